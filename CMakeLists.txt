@@ -1,0 +1,78 @@
+cmake_minimum_required(VERSION 3.21)
+project(skyferry VERSION 1.0.0 LANGUAGES C CXX)
+
+option(SKF_TESTS "Build the tests and benchmarks" OFF)
+option(SKF_WERROR "Treat warnings as errors" OFF)
+set(SKF_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_CXX_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_definitions(_GNU_SOURCE)
+add_compile_options(-Wall -Wextra -Wshadow -Wformat=2 -Wvla -Wno-unused-parameter
+                    -Wno-missing-field-initializers "$<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes>")
+# Without fused multiply-add, every instruction set gives the same bits. The other two flags let
+# square roots and selects vectorise, and change no result.
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
+if(SKF_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(SKF_SANITIZE)
+  add_compile_options(-fsanitize=${SKF_SANITIZE} -fno-sanitize-recover=all -g)
+  add_link_options(-fsanitize=${SKF_SANITIZE})
+endif()
+# Clang 14 cannot call a cloned function from another file, and ThreadSanitizer starts too late
+# for the resolvers that pick a clone.
+if(NOT CMAKE_C_COMPILER_ID STREQUAL "GNU" OR SKF_SANITIZE MATCHES "thread")
+  add_compile_definitions(SKF_NO_CLONES)
+endif()
+
+find_package(PkgConfig REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS C)
+pkg_check_modules(DEPS REQUIRED jansson zlib)
+set(SKF_LIBRARIES ${DEPS_LIBRARIES} csv embree3 ${OpenMP_C_LIB_NAMES} m)
+
+file(GLOB_RECURSE SKF_SOURCES CONFIGURE_DEPENDS src/*.c src/*.cpp)
+add_library(skyferry_objects OBJECT ${SKF_SOURCES})
+target_include_directories(skyferry_objects PUBLIC include src)
+target_include_directories(skyferry_objects SYSTEM PUBLIC ${DEPS_INCLUDE_DIRS})
+target_compile_definitions(skyferry_objects PRIVATE SKF_VERSION="${PROJECT_VERSION}")
+target_compile_options(skyferry_objects PRIVATE ${OpenMP_C_FLAGS})
+target_link_libraries(skyferry_objects PUBLIC ${SKF_LIBRARIES})
+
+add_library(skyferry SHARED $<TARGET_OBJECTS:skyferry_objects>)
+target_link_libraries(skyferry PRIVATE ${SKF_LIBRARIES})
+target_link_options(skyferry PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+set_target_properties(skyferry PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+# The static library is one object with its inner names made local, so they clash with nobody's.
+add_custom_command(
+  OUTPUT skyferry.o
+  COMMAND ${CMAKE_LINKER} -r --force-group-allocation $<TARGET_OBJECTS:skyferry_objects> -o skyferry.o
+  COMMAND ${CMAKE_OBJCOPY} --wildcard "--keep-global-symbol=skf_*" skyferry.o
+  DEPENDS skyferry_objects $<TARGET_OBJECTS:skyferry_objects>
+  COMMAND_EXPAND_LISTS VERBATIM)
+add_library(skyferry_static STATIC ${CMAKE_CURRENT_BINARY_DIR}/skyferry.o)
+target_link_libraries(skyferry_static INTERFACE ${SKF_LIBRARIES})
+set_target_properties(skyferry_static PROPERTIES OUTPUT_NAME skyferry LINKER_LANGUAGE C)
+foreach(library skyferry skyferry_static)
+  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+endforeach()
+
+file(GLOB CLI_SOURCES CONFIGURE_DEPENDS cli/*.c)
+add_executable(skyferry_cli ${CLI_SOURCES})
+target_link_libraries(skyferry_cli PRIVATE skyferry_static)
+set_target_properties(skyferry_cli PROPERTIES OUTPUT_NAME skyferry)
+
+if(SKF_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()

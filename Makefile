@@ -1,0 +1,39 @@
+# A front for CMake. Each target first installs the Debian packages that it needs.
+BUILD ?= build
+JOBS ?= $(shell nproc)
+CMAKE_FLAGS ?=
+MAKEFLAGS += --no-print-directory
+
+configure = cmake -S . -B $(BUILD) --log-level=WARNING $(1) $(CMAKE_FLAGS)
+compile = cmake --build $(BUILD) -j $(JOBS) $(1) -- -s
+
+.PHONY: all demo with-tests test bench lint format clean
+
+all:
+	@scripts/dependencies build
+	@$(call configure)
+	@$(call compile)
+
+demo: all
+	$(BUILD)/skyferry plan examples/delivery/scenario.json -o $(BUILD)/demo-plan.json
+
+with-tests:
+	@scripts/dependencies build test
+	@$(call configure,-DSKF_TESTS=ON)
+	@$(call compile)
+
+test: with-tests
+	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure
+
+bench: with-tests
+	$(BUILD)/bench/bench $(ONLY)
+
+lint: with-tests
+	@scripts/dependencies lint
+	scripts/lint $(BUILD)
+
+format:
+	git ls-files -co --exclude-standard '*.c' '*.h' '*.cpp' | xargs clang-format -i
+
+clean:
+	rm -rf build build-*

@@ -1,0 +1,3 @@
+file(GLOB BENCH_SOURCES CONFIGURE_DEPENDS *.c)
+add_executable(bench ${BENCH_SOURCES})
+target_link_libraries(bench PRIVATE skyferry_objects)

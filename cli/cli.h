@@ -1,0 +1,65 @@
+/* What the commands share. They use the public header only. */
+#ifndef SKF_CLI_CLI_H
+#define SKF_CLI_CLI_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "skyferry.h"
+
+enum { EXIT_NO_PLAN = 1, EXIT_USAGE = 2, EXIT_SYSTEM = 3 };
+
+typedef struct Session Session;
+
+typedef struct Command {
+    const char *name;
+    const char *arguments; /* as the usage line shows them */
+    const char *purpose;
+    /* A flag exists if a line of the help starts with it, and takes a value if one is shown. */
+    const char *help;
+    int fewest_inputs, most_inputs;
+    bool needs_output;
+    int (*run)(Session *session);
+} Command;
+
+/* One run of a command. Whatever it holds is freed when the command returns. */
+struct Session {
+    const Command *command;
+    const char **inputs, **lost;
+    int input_count, lost_count;
+    const char *output, *report, *format;
+    skf_options *options;
+    skf_scenario *scenario;
+    skf_plan *plan;
+    char *text;
+    skf_error error;
+};
+
+/* Parses the arguments after the command's name, and runs it. Returns the exit status. */
+int run_command(const Command *command, int count, char **arguments);
+void print_help(const Command *command);
+
+/* Prints the error of a failed call, and returns the exit status for `code`. */
+int status_of(Session *session, skf_code code);
+int usage_error(const Session *session, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Reads the scenario from the first input, and the plan from the second if there is one. */
+int load_inputs(Session *session);
+
+/* Writes session->text to a file, or to standard output for "-" or NULL, and frees it. */
+int write_text(Session *session, const char *path);
+
+/* The same, for the text that a call has just made or failed to make. */
+int write_result(Session *session, skf_code code);
+
+/* Writes session->plan and its summary. */
+int deliver_plan(Session *session);
+
+/* Lets Ctrl-C stop a long call, and shows its progress on a terminal. */
+void watch_progress(skf_options *options);
+void clear_progress(void);
+
+extern const Command PLAN_COMMAND, VERIFY_COMMAND, CHANNEL_COMMAND, TRACK_COMMAND;
+
+#endif

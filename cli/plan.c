@@ -1,0 +1,48 @@
+#include <string.h>
+
+#include "cli.h"
+
+static bool is_standard_output(const char *path) {
+    return path && strcmp(path, "-") == 0;
+}
+
+int deliver_plan(Session *session) {
+    int status = 0;
+    if (session->output)
+        status =
+            write_result(session, skf_plan_json(session->plan, &session->text, &session->error));
+    if (!status)
+        status = status_of(session, skf_export(session->scenario, session->plan, "summary", NULL,
+                                               &session->text, &session->error));
+    if (status)
+        return status;
+    bool found = skf_plan_status(session->plan) <= SKF_FEASIBLE;
+    if (found && !is_standard_output(session->output))
+        return write_text(session, NULL);
+    fputs(session->text, stderr);
+    return found ? 0 : EXIT_NO_PLAN;
+}
+
+static int run(Session *session) {
+    int status = load_inputs(session);
+    if (status)
+        return status;
+    watch_progress(session->options);
+    status = status_of(
+        session, skf_solve(session->scenario, session->options, &session->plan, &session->error));
+    return status ? status : deliver_plan(session);
+}
+
+const Command PLAN_COMMAND = {
+    "plan",
+    "SCENARIO [-o PLAN] [OPTIONS]",
+    "Plan the relays, timing and power, and print a summary",
+    "Options:\n"
+    "  -o PLAN             write the plan as JSON\n"
+    "  --slot-s S          the slot length, if the scenario sets none\n"
+    "  --threads N         default: all cores\n"
+    "\nExample:\n  skyferry plan examples/delivery/scenario.json -o plan.json\n",
+    1,
+    1,
+    false,
+    run};

@@ -1,0 +1,173 @@
+#include <errno.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "cli.h"
+
+void print_help(const Command *command) {
+    printf("Usage: skyferry %s %s\n\n%s.\n\n%s", command->name, command->arguments,
+           command->purpose, command->help);
+}
+
+int usage_error(const Session *session, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    fprintf(stderr, "skyferry %s: ", session->command->name);
+    vfprintf(stderr, format, arguments);
+    fprintf(stderr, "\nUsage: skyferry %s %s\nSee 'skyferry %s --help'.\n", session->command->name,
+            session->command->arguments, session->command->name);
+    va_end(arguments);
+    return EXIT_USAGE;
+}
+
+int status_of(Session *session, skf_code code) {
+    clear_progress();
+    if (code != SKF_OK)
+        fprintf(stderr, "skyferry: %s\n", session->error.message);
+    return code == SKF_STOPPED ? EXIT_NO_PLAN : (int)code;
+}
+
+static void print_note(void *user, const char *note) {
+    clear_progress();
+    fprintf(stderr, "note: %s\n", note);
+}
+
+typedef enum { UNKNOWN_FLAG, SWITCH_FLAG, VALUE_FLAG } FlagKind;
+
+static FlagKind flag_kind(const Command *command, const char *flag) {
+    char line[80];
+    int length = snprintf(line, sizeof line, "\n  %.64s ", flag);
+    const char *found = strstr(command->help, line);
+    return !found ? UNKNOWN_FLAG : found[length] == ' ' ? SWITCH_FLAG : VALUE_FLAG;
+}
+
+static int set_flag(Session *session, const char *flag, const char *value) {
+    if (strcmp(flag, "-o") == 0)
+        session->output = value;
+    else if (strcmp(flag, "--report") == 0)
+        session->report = value;
+    else if (strcmp(flag, "--format") == 0)
+        session->format = value;
+    else if (strcmp(flag, "--lost") == 0)
+        session->lost[session->lost_count++] = value;
+    else if (skf_options_set(session->options, flag + 2, value, &session->error) != SKF_OK)
+        return usage_error(session, "--%s", session->error.message);
+    return 0;
+}
+
+static int parse(Session *session, int count, char **arguments) {
+    bool flags_ended = false;
+    for (int i = 0; i < count; i++) {
+        const char *argument = arguments[i];
+        if (flags_ended || argument[0] != '-' || !argument[1]) {
+            session->inputs[session->input_count++] = argument;
+            continue;
+        }
+        flags_ended = strcmp(argument, "--") == 0;
+        if (flags_ended)
+            continue;
+        char flag[65];
+        const char *equals = strchr(argument, '=');
+        snprintf(flag, sizeof flag, "%.*s", (int)strcspn(argument, "= "), argument);
+        if (strcmp(flag, "--output") == 0)
+            snprintf(flag, sizeof flag, "-o");
+        FlagKind kind = flag_kind(session->command, flag);
+        if (kind == UNKNOWN_FLAG)
+            return usage_error(session, "unknown option %s", flag);
+        if (kind == VALUE_FLAG && !equals && i + 1 == count)
+            return usage_error(session, "%s needs a value", flag);
+        int status = set_flag(session, flag,
+                              equals                ? equals + 1
+                              : kind == SWITCH_FLAG ? "true"
+                                                    : arguments[++i]);
+        if (status)
+            return status;
+    }
+    return 0;
+}
+
+static bool same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return a && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+static int check_arguments(const Session *session) {
+    const Command *command = session->command;
+    if (session->input_count < command->fewest_inputs)
+        return usage_error(session, "an argument is missing");
+    if (session->input_count > command->most_inputs)
+        return usage_error(session, "unexpected argument \"%s\"",
+                           session->inputs[command->most_inputs]);
+    if (command->needs_output && !session->output)
+        return usage_error(session, "-o is missing");
+    if (session->output && session->report && strcmp(session->output, session->report) == 0)
+        return usage_error(session, "-o and --report name the same file");
+    bool replaces_plan =
+        strcmp(command->name, "replan") == 0; /* the new plan holds the old one's history */
+    for (int i = 0; i < session->input_count - replaces_plan; i++)
+        if (same_file(session->output, session->inputs[i]) ||
+            same_file(session->report, session->inputs[i]))
+            return usage_error(session, "the output would overwrite the input \"%s\"",
+                               session->inputs[i]);
+    return 0;
+}
+
+int run_command(const Command *command, int count, char **arguments) {
+    for (int i = 0; i < count && strcmp(arguments[i], "--") != 0; i++) {
+        if (strcmp(arguments[i], "--help") != 0 && strcmp(arguments[i], "-h") != 0)
+            continue;
+        print_help(command);
+        return 0;
+    }
+    Session session = {.command = command,
+                       .options = skf_options_new(),
+                       .inputs = calloc((size_t)count + 1, sizeof(char *)),
+                       .lost = calloc((size_t)count + 1, sizeof(char *))};
+    int status = EXIT_SYSTEM;
+    if (session.options && session.inputs && session.lost) {
+        skf_options_on_note(session.options, print_note, NULL);
+        status = parse(&session, count, arguments);
+        if (!status)
+            status = check_arguments(&session);
+        if (!status)
+            status = command->run(&session);
+    } else {
+        fputs("skyferry: out of memory\n", stderr);
+    }
+    skf_text_free(session.text);
+    skf_plan_free(session.plan);
+    skf_scenario_free(session.scenario);
+    skf_options_free(session.options);
+    free(session.inputs);
+    free(session.lost);
+    return status;
+}
+
+int load_inputs(Session *session) {
+    skf_code code = skf_scenario_read(session->inputs[0], session->options, &session->scenario,
+                                      &session->error);
+    if (code == SKF_OK && session->input_count > 1)
+        code = skf_plan_read(session->inputs[1], &session->plan, &session->error);
+    return status_of(session, code);
+}
+
+int write_text(Session *session, const char *path) {
+    int status = 0;
+    if (path && strcmp(path, "-") != 0) {
+        status = status_of(session, skf_text_save(session->text, path, &session->error));
+    } else if (fputs(session->text, stdout) == EOF || fflush(stdout) == EOF) {
+        fprintf(stderr, "skyferry: standard output: %s\n", strerror(errno));
+        status = EXIT_SYSTEM;
+    }
+    skf_text_free(session->text);
+    session->text = NULL;
+    return status;
+}
+
+int write_result(Session *session, skf_code code) {
+    int status = status_of(session, code);
+    return status ? status : write_text(session, session->output);
+}

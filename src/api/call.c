@@ -1,0 +1,68 @@
+#include "api/call.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/save.h"
+
+bool call_begin(Call *call, const skf_options *options, skf_error *error) {
+    *call = (Call){.caller_error = error,
+                   .pool.error = &call->error,
+                   .notes.pool = &call->pool,
+                   .text.pool = &call->pool,
+                   .options = options ? *options : options_unset(),
+                   .own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0)};
+    if (!call->own_locale)
+        return NO_MEMORY(&call->error);
+    call->caller_locale = uselocale(call->own_locale);
+    return true;
+}
+
+skf_code call_end(Call *call, bool ok) {
+    if (call->own_locale) {
+        uselocale(call->caller_locale);
+        freelocale(call->own_locale);
+    }
+    for (int i = 0; call->options.on_note && i < call->notes.lines.count; i++)
+        call->options.on_note(call->options.note_user, call->notes.lines.at[i]);
+    pool_clear(&call->pool);
+    if (ok)
+        call->error = (Error){SKF_OK, ""};
+    if (call->caller_error)
+        *call->caller_error = call->error;
+    return call->error.code;
+}
+
+bool call_needs(Call *call, bool present, const char *what) {
+    return present || BAD_INPUT(&call->error, "none of these may be NULL: %s", what);
+}
+
+bool call_give_text(Call *call, char **text) {
+    TRY(text_done(&call->text));
+    *text = malloc(call->text.size + 1);
+    if (!*text)
+        return NO_MEMORY(&call->error);
+    memcpy(*text, call->text.at, call->text.size + 1);
+    return true;
+}
+
+bool call_take_notes(Call *call, const Notes *notes) {
+    for (int i = 0; i < notes->lines.count; i++)
+        TRY(note(&call->notes, "%s", notes->lines.at[i]));
+    return true;
+}
+
+const char *skf_version(void) {
+    return SKF_VERSION;
+}
+
+void skf_text_free(char *text) {
+    free(text);
+}
+
+skf_code skf_text_save(const char *text, const char *path, skf_error *error) {
+    Call call;
+    return call_end(&call, call_begin(&call, NULL, error) &&
+                               call_needs(&call, text && path, "text, path") &&
+                               save_file(path, text, &call.error));
+}

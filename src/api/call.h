@@ -1,0 +1,36 @@
+/* What every public function does on the way in and out. */
+#ifndef SKF_API_CALL_H
+#define SKF_API_CALL_H
+
+#include <locale.h>
+
+#include "core/options.h"
+
+typedef struct Call {
+    Error error;
+    Error *caller_error;
+    Pool pool;
+    Notes notes;
+    Text text; /* the result, for calls that give text */
+    Options options;
+    locale_t caller_locale, own_locale;
+} Call;
+
+/* Switches this thread to the "C" locale until call_end. */
+bool call_begin(Call *call, const skf_options *options, skf_error *error);
+
+/* Delivers the notes and the error, and frees the call's memory. */
+skf_code call_end(Call *call, bool ok);
+
+/* Fails unless `present`; `what` lists the arguments that may not be NULL. */
+bool call_needs(Call *call, bool present, const char *what);
+
+/* Hands the text over to the caller. */
+bool call_give_text(Call *call, char **text);
+
+/* Adds another object's notes to the call's. */
+bool call_take_notes(Call *call, const Notes *notes);
+
+#define CLEAR_RESULT(result) ((result) ? (void)(*(result) = NULL) : (void)0)
+
+#endif

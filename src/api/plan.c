@@ -1,0 +1,64 @@
+#include "api/call.h"
+#include "formats/plan_file.h"
+#include "planner/planner.h"
+
+static bool give_plan(Plan *plan, skf_plan **result) {
+    TRY(plan);
+    plan->pool.error = NULL;
+    *result = plan;
+    return true;
+}
+
+skf_code skf_solve(const skf_scenario *scenario, const skf_options *options, skf_plan **plan,
+                   skf_error *error) {
+    Call call;
+    Request request = {.scenario = scenario, .options = &call.options, .notes = &call.notes};
+    CLEAR_RESULT(plan);
+    return call_end(&call, call_begin(&call, options, error) &&
+                               call_needs(&call, scenario && plan, "scenario, plan") &&
+                               give_plan(planner_run(&request, &call.error), plan));
+}
+
+skf_code skf_plan_read(const char *path, skf_plan **plan, skf_error *error) {
+    Call call;
+    CLEAR_RESULT(plan);
+    return call_end(&call, call_begin(&call, NULL, error) &&
+                               call_needs(&call, path && plan, "path, plan") &&
+                               give_plan(plan_read(path, &call.error), plan));
+}
+
+skf_code skf_plan_parse(const char *json, skf_plan **plan, skf_error *error) {
+    Call call;
+    CLEAR_RESULT(plan);
+    return call_end(&call, call_begin(&call, NULL, error) &&
+                               call_needs(&call, json && plan, "json, plan") &&
+                               give_plan(plan_parse(json, &call.error), plan));
+}
+
+skf_code skf_plan_json(const skf_plan *plan, char **json, skf_error *error) {
+    Call call;
+    CLEAR_RESULT(json);
+    return call_end(&call, call_begin(&call, NULL, error) &&
+                               call_needs(&call, plan && json, "plan, json") &&
+                               plan_write(plan, &call.text) && call_give_text(&call, json));
+}
+
+void skf_plan_free(skf_plan *plan) {
+    plan_free(plan);
+}
+
+skf_status skf_plan_status(const skf_plan *plan) {
+    return plan ? plan->status : SKF_UNKNOWN;
+}
+
+double skf_plan_interference_dbm(const skf_plan *plan) {
+    return plan ? plan->interference_dbm : NAN;
+}
+
+double skf_plan_lower_bound_dbm(const skf_plan *plan) {
+    return plan ? plan->lower_bound_dbm : NAN;
+}
+
+const skf_window *skf_plan_window(const skf_plan *plan, size_t index) {
+    return plan && index < (size_t)plan->airings.count ? &plan->airings.at[index].window : NULL;
+}

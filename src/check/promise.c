@@ -1,0 +1,113 @@
+#include "check/promise.h"
+
+#include "core/special.h"
+#include "core/units.h"
+#include "radiomap/channel.h"
+
+/* The strongest of the neighbours' log gains. It lies between `low` and `high`. */
+typedef struct Strongest {
+    const Neighbour *neighbours;
+    int count;
+    double low, high;
+} Strongest;
+
+static Strongest strongest_of(Neighbour *neighbours, int count, double at_least) {
+    Strongest strongest = {neighbours, 0, at_least, at_least};
+    for (int j = 0; j < count; j++) {
+        const Fading *law = neighbours[j].law;
+        strongest.low = greater(strongest.low, neighbours[j].log_gain + law->low - 6 * law->spread);
+        strongest.high = greater(strongest.high, neighbours[j].log_gain + law->last);
+    }
+    for (int j = 0; j < count; j++)
+        if (neighbours[j].log_gain + neighbours[j].law->last > strongest.low)
+            neighbours[strongest.count++] = neighbours[j];
+    return strongest;
+}
+
+static double chance_above(const Strongest *strongest, double y) {
+    double below = 1;
+    for (int j = 0; j < strongest->count && below > 1e-12; j++)
+        below *= fading_cdf(strongest->neighbours[j].law, y - strongest->neighbours[j].log_gain);
+    return 1 - below;
+}
+
+/* Simpson's rule, with a step that halves where it must and doubles where it can. */
+static double expected_value(const Strongest *strongest) {
+    double sum = strongest->low, y = strongest->low, left = chance_above(strongest, y);
+    double widest = (strongest->high - strongest->low) / 8, step = widest / 4;
+    while (y < strongest->high) {
+        double f[5] = {left};
+        for (int i = 1; i < 5; i++)
+            f[i] = chance_above(strongest, y + step * i / 4);
+        double coarse = step * (f[0] + 4 * f[2] + f[4]) / 6;
+        double fine = step * (f[0] + 4 * f[1] + 2 * f[2] + 4 * f[3] + f[4]) / 12;
+        if ((fabs(fine - coarse) > 1e-6 || f[0] - f[4] > 0.3) && step > 1e-7) {
+            step /= 2;
+            continue;
+        }
+        sum += fine + (fine - coarse) / 15;
+        y += step;
+        left = f[4];
+        if (fabs(fine - coarse) < 3e-8)
+            step = lesser(2 * step, widest);
+    }
+    return sum;
+}
+
+static double quantile(const Strongest *strongest, double exceed) {
+    double low = strongest->low, high = strongest->high;
+    for (int i = 0; i < 80 && high - low > 1e-9; i++) {
+        double middle = (low + high) / 2;
+        if (chance_above(strongest, middle) > exceed)
+            low = middle;
+        else
+            high = middle;
+    }
+    return high;
+}
+
+/* The denominator of the paper's (24) to (26). */
+static double padded_gain(int capacity, const Neighbour *neighbours, int count) {
+    double largest = 0, variance = 0;
+    for (int j = 0; j < count; j++) {
+        double spread = exp(square(neighbours[j].law->error_db * NATS_PER_DB));
+        double mean = exp(neighbours[j].log_gain) * sqrt(spread);
+        largest = greater(largest, mean);
+        variance += mean * mean * (spread - 1 + spread / neighbours[j].law->kappa);
+    }
+    return largest + (capacity == CAPACITY_BOUND ? 1 : 0.5) * sqrt(variance);
+}
+
+double promised_power_mw(const Options *options, double limit_mw, double cap_mw,
+                         Neighbour *neighbours, int count) {
+    if (count == 0)
+        return cap_mw;
+    if (options->power == POWER_ADAPTIVE && options->capacity != CAPACITY_TIGHT)
+        return lesser(limit_mw / padded_gain(options->capacity, neighbours, count), cap_mw);
+    bool scheduled = options->power == POWER_SCHEDULED;
+    Strongest strongest =
+        strongest_of(neighbours, count, scheduled ? -INFINITY : log(limit_mw / cap_mw));
+    double log_gain =
+        scheduled ? quantile(&strongest, options->exceed) : expected_value(&strongest);
+    return lesser(limit_mw * exp(-greater(log_gain, WEAKEST_EXPOSURE_DB * NATS_PER_DB)), cap_mw);
+}
+
+/* The paper's (26), by the trapezoid rule over the logarithm of the fading. */
+static double ergodic_bits_per_hz(double snr, double kappa) {
+    if (kappa >= 1e6)
+        return log1p(snr) / M_LN2;
+    double step = 0.3 / sqrt(greater(kappa, 1)), sum = 0;
+    int first = (int)(greater(-30 / kappa - 9 / sqrt(kappa), -250) / step),
+        last = (int)(log(1 + 9 / sqrt(kappa) + 40 / kappa) / step);
+    for (int i = first; i <= last; i++)
+        sum += step * fading_log_pdf(kappa, i * step) * log1p(snr * exp(i * step));
+    return sum / M_LN2;
+}
+
+double promised_bits_per_hz(int capacity, double snr, double kappa) {
+    if (capacity == CAPACITY_TIGHT)
+        return log1p(snr * exp(fading_mean_log(kappa))) / M_LN2;
+    if (capacity == CAPACITY_APPROX2)
+        return ergodic_bits_per_hz(snr, kappa);
+    return greater(0, (log1p(snr) - 1 / kappa + log1p(0.5 / kappa)) / M_LN2);
+}

@@ -1,0 +1,21 @@
+/* The power policies and capacity models, straight from their definitions. */
+#ifndef SKF_CHECK_PROMISE_H
+#define SKF_CHECK_PROMISE_H
+
+#include "core/fading.h"
+#include "core/options.h"
+
+/* A protected node as one sender sees it. */
+typedef struct Neighbour {
+    double log_gain;
+    const Fading *law;
+} Neighbour;
+
+/* The power that the rate is reckoned with. Reorders `neighbours`. */
+double promised_power_mw(const Options *options, double limit_mw, double cap_mw,
+                         Neighbour *neighbours, int count);
+
+/* `snr` is from the mapped gain, before fading. */
+double promised_bits_per_hz(int capacity, double snr, double kappa);
+
+#endif

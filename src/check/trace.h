@@ -1,0 +1,30 @@
+/* What a plan's radios do, slot by slot, worked out afresh from the radio map in plain scalar
+ * code. Nothing here is shared with the solvers' tables or kernels. */
+#ifndef SKF_CHECK_TRACE_H
+#define SKF_CHECK_TRACE_H
+
+#include "plan/plan.h"
+#include "radiomap/radiomap.h"
+
+/* The part of one window that lies in one slot. */
+typedef struct Moment {
+    int airing, slot, from, to;
+    double start_s, end_s;
+    double power_mw;   /* scheduled; or for adaptive power, its geometric mean */
+    double rate_bps;   /* what the capacity model promises, after margin and overhead */
+    int exposed;       /* the protected site that hears the sender best, or -1 */
+    double exposed_mw; /* the geometric mean of what that site receives */
+    bool link_guessed, exposure_guessed;
+} Moment;
+
+typedef struct Trace {
+    Slots slots;
+    VEC(Moment) moments; /* in the order of the plan's airings */
+    int *first_moment;   /* by airing, and one more */
+    double *airing_bits;
+} Trace;
+
+/* Windows between unknown nodes, and time outside the horizon, get no moments. */
+bool trace_plan(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace);
+
+#endif

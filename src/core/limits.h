@@ -1,0 +1,29 @@
+/* Input past one of these is refused by name. docs/limits.md lists them for users. */
+#ifndef SKF_CORE_LIMITS_H
+#define SKF_CORE_LIMITS_H
+
+enum {
+    MAX_FILE_BYTES = 256 << 20, /* any file that is read whole, after unpacking */
+    MAX_JSON_VALUES = 8000000,
+    MAX_LINE_BYTES = 1 << 20,
+    MAX_UNPACK_RATIO = 200,
+    MAX_NESTING = 64,
+    MAX_ID_BYTES = 256,
+    MAX_NODES = 5000,
+    MAX_PROTECTED = 20000,
+    MAX_TRANSFERS = 2000,
+    MAX_SPLIT = 1000,
+    MAX_PIECES = 10000, /* whole pieces in one solve */
+    MAX_SLOTS = 200000,
+    MAX_NODE_SLOTS = 30000000,
+    MAX_MISSION_ITEMS = 65535,
+    MAX_TRACK_POINTS = 2000000,
+    MAX_ROWS = 10000000, /* of links or measurements */
+    MAX_GRID_CELLS = 50000000,
+    MAX_STUDY_RUNS = 2000000,
+};
+
+#define MAX_TIME_S 1e7
+#define MAX_DISTANCE_M 5e5
+
+#endif

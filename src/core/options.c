@@ -1,0 +1,211 @@
+#include "core/options.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "core/limits.h"
+
+typedef enum { WORD, COUNT, SPLIT, REAL, WHOLE_REAL, SHARE, PLACE } Kind;
+
+typedef struct Entry {
+    const char *name;
+    size_t offset;
+    OptionGroup group;
+    Kind kind;
+    double low, high;
+    const char *const *words;
+} Entry;
+
+static const char *const METHODS[] = {"auto",  "paper",  "spacetime", "aggregate",
+                                      "brute", "direct", NULL};
+static const char *const CAPACITIES[] = {"tight", "bound", "approx1", "approx2", NULL};
+static const char *const POWERS[] = {"adaptive", "scheduled", NULL};
+static const char *const OBJECTIVES[] = {"interference", "time", "volume", NULL};
+static const char *const SWITCH[] = {"false", "true", NULL};
+
+#define FIELD(name) #name, offsetof(Options, name)
+static const Entry ENTRIES[] = {
+    {FIELD(method), GROUP_PLAN, WORD, 0, 0, METHODS},
+    {FIELD(capacity), GROUP_PLAN, WORD, 0, 0, CAPACITIES},
+    {FIELD(power), GROUP_PLAN, WORD, 0, 0, POWERS},
+    {FIELD(objective), GROUP_PLAN, WORD, 0, 0, OBJECTIVES},
+    {FIELD(slot_s), GROUP_PLAN | GROUP_GENERATE, REAL, 1e-9, MAX_TIME_S, NULL},
+    {FIELD(split), GROUP_PLAN, SPLIT, 1, MAX_SPLIT, NULL},
+    {FIELD(exceed), GROUP_PLAN, REAL, 1e-6, 0.5, NULL},
+    {FIELD(confidence), GROUP_PLAN, REAL, 0.5, 0.999, NULL},
+    {FIELD(margin_db), GROUP_PLAN, REAL, 0, 100, NULL},
+    {FIELD(overhead), GROUP_PLAN, REAL, 0, 10, NULL},
+    {FIELD(limit_dbm), GROUP_PLAN, REAL, -300, 300, NULL},
+    {FIELD(align_s), GROUP_PLAN, REAL, 1e-6, MAX_TIME_S, NULL},
+    {FIELD(time_limit_s), GROUP_PLAN, REAL, 0, MAX_TIME_S, NULL},
+    {FIELD(drones), GROUP_GENERATE, COUNT, 0, MAX_NODES - 100, NULL},
+    {FIELD(towers), GROUP_GENERATE, COUNT, 1, MAX_PROTECTED, NULL},
+    {FIELD(transfers), GROUP_GENERATE, COUNT, 1, MAX_TRANSFERS, NULL},
+    {FIELD(horizon_s), GROUP_GENERATE, REAL, 1e-6, MAX_TIME_S, NULL},
+    {FIELD(size_mbit), GROUP_GENERATE, REAL, 1e-6, 1e12, NULL},
+    {FIELD(side_m), GROUP_GENERATE, REAL, 10, 1e5, NULL},
+    {FIELD(speed_mps), GROUP_OTHER, REAL, 0.01, 1000, NULL},
+    {FIELD(climb_mps), GROUP_OTHER, REAL, 0.01, 1000, NULL},
+    {FIELD(descent_mps), GROUP_OTHER, REAL, 0.01, 1000, NULL},
+    {FIELD(accel_mps2), GROUP_OTHER, REAL, 0.01, 1e6, NULL},
+    {FIELD(pause_s), GROUP_OTHER, REAL, 0, MAX_TIME_S, NULL},
+    {FIELD(node), GROUP_OTHER, COUNT, 0, 1e9, NULL},
+    {FIELD(transmitter), GROUP_OTHER, PLACE, 0, 0, NULL},
+    {FIELD(power_dbm), GROUP_OTHER, REAL, -200, 200, NULL},
+    {FIELD(carrier_ghz), GROUP_OTHER, REAL, 0.01, 1000, NULL},
+    {FIELD(floor_dbm), GROUP_OTHER, REAL, -400, 200, NULL},
+    {FIELD(seed), GROUP_OTHER, WHOLE_REAL, 0, 0x1p53, NULL},
+    {FIELD(threads), GROUP_OTHER, COUNT, 1, 1024, NULL},
+    {FIELD(runs), GROUP_OTHER, COUNT, 1, 1e6, NULL},
+    {FIELD(quick), GROUP_OTHER, WORD, 0, 0, SWITCH},
+    {FIELD(compare), GROUP_OTHER, WORD, 0, 0, SWITCH},
+    {FIELD(shard), GROUP_OTHER, SHARE, 0, 0, NULL},
+    {FIELD(worker), GROUP_OTHER, SHARE, 0, 0, NULL},
+};
+
+static bool holds_real(const Entry *entry) {
+    return entry->kind == REAL || entry->kind == WHOLE_REAL || entry->kind == PLACE;
+}
+
+/* The option's value, or its first; NaN if it is unset. */
+static double peek(const Options *options, const Entry *entry) {
+    const void *field = (const char *)options + entry->offset;
+    if (holds_real(entry))
+        return *(const double *)field;
+    return *(const int *)field < 0 ? NAN : (double)*(const int *)field;
+}
+
+static void poke(Options *options, const Entry *entry, double value) {
+    void *field = (char *)options + entry->offset;
+    if (holds_real(entry))
+        *(double *)field = value;
+    else
+        *(int *)field = isnan(value) ? -1 : (int)value;
+}
+
+Options options_unset(void) {
+    Options options = {0};
+    for (int i = 0; i < COUNT_OF(ENTRIES); i++)
+        poke(&options, &ENTRIES[i], NAN);
+    return options;
+}
+
+static const Entry *find(const char *name) {
+    char key[32];
+    snprintf(key, sizeof key, "%s", name);
+    for (char *hyphen; (hyphen = strchr(key, '-'));)
+        *hyphen = '_';
+    for (int i = 0; i < COUNT_OF(ENTRIES); i++)
+        if (strcmp(ENTRIES[i].name, key) == 0)
+            return &ENTRIES[i];
+    return NULL;
+}
+
+int option_group(const char *name) {
+    const Entry *entry = find(name);
+    return entry ? (int)entry->group : 0;
+}
+
+/* Reads exactly `count` numbers with `separator` between them. */
+static bool parse_list(const char *value, char separator, int count, double *numbers) {
+    for (int i = 0; i < count; i++) {
+        char item[64];
+        value += strspn(value, " ");
+        const char *end = i + 1 < count ? strchr(value, separator) : value + strlen(value);
+        TRY(end && end - value < (long)sizeof item);
+        snprintf(item, sizeof item, "%.*s", (int)(end - value), value);
+        TRY(parse_number(item, &numbers[i]));
+        value = end + 1;
+    }
+    return true;
+}
+
+static bool parse_value(Options *options, const Entry *entry, const char *value, Error *error) {
+    void *field = (char *)options + entry->offset;
+    double n[3];
+    if (entry->kind == WORD)
+        return word_choose(entry->words, value, field, error);
+    if (entry->kind == SHARE) {
+        if (!parse_list(value, '/', 2, n) || n[0] != floor(n[0]) || n[1] != floor(n[1]) ||
+            n[0] < 0 || n[0] >= n[1] || n[1] > 1e6)
+            return BAD_INPUT(error, "\"%.100s\" is not I/N with I from 0 to N - 1", value);
+        *(Share *)field = (Share){(int)n[0], (int)n[1]};
+    } else if (entry->kind == PLACE) {
+        if (!parse_list(value, ',', 3, n) || fabs(n[0]) > 90 || fabs(n[1]) > 180 ||
+            fabs(n[2]) > 1e5)
+            return BAD_INPUT(error, "\"%.100s\" is not LAT,LON,HEIGHT in degrees and metres",
+                             value);
+        memcpy(field, n, sizeof n);
+    } else if (entry->kind == SPLIT && strcmp(value, "stream") == 0) {
+        poke(options, entry, SPLIT_STREAM);
+    } else {
+        bool whole = entry->kind != REAL;
+        if (!parse_number(value, n) || n[0] < entry->low || n[0] > entry->high ||
+            (whole && n[0] != floor(n[0])))
+            return BAD_INPUT(error, "\"%.100s\" is not %sa %snumber from %.16g to %.16g", value,
+                             entry->kind == SPLIT ? "\"stream\" or " : "", whole ? "whole " : "",
+                             entry->low, entry->high);
+        poke(options, entry, n[0]);
+    }
+    return true;
+}
+
+bool options_set(Options *options, int groups, const char *name, const char *value, Error *error) {
+    const Entry *entry = find(name);
+    if (entry && (entry->group & groups))
+        return parse_value(options, entry, value, error) || FAILED_AT(error, "%s", name);
+    Suggestion suggestion = {.word = name};
+    for (int i = 0; i < COUNT_OF(ENTRIES); i++)
+        if (ENTRIES[i].group & groups)
+            suggestion_offer(&suggestion, ENTRIES[i].name);
+    if (suggestion.best)
+        return BAD_INPUT(error, "unknown option \"%.100s\"; did you mean \"%s\"?", name,
+                         suggestion.best);
+    return BAD_INPUT(error, "unknown option \"%.100s\"", name);
+}
+
+void options_overlay(Options *target, const Options *source, int groups) {
+    for (int i = 0; i < COUNT_OF(ENTRIES); i++) {
+        const Entry *entry = &ENTRIES[i];
+        if ((entry->group & groups) && entry->kind != SHARE && entry->kind != PLACE &&
+            !isnan(peek(source, entry)))
+            poke(target, entry, peek(source, entry));
+    }
+}
+
+bool options_complete(Options *options, Error *error) {
+    int *words[] = {&options->method, &options->capacity, &options->power, &options->objective};
+    for (int i = 0; i < COUNT_OF(words); i++)
+        if (*words[i] < 0)
+            *words[i] = 0;
+    if (options->power == POWER_SCHEDULED && isnan(options->exceed))
+        options->exceed = 0.01;
+    if (options->power == POWER_ADAPTIVE && !isnan(options->exceed))
+        return BAD_INPUT(
+            error, "--exceed needs --power scheduled: adaptive power never exceeds the limit");
+    return true;
+}
+
+const char *option_word(const Options *options, const char *name) {
+    const Entry *entry = find(name);
+    return entry->words[(int)peek(options, entry)];
+}
+
+void options_write(const Options *options, Text *json) {
+    const char *lead = "{";
+    for (int i = 0; i < COUNT_OF(ENTRIES); i++) {
+        const Entry *entry = &ENTRIES[i];
+        double value = peek(options, entry);
+        if (!(entry->group & GROUP_PLAN) || isnan(value))
+            continue;
+        text_add(json, "%s\"%s\": ", lead, entry->name);
+        if (entry->kind == WORD)
+            text_add(json, "\"%s\"", entry->words[(int)value]);
+        else if (entry->kind == SPLIT && value == SPLIT_STREAM)
+            text_put(json, "\"stream\"");
+        else
+            text_put(json, digits_exact(value).text);
+        lead = ", ";
+    }
+    text_put(json, *lead == '{' ? "{}" : "}");
+}

@@ -1,0 +1,62 @@
+/* Every named option, for the command, the C API, study files and plan files alike.
+ * An unset real number is NaN, and an unset count is -1. */
+#ifndef SKF_CORE_OPTIONS_H
+#define SKF_CORE_OPTIONS_H
+
+#include "core/text.h"
+
+enum { METHOD_AUTO, METHOD_PAPER, METHOD_SPACETIME, METHOD_AGGREGATE, METHOD_BRUTE, METHOD_DIRECT };
+enum { CAPACITY_TIGHT, CAPACITY_BOUND, CAPACITY_APPROX1, CAPACITY_APPROX2 };
+enum { POWER_ADAPTIVE, POWER_SCHEDULED };
+enum { OBJECTIVE_INTERFERENCE, OBJECTIVE_TIME, OBJECTIVE_VOLUME };
+enum { SPLIT_STREAM = 0 };
+
+typedef struct Share {
+    int index, count;
+} Share;
+
+struct skf_options {
+    /* What shapes a plan. */
+    int method, capacity, power, objective, split;
+    double exceed, confidence, margin_db, overhead, limit_dbm, align_s, time_limit_s, slot_s;
+    /* The generator. */
+    int drones, towers, transfers;
+    double horizon_s, size_mbit, side_m;
+    /* Flying a mission. */
+    double speed_mps, climb_mps, descent_mps, accel_mps2, pause_s;
+    int node;
+    /* Fitting a map. */
+    double transmitter[3], power_dbm, carrier_ghz, floor_dbm;
+    /* The run itself. */
+    double seed;
+    int threads, runs, quick, compare;
+    Share shard, worker;
+    skf_note_fn on_note;
+    skf_progress_fn on_progress;
+    void *note_user, *progress_user;
+};
+typedef struct skf_options Options;
+
+typedef enum { GROUP_PLAN = 1, GROUP_GENERATE = 2, GROUP_OTHER = 4, GROUP_ANY = 7 } OptionGroup;
+
+Options options_unset(void);
+
+/* Sets an option that belongs to one of `groups`. A name may have hyphens for underscores. */
+bool options_set(Options *options, int groups, const char *name, const char *value, Error *error);
+
+/* The group of the named option, or 0. */
+int option_group(const char *name);
+
+/* Copies the options of `groups` that `source` sets. */
+void options_overlay(Options *target, const Options *source, int groups);
+
+/* Gives the plan's options their defaults, and refuses those that contradict each other. */
+bool options_complete(Options *options, Error *error);
+
+/* The name of the chosen value of "method", "capacity", "power" or "objective". */
+const char *option_word(const Options *options, const char *name);
+
+/* The plan's options that are set, as a JSON object. */
+void options_write(const Options *options, Text *json);
+
+#endif

@@ -1,0 +1,58 @@
+/* Unit conversions and small arithmetic. Inside the library, power is in mW and data in bits.
+ * A `level` is the natural logarithm of an interference limit in mW. */
+#ifndef SKF_CORE_UNITS_H
+#define SKF_CORE_UNITS_H
+
+#include <math.h>
+
+#define NATS_PER_DB (M_LN10 / 10)
+#define RADIANS_PER_DEGREE (M_PI / 180)
+#define BITS_PER_MBIT 1e6
+
+static inline double from_db(double db) {
+    return exp(db * NATS_PER_DB);
+}
+
+static inline double to_db(double ratio) {
+    return 10 * log10(ratio);
+}
+
+static inline double level_to_dbm(double level) {
+    return level / NATS_PER_DB;
+}
+
+static inline double dbm_to_level(double dbm) {
+    return dbm * NATS_PER_DB;
+}
+
+static inline int imin(int a, int b) {
+    return a < b ? a : b;
+}
+
+static inline int imax(int a, int b) {
+    return a > b ? a : b;
+}
+
+/* Unlike fmin and fmax, these compile to one instruction and vectorise. */
+static inline double lesser(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b) {
+    return a > b ? a : b;
+}
+
+static inline double clamp(double value, double low, double high) {
+    return lesser(greater(value, low), high);
+}
+
+static inline double square(double value) {
+    return value * value;
+}
+
+/* `value`, or `fallback` where it is unset. */
+static inline double given_or(double value, double fallback) {
+    return isnan(value) ? fallback : value;
+}
+
+#endif

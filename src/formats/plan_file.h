@@ -1,0 +1,13 @@
+/* The plan file. */
+#ifndef SKF_FORMATS_PLAN_FILE_H
+#define SKF_FORMATS_PLAN_FILE_H
+
+#include "plan/plan.h"
+
+/* NULL on failure. */
+Plan *plan_read(const char *path, Error *error);
+Plan *plan_parse(const char *json, Error *error);
+
+bool plan_write(const Plan *plan, Text *json);
+
+#endif

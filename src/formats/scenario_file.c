@@ -1,0 +1,235 @@
+#include "formats/scenario_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/limits.h"
+#include "core/units.h"
+#include "formats/date.h"
+#include "formats/map_spec.h"
+#include "formats/towers.h"
+
+#define MOST_DBM 300.0
+#define PROTECTED_KEYS "antenna transmit_dbm extra_protection_db"
+
+static bool read_power(const Doc *doc, const char *key, double *power_mw) {
+    double dbm = NAN;
+    TRY(doc_number(doc, key, -MOST_DBM, MOST_DBM, &dbm));
+    if (!isnan(dbm))
+        *power_mw = from_db(dbm);
+    return true;
+}
+
+/* `like` gets the settings that every fleet node starts from. */
+static bool read_radio(const Doc *doc, Scenario *scenario, Site *like) {
+    double bandwidth_mhz = 0;
+    *like = (Site){.max_power_mw = INFINITY,
+                   .buffer_bits = INFINITY,
+                   .active_from_s = -INFINITY,
+                   .active_to_s = INFINITY,
+                   .relay = true};
+    TRY(doc_keys(doc, "carrier_ghz !bandwidth_mhz !noise_dbm max_power_dbm") &&
+        doc_number(doc, "carrier_ghz", 0.01, 1000, &scenario->carrier_ghz) &&
+        doc_number(doc, "bandwidth_mhz", 1e-6, 1e5, &bandwidth_mhz) &&
+        read_power(doc, "noise_dbm", &like->noise_mw) &&
+        read_power(doc, "max_power_dbm", &like->max_power_mw));
+    scenario->bandwidth_hz = bandwidth_mhz * 1e6;
+    scenario->noise_mw = like->noise_mw;
+    return true;
+}
+
+static bool read_node(Placing *placing, const Doc *doc, Site site) {
+    Scenario *scenario = placing->scenario;
+    Doc id = doc_get(doc, "id"), active = doc_get(doc, "active_s");
+    double buffer_mbit = INFINITY, span[2] = {-INFINITY, INFINITY};
+    TRY(doc_keys(doc, "!id " PLACING_KEYS " max_power_dbm noise_dbm buffer_mbit relay active_s") &&
+        doc_id(&scenario->pool, &id, &site.id) &&
+        read_power(doc, "max_power_dbm", &site.max_power_mw) &&
+        read_power(doc, "noise_dbm", &site.noise_mw) &&
+        doc_number(doc, "buffer_mbit", 0, 1e15, &buffer_mbit) &&
+        doc_flag(doc, "relay", &site.relay) &&
+        (!active.value || doc_numbers(&active, 2, 1e15, "[from, to]", span)));
+    if (span[1] < span[0])
+        return DOC_FAIL(&active, "ends at %g s, before it starts at %g s", span[1], span[0]);
+    site.buffer_bits = buffer_mbit * BITS_PER_MBIT;
+    site.active_from_s = span[0];
+    site.active_to_s = span[1];
+    return place_site(placing, doc, &site) && PUSH(&scenario->pool, scenario->sites, site);
+}
+
+static bool read_antenna(const Doc *doc, Antenna *antenna) {
+    Doc azimuths = doc_get(doc, "azimuth_deg");
+    *antenna = default_antenna();
+    TRY(doc_keys(doc, "!azimuth_deg downtilt_deg beamwidth_deg gain_dbi elements") &&
+        doc_number(doc, "downtilt_deg", -90, 90, &antenna->downtilt_deg) &&
+        doc_number(doc, "beamwidth_deg", 1, 360, &antenna->beamwidth_deg) &&
+        doc_number(doc, "gain_dbi", -50, 50, &antenna->gain_dbi) &&
+        doc_whole(doc, "elements", 1, 256, &antenna->elements));
+    if (!json_is_array(azimuths.value))
+        return doc_number(doc, "azimuth_deg", -360, 360, antenna->azimuth_deg);
+    antenna->sectors = doc_count(&azimuths);
+    if (antenna->sectors < 1 || antenna->sectors > MAX_SECTORS)
+        return DOC_FAIL(&azimuths, "must list 1 to %d sectors", MAX_SECTORS);
+    return doc_numbers(&azimuths, antenna->sectors, 360, "a list of angles", antenna->azimuth_deg);
+}
+
+static bool read_protected(Placing *placing, const Doc *doc) {
+    Scenario *scenario = placing->scenario;
+    SCRATCH(scratch, doc->error);
+    Site site = {0};
+    Doc id = doc_get(doc, "id"), antenna = doc_get(doc, "antenna");
+    bool many = doc_has(doc, "file");
+    TRY(doc_keys(doc, many ? "!file height_m " PROTECTED_KEYS
+                           : "id file " PLACING_KEYS " " PROTECTED_KEYS) &&
+        read_power(doc, "transmit_dbm", &site.transmit_mw) &&
+        doc_number(doc, "extra_protection_db", -200, 200, &site.extra_protection_db) &&
+        (!antenna.value || read_antenna(&antenna, &site.antenna)));
+    if (many) {
+        TowerFile file = {placing_path(placing, &scratch, doc, "file"), site, NAN};
+        return file.path && doc_number(doc, "height_m", 0, 1e5, &file.height_m) &&
+               (towers_read(placing, &file) || DOC_FAILED(doc));
+    }
+    if (id.value)
+        TRY(doc_id(&scenario->pool, &id, &site.id));
+    else
+        TRY(site.id = pool_format(&scenario->pool, "tower-%d", protected_count(scenario) + 1));
+    return place_site(placing, doc, &site) && add_protected(scenario, site);
+}
+
+static bool read_end(const Scenario *scenario, const Doc *transfer, const char *key, int *node) {
+    Doc doc = doc_get(transfer, key);
+    const char *id = "";
+    TRY(doc_string(transfer, key, &id));
+    if (!scenario_require(scenario, id, node, doc.error))
+        return DOC_FAILED(&doc);
+    return *node < scenario->node_count ||
+           DOC_FAIL(&doc, "\"%s\" is protected, not a node of the fleet", id);
+}
+
+static bool read_transfer(Scenario *scenario, const Doc *doc) {
+    Transfer transfer = {.deadline_s = scenario->horizon_s};
+    Options options = {.split = 1};
+    Doc id = doc_get(doc, "id"), split = doc_get(doc, "split");
+    TRY(doc_keys(doc, "!id !from !to !size_mbit release_s deadline_s split") &&
+        doc_id(&scenario->pool, &id, &transfer.id) &&
+        read_end(scenario, doc, "from", &transfer.from) &&
+        read_end(scenario, doc, "to", &transfer.to) &&
+        doc_number(doc, "size_mbit", 1e-9, 1e12, &transfer.size_mbit) &&
+        doc_number(doc, "release_s", 0, MAX_TIME_S, &transfer.release_s) &&
+        doc_number(doc, "deadline_s", 1e-9, MAX_TIME_S, &transfer.deadline_s) &&
+        (!split.value || doc_option(&split, GROUP_PLAN, "split", &options)));
+    transfer.split = options.split;
+    if (transfer.from == transfer.to)
+        return DOC_FAIL(doc, "\"from\" and \"to\" are both \"%s\"",
+                        site_id(scenario, transfer.from));
+    if (transfer.deadline_s > scenario->horizon_s)
+        return DOC_FAIL(doc, "deadline_s (%g) is past horizon_s (%g)", transfer.deadline_s,
+                        scenario->horizon_s);
+    if (transfer.release_s >= transfer.deadline_s)
+        return DOC_FAIL(doc, "release_s (%g) is not before the deadline (%g)", transfer.release_s,
+                        transfer.deadline_s);
+    for (int t = 0; t < scenario->transfers.count; t++)
+        if (strcmp(scenario->transfers.at[t].id, transfer.id) == 0)
+            return DOC_FAIL(&id, "\"%s\" is used twice", transfer.id);
+    return PUSH(&scenario->pool, scenario->transfers, transfer);
+}
+
+static bool read_start(const Doc *root, Scenario *scenario) {
+    Doc doc = doc_get(root, "start_utc");
+    const char *text = NULL;
+    Date date;
+    TRY(doc_string(root, "start_utc", &text));
+    if (!text)
+        return true;
+    if (!parse_date(text, &date) || isnan(date.day_s))
+        return DOC_FAIL(
+            &doc, "\"%.60s\" is not an unambiguous date; write it like 2026-12-20T05:27:02Z", text);
+    scenario->start_unix_s = date.day_s + given_or(date.time_s, 0);
+    return true;
+}
+
+static bool read_sites(Placing *placing, const Doc *root, Site like) {
+    Scenario *scenario = placing->scenario;
+    Doc nodes, protected;
+    TRY(doc_list(root, "nodes", MAX_NODES, &nodes) &&
+        doc_list(root, "protected", MAX_PROTECTED, &protected));
+    if (doc_count(&nodes) < 2)
+        return DOC_FAIL(&nodes, "needs at least two nodes");
+    for (int i = 0; i < doc_count(&nodes); i++) {
+        Doc node = doc_item(&nodes, i);
+        TRY(read_node(placing, &node, like));
+    }
+    scenario->node_count = scenario->sites.count;
+    for (int i = 0; i < doc_count(&protected); i++) {
+        Doc entry = doc_item(&protected, i);
+        TRY(read_protected(placing, &entry));
+    }
+    return scenario_index(scenario);
+}
+
+static bool read_root(const Doc *root, const char *folder, Scenario *scenario) {
+    Placing placing = {.scenario = scenario, .folder = folder};
+    Doc radio = doc_get(root, "radio"), origin = doc_get(root, "origin"),
+        map = doc_get(root, "radio_map"), transfers;
+    Site like;
+    Slots slots;
+    if (doc_has(root, "status"))
+        return BAD_INPUT(root->error, "this is a plan, not a scenario");
+    TRY(doc_version(root) &&
+        doc_keys(root, "!skyferry $schema description !horizon_s slot_s start_utc origin !radio "
+                       "!radio_map !nodes protected !transfers") &&
+        doc_number(root, "horizon_s", 1e-6, MAX_TIME_S, &scenario->horizon_s) &&
+        doc_number(root, "slot_s", 1e-9, MAX_TIME_S, &scenario->slot_s) &&
+        doc_list(root, "transfers", MAX_TRANSFERS, &transfers) && read_start(root, scenario) &&
+        read_radio(&radio, scenario, &like) &&
+        (!origin.value || placing_set_origin(&placing, &origin)) &&
+        read_sites(&placing, root, like) && scenario_slots(scenario, NAN, &slots, root->error));
+    if (!doc_count(&transfers))
+        return DOC_FAIL(&transfers, "needs at least one transfer");
+    for (int i = 0; i < doc_count(&transfers); i++) {
+        Doc transfer = doc_item(&transfers, i);
+        TRY(read_transfer(scenario, &transfer));
+    }
+    return read_radio_map(&placing, &map);
+}
+
+void scenario_free(void *scenario) {
+    if (scenario)
+        pool_clear(&((Scenario *)scenario)->pool);
+    free(scenario);
+}
+
+/* Reads `json`, or if that is NULL, the file `path`. */
+static Scenario *load(const char *path, const char *json, const char *folder, Error *error) {
+    SCRATCH(scratch, error);
+    Scenario *scenario = malloc(sizeof *scenario);
+    if (!scenario) {
+        (void)NO_MEMORY(error);
+        return NULL;
+    }
+    *scenario = (Scenario){.pool.error = error,
+                           .slot_s = NAN,
+                           .carrier_ghz = NAN,
+                           .start_unix_s = NAN,
+                           .notes.pool = &scenario->pool};
+    scenario->name = pool_string(&scenario->pool, source_name(path));
+    Doc root;
+    if (scenario->name &&
+        (json ? doc_parse(&scratch, json, &root)
+              : doc_read(&scratch, path, &scenario->notes, &root)) &&
+        read_root(&root, folder, scenario))
+        return scenario;
+    error_locate(error, "%s", source_name(path));
+    scenario_free(scenario);
+    return NULL;
+}
+
+Scenario *scenario_parse(const char *json, const char *name, const char *folder, Error *error) {
+    return load(name, json, folder, error);
+}
+
+Scenario *scenario_read(const char *path, Error *error) {
+    SCRATCH(scratch, error);
+    const char *folder = folder_of(&scratch, path);
+    return folder ? load(path, NULL, folder, error) : NULL;
+}

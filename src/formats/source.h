@@ -1,0 +1,48 @@
+/* The text layer under every reader. It unpacks gzip, decodes UTF-8, UTF-16, UTF-32 and Windows
+ * code page 1252 to UTF-8, drops byte-order marks, and ends every line with a line feed. */
+#ifndef SKF_FORMATS_SOURCE_H
+#define SKF_FORMATS_SOURCE_H
+
+#include "core/text.h"
+
+typedef struct Source {
+    const char *name;
+    Notes *notes;
+    Text text; /* decoded, and not yet consumed */
+    bool ended;
+    /* Private. */
+    struct gzFile_s *file;
+    unsigned char *raw;
+    size_t raw_size, total_bytes;
+    int unit_bytes;
+    bool big_endian, after_return;
+} Source;
+
+/* Opens `path`, or standard input for "-", and decodes a first part. Errors do not name the file:
+ * the caller does, with source_name. */
+bool source_open(Pool *pool, const char *path, Notes *notes, Source *source);
+const char *source_name(const char *path);
+
+/* Appends the next part to `text`. */
+bool source_more(Source *source);
+
+/* Decodes the rest, up to the limit on a file's size. */
+bool source_finish(Source *source);
+
+/* The first character that is not white space, or 0. */
+char source_first(const Source *source);
+
+/* Cuts the next line off a finished source, in place. NULL after the last. */
+char *next_line(char **cursor);
+
+/* Removes white space, no-break spaces included, from both ends, in place. */
+char *trim(char *text);
+
+/* Is this valid UTF-8 without control characters, of a length that an id may have? */
+bool check_id(const char *id, Error *error);
+
+/* `path` as seen from `folder`, which is empty or ends in a slash. */
+const char *path_from(Pool *pool, const char *folder, const char *path);
+const char *folder_of(Pool *pool, const char *path);
+
+#endif

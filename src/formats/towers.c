@@ -1,0 +1,112 @@
+#include "formats/towers.h"
+
+#include <string.h>
+
+#include "core/limits.h"
+#include "core/units.h"
+#include "formats/columns.h"
+#include "formats/escape.h"
+
+#define DEFAULT_HEIGHT_M 30.0
+
+enum { ID, LAT, LON, X, Y, HEIGHT, AZIMUTH, DOWNTILT, TRANSMIT, EXTRA };
+
+static const Column COLUMNS[] = {
+    [ID] = {"id name site site_id site_name tower tower_id", PLAIN},
+    [LAT] = LAT_COLUMN,
+    [LON] = LON_COLUMN,
+    [X] = X_COLUMN,
+    [Y] = Y_COLUMN,
+    [HEIGHT] = {HEIGHT_NAMES " antenna_height mast_height " ALTITUDE_NAMES, LENGTH},
+    [AZIMUTH] = {"azimuth", ANGLE},
+    [DOWNTILT] = {"downtilt tilt", ANGLE},
+    [TRANSMIT] = {"transmit", DECIBELS},
+    [EXTRA] = {"extra_protection", DECIBELS},
+};
+
+static const Layout LAYOUT = {COLUMNS,
+                              COUNT_OF(COLUMNS),
+                              {NEED(LAT) | NEED(LON), NEED(X) | NEED(Y)},
+                              "lat and lon (or x and y)",
+                              NULL};
+
+typedef struct Reader {
+    Placing *placing;
+    const TowerFile *file;
+} Reader;
+
+Antenna default_antenna(void) {
+    return (Antenna){.sectors = 1, .beamwidth_deg = 65, .gain_dbi = 8, .elements = 1};
+}
+
+bool add_protected(Scenario *scenario, Site site) {
+    if (protected_count(scenario) >= MAX_PROTECTED)
+        return BAD_INPUT(scenario->pool.error,
+                         "there are more protected nodes than the limit of %d", MAX_PROTECTED);
+    return PUSH(&scenario->pool, scenario->sites, site);
+}
+
+static bool add_tower(const Reader *reader, Site site, const char *id, Point at) {
+    Scenario *scenario = reader->placing->scenario;
+    if (isnan(at.z) && isnan(reader->file->height_m))
+        TRY(note(&scenario->notes,
+                 "%s: towers without a height are taken as %g m high; set height_m",
+                 reader->file->path, DEFAULT_HEIGHT_M));
+    at.z = given_or(at.z, given_or(reader->file->height_m, DEFAULT_HEIGHT_M));
+    if (at.z < 0 || at.z > 1e5 || fabs(at.x) > 1e8 || fabs(at.y) > 1e8)
+        return BAD_INPUT(scenario->pool.error, "the position or height is out of range");
+    site.id = *id ? pool_string(&scenario->pool, id)
+                  : pool_format(&scenario->pool, "tower-%d", protected_count(scenario) + 1);
+    return site.id && check_id(site.id, scenario->pool.error) &&
+           track_append(&scenario->pool, &site.track, 0, at) && add_protected(scenario, site);
+}
+
+static bool read_settings(Table *table, Site *site) {
+    double azimuth_deg, downtilt_deg, transmit_dbm, extra_db;
+    TRY(table_number(table, AZIMUTH, &azimuth_deg) &&
+        table_number(table, DOWNTILT, &downtilt_deg) &&
+        table_number(table, TRANSMIT, &transmit_dbm) && table_number(table, EXTRA, &extra_db));
+    if (fabs(azimuth_deg) > 360 || fabs(downtilt_deg) > 90 || fabs(transmit_dbm) > 200 ||
+        fabs(extra_db) > 200)
+        return BAD_INPUT(table->cells.pool->error, "an angle or a level is out of range");
+    if (!isnan(azimuth_deg)) {
+        if (!site->antenna.sectors)
+            site->antenna = default_antenna();
+        site->antenna.sectors = 1;
+        site->antenna.azimuth_deg[0] = azimuth_deg;
+    }
+    if (!isnan(downtilt_deg) && !site->antenna.sectors)
+        return BAD_INPUT(table->cells.pool->error, "a downtilt needs an azimuth");
+    site->antenna.downtilt_deg = given_or(downtilt_deg, site->antenna.downtilt_deg);
+    site->transmit_mw = given_or(from_db(transmit_dbm), site->transmit_mw);
+    site->extra_protection_db = given_or(extra_db, site->extra_protection_db);
+    return true;
+}
+
+static bool read_row(void *context, Table *table) {
+    const Reader *reader = context;
+    bool geographic = table_has(table, LAT) && table_has(table, LON);
+    Site site = reader->file->like;
+    Point at;
+    TRY(table_require(table, geographic ? LON : X, &at.x) &&
+        table_require(table, geographic ? LAT : Y, &at.y) && table_number(table, HEIGHT, &at.z) &&
+        read_settings(table, &site));
+    TRY(geographic
+            ? place_geographic(reader->placing, reader->file->path, (LatLon){at.y, at.x}, at.z, &at)
+            : place_local(reader->placing));
+    return add_tower(reader, site, csv_field_text(table_text(table, ID)), at);
+}
+
+bool towers_read(Placing *placing, const TowerFile *file) {
+    Scenario *scenario = placing->scenario;
+    SCRATCH(scratch, scenario->pool.error);
+    Source source;
+    Table table;
+    Reader reader = {placing, file};
+    int before = scenario->sites.count;
+    bool ok = source_open(&scratch, file->path, &scenario->notes, &source) &&
+              table_open(&source, &LAYOUT, &table) && table_read(&table, read_row, &reader);
+    return (ok && (scenario->sites.count > before ||
+                   BAD_INPUT(scratch.error, "the file lists no towers"))) ||
+           FAILED_AT(scratch.error, "%s", file->path);
+}

@@ -1,0 +1,22 @@
+/* Files of many protected nodes. */
+#ifndef SKF_FORMATS_TOWERS_H
+#define SKF_FORMATS_TOWERS_H
+
+#include "formats/placing.h"
+
+typedef struct TowerFile {
+    const char *path;
+    Site like;       /* the settings that every tower of the file starts from */
+    double height_m; /* where the file has none; NaN for the default */
+} TowerFile;
+
+/* Appends the file's towers to the scenario's sites. */
+bool towers_read(Placing *placing, const TowerFile *file);
+
+/* Appends one protected site, within the limit on their number. */
+bool add_protected(Scenario *scenario, Site site);
+
+/* One sector with the TR 38.901 element, and no tilt. */
+Antenna default_antenna(void);
+
+#endif

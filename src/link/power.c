@@ -1,0 +1,190 @@
+#include "link/power.h"
+
+#include "core/vmath.h"
+#include "link/peak.h"
+#include "radiomap/channel.h"
+
+typedef struct PowerBlock {
+    double per_limit[BLOCK], most_per_limit;
+    double level; /* of `power_mw` */
+    double power_mw[BLOCK];
+} PowerBlock;
+
+/* Where a cap meets adaptive power, E[max(ln H, c)] replaces E[ln H]. Its curves are computed
+ * only for blocks in which c falls between `floor` and `top`. */
+typedef struct CapBlock {
+    double floor[BLOCK], top[BLOCK];
+    Knots knots;
+    int first_knot[BLOCK + 1];
+} CapBlock;
+
+struct Power {
+    Pool *pool;
+    const Scenario *scenario;
+    const Options *options;
+    Slots slots;
+    int block_count;
+    PowerBlock *blocks; /* [node][block] */
+    CapBlock **caps;    /* [node], or NULL for a node that needs none */
+    FadingCache *laws;  /* [worker] */
+    Term *terms;        /* [worker][lane][protected] */
+};
+
+static void exposure_channel(const Power *power, const Stretch *sender, int tower, Channel *channel,
+                             double *log_gain) {
+    const Site *site = protected_site(power->scenario, tower);
+    channel_planned(power->scenario, sender, site->index, channel);
+    for (int i = 0; i < BLOCK; i++)
+        log_gain[i] =
+            greater(channel->gain_db[i] + site->extra_protection_db, WEAKEST_EXPOSURE_DB) *
+            NATS_PER_DB;
+}
+
+static bool gather_peaks(const Power *power, int node, int block, int worker, Error *error,
+                         Peak *peaks) {
+    int towers = protected_count(power->scenario);
+    FadingCache *laws = &power->laws[worker];
+    laws->pool.error = error;
+    fading_trim(laws);
+    for (int i = 0; i < BLOCK; i++)
+        peaks[i] =
+            (Peak){&power->terms[((size_t)worker * BLOCK + i) * towers], 0, -INFINITY, towers == 1};
+    Stretch sender;
+    stretch_of_block(power->scenario, node, power->slots, block, &sender);
+    const Fading *law = NULL;
+    for (int j = 0; j < towers; j++) {
+        Channel channel;
+        double log_gain[BLOCK];
+        exposure_channel(power, &sender, j, &channel, log_gain);
+        for (int i = 0; i < BLOCK; i++) {
+            if (!law || law->kappa != channel.kappa[i] || law->error_db != channel.error_db[i])
+                TRY(law = fading_find(laws, channel.kappa[i], channel.error_db[i]));
+            Peak *peak = &peaks[i];
+            if (log_gain[i] + law->high <= peak->floor)
+                continue;
+            peak->floor = greater(peak->floor, log_gain[i] + law->low);
+            peak->terms[peak->count++] = (Term){log_gain[i], law};
+        }
+    }
+    return true;
+}
+
+/* The denominator of the paper's (24) to (26): the strongest mean gain plus alpha deviations. */
+static void paper_exposure(const Power *power, int node, int block, double *per_limit) {
+    double strongest[BLOCK] = {0}, variance[BLOCK] = {0};
+    Stretch sender;
+    stretch_of_block(power->scenario, node, power->slots, block, &sender);
+    for (int j = 0; j < protected_count(power->scenario); j++) {
+        Channel channel;
+        double log_gain[BLOCK];
+        exposure_channel(power, &sender, j, &channel, log_gain);
+        for (int i = 0; i < BLOCK; i++) {
+            double error2 = square(channel.error_db[i] * NATS_PER_DB),
+                   mean = vexp(log_gain[i] + error2 / 2);
+            strongest[i] = greater(strongest[i], mean);
+            variance[i] += square(mean) * (vexp(error2) * (1 + 1 / channel.kappa[i]) - 1);
+        }
+    }
+    double alpha = power->options->capacity == CAPACITY_BOUND ? 1 : 0.5;
+    for (int i = 0; i < BLOCK; i++)
+        per_limit[i] = 1 / (strongest[i] + alpha * sqrt(variance[i]));
+}
+
+static bool fill_block(void *context, int index, int worker, Error *error) {
+    const Power *power = context;
+    int node = index / power->block_count, block = index % power->block_count;
+    PowerBlock *out = &power->blocks[index];
+    bool scheduled = power->options->power == POWER_SCHEDULED;
+    if (protected_count(power->scenario) == 0) {
+        for (int i = 0; i < BLOCK; i++)
+            out->per_limit[i] = INFINITY;
+    } else if (!scheduled && power->options->capacity != CAPACITY_TIGHT) {
+        paper_exposure(power, node, block, out->per_limit);
+    } else {
+        Peak peaks[BLOCK];
+        TRY(gather_peaks(power, node, block, worker, error, peaks));
+        for (int i = 0; i < BLOCK; i++) {
+            double top = peak_trim(&peaks[i]);
+            double log_peak =
+                scheduled ? peak_quantile(&peaks[i], power->options->exceed) : peak_mean(&peaks[i]);
+            out->per_limit[i] = exp(-greater(log_peak, WEAKEST_EXPOSURE_DB * NATS_PER_DB));
+            if (!power->caps[node])
+                continue;
+            power->caps[node][block].floor[i] = peaks[i].floor;
+            power->caps[node][block].top[i] = top;
+        }
+    }
+    out->level = NAN;
+    for (int i = 0; i < BLOCK; i++)
+        out->most_per_limit = greater(out->most_per_limit, out->per_limit[i]);
+    return true;
+}
+
+Power *power_new(Pool *pool, const Scenario *scenario, const Options *options, Slots slots,
+                 Control *control) {
+    Power *power;
+    if (!ALLOC(pool, power, 1))
+        return NULL;
+    int blocks = (slots.count + BLOCK - 1) / BLOCK, nodes = scenario->node_count,
+        towers = protected_count(scenario);
+    *power = (Power){pool,  scenario, options,
+                     slots, blocks,   .laws = fading_caches(pool, control->threads)};
+    if (!power->laws || !ALLOC(pool, power->blocks, nodes * blocks) ||
+        !ALLOC(pool, power->caps, nodes) ||
+        !ALLOC(pool, power->terms, (size_t)control->threads * BLOCK * towers))
+        return NULL;
+    bool curved = towers && options->power == POWER_ADAPTIVE && options->capacity == CAPACITY_TIGHT;
+    for (int n = 0; curved && n < nodes; n++)
+        if (isfinite(scenario->sites.at[n].max_power_mw) && !ALLOC(pool, power->caps[n], blocks))
+            return NULL;
+    return parallel_for(control, nodes * blocks, fill_block, power, true, pool->error) ? power
+                                                                                       : NULL;
+}
+
+static bool draw_curves(Power *power, int node, int block) {
+    CapBlock *cap = &power->caps[node][block];
+    Peak peaks[BLOCK];
+    Knots knots = {0};
+    TRY(gather_peaks(power, node, block, 0, power->pool->error, peaks));
+    for (int i = 0; i < BLOCK; i++) {
+        peak_trim(&peaks[i]);
+        TRY(peak_curve(power->pool, &peaks[i], &knots));
+        cap->first_knot[i + 1] = knots.count;
+    }
+    cap->knots = knots;
+    return true;
+}
+
+const double *power_block(Power *power, int node, int block, double level) {
+    PowerBlock *out = &power->blocks[node * power->block_count + block];
+    if (out->level == level)
+        return out->power_mw;
+    double limit_mw = exp(level), cap_mw = power->scenario->sites.at[node].max_power_mw;
+    for (int i = 0; i < BLOCK; i++)
+        out->power_mw[i] = lesser(limit_mw * out->per_limit[i], cap_mw);
+    if (power->caps[node]) {
+        const CapBlock *cap = &power->caps[node][block];
+        double knee = level - log(cap_mw);
+        for (int i = 0; i < BLOCK; i++) {
+            if (knee <= cap->floor[i] || knee >= cap->top[i])
+                continue;
+            if (!cap->knots.count && !draw_curves(power, node, block))
+                return NULL;
+            int first = cap->first_knot[i];
+            double excess = curve_excess(&cap->knots.at[first], cap->first_knot[i + 1] - first,
+                                         knee - cap->floor[i]);
+            out->power_mw[i] = lesser(out->power_mw[i], cap_mw * vexp(-excess));
+        }
+    }
+    out->level = level;
+    return out->power_mw;
+}
+
+double power_ceiling(const Power *power, int node, int block, double limit_mw) {
+    return lesser(limit_mw * power->blocks[node * power->block_count + block].most_per_limit,
+                  power->scenario->sites.at[node].max_power_mw);
+}
+
+double power_per_limit(const Power *power, int node, int slot) {
+    return power->blocks[node * power->block_count + slot / BLOCK].per_limit[slot % BLOCK];
+}

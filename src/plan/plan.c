@@ -1,0 +1,150 @@
+#include "plan/plan.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/units.h"
+
+const char *const STATUS_NAMES[] = {"optimal", "feasible", "infeasible", "unknown", NULL};
+
+Plan *plan_new(Error *error) {
+    Plan *plan = malloc(sizeof *plan);
+    if (!plan) {
+        (void)NO_MEMORY(error);
+        return NULL;
+    }
+    *plan = (Plan){.pool.error = error,
+                   .status = SKF_UNKNOWN,
+                   .options = options_unset(),
+                   .interference_dbm = NAN,
+                   .lower_bound_dbm = NAN,
+                   .direct_dbm = NAN,
+                   .objective_value = NAN,
+                   .objective_bound = NAN,
+                   .confidence_cost_db = NAN,
+                   .largest_size_mbit = NAN,
+                   .earliest_deadline_s = NAN,
+                   .solve_s = NAN,
+                   .history = {.at_s = NAN, .interference_dbm = NAN}};
+    return plan;
+}
+
+void plan_free(void *plan) {
+    if (plan)
+        pool_clear(&((Plan *)plan)->pool);
+    free(plan);
+}
+
+bool plan_has_lost(const Plan *plan, const char *id) {
+    for (int i = 0; i < plan->history.lost.count; i++)
+        if (strcmp(plan->history.lost.at[i], id) == 0)
+            return true;
+    return false;
+}
+
+static int compare_airings(const void *left, const void *right) {
+    const Airing *a = left, *b = right;
+    int order = ORDER(a->window.start_s, b->window.start_s);
+    return order ? order : ORDER(a->hop_number, b->hop_number);
+}
+
+static bool index_piece(Plan *plan, int delivery, int number) {
+    const Piece *piece = &plan->deliveries.at[delivery].pieces.at[number];
+    for (int h = 0; h < piece->hops.count; h++, plan->hop_count++) {
+        const Hop *hop = &piece->hops.at[h];
+        for (int w = 0; w < hop->windows.count; w++) {
+            skf_window window = {plan->deliveries.at[delivery].id,
+                                 hop->from,
+                                 hop->to,
+                                 (size_t)number,
+                                 piece->size_mbit,
+                                 hop->windows.at[w].start_s,
+                                 hop->windows.at[w].end_s};
+            TRY(PUSH(&plan->pool, plan->airings, (Airing){window, delivery, h, plan->hop_count}));
+        }
+    }
+    return true;
+}
+
+bool plan_index(Plan *plan) {
+    plan->airings.count = plan->hop_count = 0;
+    for (int d = 0; d < plan->deliveries.count; d++)
+        for (int p = 0; p < plan->deliveries.at[d].pieces.count; p++)
+            TRY(index_piece(plan, d, p));
+    SORT(plan->airings, compare_airings);
+    return true;
+}
+
+const Piece *airing_piece(const Plan *plan, const Airing *airing) {
+    return &plan->deliveries.at[airing->delivery].pieces.at[airing->window.piece];
+}
+
+double hop_mbit(const Piece *piece, int hop) {
+    return piece->size_mbit - (hop == 0 ? piece->sent_mbit : 0);
+}
+
+double delivery_mbit(const Delivery *delivery) {
+    double total = 0;
+    for (int p = 0; p < delivery->pieces.count; p++)
+        total += delivery->pieces.at[p].size_mbit;
+    return total;
+}
+
+double delivery_arrival_s(const Delivery *delivery) {
+    double arrival_s = NAN;
+    for (int p = 0; p < delivery->pieces.count; p++) {
+        const Piece *piece = &delivery->pieces.at[p];
+        if (piece->hops.count && LAST(piece->hops).windows.count)
+            arrival_s = fmax(arrival_s, LAST(LAST(piece->hops).windows).end_s);
+    }
+    return arrival_s;
+}
+
+typedef struct Claim {
+    const char *node;
+    double mbit;
+} Claim;
+typedef VEC(Claim) Claims;
+
+static double *claim_of(Pool *pool, Claims *claims, const char *node) {
+    for (int i = 0; i < claims->count; i++)
+        if (strcmp(claims->at[i].node, node) == 0)
+            return &claims->at[i].mbit;
+    return PUSH(pool, *claims, (Claim){node, 0}) ? &LAST(*claims).mbit : NULL;
+}
+
+static bool add_claim(Pool *pool, Claims *claims, const char *node, double mbit) {
+    double *claim = claim_of(pool, claims, node);
+    TRY(claim);
+    *claim += mbit;
+    return true;
+}
+
+bool history_trace(const History *history, const Delivery *delivery, const char *source, bool *used,
+                   double *missing_mbit, Error *error) {
+    SCRATCH(scratch, error);
+    Claims claims = {0};
+    for (int p = 0; p < delivery->pieces.count; p++) {
+        const Piece *piece = &delivery->pieces.at[p];
+        TRY(add_claim(&scratch, &claims, piece->held_by ? piece->held_by : source,
+                      hop_mbit(piece, 0)));
+        if (piece->hops.count)
+            TRY(add_claim(&scratch, &claims, piece->hops.at[0].to, piece->sent_mbit));
+    }
+    for (int i = history->windows.count - 1; i >= 0; i--) {
+        const Flown *flown = &history->windows.at[i];
+        if (strcmp(flown->transfer, delivery->id) != 0)
+            continue;
+        double *claim = claim_of(&scratch, &claims, flown->to);
+        TRY(claim);
+        double useful_mbit = lesser(*claim, flown->moved_mbit);
+        *claim -= useful_mbit;
+        used[i] = useful_mbit > 1e-6 * flown->moved_mbit;
+        TRY(add_claim(&scratch, &claims, flown->from, useful_mbit));
+    }
+    *missing_mbit = 0;
+    for (int i = 0; i < claims.count; i++)
+        if (strcmp(claims.at[i].node, source) != 0)
+            *missing_mbit += claims.at[i].mbit;
+    return true;
+}

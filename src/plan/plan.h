@@ -1,0 +1,104 @@
+/* A plan as data. It names nodes by id, so it stands without its scenario. */
+#ifndef SKF_PLAN_PLAN_H
+#define SKF_PLAN_PLAN_H
+
+#include "core/options.h"
+
+typedef struct Window {
+    double start_s, end_s;
+} Window;
+
+typedef struct Hop {
+    const char *from, *to;
+    VEC(Window) windows;
+} Hop;
+
+typedef struct Piece {
+    double size_mbit;
+    /* After a replan: who holds the piece (NULL: the source), and how much of it the first hop's
+     * receiver has already. A piece that its sink holds has no hops. */
+    const char *held_by;
+    double sent_mbit;
+    VEC(Hop) hops;
+} Piece;
+
+typedef struct Delivery {
+    const char *id;
+    VEC(Piece) pieces;
+} Delivery;
+
+/* A window that was flown before a replan. */
+typedef struct Flown {
+    const char *transfer, *from, *to;
+    double start_s, end_s, moved_mbit;
+    bool abandoned; /* what it moved is of no use to the new plan */
+} Flown;
+
+typedef struct History {
+    double at_s; /* NaN for a first plan */
+    VEC(const char *) lost;
+    VEC(Flown) windows;
+    double interference_dbm;
+} History;
+
+/* A window with its place in the plan. */
+typedef struct Airing {
+    skf_window window;
+    int delivery, hop;
+    int hop_number; /* counted over the whole plan */
+} Airing;
+
+/* Figures that a plan does not have are NaN. */
+struct skf_plan {
+    Pool pool;
+    skf_status status;
+    const char *reason;
+    Options options;
+    double interference_dbm, lower_bound_dbm;
+    double direct_dbm; /* without relays; infinite if that cannot work */
+    double objective_value, objective_bound;
+    double confidence_cost_db;
+    double largest_size_mbit, earliest_deadline_s; /* what would work instead */
+    double solve_s;
+    VEC(Delivery) deliveries;
+    History history;
+    VEC(Airing) airings; /* every window in order of time */
+    int hop_count;
+};
+typedef struct skf_plan Plan;
+
+extern const char *const STATUS_NAMES[];
+
+/* An empty plan with the status "unknown". */
+Plan *plan_new(Error *error);
+void plan_free(void *plan);
+
+static inline bool plan_exists(const Plan *plan) {
+    return plan->status == SKF_OPTIMAL || plan->status == SKF_FEASIBLE;
+}
+
+static inline bool plan_is_replan(const Plan *plan) {
+    return !isnan(plan->history.at_s);
+}
+
+bool plan_has_lost(const Plan *plan, const char *id);
+
+/* Fills `airings`, once the deliveries are complete. */
+bool plan_index(Plan *plan);
+
+const Piece *airing_piece(const Plan *plan, const Airing *airing);
+
+/* What a hop has to carry. */
+double hop_mbit(const Piece *piece, int hop);
+double delivery_mbit(const Delivery *delivery);
+
+/* When the last piece arrives; NaN if nothing is left to send. */
+double delivery_arrival_s(const Delivery *delivery);
+
+/* Follows the data that `delivery` starts from back through the history to `source`. Returns in
+ * `missing_mbit` how much no flown window accounts for, and sets used[i] for each window that does.
+ */
+bool history_trace(const History *history, const Delivery *delivery, const char *source, bool *used,
+                   double *missing_mbit, Error *error);
+
+#endif

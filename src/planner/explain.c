@@ -1,0 +1,97 @@
+#include "planner/explain.h"
+
+#include "core/units.h"
+#include "solve/solve.h"
+
+/* Rounds to five digits in the direction that still works when a person types it back in. */
+static double round_safely(double value, int direction) {
+    double scale = pow(10, 4 - floor(log10(value))),
+           digits = value * scale * (1 + direction * 1e-7);
+    return (direction > 0 ? ceil(digits) : floor(digits)) / scale;
+}
+
+static bool find_alternatives(const Problem *problem, Plan *plan, bool *proven) {
+    SCRATCH(scratch, problem->error);
+    Problem relaxed = *problem;
+    relaxed.direct_only = false;
+    TRY(relaxed.jobs.at = pool_copy(&scratch, problem->jobs.at, problem->jobs.count, sizeof(Job)));
+    Answer most = answer_start(&scratch, GOAL_SCALE), soonest = answer_start(&scratch, GOAL_TIME);
+    TRY(solve(&relaxed, METHOD_AUTO, &most));
+    *proven |= most.bound > 0;
+    if (isfinite(most.value) && !plan_is_replan(plan))
+        plan->largest_size_mbit =
+            round_safely(problem_bits(problem) / BITS_PER_MBIT * exp(-most.value), -1);
+
+    for (int j = 0; j < relaxed.jobs.count; j++)
+        relaxed.jobs.at[j].deadline_s = align_down(problem, problem->scenario->horizon_s);
+    TRY(solve(&relaxed, METHOD_AUTO, &soonest));
+    if (isfinite(soonest.value))
+        plan->earliest_deadline_s = problem->align_s > 0 ? soonest.value
+                                                         : lesser(round_safely(soonest.value, 1),
+                                                                  problem->scenario->horizon_s);
+    return true;
+}
+
+static const char *obstacle(const Problem *problem, const Plan *plan) {
+    if (!isnan(plan->options.limit_dbm))
+        return "within the interference limit";
+    for (int n = 0; n < problem->scenario->node_count; n++)
+        if (isfinite(problem->scenario->sites.at[n].max_power_mw))
+            return "even at full power";
+    return "at any conceivable power";
+}
+
+static void describe(const Problem *problem, const Plan *plan, bool searched, Text *reason) {
+    const Scenario *scenario = problem->scenario;
+    const Job *job = problem->jobs.at;
+    bool single = scenario->transfers.count == 1;
+    if (plan->status == SKF_UNKNOWN)
+        text_add(reason, "method %s found no plan, but none is proven impossible",
+                 option_word(&plan->options, "method"));
+    else if (single)
+        text_add(reason, "no route carries %s Mbit of \"%s\" to \"%s\" by %s s %s",
+                 digits_rounded(problem_bits(problem) / BITS_PER_MBIT, 6).text,
+                 scenario->transfers.at[0].id, site_id(scenario, job->to),
+                 digits_rounded(job->deadline_s, 6).text, obstacle(problem, plan));
+    else
+        text_add(reason, "the %d transfers cannot all meet their deadlines %s",
+                 scenario->transfers.count, obstacle(problem, plan));
+    if (!searched)
+        return;
+    double share = plan->largest_size_mbit * BITS_PER_MBIT / problem_bits(problem);
+    if (share >= 1) {
+        text_put(reason, "; method auto finds one");
+        return;
+    }
+    if (isnan(share) && !plan_is_replan(plan))
+        text_put(reason, "; no size would work, as no chain of live links and relays joins the two "
+                         "ends in time");
+    else if (single && !isnan(share))
+        text_add(reason, "; up to %s Mbit would work", digits_exact(plan->largest_size_mbit).text);
+    else if (!isnan(share))
+        text_add(reason, "; %.4g%% of each size (%s Mbit in all) would work",
+                 round_safely(100 * share, -1) * (1 - 5e-4),
+                 digits_exact(plan->largest_size_mbit).text);
+    if (isnan(plan->earliest_deadline_s))
+        text_add(reason, "; no deadline within the horizon of %g s was found to work",
+                 scenario->horizon_s);
+    else
+        text_add(reason, "; a deadline of %s s would work",
+                 digits_exact(plan->earliest_deadline_s).text);
+}
+
+bool explain_failure(const Problem *problem, const Answer *answer, bool brief, Plan *plan) {
+    if (control_cancelled(problem->control)) {
+        plan->reason = "stopped before any plan was found";
+        return true;
+    }
+    bool proven = answer->bound == INFINITY && !problem->direct_only;
+    control_describe(problem->control, "looking for what would work");
+    TRY(brief || find_alternatives(problem, plan, &proven));
+    plan->status = proven ? SKF_INFEASIBLE : SKF_UNKNOWN;
+    Text reason = {.pool = &plan->pool};
+    describe(problem, plan, !brief && !control_cancelled(problem->control), &reason);
+    TRY(text_done(&reason));
+    plan->reason = reason.at;
+    return true;
+}

@@ -1,0 +1,127 @@
+#include "planner/planner.h"
+
+#include "check/verify.h"
+#include "core/limits.h"
+#include "core/units.h"
+#include "planner/explain.h"
+#include "planner/publish.h"
+#include "radiomap/channel.h"
+#include "radiomap/series.h"
+#include "solve/solve.h"
+
+#define ABSURD_POWER_DBM 40.0
+#define MOST_TIMING_SLOTS 2000
+
+static bool choose_objective(const Request *request, Options *options, Error *error) {
+    const Scenario *scenario = request->scenario;
+    if (protected_count(scenario)) {
+        if (options->objective != OBJECTIVE_INTERFERENCE && isnan(options->limit_dbm))
+            return BAD_INPUT(error, "--objective %s needs --limit-dbm",
+                             option_word(options, "objective"));
+        return true;
+    }
+    for (int n = 0; n < scenario->node_count; n++) {
+        const Site *site = &scenario->sites.at[n];
+        bool sends = site->relay;
+        for (int t = 0; t < scenario->transfers.count; t++)
+            sends |= scenario->transfers.at[t].from == n;
+        if (sends && isinf(site->max_power_mw))
+            return BAD_INPUT(error,
+                             "%s: nothing is protected and \"%s\" has no max_power_dbm, so nothing "
+                             "limits its power",
+                             scenario->name, site->id);
+    }
+    if (options->objective != OBJECTIVE_INTERFERENCE)
+        return true;
+    options->objective = OBJECTIVE_TIME;
+    return note(request->notes, "nothing is protected, so the plan is for the earliest delivery");
+}
+
+static bool prepare_options(const Request *request, Options *options, Slots *slots, Error *error) {
+    const Scenario *scenario = request->scenario;
+    options_overlay(options, request->options, GROUP_PLAN);
+    TRY(options_complete(options, error) && choose_objective(request, options, error));
+    if (!isnan(scenario->slot_s) && !isnan(options->slot_s) && options->slot_s != scenario->slot_s)
+        return BAD_INPUT(error, "%s: slot_s is set in the scenario, so --slot-s cannot change it",
+                         scenario->name);
+    if (!series_check(scenario, error) || !scenario_slots(scenario, options->slot_s, slots, error))
+        return FAILED_AT(error, "%s", scenario->name);
+    options->slot_s = slots->length_s;
+    for (int s = 0; s < scenario->sites.count; s++)
+        if (scenario->sites.at[s].timing_error_s > MOST_TIMING_SLOTS * slots->length_s)
+            return BAD_INPUT(error,
+                             "%s: timing_error_s of \"%s\" spans more than the limit of %d slots",
+                             scenario->name, site_id(scenario, s), MOST_TIMING_SLOTS);
+    return true;
+}
+
+static bool warn_of_power(const Request *request, const Trace *trace) {
+    const Moment *loudest = NULL;
+    for (int i = 0; i < trace->moments.count; i++) {
+        const Moment *moment = &trace->moments.at[i];
+        if (isinf(request->scenario->sites.at[moment->from].max_power_mw) &&
+            (!loudest || moment->power_mw > loudest->power_mw))
+            loudest = moment;
+    }
+    return !loudest || to_db(loudest->power_mw) <= ABSURD_POWER_DBM ||
+           note(request->notes,
+                "the plan has \"%s\" send at %.0f dBm, which few radios can; set max_power_dbm",
+                site_id(request->scenario, loudest->from), to_db(loudest->power_mw));
+}
+
+static bool compare_with_direct(const Problem *problem, Plan *plan) {
+    if (plan->options.objective != OBJECTIVE_INTERFERENCE || problem->direct_only ||
+        control_expired(problem->control))
+        return true;
+    SCRATCH(scratch, problem->error);
+    Problem direct = *problem;
+    direct.direct_only = true;
+    Answer answer = answer_start(&scratch, GOAL_LEVEL);
+    TRY(solve(&direct, METHOD_DIRECT, &answer));
+    if (!control_expired(problem->control))
+        plan->direct_dbm = level_to_dbm(answer.value);
+    return true;
+}
+
+static bool make_plan(const Request *request, Control *control, Plan *plan) {
+    Error *error = plan->pool.error;
+    SCRATCH(scratch, error);
+    Slots slots;
+    Problem problem;
+    TRY(prepare_options(request, &plan->options, &slots, error));
+    control_describe(control, "reading the radio map");
+    Links *links = links_new(&scratch, request->scenario, &plan->options, slots, control);
+    if (!links) {
+        plan->reason = "stopped before any plan was found";
+        return error->code == SKF_STOPPED;
+    }
+    problem_start(&problem, links, plan->options.limit_dbm, error);
+    TRY(problem_add_transfers(&scratch, &problem));
+
+    static const Goal GOALS[] = {[OBJECTIVE_INTERFERENCE] = GOAL_LEVEL,
+                                 [OBJECTIVE_TIME] = GOAL_TIME,
+                                 [OBJECTIVE_VOLUME] = GOAL_SCALE};
+    Answer answer = answer_start(&scratch, GOALS[plan->options.objective]);
+    control_describe(control, "planning");
+    TRY(solve(&problem, plan->options.method, &answer));
+    if (isinf(answer.value))
+        return explain_failure(&problem, &answer, request->brief, plan);
+
+    Trace trace;
+    return publish(&problem, &answer, plan) &&
+           (request->brief || compare_with_direct(&problem, plan)) &&
+           verify_quietly(&scratch, request->scenario, plan, &trace) &&
+           warn_of_power(request, &trace);
+}
+
+Plan *planner_run(const Request *request, Error *error) {
+    Control control;
+    control_start(&control, request->options);
+    Plan *plan = plan_new(error);
+    if (!plan || !make_plan(request, &control, plan)) {
+        plan_free(plan);
+        return NULL;
+    }
+    plan->solve_s = clock_s() - control.started_s;
+    return plan;
+}

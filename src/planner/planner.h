@@ -1,0 +1,18 @@
+/* From a scenario and options to a verified plan, or to the reason that there is none. */
+#ifndef SKF_PLANNER_PLANNER_H
+#define SKF_PLANNER_PLANNER_H
+
+#include "plan/plan.h"
+#include "scenario/scenario.h"
+
+typedef struct Request {
+    const Scenario *scenario;
+    const Options *options;
+    Notes *notes;
+    bool brief; /* for studies: leave out the comparison with direct sending, and what would work */
+} Request;
+
+/* NULL on failure. */
+Plan *planner_run(const Request *request, Error *error);
+
+#endif

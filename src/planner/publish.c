@@ -1,0 +1,82 @@
+#include "planner/publish.h"
+
+#include "core/units.h"
+
+#define OPTIMAL_DB 0.01
+#define OPTIMAL_SHARE 1e-4
+
+static const char *own_id(const Problem *problem, Plan *plan, const char **ids, int node) {
+    if (!ids[node])
+        ids[node] = pool_string(&plan->pool, site_id(problem->scenario, node));
+    return ids[node];
+}
+
+/* Fills `hop_of`, by stop, with the hop that leaves it. */
+static bool add_piece(const Problem *problem, const Schedule *schedule, const Parcel *parcel,
+                      const char **ids, Hop **hop_of, Plan *plan) {
+    const Job *job = &problem->jobs.at[parcel->job];
+    const int *route = &schedule->stops.at[parcel->first];
+    Piece piece = {.size_mbit = parcel->bits * schedule->scale / BITS_PER_MBIT};
+    piece.sent_mbit =
+        (parcel->bits - hop_bits(job, route[0], route[1], parcel->bits)) / BITS_PER_MBIT;
+    TRY(!job->held || (piece.held_by = own_id(problem, plan, ids, job->from)));
+    TRY(RESERVE(&plan->pool, piece.hops, parcel->hops));
+    for (int h = 0; h < parcel->hops; h++) {
+        Hop hop = {
+            own_id(problem, plan, ids, route[h]), own_id(problem, plan, ids, route[h + 1]), {0}};
+        TRY(hop.from && hop.to && PUSH(&plan->pool, piece.hops, hop));
+        hop_of[parcel->first + h] = &LAST(piece.hops);
+    }
+    return PUSH(&plan->pool, plan->deliveries.at[job->transfer].pieces, piece);
+}
+
+static bool add_deliveries(const Problem *problem, const Schedule *schedule, Plan *plan) {
+    SCRATCH(scratch, problem->error);
+    const Scenario *scenario = problem->scenario;
+    const char **ids;
+    Hop **hop_of;
+    TRY(ALLOC(&scratch, ids, scenario->node_count) &&
+        ALLOC(&scratch, hop_of, schedule->stops.count));
+    plan->deliveries.count = 0;
+    for (int t = 0; t < scenario->transfers.count; t++) {
+        Delivery delivery = {.id = pool_string(&plan->pool, scenario->transfers.at[t].id)};
+        TRY(delivery.id && PUSH(&plan->pool, plan->deliveries, delivery));
+    }
+    /* Pieces are numbered in the order in which they set out. */
+    for (int b = 0; b < schedule->bursts.count; b++) {
+        const Burst *burst = &schedule->bursts.at[b];
+        int stop = burst_stop(schedule, burst);
+        TRY(hop_of[stop] ||
+            add_piece(problem, schedule, &schedule->parcels.at[burst->parcel], ids, hop_of, plan));
+        Hop *hop = hop_of[stop];
+        if (burst->end_s == burst->start_s)
+            continue;
+        if (hop->windows.count && LAST(hop->windows).end_s == burst->start_s)
+            LAST(hop->windows).end_s = burst->end_s;
+        else
+            TRY(PUSH(&plan->pool, hop->windows, (Window){burst->start_s, burst->end_s}));
+    }
+    return plan_index(plan);
+}
+
+bool publish(const Problem *problem, Answer *answer, Plan *plan) {
+    Schedule *schedule = &answer->schedule;
+    schedule_lay_out(problem, schedule, schedule->level, schedule->scale);
+    TRY(!problem->links->failed && add_deliveries(problem, schedule, plan));
+    double bound = isfinite(answer->bound) ? lesser(answer->bound, answer->value) : NAN;
+    bool optimal;
+    plan->interference_dbm = protected_count(problem->scenario) ? plan->options.limit_dbm : NAN;
+    if (answer->goal == GOAL_LEVEL) {
+        plan->interference_dbm = level_to_dbm(answer->value);
+        plan->lower_bound_dbm = level_to_dbm(bound);
+        optimal = plan->interference_dbm - plan->lower_bound_dbm <= OPTIMAL_DB;
+    } else {
+        double mbit = problem_bits(problem) / BITS_PER_MBIT;
+        plan->objective_value = answer->goal == GOAL_TIME ? answer->value : mbit * schedule->scale;
+        plan->objective_bound = answer->goal == GOAL_TIME ? bound : mbit * exp(-bound);
+        optimal = fabs(plan->objective_value - plan->objective_bound) <=
+                  OPTIMAL_SHARE * plan->objective_value;
+    }
+    plan->status = optimal ? SKF_OPTIMAL : SKF_FEASIBLE;
+    return true;
+}

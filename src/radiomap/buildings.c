@@ -1,0 +1,84 @@
+#include "radiomap/buildings.h"
+
+#include <embree3/rtcore.h>
+
+#define FOUNDATION_M                                                                               \
+    (-1000.0F) /* a drone that is logged below the ground is still behind the wall */
+
+static void release_device(void *device) {
+    rtcReleaseDevice(device);
+}
+
+static void release_scene(void *scene) {
+    rtcReleaseScene(scene);
+}
+
+static void fill_walls(const Buildings *buildings, float (*vertices)[3], unsigned (*walls)[4]) {
+    for (int r = 0; r < buildings->rings.count; r++) {
+        Ring ring = buildings->rings.at[r];
+        for (int i = 0; i < ring.count; i++) {
+            unsigned corner = (unsigned)(ring.first + i),
+                     next = (unsigned)(ring.first + (i + 1) % ring.count);
+            Point at = buildings->corners.at[corner];
+            float *foot = vertices[2 * (size_t)corner], *top = vertices[2 * (size_t)corner + 1];
+            foot[0] = top[0] = (float)at.x;
+            foot[1] = top[1] = (float)at.y;
+            foot[2] = FOUNDATION_M;
+            top[2] = (float)at.z;
+            walls[corner][0] = 2 * corner;
+            walls[corner][1] = 2 * next;
+            walls[corner][2] = 2 * next + 1;
+            walls[corner][3] = 2 * corner + 1;
+        }
+    }
+}
+
+bool buildings_raise(Pool *pool, Buildings *buildings) {
+    RTCDevice device = rtcNewDevice("threads=1");
+    if (!device)
+        return FAIL(pool->error, SKF_SYSTEM, "Embree could not start");
+    TRY(pool_defer(pool, release_device, device));
+    buildings->scene = rtcNewScene(device);
+    if (!buildings->scene)
+        return NO_MEMORY(pool->error);
+    TRY(pool_defer(pool, release_scene, buildings->scene));
+    rtcSetSceneFlags(buildings->scene, RTC_SCENE_FLAG_ROBUST);
+
+    RTCGeometry geometry = rtcNewGeometry(device, RTC_GEOMETRY_TYPE_QUAD);
+    if (!geometry)
+        return NO_MEMORY(pool->error);
+    size_t count = (size_t)buildings->corners.count;
+    void *vertices = rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
+                                             3 * sizeof(float), 2 * count);
+    void *walls = rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT4,
+                                          4 * sizeof(unsigned), count);
+    if (vertices && walls) {
+        fill_walls(buildings, vertices, walls);
+        rtcCommitGeometry(geometry);
+        rtcAttachGeometry(buildings->scene, geometry);
+        rtcCommitScene(buildings->scene);
+    }
+    rtcReleaseGeometry(geometry);
+    return rtcGetDeviceError(device) == RTC_ERROR_NONE || NO_MEMORY(pool->error);
+}
+
+bool buildings_block(const Buildings *buildings, Point a, Point b) {
+    if (a.x > b.x ||
+        (a.x == b.x && a.y > b.y)) { /* so that rounding cannot tell the two directions apart */
+        Point swap = a;
+        a = b;
+        b = swap;
+    }
+    struct RTCIntersectContext context;
+    rtcInitIntersectContext(&context);
+    struct RTCRay ray = {.org_x = (float)a.x,
+                         .org_y = (float)a.y,
+                         .org_z = (float)a.z,
+                         .dir_x = (float)(b.x - a.x),
+                         .dir_y = (float)(b.y - a.y),
+                         .dir_z = (float)(b.z - a.z),
+                         .tfar = 1,
+                         .mask = ~0U};
+    rtcOccluded1(buildings->scene, &context, &ray);
+    return ray.tfar < 0;
+}

@@ -1,0 +1,25 @@
+/* Building footprints, raised to walls that decide line of sight. */
+#ifndef SKF_RADIOMAP_BUILDINGS_H
+#define SKF_RADIOMAP_BUILDINGS_H
+
+#include "core/pool.h"
+#include "scenario/geo.h"
+
+/* A closed outline: corners[first] to corners[first + count - 1], whose z is the roof's height. */
+typedef struct Ring {
+    int first, count;
+} Ring;
+
+typedef struct Buildings {
+    VEC(Point) corners;
+    VEC(Ring) rings;
+    struct RTCSceneTy *scene;
+} Buildings;
+
+/* Call once, when every ring is in place. */
+bool buildings_raise(Pool *pool, Buildings *buildings);
+
+/* Does a wall stand between the two points? */
+bool buildings_block(const Buildings *buildings, Point a, Point b);
+
+#endif

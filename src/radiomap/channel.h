@@ -1,0 +1,32 @@
+/* The channel between two sites: the scenario's map, their own maps, antennas and timing error. */
+#ifndef SKF_RADIOMAP_CHANNEL_H
+#define SKF_RADIOMAP_CHANNEL_H
+
+#include "radiomap/radiomap.h"
+
+/* Below this, a gain to a protected node counts as this. It keeps every power finite. */
+#define WEAKEST_EXPOSURE_DB (-400.0)
+
+void stretch_fill(const Scenario *scenario, int site, double first_s, double step_s,
+                  Stretch *stretch);
+
+/* At the middles of the slots of one block. */
+void stretch_of_block(const Scenario *scenario, int site, Slots slots, int block, Stretch *stretch);
+
+void channel_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
+                     Channel *channel);
+
+/* What a plan must allow for. Where a site may run early or late, this is the worst over every
+ * whole-slot offset of each end: the weakest for data, and the strongest to a protected node. */
+void channel_planned(const Scenario *scenario, const Stretch *from, int to, Channel *channel);
+
+/* A receiver's noise plus its mean interference from protected nodes that transmit. */
+void channel_noise(const Scenario *scenario, const Stretch *receiver, double *noise_mw);
+
+/* How many slots a site may be early or late. */
+int timing_slots(const Site *site, double slot_s);
+
+/* How far the ends of a link move before its map error decorrelates. */
+double channel_error_distance_m(const Scenario *scenario, int a, int b);
+
+#endif

@@ -1,0 +1,137 @@
+#include "radiomap/series.h"
+
+#include "core/units.h"
+
+typedef VEC(GainRow) Series;
+
+typedef struct SeriesMap {
+    RadioMap base;
+    double error_db;
+    Series **from_node; /* [fleet node][any site]; NULL for a node without rows */
+} SeriesMap;
+
+static const Series *given(const Scenario *scenario, int from, int to) {
+    const Series *row =
+        from < scenario->node_count ? ((const SeriesMap *)scenario->map)->from_node[from] : NULL;
+    return row && row[to].count ? &row[to] : NULL;
+}
+
+bool series_is_given(const Scenario *scenario, int from, int to) {
+    return scenario->map->by_time && given(scenario, from, to);
+}
+
+static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Channel *channel) {
+    const SeriesMap *table = (const SeriesMap *)map;
+    const Series *out = table->from_node[a->site->index],
+                 *back = b->site->protected ? NULL : table->from_node[b->site->index];
+    Series series = out && out[b->site->index].count ? out[b->site->index]
+                    : back                           ? back[a->site->index]
+                                                     : (Series){0};
+    int begun = 0; /* how many rows have begun */
+    for (int i = 0; i < BLOCK; i++) {
+        double time_s = greater(0, a->first_s + i * a->step_s);
+        for (int end = series.count; begun < end && series.at[begun].time_s <= time_s;) {
+            int middle = (begun + end) / 2;
+            if (series.at[middle].time_s <= time_s)
+                begun = middle + 1;
+            else
+                end = middle;
+        }
+        channel->gain_db[i] = begun ? series.at[begun - 1].gain_db : -INFINITY;
+        channel->kappa[i] = begun ? series.at[begun - 1].kappa : INFINITY;
+        channel->error_db[i] = table->error_db;
+    }
+}
+
+RadioMap *series_map_new(Scenario *scenario, double error_db) {
+    SeriesMap *table;
+    if (!ALLOC(&scenario->pool, table, 1) ||
+        !ALLOC(&scenario->pool, table->from_node, scenario->node_count))
+        return NULL;
+    table->base = (RadioMap){.sample = sample, .by_time = true};
+    table->error_db = error_db;
+    return &table->base;
+}
+
+/* A pair with a protected node is always kept under the fleet node. */
+static bool find_series(Scenario *scenario, int from, int to, Series **series) {
+    Error *error = scenario->pool.error;
+    if (from == to)
+        return BAD_INPUT(error, "\"%s\" cannot have a link to itself", site_id(scenario, from));
+    if (imin(from, to) >= scenario->node_count)
+        return BAD_INPUT(error, "\"%s\" and \"%s\" are both protected", site_id(scenario, from),
+                         site_id(scenario, to));
+    bool swap = from >= scenario->node_count;
+    Series **row = &((SeriesMap *)scenario->map)->from_node[swap ? to : from];
+    TRY(*row || ALLOC(&scenario->pool, *row, scenario->sites.count));
+    *series = &(*row)[swap ? from : to];
+    return true;
+}
+
+static bool check_row(GainRow row, Error *error) {
+    if (!isfinite(row.time_s))
+        return BAD_INPUT(error, "time_s must be a number");
+    if (!(row.gain_db <= 60))
+        return BAD_INPUT(
+            error, "gain_db is %g, but a gain is at most 60 dB; give a path loss with a minus sign",
+            row.gain_db);
+    return row.kappa >= 1e-6 ||
+           BAD_INPUT(error, "kappa is %g, but must be at least 1e-6", row.kappa);
+}
+
+bool series_add(Scenario *scenario, int from, int to, GainRow row) {
+    Series *series;
+    return check_row(row, scenario->pool.error) && find_series(scenario, from, to, &series) &&
+           PUSH(&scenario->pool, *series, row);
+}
+
+bool series_replace(Scenario *scenario, int from, int to, const GainRow *rows, int count) {
+    Error *error = scenario->pool.error;
+    for (int i = 0; i < count; i++) {
+        if (!check_row(rows[i], error))
+            return FAILED_AT(error, "row %d", i);
+        if (i && rows[i].time_s <= rows[i - 1].time_s)
+            return BAD_INPUT(error, "row %d: time_s must increase", i);
+    }
+    Series *series;
+    TRY(find_series(scenario, from, to, &series) && RESERVE(&scenario->pool, *series, count));
+    copy_items(series->at, rows, count, sizeof *rows);
+    series->count = count;
+    return true;
+}
+
+static int compare_rows(const void *a, const void *b) {
+    return ORDER(((const GainRow *)a)->time_s, ((const GainRow *)b)->time_s);
+}
+
+bool series_sort(Scenario *scenario) {
+    for (int from = 0; from < scenario->node_count; from++) {
+        for (int to = 0; to < scenario->sites.count; to++) {
+            const Series *series = given(scenario, from, to);
+            if (!series)
+                continue;
+            SORT(*series, compare_rows);
+            for (const GainRow *row = series->at; row < &LAST(*series); row++)
+                if (row[0].time_s == row[1].time_s &&
+                    (row[0].gain_db != row[1].gain_db || row[0].kappa != row[1].kappa))
+                    return BAD_INPUT(scenario->pool.error,
+                                     "two rows for \"%s\" and \"%s\" at %g s disagree",
+                                     site_id(scenario, from), site_id(scenario, to), row->time_s);
+        }
+    }
+    return true;
+}
+
+bool series_check(const Scenario *scenario, Error *error) {
+    for (int from = 0; scenario->map->by_time && from < scenario->node_count; from++) {
+        for (int to = scenario->node_count; to < scenario->sites.count; to++) {
+            const Series *series = given(scenario, from, to);
+            if (!series || series->at[0].time_s > 0)
+                return BAD_INPUT(error,
+                                 "the gain from \"%s\" to protected \"%s\" is unknown at time 0; "
+                                 "every such pair needs a row from time 0",
+                                 site_id(scenario, from), site_id(scenario, to));
+        }
+    }
+    return true;
+}

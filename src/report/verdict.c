@@ -1,0 +1,155 @@
+#include "report/verdict.h"
+
+#include "core/units.h"
+
+const Moment *most_exposed(const Trace *trace) {
+    const Moment *worst = NULL;
+    for (int i = 0; i < trace->moments.count; i++) {
+        const Moment *moment = &trace->moments.at[i];
+        if (moment->exposed >= 0 && (!worst || moment->exposed_mw > worst->exposed_mw * (1 + 1e-9)))
+            worst = moment;
+    }
+    return worst;
+}
+
+static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text) {
+    double mbit = 0, arrival_s = NAN;
+    for (int d = 0; d < plan->deliveries.count; d++) {
+        mbit += delivery_mbit(&plan->deliveries.at[d]);
+        arrival_s = fmax(arrival_s, delivery_arrival_s(&plan->deliveries.at[d]));
+    }
+    const Transfer *first = scenario->transfers.at;
+    if (isnan(arrival_s))
+        text_put(text, "Everything has arrived already.\n");
+    else if (plan->deliveries.count == 1)
+        text_add(text, "\"%s\" (%.6g Mbit) reaches \"%s\" at %.5g s, for a deadline of %g s.\n",
+                 first->id, mbit, site_id(scenario, first->to), arrival_s, first->deadline_s);
+    else
+        text_add(text,
+                 "All %d transfers (%.6g Mbit) meet their deadlines; the last arrives at %.5g s.\n",
+                 plan->deliveries.count, mbit, arrival_s);
+}
+
+static void write_quality(const Plan *plan, Text *text) {
+    int objective = plan->options.objective;
+    if (plan->status == SKF_OPTIMAL)
+        text_add(text, "The plan is optimal: it is proven that none %s.\n",
+                 objective == OBJECTIVE_TIME     ? "delivers earlier"
+                 : objective == OBJECTIVE_VOLUME ? "carries more"
+                                                 : "interferes less");
+    else if (!isnan(plan->lower_bound_dbm))
+        text_add(
+            text,
+            "The plan is feasible, with a gap of %.2f dB to the proven lower bound of %.2f dBm.\n",
+            plan->interference_dbm - plan->lower_bound_dbm, plan->lower_bound_dbm);
+    else if (!isnan(plan->objective_bound))
+        text_add(text,
+                 "The plan is feasible, with a gap of %.2f%% to the proven bound of %.6g %s.\n",
+                 100 * fabs(plan->objective_value / plan->objective_bound - 1),
+                 plan->objective_bound, objective == OBJECTIVE_TIME ? "s" : "Mbit");
+    else
+        text_add(text, "The plan is feasible; method %s proves no bound.\n",
+                 option_word(&plan->options, "method"));
+
+    double gain_db = plan->direct_dbm - plan->interference_dbm;
+    if (isinf(gain_db))
+        text_put(text, "Sending directly would not deliver in time.\n");
+    else if (fabs(gain_db) < 0.05)
+        text_put(text, "Sending directly is as good.\n");
+    else if (!isnan(gain_db))
+        text_add(text, "That is %.1f dB %s than sending directly (%.2f dBm).\n", fabs(gain_db),
+                 gain_db > 0 ? "less" : "more", plan->direct_dbm);
+}
+
+void verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *text) {
+    if (!trace) {
+        text_add(text, "No plan (%s): %s.\n", STATUS_NAMES[plan->status],
+                 plan->reason ? plan->reason : "no reason is recorded");
+        return;
+    }
+    write_arrival(scenario, plan, text);
+    const Moment *worst = most_exposed(trace);
+    if (worst) {
+        double over_db = plan->interference_dbm - to_db(scenario->noise_mw);
+        text_add(text,
+                 "The worst interference is %.2f dBm, %.1f dB %s the noise floor; the most exposed "
+                 "protected node is \"%s\".\n",
+                 plan->interference_dbm, fabs(over_db), over_db > 0 ? "above" : "below",
+                 site_id(scenario, worst->exposed));
+    }
+    if (trace->moments.count)
+        write_quality(plan, text);
+    if (!isnan(plan->options.confidence)) {
+        text_add(text,
+                 "Each transfer arrives whole with a confidence of %g%%, through a link margin of "
+                 "%.1f dB",
+                 100 * plan->options.confidence, given_or(plan->options.margin_db, 0));
+        if (!isnan(plan->confidence_cost_db))
+            text_add(text, "; that costs %.1f dB of interference", plan->confidence_cost_db);
+        text_put(text, ".\n");
+    }
+    if (plan_is_replan(plan)) {
+        int abandoned = 0;
+        for (int i = 0; i < plan->history.windows.count; i++)
+            abandoned += plan->history.windows.at[i].abandoned;
+        text_add(text,
+                 "This is a replan from %g s. Windows flown before then: %d, of which %d abandoned",
+                 plan->history.at_s, plan->history.windows.count, abandoned);
+        if (!isnan(plan->history.interference_dbm))
+            text_add(text, ", at %.2f dBm", plan->history.interference_dbm);
+        text_put(text, ".\n");
+    }
+}
+
+static void write_fallback(const Scenario *scenario, const Trace *trace, Text *text) {
+    bool has_maps = false;
+    double airtime_s = 0, link_s = 0, exposure_s = 0;
+    for (int s = 0; s < scenario->sites.count; s++)
+        has_maps |= scenario->sites.at[s].own_map != NULL;
+    for (int i = 0; i < trace->moments.count; i++) {
+        const Moment *moment = &trace->moments.at[i];
+        double duration_s = moment->end_s - moment->start_s;
+        airtime_s += duration_s;
+        link_s += moment->link_guessed ? duration_s : 0;
+        exposure_s += moment->exposure_guessed ? duration_s : 0;
+    }
+    if (has_maps && airtime_s > 0)
+        text_add(text,
+                 "Where a node's own map has no data, the model stands in: for the data link in "
+                 "%.0f%% of the airtime, and for the most exposed node in %.0f%%.\n",
+                 100 * link_s / airtime_s, 100 * exposure_s / airtime_s);
+}
+
+void verdict_assumptions(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                         Text *text) {
+    const Options *options = &plan->options;
+    if (!protected_count(scenario))
+        text_put(text, "Nothing is protected, so the radios send at full power.\n");
+    else if (options->power == POWER_SCHEDULED)
+        text_add(
+            text,
+            "Power is scheduled before take-off; the limit is exceeded at most %g%% of the time.\n",
+            100 * options->exceed);
+    else
+        text_put(text,
+                 "Power is adaptive: each radio senses its channel to the protected nodes.\n");
+    text_add(text, "Rates use the %s capacity model%s", option_word(options, "capacity"),
+             isnan(options->confidence) ? " and hold on average" : "");
+    if (!isnan(options->slot_s))
+        text_add(text, ", over slots of %.4g s", options->slot_s);
+    text_put(text, ".\n");
+    if (options->margin_db > 0 && isnan(options->confidence))
+        text_add(text, "Every data link has a margin of %g dB.\n", options->margin_db);
+    double timing_s = 0;
+    for (int s = 0; s < scenario->sites.count; s++)
+        timing_s = greater(timing_s, scenario->sites.at[s].timing_error_s);
+    if (timing_s > 0)
+        text_add(text, "Nodes may run early or late by their timing error, at most %g s.\n",
+                 timing_s);
+    if (scenario->map->per_slot)
+        text_put(
+            text,
+            "The radio map is a seeded random field, which suits studies but not real flights.\n");
+    if (trace)
+        write_fallback(scenario, trace, text);
+}

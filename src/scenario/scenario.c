@@ -1,0 +1,100 @@
+#include "scenario/scenario.h"
+
+#include <string.h>
+
+#include "core/limits.h"
+#include "core/units.h"
+
+static int compare_ids(const void *a, const void *b) {
+    return strcmp((*(const Site *const *)a)->id, (*(const Site *const *)b)->id);
+}
+
+bool scenario_index(Scenario *scenario) {
+    int count = scenario->sites.count;
+    TRY(ALLOC(&scenario->pool, scenario->by_id, count));
+    for (int i = 0; i < count; i++) {
+        Site *site = &scenario->sites.at[i];
+        site->index = i;
+        site->protected = i >= scenario->node_count;
+        site->still = site->track.fixes.count && track_is_still(&site->track);
+        if (site->still)
+            site->timing_error_s = 0;
+        scenario->by_id[i] = site;
+    }
+    sort_items(scenario->by_id, count, sizeof(Site *), compare_ids);
+    for (int i = 1; i < count; i++)
+        if (compare_ids(&scenario->by_id[i - 1], &scenario->by_id[i]) == 0)
+            return BAD_INPUT(scenario->pool.error,
+                             "the id \"%s\" is used twice among nodes and protected",
+                             scenario->by_id[i]->id);
+    return true;
+}
+
+int scenario_find(const Scenario *scenario, const char *id) {
+    for (int low = 0, high = scenario->sites.count; low < high;) {
+        int middle = (low + high) / 2, order = strcmp(id, scenario->by_id[middle]->id);
+        if (order == 0)
+            return scenario->by_id[middle]->index;
+        if (order < 0)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return -1;
+}
+
+bool scenario_require(const Scenario *scenario, const char *id, int *index, Error *error) {
+    *index = scenario_find(scenario, id);
+    if (*index >= 0)
+        return true;
+    Suggestion suggestion = {.word = id};
+    for (int i = 0; i < scenario->sites.count; i++)
+        suggestion_offer(&suggestion, site_id(scenario, i));
+    if (suggestion.best)
+        return BAD_INPUT(error, "unknown node \"%.300s\"; did you mean \"%s\"?", id,
+                         suggestion.best);
+    return BAD_INPUT(error, "unknown node \"%.300s\"", id);
+}
+
+bool scenario_is_placed(const Scenario *scenario) {
+    for (int i = 0; i < scenario->sites.count; i++)
+        TRY(scenario->sites.at[i].track.fixes.count);
+    return true;
+}
+
+void scenario_extent(const Scenario *scenario, int count, Point *low, Point *high) {
+    *low = (Point){INFINITY, INFINITY, INFINITY};
+    *high = (Point){-INFINITY, -INFINITY, -INFINITY};
+    for (int i = 0; i < count; i++) {
+        const Track *track = &scenario->sites.at[i].track;
+        for (int k = 0; k < track->fixes.count; k++) {
+            Point at = track->fixes.at[k].at;
+            *low = (Point){lesser(low->x, at.x), lesser(low->y, at.y), lesser(low->z, at.z)};
+            *high = (Point){greater(high->x, at.x), greater(high->y, at.y), greater(high->z, at.z)};
+        }
+    }
+}
+
+static double default_slot_s(const Scenario *scenario) {
+    double horizon_s = scenario->horizon_s, top_mps = 0;
+    for (int i = 0; i < scenario->sites.count; i++)
+        top_mps = greater(top_mps, track_top_speed(&scenario->sites.at[i].track, 0, horizon_s));
+    /* Two significant digits keep the times in a plan readable. */
+    double length_s = lesser(2 / top_mps, horizon_s), scale = pow(10, 1 - floor(log10(length_s)));
+    return clamp(round(length_s * scale) / scale, horizon_s / 10000, horizon_s / 100);
+}
+
+bool scenario_slots(const Scenario *scenario, double wanted_s, Slots *slots, Error *error) {
+    double length_s = given_or(wanted_s, scenario->slot_s);
+    length_s = isnan(length_s) ? default_slot_s(scenario) : lesser(length_s, scenario->horizon_s);
+    double count = ceil(scenario->horizon_s / length_s - 1e-9);
+    if (count > MAX_SLOTS)
+        return BAD_INPUT(error, "slot_s: %g s makes %.0f slots, past the limit of %d slots",
+                         length_s, count, MAX_SLOTS);
+    if (count * scenario->node_count > MAX_NODE_SLOTS)
+        return BAD_INPUT(
+            error, "slot_s: %d nodes over %.0f slots are past the limit of %d nodes times slots",
+            scenario->node_count, count, MAX_NODE_SLOTS);
+    *slots = (Slots){length_s, (int)count};
+    return true;
+}

@@ -1,0 +1,94 @@
+/* A scenario as data: who is where, what is protected, and what must be delivered. */
+#ifndef SKF_SCENARIO_SCENARIO_H
+#define SKF_SCENARIO_SCENARIO_H
+
+#include "core/options.h"
+#include "scenario/track.h"
+
+enum { MAX_SECTORS = 12 };
+
+typedef struct Antenna {
+    int sectors; /* 0: isotropic */
+    double azimuth_deg[MAX_SECTORS], downtilt_deg, beamwidth_deg, gain_dbi;
+    int elements; /* stacked vertically */
+} Antenna;
+
+/* A node of the fleet, or a protected receiver. */
+typedef struct Site {
+    const char *id;
+    int index;
+    bool protected, still;
+    Track track; /* empty if the site has no position */
+    double timing_error_s;
+    const struct RadioMap *own_map;
+    /* Fleet nodes. Where there is no limit, it is infinite. */
+    double max_power_mw, noise_mw, buffer_bits, active_from_s, active_to_s;
+    bool relay;
+    /* Protected nodes. */
+    double transmit_mw, extra_protection_db;
+    Antenna antenna;
+} Site;
+
+typedef struct Transfer {
+    const char *id;
+    int from, to;
+    double size_mbit, release_s, deadline_s;
+    int split; /* a count of equal pieces, or SPLIT_STREAM */
+} Transfer;
+
+struct skf_scenario {
+    Pool pool;
+    const char *name; /* of the file */
+    double horizon_s;
+    double slot_s; /* NaN if the file leaves it open */
+    double carrier_ghz, bandwidth_hz, noise_mw;
+    bool geographic; /* then `frame` ties positions to the globe */
+    Frame frame;
+    double start_unix_s; /* NaN if not given */
+    VEC(Site) sites;     /* the fleet first, then the protected */
+    int node_count;
+    const Site **by_id;
+    VEC(Transfer) transfers;
+    struct RadioMap *map;
+    const struct Buildings *buildings;
+    Notes notes;
+};
+typedef struct skf_scenario Scenario;
+
+static inline int protected_count(const Scenario *scenario) {
+    return scenario->sites.count - scenario->node_count;
+}
+
+static inline const Site *protected_site(const Scenario *scenario, int index) {
+    return &scenario->sites.at[scenario->node_count + index];
+}
+
+static inline const char *site_id(const Scenario *scenario, int index) {
+    return scenario->sites.at[index].id;
+}
+
+/* Numbers the sites and sorts their ids, once all are added. Refuses an id that is used twice. */
+bool scenario_index(Scenario *scenario);
+
+/* The index of the site, or -1. */
+int scenario_find(const Scenario *scenario, const char *id);
+
+/* As scenario_find, with an error that suggests the nearest id. */
+bool scenario_require(const Scenario *scenario, const char *id, int *index, Error *error);
+
+/* Does every site have a position? */
+bool scenario_is_placed(const Scenario *scenario);
+
+/* The corners of the box around the first `count` sites. */
+void scenario_extent(const Scenario *scenario, int count, Point *low, Point *high);
+
+typedef struct Slots {
+    double length_s;
+    int count;
+} Slots;
+
+/* The slots for a length that the caller asks for, or else the scenario, or else by default so
+ * that no node moves more than about 2 m in one. */
+bool scenario_slots(const Scenario *scenario, double wanted_s, Slots *slots, Error *error);
+
+#endif

@@ -1,0 +1,84 @@
+#include "scenario/track.h"
+
+#include "core/limits.h"
+#include "core/units.h"
+
+bool track_append(Pool *pool, Track *track, double time_s, Point at) {
+    if (track->fixes.count && time_s <= LAST(track->fixes).time_s) {
+        LAST(track->fixes).at = at;
+        return true;
+    }
+    if (track->fixes.count >= MAX_TRACK_POINTS)
+        return BAD_INPUT(pool->error, "the track is longer than the limit of %d points",
+                         MAX_TRACK_POINTS);
+    return PUSH(pool, track->fixes, (Fix){time_s, at});
+}
+
+static double own_clock(const Track *track, double time_s) {
+    double first_s = track->fixes.at[0].time_s, period_s = LAST(track->fixes).time_s - first_s;
+    double own_s = time_s - track->start_s;
+    if (track->repeat && period_s > 0)
+        own_s -= floor((own_s - first_s) / period_s) * period_s;
+    return clamp(own_s, first_s, LAST(track->fixes).time_s);
+}
+
+/* `leg` remembers the last leg found, which is usually the next one wanted. */
+static Point locate(const Track *track, double time_s, int *leg) {
+    const Fix *fixes = track->fixes.at;
+    if (track->fixes.count == 1)
+        return fixes[0].at;
+    double own_s = own_clock(track, time_s);
+    if (own_s < fixes[*leg].time_s || own_s >= fixes[*leg + 1].time_s) {
+        *leg = 0;
+        for (int end = track->fixes.count - 1; end - *leg > 1;) {
+            int middle = (*leg + end) / 2;
+            if (fixes[middle].time_s <= own_s)
+                *leg = middle;
+            else
+                end = middle;
+        }
+    }
+    const Fix *a = &fixes[*leg], *b = a + 1;
+    double share = (own_s - a->time_s) / (b->time_s - a->time_s);
+    return (Point){a->at.x + share * (b->at.x - a->at.x), a->at.y + share * (b->at.y - a->at.y),
+                   a->at.z + share * (b->at.z - a->at.z)};
+}
+
+Point track_at(const Track *track, double time_s) {
+    int leg = 0;
+    return locate(track, time_s, &leg);
+}
+
+void track_sample(const Track *track, double first_s, double step_s, int count, double *x,
+                  double *y, double *z) {
+    int leg = 0;
+    for (int i = 0; i < count; i++) {
+        Point at = locate(track, first_s + i * step_s, &leg);
+        x[i] = at.x;
+        y[i] = at.y;
+        z[i] = at.z;
+    }
+}
+
+bool track_is_still(const Track *track) {
+    for (int i = 1; i < track->fixes.count; i++)
+        if (point_distance(track->fixes.at[0].at, track->fixes.at[i].at) > 0)
+            return false;
+    return true;
+}
+
+double track_top_speed(const Track *track, double from_s, double to_s) {
+    double top_mps = 0;
+    const Fix *from = track->fixes.at;
+    for (int i = 1; i < track->fixes.count; i++) {
+        const Fix *to = &track->fixes.at[i];
+        if (to->time_s - from->time_s < 1 && i + 1 < track->fixes.count)
+            continue;
+        if (track->repeat ||
+            (to->time_s + track->start_s > from_s && from->time_s + track->start_s < to_s))
+            top_mps =
+                greater(top_mps, point_distance(from->at, to->at) / (to->time_s - from->time_s));
+        from = to;
+    }
+    return top_mps;
+}

@@ -1,0 +1,43 @@
+/* Timed positions, joined by straight lines. */
+#ifndef SKF_SCENARIO_TRACK_H
+#define SKF_SCENARIO_TRACK_H
+
+#include "core/pool.h"
+#include "scenario/geo.h"
+
+typedef struct Fix {
+    double time_s;
+    Point at;
+} Fix;
+
+typedef struct Track {
+    VEC(Fix) fixes; /* times increase */
+    double start_s; /* the scenario's time when the track's own clock reads 0 */
+    bool repeat;    /* otherwise the node stands still before and after */
+} Track;
+
+/* Appends a fix. One that is no later than the last replaces that one's position. */
+bool track_append(Pool *pool, Track *track, double time_s, Point at);
+
+Point track_at(const Track *track, double time_s);
+
+/* Positions at first_s, first_s + step_s, and so on. */
+void track_sample(const Track *track, double first_s, double step_s, int count, double *x,
+                  double *y, double *z);
+
+bool track_is_still(const Track *track);
+
+/* The top speed between two times, over spans of at least a second so that GPS jitter is ignored.
+ */
+double track_top_speed(const Track *track, double from_s, double to_s);
+
+/* A mission or a log as read from a file, before it joins a scenario. */
+typedef struct Flight {
+    Track track;
+    bool geographic; /* then positions are in `frame` */
+    Frame frame;
+    bool from_mission;
+    double start_unix_s; /* when the track's clock read 0; NaN if the file does not say */
+} Flight;
+
+#endif

@@ -1,0 +1,70 @@
+#include "solve/problem.h"
+
+#include "core/units.h"
+
+/* Levels are looked for within this of the noise. No radio comes near either end. */
+#define LEVEL_RANGE_DB 400.0
+
+void problem_start(Problem *problem, Links *links, double limit_dbm, Error *error) {
+    const Scenario *scenario = links->scenario;
+    double noise = log(scenario->noise_mw);
+    *problem = (Problem){scenario,
+                         links,
+                         links->control,
+                         error,
+                         .align_s = given_or(links->options->align_s, 0),
+                         .lowest = noise - dbm_to_level(LEVEL_RANGE_DB),
+                         .highest = noise + dbm_to_level(LEVEL_RANGE_DB),
+                         .direct_only = links->options->method == METHOD_DIRECT};
+    if (!isnan(limit_dbm))
+        problem->highest = dbm_to_level(limit_dbm);
+    problem->lowest = lesser(problem->lowest, problem->highest);
+    for (int n = 0; n < links->node_count; n++) {
+        links->on_s[n] = align_up(problem, links->on_s[n]);
+        links->off_s[n] = align_down(problem, links->off_s[n]);
+    }
+}
+
+bool problem_add(Pool *pool, Problem *problem, Job job) {
+    job.release_s = align_up(problem, job.release_s);
+    job.deadline_s = align_down(problem, job.deadline_s);
+    if (!problem->jobs.count)
+        problem->natural = links_natural_level(problem->links, job.from);
+    return !problem->links->failed && PUSH(pool, problem->jobs, job);
+}
+
+bool problem_add_transfers(Pool *pool, Problem *problem) {
+    int split = problem->links->options->split;
+    for (int t = 0; t < problem->scenario->transfers.count; t++) {
+        const Transfer *transfer = &problem->scenario->transfers.at[t];
+        TRY(problem_add(pool, problem,
+                        (Job){t, transfer->from, transfer->to, transfer->size_mbit * BITS_PER_MBIT,
+                              transfer->release_s, transfer->deadline_s,
+                              split >= 0 ? split : transfer->split, .ahead_node = -1}));
+    }
+    return true;
+}
+
+double align_up(const Problem *problem, double time_s) {
+    return problem->align_s > 0 ? ceil(time_s / problem->align_s * (1 - 1e-14)) * problem->align_s
+                                : time_s;
+}
+
+double align_down(const Problem *problem, double time_s) {
+    return problem->align_s > 0 ? floor(time_s / problem->align_s * (1 + 1e-14)) * problem->align_s
+                                : time_s;
+}
+
+bool can_relay(const Problem *problem, int node, double bits) {
+    const Site *site = &problem->scenario->sites.at[node];
+    return !problem->direct_only && site->relay && site->buffer_bits > 0 &&
+           bits <= site->buffer_bits * (1 + 1e-12) &&
+           problem->links->on_s[node] < problem->links->off_s[node];
+}
+
+double problem_bits(const Problem *problem) {
+    double bits = 0;
+    for (int j = 0; j < problem->jobs.count; j++)
+        bits += problem->jobs.at[j].bits;
+    return bits;
+}

@@ -1,0 +1,26 @@
+pkg_check_modules(TEST_DEPS REQUIRED cmocka gsl)
+find_program(SKF_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+add_library(test_support STATIC support/support.c support/toy.c $<TARGET_OBJECTS:skyferry_objects>)
+target_include_directories(test_support PUBLIC support ../include ../src)
+target_compile_definitions(test_support PUBLIC PROJECT_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC ${SKF_LIBRARIES} ${TEST_DEPS_LIBRARIES})
+
+file(GLOB C_TESTS CONFIGURE_DEPENDS test_*.c)
+foreach(source ${C_TESTS})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive")
+endforeach()
+
+file(GLOB COMMAND_TESTS CONFIGURE_DEPENDS command/test_*.py)
+foreach(source ${COMMAND_TESTS})
+  get_filename_component(name ${source} NAME_WE)
+  add_test(NAME command_${name} COMMAND ${SKF_PYTHON} -B -m unittest ${name}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/command)
+  set_tests_properties(command_${name} PROPERTIES
+    ENVIRONMENT "SKYFERRY=$<TARGET_FILE:skyferry_cli>;OMP_WAIT_POLICY=passive"
+    SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
+endforeach()

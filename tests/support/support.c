@@ -1,0 +1,72 @@
+#include "support.h"
+
+#include <stdio.h>
+#include <string.h>
+
+void check_between(double value, double low, double high, const char *what, const char *file,
+                   int line) {
+    if (value >= low && value <= high)
+        return;
+    print_error("%s is %.12g, not in [%.12g, %.12g]\n", what, value, low, high);
+    _fail(file, line);
+}
+
+Scenario *scenario_of(const char *format, ...) {
+    static char json[1 << 16];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(json, sizeof json, format, arguments);
+    va_end(arguments);
+    for (char *quote = json; (quote = strchr(quote, '\''));)
+        *quote = '"';
+    Scenario *scenario;
+    Error error;
+    if (skf_scenario_parse(json, NULL, NULL, &scenario, &error))
+        fail_msg("%s", error.message);
+    return scenario;
+}
+
+Options options_of(const char *settings) {
+    Options options = options_unset();
+    char name[64], value[64];
+    Error error;
+    for (int used; sscanf(settings, " %63[^=]=%63s%n", name, value, &used) == 2; settings += used)
+        if (skf_options_set(&options, name, value, &error))
+            fail_msg("%s", error.message);
+    return options;
+}
+
+static Plan *solve_and_check(const Scenario *scenario, const char *settings) {
+    Options options = options_of(settings);
+    Plan *plan, *reread = NULL;
+    Error error;
+    char *json = NULL;
+    if (skf_solve(scenario, &options, &plan, &error) || skf_plan_json(plan, &json, &error) ||
+        skf_plan_parse(json, &reread, &error) ||
+        (plan_exists(plan) && skf_verify(scenario, reread, NULL, NULL, &error)))
+        fail_msg("%s: %s", settings, error.message);
+    skf_text_free(json);
+    skf_plan_free(reread);
+    return plan;
+}
+
+Plan *plan_of(const Scenario *scenario, const char *settings, ...) {
+    char text[256];
+    va_list arguments;
+    va_start(arguments, settings);
+    vsnprintf(text, sizeof text, settings, arguments);
+    va_end(arguments);
+    return solve_and_check(scenario, text);
+}
+
+double dbm_of(const Scenario *scenario, const char *settings, ...) {
+    char text[256];
+    va_list arguments;
+    va_start(arguments, settings);
+    vsnprintf(text, sizeof text, settings, arguments);
+    va_end(arguments);
+    Plan *plan = solve_and_check(scenario, text);
+    double dbm = plan_exists(plan) ? plan->interference_dbm : INFINITY;
+    skf_plan_free(plan);
+    return dbm;
+}

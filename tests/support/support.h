@@ -1,0 +1,35 @@
+/* Shared by the C tests. Each helper fails the test if the library fails. */
+#ifndef SKF_TESTS_SUPPORT_SUPPORT_H
+#define SKF_TESTS_SUPPORT_SUPPORT_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "core/random.h"
+#include "core/units.h"
+#include "plan/plan.h"
+#include "scenario/scenario.h"
+
+#define assert_between(value, low, high) check_between(value, low, high, #value, __FILE__, __LINE__)
+#define assert_near(value, expected, tolerance)                                                    \
+    assert_between(value, (expected) - (tolerance), (expected) + (tolerance))
+void check_between(double value, double low, double high, const char *what, const char *file,
+                   int line);
+
+/* JSON in which ' stands for ". */
+Scenario *scenario_of(const char *format, ...) PRINTF_LIKE(1);
+
+/* `settings` reads like "method=paper split=3". */
+Options options_of(const char *settings);
+
+/* A plan that exists has also passed verify after a trip through its file. */
+Plan *plan_of(const Scenario *scenario, const char *settings, ...) PRINTF_LIKE(2);
+
+/* Its interference; INFINITY if there is no plan. */
+double dbm_of(const Scenario *scenario, const char *settings, ...) PRINTF_LIKE(2);
+
+#endif
