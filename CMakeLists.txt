@@ -36,8 +36,8 @@ endif()
 
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
-pkg_check_modules(DEPS REQUIRED jansson zlib)
-set(SKF_LIBRARIES ${DEPS_LIBRARIES} csv embree3 ${OpenMP_C_LIB_NAMES} m)
+pkg_check_modules(DEPS REQUIRED jansson zlib clp)
+set(SKF_LIBRARIES jansson z csv Clp CoinUtils embree3 ${OpenMP_C_LIB_NAMES} stdc++ m)
 
 file(GLOB_RECURSE SKF_SOURCES CONFIGURE_DEPENDS src/*.c src/*.cpp)
 add_library(skyferry_objects OBJECT ${SKF_SOURCES})

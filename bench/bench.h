@@ -7,6 +7,26 @@
 #include "core/control.h"
 #include "core/units.h"
 
+/* Settings read like "drones=30 split=stream", and go to both the generator and the planner.
+ * These exit if the library fails. */
+Options options_from(const char *settings);
+skf_scenario *generated(const char *settings);
+void require(bool ok, const Error *error);
+
+typedef struct Measured {
+    double seconds, peak_mb;
+    double value, bound; /* whatever the job reports */
+} Measured;
+
+/* Runs a job in a process of its own, so that its peak memory is its own. The benchmark itself
+ * must start no threads, since OpenMP does not survive a fork. */
+typedef void BenchJob(const char *settings, Measured *measured);
+Measured measure(BenchJob *job, const char *format, ...) PRINTF_LIKE(2);
+
+/* Generates and plans. Reports the interference and its bound. */
+BenchJob plan_job;
+
 void bench_kernel(void);
+void bench_joint(void);
 
 #endif

@@ -39,6 +39,8 @@ const Command PLAN_COMMAND = {
     "Plan the relays, timing and power, and print a summary",
     "Options:\n"
     "  -o PLAN             write the plan as JSON\n"
+    "  --split N|stream    cut every transfer into N equal pieces, or divide it freely\n"
+    "  --time-limit-s S    stop improving after S seconds; Ctrl-C also keeps the best plan\n"
     "  --slot-s S          the slot length, if the scenario sets none\n"
     "  --threads N         default: all cores\n"
     "\nExample:\n  skyferry plan examples/delivery/scenario.json -o plan.json\n",

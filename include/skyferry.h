@@ -152,6 +152,11 @@ SKF_API skf_code skf_verify(const skf_scenario *scenario, const skf_plan *plan,
 SKF_API skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,
                             const skf_options *options, char **text, skf_error *error);
 
+/* ---- Studies ---- */
+
+/* A random scenario in the paper's setting, as JSON for skf_scenario_parse. */
+SKF_API skf_code skf_generate(const skf_options *options, char **json, skf_error *error);
+
 #ifdef __cplusplus
 }
 #endif

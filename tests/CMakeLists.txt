@@ -1,7 +1,7 @@
 pkg_check_modules(TEST_DEPS REQUIRED cmocka gsl)
 find_program(SKF_PYTHON python3 HINTS /usr/bin REQUIRED)
 
-add_library(test_support STATIC support/support.c support/toy.c $<TARGET_OBJECTS:skyferry_objects>)
+add_library(test_support STATIC support/support.c support/toy.c support/exhaust.c $<TARGET_OBJECTS:skyferry_objects>)
 target_include_directories(test_support PUBLIC support ../include ../src)
 target_compile_definitions(test_support PUBLIC PROJECT_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC ${SKF_LIBRARIES} ${TEST_DEPS_LIBRARIES})

@@ -89,7 +89,7 @@ static Channel channel_at(const Scenario *scenario, int from, int to, double ste
 static void without_a_seed_each_average_is_on_the_safe_side(void **state) {
     Scenario *scenario = scenario_of(
         "{" RADIO ", 'radio_map': {'type': 'model', 'model': 'umi'}, 'protected': [{'position': "
-                  "[0, 100, 2]}],"
+        "[0, 100, 2]}],"
         "'nodes': [{'id': 'a', 'position': [0, 0, 2]}, {'id': 'b', 'position': [100, 0, 2]}]}");
     double clear = 0.18 + 0.82 * exp(-100.0 / 36);
     assert_near(channel_at(scenario, 0, 1, 1).gain_db[0], -clear * 72 - (1 - clear) * 96.1, 1e-9);
@@ -104,7 +104,7 @@ static void the_field_has_its_stated_statistics(void **state) {
     for (int seed = 0; seed < SEEDS; seed++) {
         Scenario *scenario =
             scenario_of("{" RADIO ", 'radio_map': {'type': 'model', 'model': 'paper', 'seed': %d}, "
-                                  "'protected': [{'position': [0, 0, 0]}], 'nodes': ["
+                        "'protected': [{'position': [0, 0, 0]}], 'nodes': ["
                         "{'id': 'a', 'track': [[0, 1000, 0, 100], [99, 1000, 99, 100]]}, {'id': "
                         "'b', 'position': [0, 0, 100]}, {'id': 'c', 'position': [1000, 0, 100]}]}",
                         seed);

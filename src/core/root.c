@@ -43,6 +43,14 @@ static void close_in(Search *search, double tolerance) {
     }
 }
 
+Bracket root_bisect(Surplus surplus, void *context, double lowest, double highest,
+                    double tolerance) {
+    Search search = {surplus, context, {-INFINITY, INFINITY}, 0, 0};
+    if (probe(&search, highest) && !probe(&search, lowest))
+        close_in(&search, tolerance);
+    return search.bracket;
+}
+
 Bracket root_find(Surplus surplus, void *context, double guess, double lowest, double highest,
                   double tolerance) {
     Search search = {surplus, context, {-INFINITY, INFINITY}, 0, 0};

@@ -17,4 +17,8 @@ typedef struct Bracket {
 Bracket root_find(Surplus surplus, void *context, double guess, double lowest, double highest,
                   double tolerance);
 
+/* The same, starting from both ends, for when each probe is dear and the root is near neither. */
+Bracket root_bisect(Surplus surplus, void *context, double lowest, double highest,
+                    double tolerance);
+
 #endif

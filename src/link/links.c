@@ -148,7 +148,10 @@ static bool fill_batch(void *context, int index, int worker, Error *error) {
 bool links_load(Links *links, const BlockKey *keys, int count) {
     SCRATCH(scratch, links->pool->error);
     Batch batch = {.links = links};
-    if (links->cached_bytes > CACHE_BYTES)
+    bool complete = true;
+    for (int i = 0; i < count && complete; i++)
+        complete = cached(links, keys[i]);
+    if (!complete && links->cached_bytes > CACHE_BYTES)
         forget_gains(links);
     for (int i = 0; i < count && !links->failed; i++)
         links->failed = !cached(links, keys[i]) &&
@@ -180,7 +183,8 @@ typedef struct Rows {
 static bool find_rows(Links *links, BlockKey key, Rows *rows) {
     rows->gain = gain_block(links, key);
     rows->power = power_block(links->power, key.from, key.block, links->level);
-    links->failed |= !rows->gain || !rows->power;
+    if (!rows->gain || !rows->power)
+        links->failed = true;
     TRY(rows->gain && rows->power && !links->failed);
     int capacity = links->options->capacity;
     if (capacity == CAPACITY_BOUND || capacity == CAPACITY_APPROX1) {
@@ -203,7 +207,8 @@ static bool slot_nats(Links *links, const Rows *rows, int first, int end, double
     for (int i = first; i < end; i++) {
         if (!table || rows->gain[BLOCK + i] != rows->gain[BLOCK + i - 1])
             table = ergodic_find(links->pool, &links->tables, rows->gain[BLOCK + i]);
-        links->failed |= !table;
+        if (!table)
+            links->failed = true;
         TRY(table);
         nats[i] = ergodic_nats(table, rows->power[i] * rows->gain[i]);
     }
@@ -212,10 +217,29 @@ static bool slot_nats(Links *links, const Rows *rows, int first, int end, double
 
 void links_rates(Links *links, int from, int to, int block, double *rate_bps) {
     Rows rows;
-    bool ok = find_rows(links, (BlockKey){from, to, block}, &rows) &&
+    bool ok = from != to && find_rows(links, (BlockKey){from, to, block}, &rows) &&
               slot_nats(links, &rows, 0, BLOCK, rate_bps);
     for (int i = 0; i < BLOCK; i++)
         rate_bps[i] = ok ? rate_bps[i] * links->bits_per_nat_s : 0;
+}
+
+bool links_prepare(Links *links, const Ints *senders, const Ints *receivers) {
+    SCRATCH(scratch, links->pool->error);
+    VEC(BlockKey) keys = {0};
+    for (int s = 0; s < senders->count; s++) {
+        for (int block = 0; block < links->block_count; block++) {
+            TRY(power_block(links->power, senders->at[s], block, links->level));
+            for (int r = 0; r < receivers->count; r++)
+                TRY(senders->at[s] == receivers->at[r] ||
+                    PUSH(&scratch, keys, (BlockKey){senders->at[s], receivers->at[r], block}));
+        }
+    }
+    TRY(links_load(links, keys.at, keys.count));
+    double rate_bps[BLOCK];
+    for (int i = 0; links->options->capacity == CAPACITY_APPROX2 && i < keys.count;
+         i++) /* builds its tables */
+        links_rates(links, keys.at[i].from, keys.at[i].to, keys.at[i].block, rate_bps);
+    return !links->failed;
 }
 
 /* Goes through one block slot by slot. True once everything is sent. */

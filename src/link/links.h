@@ -46,6 +46,10 @@ typedef struct BlockKey {
 bool links_load(Links *links, const BlockKey *keys, int count);
 bool links_has_block(const Links *links, BlockKey key);
 
+/* Loads every link from `senders` to `receivers` at the current level. Until that changes, threads
+ * may call links_rates for them together. */
+bool links_prepare(Links *links, const Ints *senders, const Ints *receivers);
+
 /* The rate in bit/s in each slot of a block, whether or not the radios are on. */
 void links_rates(Links *links, int from, int to, int block, double *rate_bps);
 

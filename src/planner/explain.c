@@ -12,9 +12,9 @@ static double round_safely(double value, int direction) {
 
 static bool find_alternatives(const Problem *problem, Plan *plan, bool *proven) {
     SCRATCH(scratch, problem->error);
-    Problem relaxed = *problem;
+    Problem relaxed;
+    TRY(problem_copy(&scratch, problem, &relaxed));
     relaxed.direct_only = false;
-    TRY(relaxed.jobs.at = pool_copy(&scratch, problem->jobs.at, problem->jobs.count, sizeof(Job)));
     Answer most = answer_start(&scratch, GOAL_SCALE), soonest = answer_start(&scratch, GOAL_TIME);
     TRY(solve(&relaxed, METHOD_AUTO, &most));
     *proven |= most.bound > 0;

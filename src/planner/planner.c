@@ -71,7 +71,7 @@ static bool warn_of_power(const Request *request, const Trace *trace) {
 
 static bool compare_with_direct(const Problem *problem, Plan *plan) {
     if (plan->options.objective != OBJECTIVE_INTERFERENCE || problem->direct_only ||
-        control_expired(problem->control))
+        plan_is_replan(plan) || control_expired(problem->control))
         return true;
     SCRATCH(scratch, problem->error);
     Problem direct = *problem;

@@ -5,7 +5,8 @@
 typedef struct Ledger {
     const Problem *problem;
     const Schedule *schedule;
-    double *held_bits; /* by node */
+    double scale;
+    double *held_bits; /* by node, before scaling */
     int *left;         /* by stop: bursts still to leave it */
     bool *reserved;    /* by stop */
     double fullest;    /* the largest share of any buffer so far */
@@ -20,7 +21,8 @@ bool buffers_can_fill(const Problem *problem, double scale) {
 }
 
 static double buffer_at(const Ledger *ledger, int stop) {
-    return ledger->problem->scenario->sites.at[ledger->schedule->stops.at[stop]].buffer_bits;
+    return ledger->problem->scenario->sites.at[ledger->schedule->stops.at[stop]].buffer_bits /
+           ledger->scale;
 }
 
 static void reserve(Ledger *ledger, const Parcel *parcel, int stop) {
@@ -38,9 +40,9 @@ static bool has_room(const Ledger *ledger, const Parcel *parcel, int stop) {
                buffer_at(ledger, stop) * (1 + 1e-10);
 }
 
-static bool open_ledger(Pool *pool, const Problem *problem, const Schedule *schedule,
+static bool open_ledger(Pool *pool, const Problem *problem, const Schedule *schedule, double scale,
                         Ledger *ledger) {
-    *ledger = (Ledger){.problem = problem, .schedule = schedule};
+    *ledger = (Ledger){.problem = problem, .schedule = schedule, .scale = scale};
     TRY(ALLOC(pool, ledger->held_bits, problem->scenario->node_count) &&
         ALLOC(pool, ledger->left, schedule->stops.count) &&
         ALLOC(pool, ledger->reserved, schedule->stops.count));
@@ -70,7 +72,7 @@ double buffers_most_scale(const Problem *problem, const Schedule *schedule) {
         return INFINITY;
     SCRATCH(scratch, problem->error);
     Ledger ledger;
-    if (!open_ledger(&scratch, problem, schedule, &ledger)) {
+    if (!open_ledger(&scratch, problem, schedule, 1, &ledger)) {
         problem->links->failed = true;
         return 0;
     }
@@ -94,11 +96,12 @@ static bool admit(Ledger *ledger, const Burst *burst, bool whole_route) {
     return true;
 }
 
-static bool reorder(const Problem *problem, Schedule *schedule, bool whole_route, bool *complete) {
+static bool reorder(const Problem *problem, Schedule *schedule, double scale, bool whole_route,
+                    bool *complete) {
     SCRATCH(scratch, problem->error);
     Ledger ledger;
     VEC(Burst) order = {0}, waiting = {0};
-    TRY(open_ledger(&scratch, problem, schedule, &ledger));
+    TRY(open_ledger(&scratch, problem, schedule, scale, &ledger));
     for (int b = 0; b < schedule->bursts.count; b++) {
         TRY(PUSH(&scratch, waiting, schedule->bursts.at[b]));
         for (int w = waiting.count - 1; w < waiting.count; w++) {
@@ -115,8 +118,8 @@ static bool reorder(const Problem *problem, Schedule *schedule, bool whole_route
     return !*complete || ASSIGN(schedule->pool, schedule->bursts, order);
 }
 
-bool buffers_repair(const Problem *problem, Schedule *schedule) {
-    bool complete = !buffers_can_fill(problem, 1);
-    TRY(complete || reorder(problem, schedule, false, &complete));
-    return complete || reorder(problem, schedule, true, &complete);
+bool buffers_repair(const Problem *problem, Schedule *schedule, double scale) {
+    bool complete = !buffers_can_fill(problem, scale);
+    TRY(complete || reorder(problem, schedule, scale, false, &complete));
+    return complete || reorder(problem, schedule, scale, true, &complete);
 }

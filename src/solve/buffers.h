@@ -12,6 +12,6 @@ bool buffers_can_fill(const Problem *problem, double scale);
 double buffers_most_scale(const Problem *problem, const Schedule *schedule);
 
 /* Delays bursts into full relays until there is room, keeping the order otherwise. */
-bool buffers_repair(const Problem *problem, Schedule *schedule);
+bool buffers_repair(const Problem *problem, Schedule *schedule, double scale);
 
 #endif

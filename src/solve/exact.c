@@ -18,7 +18,7 @@ typedef struct Exact {
 static bool offer_route(Exact *exact, const Ints *route, double guess) {
     schedule_clear(&exact->candidate);
     return schedule_add_route(exact->problem, &exact->candidate, exact->job, exact->bits, route) &&
-           answer_offer(exact->problem, exact->answer, &exact->candidate, guess);
+           answer_offer(exact->problem, exact->answer, &exact->candidate, guess, 0);
 }
 
 /* Looks for a route that works at `x`, and offers it. */

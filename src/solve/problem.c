@@ -45,6 +45,13 @@ bool problem_add_transfers(Pool *pool, Problem *problem) {
     return true;
 }
 
+bool problem_copy(Pool *pool, const Problem *problem, Problem *copy) {
+    *copy = *problem;
+    copy->jobs.room = problem->jobs.count;
+    copy->jobs.at = pool_copy(pool, problem->jobs.at, problem->jobs.count, sizeof(Job));
+    return copy->jobs.at != NULL;
+}
+
 double align_up(const Problem *problem, double time_s) {
     return problem->align_s > 0 ? ceil(time_s / problem->align_s * (1 - 1e-14)) * problem->align_s
                                 : time_s;

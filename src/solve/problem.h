@@ -46,6 +46,9 @@ bool problem_add(Pool *pool, Problem *problem, Job job);
 /* Adds one job for each of the scenario's transfers. */
 bool problem_add_transfers(Pool *pool, Problem *problem);
 
+/* A copy whose jobs can be changed. */
+bool problem_copy(Pool *pool, const Problem *problem, Problem *copy);
+
 double align_up(const Problem *problem, double time_s);
 double align_down(const Problem *problem, double time_s);
 

@@ -146,11 +146,12 @@ Answer answer_start(Pool *pool, Goal goal) {
     return (Answer){goal, {.pool = pool}, INFINITY, -INFINITY};
 }
 
-bool answer_offer(const Problem *problem, Answer *answer, Schedule *candidate, double guess) {
+bool answer_offer(const Problem *problem, Answer *answer, Schedule *candidate, double guess,
+                  double margin) {
     double value = schedule_settle(problem, candidate, answer->goal, -INFINITY, guess);
     TRY(!problem->links->failed);
     /* A threshold above the root finder's noise keeps the choice between equals stable. */
-    if (!(value < answer->value - 1e-6 * (answer->goal == GOAL_TIME ? value : 1)))
+    if (!(value < answer->value - (1e-6 + margin) * (answer->goal == GOAL_TIME ? value : 1)))
         return true;
     answer->value = value;
     return schedule_copy(&answer->schedule, candidate);

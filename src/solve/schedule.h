@@ -64,7 +64,9 @@ typedef struct Answer {
 
 Answer answer_start(Pool *pool, Goal goal);
 
-/* Settles `candidate`, and keeps a copy if it is better. */
-bool answer_offer(const Problem *problem, Answer *answer, Schedule *candidate, double guess);
+/* Settles `candidate`, and keeps a copy if it is better by more than `margin`: in the level, or as
+ * a share of the time or of the scale. */
+bool answer_offer(const Problem *problem, Answer *answer, Schedule *candidate, double guess,
+                  double margin);
 
 #endif

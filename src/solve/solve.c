@@ -1,12 +1,24 @@
 #include "solve/solve.h"
 
+#include "core/limits.h"
 #include "solve/exact.h"
+#include "solve/joint.h"
+
+static bool check_pieces(const Problem *problem) {
+    long pieces = 0;
+    for (int j = 0; j < problem->jobs.count; j++)
+        pieces += problem->jobs.at[j].split;
+    return pieces <= MAX_PIECES ||
+           BAD_INPUT(problem->error,
+                     "%s: the transfers make %ld pieces, past the limit of %d; use --split stream",
+                     problem->scenario->name, pieces, MAX_PIECES);
+}
 
 bool solve(const Problem *problem, int method, Answer *answer) {
     SCRATCH(scratch, problem->error);
-    if (!problem_is_single(problem) || (method != METHOD_AUTO && method != METHOD_DIRECT))
-        return BAD_INPUT(problem->error, "%s: only one whole transfer can be planned so far",
-                         problem->scenario->name);
+    TRY(check_pieces(problem));
+    if (!problem_is_single(problem))
+        return joint_solve(problem, answer);
     Search *search = search_new(&scratch, problem);
     return search && exact_solve(problem, search, 0, problem->jobs.at[0].bits, answer);
 }

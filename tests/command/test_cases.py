@@ -16,6 +16,16 @@ class Reference(Case):
     def test_tight(self):
         self.check("optimum_tight", 0.01)
 
+    def test_stream(self):
+        self.check("stream_tight", 0.01, "--split", "stream")
+
+    def test_whole_packages(self):
+        for name in ["three-transfers", "nine-transfers-a", "nine-transfers-b"]:
+            plan, expected = self.plan(CASES / name / "scenario.json"), EXPECTED[name]
+            self.assertLess(plan["interference_dbm"], expected["best_known_whole_tight"] + 0.05)
+            self.assertGreater(plan["lower_bound_dbm"], expected["stream_tight"] - 0.01)
+            self.assertIn("gap of", self.done.stdout)
+
     def test_impossible(self):
         plan = self.plan(CASES / "impossible/scenario.json", status=1)
         self.assertEqual(plan["status"], "infeasible")

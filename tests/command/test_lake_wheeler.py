@@ -1,13 +1,35 @@
 """Real missions, logs and towers from the AERPAW site at Lake Wheeler."""
+import json
+
 from support import DATA, DataCase
 
 SITE = DATA / "lake-wheeler"
 FLYING = {"speed_mps": 5, "accel_mps2": 0.8, "pause_s": 2.5}
 
 
+def site_scenario():
+    """The site's scenario, with paths that work from any folder."""
+    scenario = json.loads((SITE / "scenario.json").read_text())
+    for entry in scenario["nodes"] + scenario["protected"]:
+        for key in {"flight", "file"} & set(entry):
+            entry[key] = str(SITE / entry[key])
+    return scenario
+
+
 class LakeWheeler(DataCase):
     def test_plans(self):
         self.assertEqual(self.plan(SITE / "scenario.json")["status"], "optimal")
+
+    def test_stream_and_ten_transfers(self):
+        whole = self.dbm(SITE / "scenario.json")
+        self.assertLess(self.dbm(SITE / "scenario.json", "--split", "stream"), whole)
+        scenario = site_scenario()
+        ids = [node["id"] for node in scenario["nodes"]]
+        scenario["transfers"] = [
+            {"id": f"t{i}", "from": ids[i % 5], "to": ids[5 if i < 5 else (i + 2) % 5],
+             "size_mbit": 100 + 40 * i, "release_s": 20 * i} for i in range(10)]
+        plan = self.plan(scenario)
+        self.assertLess(plan["interference_dbm"] - plan["lower_bound_dbm"], 1.3)
 
     def test_missions_last_as_long_as_their_logs(self):
         options = [f"--{key.replace('_', '-')}={value}" for key, value in FLYING.items()]

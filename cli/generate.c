@@ -1,0 +1,25 @@
+#include "cli.h"
+
+static int run(Session *session) {
+    return write_result(session, skf_generate(session->options, &session->text, &session->error));
+}
+
+const Command GENERATE_COMMAND = {
+    "generate",
+    "[-o SCENARIO] [OPTIONS]",
+    "Write a random scenario in the paper's setting",
+    "Options:\n"
+    "  -o SCENARIO         default: standard output\n"
+    "  --seed N            default: 1\n"
+    "  --drones N          four cargo drones to each patrol; default: 5\n"
+    "  --towers N          default: 3\n"
+    "  --transfers N       each between its own pair of nodes; default: 1\n"
+    "  --size-mbit S       of each transfer; default: 50\n"
+    "  --horizon-s T       also the deadline; default: 20\n"
+    "  --slot-s S          default: left to the planner\n"
+    "  --side-m L          of the square area; default: 200\n"
+    "\nExample:\n  skyferry generate --seed 7 --transfers 9 -o random.json\n",
+    0,
+    0,
+    false,
+    run};

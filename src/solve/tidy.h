@@ -1,0 +1,14 @@
+/* Makes a schedule easier to follow, and cuts it into equal pieces. */
+#ifndef SKF_SOLVE_TIDY_H
+#define SKF_SOLVE_TIDY_H
+
+#include "solve/schedule.h"
+
+/* Joins the bursts of a hop wherever that costs next to nothing: at most 0.001 dB in all, and never
+ * a value above `ceiling`. With aligned windows it often gains. */
+bool tidy(const Problem *problem, Answer *answer, double ceiling);
+
+/* Copies a schedule whose jobs are whole, with each cut as `problem` asks. The windows stay. */
+bool split_schedule(const Problem *problem, const Schedule *whole, Schedule *split);
+
+#endif
