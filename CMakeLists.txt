@@ -40,7 +40,8 @@ pkg_check_modules(DEPS REQUIRED jansson zlib clp)
 set(SKF_LIBRARIES jansson z csv Clp CoinUtils embree3 ${OpenMP_C_LIB_NAMES} stdc++ m)
 
 file(GLOB_RECURSE SKF_SOURCES CONFIGURE_DEPENDS src/*.c src/*.cpp)
-add_library(skyferry_objects OBJECT ${SKF_SOURCES})
+include(cmake/assets.cmake)
+add_library(skyferry_objects OBJECT ${SKF_SOURCES} ${CMAKE_CURRENT_BINARY_DIR}/assets.c)
 target_include_directories(skyferry_objects PUBLIC include src)
 target_include_directories(skyferry_objects SYSTEM PUBLIC ${DEPS_INCLUDE_DIRS})
 target_compile_definitions(skyferry_objects PRIVATE SKF_VERSION="${PROJECT_VERSION}")
@@ -70,6 +71,13 @@ file(GLOB CLI_SOURCES CONFIGURE_DEPENDS cli/*.c)
 add_executable(skyferry_cli ${CLI_SOURCES})
 target_link_libraries(skyferry_cli PRIVATE skyferry_static)
 set_target_properties(skyferry_cli PROPERTIES OUTPUT_NAME skyferry)
+
+# Looked for afresh each time, so that it is built once MPI has been installed.
+pkg_search_module(SKF_MPI QUIET IMPORTED_TARGET ompi-c mpi-c mpich)
+if(SKF_MPI_FOUND)
+  add_executable(skyferry-mpi cli/mpi/main.c cli/session.c cli/progress.c)
+  target_link_libraries(skyferry-mpi PRIVATE skyferry_static PkgConfig::SKF_MPI)
+endif()
 
 if(SKF_TESTS)
   enable_testing()

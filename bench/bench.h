@@ -6,6 +6,7 @@
 
 #include "core/control.h"
 #include "core/units.h"
+#include "solve/problem.h"
 
 /* Settings read like "drones=30 split=stream", and go to both the generator and the planner.
  * These exit if the library fails. */
@@ -26,6 +27,21 @@ Measured measure(BenchJob *job, const char *format, ...) PRINTF_LIKE(2);
 /* Generates and plans. Reports the interference and its bound. */
 BenchJob plan_job;
 
+/* A generated problem with its power table built. */
+typedef struct Ready {
+    Error error;
+    Pool pool;
+    Options options;
+    Control control;
+    Problem problem;
+} Ready;
+
+void make_ready(const char *settings, Ready *ready);
+
+/* Computes every gain as well. */
+void load_all_links(Ready *ready);
+
+void bench_paper(void);
 void bench_kernel(void);
 void bench_joint(void);
 

@@ -34,6 +34,27 @@ skf_scenario *generated(const char *settings) {
     return scenario;
 }
 
+void make_ready(const char *settings, Ready *ready) {
+    *ready = (Ready){.pool.error = &ready->error, .options = options_from(settings)};
+    const Scenario *scenario = generated(settings);
+    Slots slots;
+    control_start(&ready->control, &ready->options);
+    require(options_complete(&ready->options, &ready->error) &&
+                scenario_slots(scenario, NAN, &slots, &ready->error),
+            &ready->error);
+    Links *links = links_new(&ready->pool, scenario, &ready->options, slots, &ready->control);
+    require(links, &ready->error);
+    problem_start(&ready->problem, links, NAN, &ready->error);
+    require(problem_add_transfers(&ready->pool, &ready->problem), &ready->error);
+}
+
+void load_all_links(Ready *ready) {
+    Ints nodes = {0};
+    for (int n = 0; n < ready->problem.links->node_count; n++)
+        require(PUSH(&ready->pool, nodes, n), &ready->error);
+    require(links_prepare(ready->problem.links, &nodes, &nodes), &ready->error);
+}
+
 void plan_job(const char *settings, Measured *measured) {
     Options options = options_from(settings);
     skf_plan *plan;

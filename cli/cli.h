@@ -60,6 +60,7 @@ int deliver_plan(Session *session);
 void watch_progress(skf_options *options);
 void clear_progress(void);
 
-extern const Command PLAN_COMMAND, VERIFY_COMMAND, CHANNEL_COMMAND, TRACK_COMMAND, GENERATE_COMMAND;
+extern const Command PLAN_COMMAND, VERIFY_COMMAND, CHANNEL_COMMAND, TRACK_COMMAND, GENERATE_COMMAND,
+    SIMULATE_COMMAND, SWEEP_COMMAND, REPRODUCE_COMMAND;
 
 #endif

@@ -39,6 +39,10 @@ const Command PLAN_COMMAND = {
     "Plan the relays, timing and power, and print a summary",
     "Options:\n"
     "  -o PLAN             write the plan as JSON\n"
+    "  --method M          auto (default), paper, spacetime, aggregate, brute or direct\n"
+    "  --capacity C        tight (default), or the paper's bound, approx1 or approx2\n"
+    "  --power P           adaptive (default), or scheduled: fixed before take-off\n"
+    "  --exceed F          how often scheduled power may exceed the limit; default: 0.01\n"
     "  --split N|stream    cut every transfer into N equal pieces, or divide it freely\n"
     "  --time-limit-s S    stop improving after S seconds; Ctrl-C also keeps the best plan\n"
     "  --slot-s S          the slot length, if the scenario sets none\n"

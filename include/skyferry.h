@@ -61,7 +61,7 @@ SKF_API skf_options *skf_options_new(void);
 SKF_API void skf_options_free(skf_options *options);
 
 /* Names and values are those of the command's flags: ("method", "paper"), ("limit_dbm", "-95").
- * A call ignores the options that do not concern it. */
+ * A NULL value restores the default. A call ignores the options that do not concern it. */
 SKF_API skf_code skf_options_set(skf_options *options, const char *name, const char *value,
                                  skf_error *error);
 
@@ -148,6 +148,11 @@ SKF_API const skf_window *skf_plan_window(const skf_plan *plan, size_t index);
 SKF_API skf_code skf_verify(const skf_scenario *scenario, const skf_plan *plan,
                             const skf_options *options, char **findings, skf_error *error);
 
+/* Flies the plan through random fading, map error and timing error. `summary` may be NULL. */
+SKF_API skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
+                              const skf_options *options, char **json, char **summary,
+                              skf_error *error);
+
 /* `format` is "summary". */
 SKF_API skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,
                             const skf_options *options, char **text, skf_error *error);
@@ -156,6 +161,15 @@ SKF_API skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, 
 
 /* A random scenario in the paper's setting, as JSON for skf_scenario_parse. */
 SKF_API skf_code skf_generate(const skf_options *options, char **json, skf_error *error);
+
+/* Runs a study file. With `csv_path`, it writes the rows there and resumes an earlier run that was
+ * cut short. Either that or `csv` may be NULL. To spread a study over processes, call this in each
+ * with the option "worker" as "I/N", and then in one without it. */
+SKF_API skf_code skf_sweep(const char *study_path, const char *csv_path, const skf_options *options,
+                           char **csv, skf_error *error);
+
+/* Writes the paper's experiments into a folder: study files, CSV files and index.html. */
+SKF_API skf_code skf_reproduce(const char *folder, const skf_options *options, skf_error *error);
 
 #ifdef __cplusplus
 }

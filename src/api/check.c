@@ -1,6 +1,10 @@
 #include "api/call.h"
 #include "check/verify.h"
+#include "core/units.h"
+#include "report/outcome.h"
 #include "report/summary.h"
+
+enum { DEFAULT_RUNS = 1000 };
 
 skf_code skf_verify(const skf_scenario *scenario, const skf_plan *plan, const skf_options *options,
                     char **findings, skf_error *error) {
@@ -14,6 +18,39 @@ skf_code skf_verify(const skf_scenario *scenario, const skf_plan *plan, const sk
         if (!call.text.size)
             text_add(&call.text, "%s\n", call.error.message);
         call_give_text(&call, findings);
+    }
+    return call_end(&call, ok);
+}
+
+/* A plan that a changed scenario has left short of bits is just what one wants to simulate. */
+static bool run_simulation(Call *call, const Scenario *scenario, const Plan *plan, Text *summary) {
+    const Options *options = &call->options;
+    Simulation simulation = {.runs = options->runs > 0 ? options->runs : DEFAULT_RUNS,
+                             .steps_per_slot = SIMULATION_STEPS,
+                             .seed = (uint64_t)given_or(options->seed, 1)};
+    Control control;
+    Trace trace;
+    control_start(&control, options);
+    control_describe(&control, "simulating");
+    return verify_all_but_bits(&call->pool, scenario, plan, &trace) &&
+           simulate(&call->pool, scenario, plan, &trace, &control, &simulation) &&
+           outcome_write(scenario, plan, &simulation, &call->text, summary);
+}
+
+skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
+                      const skf_options *options, char **json, char **summary, skf_error *error) {
+    Call call;
+    Text words = {.pool = &call.pool};
+    CLEAR_RESULT(json);
+    CLEAR_RESULT(summary);
+    bool ok = call_begin(&call, options, error) &&
+              call_needs(&call, scenario && plan && json, "scenario, plan, json") &&
+              run_simulation(&call, scenario, plan, &words) && call_give_text(&call, json);
+    call.text = words;
+    if (ok && summary && !call_give_text(&call, summary)) {
+        skf_text_free(*json);
+        *json = NULL;
+        ok = false;
     }
     return call_end(&call, ok);
 }

@@ -16,10 +16,9 @@ void skf_options_free(skf_options *options) {
 skf_code skf_options_set(skf_options *options, const char *name, const char *value,
                          skf_error *error) {
     Call call;
-    return call_end(&call,
-                    call_begin(&call, NULL, error) &&
-                        call_needs(&call, options && name && value, "options, name, value") &&
-                        options_set(options, GROUP_ANY, name, value, &call.error));
+    return call_end(&call, call_begin(&call, NULL, error) &&
+                               call_needs(&call, options && name, "options, name") &&
+                               options_set(options, GROUP_ANY, name, value, &call.error));
 }
 
 void skf_options_on_note(skf_options *options, skf_note_fn callback, void *user) {

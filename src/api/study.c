@@ -1,5 +1,26 @@
 #include "api/call.h"
 #include "study/generate.h"
+#include "study/reproduce.h"
+#include "study/sweep.h"
+
+skf_code skf_sweep(const char *study_path, const char *csv_path, const skf_options *options,
+                   char **csv, skf_error *error) {
+    Call call;
+    CLEAR_RESULT(csv);
+    return call_end(&call,
+                    call_begin(&call, options, error) &&
+                        call_needs(&call, study_path && (csv_path || csv),
+                                   "study_path, and one of csv_path and csv") &&
+                        sweep_run(study_path, csv_path, &call.options, &call.notes, &call.text) &&
+                        (!csv || call_give_text(&call, csv)));
+}
+
+skf_code skf_reproduce(const char *folder, const skf_options *options, skf_error *error) {
+    Call call;
+    return call_end(&call, call_begin(&call, options, error) &&
+                               call_needs(&call, folder, "folder") &&
+                               reproduce(folder, &call.options, &call.notes, &call.error));
+}
 
 skf_code skf_generate(const skf_options *options, char **json, skf_error *error) {
     Call call;

@@ -15,6 +15,7 @@ typedef struct Checker {
     const Scenario *scenario;
     const Plan *plan;
     Text *findings;
+    bool counts_bits;
     int count;
     double slack_s;  /* times that differ by less are equal */
     char place[700]; /* what is being checked, for findings */
@@ -114,7 +115,7 @@ static void check_piece(Checker *checker, const Transfer *transfer, const Piece 
             breach(checker, "forwarding before arrival",
                    "starts at %.9g s, but the piece arrives at %.9g s", span.start_s, arrived_s);
         double carried_mbit = carried_bits[h] / BITS_PER_MBIT;
-        if (!(carried_mbit >= hop_mbit(piece, h) * (1 - BITS_TOLERANCE)))
+        if (checker->counts_bits && !(carried_mbit >= hop_mbit(piece, h) * (1 - BITS_TOLERANCE)))
             breach(checker, "too few bits", "carries %.7g of %.7g Mbit", carried_mbit,
                    hop_mbit(piece, h));
         arrived_s = greater(arrived_s, span.end_s);
@@ -281,9 +282,10 @@ static bool is_for_scenario(Checker *checker) {
     return !checker->count;
 }
 
-bool verify_plan(const Scenario *scenario, const Plan *plan, Text *findings, Trace *trace) {
+static bool check_plan(const Scenario *scenario, const Plan *plan, bool counts_bits, Text *findings,
+                       Trace *trace) {
     Error *error = findings->pool->error;
-    Checker checker = {scenario, plan, findings, 0, 1e-12 * scenario->horizon_s, ""};
+    Checker checker = {scenario, plan, findings, counts_bits, 0, 1e-12 * scenario->horizon_s, ""};
     if (!series_check(scenario, error))
         return FAILED_AT(error, "%s", scenario->name);
     if (is_for_scenario(&checker)) {
@@ -299,6 +301,15 @@ bool verify_plan(const Scenario *scenario, const Plan *plan, Text *findings, Tra
     return FAIL(error, SKF_REJECTED, "the plan fails its check: %.*s%s",
                 (int)strcspn(findings->at, "\n"), findings->at,
                 checker.count > 1 ? " (verify lists the rest)" : "");
+}
+
+bool verify_plan(const Scenario *scenario, const Plan *plan, Text *findings, Trace *trace) {
+    return check_plan(scenario, plan, true, findings, trace);
+}
+
+bool verify_all_but_bits(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace) {
+    Text findings = {.pool = pool};
+    return check_plan(scenario, plan, false, &findings, trace);
 }
 
 bool verify_quietly(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace) {

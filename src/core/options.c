@@ -106,6 +106,11 @@ int option_group(const char *name) {
     return entry ? (int)entry->group : 0;
 }
 
+bool option_is_whole(const char *name) {
+    const Entry *entry = find(name);
+    return entry && entry->kind != REAL;
+}
+
 /* Reads exactly `count` numbers with `separator` between them. */
 static bool parse_list(const char *value, char separator, int count, double *numbers) {
     for (int i = 0; i < count; i++) {
@@ -123,6 +128,10 @@ static bool parse_list(const char *value, char separator, int count, double *num
 static bool parse_value(Options *options, const Entry *entry, const char *value, Error *error) {
     void *field = (char *)options + entry->offset;
     double n[3];
+    if (!value) {
+        poke(options, entry, NAN);
+        return true;
+    }
     if (entry->kind == WORD)
         return word_choose(entry->words, value, field, error);
     if (entry->kind == SHARE) {

@@ -41,11 +41,14 @@ typedef enum { GROUP_PLAN = 1, GROUP_GENERATE = 2, GROUP_OTHER = 4, GROUP_ANY = 
 
 Options options_unset(void);
 
-/* Sets an option that belongs to one of `groups`. A name may have hyphens for underscores. */
+/* Sets an option that belongs to one of `groups`. A name may have hyphens for underscores, and a
+ * NULL value unsets it. */
 bool options_set(Options *options, int groups, const char *name, const char *value, Error *error);
 
 /* The group of the named option, or 0. */
 int option_group(const char *name);
+
+bool option_is_whole(const char *name);
 
 /* Copies the options of `groups` that `source` sets. */
 void options_overlay(Options *target, const Options *source, int groups);

@@ -167,7 +167,7 @@ static bool read_sites(Placing *placing, const Doc *root, Site like) {
     return scenario_index(scenario);
 }
 
-static bool read_root(const Doc *root, const char *folder, Scenario *scenario) {
+static bool read_root(const Doc *root, const char *folder, double seed, Scenario *scenario) {
     Placing placing = {.scenario = scenario, .folder = folder};
     Doc radio = doc_get(root, "radio"), origin = doc_get(root, "origin"),
         map = doc_get(root, "radio_map"), transfers;
@@ -190,6 +190,8 @@ static bool read_root(const Doc *root, const char *folder, Scenario *scenario) {
         Doc transfer = doc_item(&transfers, i);
         TRY(read_transfer(scenario, &transfer));
     }
+    if (!isnan(seed))
+        json_real_set(doc_get(&map, "seed").value, seed);
     return read_radio_map(&placing, &map);
 }
 
@@ -200,7 +202,8 @@ void scenario_free(void *scenario) {
 }
 
 /* Reads `json`, or if that is NULL, the file `path`. */
-static Scenario *load(const char *path, const char *json, const char *folder, Error *error) {
+static Scenario *load(const char *path, const char *json, const char *folder, double seed,
+                      Error *error) {
     SCRATCH(scratch, error);
     Scenario *scenario = malloc(sizeof *scenario);
     if (!scenario) {
@@ -217,19 +220,20 @@ static Scenario *load(const char *path, const char *json, const char *folder, Er
     if (scenario->name &&
         (json ? doc_parse(&scratch, json, &root)
               : doc_read(&scratch, path, &scenario->notes, &root)) &&
-        read_root(&root, folder, scenario))
+        read_root(&root, folder, seed, scenario))
         return scenario;
     error_locate(error, "%s", source_name(path));
     scenario_free(scenario);
     return NULL;
 }
 
-Scenario *scenario_parse(const char *json, const char *name, const char *folder, Error *error) {
-    return load(name, json, folder, error);
+Scenario *scenario_parse(const char *json, const char *name, const char *folder, double seed,
+                         Error *error) {
+    return load(name, json, folder, seed, error);
 }
 
 Scenario *scenario_read(const char *path, Error *error) {
     SCRATCH(scratch, error);
     const char *folder = folder_of(&scratch, path);
-    return folder ? load(path, NULL, folder, error) : NULL;
+    return folder ? load(path, NULL, folder, NAN, error) : NULL;
 }

@@ -4,17 +4,10 @@
 
 #include "core/units.h"
 #include "solve/buffers.h"
+#include "solve/lots.h"
 
 #define SLIVER 1e-3 /* of both a cell and the demand */
 #define MOST_PARCELS 50000
-
-/* Data that one hop moves in one cell. */
-typedef struct Lot {
-    int parcel, hop, cell;
-    double bits;
-    int rank; /* within the cell */
-} Lot;
-typedef VEC(Lot) Lots;
 
 typedef struct Chosen {
     const Shares *shares;
@@ -49,22 +42,6 @@ static int compare_chosen(const void *left, const void *right) {
     const Chosen *a = left, *b = right;
     int order = compare_routes(a, b);
     return order ? order : ORDER(a->column, b->column);
-}
-
-static int compare_by_hop(const void *left, const void *right) {
-    const Lot *a = left, *b = right;
-    if (a->parcel != b->parcel)
-        return ORDER(a->parcel, b->parcel);
-    if (a->hop != b->hop)
-        return ORDER(a->hop, b->hop);
-    return a->cell != b->cell ? ORDER(a->cell, b->cell) : ORDER(a->bits, b->bits);
-}
-
-static int compare_by_time(const void *left, const void *right) {
-    const Lot *a = left, *b = right;
-    if (a->cell != b->cell)
-        return ORDER(a->cell, b->cell);
-    return a->rank != b->rank ? ORDER(a->rank, b->rank) : compare_by_hop(a, b);
 }
 
 static bool is_sliver(const Shares *shares, const Column *column) {
@@ -131,7 +108,7 @@ static bool add_stream_route(Assembly *assembly, const Chosen *chosen, int lengt
         for (int i = 0; i < length; i++)
             queues[h * length + i] = (Lot){0, h, steps_of(&chosen[i])[h].cell,
                                            column_bits(assembly, chosen[i].column), 0};
-        sort_items(&queues[h * length], length, sizeof(Lot), compare_by_hop);
+        sort_items(&queues[h * length], length, sizeof(Lot), compare_lots_by_hop);
     }
     for (int i = 0; i < length; i++)
         mean_bits += queues[i].bits / length;
@@ -198,26 +175,6 @@ static bool restore_sizes(Assembly *assembly) {
     return true;
 }
 
-/* In a cell, hops that began earlier and end here go first, and those that begin here and go on
- * come last. That keeps each piece's hops in order, and joins windows across cells. */
-static bool order_lots(Assembly *assembly) {
-    Lots lots = assembly->lots;
-    SORT(lots, compare_by_hop);
-    for (int first = 0, end; first < lots.count; first = end) {
-        for (end = first; end < lots.count && lots.at[end].parcel == lots.at[first].parcel &&
-                          lots.at[end].hop == lots.at[first].hop;)
-            end++;
-        for (int i = first; i < end; i++)
-            lots.at[i].rank =
-                (lots.at[i].cell < lots.at[end - 1].cell) - (lots.at[i].cell > lots.at[first].cell);
-    }
-    SORT(lots, compare_by_time);
-    for (int i = 0; i < lots.count; i++)
-        TRY(schedule_add_burst(assembly->schedule, lots.at[i].parcel, lots.at[i].hop,
-                               lots.at[i].bits));
-    return true;
-}
-
 bool assemble(const Shares *shares, double buffer_share, Schedule *schedule) {
     SCRATCH(scratch, schedule->pool->error);
     Assembly assembly = {&scratch, shares, schedule, buffer_share};
@@ -247,6 +204,6 @@ bool assemble(const Shares *shares, double buffer_share, Schedule *schedule) {
                      (Lot){leg / MOST_LEGS, leg % MOST_LEGS, steps_of(&chosen.at[i])->cell,
                            chosen.at[i].column->amount, 0}));
     }
-    return restore_sizes(&assembly) && order_lots(&assembly) &&
+    return restore_sizes(&assembly) && lots_schedule(assembly.lots, schedule) &&
            buffers_repair(shares->grid->problem, schedule, shares->buffer_scale);
 }

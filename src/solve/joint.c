@@ -202,7 +202,7 @@ static bool run_stages(const Problem *problem, Answer *answer, double *ceiling) 
     TRY(is_finished(problem, answer) || piece_bound(problem, search, answer));
     TRY(is_finished(problem, answer) || solve_with_lp(problem, search, answer));
     /* The LP knows nothing of a grid of windows, and packs buffers only nearly. */
-    bool inexact = problem->align_s > 0 || buffers_can_fill(problem, 1);
+    bool inexact = problem->align_s > 0 || (!problem->direct_only && buffers_can_fill(problem, 1));
     if (!inexact || is_finished(problem, answer) || answer->value - answer->bound < 10 * PROVEN_GAP)
         return true;
     TRY(tidy(problem, answer, *ceiling) && solve_as(problem, is_streamed, 4, answer));

@@ -3,6 +3,7 @@
 #include "core/limits.h"
 #include "solve/exact.h"
 #include "solve/joint.h"
+#include "solve/paper/algorithms.h"
 
 static bool check_pieces(const Problem *problem) {
     long pieces = 0;
@@ -17,6 +18,8 @@ static bool check_pieces(const Problem *problem) {
 bool solve(const Problem *problem, int method, Answer *answer) {
     SCRATCH(scratch, problem->error);
     TRY(check_pieces(problem));
+    if (method != METHOD_AUTO && method != METHOD_DIRECT)
+        return paper_solve(problem, method, answer);
     if (!problem_is_single(problem))
         return joint_solve(problem, answer);
     Search *search = search_new(&scratch, problem);

@@ -16,6 +16,17 @@ class Reference(Case):
     def test_tight(self):
         self.check("optimum_tight", 0.01)
 
+    def test_the_papers_capacity_models(self):
+        for method in ["auto", "brute"]:
+            for model in ["bound", "approx1"]:
+                self.check("optimum_" + model, 0.01, "--capacity", model, "--method", method)
+
+    def test_spacetime(self):
+        self.check("spacetime_tight", 0.01, "--method", "spacetime", status="feasible")
+
+    def test_scheduled_power(self):
+        self.check("optimum_scheduled_exceed_0.01", 0.01, "--power", "scheduled")
+
     def test_stream(self):
         self.check("stream_tight", 0.01, "--split", "stream")
 

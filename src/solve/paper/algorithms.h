@@ -1,0 +1,36 @@
+/* The paper's four algorithms, and its baselines. */
+#ifndef SKF_SOLVE_PAPER_ALGORITHMS_H
+#define SKF_SOLVE_PAPER_ALGORITHMS_H
+
+#include "solve/paper/commodity.h"
+
+#define BACKTRACKING 0.5 /* alpha, from Table II */
+
+/* t_M(theta): when the route ends at a level, with each virtual edge keeping `alpha` of its last
+ * duration. Writes the boundaries to `times`. INFINITY if the deadline comes first. */
+double route_end_s(const Commodity *c, double level, double alpha, double *times);
+
+/* Algorithm 1: the least level of the package's route, and its boundaries. */
+bool algorithm_1(Commodity *c, double alpha);
+
+/* Algorithm 2 for one package. `levels`, if not NULL, gets the level after each iteration. */
+bool algorithm_2(Commodity *c, Pool *pool, Doubles *levels);
+
+/* Algorithm 3: the least level of all routes and boundaries as they stand, and the shares. */
+bool algorithm_3(Commodities *all);
+
+/* The largest factor on every size that shares can carry at a level. Psi(theta) of (38) is not
+ * empty where this is at least 1. */
+bool share_capacity(const Commodities *all, double level, double *factor);
+
+/* Algorithm 4 for several packages. */
+bool algorithm_4(Commodities *all, Pool *pool, Doubles *levels);
+
+/* Section V: "aggregate routing", and "brute-force". */
+bool aggregate_routing(Commodity *c);
+bool brute_force(const Problem *problem, Answer *answer);
+
+/* Any of the paper's methods. */
+bool paper_solve(const Problem *problem, int method, Answer *answer);
+
+#endif

@@ -1,0 +1,52 @@
+/* Chooses among the paper's methods. */
+#include "solve/paper/algorithms.h"
+#include "solve/paper/graph.h"
+
+#define MOST_NODES 300 /* the graph has nodes cubed edges */
+#define MOST_SHARES 5e6
+
+static bool check_fit(const Problem *problem, const Answer *answer) {
+    const char *name = option_word(problem->links->options, "method");
+    double pieces = 0;
+    if (answer->goal != GOAL_LEVEL)
+        return BAD_INPUT(problem->error,
+                         "method %s minimises interference only, so it needs protected nodes and "
+                         "no other objective",
+                         name);
+    for (int j = 0; j < problem->jobs.count; j++) {
+        if (problem->jobs.at[j].split == SPLIT_STREAM)
+            return BAD_INPUT(problem->error,
+                             "method %s cannot stream; give --split N, or use method auto", name);
+        pieces += problem->jobs.at[j].split;
+    }
+    if (problem->links->node_count > MOST_NODES)
+        return BAD_INPUT(problem->error,
+                         "%d nodes are too many for method %s, whose limit is %d; use method auto",
+                         problem->links->node_count, name, MOST_NODES);
+    return pieces * problem->links->slots.count <= MOST_SHARES ||
+           BAD_INPUT(problem->error,
+                     "method %s has a limit of %g pieces times slots; use method auto", name,
+                     MOST_SHARES);
+}
+
+static bool run_method(Commodities *all, int method) {
+    if (method == METHOD_PAPER)
+        return all->count == 1 ? algorithm_2(all->at, NULL, NULL) : algorithm_4(all, NULL, NULL);
+    /* Space-time routing (Section V-2) is the bottleneck path at the first, equal boundaries. */
+    for (int z = 0; z < all->count; z++)
+        TRY(method == METHOD_SPACETIME ? bottleneck_path(&all->at[z])
+                                       : aggregate_routing(&all->at[z]));
+    return true;
+}
+
+bool paper_solve(const Problem *problem, int method, Answer *answer) {
+    SCRATCH(scratch, problem->error);
+    Commodities all;
+    TRY(check_fit(problem, answer));
+    if (method == METHOD_BRUTE)
+        return brute_force(problem, answer);
+    TRY(commodities_start(&scratch, problem, &all));
+    /* A method that is stopped between its steps still holds a route and boundaries that work. */
+    TRY(run_method(&all, method) || problem->error->code == SKF_STOPPED);
+    return commodities_offer(&all, answer);
+}

@@ -1,0 +1,192 @@
+/* Algorithms 3 and 4: several packages. */
+#include "core/random.h"
+#include "core/root.h"
+#include "core/units.h"
+#include "solve/lp.h"
+#include "solve/paper/algorithms.h"
+#include "solve/paper/graph.h"
+
+#define MOST_ITERATIONS 50
+#define SETTLED_SHARE 1e-4
+#define SETTLED_LEVEL 1e-4
+#define MOST_STALLS 3 /* an LP can swap equally good shares for ever */
+
+/* Problem (35) at a fixed level. Column 1 + z * slots + slot is l_z in that slot. Rows are the
+ * slots, as in (37), and then each package's hops, as in (36). */
+typedef struct ShareLp {
+    Pool *pool;
+    const Commodities *all;
+    void *solver;
+    Ints starts, row_of;
+    Doubles values;
+    Lp lp;
+    double *best; /* the solution at the lowest level that has worked */
+    double best_level;
+    bool failed;
+} ShareLp;
+
+static bool is_cancelled(void *control) {
+    return control_cancelled(control);
+}
+
+static bool start_lp(Pool *pool, const Commodities *all, ShareLp *s) {
+    const Problem *problem = all->at->problem;
+    int slots = problem->links->slots.count;
+    double *limits;
+    *s = (ShareLp){
+        pool, all, lp_solver_new(), .best_level = INFINITY,
+        .lp = {slots, 1 + all->count * slots, .stop = is_cancelled, .context = problem->control}};
+    TRY(s->solver ? pool_defer(pool, lp_solver_free, s->solver) : NO_MEMORY(pool->error));
+    for (const Commodity *c = all->at; c <= &LAST(*all); c++)
+        for (int k = 0; k + 1 < c->layers; k++)
+            s->lp.rows += c->route[k] != c->route[k + 1];
+    TRY(ALLOC(pool, limits, s->lp.rows) && ALLOC(pool, s->lp.row_basic, s->lp.rows) &&
+        ALLOC(pool, s->lp.duals, s->lp.rows) && ALLOC(pool, s->lp.column_basic, s->lp.columns) &&
+        ALLOC(pool, s->lp.x, s->lp.columns) && ALLOC(pool, s->best, s->lp.columns));
+    for (int row = 0; row < s->lp.rows; row++) {
+        limits[row] = row < slots;
+        s->lp.row_basic[row] = true;
+    }
+    s->lp.limits = limits;
+    return true;
+}
+
+static bool put(ShareLp *s, int row, double value) {
+    return PUSH(s->pool, s->row_of, row) && PUSH(s->pool, s->values, value);
+}
+
+/* Rows are normalised by the package's size. Returns the row after its last hop. */
+static bool put_package(ShareLp *s, const Commodity *c, int *first_row) {
+    Links *links = c->problem->links;
+    int row = *first_row;
+    for (int slot = 0; slot < links->slots.count; slot++) {
+        TRY(put(s, slot, 1));
+        row = *first_row;
+        for (int k = 0; k + 1 < c->layers; k++) {
+            if (c->route[k] == c->route[k + 1])
+                continue;
+            Use use = {c->route[k], c->route[k + 1],
+                       greater(c->times[k], slot * links->slots.length_s),
+                       lesser(c->times[k + 1], (slot + 1) * links->slots.length_s), NULL};
+            double part = links_send(links, use, INFINITY).bits /
+                          hop_bits(commodity_job(c), use.from, use.to, c->bits);
+            TRY(part < 1e-9 || put(s, row, -lesser(part, 1e7)));
+            row++;
+        }
+        TRY(PUSH(s->pool, s->starts, s->values.count));
+    }
+    *first_row = row;
+    return true;
+}
+
+/* The factor is worked out again from the shares, not taken from the solver. */
+static bool solve_at(ShareLp *s, double level, double *factor) {
+    Links *links = s->all->at->problem->links;
+    int row = links->slots.count;
+    links->level = level;
+    s->starts.count = s->row_of.count = s->values.count = 0;
+    TRY(PUSH(s->pool, s->starts, 0));
+    for (int r = row; r < s->lp.rows; r++)
+        TRY(put(s, r, 1));
+    TRY(PUSH(s->pool, s->starts, s->values.count));
+    for (int z = 0; z < s->all->count; z++)
+        TRY(put_package(s, &s->all->at[z], &row));
+    s->lp.starts = s->starts.at;
+    s->lp.row_of = s->row_of.at;
+    s->lp.values = s->values.at;
+    if (!lp_solve(s->solver, &s->lp))
+        return NO_MEMORY(s->pool->error);
+    double *total = s->lp.duals, fullest = 1, least = s->lp.solved ? INFINITY : 0;
+    for (int r = 0; r < s->lp.rows; r++)
+        total[r] = 0;
+    for (int c = 1; c < s->lp.columns; c++) {
+        s->lp.x[c] = greater(s->lp.x[c], 0);
+        for (int i = s->starts.at[c]; i < s->starts.at[c + 1]; i++)
+            total[s->row_of.at[i]] += fabs(s->values.at[i]) * s->lp.x[c];
+    }
+    for (int r = 0; r < s->lp.rows; r++) {
+        if (r < links->slots.count)
+            fullest = greater(fullest, total[r]);
+        else
+            least = lesser(least, total[r]);
+    }
+    for (int c = 1; c < s->lp.columns; c++)
+        s->lp.x[c] /= fullest;
+    *factor = least / fullest;
+    return !links->failed;
+}
+
+bool share_capacity(const Commodities *all, double level, double *factor) {
+    SCRATCH(scratch, all->at->problem->error);
+    ShareLp s;
+    return start_lp(&scratch, all, &s) && solve_at(&s, level, factor);
+}
+
+static double share_surplus(void *context, double level) {
+    ShareLp *s = context;
+    double factor = 0;
+    s->failed = s->failed || !solve_at(s, level, &factor);
+    double surplus = log(factor) - 1e-7; /* room for Algorithm 1 to find the same level again */
+    if (surplus >= 0 && level < s->best_level) {
+        s->best_level = level;
+        copy_items(s->best, s->lp.x, s->lp.columns, sizeof(double));
+    }
+    return surplus;
+}
+
+bool algorithm_3(Commodities *all) {
+    const Problem *problem = all->at->problem;
+    SCRATCH(scratch, problem->error);
+    ShareLp s;
+    int slots = problem->links->slots.count;
+    double level = commodities_level(all);
+    TRY(start_lp(&scratch, all, &s));
+    root_find(share_surplus, &s, level, problem->lowest, lesser(level, problem->highest),
+              10 * LEVEL_TOLERANCE);
+    for (int z = 0; s.best_level < level && z < all->count; z++) {
+        all->at[z].level = s.best_level;
+        copy_items(all->at[z].share, &s.best[1 + z * slots], slots, sizeof(double));
+    }
+    return !s.failed;
+}
+
+static void share_randomly(Commodities *all) {
+    Random random = random_start(0, 0);
+    for (int slot = 0; slot < all->at->problem->links->slots.count; slot++) {
+        double total = 1e-300;
+        for (int z = 0; z < all->count; z++)
+            total += all->at[z].share[slot] *= random_unit(&random);
+        for (int z = 0; z < all->count; z++)
+            all->at[z].share[slot] /= total;
+    }
+}
+
+bool algorithm_4(Commodities *all, Pool *pool, Doubles *levels) {
+    const Problem *problem = all->at->problem;
+    SCRATCH(scratch, problem->error);
+    int slots = problem->links->slots.count;
+    double *before, last_level = INFINITY;
+    TRY(ALLOC(&scratch, before, (size_t)all->count * slots));
+    share_randomly(all);
+    for (int i = 0, stalls = 0; i < MOST_ITERATIONS; i++) {
+        for (int z = 0; z < all->count; z++) { /* step 1 */
+            TRY(bottleneck_path(&all->at[z]));
+            if (isinf(all->at[z].level))
+                return true;
+            TRY(algorithm_1(&all->at[z], BACKTRACKING));
+            copy_items(&before[z * slots], all->at[z].share, slots, sizeof(double));
+        }
+        TRY(algorithm_3(all)); /* step 2 */
+        double level = commodities_level(all), moved = 0;
+        TRY(!levels || PUSH(pool, *levels, level));
+        for (int z = 0; z < all->count; z++)
+            for (int slot = 0; slot < slots; slot++)
+                moved = greater(moved, fabs(all->at[z].share[slot] - before[z * slots + slot]));
+        stalls = last_level - level < SETTLED_LEVEL ? stalls + 1 : 0;
+        if (stalls >= (moved < SETTLED_SHARE ? 1 : MOST_STALLS) ||
+            control_expired(problem->control))
+            break; /* step 3 */
+        last_level = level;
+    }
+    return true;
+}

@@ -1,0 +1,80 @@
+#include "study/sweep.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+#include "formats/save.h"
+#include "study/journal.h"
+#include "study/trial.h"
+
+typedef struct Sweeping {
+    Study study;
+    Journal journal;
+    Control control;
+    Ints pending;
+    pthread_mutex_t lock;
+    int done;
+} Sweeping;
+
+static bool run_one(void *context, int index, int worker, Error *error) {
+    Sweeping *s = context;
+    SCRATCH(scratch, error);
+    Text row = {.pool = &scratch};
+    TRY(trial_run(&s->study, s->pending.at[index], &s->control, &row));
+    pthread_mutex_lock(&s->lock);
+    bool ok = journal_add(&s->journal, s->pending.at[index], row.at, error);
+    int done = ++s->done;
+    pthread_mutex_unlock(&s->lock);
+    double elapsed_s = clock_s() - s->control.started_s;
+    if (worker == 0)
+        control_describe(&s->control, "%.60s: %d of %d runs, about %.0f s left", s->study.name,
+                         done, s->pending.count, elapsed_s / done * (s->pending.count - done));
+    return ok;
+}
+
+/* All methods of one draw stay together, so that no part gets only the slow ones. */
+static bool is_in_part(const Study *study, int run, Share shard, Share worker) {
+    int draw = run / study->methods.count;
+    return draw % shard.count == shard.index && draw / shard.count % worker.count == worker.index;
+}
+
+static Share or_everything(Share share) {
+    return share.index < 0 ? (Share){0, 1} : share;
+}
+
+bool sweep_run(const char *study_path, const char *csv_path, const Options *options, Notes *notes,
+               Text *csv) {
+    Error *error = csv->pool->error;
+    Sweeping s = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    SCRATCH(scratch, error);
+    Share shard = or_everything(options->shard), worker = or_everything(options->worker);
+    struct stat output;
+    bool journals = csv_path && (stat(csv_path, &output) != 0 || S_ISREG(output.st_mode));
+    TRY(study_read(&scratch, study_path, &s.study) &&
+        journal_open(&scratch, &s.study, journals ? csv_path : NULL, shard, worker, &s.journal));
+    for (int run = 0; run < s.study.runs; run++)
+        TRY(s.journal.rows[run] || !is_in_part(&s.study, run, shard, worker) ||
+            PUSH(&scratch, s.pending, run));
+    control_start(&s.control, options);
+    control_describe(&s.control, "%.60s: %d runs to do", s.study.name, s.pending.count);
+    if (!parallel_for(&s.control, s.pending.count, run_one, &s, true, error))
+        return error->code == SKF_STOPPED && journals &&
+               FAIL(error, SKF_STOPPED, "stopped; run the same command again to resume");
+    if (options->worker.index >= 0)
+        return text_done(csv);
+
+    int refused = 0;
+    trial_header(&s.study, csv);
+    for (int run = 0; run < s.study.runs; run++) {
+        if (!s.journal.rows[run])
+            continue;
+        text_put(csv, s.journal.rows[run]);
+        refused += strstr(s.journal.rows[run], ",refused,") != NULL;
+    }
+    TRY(text_done(csv) &&
+        (!refused || note(notes, "%s: %d runs were refused; the column \"reason\" says why",
+                          s.study.name, refused)));
+    TRY(!csv_path || save_file(csv_path, csv->at, error));
+    journal_remove(&s.journal);
+    return true;
+}

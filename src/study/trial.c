@@ -1,0 +1,137 @@
+#include "study/trial.h"
+
+#include <stdlib.h>
+
+#include "check/verify.h"
+#include "core/random.h"
+#include "core/units.h"
+#include "formats/escape.h"
+#include "formats/scenario_file.h"
+#include "planner/planner.h"
+#include "report/outcome.h"
+#include "study/generate.h"
+
+void trial_header(const Study *study, Text *csv) {
+    text_put(csv, "run,seed,");
+    for (int p = 0; p < study->parameters.count; p++)
+        text_add(csv, "%s,", study->parameters.at[p].name);
+    text_add(
+        csv,
+        "method,status,interference_dbm,lower_bound_dbm,objective_value,pieces,hops,%s%sreason\n",
+        study->simulate_runs ? "delivered_fraction,exceed_fraction," : "",
+        study->timing ? "solve_s," : "");
+}
+
+/* A drawn value depends only on the seed and the parameter's name, so all methods meet the same. */
+static Digits draw_value(const Parameter *parameter, double seed) {
+    Random random = random_start((uint64_t)seed, hash_text(0, parameter->name));
+    if (option_is_whole(parameter->name))
+        return digits_exact(floor(random_between(&random, parameter->low, parameter->high + 1)));
+    double value = random_between(&random, parameter->low, parameter->high);
+    return parameter->high - parameter->low > 0.01
+               ? digits_exact(clamp(round(value * 1e6) / 1e6, parameter->low, parameter->high))
+               : digits_exact(value);
+}
+
+static bool choose_options(const Study *study, int run, Options *options, Text *row) {
+    const Method *method = &study->methods.at[run % study->methods.count];
+    int point = run / study->methods.count / study->seeds.count,
+        points = study->runs / study->methods.count / study->seeds.count;
+    options->seed = study->seeds.at[run / study->methods.count % study->seeds.count];
+    text_add(row, "%d,%.0f,", run, options->seed);
+    for (const Parameter *parameter = study->parameters.at;
+         parameter < study->parameters.at + study->parameters.count; parameter++) {
+        Digits drawn = draw_value(parameter, options->seed);
+        points /= imax(1, parameter->values.count);
+        const char *value = parameter->values.count
+                                ? parameter->values.at[point / points % parameter->values.count]
+                                : drawn.text;
+        TRY(options_set(options, GROUP_ANY, parameter->name, value, row->pool->error));
+        text_add(row, "%s,", value);
+    }
+    put_csv_field(row, method->label);
+    options_overlay(options, &method->options, GROUP_PLAN);
+    return true;
+}
+
+static Scenario *make_scenario(const Study *study, const Options *options, Pool *pool) {
+    Text json = {.pool = pool};
+    Scenario *scenario = NULL;
+    if (study->scenario)
+        scenario = scenario_parse(study->scenario_text, study->scenario, study->folder,
+                                  options->seed, pool->error);
+    else if (generate_scenario(options, &json))
+        scenario = scenario_parse(json.at, "the generated scenario", "", NAN, pool->error);
+    if (!scenario || !pool_defer(pool, scenario_free, scenario))
+        return NULL;
+    for (int t = 0; t < scenario->transfers.count; t++)
+        scenario->transfers.at[t].size_mbit =
+            given_or(options->size_mbit, scenario->transfers.at[t].size_mbit);
+    return scenario;
+}
+
+static void put_figure(Text *row, double value) {
+    text_add(row, ",%s", isnan(value) ? "" : digits_rounded(value, 6).text);
+}
+
+static bool put_simulation(const Study *study, const Scenario *scenario, const Plan *plan,
+                           const Options *options, Text *row) {
+    SCRATCH(scratch, row->pool->error);
+    Estimate delivered = {NAN}, exceeded = {NAN};
+    if (plan && plan_exists(plan)) {
+        Simulation simulation = {.runs = study->simulate_runs,
+                                 .steps_per_slot = SIMULATION_STEPS,
+                                 .seed = (uint64_t)options->seed};
+        Control control;
+        Trace trace;
+        control_start(&control, options);
+        TRY(trace_plan(&scratch, scenario, plan, &trace) &&
+            simulate(&scratch, scenario, plan, &trace, &control, &simulation) &&
+            outcome_means(plan, &simulation, &delivered, &exceeded, scratch.error));
+    }
+    put_figure(row, delivered.value);
+    put_figure(row, exceeded.value);
+    return true;
+}
+
+static int is_cancelled(void *control, const char *activity) {
+    return control_cancelled(control);
+}
+
+bool trial_run(const Study *study, int run, Control *control, Text *row) {
+    Error *error = row->pool->error;
+    SCRATCH(scratch, error);
+    Options options = options_unset();
+    options.threads = 1;
+    options.on_progress = is_cancelled;
+    options.progress_user = control;
+    TRY(choose_options(study, run, &options, row));
+    const Scenario *scenario = make_scenario(study, &options, &scratch);
+    if (!scenario)
+        return FAILED_AT(error, "%s: run %d", study->name, run);
+    Notes notes = {.pool = &scratch};
+    Plan *plan = planner_run(
+        &(Request){.scenario = scenario, .options = &options, .notes = &notes, .brief = true},
+        error);
+    TRY(plan ? pool_defer(&scratch, plan_free, plan) : error->code == SKF_BAD_INPUT);
+    if (control_cancelled(control))
+        return FAIL(error, SKF_STOPPED, "stopped on request");
+
+    int pieces = 0;
+    bool found = plan && plan_exists(plan);
+    for (int d = 0; found && d < plan->deliveries.count; d++)
+        pieces += plan->deliveries.at[d].pieces.count;
+    text_add(row, ",%s", plan ? STATUS_NAMES[plan->status] : "refused");
+    put_figure(row, found ? plan->interference_dbm : NAN);
+    put_figure(row, found ? plan->lower_bound_dbm : NAN);
+    put_figure(row, found ? plan->objective_value : NAN);
+    put_figure(row, found ? (double)pieces : NAN);
+    put_figure(row, found ? (double)plan->hop_count : NAN);
+    TRY(!study->simulate_runs || put_simulation(study, scenario, plan, &options, row));
+    if (study->timing)
+        put_figure(row, plan ? plan->solve_s : NAN);
+    text_put(row, ",");
+    put_csv_field(row, !plan ? error->message : plan->reason ? plan->reason : "");
+    text_put(row, "\n");
+    return text_done(row);
+}
