@@ -36,8 +36,8 @@ endif()
 
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
-pkg_check_modules(DEPS REQUIRED jansson zlib clp)
-set(SKF_LIBRARIES jansson z csv Clp CoinUtils embree3 ${OpenMP_C_LIB_NAMES} stdc++ m)
+pkg_check_modules(DEPS REQUIRED jansson zlib expat libzip lapacke clp)
+set(SKF_LIBRARIES jansson z csv expat zip lapacke Clp CoinUtils embree3 ${OpenMP_C_LIB_NAMES} stdc++ m)
 
 file(GLOB_RECURSE SKF_SOURCES CONFIGURE_DEPENDS src/*.c src/*.cpp)
 include(cmake/assets.cmake)

@@ -42,6 +42,7 @@ void make_ready(const char *settings, Ready *ready);
 void load_all_links(Ready *ready);
 
 void bench_paper(void);
+void bench_fit(void);
 void bench_kernel(void);
 void bench_joint(void);
 

@@ -5,7 +5,8 @@
 static const struct {
     const char *name;
     void (*run)(void);
-} SECTIONS[] = {{"kernel", bench_kernel}, {"joint", bench_joint}, {"paper", bench_paper}};
+} SECTIONS[] = {
+    {"kernel", bench_kernel}, {"joint", bench_joint}, {"paper", bench_paper}, {"fit", bench_fit}};
 
 /* Runs the sections that are named, or all. */
 int main(int count, char **names) {

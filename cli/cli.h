@@ -31,7 +31,7 @@ struct Session {
     skf_options *options;
     skf_scenario *scenario;
     skf_plan *plan;
-    char *text;
+    char *text, *summary;
     skf_error error;
 };
 
@@ -53,6 +53,10 @@ int write_text(Session *session, const char *path);
 /* The same, for the text that a call has just made or failed to make. */
 int write_result(Session *session, skf_code code);
 
+/* For a call that makes a file's text and a summary: saves the one if asked, and prints the other.
+ */
+int write_with_summary(Session *session, skf_code code);
+
 /* Writes session->plan and its summary. */
 int deliver_plan(Session *session);
 
@@ -61,6 +65,6 @@ void watch_progress(skf_options *options);
 void clear_progress(void);
 
 extern const Command PLAN_COMMAND, VERIFY_COMMAND, CHANNEL_COMMAND, TRACK_COMMAND, GENERATE_COMMAND,
-    SIMULATE_COMMAND, SWEEP_COMMAND, REPRODUCE_COMMAND;
+    SIMULATE_COMMAND, SWEEP_COMMAND, REPRODUCE_COMMAND, MAP_FIT_COMMAND, MAP_QUERY_COMMAND;
 
 #endif

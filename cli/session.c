@@ -138,6 +138,7 @@ int run_command(const Command *command, int count, char **arguments) {
         fputs("skyferry: out of memory\n", stderr);
     }
     skf_text_free(session.text);
+    skf_text_free(session.summary);
     skf_plan_free(session.plan);
     skf_scenario_free(session.scenario);
     skf_options_free(session.options);
@@ -164,6 +165,16 @@ int write_text(Session *session, const char *path) {
     }
     skf_text_free(session->text);
     session->text = NULL;
+    return status;
+}
+
+int write_with_summary(Session *session, skf_code code) {
+    int status = status_of(session, code);
+    if (!status && session->output)
+        status = write_text(session, session->output);
+    if (!status)
+        fputs(session->summary,
+              session->output && strcmp(session->output, "-") == 0 ? stderr : stdout);
     return status;
 }
 

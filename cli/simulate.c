@@ -1,4 +1,4 @@
-#include <string.h>
+
 
 #include "cli.h"
 
@@ -7,15 +7,9 @@ static int run(Session *session) {
     if (status)
         return status;
     watch_progress(session->options);
-    char *summary = NULL;
-    status = status_of(session, skf_simulate(session->scenario, session->plan, session->options,
-                                             &session->text, &summary, &session->error));
-    if (!status && session->output)
-        status = write_text(session, session->output);
-    if (!status)
-        fputs(summary, session->output && strcmp(session->output, "-") == 0 ? stderr : stdout);
-    skf_text_free(summary);
-    return status;
+    return write_with_summary(session,
+                              skf_simulate(session->scenario, session->plan, session->options,
+                                           &session->text, &session->summary, &session->error));
 }
 
 const Command SIMULATE_COMMAND = {

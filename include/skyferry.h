@@ -102,6 +102,17 @@ SKF_API skf_code skf_channel(const skf_scenario *scenario, const skf_options *op
 SKF_API skf_code skf_track(const char *flight_path, const skf_options *options, char **csv,
                            skf_error *error);
 
+/* ---- Radio maps from measurements ---- */
+
+/* Fits a map to logs of one transmitter, as JSON to save. It needs the options "transmitter" and
+ * "carrier_ghz". `summary` may be NULL. */
+SKF_API skf_code skf_map_fit(const char *const *csv_paths, size_t count, const skf_options *options,
+                             char **json, char **summary, skf_error *error);
+
+/* The map's gain and error at each row of a CSV file of points. */
+SKF_API skf_code skf_map_query(const char *map_path, const char *points_path,
+                               const skf_options *options, char **csv, skf_error *error);
+
 /* ---- Plans ---- */
 
 typedef struct skf_plan skf_plan;

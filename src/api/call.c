@@ -46,6 +46,16 @@ bool call_give_text(Call *call, char **text) {
     return true;
 }
 
+bool call_give_both(Call *call, char **text, const Text *words, char **summary) {
+    TRY(call_give_text(call, text));
+    call->text = *words;
+    if (!summary || call_give_text(call, summary))
+        return true;
+    free(*text);
+    *text = NULL;
+    return false;
+}
+
 bool call_take_notes(Call *call, const Notes *notes) {
     for (int i = 0; i < notes->lines.count; i++)
         TRY(note(&call->notes, "%s", notes->lines.at[i]));

@@ -43,16 +43,11 @@ skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
     Text words = {.pool = &call.pool};
     CLEAR_RESULT(json);
     CLEAR_RESULT(summary);
-    bool ok = call_begin(&call, options, error) &&
-              call_needs(&call, scenario && plan && json, "scenario, plan, json") &&
-              run_simulation(&call, scenario, plan, &words) && call_give_text(&call, json);
-    call.text = words;
-    if (ok && summary && !call_give_text(&call, summary)) {
-        skf_text_free(*json);
-        *json = NULL;
-        ok = false;
-    }
-    return call_end(&call, ok);
+    return call_end(&call,
+                    call_begin(&call, options, error) &&
+                        call_needs(&call, scenario && plan && json, "scenario, plan, json") &&
+                        run_simulation(&call, scenario, plan, &words) &&
+                        call_give_both(&call, json, &words, summary));
 }
 
 static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,

@@ -10,6 +10,10 @@ void error_set(Error *error, skf_code code, const char *format, ...) {
     vsnprintf(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
     error->code = code;
+    for (char *at = error->message; *at;
+         at++) /* a message quotes its input, and stays one plain line */
+        if ((unsigned char)*at < ' ')
+            *at = *at == '\t' ? ' ' : '?';
 }
 
 void error_locate(Error *error, const char *format, ...) {

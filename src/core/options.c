@@ -49,6 +49,7 @@ static const Entry ENTRIES[] = {
     {FIELD(descent_mps), GROUP_OTHER, REAL, 0.01, 1000, NULL},
     {FIELD(accel_mps2), GROUP_OTHER, REAL, 0.01, 1e6, NULL},
     {FIELD(pause_s), GROUP_OTHER, REAL, 0, MAX_TIME_S, NULL},
+    {FIELD(height_m), GROUP_OTHER, REAL, 0, 1e5, NULL},
     {FIELD(node), GROUP_OTHER, COUNT, 0, 1e9, NULL},
     {FIELD(transmitter), GROUP_OTHER, PLACE, 0, 0, NULL},
     {FIELD(power_dbm), GROUP_OTHER, REAL, -200, 200, NULL},

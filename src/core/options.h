@@ -23,7 +23,7 @@ struct skf_options {
     int drones, towers, transfers;
     double horizon_s, size_mbit, side_m;
     /* Flying a mission. */
-    double speed_mps, climb_mps, descent_mps, accel_mps2, pause_s;
+    double speed_mps, climb_mps, descent_mps, accel_mps2, pause_s, height_m;
     int node;
     /* Fitting a map. */
     double transmitter[3], power_dbm, carrier_ghz, floor_dbm;

@@ -15,6 +15,6 @@ void flight_write_csv(const Flight *flight, Text *csv);
 
 /* One reader for each format. The track goes in `pool`. */
 typedef bool FlightReader(Pool *pool, Source *source, const Options *options, Flight *flight);
-FlightReader read_qgc_plan, read_csv_log;
+FlightReader read_qgc_plan, read_wpl, read_litchi, read_csv_log, read_gpx, read_kml, read_ns2;
 
 #endif

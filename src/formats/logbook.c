@@ -68,7 +68,7 @@ static bool project(Logbook *log, Flight *flight) {
     return true;
 }
 
-static bool settle_heights(Logbook *log) {
+static bool settle_heights(Logbook *log, bool timed) {
     const Source *source = log->source;
     LogEntry *entries = log->entries.at;
     double first_m = NAN, lowest_m = INFINITY, highest_m = -INFINITY, ground_m = 0;
@@ -78,20 +78,19 @@ static bool settle_heights(Logbook *log) {
         highest_m = fmax(highest_m, entries[i].at.z);
     }
     bool grounded = fabs(lowest_m) <= NEAR_GROUND_M;
-    bool cruising =
-        highest_m - first_m < NEAR_GROUND_M && lowest_m > 0 && highest_m <= HIGHEST_PLAUSIBLE_M;
-    if (isnan(first_m) || highest_m == 0) {
-        TRY(note(source->notes, "%s: the file has no heights above the ground, so it stays at 0 m",
-                 source->name));
+    bool cruising = (!timed || highest_m - first_m < NEAR_GROUND_M) && lowest_m > 0 &&
+                    highest_m <= HIGHEST_PLAUSIBLE_M;
+    if (isnan(first_m) || (highest_m == 0 && lowest_m == 0)) {
+        first_m = NAN;
     } else if (log->datum == ABOVE_SEA || (log->datum == ABOVE_UNKNOWN && !grounded && !cruising)) {
         ground_m = first_m;
         TRY(note(source->notes,
                  "%s: heights are taken as above sea level, with the first point (%.1f m) on the "
                  "ground%s",
                  source->name, first_m,
-                 log->datum == ABOVE_SEA
-                     ? ""
-                     : "; a CSV column named height_m is taken as above the ground"));
+                 log->datum == ABOVE_SEA ? ""
+                                         : "; if they are above the ground, name the CSV column "
+                                           "height_m or set KML's altitudeMode"));
     } else if (log->datum == ABOVE_UNKNOWN && !grounded) {
         TRY(note(source->notes, "%s: altitudes are taken as heights above the ground",
                  source->name));
@@ -185,13 +184,14 @@ bool logbook_finish(Pool *pool, Logbook *log, const Options *options, Flight *fl
     if (!log->entries.count)
         return BAD_INPUT(pool->error, "the file has no positions");
     *flight = (Flight){.geographic = log->geographic, .start_unix_s = NAN};
-    TRY((!log->geographic || project(log, flight)) && settle_heights(log));
+
     int first = 0, last = log->entries.count - 1;
     while (first <= last && isnan(log->entries.at[first].time_s))
         first++;
     while (last > first && isnan(log->entries.at[last].time_s))
         last--;
     bool timed = first < last || (first == last && log->entries.count == 1);
+    TRY((!log->geographic || project(log, flight)) && settle_heights(log, timed));
     return timed ? settle_times(log, first, last, pool, flight)
                  : fly_path(pool, log, options, flight);
 }

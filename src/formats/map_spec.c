@@ -1,5 +1,6 @@
 #include "formats/map_spec.h"
 
+#include "formats/footprints.h"
 #include "formats/links_csv.h"
 #include "radiomap/model.h"
 #include "radiomap/series.h"
@@ -14,7 +15,7 @@ static bool read_model(Placing *placing, const Doc *doc) {
     int kind = 0;
     Options seed = options_unset();
     Doc seed_doc = doc_get(doc, "seed");
-    TRY(doc_keys(doc, "!type !model seed shadow_db shadow_distance_m kappa_air kappa_los "
+    TRY(doc_keys(doc, "!type !model buildings seed shadow_db shadow_distance_m kappa_air kappa_los "
                       "kappa_nlos error_db error_distance_m") &&
         doc_word(doc, "model", MODEL_NAMES, &kind) &&
         (!seed_doc.value || doc_option(&seed_doc, GROUP_OTHER, "seed", &seed)) &&
@@ -38,6 +39,11 @@ static bool read_model(Placing *placing, const Doc *doc) {
                 doc,
                 "a model needs positions, but \"%s\" has no \"position\", \"flight\" or \"track\"",
                 site_id(scenario, s));
+    Doc buildings = doc_get(doc, "buildings");
+    if (buildings.value && spec.kind == MODEL_FREE_SPACE)
+        return DOC_FAIL(&buildings,
+                        "free-space has no loss for a blocked link; choose a model such as umi-av");
+    TRY(!buildings.value || read_buildings(placing, &buildings));
     TRY(scenario->map = model_map_new(scenario, &spec));
     scenario->map->error_distance_m = error_distance_m;
     return true;
@@ -50,11 +56,10 @@ static bool read_links(Placing *placing, const Doc *doc) {
     TRY(doc_keys(doc, "!type file error_db") &&
         doc_number(doc, "error_db", 0, MOST_ERROR_DB, &error_db));
     for (int s = 0; s < scenario->sites.count; s++)
-        if (scenario->sites.at[s].antenna.sectors)
-            return DOC_FAIL(
-                doc,
-                "the gains of \"links\" include the antennas, so \"%s\" cannot have one of its own",
-                site_id(scenario, s));
+        if (scenario->sites.at[s].antenna.sectors || scenario->sites.at[s].own_map)
+            return DOC_FAIL(doc,
+                            "\"links\" gives every gain, so \"%s\" cannot have an antenna or a map",
+                            site_id(scenario, s));
     TRY(scenario->map = series_map_new(scenario, error_db));
     scenario->map->error_distance_m = INFINITY;
     if (!doc_has(doc, "file"))

@@ -9,8 +9,9 @@
 #define HIGHEST_M 1e5
 #define FARTHEST_LOCAL_M 1e8
 
-static const char *const FLIGHT_KEYS[] = {"speed_mps",  "climb_mps", "descent_mps",
-                                          "accel_mps2", "pause_s",   "node"};
+static const char *const FLIGHT_KEYS[] = {"speed_mps", "climb_mps", "descent_mps", "accel_mps2",
+                                          "pause_s",   "height_m",  "node"};
+enum { SPEED_KEYS = 5 }; /* the first of those, which only missions use */
 
 bool read_lat_lon(const Doc *doc, LatLon *place) {
     *place = (LatLon){0};
@@ -143,7 +144,7 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
     for (int i = 0; i < COUNT_OF(FLIGHT_KEYS); i++) {
         Doc value = doc_get(entry, FLIGHT_KEYS[i]);
         TRY(!value.value || doc_option(&value, GROUP_OTHER, FLIGHT_KEYS[i], &options));
-        flown |= value.value && i + 1 < COUNT_OF(FLIGHT_KEYS);
+        flown |= value.value && i < SPEED_KEYS;
     }
     options.horizon_s = scenario->horizon_s - site->track.start_s + site->timing_error_s;
     Doc doc = doc_get(entry, "flight");

@@ -7,6 +7,7 @@
 #include "core/units.h"
 #include "formats/date.h"
 #include "formats/map_spec.h"
+#include "formats/own_map.h"
 #include "formats/towers.h"
 
 #define MOST_DBM 300.0
@@ -38,11 +39,20 @@ static bool read_radio(const Doc *doc, Scenario *scenario, Site *like) {
     return true;
 }
 
+static bool read_map_of(Placing *placing, const Doc *entry, Site *site) {
+    Doc map = doc_get(entry, "map");
+    if (map.value && doc_has(entry, "antenna"))
+        return DOC_FAIL(entry,
+                        "a map includes the antenna, so give only one of \"map\" and \"antenna\"");
+    return !map.value || read_own_map(placing, &map, site);
+}
+
 static bool read_node(Placing *placing, const Doc *doc, Site site) {
     Scenario *scenario = placing->scenario;
     Doc id = doc_get(doc, "id"), active = doc_get(doc, "active_s");
     double buffer_mbit = INFINITY, span[2] = {-INFINITY, INFINITY};
-    TRY(doc_keys(doc, "!id " PLACING_KEYS " max_power_dbm noise_dbm buffer_mbit relay active_s") &&
+    TRY(doc_keys(doc,
+                 "!id " PLACING_KEYS " max_power_dbm noise_dbm buffer_mbit relay active_s map") &&
         doc_id(&scenario->pool, &id, &site.id) &&
         read_power(doc, "max_power_dbm", &site.max_power_mw) &&
         read_power(doc, "noise_dbm", &site.noise_mw) &&
@@ -54,7 +64,8 @@ static bool read_node(Placing *placing, const Doc *doc, Site site) {
     site.buffer_bits = buffer_mbit * BITS_PER_MBIT;
     site.active_from_s = span[0];
     site.active_to_s = span[1];
-    return place_site(placing, doc, &site) && PUSH(&scenario->pool, scenario->sites, site);
+    return place_site(placing, doc, &site) && read_map_of(placing, doc, &site) &&
+           PUSH(&scenario->pool, scenario->sites, site);
 }
 
 static bool read_antenna(const Doc *doc, Antenna *antenna) {
@@ -73,27 +84,43 @@ static bool read_antenna(const Doc *doc, Antenna *antenna) {
     return doc_numbers(&azimuths, antenna->sectors, 360, "a list of angles", antenna->azimuth_deg);
 }
 
+static bool read_protection(const Doc *doc, Site *site) {
+    Doc antenna = doc_get(doc, "antenna");
+    return read_power(doc, "transmit_dbm", &site->transmit_mw) &&
+           doc_number(doc, "extra_protection_db", -200, 200, &site->extra_protection_db) &&
+           (!antenna.value || read_antenna(&antenna, &site->antenna));
+}
+
+static bool read_tower_file(Placing *placing, const Doc *doc) {
+    SCRATCH(scratch, doc->error);
+    TowerFile file = {.height_m = NAN, .radius_m = NAN};
+    return doc_keys(doc, "!file height_m radius_m " PROTECTED_KEYS) &&
+           read_protection(doc, &file.like) &&
+           (file.path = placing_path(placing, &scratch, doc, "file")) &&
+           doc_number(doc, "height_m", 0, 1e5, &file.height_m) &&
+           doc_number(doc, "radius_m", 0, 1e5, &file.radius_m) &&
+           (towers_read(placing, &file) || DOC_FAILED(doc));
+}
+
 static bool read_protected(Placing *placing, const Doc *doc) {
     Scenario *scenario = placing->scenario;
-    SCRATCH(scratch, doc->error);
+    if (doc_has(doc, "file"))
+        return read_tower_file(placing, doc);
     Site site = {0};
-    Doc id = doc_get(doc, "id"), antenna = doc_get(doc, "antenna");
-    bool many = doc_has(doc, "file");
-    TRY(doc_keys(doc, many ? "!file height_m " PROTECTED_KEYS
-                           : "id file " PLACING_KEYS " " PROTECTED_KEYS) &&
-        read_power(doc, "transmit_dbm", &site.transmit_mw) &&
-        doc_number(doc, "extra_protection_db", -200, 200, &site.extra_protection_db) &&
-        (!antenna.value || read_antenna(&antenna, &site.antenna)));
-    if (many) {
-        TowerFile file = {placing_path(placing, &scratch, doc, "file"), site, NAN};
-        return file.path && doc_number(doc, "height_m", 0, 1e5, &file.height_m) &&
-               (towers_read(placing, &file) || DOC_FAILED(doc));
+    Doc id = doc_get(doc, "id");
+    TRY(doc_keys(doc, "id file map " PLACING_KEYS " " PROTECTED_KEYS));
+    TRY(id.value ? doc_id(&scenario->pool, &id, &site.id)
+                 : (site.id = pool_format(&scenario->pool, "tower-%d",
+                                          protected_count(scenario) + 1)) != NULL);
+    TRY(place_site(placing, doc, &site));
+    /* An entry with the id of an earlier tower, and no position, adds settings to that tower. */
+    for (int s = scenario->node_count; !site.track.fixes.count && s < scenario->sites.count; s++) {
+        Site *tower = &scenario->sites.at[s];
+        if (tower->track.fixes.count && strcmp(tower->id, site.id) == 0)
+            return read_protection(doc, tower) && read_map_of(placing, doc, tower);
     }
-    if (id.value)
-        TRY(doc_id(&scenario->pool, &id, &site.id));
-    else
-        TRY(site.id = pool_format(&scenario->pool, "tower-%d", protected_count(scenario) + 1));
-    return place_site(placing, doc, &site) && add_protected(scenario, site);
+    return read_protection(doc, &site) && read_map_of(placing, doc, &site) &&
+           add_protected(scenario, site);
 }
 
 static bool read_end(const Scenario *scenario, const Doc *transfer, const char *key, int *node) {

@@ -98,6 +98,7 @@ static bool parse(Table *table, bool whole_file, RowReader reader, void *context
 }
 
 typedef struct Hunt {
+    bool saw_comma;
     bool over; /* the reader stopped the parser on purpose */
 } Hunt;
 
@@ -109,7 +110,8 @@ static bool match_column(Table *table, int c, const char *const *headings, int c
         if (rank < 0 || (table_has(table, c) && rank > table->rank[c]))
             continue;
         if (table_has(table, c) && rank == table->rank[c]) {
-            if (strcasecmp(headings[field], table->heading[c]) == 0)
+            if (strcasecmp(headings[field], table->heading[c]) == 0 &&
+                !(table->layout->may_repeat & NEED(c)))
                 table->scale[c] = -1;
             if (!isnan(table->scale[c]))
                 continue;
@@ -178,9 +180,11 @@ static char evident_mark(const char *text) {
 
 static bool hunt_decimal(void *context, Table *table) {
     for (int c = 0; table->line > table->header_line && !table->decimal && c < table->layout->count;
-         c++)
-        if (table->layout->columns[c].measure != PLAIN)
-            table->decimal = evident_mark(table_text(table, c));
+         c++) {
+        const char *text = table->layout->columns[c].measure == PLAIN ? "" : table_text(table, c);
+        table->decimal = evident_mark(text);
+        ((Hunt *)context)->saw_comma |= looks_grouped(text) && strchr(text, ',');
+    }
     ((Hunt *)context)->over = table->decimal;
     return !table->decimal;
 }
@@ -217,7 +221,10 @@ bool table_open(Source *source, const Layout *layout, Table *table) {
         imply_header(table);
     }
     hunt.over = false;
-    return check_headings(table, error) && (parse(table, false, hunt_decimal, &hunt) || hunt.over);
+    TRY(check_headings(table, error) && (parse(table, false, hunt_decimal, &hunt) || hunt.over));
+    if (!table->decimal && hunt.saw_comma && table->separator == ';')
+        table->decimal = ',';
+    return true;
 }
 
 typedef struct Forward {

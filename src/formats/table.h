@@ -21,6 +21,7 @@ typedef struct Layout {
     uint64_t needs[2];          /* the header has every column of one of these sets */
     const char *needs_in_words; /* for the message when it does not */
     const char *implied_header; /* for a file that has none; comma-separated */
+    uint64_t may_repeat;        /* columns of which the first counts if they stand twice */
 } Layout;
 
 typedef struct Table {

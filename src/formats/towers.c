@@ -6,6 +6,7 @@
 #include "core/units.h"
 #include "formats/columns.h"
 #include "formats/escape.h"
+#include "formats/geojson.h"
 
 #define DEFAULT_HEIGHT_M 30.0
 
@@ -46,13 +47,13 @@ bool add_protected(Scenario *scenario, Site site) {
     return PUSH(&scenario->pool, scenario->sites, site);
 }
 
-static bool add_tower(const Reader *reader, Site site, const char *id, Point at) {
-    Scenario *scenario = reader->placing->scenario;
-    if (isnan(at.z) && isnan(reader->file->height_m))
+bool add_tower(Placing *placing, const TowerFile *file, Site site, const char *id, Point at) {
+    Scenario *scenario = placing->scenario;
+    if (isnan(at.z) && isnan(file->height_m))
         TRY(note(&scenario->notes,
-                 "%s: towers without a height are taken as %g m high; set height_m",
-                 reader->file->path, DEFAULT_HEIGHT_M));
-    at.z = given_or(at.z, given_or(reader->file->height_m, DEFAULT_HEIGHT_M));
+                 "%s: towers without a height are taken as %g m high; set height_m", file->path,
+                 DEFAULT_HEIGHT_M));
+    at.z = given_or(at.z, given_or(file->height_m, DEFAULT_HEIGHT_M));
     if (at.z < 0 || at.z > 1e5 || fabs(at.x) > 1e8 || fabs(at.y) > 1e8)
         return BAD_INPUT(scenario->pool.error, "the position or height is out of range");
     site.id = *id ? pool_string(&scenario->pool, id)
@@ -91,21 +92,67 @@ static bool read_row(void *context, Table *table) {
     TRY(table_require(table, geographic ? LON : X, &at.x) &&
         table_require(table, geographic ? LAT : Y, &at.y) && table_number(table, HEIGHT, &at.z) &&
         read_settings(table, &site));
+    if (geographic && at.x == 0 && at.y == 0)
+        return BAD_INPUT(table->cells.pool->error,
+                         "the tower is at 0, 0, so its position is missing");
     TRY(geographic
             ? place_geographic(reader->placing, reader->file->path, (LatLon){at.y, at.x}, at.z, &at)
             : place_local(reader->placing));
-    return add_tower(reader, site, csv_field_text(table_text(table, ID)), at);
+
+    return add_tower(reader->placing, reader->file, site, csv_field_text(table_text(table, ID)),
+                     at);
+}
+
+static bool read_feature(void *context, const Doc *feature, const char *type,
+                         const Doc *coordinates) {
+    static const char *const IDS[] = {"id", "name", "ref", "@id", NULL}, *const HEIGHTS[] = {
+                                                                             "height_m", "height",
+                                                                             NULL};
+    const Reader *reader = context;
+    const Scenario *scenario = reader->placing->scenario;
+    if (strcasecmp(type, "Point") != 0)
+        return DOC_FAIL(coordinates, "a tower must be a Point, not a %.40s", type);
+    Doc name = doc_has(feature, "id") ? doc_get(feature, "id") : geojson_property(feature, IDS),
+        height = geojson_property(feature, HEIGHTS);
+    Digits number = digits_exact(json_number_value(name.value));
+    const char *id = json_is_string(name.value)   ? json_string_value(name.value)
+                     : json_is_number(name.value) ? number.text
+                                                  : "";
+    for (int s = 0; *id && s < scenario->sites.count;
+         s++) /* names on a map repeat, and a MultiPoint has one for all */
+        if (strcmp(site_id(scenario, s), id) == 0)
+            id = "";
+    LatLon place;
+    Point at;
+    TRY(geojson_position(coordinates, &place));
+    return (place_geographic(reader->placing, reader->file->path, place, geojson_length_m(&height),
+                             &at) &&
+            add_tower(reader->placing, reader->file, reader->file->like, id, at)) ||
+           DOC_FAILED(coordinates);
+}
+
+static bool read_towers(Reader *reader, Source *source) {
+    Table table;
+    Doc root;
+    if (source_first(source) != '{' && is_opencellid(source))
+        return read_opencellid(reader->placing, reader->file, source);
+    if (!isnan(reader->file->radius_m))
+        return BAD_INPUT(source->text.pool->error,
+                         "radius_m is for OpenCelliD files; every tower of this one is protected");
+    if (source_first(source) == '{')
+        return source_finish(source) && doc_parse(source->text.pool, source->text.at, &root) &&
+               geojson_walk(&root, read_feature, reader);
+    return table_open(source, &LAYOUT, &table) && table_read(&table, read_row, reader);
 }
 
 bool towers_read(Placing *placing, const TowerFile *file) {
     Scenario *scenario = placing->scenario;
     SCRATCH(scratch, scenario->pool.error);
     Source source;
-    Table table;
     Reader reader = {placing, file};
     int before = scenario->sites.count;
     bool ok = source_open(&scratch, file->path, &scenario->notes, &source) &&
-              table_open(&source, &LAYOUT, &table) && table_read(&table, read_row, &reader);
+              read_towers(&reader, &source);
     return (ok && (scenario->sites.count > before ||
                    BAD_INPUT(scratch.error, "the file lists no towers"))) ||
            FAILED_AT(scratch.error, "%s", file->path);

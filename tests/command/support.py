@@ -14,6 +14,8 @@ SKYFERRY = os.environ.get("SKYFERRY", str(PROJECT / "build/skyferry"))
 CASES = PROJECT / "tests/cases"
 DEMO = PROJECT / "examples/delivery/scenario.json"
 DATA = Path(os.environ.get("SKYFERRY_DATA", PROJECT.parent / "shared/data"))
+SITE = DATA / "lake-wheeler"
+SAMPLES = PROJECT / "tests/samples"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 
 # Metres in a degree at the equator, where the tests' missions fly.
@@ -35,6 +37,15 @@ _FERRY = {
 def ferry(**changes):
     """A drone that flies from a source to a sink, past one tower."""
     return {**copy.deepcopy(_FERRY), **changes}
+
+
+def site_scenario():
+    """The site's scenario, with paths that work from any folder."""
+    scenario = json.loads((SITE / "scenario.json").read_text())
+    for entry in scenario["nodes"] + scenario["protected"]:
+        for key in {"flight", "file"} & set(entry):
+            entry[key] = str(SITE / entry[key])
+    return scenario
 
 
 def rows(text):

@@ -1,19 +1,7 @@
 """Real missions, logs and towers from the AERPAW site at Lake Wheeler."""
-import json
+from support import SITE, DataCase, site_scenario
 
-from support import DATA, DataCase
-
-SITE = DATA / "lake-wheeler"
 FLYING = {"speed_mps": 5, "accel_mps2": 0.8, "pause_s": 2.5}
-
-
-def site_scenario():
-    """The site's scenario, with paths that work from any folder."""
-    scenario = json.loads((SITE / "scenario.json").read_text())
-    for entry in scenario["nodes"] + scenario["protected"]:
-        for key in {"flight", "file"} & set(entry):
-            entry[key] = str(SITE / entry[key])
-    return scenario
 
 
 class LakeWheeler(DataCase):

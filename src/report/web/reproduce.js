@@ -49,7 +49,7 @@ function addFigure(panels, caption, spec) {
 
 function seedCount(rows) {
   const missing = rows.filter((row) => row.interference_dbm === null).length;
-  return `${new Set(rows.map((row) => row.seed)).size} seeds.` + (missing ? ` ${missing} runs found no plan and are left out.` : "");
+  return `${new Set(rows.map((row) => row.seed)).size} seeds.` + (missing ? ` ${missing} runs found no plan.` : "");
 }
 
 function spreadSeries(rows, xKey, yKey) {
@@ -131,7 +131,7 @@ function distributionFigure(rows) {
   const best = new Map(found.filter((row) => row.method === "brute").map((row) => [row.seed, row.interference_dbm]));
   const cdfs = (own, valueOf) => groupBy(own, (row) => row.method).map(([method, runs], position) => {
     const sorted = runs.map(valueOf).sort((a, b) => a - b);
-    return line(method, sorted.map((x, i) => ({ x, y: (i + 1) / sorted.length })), styleOf(method, position), { stepped: "before" });
+    return line(method, sorted.map((x, i) => ({ x, y: (i + 1) / best.size })), styleOf(method, position), { stepped: "before" });
   });
   const y = { label: "Share of tasks", min: 0, max: 1 };
   addFigure(panels, seedCount(rows), {

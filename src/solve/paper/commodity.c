@@ -79,7 +79,7 @@ static bool add_hop(Pool *pool, const Commodity *c, int layer, Lot lot, const Do
 bool commodities_offer(const Commodities *all, Answer *answer) {
     const Problem *problem = all->at->problem;
     double level = problem->links->level = commodities_level(all);
-    if (!(level < answer->value))
+    if (!(level < answer->value) || level > problem->highest)
         return !problem->links->failed;
     SCRATCH(scratch, problem->error);
     Schedule schedule = {.pool = &scratch};

@@ -22,9 +22,13 @@ double edge_weight(const Commodity *c, int from, int to, double start_s, double 
     Edge edge = {c, commodity_use(c, from, to, start_s, end_s)};
     if (from == to)
         return -INFINITY; /* a virtual edge interferes with nobody */
-    return root_find(throughput_surplus, &edge, guess, c->problem->lowest, c->problem->highest,
-                     LEVEL_TOLERANCE)
-        .works;
+    double highest = c->problem->highest,
+           level = root_find(throughput_surplus, &edge, guess, c->problem->lowest, highest,
+                             LEVEL_TOLERANCE)
+                       .works;
+    /* The paper has no limit on power. Edges that one rules out are ranked by how far they fall
+     * short, so that Algorithm 1 still gets a route whose boundaries it can move. */
+    return isfinite(level) ? level : highest - throughput_surplus(&edge, highest);
 }
 
 /* `reach` is the best bottleneck to each node of this layer, and `next` gets that of the next. */

@@ -173,7 +173,7 @@ bool algorithm_4(Commodities *all, Pool *pool, Doubles *levels) {
             TRY(bottleneck_path(&all->at[z]));
             if (isinf(all->at[z].level))
                 return true;
-            TRY(algorithm_1(&all->at[z], BACKTRACKING));
+            TRY(algorithm_1(&all->at[z], BACKTRACKING)); /* if it fails, other shares may yet do */
             copy_items(&before[z * slots], all->at[z].share, slots, sizeof(double));
         }
         TRY(algorithm_3(all)); /* step 2 */

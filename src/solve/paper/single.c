@@ -56,6 +56,8 @@ bool algorithm_1(Commodity *c, double alpha) {
     c->level =
         root_find(time_surplus, &walk, guess, problem->lowest, problem->highest, LEVEL_TOLERANCE)
             .works; /* steps 1, 3 and 4 */
+    if (isinf(c->level) && alpha > 0)
+        return algorithm_1(c, 0); /* there is no time to keep for virtual edges */
     if (isfinite(c->level)) {
         walk_route(c, c->level, alpha, walk.times);
         copy_items(c->times, walk.times, c->layers, sizeof(double));
@@ -76,6 +78,8 @@ bool algorithm_2(Commodity *c, Pool *pool, Doubles *levels) {
             return true;
         TRY(algorithm_1(c, BACKTRACKING) &&
             (!levels || PUSH(pool, *levels, c->level))); /* step 3 */
+        if (isinf(c->level))
+            return true;
         double moved_s = 0;
         for (int k = 0; k < c->layers; k++)
             moved_s = greater(moved_s, fabs(c->times[k] - before[k]));

@@ -1,0 +1,33 @@
+/* Fits a map to readings. */
+#ifndef SKF_RADIOMAP_FIT_H
+#define SKF_RADIOMAP_FIT_H
+
+#include "core/control.h"
+#include "core/fading.h"
+#include "radiomap/fitted.h"
+
+typedef struct Reading {
+    Point at;
+    float gain_db;
+    int file;
+} Reading;
+typedef VEC(Reading) Readings;
+
+/* Errors on readings that the fit did not see. */
+typedef struct Accuracy {
+    int folds;
+    bool by_flight; /* or else by blocks of ground */
+    double block_m;
+    double rmse_db, trend_rmse_db;
+    double above_p99; /* the share of readings above the stated 99th percentile */
+} Accuracy;
+
+/* `map` comes with its transmitter and carrier. */
+bool fit_map(Pool *pool, Readings readings, int files, Control *control, Fitted *map,
+             Accuracy *accuracy);
+
+/* The gain that readings exceed 1% of the time, from fading and map error together. */
+bool prediction_p99_db(FadingCache *laws, const Fitted *map, Prediction prediction,
+                       double *gain_db);
+
+#endif

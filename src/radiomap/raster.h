@@ -1,0 +1,26 @@
+/* A site's own map from a ray tracer: grids of gain at several heights, interpolated in dB. */
+#ifndef SKF_RADIOMAP_RASTER_H
+#define SKF_RADIOMAP_RASTER_H
+
+#include "radiomap/radiomap.h"
+
+/* Row 0 is the southernmost. NaN is unknown. */
+typedef struct Plane {
+    double height_m;
+    int rows, columns;
+    const float *gain_db;
+} Plane;
+
+typedef struct Raster {
+    RadioMap base;
+    VEC(Plane) planes; /* by height */
+    Point centre;
+    double cell_x_m, cell_y_m;
+    double reach_m;         /* how far above the top plane and below the bottom one they hold */
+    double kappa, error_db; /* NaN keeps the model's */
+} Raster;
+
+/* Makes a filled-in raster usable as a map. */
+void raster_finish(Raster *raster, double error_distance_m);
+
+#endif

@@ -1,0 +1,246 @@
+"""Fitted maps, grids, buildings, antennas and ground-to-air interference."""
+import json
+import math
+import random
+
+import numpy as np
+
+from support import DATA, EAST, NORTH, SAMPLES, Case, DataCase, ferry, rows, site_scenario
+
+FIT = ["--transmitter", "0,10,20", "--carrier-ghz", 3.5, "-o", "tower.map"]
+
+
+def free_space_db(distance):
+    return -20 * math.log10(4 * math.pi * distance * 3.5 / 0.299792458)
+
+
+def place(east, north, height):
+    return {"lat": north / NORTH, "lon": 10 + east / EAST, "height_m": height}
+
+
+class Probe(Case):
+    def gains(self, points, tower, **changes):
+        """The gain and the fading shape from each point to one tower."""
+        nodes = [{"id": f"p{i}", "position": point} for i, point in enumerate(points)]
+        scenario = ferry(nodes=nodes, protected=[{"id": "mast", **tower}], **changes)
+        scenario["transfers"][0].update({"from": "p0", "to": "p1"})
+        self.done = self.run_command("channel", self.scenario_path(scenario))
+        found = [row for row in rows(self.done.stdout) if row["to"] == "mast"]
+        return [float(row["gain_db"]) for row in found], [row["kappa"] for row in found]
+
+
+def truth_db(east, north, height):
+    return (-40 - 25 * math.log10(math.dist((east, north, height), (0, 0, 20)))
+            + 4 * math.sin(east / 60) * math.cos(north / 60))
+
+
+class Fitted(Probe):
+    def log(self, column="rsrp_dbm", shift=10, sign=1):
+        draw = random.Random(1)
+        lines = [f"lat,lon,alt_m,{column}", "0,0,0,-50", f"0.001,10,50,{-140 * (sign > 0) or ''}"]
+        for east in range(-400, 401, 40):
+            for north in range(-400, 401, 2):
+                gain = truth_db(east, north, 50) + 10 * math.log10(draw.gammavariate(4, 0.25))
+                lines.append(f"{north / NORTH},{10 + east / EAST},50,{sign * gain + shift}")
+        return self.write("log.csv", "\n".join(lines))
+
+    def query(self, *points):
+        self.write("points.csv", "lat,lon,height_m\n" + "".join(
+            ",".join(map(str, place(*point).values())) + "\n" for point in points))
+        table = rows(self.run_command("map", "query", "tower.map", "points.csv").stdout)
+        return [{key: float(value) for key, value in row.items()} for row in table]
+
+    def test_recovers_a_known_field(self):
+        done = self.run_command("map", "fit", self.log(), "--power-dbm", 10, *FIT)
+        self.assertIn("held-out blocks", done.stdout)
+        self.assertIn("2 of 8423 rows are failed", done.stderr)
+        points = [(east, north, 50) for east in range(-310, 300, 90) for north in (-200, 100, 250)]
+        answers = self.query(*points)
+        errors = [row["mean_gain_db"] - truth_db(*point) for row, point in zip(answers, points)]
+        self.assertLess(math.sqrt(np.mean(np.square(errors))), 1)
+        self.assertAlmostEqual(answers[0]["kappa"], 4, delta=0.3)
+        near, far, farther = self.query((0, 200, 50), (900, 0, 50), (9000, 0, 50))
+        self.assertTrue(near["error_db"] < far["error_db"] < farther["error_db"])
+
+        tower = {"position": place(0, 0, 20), "map": "tower.map"}
+        gains, _ = self.gains([place(*point) for point in points[:2]], tower)
+        self.assertAlmostEqual(gains[0], answers[0]["mean_gain_db"], places=2)
+        scenario = json.loads(self.read("scenario.json"))
+        scenario["protected"][0]["position"] = place(500, 0, 20)
+        self.refused(["plan", self.scenario_path(scenario)], "transmitter 500 m")
+
+    def test_path_loss_equals_received_power(self):
+        self.run_command("map", "fit", self.log(), "--power-dbm", 10, *FIT)
+        expected = self.query((15, 99, 50))[0]["gain_db"]
+        self.run_command("map", "fit", self.log("Path Loss (dB)", 0, -1), *FIT)
+        self.assertAlmostEqual(self.query((15, 99, 50))[0]["gain_db"], expected, places=2)
+
+    def test_uncalibrated_power(self):
+        done = self.run_command("map", "fit", self.log("power_db", 90), "--power-dbm", 10, *FIT)
+        self.assertIn("uncalibrated", done.stderr)
+        answer = self.query((320, 0, 50))[0]
+        self.assertAlmostEqual(answer["gain_db"], free_space_db(320), delta=5)
+        self.assertGreater(answer["error_db"], 6)
+
+    def test_too_little_data(self):
+        self.write("few.csv", "lat,lon,height_m,rsrp\n" + "0.001,10,50,-80\n" * 99)
+        self.refused(["map", "fit", "few.csv", *FIT], "few.csv", "only 1 cubes")
+
+
+class Grids(Probe):
+    # Two heights, two transmitters, 2 rows and 3 columns of 10 m.
+    DB = np.arange(24.0).reshape(2, 2, 2, 3) - 100
+    SPEC = {"centre": [100, 200], "cell_m": 10, "heights_m": [30, 50], "transmitter": 1}
+
+    def probe(self, spec, *points):
+        return self.gains(points, {"position": [0, 0, 30], "map": spec})[0]
+
+    def test_layout_and_interpolation_in_db(self):
+        linear = 10 ** (self.DB / 10)
+        np.save(self.folder / "c.npy", linear.astype(np.float32))
+        np.save(self.folder / "f.npy", np.asfortranarray(linear.astype(">f8")))
+        np.savez_compressed(self.folder / "z.npz", gain=linear, heights=[30, 50])
+        np.savez(self.folder / "p.npz", low=self.DB[0], high=self.DB[1])
+        planes = [{"file": "p.npz", "key": key, "height_m": height}
+                  for key, height in [("high", 50), ("low", 30)]]
+        for change in [{"file": "c.npy"}, {"file": "f.npy"}, {"file": "z.npz"},
+                       {"planes": planes, "unit": "db"}]:
+            spec = {**self.SPEC, **change}
+            if "planes" in spec:
+                del spec["heights_m"]
+            gains = self.probe(spec, [90, 195, 30], [110, 205, 50], [95, 200, 35])
+            np.testing.assert_allclose(gains, [-94, -77, -94 + 0.5 + 1.5 + 3], atol=1e-4)
+
+    def test_unknown_places_fall_back_to_the_model(self):
+        linear = 10 ** (self.DB / 10)
+        linear[0, 1, 0, :2] = [0, np.nan]
+        np.save(self.folder / "g.npy", linear)
+        points = [[90, 195, 30], [100, 195, 30], [116, 195, 30], [110, 195, 61], [106, 195, 30]]
+        gains = self.probe({**self.SPEC, "file": "g.npy"}, *points)
+        expected = [free_space_db(math.dist(point, (0, 0, 30))) for point in points[:4]]
+        np.testing.assert_allclose(gains, expected + [-92], atol=1e-4)
+        summary = self.run_command("plan", "scenario.json").stdout
+        self.assertIn("most exposed node in 100%", summary)
+
+    def test_refusals(self):
+        np.savez(self.folder / "two.npz", a=self.DB, b=self.DB)
+        np.save(self.folder / "db.npy", self.DB)
+        self.write("cut.npy", (self.folder / "db.npy").read_bytes()[:-9])
+        for change, phrase in [({"file": "two.npz"}, "a, b"), ({}, '"unit": "db"'),
+                               ({"transmitter": None}, "2 transmitters"),
+                               ({"heights_m": [1, 2, 3]}, "3 heights"),
+                               ({"file": "cut.npy"}, "cut short")]:
+            scenario = ferry()
+            scenario["protected"][0]["map"] = {**self.SPEC, "file": "db.npy", **change}
+            self.refused(["plan", self.scenario_path(scenario)], "protected[0].map", phrase)
+
+
+class Surroundings(Probe):
+    def test_each_way_to_give_a_building_its_height(self):
+        radio_map = {"type": "model", "model": "umi-av",
+                     "buildings": str(SAMPLES / "buildings.geojson")}
+        for i, height in enumerate([12.19, 24, 18.5, 18.5, 0]):
+            west = (2 * i + 0.5) * EAST / 1000
+            for offset, kappa in [(-0.1, "1" if height else "10"), (0.1, "10")]:
+                ends = [place(west + east, 0, height + offset) for east in (0, 1, 220)]
+                _, kappas = self.gains(ends[:2], {"position": ends[2]}, radio_map=radio_map)
+                self.assertEqual(kappas[0], kappa)
+        self.assertIn("1 of 4 buildings have no height", self.done.stderr)
+
+    def test_sector_antenna(self):
+        points = [[100, 0, 30], [0, 100, 30], [-100, 0, 30], [100, 0, 130]]
+        plain, _ = self.gains(points, {"position": [0, 0, 30]})
+        antenna = {"azimuth_deg": 90, "downtilt_deg": 13}
+        gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
+        expected = [8 - 0.48, 8 - 0.48 - 12 * (90 / 65) ** 2, -22, 8 - 12 * (58 / 65) ** 2]
+        np.testing.assert_allclose(np.subtract(gains, plain), expected, atol=1e-6)
+        antenna = {"azimuth_deg": [0, 90], "elements": 8}
+        gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
+        np.testing.assert_allclose(np.subtract(gains, plain)[:2], 8 + 10 * math.log10(8), atol=1e-6)
+
+    def test_a_transmitting_tower_raises_the_noise(self):
+        self.write("links.csv", "time_s,from,to,gain_db,kappa\n0,a,b,-80,\n0,a,mast,-90,\n"
+                   "0,drone,mast,-90,\n0,b,mast,-inf,\n50,b,mast,-117,\n")
+        scenario = ferry(radio_map={"type": "links", "file": "links.csv"})
+        scenario["protected"][0]["transmit_dbm"] = 20
+        snr = 10 ** ((self.dbm(scenario) + 10 + 97) / 10)
+        self.assertAlmostEqual(500 * (math.log2(1 + snr) + math.log2(1 + snr / 2)), 200, places=4)
+
+    def test_map_error_keeps_its_own_quantile(self):
+        self.write("links.csv", "time_s,from,to,gain_db,kappa\n0,a,b,-80,\n0,a,mast,-90,3\n"
+                   "0,drone,mast,-90,\n0,b,mast,-90,\n")
+        scenario = ferry(radio_map={"type": "links", "file": "links.csv", "error_db": 6})
+        draw = np.random.default_rng(1)
+        gain_db = 10 * np.log10(draw.gamma(3, 1 / 3, 10 ** 6)) + draw.normal(0, 6, 10 ** 6)
+        expected = 10 * math.log10(2 ** 0.2 - 1) - 97 - 10 + np.quantile(gain_db, 0.99)
+        self.assertAlmostEqual(self.dbm(scenario, "--power", "scheduled"), expected, delta=0.1)
+
+
+def walls_of(path):
+    """Rows of lon, lat, lon, lat and height, by a reading of the file that is the test's own."""
+    walls = []
+    for feature in json.loads(path.read_text())["features"]:
+        geometry, properties = feature["geometry"], feature["properties"]
+        height = (properties.get("height") or properties.get("HEIGHT")
+                  or 3 * (properties.get("num_floors") or 3))
+        polygons = geometry["coordinates"]
+        for polygon in [polygons] if geometry["type"] == "Polygon" else polygons:
+            walls += [[*a[:2], *b[:2], height] for ring in polygon for a, b in zip(ring, ring[1:])]
+    return np.array(walls)
+
+
+def clearance(walls, a, b):
+    """How far the link passes above the highest wall in its way, in metres."""
+    start, along, ray = walls[:, :2] - a[:2], walls[:, 2:4] - walls[:, :2], b - a
+    with np.errstate(divide="ignore", invalid="ignore"):
+        on_ray = np.cross(start, along) / np.cross(ray[:2], along)
+        on_wall = np.cross(start, ray[:2]) / np.cross(ray[:2], along)
+    hit = (on_ray > 0) & (on_ray < 1) & (on_wall >= 0) & (on_wall <= 1)
+    return np.min(a[2] + on_ray[hit] * ray[2] - walls[hit, 4], initial=99)
+
+
+class PublicMaps(DataCase):
+    def test_held_out_flights(self):
+        logs = {height: DATA / f"lake-wheeler/radio/lte_{height}m.csv"
+                for height in (30, 50, 90, 110)}
+        errors = []
+        for held, path in logs.items():
+            self.run_command("map", "fit", *(log for log in logs.values() if log != path),
+                             "--transmitter", "35.727451,-78.695974,10", "--power-dbm", 10,
+                             "--carrier-ghz", 3.5, "-o", "lw1.map")
+            answers = rows(self.run_command("map", "query", "lw1.map", path).stdout)
+            gain, mean, p99 = np.array([
+                (float(row["rsrp_dbm"]) - 10, float(answer["gain_db"]),
+                 float(answer["gain_p99_db"]))
+                for row, answer in zip(rows(path.read_text()), answers)
+                if float(row["rsrp_dbm"]) > -140 and float(row["alt_m"]) > 2]).T
+            errors.append(math.sqrt(np.mean((gain - mean) ** 2)))
+            self.assertTrue(0.002 < np.mean(gain > p99) < 0.02, held)
+        self.assertLess(np.mean(errors), 6.3)
+        scenario = site_scenario()
+        plain = self.dbm(scenario)
+        scenario["protected"].append({"id": "LW1", "map": "lw1.map"})
+        self.assertNotAlmostEqual(self.dbm(scenario), plain, places=1)
+
+    def test_line_of_sight_agrees_with_a_polygon_test(self):
+        for path in DATA.glob("buildings/*"):
+            walls, draw = walls_of(path), np.random.default_rng(2)
+            points = draw.uniform([*walls[:, :2].min(0), 1], [*walls[:, :2].max(0), 25], (143, 3))
+            sites = [{"id": str(i), "position": {"lon": lon, "lat": lat, "height_m": height}}
+                     for i, (lon, lat, height) in enumerate(points)]
+            scenario = ferry(nodes=sites[:-1], protected=sites[-1:], radio_map={
+                "type": "model", "model": "umi-av",
+                "buildings": {"file": str(path), "height_m": 9}})
+            scenario["transfers"][0].update({"from": "0", "to": "1"})
+            scenario["slot_s"] = 10
+            self.assertEqual(self.plan(scenario)["status"], "optimal")
+            links = rows(self.run_command("channel", "scenario.json").stdout)
+            margins = [clearance(walls, points[int(row["from"])], points[int(row["to"])])
+                       for row in links]
+            wrong = [margin for margin, row in zip(margins, links)
+                     if (margin < 0) != (row["kappa"] == "1")]
+            self.assertGreater(len(links), 10000)
+            self.assertTrue(0.05 < np.mean(np.array(margins) < 0) < 0.95)
+            # The test draws straight lines in degrees, which lie centimetres off those in metres.
+            self.assertLess(len(wrong), 10, wrong)
+            print(path.name, len(links), "links,", len(wrong), "differ")
