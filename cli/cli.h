@@ -27,7 +27,7 @@ struct Session {
     const Command *command;
     const char **inputs, **lost;
     int input_count, lost_count;
-    const char *output, *report, *format;
+    const char *output, *report, *format, *at_s;
     skf_options *options;
     skf_scenario *scenario;
     skf_plan *plan;
@@ -43,6 +43,9 @@ void print_help(const Command *command);
 int status_of(Session *session, skf_code code);
 int usage_error(const Session *session, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
+
+/* `a` may be NULL. */
+bool same_file(const char *a, const char *b);
 
 /* Reads the scenario from the first input, and the plan from the second if there is one. */
 int load_inputs(Session *session);
@@ -65,6 +68,7 @@ void watch_progress(skf_options *options);
 void clear_progress(void);
 
 extern const Command PLAN_COMMAND, VERIFY_COMMAND, CHANNEL_COMMAND, TRACK_COMMAND, GENERATE_COMMAND,
-    SIMULATE_COMMAND, SWEEP_COMMAND, REPRODUCE_COMMAND, MAP_FIT_COMMAND, MAP_QUERY_COMMAND;
+    SIMULATE_COMMAND, SWEEP_COMMAND, REPRODUCE_COMMAND, MAP_FIT_COMMAND, MAP_QUERY_COMMAND,
+    REPLAN_COMMAND, EXPORT_COMMAND;
 
 #endif

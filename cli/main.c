@@ -13,6 +13,8 @@ static const Command *const COMMANDS[] = {&PLAN_COMMAND,
                                           &REPRODUCE_COMMAND,
                                           &MAP_FIT_COMMAND,
                                           &MAP_QUERY_COMMAND,
+                                          &REPLAN_COMMAND,
+                                          &EXPORT_COMMAND,
                                           NULL};
 
 static void print_overview(FILE *stream) {

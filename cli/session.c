@@ -50,6 +50,8 @@ static int set_flag(Session *session, const char *flag, const char *value) {
         session->report = value;
     else if (strcmp(flag, "--format") == 0)
         session->format = value;
+    else if (strcmp(flag, "--at-s") == 0)
+        session->at_s = value;
     else if (strcmp(flag, "--lost") == 0)
         session->lost[session->lost_count++] = value;
     else if (skf_options_set(session->options, flag + 2, value, &session->error) != SKF_OK)
@@ -88,7 +90,7 @@ static int parse(Session *session, int count, char **arguments) {
     return 0;
 }
 
-static bool same_file(const char *a, const char *b) {
+bool same_file(const char *a, const char *b) {
     struct stat first, second;
     return a && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
            first.st_dev == second.st_dev && first.st_ino == second.st_ino;

@@ -127,6 +127,12 @@ typedef enum skf_status {
 SKF_API skf_code skf_solve(const skf_scenario *scenario, const skf_options *options,
                            skf_plan **plan, skf_error *error);
 
+/* Keeps what `previous` has sent by `at_s`, and plans the rest for a scenario that may have
+ * changed, without the `lost` nodes. The options of `previous` carry over. */
+SKF_API skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previous, double at_s,
+                            const char *const *lost, size_t lost_count, const skf_options *options,
+                            skf_plan **plan, skf_error *error);
+
 SKF_API skf_code skf_plan_read(const char *path, skf_plan **plan, skf_error *error);
 SKF_API skf_code skf_plan_parse(const char *json, skf_plan **plan, skf_error *error);
 SKF_API skf_code skf_plan_json(const skf_plan *plan, char **json, skf_error *error);
@@ -164,7 +170,8 @@ SKF_API skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan
                               const skf_options *options, char **json, char **summary,
                               skf_error *error);
 
-/* `format` is "summary". */
+/* `format` is "summary", "schedule", "ion", "hdtn", "geojson" or "kml". SKF_REJECTED if the plan
+ * fails its check, or would after the format's rounding. */
 SKF_API skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,
                             const skf_options *options, char **text, skf_error *error);
 

@@ -1,14 +1,8 @@
 /* Many transfers, splitting and streaming. Every plan here also passes verify. */
-#include <stdlib.h>
+
 #include <string.h>
 
 #include "exhaust.h"
-
-/* SKYFERRY_TRIALS raises the number of random trials, for a longer hunt. */
-static int trials(int usual) {
-    const char *factor = getenv("SKYFERRY_TRIALS");
-    return usual * (factor ? (int)strtol(factor, NULL, 10) : 1);
-}
 
 static void close_to_exhaustive_search(void **state) {
     int close = 0, count = trials(40);

@@ -37,6 +37,12 @@ bool call_needs(Call *call, bool present, const char *what) {
     return present || BAD_INPUT(&call->error, "none of these may be NULL: %s", what);
 }
 
+bool all_named(const char *const *names, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        TRY(names && count < INT32_MAX && names[i]);
+    return true;
+}
+
 bool call_give_text(Call *call, char **text) {
     TRY(text_done(&call->text));
     *text = malloc(call->text.size + 1);

@@ -25,6 +25,9 @@ skf_code call_end(Call *call, bool ok);
 /* Fails unless `present`; `what` lists the arguments that may not be NULL. */
 bool call_needs(Call *call, bool present, const char *what);
 
+/* Is this a list of `count` strings? */
+bool all_named(const char *const *names, size_t count);
+
 /* Hands the text over to the caller. */
 bool call_give_text(Call *call, char **text);
 

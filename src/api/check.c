@@ -1,6 +1,7 @@
 #include "api/call.h"
 #include "check/verify.h"
 #include "core/units.h"
+#include "report/exports.h"
 #include "report/outcome.h"
 #include "report/summary.h"
 
@@ -52,11 +53,18 @@ skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
 
 static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
                         const char *format) {
-    static const char *const FORMATS[] = {"summary", NULL};
+    static const char *const FORMATS[] = {"schedule", "ion",     "hdtn", "geojson",
+                                          "kml",      "summary", NULL};
+    static Exporter *const EXPORTERS[] = {export_schedule, export_ion, export_hdtn, export_geojson,
+                                          export_kml};
     int index;
+    Trace trace;
     if (!word_choose(FORMATS, format, &index, &call->error))
         return FAILED_AT(&call->error, "format");
-    return summary_write(scenario, plan, &call->text);
+    if (index == COUNT_OF(EXPORTERS))
+        return summary_write(scenario, plan, &call->text);
+    return verify_quietly(&call->pool, scenario, plan, &trace) &&
+           EXPORTERS[index](&(Export){scenario, plan, &trace, &call->notes, &call->text});
 }
 
 skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,

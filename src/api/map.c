@@ -7,14 +7,13 @@ skf_code skf_map_fit(const char *const *csv_paths, size_t count, const skf_optio
     Text words = {.pool = &call.pool};
     CLEAR_RESULT(json);
     CLEAR_RESULT(summary);
-    bool named = csv_paths && count < INT32_MAX;
-    for (size_t i = 0; named && i < count; i++)
-        named = csv_paths[i];
-    return call_end(&call, call_begin(&call, options, error) &&
-                               call_needs(&call, named && json, "csv_paths, json") &&
-                               measurements_fit(csv_paths, (int)count, &call.options, &call.notes,
-                                                &call.text, &words) &&
-                               call_give_both(&call, json, &words, summary));
+
+    return call_end(&call,
+                    call_begin(&call, options, error) &&
+                        call_needs(&call, all_named(csv_paths, count) && json, "csv_paths, json") &&
+                        measurements_fit(csv_paths, (int)count, &call.options, &call.notes,
+                                         &call.text, &words) &&
+                        call_give_both(&call, json, &words, summary));
 }
 
 skf_code skf_map_query(const char *map_path, const char *points_path, const skf_options *options,

@@ -19,6 +19,25 @@ skf_code skf_solve(const skf_scenario *scenario, const skf_options *options, skf
                                give_plan(planner_run(&request, &call.error), plan));
 }
 
+skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previous, double at_s,
+                    const char *const *lost, size_t lost_count, const skf_options *options,
+                    skf_plan **plan, skf_error *error) {
+    Call call;
+    Request request = {scenario,
+                       &call.options,
+                       &call.notes,
+                       .previous = previous,
+                       .at_s = at_s,
+                       .lost = lost,
+                       .lost_count = (int)lost_count};
+    CLEAR_RESULT(plan);
+    return call_end(
+        &call, call_begin(&call, options, error) &&
+                   call_needs(&call, scenario && previous && plan && all_named(lost, lost_count),
+                              "scenario, previous, plan, the lost ids") &&
+                   give_plan(planner_run(&request, &call.error), plan));
+}
+
 skf_code skf_plan_read(const char *path, skf_plan **plan, skf_error *error) {
     Call call;
     CLEAR_RESULT(plan);

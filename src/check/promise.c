@@ -92,6 +92,12 @@ double promised_power_mw(const Options *options, double limit_mw, double cap_mw,
     return lesser(limit_mw * exp(-greater(log_gain, WEAKEST_EXPOSURE_DB * NATS_PER_DB)), cap_mw);
 }
 
+double exceed_chance(double gain, Neighbour *neighbours, int count) {
+    Strongest strongest = strongest_of(neighbours, count, -INFINITY);
+    double y = log(gain) + 1e-9;
+    return y < strongest.low ? 1 : chance_above(&strongest, y);
+}
+
 /* The paper's (26), by the trapezoid rule over the logarithm of the fading. */
 static double ergodic_bits_per_hz(double snr, double kappa) {
     if (kappa >= 1e6)

@@ -15,6 +15,9 @@ typedef struct Neighbour {
 double promised_power_mw(const Options *options, double limit_mw, double cap_mw,
                          Neighbour *neighbours, int count);
 
+/* The chance that the strongest neighbour's gain is above `gain`. Reorders `neighbours`. */
+double exceed_chance(double gain, Neighbour *neighbours, int count);
+
 /* `snr` is from the mapped gain, before fading. */
 double promised_bits_per_hz(int capacity, double snr, double kappa);
 

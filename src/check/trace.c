@@ -87,8 +87,15 @@ static bool evaluate(Tracer *tracer, Moment *moment) {
         moment->exposure_guessed = channel->guessed[lane];
     }
     double cap_mw = scenario->sites.at[moment->from].max_power_mw;
-    moment->power_mw = promised_power_mw(options, from_db(tracer->plan->interference_dbm), cap_mw,
-                                         tracer->neighbours, towers);
+    const Airing *airing = &tracer->plan->airings.at[moment->airing];
+    double limit_mw = from_db(tracer->plan->interference_dbm);
+    moment->power_mw =
+        from_db(hop_power_dbm(&airing_piece(tracer->plan, airing)->hops.at[airing->hop],
+                              (moment->slot + 0.5) * tracer->slots.length_s));
+    if (isnan(moment->power_mw))
+        moment->power_mw = promised_power_mw(options, limit_mw, cap_mw, tracer->neighbours, towers);
+    else
+        moment->exceed = exceed_chance(limit_mw / moment->power_mw, tracer->neighbours, towers);
     moment->exposed_mw = moment->power_mw * exp(loudest);
     double snr = moment->power_mw *
                  from_db(tracer->link.gain_db[lane] - given_or(options->margin_db, 0)) /

@@ -11,6 +11,7 @@ typedef struct Moment {
     int airing, slot, from, to;
     double start_s, end_s;
     double power_mw;   /* scheduled; or for adaptive power, its geometric mean */
+    double exceed;     /* the chance that a power which the plan fixes passes the limit */
     double rate_bps;   /* what the capacity model promises, after margin and overhead */
     int exposed;       /* the protected site that hears the sender best, or -1 */
     double exposed_mw; /* the geometric mean of what that site receives */

@@ -267,6 +267,27 @@ static bool check_deliveries(Checker *checker, const Trace *trace, Error *error)
     return true;
 }
 
+/* Powers that the plan fixes must keep its promise over the airtime as a whole. */
+static void check_powers(Checker *checker, const Trace *trace) {
+    double airtime_s = 0, over_s = 0, allowed = checker->plan->options.exceed;
+    bool capped = true;
+    for (const Moment *moment = trace->moments.at;
+         moment < trace->moments.at + trace->moments.count; moment++) {
+        const Site *sender = &checker->scenario->sites.at[moment->from];
+        airtime_s += moment->end_s - moment->start_s;
+        over_s += moment->exceed * (moment->end_s - moment->start_s);
+        if (!capped || !(moment->power_mw > sender->max_power_mw * (1 + 1e-9)))
+            continue;
+        breach(checker, "too much power", "\"%s\" sends %.6g dBm at %.9g s, above its cap",
+               sender->id, to_db(moment->power_mw), moment->start_s);
+        capped = false;
+    }
+    if (checker->counts_bits && over_s > airtime_s * allowed * (1 + 1e-4))
+        breach(checker, "too much interference",
+               "the limit is exceeded in %.4g%% of the airtime, not at most %g%%",
+               100 * over_s / airtime_s, 100 * allowed);
+}
+
 static bool is_for_scenario(Checker *checker) {
     const Plan *plan = checker->plan;
     const Scenario *scenario = checker->scenario;
@@ -292,6 +313,7 @@ static bool check_plan(const Scenario *scenario, const Plan *plan, bool counts_b
         check_claims(&checker);
         TRY(trace_plan(findings->pool, scenario, plan, trace) &&
             check_deliveries(&checker, trace, error));
+        check_powers(&checker, trace);
     }
     if (checker.count > MOST_FINDINGS)
         text_add(findings, "and %d more\n", checker.count - MOST_FINDINGS);

@@ -11,7 +11,7 @@ bool verify_plan(const Scenario *scenario, const Plan *plan, Text *findings, Tra
 /* The same, for callers that only go on with a plan that holds. */
 bool verify_quietly(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace);
 
-/* The same, but a hop may carry too few bits. */
+/* The same, but a hop may carry too few bits and the limit be exceeded too often. */
 bool verify_all_but_bits(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace);
 
 #endif

@@ -11,14 +11,25 @@ static bool read_id(Plan *plan, const Doc *object, const char *key, const char *
 
 static bool read_hop(Plan *plan, const Doc *doc, Piece *piece) {
     Hop hop = {0};
-    Doc windows;
-    TRY(doc_keys(doc, "!from !to !windows") && read_id(plan, doc, "from", &hop.from) &&
+    Doc windows, powers;
+    TRY(doc_keys(doc, "!from !to !windows power_dbm") &&
+        doc_list(doc, "power_dbm", MAX_ROWS, &powers) && read_id(plan, doc, "from", &hop.from) &&
         read_id(plan, doc, "to", &hop.to) && doc_list(doc, "windows", MAX_ROWS, &windows));
     for (int i = 0; i < doc_count(&windows); i++) {
         Doc window = doc_item(&windows, i);
         double span[2];
         TRY(doc_numbers(&window, 2, 1e15, "[start_s, end_s]", span) &&
             PUSH(&plan->pool, hop.windows, (Window){span[0], span[1]}));
+    }
+    if (powers.value && plan->options.power != POWER_SCHEDULED)
+        return DOC_FAIL(&powers, "belongs to a plan with scheduled power");
+    for (int i = 0; i < doc_count(&powers); i++) {
+        Doc step = doc_item(&powers, i);
+        double pair[2];
+        TRY(doc_numbers(&step, 2, MAX_TIME_S, "[start_s, dBm]", pair));
+        if (fabs(pair[1]) > 1000 || (i && pair[0] <= LAST(hop.powers).start_s))
+            return DOC_FAIL(&step, "times must increase, and a power be within 1000 dBm");
+        TRY(PUSH(&plan->pool, hop.powers, (PowerStep){pair[0], pair[1]}));
     }
     return PUSH(&plan->pool, piece->hops, hop);
 }

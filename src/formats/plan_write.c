@@ -32,6 +32,12 @@ static void put_piece(Text *json, const Piece *piece) {
             text_add(json, "%s[%s, %s]", w ? ", " : "",
                      digits_exact(hop->windows.at[w].start_s).text,
                      digits_exact(hop->windows.at[w].end_s).text);
+        for (int i = 0; i < hop->powers.count; i++)
+            text_add(json, "%s[%.15g, %s]",
+                     i == 0  ? "], \"power_dbm\": [\n          "
+                     : i % 4 ? ", "
+                             : ",\n          ",
+                     hop->powers.at[i].start_s, digits_exact(hop->powers.at[i].dbm).text);
         text_put(json, "]}");
     }
     text_put(json, piece->hops.count ? "\n      ]}" : "]}");

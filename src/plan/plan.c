@@ -79,6 +79,18 @@ const Piece *airing_piece(const Plan *plan, const Airing *airing) {
     return &plan->deliveries.at[airing->delivery].pieces.at[airing->window.piece];
 }
 
+double hop_power_dbm(const Hop *hop, double time_s) {
+    int low = 0;
+    for (int high = hop->powers.count; high - low > 1;) {
+        int middle = (low + high) / 2;
+        if (hop->powers.at[middle].start_s <= time_s)
+            low = middle;
+        else
+            high = middle;
+    }
+    return hop->powers.count ? hop->powers.at[low].dbm : NAN;
+}
+
 double hop_mbit(const Piece *piece, int hop) {
     return piece->size_mbit - (hop == 0 ? piece->sent_mbit : 0);
 }

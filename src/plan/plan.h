@@ -8,9 +8,15 @@ typedef struct Window {
     double start_s, end_s;
 } Window;
 
+/* Holds until the next. The first also holds before its time. */
+typedef struct PowerStep {
+    double start_s, dbm;
+} PowerStep;
+
 typedef struct Hop {
     const char *from, *to;
     VEC(Window) windows;
+    VEC(PowerStep) powers; /* scheduled power; without them, it follows from the scenario */
 } Hop;
 
 typedef struct Piece {
@@ -87,6 +93,9 @@ bool plan_has_lost(const Plan *plan, const char *id);
 bool plan_index(Plan *plan);
 
 const Piece *airing_piece(const Plan *plan, const Airing *airing);
+
+/* NaN if the hop has no powers of its own. */
+double hop_power_dbm(const Hop *hop, double time_s);
 
 /* What a hop has to carry. */
 double hop_mbit(const Piece *piece, int hop);

@@ -1,4 +1,5 @@
-#include "planner/explain.h"
+/* Says why there is no plan, and what would work instead. */
+#include "planner/planning.h"
 
 #include "core/units.h"
 #include "solve/solve.h"
@@ -16,9 +17,12 @@ static bool find_alternatives(const Problem *problem, Plan *plan, bool *proven) 
     TRY(problem_copy(&scratch, problem, &relaxed));
     relaxed.direct_only = false;
     Answer most = answer_start(&scratch, GOAL_SCALE), soonest = answer_start(&scratch, GOAL_TIME);
-    TRY(solve(&relaxed, METHOD_AUTO, &most));
+    if (plan_is_replan(plan))
+        most.bound = 0; /* pieces under way cannot shrink */
+    else
+        TRY(solve(&relaxed, METHOD_AUTO, &most));
     *proven |= most.bound > 0;
-    if (isfinite(most.value) && !plan_is_replan(plan))
+    if (isfinite(most.value))
         plan->largest_size_mbit =
             round_safely(problem_bits(problem) / BITS_PER_MBIT * exp(-most.value), -1);
 
@@ -80,17 +84,39 @@ static void describe(const Problem *problem, const Plan *plan, bool searched, Te
                  digits_exact(plan->earliest_deadline_s).text);
 }
 
-bool explain_failure(const Problem *problem, const Answer *answer, bool brief, Plan *plan) {
+/* Causes that need no search. */
+static bool describe_plainly(const Problem *problem, const Plan *plan, Text *reason) {
+    const Scenario *scenario = problem->scenario;
+    for (const Job *job = problem->jobs.at; job <= &LAST(problem->jobs); job++) {
+        const char *id = scenario->transfers.at[job->transfer].id;
+        if (plan_has_lost(plan, site_id(scenario, job->to)))
+            text_add(reason, "the sink \"%s\" of \"%s\" is lost", site_id(scenario, job->to), id);
+        else if (plan_has_lost(plan, site_id(scenario, job->from)))
+            text_add(reason, "the source \"%s\" is lost, and no other node holds all of \"%s\"",
+                     site_id(scenario, job->from), id);
+        if (reason->size)
+            return true;
+    }
+    return false;
+}
+
+bool explain_failure(Planning *planning) {
+    const Problem *problem = &planning->problem;
+    const Answer *answer = &planning->answer;
+    Plan *plan = planning->plan;
+    Text reason = {.pool = &plan->pool};
+    bool plain = describe_plainly(problem, plan, &reason),
+         brief = planning->request->brief || plain;
     if (control_cancelled(problem->control)) {
         plan->reason = "stopped before any plan was found";
         return true;
     }
-    bool proven = answer->bound == INFINITY && !problem->direct_only;
+    bool proven = plain || (answer->bound == INFINITY && !problem->direct_only);
     control_describe(problem->control, "looking for what would work");
     TRY(brief || find_alternatives(problem, plan, &proven));
     plan->status = proven ? SKF_INFEASIBLE : SKF_UNKNOWN;
-    Text reason = {.pool = &plan->pool};
-    describe(problem, plan, !brief && !control_cancelled(problem->control), &reason);
+    if (!plain)
+        describe(problem, plan, !brief && !control_cancelled(problem->control), &reason);
     TRY(text_done(&reason));
     plan->reason = reason.at;
     return true;

@@ -3,8 +3,7 @@
 #include "check/verify.h"
 #include "core/limits.h"
 #include "core/units.h"
-#include "planner/explain.h"
-#include "planner/publish.h"
+#include "planner/planning.h"
 #include "radiomap/channel.h"
 #include "radiomap/series.h"
 #include "solve/solve.h"
@@ -39,6 +38,13 @@ static bool choose_objective(const Request *request, Options *options, Error *er
 
 static bool prepare_options(const Request *request, Options *options, Slots *slots, Error *error) {
     const Scenario *scenario = request->scenario;
+    if (request->previous) {
+        options_overlay(options, &request->previous->options, GROUP_PLAN);
+        if (!isnan(scenario->slot_s))
+            options->slot_s = NAN;
+        if (!isnan(options->confidence))
+            options->margin_db = NAN;
+    }
     options_overlay(options, request->options, GROUP_PLAN);
     TRY(options_complete(options, error) && choose_objective(request, options, error));
     if (!isnan(scenario->slot_s) && !isnan(options->slot_s) && options->slot_s != scenario->slot_s)
@@ -71,11 +77,12 @@ static bool warn_of_power(const Request *request, const Trace *trace) {
 
 static bool compare_with_direct(const Problem *problem, Plan *plan) {
     if (plan->options.objective != OBJECTIVE_INTERFERENCE || problem->direct_only ||
-        plan_is_replan(plan) || control_expired(problem->control))
+        control_expired(problem->control))
         return true;
     SCRATCH(scratch, problem->error);
     Problem direct = *problem;
     direct.direct_only = true;
+    direct.highest = greater(direct.highest, problem_top_level(problem));
     Answer answer = answer_start(&scratch, GOAL_LEVEL);
     TRY(solve(&direct, METHOD_DIRECT, &answer));
     if (!control_expired(problem->control))
@@ -84,10 +91,12 @@ static bool compare_with_direct(const Problem *problem, Plan *plan) {
 }
 
 static bool make_plan(const Request *request, Control *control, Plan *plan) {
+    static const Goal GOALS[] = {[OBJECTIVE_INTERFERENCE] = GOAL_LEVEL,
+                                 [OBJECTIVE_TIME] = GOAL_TIME,
+                                 [OBJECTIVE_VOLUME] = GOAL_SCALE};
     Error *error = plan->pool.error;
     SCRATCH(scratch, error);
     Slots slots;
-    Problem problem;
     TRY(prepare_options(request, &plan->options, &slots, error));
     control_describe(control, "reading the radio map");
     Links *links = links_new(&scratch, request->scenario, &plan->options, slots, control);
@@ -95,21 +104,25 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
         plan->reason = "stopped before any plan was found";
         return error->code == SKF_STOPPED;
     }
-    problem_start(&problem, links, plan->options.limit_dbm, error);
-    TRY(problem_add_transfers(&scratch, &problem));
-
-    static const Goal GOALS[] = {[OBJECTIVE_INTERFERENCE] = GOAL_LEVEL,
-                                 [OBJECTIVE_TIME] = GOAL_TIME,
-                                 [OBJECTIVE_VOLUME] = GOAL_SCALE};
-    Answer answer = answer_start(&scratch, GOALS[plan->options.objective]);
-    control_describe(control, "planning");
-    TRY(solve(&problem, plan->options.method, &answer));
-    if (isinf(answer.value))
-        return explain_failure(&problem, &answer, request->brief, plan);
-
+    Planning planning = {request, &scratch, plan,
+                         .answer = answer_start(&scratch, GOALS[plan->options.objective])};
+    Problem *problem = &planning.problem;
+    problem_start(problem, links,
+                  protected_count(request->scenario) ? plan->options.limit_dbm : NAN, error);
+    TRY(request->previous ? replan_start(&planning) : problem_add_transfers(&scratch, problem));
+    if (problem->jobs.count) {
+        control_describe(control, "planning");
+        TRY(solve(problem, plan->options.method, &planning.answer));
+        if (isinf(planning.answer.value))
+            return explain_failure(&planning);
+        TRY(isnan(plan->options.confidence) || meet_confidence(&planning));
+        if (isinf(planning.answer.value))
+            return true;
+    }
     Trace trace;
-    return publish(&problem, &answer, plan) &&
-           (request->brief || compare_with_direct(&problem, plan)) &&
+    return publish(&planning) &&
+           (request->previous ? replan_finish(&planning)
+                              : request->brief || compare_with_direct(problem, plan)) &&
            verify_quietly(&scratch, request->scenario, plan, &trace) &&
            warn_of_power(request, &trace);
 }

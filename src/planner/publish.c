@@ -1,4 +1,5 @@
-#include "planner/publish.h"
+/* Turns a solver's answer into a plan. */
+#include "planner/planning.h"
 
 #include "core/units.h"
 
@@ -30,6 +31,22 @@ static bool add_piece(const Problem *problem, const Schedule *schedule, const Pa
     return PUSH(&plan->pool, plan->deliveries.at[job->transfer].pieces, piece);
 }
 
+/* Scheduled power is fixed before take-off, so it belongs in the plan. */
+static bool add_powers(const Problem *problem, int sender, const Burst *burst, Hop *hop,
+                       Plan *plan) {
+    Links *links = problem->links;
+    double slot_s = links->slots.length_s;
+    for (int slot = (int)(burst->start_s / slot_s);
+         slot < links->slots.count && slot * slot_s < burst->end_s; slot++) {
+        const double *power_mw = power_block(links->power, sender, slot / BLOCK, links->level);
+        TRY(power_mw);
+        double dbm = floor(to_db(power_mw[slot % BLOCK]) * 1e8 + 1e-3) / 1e8;
+        TRY((hop->powers.count && LAST(hop->powers).dbm == dbm) ||
+            PUSH(&plan->pool, hop->powers, (PowerStep){slot * slot_s, dbm}));
+    }
+    return true;
+}
+
 static bool add_deliveries(const Problem *problem, const Schedule *schedule, Plan *plan) {
     SCRATCH(scratch, problem->error);
     const Scenario *scenario = problem->scenario;
@@ -51,18 +68,42 @@ static bool add_deliveries(const Problem *problem, const Schedule *schedule, Pla
         Hop *hop = hop_of[stop];
         if (burst->end_s == burst->start_s)
             continue;
+        TRY(plan->options.power != POWER_SCHEDULED ||
+            add_powers(problem, schedule->stops.at[stop], burst, hop, plan));
         if (hop->windows.count && LAST(hop->windows).end_s == burst->start_s)
             LAST(hop->windows).end_s = burst->end_s;
         else
             TRY(PUSH(&plan->pool, hop->windows, (Window){burst->start_s, burst->end_s}));
     }
+    return true;
+}
+
+static bool add_arrived(const Planning *planning) {
+    const Scenario *scenario = planning->problem.scenario;
+    Plan *plan = planning->plan;
+    for (const Arrived *arrived = planning->arrived.at;
+         arrived < planning->arrived.at + planning->arrived.count; arrived++) {
+        Piece piece = {
+            arrived->size_mbit,
+            pool_string(&plan->pool,
+                        site_id(scenario, scenario->transfers.at[arrived->transfer].to))};
+        TRY(piece.held_by &&
+            PUSH(&plan->pool, plan->deliveries.at[arrived->transfer].pieces, piece));
+    }
     return plan_index(plan);
 }
 
-bool publish(const Problem *problem, Answer *answer, Plan *plan) {
+bool publish(Planning *planning) {
+    const Problem *problem = &planning->problem;
+    Answer *answer = &planning->answer;
     Schedule *schedule = &answer->schedule;
+    Plan *plan = planning->plan;
     schedule_lay_out(problem, schedule, schedule->level, schedule->scale);
-    TRY(!problem->links->failed && add_deliveries(problem, schedule, plan));
+    TRY(!problem->links->failed && add_deliveries(problem, schedule, plan) &&
+        add_arrived(planning));
+    plan->status = SKF_OPTIMAL;
+    if (!problem->jobs.count)
+        return true; /* nothing is left to send */
     double bound = isfinite(answer->bound) ? lesser(answer->bound, answer->value) : NAN;
     bool optimal;
     plan->interference_dbm = protected_count(problem->scenario) ? plan->options.limit_dbm : NAN;

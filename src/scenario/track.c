@@ -60,6 +60,39 @@ void track_sample(const Track *track, double first_s, double step_s, int count, 
     }
 }
 
+enum { OUTLINE_SAMPLES = 4096 };
+
+/* Douglas and Peucker's method, comparing positions at the same time. Adds `last`. */
+static bool simplify(Pool *pool, const Fix *first, const Fix *last, double tolerance_m,
+                     Track *outline) {
+    const Fix *farthest = NULL;
+    double most_m = tolerance_m;
+    for (const Fix *fix = first + 1; fix < last; fix++) {
+        double off_m =
+            point_distance(fix->at, point_between(first->at, last->at,
+                                                  (double)(fix - first) / (double)(last - first)));
+        farthest = off_m > most_m ? fix : farthest;
+        most_m = greater(most_m, off_m);
+    }
+    if (!farthest)
+        return PUSH(pool, outline->fixes, *last);
+    return simplify(pool, first, farthest, tolerance_m, outline) &&
+           simplify(pool, farthest, last, tolerance_m, outline);
+}
+
+bool track_outline(Pool *pool, const Track *track, double horizon_s, double tolerance_m,
+                   Track *outline) {
+    SCRATCH(scratch, pool->error);
+    Fix *samples;
+    int count = track->fixes.count > 1 ? OUTLINE_SAMPLES : 1, leg = 0;
+    TRY(ALLOC(&scratch, samples, count + 1));
+    for (int i = 0; i <= count; i++)
+        samples[i] = (Fix){horizon_s * i / count, locate(track, horizon_s * i / count, &leg)};
+    *outline = (Track){0};
+    return PUSH(pool, outline->fixes, samples[0]) &&
+           simplify(pool, samples, samples + count, tolerance_m, outline);
+}
+
 bool track_is_still(const Track *track) {
     for (int i = 1; i < track->fixes.count; i++)
         if (point_distance(track->fixes.at[0].at, track->fixes.at[i].at) > 0)

@@ -25,6 +25,11 @@ Point track_at(const Track *track, double time_s);
 void track_sample(const Track *track, double first_s, double step_s, int count, double *x,
                   double *y, double *z);
 
+/* Few fixes, on the scenario's clock from 0 to `horizon_s`, that follow the track to about
+ * `tolerance_m`. There are at least two. */
+bool track_outline(Pool *pool, const Track *track, double horizon_s, double tolerance_m,
+                   Track *outline);
+
 bool track_is_still(const Track *track);
 
 /* The top speed between two times, over spans of at least a second so that GPS jitter is ignored.

@@ -11,7 +11,7 @@
 
 #define PROVEN_GAP 2e-4
 #define TIME_TOLERANCE 3e-5
-#define TIME_ATTEMPTS 3
+#define TIME_ATTEMPTS 5
 
 static bool is_finished(const Problem *problem, const Answer *answer) {
     double gap = answer->goal == GOAL_TIME    ? TIME_TOLERANCE * answer->bound
@@ -131,10 +131,15 @@ static bool deliver_soonest(Joint *joint) {
     if (answer->bound >= last_s && isinf(answer->value))
         answer->bound = INFINITY;
     hurry.routes = has_wholes(problem);
-    for (int attempt = 0; hurry.routes && attempt < TIME_ATTEMPTS; attempt++) {
-        hurry_surplus(&hurry, lesser(end_s, last_s));
-        end_s =
-            attempt == 0 && isfinite(answer->value) ? (end_s + answer->value) / 2 : answer->value;
+    /* Whole pieces need a little longer. Each try ends between the best plan and the last miss. */
+    for (int attempt = 0; hurry.routes && attempt < TIME_ATTEMPTS && isfinite(end_s); attempt++) {
+        double tried_s = attempt == 0           ? end_s
+                         : isinf(answer->value) ? last_s
+                                                : end_s + 0.7 * (answer->value - end_s);
+        if (hurry_surplus(&hurry, tried_s) < 0)
+            end_s = tried_s;
+        if (answer->value - end_s < 0.002 * end_s || end_s == last_s)
+            break;
     }
     return !hurry.failed;
 }

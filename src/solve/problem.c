@@ -14,15 +14,18 @@ void problem_start(Problem *problem, Links *links, double limit_dbm, Error *erro
                          error,
                          .align_s = given_or(links->options->align_s, 0),
                          .lowest = noise - dbm_to_level(LEVEL_RANGE_DB),
-                         .highest = noise + dbm_to_level(LEVEL_RANGE_DB),
+
                          .direct_only = links->options->method == METHOD_DIRECT};
-    if (!isnan(limit_dbm))
-        problem->highest = dbm_to_level(limit_dbm);
+    problem->highest = given_or(dbm_to_level(limit_dbm), problem_top_level(problem));
     problem->lowest = lesser(problem->lowest, problem->highest);
     for (int n = 0; n < links->node_count; n++) {
         links->on_s[n] = align_up(problem, links->on_s[n]);
         links->off_s[n] = align_down(problem, links->off_s[n]);
     }
+}
+
+double problem_top_level(const Problem *problem) {
+    return log(problem->scenario->noise_mw) + dbm_to_level(LEVEL_RANGE_DB);
 }
 
 bool problem_add(Pool *pool, Problem *problem, Job job) {

@@ -40,6 +40,9 @@ typedef enum {
 /* Starts a problem without jobs. `limit_dbm` may be NaN. */
 void problem_start(Problem *problem, Links *links, double limit_dbm, Error *error);
 
+/* The highest level that is ever tried. */
+double problem_top_level(const Problem *problem);
+
 /* Adds a job, with its times moved inwards to the grid of windows. */
 bool problem_add(Pool *pool, Problem *problem, Job job);
 

@@ -136,7 +136,7 @@ double schedule_settle(const Problem *problem, Schedule *schedule, Goal goal, do
     if (isinf(x))
         return x;
     /* A hair more, so that the level still works after a trip through dBm. */
-    double eased = goal == GOAL_LEVEL ? lesser(x + 1e-10, highest) : x;
+    double eased = goal == GOAL_LEVEL ? lesser(x + 1e-9, highest) : x;
     if (settling_surplus(&settling, eased) >= 0)
         return eased;
     return settling_surplus(&settling, x) >= 0 ? x : INFINITY;

@@ -18,6 +18,12 @@ static bool check_pieces(const Problem *problem) {
 bool solve(const Problem *problem, int method, Answer *answer) {
     SCRATCH(scratch, problem->error);
     TRY(check_pieces(problem));
+    for (int j = 0; j < problem->jobs.count; j++) {
+        if (problem->jobs.at[j].release_s < problem->jobs.at[j].deadline_s)
+            continue;
+        answer->bound = INFINITY; /* after a replan, or on a grid of windows, no time may be left */
+        return true;
+    }
     if (method != METHOD_AUTO && method != METHOD_DIRECT)
         return paper_solve(problem, method, answer);
     if (!problem_is_single(problem))

@@ -58,6 +58,14 @@ class Damage(Case):
         pieces.append({"size_mbit": 100, "held_by": "b", "hops": []})
         self.rejected("wrong split", "changed history")
 
+    def test_scheduled_power_stays_as_it_was_planned(self):
+        self.damaged = self.plan(self.scenario, "--power", "scheduled")
+        self.scenario["protected"][0]["position"][1] = 190
+        self.rejected("too much interference")
+        self.scenario = ferry()
+        self.scenario["radio"]["max_power_dbm"] = -30
+        self.rejected("too much power")
+
     def test_claims(self):
         self.damaged["options"].update(slot_s=50, limit_dbm=-200, align_s=7)
         self.rejected("wrong slots", "over the limit", "off the grid")

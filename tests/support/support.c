@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 void check_between(double value, double low, double high, const char *what, const char *file,
@@ -36,17 +37,29 @@ Options options_of(const char *settings) {
     return options;
 }
 
-static Plan *solve_and_check(const Scenario *scenario, const char *settings) {
-    Options options = options_of(settings);
-    Plan *plan, *reread = NULL;
+int trials(int usual) {
+    const char *factor = getenv("SKYFERRY_TRIALS");
+    return usual * (factor ? (int)strtol(factor, NULL, 10) : 1);
+}
+
+void check_through_file(const Scenario *scenario, const Plan *plan) {
+    Plan *reread = NULL;
     Error error;
     char *json = NULL;
-    if (skf_solve(scenario, &options, &plan, &error) || skf_plan_json(plan, &json, &error) ||
-        skf_plan_parse(json, &reread, &error) ||
+    if (skf_plan_json(plan, &json, &error) || skf_plan_parse(json, &reread, &error) ||
         (plan_exists(plan) && skf_verify(scenario, reread, NULL, NULL, &error)))
-        fail_msg("%s: %s", settings, error.message);
+        fail_msg("%s", error.message);
     skf_text_free(json);
     skf_plan_free(reread);
+}
+
+static Plan *solve_and_check(const Scenario *scenario, const char *settings) {
+    Options options = options_of(settings);
+    Plan *plan;
+    Error error;
+    if (skf_solve(scenario, &options, &plan, &error))
+        fail_msg("%s: %s", settings, error.message);
+    check_through_file(scenario, plan);
     return plan;
 }
 

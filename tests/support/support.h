@@ -26,6 +26,12 @@ Scenario *scenario_of(const char *format, ...) PRINTF_LIKE(1);
 /* `settings` reads like "method=paper split=3". */
 Options options_of(const char *settings);
 
+/* SKYFERRY_TRIALS multiplies the number of random trials, for a longer hunt. */
+int trials(int usual);
+
+/* Writes a plan, reads it back, and verifies it if it exists. */
+void check_through_file(const Scenario *scenario, const Plan *plan);
+
 /* A plan that exists has also passed verify after a trip through its file. */
 Plan *plan_of(const Scenario *scenario, const char *settings, ...) PRINTF_LIKE(2);
 

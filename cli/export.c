@@ -1,0 +1,31 @@
+#include "cli.h"
+
+static int run(Session *session) {
+    if (!session->format)
+        return usage_error(session, "--format is missing");
+    int status = load_inputs(session);
+    return status ? status
+                  : write_result(session,
+                                 skf_export(session->scenario, session->plan, session->format,
+                                            session->options, &session->text, &session->error));
+}
+
+const Command EXPORT_COMMAND = {
+    "export",
+    "SCENARIO PLAN --format FORMAT [-o FILE]",
+    "Hand a plan to radios, DTN routers or map programs",
+    "The plan is verified first, and again after any rounding. If it fails, nothing is written.\n"
+    "\nFormats:\n"
+    "  schedule            CSV: for each node, when to send what to whom, at what power and rate\n"
+    "  ion, hdtn           contact plans in whole seconds; plan with --align-s 1\n"
+    "  geojson, kml        flights, towers and windows on the globe\n"
+    "  summary             the text that 'skyferry plan' prints\n"
+    "\nOptions:\n"
+    "  --format FORMAT     one of the above\n"
+    "  -o FILE             default: standard output\n"
+    "\nExample:\n  skyferry export examples/delivery/scenario.json plan.json --format kml -o "
+    "plan.kml\n",
+    2,
+    2,
+    false,
+    run};

@@ -1,0 +1,43 @@
+#include <stdlib.h>
+
+#include "cli.h"
+
+static int run(Session *session) {
+    char *end = NULL;
+    double at_s = session->at_s ? strtod(session->at_s, &end) : 0;
+    if (!session->at_s || end == session->at_s || *end)
+        return usage_error(session, "--at-s needs a time in seconds");
+    int status = load_inputs(session);
+    if (status)
+        return status;
+    skf_plan *previous = session->plan;
+    watch_progress(session->options);
+    status = status_of(session, skf_replan(session->scenario, previous, at_s, session->lost,
+                                           (size_t)session->lost_count, session->options,
+                                           &session->plan, &session->error));
+    skf_plan_free(previous);
+    /* An answer without windows must not replace the plan that the fleet is flying. */
+    if (!status && skf_plan_status(session->plan) > SKF_FEASIBLE &&
+        same_file(session->output, session->inputs[1]))
+        session->output = NULL;
+    return status ? status : deliver_plan(session);
+}
+
+const Command REPLAN_COMMAND = {
+    "replan",
+    "SCENARIO PLAN --at-s T [--lost NODE]... [-o PLAN]",
+    "Keep what has happened, and plan the rest again",
+    "SCENARIO may have changed. The old plan's options carry over.\n"
+    "\nOptions:\n"
+    "  -o PLAN             write the new plan, with the history of the old one\n"
+    "  --at-s T            the time now\n"
+    "  --lost NODE         is gone from T on, with its data; may be repeated\n"
+    "  --limit-dbm X       another limit on the interference\n"
+    "  --time-limit-s S    stop improving after S seconds\n"
+    "  --threads N         default: all cores\n"
+    "\nExample:\n  skyferry replan examples/delivery/scenario.json plan.json --at-s 200 --lost "
+    "grocer -o new.json\n",
+    2,
+    2,
+    false,
+    run};

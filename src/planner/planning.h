@@ -1,0 +1,40 @@
+/* The state of one planning call, shared by its stages. */
+#ifndef SKF_PLANNER_PLANNING_H
+#define SKF_PLANNER_PLANNING_H
+
+#include "planner/planner.h"
+#include "solve/schedule.h"
+
+/* Data that reached its sink before a replan. */
+typedef struct Arrived {
+    int transfer;
+    double size_mbit;
+} Arrived;
+
+typedef struct Planning {
+    const Request *request;
+    Pool *pool;
+    Plan *plan;
+    Problem problem;
+    Answer answer;
+    VEC(Arrived) arrived;
+} Planning;
+
+/* Replaces the plan's status, figures and deliveries with the answer. */
+bool publish(Planning *planning);
+
+/* Sets the jobs from where the previous plan has put the data, and offers what is left of that
+ * plan. Fills in the new plan's history. */
+bool replan_start(Planning *planning);
+
+/* Marks the flown windows that the published plan makes no use of. */
+bool replan_finish(Planning *planning);
+
+/* Raises the link margin until simulation shows the confidence. Leaves the answer empty, with a
+ * reason in the plan, if no margin that has a plan does. */
+bool meet_confidence(Planning *planning);
+
+/* Says why there is no plan and, unless the request is brief, what would work instead. */
+bool explain_failure(Planning *planning);
+
+#endif

@@ -1,0 +1,19 @@
+/* A plan for other programs. Each takes the trace of a plan that has passed verify. */
+#ifndef SKF_REPORT_EXPORTS_H
+#define SKF_REPORT_EXPORTS_H
+
+#include "check/trace.h"
+
+typedef struct Export {
+    const Scenario *scenario;
+    const Plan *plan;
+    const Trace *trace;
+    Notes *notes;
+    Text *text;
+} Export;
+
+/* The contact plans fail with SKF_REJECTED if whole seconds would break the plan. */
+typedef bool Exporter(const Export *out);
+Exporter export_schedule, export_ion, export_hdtn, export_geojson, export_kml;
+
+#endif

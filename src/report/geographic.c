@@ -1,0 +1,150 @@
+/* A plan on the globe: GeoJSON, and KML with time spans. */
+#include "core/units.h"
+#include "formats/date.h"
+#include "formats/escape.h"
+#include "report/exports.h"
+
+#define TOLERANCE_M 0.25
+#define UNDATED_UNIX_S 946684800.0
+
+static bool check_placed(const Export *out) {
+    return (out->scenario->geographic && scenario_is_placed(out->scenario)) ||
+           BAD_INPUT(out->text->pool->error,
+                     "%s: this format needs every node placed on the globe; give geographic "
+                     "positions or an \"origin\"",
+                     out->scenario->name);
+}
+
+static void put_position(const Export *out, const char *before, Point at, const char *between,
+                         const char *after) {
+    LatLon place = frame_unproject(&out->scenario->frame, at);
+    text_add(out->text, "%s%.7f%s%.7f%s%.2f%s", before, place.lon, between, place.lat, between,
+             at.z + 0.0, after);
+}
+
+/* A window is drawn as its link at the middle of it. */
+typedef struct Link {
+    Point from, to;
+    double mbit, peak_dbm;
+} Link;
+
+static Link link_of(const Export *out, int airing) {
+    const skf_window *window = &out->plan->airings.at[airing].window;
+    const Site *sites = out->scenario->sites.at;
+    double middle_s = (window->start_s + window->end_s) / 2, peak_mw = 1e-100;
+    for (int i = out->trace->first_moment[airing]; i < out->trace->first_moment[airing + 1]; i++)
+        peak_mw = greater(peak_mw, out->trace->moments.at[i].power_mw);
+    return (Link){track_at(&sites[scenario_find(out->scenario, window->from)].track, middle_s),
+                  track_at(&sites[scenario_find(out->scenario, window->to)].track, middle_s),
+                  out->trace->airing_bits[airing] / BITS_PER_MBIT, to_db(peak_mw)};
+}
+
+static bool put_site_feature(const Export *out, const Site *site) {
+    SCRATCH(scratch, out->text->pool->error);
+    Text *json = out->text;
+    Track outline;
+    TRY(track_outline(&scratch, &site->track, out->scenario->horizon_s, TOLERANCE_M, &outline));
+    text_add(json, "%s\n  {\"type\": \"Feature\", \"properties\": {\"kind\": \"%s\", \"id\": ",
+             site->index ? "," : "", site->protected ? "protected" : "node");
+    put_json_string(json, site->id);
+    for (int i = 0; !site->still && i < outline.fixes.count; i++)
+        text_add(json, "%s%.3f", i ? ", " : ", \"times_s\": [", outline.fixes.at[i].time_s);
+    text_put(json, site->still ? "}, \"geometry\": {\"type\": \"Point\", \"coordinates\": "
+                               : "]}, \"geometry\": {\"type\": \"LineString\", \"coordinates\": [");
+    for (int i = 0; i < (site->still ? 1 : outline.fixes.count); i++)
+        put_position(out, i ? ", [" : "[", outline.fixes.at[i].at, ", ", "]");
+    text_put(json, site->still ? "}}" : "]}}");
+    return true;
+}
+
+bool export_geojson(const Export *out) {
+    Text *json = out->text;
+    TRY(check_placed(out));
+    text_put(json, "{\"type\": \"FeatureCollection\", \"features\": [");
+    for (int s = 0; s < out->scenario->sites.count; s++)
+        TRY(put_site_feature(out, &out->scenario->sites.at[s]));
+    for (int a = 0; a < out->plan->airings.count; a++) {
+        const skf_window *window = &out->plan->airings.at[a].window;
+        const char *keys[] = {"transfer", "from", "to"},
+                   *ids[] = {window->transfer, window->from, window->to};
+        Link link = link_of(out, a);
+        text_put(json, ",\n  {\"type\": \"Feature\", \"properties\": {\"kind\": \"window\"");
+        for (int i = 0; i < COUNT_OF(keys); i++) {
+            text_add(json, ", \"%s\": ", keys[i]);
+            put_json_string(json, ids[i]);
+        }
+        text_add(json,
+                 ", \"piece\": %zu, \"start_s\": %s, \"end_s\": %s, \"moved_mbit\": %.7g, "
+                 "\"peak_power_dbm\": %.2f}",
+                 window->piece + 1, digits_exact(window->start_s).text,
+                 digits_exact(window->end_s).text, link.mbit, link.peak_dbm);
+        put_position(out, ", \"geometry\": {\"type\": \"LineString\", \"coordinates\": [[",
+                     link.from, ", ", "], ");
+        put_position(out, "[", link.to, ", ", "]]}}");
+    }
+    text_put(json, "\n]}\n");
+    return true;
+}
+
+static bool put_site_placemark(const Export *out, const Site *site, double start_unix_s) {
+    SCRATCH(scratch, out->text->pool->error);
+    Text *kml = out->text;
+    Track outline;
+    TRY(track_outline(&scratch, &site->track, out->scenario->horizon_s, TOLERANCE_M, &outline));
+    text_put(kml, "<Placemark><name>");
+    put_xml_text(kml, site->id);
+    text_add(kml, "</name><styleUrl>#%s</styleUrl>", site->protected ? "protected" : "node");
+    if (site->still) {
+        put_position(out, "<Point><altitudeMode>relativeToGround</altitudeMode><coordinates>",
+                     outline.fixes.at[0].at, ",", "</coordinates></Point></Placemark>\n");
+        return true;
+    }
+    text_put(kml, "<gx:Track><altitudeMode>relativeToGround</altitudeMode>\n");
+    for (int i = 0; i < outline.fixes.count; i++)
+        text_add(kml, "<when>%s</when>\n",
+                 format_utc(start_unix_s + outline.fixes.at[i].time_s).text);
+    for (int i = 0; i < outline.fixes.count; i++)
+        put_position(out, "<gx:coord>", outline.fixes.at[i].at, " ", "</gx:coord>\n");
+    text_put(kml, "</gx:Track></Placemark>\n");
+    return true;
+}
+
+bool export_kml(const Export *out) {
+    Text *kml = out->text;
+    double start_unix_s = given_or(out->scenario->start_unix_s, UNDATED_UNIX_S);
+    TRY(check_placed(out) &&
+        (!isnan(out->scenario->start_unix_s) ||
+         note(out->notes,
+              "the scenario has no start_utc, so the KML starts at 2000-01-01T00:00:00Z")));
+    text_put(
+        kml,
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<kml xmlns=\"http://www.opengis.net/kml/2.2\" "
+        "xmlns:gx=\"http://www.google.com/kml/ext/2.2\">\n"
+        "<Document><name>Skyferry plan</name>\n"
+        "<Style "
+        "id=\"node\"><LineStyle><color>ffb27200</color><width>2</width></LineStyle></Style>\n"
+        "<Style id=\"protected\"><IconStyle><color>ff005ed5</color></IconStyle></Style>\n"
+        "<Style "
+        "id=\"window\"><LineStyle><color>ff009fe6</color><width>4</width></LineStyle></Style>\n");
+    for (int s = 0; s < out->scenario->sites.count; s++)
+        TRY(put_site_placemark(out, &out->scenario->sites.at[s], start_unix_s));
+    for (int a = 0; a < out->plan->airings.count; a++) {
+        const skf_window *window = &out->plan->airings.at[a].window;
+        const char *parts[] = {window->transfer, ": ", window->from, " to ", window->to};
+        Link link = link_of(out, a);
+        text_put(kml, "<Placemark><name>");
+        for (int i = 0; i < COUNT_OF(parts); i++)
+            put_xml_text(kml, parts[i]);
+        text_add(kml,
+                 "</name><description>%.6g Mbit at up to %.1f "
+                 "dBm</description><TimeSpan><begin>%s</begin><end>%s</end></"
+                 "TimeSpan><styleUrl>#window</styleUrl>",
+                 link.mbit, link.peak_dbm, format_utc(start_unix_s + window->start_s).text,
+                 format_utc(start_unix_s + window->end_s).text);
+        put_position(out, "<LineString><altitudeMode>relativeToGround</altitudeMode><coordinates>",
+                     link.from, ",", " ");
+        put_position(out, "", link.to, ",", "</coordinates></LineString></Placemark>\n");
+    }
+    text_put(kml, "</Document>\n</kml>\n");
+    return true;
+}
