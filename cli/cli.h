@@ -60,6 +60,8 @@ int write_result(Session *session, skf_code code);
  */
 int write_with_summary(Session *session, skf_code code);
 
+int write_report(Session *session, const char *path);
+
 /* Writes session->plan and its summary. */
 int deliver_plan(Session *session);
 
@@ -69,6 +71,6 @@ void clear_progress(void);
 
 extern const Command PLAN_COMMAND, VERIFY_COMMAND, CHANNEL_COMMAND, TRACK_COMMAND, GENERATE_COMMAND,
     SIMULATE_COMMAND, SWEEP_COMMAND, REPRODUCE_COMMAND, MAP_FIT_COMMAND, MAP_QUERY_COMMAND,
-    REPLAN_COMMAND, EXPORT_COMMAND;
+    REPLAN_COMMAND, EXPORT_COMMAND, REPORT_COMMAND;
 
 #endif

@@ -17,10 +17,18 @@ int deliver_plan(Session *session) {
     if (status)
         return status;
     bool found = skf_plan_status(session->plan) <= SKF_FEASIBLE;
-    if (found && !is_standard_output(session->output))
-        return write_text(session, NULL);
-    fputs(session->text, stderr);
-    return found ? 0 : EXIT_NO_PLAN;
+    if (found && !is_standard_output(session->output) && !is_standard_output(session->report)) {
+        status = write_text(session, NULL);
+    } else {
+        fputs(session->text, stderr);
+        skf_text_free(session->text);
+        session->text = NULL;
+    }
+    if (!status && session->report)
+        status = write_report(session, session->report);
+    if (!status && session->report && !is_standard_output(session->report))
+        fprintf(stderr, "The report is in %s\n", session->report);
+    return status || found ? status : EXIT_NO_PLAN;
 }
 
 static int run(Session *session) {
@@ -39,6 +47,8 @@ const Command PLAN_COMMAND = {
     "Plan the relays, timing and power, and print a summary",
     "Options:\n"
     "  -o PLAN             write the plan as JSON\n"
+    "  --report HTML       write the interactive report\n"
+    "  --compare           set the other methods beside the plan in that report\n"
     "\nWhat to plan for:\n"
     "  --objective O       interference (default), time or volume\n"
     "  --limit-dbm X       the most interference allowed; time and volume need it\n"

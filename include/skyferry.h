@@ -170,8 +170,8 @@ SKF_API skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan
                               const skf_options *options, char **json, char **summary,
                               skf_error *error);
 
-/* `format` is "summary", "schedule", "ion", "hdtn", "geojson" or "kml". SKF_REJECTED if the plan
- * fails its check, or would after the format's rounding. */
+/* `format` is "summary", "report" (HTML), "schedule", "ion", "hdtn", "geojson" or "kml".
+ * SKF_REJECTED if the plan fails its check, or would after the format's rounding. */
 SKF_API skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,
                             const skf_options *options, char **text, skf_error *error);
 

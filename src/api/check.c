@@ -3,6 +3,7 @@
 #include "core/units.h"
 #include "report/exports.h"
 #include "report/outcome.h"
+#include "report/report.h"
 #include "report/summary.h"
 
 enum { DEFAULT_RUNS = 1000 };
@@ -53,14 +54,16 @@ skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
 
 static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
                         const char *format) {
-    static const char *const FORMATS[] = {"schedule", "ion",     "hdtn", "geojson",
-                                          "kml",      "summary", NULL};
+    static const char *const FORMATS[] = {"schedule", "ion",     "hdtn",   "geojson",
+                                          "kml",      "summary", "report", NULL};
     static Exporter *const EXPORTERS[] = {export_schedule, export_ion, export_hdtn, export_geojson,
                                           export_kml};
     int index;
     Trace trace;
     if (!word_choose(FORMATS, format, &index, &call->error))
         return FAILED_AT(&call->error, "format");
+    if (index > COUNT_OF(EXPORTERS))
+        return report_write(scenario, plan, &call->options, &call->text);
     if (index == COUNT_OF(EXPORTERS))
         return summary_write(scenario, plan, &call->text);
     return verify_quietly(&call->pool, scenario, plan, &trace) &&

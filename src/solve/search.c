@@ -4,8 +4,9 @@
 #include "link/ceiling.h"
 
 #define FEWEST_NODES_TO_PRUNE 12
-#define SPARE 1.001e-9 /* just above the layout's, so that every route found here can be laid out  \
-                        */
+#define SPARE                                                                                      \
+    1.001e-9 /* just above the layout's, so that every route found here can be laid out            \
+              */
 
 /* One link, from the moment that its sender has the piece. */
 typedef struct Progress {

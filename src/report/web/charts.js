@@ -37,10 +37,9 @@ function addTable(parent, headings, rows) {
   return table;
 }
 
-function addRampLegend(parent, low, high, unit) {
+function addRampLegend(parent, low, high, unit, stops = RAMP.map((colour) => `rgb(${colour})`)) {
   const legend = add(parent, "span", `${low.toFixed(0)} `);
   legend.style.whiteSpace = "nowrap";
-  const stops = RAMP.map((colour) => `rgb(${colour})`);
   add(legend, "span").style.cssText =
     `display:inline-block;width:90px;height:10px;background:linear-gradient(90deg,${stops})`;
   add(legend, "span", ` ${high.toFixed(0)} ${unit}`);
