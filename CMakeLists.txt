@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
-project(skyferry VERSION 1.0.0 LANGUAGES C CXX)
+project(skyferry VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Plans how data rides on drones, with the least interference to ground networks")
 
 option(SKF_TESTS "Build the tests and benchmarks" OFF)
 option(SKF_WERROR "Treat warnings as errors" OFF)
@@ -37,7 +38,7 @@ endif()
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 pkg_check_modules(DEPS REQUIRED jansson zlib expat libzip lapacke clp)
-set(SKF_LIBRARIES jansson z csv expat zip lapacke Clp CoinUtils embree3 ${OpenMP_C_LIB_NAMES} stdc++ m)
+set(SKF_LIBRARIES jansson z csv expat zip lapacke Clp CoinUtils embree3 ${OpenMP_C_LIBRARIES} stdc++ m)
 
 file(GLOB_RECURSE SKF_SOURCES CONFIGURE_DEPENDS src/*.c src/*.cpp)
 include(cmake/assets.cmake)
@@ -79,8 +80,11 @@ if(SKF_MPI_FOUND)
   target_link_libraries(skyferry-mpi PRIVATE skyferry_static PkgConfig::SKF_MPI)
 endif()
 
+include(cmake/install.cmake)
+
 if(SKF_TESTS)
   enable_testing()
+  add_subdirectory(fuzz)
   add_subdirectory(tests)
   add_subdirectory(bench)
 endif()

@@ -2,18 +2,36 @@
 BUILD ?= build
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
+PREFIX ?= /usr/local
+FUZZ_SECONDS ?= 300
 PYTHON ?= /usr/bin/python3
 MAKEFLAGS += --no-print-directory
 
 configure = cmake -S . -B $(BUILD) --log-level=WARNING $(1) $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) -j $(JOBS) $(1) -- -s
+with_clang = -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_FLAGS_RELEASE=-O1 -DSKF_TESTS=ON
+fuzz_sanitizers = address,undefined,float-cast-overflow,fuzzer-no-link
 
-.PHONY: all demo with-tests test test-browser bench lint format clean
+.PHONY: all library demo install package with-tests test test-browser test-install test-threads \
+        coverage fuzz bench lint format clean
 
 all:
 	@scripts/dependencies build
 	@$(call configure)
 	@$(call compile)
+
+library:
+	@scripts/dependencies build
+	@$(call configure)
+	@$(call compile,--target skyferry)
+
+install: all
+	cmake --install $(BUILD) --prefix $(PREFIX)
+	@if [ -z "$(DESTDIR)" ] && [ "$$(id -u)" = 0 ]; then PATH="$$PATH:/sbin" ldconfig; fi
+
+package: all
+	@scripts/dependencies package
+	cd $(BUILD) && cpack
 
 demo: all
 	$(BUILD)/skyferry plan examples/delivery/scenario.json -o $(BUILD)/demo-plan.json \
@@ -31,11 +49,37 @@ test-browser: all
 	@scripts/dependencies test browser
 	cd tests/browser && SKYFERRY=$(abspath $(BUILD))/skyferry PYTHONPATH=../command $(PYTHON) -B -m unittest
 
+test-install: package
+	@scripts/dependencies pip
+	cd tests/install && SKYFERRY_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m unittest
+
+# LLVM's OpenMP tells ThreadSanitizer about its barriers; GCC's does not.
+test-threads: BUILD = build-tsan
+test-threads:
+	@scripts/dependencies build test clang
+	@$(call configure,$(with_clang) -DSKF_SANITIZE=thread)
+	@$(call compile,--target test_threads)
+	TSAN_OPTIONS=ignore_noninstrumented_modules=1 setarch -R $(BUILD)/tests/test_threads
+
+coverage: BUILD = build-coverage
+coverage:
+	@scripts/dependencies coverage
+	$(MAKE) test BUILD=$(BUILD) CMAKE_FLAGS="-DCMAKE_C_FLAGS_RELEASE='-O1 --coverage -DSKF_NO_CLONES'"
+	gcovr --filter src/ --gcov-ignore-parse-errors --fail-under-line 90 $(BUILD)
+
+fuzz: BUILD = build-fuzz
+fuzz:
+	@scripts/dependencies build test clang
+	@$(call configure,$(with_clang) -DSKF_SANITIZE=$(fuzz_sanitizers))
+	@$(call compile,--target fuzzer)
+	ls fuzz/corpus | xargs -n 1 -P $(JOBS) fuzz/run $(BUILD) $(FUZZ_SECONDS)
+
 bench: with-tests
 	$(BUILD)/bench/bench $(ONLY)
 
-lint: with-tests
-	@scripts/dependencies lint
+lint:
+	@scripts/dependencies build test mpi lint
+	@$(call configure,-DSKF_TESTS=ON)
 	scripts/lint $(BUILD)
 
 format:

@@ -45,5 +45,9 @@ void bench_paper(void);
 void bench_fit(void);
 void bench_kernel(void);
 void bench_joint(void);
+void bench_single(void);
+void bench_city(void);
+void bench_growth(void);
+void bench_threads(void);
 
 #endif

@@ -1,7 +1,8 @@
 pkg_check_modules(TEST_DEPS REQUIRED cmocka gsl)
 find_program(SKF_PYTHON python3 HINTS /usr/bin REQUIRED)
 
-add_library(test_support STATIC support/support.c support/toy.c support/exhaust.c $<TARGET_OBJECTS:skyferry_objects>)
+add_library(test_support STATIC support/support.c support/toy.c support/exhaust.c support/tour.c
+            $<TARGET_OBJECTS:skyferry_objects>)
 target_include_directories(test_support PUBLIC support ../include ../src)
 target_compile_definitions(test_support PUBLIC PROJECT_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC ${SKF_LIBRARIES} ${TEST_DEPS_LIBRARIES})
@@ -15,12 +16,24 @@ foreach(source ${C_TESTS})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive")
 endforeach()
 
+target_link_libraries(test_fuzz PRIVATE harnesses)
+
+# A German locale, built here so that the test needs none installed.
+add_custom_command(OUTPUT comma/LC_NUMERIC COMMAND localedef -i de_DE -f ISO-8859-1 ./comma)
+target_sources(test_threads PRIVATE comma/LC_NUMERIC)
+target_compile_definitions(test_threads PRIVATE LOCALE_DIR="${CMAKE_CURRENT_BINARY_DIR}")
+
 file(GLOB COMMAND_TESTS CONFIGURE_DEPENDS command/test_*.py)
 foreach(source ${COMMAND_TESTS})
   get_filename_component(name ${source} NAME_WE)
   add_test(NAME command_${name} COMMAND ${SKF_PYTHON} -B -m unittest ${name}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/command)
   set_tests_properties(command_${name} PROPERTIES
-    ENVIRONMENT "SKYFERRY=$<TARGET_FILE:skyferry_cli>;OMP_WAIT_POLICY=passive"
+    ENVIRONMENT "SKYFERRY=$<TARGET_FILE:skyferry_cli>;OMP_WAIT_POLICY=passive;PYTHONPATH=${PROJECT_SOURCE_DIR}/python;LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}"
     SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
 endforeach()
+
+# Python cannot load a sanitized library, and a sanitizer cannot start under a memory cap.
+if(SKF_SANITIZE)
+  set_tests_properties(command_test_python command_test_docs command_test_limits PROPERTIES DISABLED ON)
+endif()

@@ -58,7 +58,7 @@ static double planned_rate(const Setting *setting, const char *settings, double 
     Links *links = links_new(&scratch, scenario, &options, (Slots){1, 1}, &control);
     links_rates(links, 0, 1, 0, rate_bps);
     if (power_mw)
-        *power_mw = power_block(links->power, 0, 0, 0)[0];
+        *power_mw = links_power(links, 0, 0)[0];
     skf_scenario_free(scenario);
     return rate_bps[0] / 1e6;
 }

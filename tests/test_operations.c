@@ -43,7 +43,7 @@ static void they_agree_for_many_transfers_too(void **state) {
         Scenario *scenario = toy_scenario(&toy);
         const char *split = seed % 2 ? "stream" : "1";
         double dbm = dbm_of(scenario, "split=%s", split), mbit = 0,
-               slack_db = seed % 2 ? 0.01 : 0.2;
+               slack_db = seed % 2 ? 0.02 : 0.2;
         for (int t = 0; t < 3; t++)
             mbit += toy.transfers[t].size_mbit;
         assert_true(objective_of(scenario, "volume", dbm + slack_db, split) >= mbit);

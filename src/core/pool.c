@@ -107,6 +107,22 @@ void pool_clear(Pool *pool) {
     }
 }
 
+static void clear_branch(void *branch) {
+    pool_clear(branch);
+}
+
+Pool *pool_branches(Pool *pool, int count) {
+    Pool *branches;
+    if (!ALLOC(pool, branches, count))
+        return NULL;
+    for (int i = 0; i < count; i++) {
+        branches[i].error = pool->error;
+        if (!pool_defer(pool, clear_branch, &branches[i]))
+            return NULL;
+    }
+    return branches;
+}
+
 bool vec_reserve(Pool *pool, void *at, int *room, long wanted, size_t size) {
     if (wanted > INT_MAX / 2)
         return NO_MEMORY(pool->error);

@@ -27,6 +27,9 @@ void pool_release(Pool *pool, void *memory);
 bool pool_defer(Pool *pool, void (*destroy)(void *), void *resource);
 void pool_clear(Pool *pool);
 
+/* Empty pools, one for each of `count` threads, that are cleared with `pool`. */
+Pool *pool_branches(Pool *pool, int count);
+
 /* Points `pointer` at `count` zeroed elements. True on success. */
 #define ALLOC(pool, pointer, count)                                                                \
     (((pointer) = pool_alloc(pool, (size_t)(count), sizeof(__typeof__(*(pointer))[1]))) != NULL)

@@ -68,19 +68,28 @@ void ceilings_focus(Ceilings *ceilings, int block, const int *receivers, int cou
     }
 }
 
-VECTORISED void ceilings_rates(const Ceilings *ceilings, int from, double *restrict rate_bps) {
-    const Links *links = ceilings->links;
-    const RadioMap *map = links->scenario->map;
+VECTORISED void ceilings_bits(const Ceilings *ceilings, Links *lane, int from, double start_s,
+                              double *restrict bits) {
+    const RadioMap *map = lane->scenario->map;
     int count = ceilings->count;
-    if (!ceilings->balls || links->scenario->sites.at[from].own_map) {
+    const double *power_mw = ceilings->balls && !lane->scenario->sites.at[from].own_map
+                                 ? links_power(lane, from, ceilings->block)
+                                 : NULL;
+    if (!power_mw) {
         for (int i = 0; i < count; i++)
-            rate_bps[i] = INFINITY;
+            bits[i] = INFINITY;
         return;
     }
-    Ball ball = ceilings->balls[ceilings->block * links->node_count + from];
-    double at_1m = power_ceiling(links->power, from, ceilings->block, exp(links->level)) *
-                   from_db(map->ceiling_db - links->margin_db);
-    double exponent = map->ceiling_exponent, scale = links->bits_per_nat_s * (1 + 1e-9);
+    /* The rate is concave in the power, so the mean power bounds the mean rate. */
+    int first =
+        (int)clamp(start_s / lane->slots.length_s - ceilings->block * BLOCK - 1e-6, 0, BLOCK - 1);
+    double mean_mw = 0;
+    for (int i = first; i < BLOCK; i++)
+        mean_mw += power_mw[i] / (BLOCK - first);
+    Ball ball = ceilings->balls[ceilings->block * lane->node_count + from];
+    double at_1m = mean_mw * from_db(map->ceiling_db - lane->margin_db);
+    double exponent = map->ceiling_exponent,
+           scale = lane->bits_per_nat_s * (BLOCK - first) * lane->slots.length_s * (1 + 1e-6);
     const double *x = ceilings->x, *y = ceilings->y, *z = ceilings->z,
                  *radius_m = ceilings->radius_m, *per_noise = ceilings->per_noise;
     for (int i = 0; i < count; i++) {
@@ -88,6 +97,6 @@ VECTORISED void ceilings_rates(const Ceilings *ceilings, int from, double *restr
                               square(z[i] - ball.centre.z));
         double snr = at_1m * per_noise[i] *
                      vexp(-exponent * vlog(greater(1, apart_m - ball.radius_m - radius_m[i])));
-        rate_bps[i] = scale * vlog1p(lesser(snr, 1e300));
+        bits[i] = scale * vlog1p(lesser(snr, 1e300));
     }
 }

@@ -10,10 +10,11 @@ typedef struct Ceilings Ceilings;
 /* With `enabled` false, or a map that promises nothing, every bound is infinite. */
 Ceilings *ceilings_new(Pool *pool, const Links *links, bool enabled);
 
-/* Chooses the block and the receivers that ceilings_rates answers for. */
+/* Chooses the block and the receivers that ceilings_bits answers for. */
 void ceilings_focus(Ceilings *ceilings, int block, const int *receivers, int count);
 
-/* A bound in bit/s for each chosen receiver. Threads may call this together. */
-void ceilings_rates(const Ceilings *ceilings, int from, double *rate_bps);
+/* For each chosen receiver, a bound on the bits that `from` can send from `start_s` to the end of
+ * the block. Threads may call this together, each with its lane. */
+void ceilings_bits(const Ceilings *ceilings, Links *lane, int from, double start_s, double *bits);
 
 #endif

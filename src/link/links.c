@@ -1,43 +1,6 @@
 #include "link/links.h"
 
-#include "core/special.h"
-#include "core/vmath.h"
-#include "radiomap/channel.h"
-
-#define CACHE_BYTES ((size_t)400 << 20)
-enum { FIRST_SLAB = 1 << 12, LARGEST_SLAB = 1 << 17 }; /* doubles */
-
-/* The paper's models keep a second row after the gains: a factor for (24) and (25), and the
- * shape for (26). */
-static size_t block_doubles(const Links *links) {
-    return links->options->capacity == CAPACITY_TIGHT ? BLOCK : 2 * BLOCK;
-}
-
-static void forget_gains(void *resource) {
-    Links *links = resource;
-    pool_clear(&links->cache);
-    links->gains = NULL;
-    links->slab_left = links->cached_bytes = 0;
-}
-
-static bool fill_noise(void *context, int index, int worker, Error *error) {
-    const Links *links = context;
-    Stretch receiver;
-    stretch_of_block(links->scenario, index / links->block_count, links->slots,
-                     index % links->block_count, &receiver);
-    channel_noise(links->scenario, &receiver, &links->noise_mw[(size_t)index * BLOCK]);
-    return true;
-}
-
-static bool prepare_noise(Links *links) {
-    bool varies = false;
-    for (int j = 0; j < protected_count(links->scenario); j++)
-        varies |= protected_site(links->scenario, j)->transmit_mw > 0;
-    int count = links->node_count * links->block_count;
-    return !varies ||
-           (ALLOC(links->pool, links->noise_mw, (size_t)count * BLOCK) &&
-            parallel_for(links->control, count, fill_noise, links, true, links->pool->error));
-}
+#include "core/units.h"
 
 Links *links_new(Pool *pool, const Scenario *scenario, const Options *options, Slots slots,
                  Control *control) {
@@ -51,127 +14,53 @@ Links *links_new(Pool *pool, const Scenario *scenario, const Options *options, S
                      scenario->node_count,
                      (slots.count + BLOCK - 1) / BLOCK,
                      .margin_db = given_or(options->margin_db, 0),
-                     .pool = pool,
                      .kernel = kernel_path(0),
-                     .cache.error = pool->error,
+                     .asker.error = pool->error,
+                     .when_full = FULL_START_OVER,
                      .bits_per_nat_s =
                          scenario->bandwidth_hz * M_LOG2E / (1 + given_or(options->overhead, 0))};
-    if (!pool_defer(pool, forget_gains, links) || !ALLOC(pool, links->on_s, links->node_count) ||
+    if (!(links->table_pools = pool_branches(pool, control->threads)) ||
+        !ALLOC(pool, links->tables, control->threads) ||
+        !ALLOC(pool, links->on_s, links->node_count) ||
         !ALLOC(pool, links->off_s, links->node_count))
         return NULL;
     for (int n = 0; n < links->node_count; n++) {
         links->on_s[n] = greater(0, scenario->sites.at[n].active_from_s);
         links->off_s[n] = lesser(scenario->horizon_s, scenario->sites.at[n].active_to_s);
     }
-    links->power = power_new(pool, scenario, options, slots, control);
-    return links->power && prepare_noise(links) ? links : NULL;
+    links->power = power_new(pool, scenario, options, slots, control->threads);
+    links->gains =
+        links->power ? gains_new(pool, scenario, options->capacity, slots, control) : NULL;
+    if (!links->gains)
+        return NULL;
+    links_set_margin(links, links->margin_db);
+    return links;
 }
 
 void links_set_margin(Links *links, double margin_db) {
     links->margin_db = margin_db;
-    forget_gains(links);
+    gains_set_margin(links->gains, margin_db);
 }
 
-VECTORISED static void fill_gains(const Links *links, BlockKey key, double *restrict gain) {
-    Stretch sender;
-    Channel channel;
-    stretch_of_block(links->scenario, key.from, links->slots, key.block, &sender);
-    channel_planned(links->scenario, &sender, key.to, &channel);
-    int capacity = links->options->capacity;
-    double kappa = NAN, value = 0, fading[BLOCK], noise_mw[BLOCK], margin_db = links->margin_db;
-    for (int i = 0; i < BLOCK; i++) {
-        if (channel.kappa[i] != kappa) {
-            kappa = channel.kappa[i];
-            if (capacity == CAPACITY_TIGHT)
-                value = fading_mean_log(kappa);
-            else
-                value = capacity == CAPACITY_APPROX2
-                            ? kappa
-                            : exp(-1 / kappa) * (1 + 0.5 / kappa); /* 2^-epsilon */
-        }
-        fading[i] = capacity == CAPACITY_TIGHT ? value : 0;
-        if (capacity != CAPACITY_TIGHT)
-            gain[BLOCK + i] = value;
-        noise_mw[i] =
-            links->noise_mw
-                ? links->noise_mw[((size_t)key.to * links->block_count + key.block) * BLOCK + i]
-                : links->scenario->sites.at[key.to].noise_mw;
-    }
-    for (int i = 0; i < BLOCK; i++)
-        gain[i] = vexp((channel.gain_db[i] - margin_db) * NATS_PER_DB + fading[i]) / noise_mw[i];
+Links links_lane(const Links *links, int worker, Error *error) {
+    Links lane = *links;
+    lane.asker = (Asker){worker, error};
+    lane.when_full = FULL_KEEP_NOTHING;
+    return lane;
 }
 
-static double *cached(const Links *links, BlockKey key) {
-    double ***row = links->gains ? links->gains[key.from] : NULL;
-    return row && row[key.to] ? row[key.to][key.block] : NULL;
+static const double *checked(Links *links, const double *row) {
+    if (!row)
+        links->failed = true;
+    return row;
 }
 
-bool links_has_block(const Links *links, BlockKey key) {
-    return cached(links, key) != NULL;
-}
-
-static void *take(Links *links, size_t doubles) {
-    if (links->slab_left < doubles) {
-        size_t size = doubles + (size_t)clamp((double)links->cached_bytes / sizeof(double),
-                                              FIRST_SLAB, LARGEST_SLAB);
-        if (!ALLOC(&links->cache, links->slab, size))
-            return NULL;
-        links->slab_left = size;
-        links->cached_bytes += size * sizeof(double);
-    }
-    links->slab_left -= doubles;
-    return links->slab + links->slab_left;
-}
-
-static bool make_place(Links *links, BlockKey key) {
-    TRY(links->gains || (links->gains = take(links, links->node_count)));
-    TRY(links->gains[key.from] || (links->gains[key.from] = take(links, links->node_count)));
-    double ***blocks = &links->gains[key.from][key.to];
-    TRY(*blocks || (*blocks = take(links, links->block_count)));
-    return ((*blocks)[key.block] = take(links, block_doubles(links))) != NULL;
-}
-
-typedef struct Batch {
-    const Links *links;
-    VEC(BlockKey) keys;
-} Batch;
-enum { KEYS_PER_TASK = 16 };
-
-static bool fill_batch(void *context, int index, int worker, Error *error) {
-    const Batch *batch = context;
-    for (int i = index * KEYS_PER_TASK; i < imin((index + 1) * KEYS_PER_TASK, batch->keys.count);
-         i++)
-        fill_gains(batch->links, batch->keys.at[i], cached(batch->links, batch->keys.at[i]));
-    return true;
-}
-
-bool links_load(Links *links, const BlockKey *keys, int count) {
-    SCRATCH(scratch, links->pool->error);
-    Batch batch = {.links = links};
-    bool complete = true;
-    for (int i = 0; i < count && complete; i++)
-        complete = cached(links, keys[i]);
-    if (!complete && links->cached_bytes > CACHE_BYTES)
-        forget_gains(links);
-    for (int i = 0; i < count && !links->failed; i++)
-        links->failed = !cached(links, keys[i]) &&
-                        !(make_place(links, keys[i]) && PUSH(&scratch, batch.keys, keys[i]));
-    return !links->failed &&
-           parallel_for(links->control, (batch.keys.count + KEYS_PER_TASK - 1) / KEYS_PER_TASK,
-                        fill_batch, &batch, false, scratch.error);
+const double *links_power(Links *links, int from, int block) {
+    return checked(links, power_block(links->power, links->asker, from, block, links->level));
 }
 
 static const double *gain_block(Links *links, BlockKey key) {
-    double *gain = cached(links, key);
-    if (gain || links->failed)
-        return gain;
-    if (links->cached_bytes > CACHE_BYTES)
-        forget_gains(links);
-    links->failed = !make_place(links, key);
-    gain = cached(links, key);
-    if (gain)
-        fill_gains(links, key, gain);
-    return gain;
+    return checked(links, gains_block(links->gains, links->asker, key, links->when_full));
 }
 
 /* The two rows whose product is the SNR that the kernel needs. */
@@ -181,15 +70,12 @@ typedef struct Rows {
 } Rows;
 
 static bool find_rows(Links *links, BlockKey key, Rows *rows) {
-    rows->gain = gain_block(links, key);
-    rows->power = power_block(links->power, key.from, key.block, links->level);
-    if (!rows->gain || !rows->power)
-        links->failed = true;
-    TRY(rows->gain && rows->power && !links->failed);
+    TRY(!links->failed && (rows->gain = gain_block(links, key)) &&
+        (rows->power = links_power(links, key.from, key.block)));
     int capacity = links->options->capacity;
     if (capacity == CAPACITY_BOUND || capacity == CAPACITY_APPROX1) {
-        for (int i = 0; i < BLOCK;
-             i++) { /* the offset epsilon, and the clamp at zero, as a smaller gain */
+        /* The offset epsilon, and the clamp at zero, as a smaller gain. */
+        for (int i = 0; i < BLOCK; i++) {
             double factor = rows->gain[BLOCK + i];
             rows->shaped[i] = greater(0, rows->gain[i] * factor + (factor - 1) / rows->power[i]);
         }
@@ -204,12 +90,17 @@ static bool slot_nats(Links *links, const Rows *rows, int first, int end, double
         return true;
     }
     const Ergodic *table = NULL;
+    int worker = links->asker.worker;
+    if (links->table_pools[worker].error != links->asker.error) /* shared readers must not write */
+        links->table_pools[worker].error = links->asker.error;
     for (int i = first; i < end; i++) {
         if (!table || rows->gain[BLOCK + i] != rows->gain[BLOCK + i - 1])
-            table = ergodic_find(links->pool, &links->tables, rows->gain[BLOCK + i]);
-        if (!table)
+            table = ergodic_find(&links->table_pools[worker], &links->tables[worker],
+                                 rows->gain[BLOCK + i]);
+        if (!table) {
             links->failed = true;
-        TRY(table);
+            return false;
+        }
         nats[i] = ergodic_nats(table, rows->power[i] * rows->gain[i]);
     }
     return true;
@@ -223,22 +114,36 @@ void links_rates(Links *links, int from, int to, int block, double *rate_bps) {
         rate_bps[i] = ok ? rate_bps[i] * links->bits_per_nat_s : 0;
 }
 
-bool links_prepare(Links *links, const Ints *senders, const Ints *receivers) {
-    SCRATCH(scratch, links->pool->error);
-    VEC(BlockKey) keys = {0};
-    for (int s = 0; s < senders->count; s++) {
-        for (int block = 0; block < links->block_count; block++) {
-            TRY(power_block(links->power, senders->at[s], block, links->level));
-            for (int r = 0; r < receivers->count; r++)
-                TRY(senders->at[s] == receivers->at[r] ||
-                    PUSH(&scratch, keys, (BlockKey){senders->at[s], receivers->at[r], block}));
+typedef struct Loading {
+    const Links *links;
+    const Ints *senders, *receivers;
+} Loading;
+
+static bool load_sender(void *context, int index, int worker, Error *error) {
+    const Loading *loading = context;
+    Links lane = links_lane(loading->links, worker, error);
+    lane.when_full = FULL_GROW;
+    int from = loading->senders->at[index];
+    for (int block = 0; block < lane.block_count; block++) {
+        TRY(links_power(&lane, from, block));
+        for (int r = 0; r < loading->receivers->count; r++) {
+            int to = loading->receivers->at[r];
+            TRY(from == to || gain_block(&lane, (BlockKey){from, to, block}));
         }
     }
-    TRY(links_load(links, keys.at, keys.count));
+    return true;
+}
+
+bool links_prepare(Links *links, const Ints *senders, const Ints *receivers) {
+    Loading loading = {links, senders, receivers};
+    gains_make_room(links->gains, senders, receivers);
+    TRY(!links->failed && parallel_for(links->control, senders->count, load_sender, &loading, false,
+                                       links->asker.error));
     double rate_bps[BLOCK];
-    for (int i = 0; links->options->capacity == CAPACITY_APPROX2 && i < keys.count;
-         i++) /* builds its tables */
-        links_rates(links, keys.at[i].from, keys.at[i].to, keys.at[i].block, rate_bps);
+    for (int s = 0; links->options->capacity == CAPACITY_APPROX2 && s < senders->count; s++)
+        for (int r = 0; r < receivers->count; r++) /* builds this thread's tables */
+            for (int block = 0; block < links->block_count; block++)
+                links_rates(links, senders->at[s], receivers->at[r], block, rate_bps);
     return !links->failed;
 }
 
@@ -303,11 +208,12 @@ Sent links_send(Links *links, Use use, double bits) {
 double links_natural_level(Links *links, int from) {
     double best = 0;
     for (int block = 0; block < links->block_count && best == 0; block++) {
-        for (int to = 0; to < links->node_count; to++) {
+        const double *per_limit =
+            checked(links, power_per_limit(links->power, links->asker, from, block));
+        for (int to = 0; per_limit && to < links->node_count; to++) {
             const double *gain = to == from ? NULL : gain_block(links, (BlockKey){from, to, block});
             for (int i = 0; gain && i < BLOCK; i++)
-                best =
-                    greater(best, gain[i] * power_per_limit(links->power, from, block * BLOCK + i));
+                best = greater(best, gain[i] * per_limit[i]);
         }
     }
     return best > 0 && isfinite(best) ? -log(best) : log(links->scenario->noise_mw);

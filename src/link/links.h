@@ -3,12 +3,13 @@
  *     rate(from, to, slot) = bandwidth * log2(1 + power(from, slot; level) * gain(from, to, slot))
  *
  * Gains are computed only where they are asked for, and cached. A query that runs out of memory
- * answers "no link" and sets `failed`. One thread makes queries at a time. */
+ * answers "no link" and sets `failed`. One thread makes queries at a time, except through lanes. */
 #ifndef SKF_LINK_LINKS_H
 #define SKF_LINK_LINKS_H
 
 #include "core/kernel.h"
 #include "link/ergodic.h"
+#include "link/gains.h"
 #include "link/power.h"
 
 typedef struct Links {
@@ -23,15 +24,13 @@ typedef struct Links {
     double bits_per_nat_s;
     bool failed;
     /* Private. */
-    Pool *pool;
     const Kernel *kernel;
     Power *power;
-    double *noise_mw; /* [node][slot], or NULL where it is constant */
-    Pool cache;
-    double ****gains; /* [from][to][block] */
-    double *slab;
-    size_t slab_left, cached_bytes;
-    ErgodicTables tables;
+    Gains *gains;
+    Asker asker;
+    WhenFull when_full;
+    Pool *table_pools;     /* [worker] */
+    ErgodicTables *tables; /* [worker] */
 } Links;
 
 Links *links_new(Pool *pool, const Scenario *scenario, const Options *options, Slots slots,
@@ -39,12 +38,11 @@ Links *links_new(Pool *pool, const Scenario *scenario, const Options *options, S
 
 void links_set_margin(Links *links, double margin_db);
 
-/* Computes the gains of many blocks at once, on every thread. */
-typedef struct BlockKey {
-    int from, to, block;
-} BlockKey;
-bool links_load(Links *links, const BlockKey *keys, int count);
-bool links_has_block(const Links *links, BlockKey key);
+/* A view for one task of a parallel_for. Tasks must ask about different senders. */
+Links links_lane(const Links *links, int worker, Error *error);
+
+/* BLOCK powers in mW at the current level. NULL when out of memory. */
+const double *links_power(Links *links, int from, int block);
 
 /* Loads every link from `senders` to `receivers` at the current level. Until that changes, threads
  * may call links_rates for them together. */

@@ -5,7 +5,8 @@
 #include "radiomap/channel.h"
 
 typedef struct PowerBlock {
-    double per_limit[BLOCK], most_per_limit;
+    bool filled;
+    double per_limit[BLOCK];
     double level; /* of `power_mw` */
     double power_mw[BLOCK];
 } PowerBlock;
@@ -19,7 +20,6 @@ typedef struct CapBlock {
 } CapBlock;
 
 struct Power {
-    Pool *pool;
     const Scenario *scenario;
     const Options *options;
     Slots slots;
@@ -28,6 +28,7 @@ struct Power {
     CapBlock **caps;    /* [node], or NULL for a node that needs none */
     FadingCache *laws;  /* [worker] */
     Term *terms;        /* [worker][lane][protected] */
+    Pool *curves;       /* [worker] */
 };
 
 static void exposure_channel(const Power *power, const Stretch *sender, int tower, Channel *channel,
@@ -90,10 +91,7 @@ static void paper_exposure(const Power *power, int node, int block, double *per_
         per_limit[i] = 1 / (strongest[i] + alpha * sqrt(variance[i]));
 }
 
-static bool fill_block(void *context, int index, int worker, Error *error) {
-    const Power *power = context;
-    int node = index / power->block_count, block = index % power->block_count;
-    PowerBlock *out = &power->blocks[index];
+static bool fill_block(const Power *power, Asker asker, int node, int block, PowerBlock *out) {
     bool scheduled = power->options->power == POWER_SCHEDULED;
     if (protected_count(power->scenario) == 0) {
         for (int i = 0; i < BLOCK; i++)
@@ -102,7 +100,7 @@ static bool fill_block(void *context, int index, int worker, Error *error) {
         paper_exposure(power, node, block, out->per_limit);
     } else {
         Peak peaks[BLOCK];
-        TRY(gather_peaks(power, node, block, worker, error, peaks));
+        TRY(gather_peaks(power, node, block, asker.worker, asker.error, peaks));
         for (int i = 0; i < BLOCK; i++) {
             double top = peak_trim(&peaks[i]);
             double log_peak =
@@ -115,50 +113,56 @@ static bool fill_block(void *context, int index, int worker, Error *error) {
         }
     }
     out->level = NAN;
-    for (int i = 0; i < BLOCK; i++)
-        out->most_per_limit = greater(out->most_per_limit, out->per_limit[i]);
+    out->filled = true;
     return true;
 }
 
+const double *power_per_limit(Power *power, Asker asker, int node, int block) {
+    PowerBlock *out = &power->blocks[node * power->block_count + block];
+    return out->filled || fill_block(power, asker, node, block, out) ? out->per_limit : NULL;
+}
+
 Power *power_new(Pool *pool, const Scenario *scenario, const Options *options, Slots slots,
-                 Control *control) {
+                 int workers) {
     Power *power;
     if (!ALLOC(pool, power, 1))
         return NULL;
     int blocks = (slots.count + BLOCK - 1) / BLOCK, nodes = scenario->node_count,
         towers = protected_count(scenario);
-    *power = (Power){pool,  scenario, options,
-                     slots, blocks,   .laws = fading_caches(pool, control->threads)};
+    *power = (Power){scenario, options, slots, blocks, .laws = fading_caches(pool, workers)};
     if (!power->laws || !ALLOC(pool, power->blocks, nodes * blocks) ||
-        !ALLOC(pool, power->caps, nodes) ||
-        !ALLOC(pool, power->terms, (size_t)control->threads * BLOCK * towers))
+        !ALLOC(pool, power->caps, nodes) || !(power->curves = pool_branches(pool, workers)) ||
+        !ALLOC(pool, power->terms, (size_t)workers * BLOCK * towers))
         return NULL;
     bool curved = towers && options->power == POWER_ADAPTIVE && options->capacity == CAPACITY_TIGHT;
     for (int n = 0; curved && n < nodes; n++)
         if (isfinite(scenario->sites.at[n].max_power_mw) && !ALLOC(pool, power->caps[n], blocks))
             return NULL;
-    return parallel_for(control, nodes * blocks, fill_block, power, true, pool->error) ? power
-                                                                                       : NULL;
+    return power;
 }
 
-static bool draw_curves(Power *power, int node, int block) {
+static bool draw_curves(Power *power, Asker asker, int node, int block) {
     CapBlock *cap = &power->caps[node][block];
     Peak peaks[BLOCK];
     Knots knots = {0};
-    TRY(gather_peaks(power, node, block, 0, power->pool->error, peaks));
+    Pool *pool = &power->curves[asker.worker];
+    pool->error = asker.error;
+    TRY(gather_peaks(power, node, block, asker.worker, asker.error, peaks));
     for (int i = 0; i < BLOCK; i++) {
         peak_trim(&peaks[i]);
-        TRY(peak_curve(power->pool, &peaks[i], &knots));
+        TRY(peak_curve(pool, &peaks[i], &knots));
         cap->first_knot[i + 1] = knots.count;
     }
     cap->knots = knots;
     return true;
 }
 
-const double *power_block(Power *power, int node, int block, double level) {
+const double *power_block(Power *power, Asker asker, int node, int block, double level) {
     PowerBlock *out = &power->blocks[node * power->block_count + block];
-    if (out->level == level)
+    if (out->filled && out->level == level)
         return out->power_mw;
+    if (!power_per_limit(power, asker, node, block))
+        return NULL;
     double limit_mw = exp(level), cap_mw = power->scenario->sites.at[node].max_power_mw;
     for (int i = 0; i < BLOCK; i++)
         out->power_mw[i] = lesser(limit_mw * out->per_limit[i], cap_mw);
@@ -168,7 +172,7 @@ const double *power_block(Power *power, int node, int block, double level) {
         for (int i = 0; i < BLOCK; i++) {
             if (knee <= cap->floor[i] || knee >= cap->top[i])
                 continue;
-            if (!cap->knots.count && !draw_curves(power, node, block))
+            if (!cap->knots.count && !draw_curves(power, asker, node, block))
                 return NULL;
             int first = cap->first_knot[i];
             double excess = curve_excess(&cap->knots.at[first], cap->first_knot[i + 1] - first,
@@ -178,13 +182,4 @@ const double *power_block(Power *power, int node, int block, double level) {
     }
     out->level = level;
     return out->power_mw;
-}
-
-double power_ceiling(const Power *power, int node, int block, double limit_mw) {
-    return lesser(limit_mw * power->blocks[node * power->block_count + block].most_per_limit,
-                  power->scenario->sites.at[node].max_power_mw);
-}
-
-double power_per_limit(const Power *power, int node, int slot) {
-    return power->blocks[node * power->block_count + slot / BLOCK].per_limit[slot % BLOCK];
 }

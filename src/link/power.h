@@ -7,17 +7,21 @@
 
 typedef struct Power Power;
 
+/* Nothing is computed until it is asked for. Threads may ask together, each with its own `worker`
+ * below `workers`, and about different nodes. */
 Power *power_new(Pool *pool, const Scenario *scenario, const Options *options, Slots slots,
-                 Control *control);
+                 int workers);
+
+typedef struct Asker {
+    int worker;
+    Error *error;
+} Asker;
 
 /* BLOCK powers in mW, valid until the same block is asked for at another level.
  * NULL when out of memory. */
-const double *power_block(Power *power, int node, int block, double level);
+const double *power_block(Power *power, Asker asker, int node, int block, double level);
 
-/* At least the largest of those, at almost no cost. */
-double power_ceiling(const Power *power, int node, int block, double limit_mw);
-
-/* The power per mW of interference, before any cap. */
-double power_per_limit(const Power *power, int node, int slot);
+/* BLOCK powers per mW of interference, before any cap. NULL when out of memory. */
+const double *power_per_limit(Power *power, Asker asker, int node, int block);
 
 #endif

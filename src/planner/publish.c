@@ -38,7 +38,7 @@ static bool add_powers(const Problem *problem, int sender, const Burst *burst, H
     double slot_s = links->slots.length_s;
     for (int slot = (int)(burst->start_s / slot_s);
          slot < links->slots.count && slot * slot_s < burst->end_s; slot++) {
-        const double *power_mw = power_block(links->power, sender, slot / BLOCK, links->level);
+        const double *power_mw = links_power(links, sender, slot / BLOCK);
         TRY(power_mw);
         double dbm = floor(to_db(power_mw[slot % BLOCK]) * 1e8 + 1e-3) / 1e8;
         TRY((hop->powers.count && LAST(hop->powers).dbm == dbm) ||

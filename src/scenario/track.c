@@ -49,8 +49,30 @@ Point track_at(const Track *track, double time_s) {
     return locate(track, time_s, &leg);
 }
 
+/* The usual case: all the samples lie on one leg. */
+static bool sample_leg(const Track *track, double first_s, double step_s, int count,
+                       double *restrict x, double *restrict y, double *restrict z) {
+    int leg = 0;
+    Point at = locate(track, first_s, &leg);
+    TRY(track->fixes.count > 1 && step_s > 0 &&
+        (track->repeat || first_s - track->start_s >= track->fixes.at[0].time_s));
+    const Fix *a = &track->fixes.at[leg], *b = a + 1;
+    TRY(own_clock(track, first_s) + count * step_s < b->time_s);
+    double share = step_s / (b->time_s - a->time_s);
+    Point step = {share * (b->at.x - a->at.x), share * (b->at.y - a->at.y),
+                  share * (b->at.z - a->at.z)};
+    for (int i = 0; i < count; i++) {
+        x[i] = at.x + i * step.x;
+        y[i] = at.y + i * step.y;
+        z[i] = at.z + i * step.z;
+    }
+    return true;
+}
+
 void track_sample(const Track *track, double first_s, double step_s, int count, double *x,
                   double *y, double *z) {
+    if (sample_leg(track, first_s, step_s, count, x, y, z))
+        return;
     int leg = 0;
     for (int i = 0; i < count; i++) {
         Point at = locate(track, first_s + i * step_s, &leg);

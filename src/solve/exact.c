@@ -6,6 +6,10 @@
 #define PROOF_GAP 2e-5
 #define PLAIN_STEPS 3
 
+#define FEWEST_NODES_TO_CLIMB 40
+#define CLIMB_DEPTH (90 * NATS_PER_DB)
+#define CLIMB_STEP (3 * NATS_PER_DB)
+
 typedef struct Exact {
     const Problem *problem;
     Search *search;
@@ -33,6 +37,27 @@ static bool probe(Exact *exact, double x, bool *found) {
     return !*found || offer_route(exact, search_route(exact->search), x);
 }
 
+/* In a large fleet a search costs little where few links are alive, and very much where all are.
+ * So the optimum is approached from the side that fails. */
+static bool climb(Exact *exact, double lowest, double highest) {
+    Answer *answer = exact->answer;
+    double top = lesser(answer->value, highest);
+    double from = isinf(answer->value) && answer->goal == GOAL_LEVEL
+                      ? lesser(top, exact->problem->natural + CLIMB_DEPTH / 2)
+                      : top;
+    double start = greater(answer->bound, from - CLIMB_DEPTH);
+    bool found = false;
+    for (int step = 1; !found && step * CLIMB_STEP < CLIMB_DEPTH; step++) {
+        double x = greater(start, lowest) + step * CLIMB_STEP;
+        if (x >= top || control_expired(exact->problem->control))
+            break;
+        TRY(probe(exact, x, &found));
+        if (!found)
+            answer->bound = x;
+    }
+    return true;
+}
+
 /* Searching just below the best route usually ends in a few steps. A large fleet has many routes
  * that are each a little better, so after that every other search strides further. */
 static bool descend(Exact *exact) {
@@ -41,6 +66,8 @@ static bool descend(Exact *exact) {
     double lowest = answer->goal == GOAL_LEVEL ? problem->lowest : -SCALE_RANGE;
     double highest = answer->goal == GOAL_LEVEL ? problem->highest : SCALE_RANGE;
     double stride = 0;
+    TRY(problem->links->node_count < FEWEST_NODES_TO_CLIMB || problem->direct_only ||
+        climb(exact, lowest, highest));
     for (int step = 1; answer->value > greater(answer->bound, lowest) + 1.5 * PROOF_GAP; step++) {
         if (isfinite(answer->value) && control_expired(problem->control))
             return true;

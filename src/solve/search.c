@@ -4,9 +4,9 @@
 #include "link/ceiling.h"
 
 #define FEWEST_NODES_TO_PRUNE 12
-#define SPARE                                                                                      \
-    1.001e-9 /* just above the layout's, so that every route found here can be laid out            \
-              */
+#define FEWEST_LINKS_TO_SHARE 512 /* among threads */
+/* Just above the layout's, so that every route found here can be laid out. */
+#define SPARE 1.001e-9
 
 /* One link, from the moment that its sender has the piece. */
 typedef struct Progress {
@@ -15,19 +15,31 @@ typedef struct Progress {
     double hoped_bits; /* a ceiling on the bits since */
 } Progress;
 
+/* The earliest arrival at each node that one thread has found. */
+typedef struct Finds {
+    double *arrival_s;
+    int *via;
+    double *ceiling_bits; /* scratch, by receiver */
+} Finds;
+
 struct Search {
     Pool *pool;
     const Problem *problem;
     Ceilings *ceilings;
     const Job *job;
     double bits;
-    double *arrival_s; /* by node */
-    int *via;
+    double start_s, end_s; /* of the block in hand */
+    Finds best, *by_worker;
     bool *settled;
+    int *rank;           /* a settled node's place in `senders` */
     Progress **progress; /* [sender][receiver] */
     Ints senders, receivers, route;
-    double *ceiling_bps;
 };
+
+static bool finds_new(Pool *pool, int nodes, Finds *finds) {
+    return ALLOC(pool, finds->arrival_s, nodes) && ALLOC(pool, finds->via, nodes) &&
+           ALLOC(pool, finds->ceiling_bits, nodes);
+}
 
 Search *search_new(Pool *pool, const Problem *problem) {
     Search *search;
@@ -38,52 +50,92 @@ Search *search_new(Pool *pool, const Problem *problem) {
     search->problem = problem;
     search->ceilings =
         ceilings_new(pool, problem->links, !problem->unpruned && nodes >= FEWEST_NODES_TO_PRUNE);
-    bool ok = search->ceilings && ALLOC(pool, search->arrival_s, nodes) &&
-              ALLOC(pool, search->via, nodes) && ALLOC(pool, search->settled, nodes) &&
-              ALLOC(pool, search->progress, nodes) && ALLOC(pool, search->ceiling_bps, nodes) &&
+    int workers = nodes * nodes >= FEWEST_LINKS_TO_SHARE ? problem->control->threads : 0;
+    bool ok = search->ceilings && finds_new(pool, nodes, &search->best) &&
+              ALLOC(pool, search->by_worker, workers) && ALLOC(pool, search->settled, nodes) &&
+              ALLOC(pool, search->progress, nodes) && ALLOC(pool, search->rank, nodes) &&
               RESERVE(pool, search->senders, nodes) && RESERVE(pool, search->receivers, nodes) &&
               RESERVE(pool, search->route, nodes);
+    for (int w = 0; ok && w < workers; w++)
+        ok = finds_new(pool, nodes, &search->by_worker[w]);
     return ok ? search : NULL;
 }
 
-static void count_bits(Search *search, int from, int to, double until_s, double needed_bits) {
-    Progress *link = &search->progress[from][to];
-    Sent sent = links_send(search->problem->links, (Use){from, to, link->known_s, until_s, NULL},
-                           needed_bits - link->known_bits);
-    *link = (Progress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits, 0};
-    double arrival_s = align_up(search->problem, sent.end_s);
-    if (arrival_s < search->arrival_s[to]) {
-        search->arrival_s[to] = arrival_s;
-        search->via[to] = from;
+/* A tie goes to the sender that was reached first, whichever thread finds it. */
+static void offer(const Search *search, Finds *finds, int from, int to, double arrival_s) {
+    if (arrival_s > finds->arrival_s[to] || isinf(arrival_s))
+        return;
+    if (arrival_s == finds->arrival_s[to]) {
+        int rival = finds->via[to];
+        if (search->settled[to] || search->rank[rival] < search->rank[from])
+            return;
     }
+    finds->arrival_s[to] = arrival_s;
+    finds->via[to] = from;
 }
 
 /* Carries every link of one sender through the block. */
-static void advance(Search *search, int from, double start_s, double end_s) {
-    start_s = greater(start_s, search->arrival_s[from]);
-    ceilings_rates(search->ceilings, from, search->ceiling_bps);
+static void advance(const Search *search, Links *links, int from, Finds *finds) {
+    const double *best_s = search->best.arrival_s;
+    double start_s = greater(search->start_s, best_s[from]);
+    ceilings_bits(search->ceilings, links, from, start_s, finds->ceiling_bits);
     for (int i = 0; i < search->receivers.count; i++) {
         int to = search->receivers.at[i];
+        Progress *link = &search->progress[from][to];
+        link->hoped_bits += finds->ceiling_bits[i];
+        double needed_bits = hop_bits(search->job, from, to, search->bits) * (1 + SPARE);
+        if (link->known_bits + link->hoped_bits < needed_bits)
+            continue;
         /* Nothing that arrives after the best arrival so far, there or at the sink, can matter. */
-        double until_s =
-            lesser(end_s, lesser(search->arrival_s[to], search->arrival_s[search->job->to]));
+        double until_s = lesser(search->end_s, lesser(best_s[to], best_s[search->job->to]));
         if (until_s <= start_s)
             continue;
-        Progress *link = &search->progress[from][to];
-        link->hoped_bits += search->ceiling_bps[i] * (until_s - start_s);
-        double needed_bits = hop_bits(search->job, from, to, search->bits) * (1 + SPARE);
-        if (link->known_bits + link->hoped_bits >= needed_bits)
-            count_bits(search, from, to, until_s, needed_bits);
+        Sent sent = links_send(links, (Use){from, to, link->known_s, until_s, NULL},
+                               needed_bits - link->known_bits);
+        *link = (Progress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits, 0};
+        offer(search, finds, from, to, align_up(search->problem, sent.end_s));
     }
+}
+
+static bool advance_task(void *context, int index, int worker, Error *error) {
+    const Search *search = context;
+    Links lane = links_lane(search->problem->links, worker, error);
+    advance(search, &lane, search->senders.at[index], &search->by_worker[worker]);
+    return !lane.failed;
+}
+
+static bool advance_all(Search *search) {
+    const Problem *problem = search->problem;
+    const Ints *receivers = &search->receivers;
+    if (search->senders.count * receivers->count < FEWEST_LINKS_TO_SHARE) {
+        for (int i = search->senders.count - 1; i >= 0; i--)
+            advance(search, problem->links, search->senders.at[i], &search->best);
+        return true;
+    }
+    for (int w = 0; w < problem->control->threads; w++)
+        for (int i = 0; i < receivers->count; i++)
+            search->by_worker[w].arrival_s[receivers->at[i]] = INFINITY;
+    TRY(parallel_for(problem->control, search->senders.count, advance_task, search, false,
+                     problem->error));
+    for (int w = 0; w < problem->control->threads; w++) {
+        for (int i = 0; i < receivers->count; i++) {
+            int to = receivers->at[i];
+            offer(search, &search->best, search->by_worker[w].via[to], to,
+                  search->by_worker[w].arrival_s[to]);
+        }
+    }
+    return true;
 }
 
 static bool settle(Search *search, int node) {
     TRY(search->progress[node] ||
         ALLOC(search->pool, search->progress[node], search->problem->links->node_count));
     search->settled[node] = true;
+    search->rank[node] = search->senders.count;
     search->senders.at[search->senders.count++] = node;
     for (int i = 0; i < search->receivers.count; i++)
-        search->progress[node][search->receivers.at[i]] = (Progress){search->arrival_s[node], 0, 0};
+        search->progress[node][search->receivers.at[i]] =
+            (Progress){search->best.arrival_s[node], 0, 0};
     return true;
 }
 
@@ -92,10 +144,10 @@ static int next_reached(const Search *search, double end_s) {
     int best = search->job->to;
     for (int i = 0; i < search->receivers.count; i++) {
         int node = search->receivers.at[i];
-        if (!search->settled[node] && search->arrival_s[node] < search->arrival_s[best])
+        if (!search->settled[node] && search->best.arrival_s[node] < search->best.arrival_s[best])
             best = node;
     }
-    return search->arrival_s[best] <= end_s ? best : -1;
+    return search->best.arrival_s[best] <= end_s ? best : -1;
 }
 
 static void drop_settled(Search *search) {
@@ -113,49 +165,48 @@ static bool begin(Search *search, const Job *job, double bits) {
     search->receivers.at[0] = job->to;
     search->receivers.count = 1;
     for (int n = 0; n < search->problem->links->node_count; n++) {
-        search->arrival_s[n] = INFINITY;
+        search->best.arrival_s[n] = INFINITY;
         search->settled[n] = false;
         if (n != job->from && n != job->to && can_relay(search->problem, n, bits))
             search->receivers.at[search->receivers.count++] = n;
     }
-    search->arrival_s[job->from] = job->release_s;
+    search->best.arrival_s[job->from] = job->release_s;
     return settle(search, job->from);
 }
 
 static void trace_route(Search *search) {
     int count = 1;
-    for (int node = search->job->to; node != search->job->from; node = search->via[node])
+    for (int node = search->job->to; node != search->job->from; node = search->best.via[node])
         count++;
     search->route.count = count;
-    for (int node = search->job->to; count > 0; node = search->via[node])
+    for (int node = search->job->to; count > 0; node = search->best.via[node])
         search->route.at[--count] = node;
 }
 
 bool search_earliest(Search *search, const Job *job, double bits, double *arrival_s) {
-    const Links *links = search->problem->links;
+    Links *links = search->problem->links;
     double block_s = BLOCK * links->slots.length_s;
     TRY(begin(search, job, bits));
     for (int block = (int)(job->release_s / block_s);
          block < links->block_count && block * block_s < job->deadline_s; block++) {
         if (control_cancelled(links->control))
             return FAIL(search->problem->error, SKF_STOPPED, "stopped on request");
-        double start_s = block * block_s;
-        double end_s = block + 1 == links->block_count
-                           ? job->deadline_s
-                           : lesser((block + 1) * block_s, job->deadline_s);
+        search->start_s = block * block_s;
+        search->end_s = block + 1 == links->block_count
+                            ? job->deadline_s
+                            : lesser((block + 1) * block_s, job->deadline_s);
         drop_settled(search);
         ceilings_focus(search->ceilings, block, search->receivers.at, search->receivers.count);
-        for (int i = search->senders.count - 1; i >= 0; i--)
-            advance(search, search->senders.at[i], start_s, end_s);
+        TRY(advance_all(search));
         int node;
-        while ((node = next_reached(search, end_s)) >= 0 && node != job->to) {
+        while ((node = next_reached(search, search->end_s)) >= 0 && node != job->to) {
             TRY(settle(search, node));
-            advance(search, node, start_s, end_s);
+            advance(search, links, node, &search->best);
         }
         if (node == job->to)
             break;
     }
-    *arrival_s = search->arrival_s[job->to];
+    *arrival_s = search->best.arrival_s[job->to];
     if (isfinite(*arrival_s))
         trace_route(search);
     return !links->failed;

@@ -1,0 +1,10 @@
+add_library(harnesses STATIC harnesses.c main.c $<TARGET_OBJECTS:skyferry_objects>)
+target_include_directories(harnesses PUBLIC . ../include ../src)
+target_compile_definitions(harnesses PRIVATE PROJECT_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(harnesses PUBLIC ${SKF_LIBRARIES})
+
+if(SKF_SANITIZE MATCHES "fuzzer")
+  add_executable(fuzzer main.c)
+  target_link_libraries(fuzzer PRIVATE harnesses)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+endif()

@@ -1,0 +1,15 @@
+"""Plans how data rides on drones, with the least interference to ground networks.
+
+Keyword options are the command's flags, with underscores: `method="paper"`, `limit_dbm=-95`.
+"""
+from ._calls import (channel, export, fit_map, generate, plan, query_map, replan, simulate, sweep,
+                     track, verify)
+from ._errors import BadInput, Error, Note, Rejected, SystemFailure
+from ._library import library as _c
+from ._plan import Plan, Window
+from ._scenario import Scenario
+
+__version__: str = _c.skf_version().decode()
+__all__ = ["BadInput", "Error", "Note", "Plan", "Rejected", "Scenario", "SystemFailure", "Window",
+           "channel", "export", "fit_map", "generate", "plan", "query_map", "replan", "simulate",
+           "sweep", "track", "verify"]

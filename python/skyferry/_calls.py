@@ -1,0 +1,102 @@
+"""One function for each command."""
+from __future__ import annotations
+
+import json
+import os
+from ctypes import c_char_p, c_double, c_size_t
+from typing import Any, Iterable
+
+from ._errors import Rejected
+from ._library import Owned, PathLike, Task, Text, call, encode, library
+from ._plan import Plan, from_c, to_c
+from ._scenario import ScenarioLike, opened
+
+
+def _strings(items: PathLike | Iterable[PathLike]) -> tuple[Any, c_size_t]:
+    encoded = [encode(items)] if isinstance(items, (str, os.PathLike)) else list(map(encode, items))
+    return (c_char_p * len(encoded))(*encoded), c_size_t(len(encoded))
+
+
+def plan(scenario: ScenarioLike, **options: object) -> Plan:
+    """Plans the scenario's transfers. If no plan exists, the result's status says so."""
+    task, source, result = Task(options), opened(scenario), Owned(library.skf_plan_free)
+    task.run(library.skf_solve, source.pointer, task.options, result.out)
+    return from_c(result)
+
+
+def replan(scenario: ScenarioLike, previous: Plan, at_s: float, *, lost: str | Iterable[str] = (),
+           **options: object) -> Plan:
+    """Keeps what `previous` has sent by `at_s`, and plans the rest without the `lost` nodes."""
+    task, source, old = Task(options), opened(scenario), to_c(previous)
+    result = Owned(library.skf_plan_free)
+    task.run(library.skf_replan, source.pointer, old.pointer, c_double(at_s), *_strings(lost),
+             task.options, result.out)
+    return from_c(result)
+
+
+def verify(scenario: ScenarioLike, plan: Plan) -> None:
+    """Raises Rejected, with a line for each broken rule, unless the plan holds."""
+    task, source, checked, findings = Task({}), opened(scenario), to_c(plan), Text()
+    try:
+        task.run(library.skf_verify, source.pointer, checked.pointer, task.options, findings.out)
+    except Rejected as rejected:
+        raise Rejected(str(findings).strip() or str(rejected)) from None
+
+
+def simulate(scenario: ScenarioLike, plan: Plan, **options: object) -> dict[str, Any]:
+    """Flies the plan through random fading. Has "delivered_fraction" and "exceed_fraction"."""
+    task, source, flown, text = Task(options), opened(scenario), to_c(plan), Text()
+    task.run(library.skf_simulate, source.pointer, flown.pointer, task.options, text.out, None)
+    return dict(json.loads(str(text)))
+
+
+def export(scenario: ScenarioLike, plan: Plan, format: str, **options: object) -> str:
+    """The plan as "summary", "report", "schedule", "ion", "hdtn", "geojson" or "kml"."""
+    task, source, shown, text = Task(options), opened(scenario), to_c(plan), Text()
+    task.run(library.skf_export, source.pointer, shown.pointer, encode(format), task.options,
+             text.out)
+    return str(text)
+
+
+def channel(scenario: ScenarioLike, **options: object) -> str:
+    """Every gain of the scenario, as CSV."""
+    task, source, text = Task(options), opened(scenario), Text()
+    task.run(library.skf_channel, source.pointer, task.options, text.out)
+    return str(text)
+
+
+def track(flight: PathLike, **options: object) -> str:
+    """The timed positions of a mission or a log, as CSV."""
+    task, text = Task(options), Text()
+    task.run(library.skf_track, encode(flight), task.options, text.out)
+    return str(text)
+
+
+def generate(**options: object) -> dict[str, Any]:
+    """A random scenario in the paper's setting."""
+    task, text = Task(options), Text()
+    task.run(library.skf_generate, task.options, text.out)
+    return dict(json.loads(str(text)))
+
+
+def sweep(study: PathLike, output: PathLike | None = None, **options: object) -> str:
+    """A study's rows as CSV. With `output` they are saved, and a stopped sweep resumes."""
+    task, text = Task(options), Text()
+    task.run(library.skf_sweep, encode(study), None if output is None else encode(output),
+             task.options, text.out)
+    return str(text)
+
+
+def fit_map(logs: PathLike | Iterable[PathLike], output: PathLike, **options: object) -> str:
+    """Fits and saves a map, given `transmitter` and `carrier_ghz`. Returns its summary."""
+    task, text, summary = Task(options), Text(), Text()
+    task.run(library.skf_map_fit, *_strings(logs), task.options, text.out, summary.out)
+    call(library.skf_text_save, text.pointer, encode(output))
+    return str(summary)
+
+
+def query_map(map: PathLike, points: PathLike) -> str:
+    """A fitted map's gain and error at each row of a CSV file, as CSV."""
+    task, text = Task({}), Text()
+    task.run(library.skf_map_query, encode(map), encode(points), task.options, text.out)
+    return str(text)

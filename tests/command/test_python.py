@@ -1,0 +1,93 @@
+"""The Python package, against the stored cases and the command."""
+import csv
+import os
+import pickle
+import signal
+import threading
+import warnings
+from collections import defaultdict
+
+import numpy as np
+import skyferry
+from support import CASES, DEMO, EXPECTED, PROJECT, Case, ferry, hops, json, rows
+
+
+class Python(Case):
+    def test_a_plan_is_a_plain_value_equal_to_the_commands(self):
+        expected = self.plan(ferry())
+        plan = pickle.loads(pickle.dumps(skyferry.plan(ferry())))
+        self.assertEqual((plan.status, plan.interference_dbm),
+                         ("optimal", expected["interference_dbm"]))
+        self.assertEqual([(w.sender, w.receiver, [w.start_s, w.end_s]) for w in plan.windows],
+                         [(h["from"], h["to"], h["windows"][0]) for h in hops(expected)])
+        plan.save(self.folder / "saved.json")
+        self.run_command("verify", "scenario.json", "saved.json")
+        self.assertEqual(skyferry.Plan.load(self.folder / "saved.json"), plan)
+
+    def test_gains_from_numpy_reach_the_reference_optimum(self):
+        source = json.loads((CASES / "tiny/scenario.json").read_text())
+        source["radio_map"] = {"type": "links"}
+        source["horizon_s"] = np.float32(source["horizon_s"])
+        scenario, pairs = skyferry.Scenario(source), defaultdict(list)
+        with open(CASES / "tiny/links.csv") as file:
+            for row in csv.DictReader(file):
+                pairs[row["from"], row["to"]].append([row["time_s"], row["gain_db"], row["kappa"]])
+        for (sender, receiver), table in pairs.items():
+            scenario.set_gains(sender, receiver, *np.array(table, float).T)  # strided columns
+        self.assertAlmostEqual(skyferry.plan(scenario).interference_dbm,
+                               EXPECTED["tiny"]["optimum_tight"], delta=0.05)
+        for time_s, gain_db, phrase in [([0, 1], [-80], "has 1 values"), ([1, 0], -80, "time"),
+                                        (np.zeros((2, 2)), -80, "one row"), ([0], np.nan, "gain")]:
+            with self.assertRaisesRegex(skyferry.BadInput, phrase):
+                scenario.set_gains(sender, receiver, time_s, gain_db)
+
+    def test_errors_are_exceptions_and_no_plan_is_not(self):
+        with self.assertRaisesRegex(skyferry.BadInput, "horizon_s"):
+            skyferry.Scenario(ferry(horizon=1))
+        with self.assertRaisesRegex(ValueError, "method"):
+            skyferry.plan(DEMO, method="magic")
+        with self.assertRaisesRegex(skyferry.BadInput, "zero byte"):
+            skyferry.plan(f"{DEMO}\0")
+        plan, larger = skyferry.plan(ferry()), ferry()
+        larger["transfers"][0]["size_mbit"] = 300
+        with self.assertRaisesRegex(skyferry.Rejected, "300"):
+            skyferry.verify(larger, plan)
+        with self.assertRaises(skyferry.SystemFailure):
+            plan.save("/dev/full")
+        none = skyferry.plan(ferry(), limit_dbm=-200)
+        self.assertEqual((none.status, none.windows), ("infeasible", ()))
+        self.assertTrue(none.reason)
+
+    def test_notes_are_warnings(self):
+        scenario = ferry(protected=[])
+        scenario["radio"]["max_power_dbm"] = 20
+        with self.assertWarnsRegex(skyferry.Note, "nothing is protected"):
+            self.assertIsNone(skyferry.plan(scenario).interference_dbm)
+
+    def test_the_other_calls_equal_their_commands(self):
+        warnings.simplefilter("ignore", skyferry.Note)
+        self.plan(DEMO)
+        plan, study = skyferry.Plan.load(self.folder / "plan.json"), PROJECT / "examples/study.json"
+        log, flight = PROJECT / "examples/measured/flight-1.csv", DEMO.parent / "parts.plan"
+        skyferry.fit_map(log, self.folder / "map", transmitter=(42.0322, -93.644, 35),
+                         power_dbm=15, carrier_ghz=3.5)
+        for text, arguments in [
+                (skyferry.export(DEMO, plan, "kml"), ["export", DEMO, "plan.json", "--format=kml"]),
+                (skyferry.track(flight, speed_mps=9), ["track", flight, "--speed-mps", 9]),
+                (skyferry.channel(DEMO, slot_s=60), ["channel", DEMO, "--slot-s", 60]),
+                (skyferry.query_map(self.folder / "map", log), ["map", "query", "map", log])]:
+            self.assertEqual(text, self.run_command(*arguments).stdout)
+        self.assertEqual(skyferry.generate(seed=np.int64(4)),
+                         json.loads(self.run_command("generate", "--seed", 4).stdout))
+        self.assertEqual(len(rows(skyferry.sweep(study))), 2 * 4 * 5)
+        self.assertEqual(skyferry.simulate(DEMO, plan, runs=7)["runs"], 7)
+        again = skyferry.replan(DEMO, plan, 10, lost="grocer")
+        self.assertEqual(again.to_dict()["history"]["lost"], ["grocer"])
+
+    def test_ctrl_c_stops_work_that_would_take_hours(self):
+        study = self.write("study.json", {"skyferry": 1, "methods": ["paper"], "seeds": 1000000,
+                                          "parameters": {"drones": 15}})
+        threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+        with self.assertRaises(KeyboardInterrupt):
+            skyferry.sweep(study)
+        self.assertEqual(skyferry.plan(ferry()).status, "optimal")

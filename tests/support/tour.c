@@ -1,0 +1,103 @@
+#include "tour.h"
+
+#include <stdio.h>
+
+#include "core/random.h"
+#include "core/units.h"
+#include "plan/plan.h"
+
+#define SAMPLES PROJECT_DIR "/tests/samples/"
+#define STORED PROJECT_DIR "/tests/stored/1.0/"
+
+typedef struct Luggage {
+    skf_options *options;
+    skf_scenario *scenario;
+    skf_plan *plan, *second;
+    char *text, *summary;
+    uint64_t hash;
+    skf_error *error;
+} Luggage;
+
+static bool digest(Luggage *l, skf_code code) {
+    l->hash = hash_text(hash_text(l->hash, l->text ? l->text : ""), l->summary ? l->summary : "");
+    skf_text_free(l->text);
+    skf_text_free(l->summary);
+    l->text = l->summary = NULL;
+    return code == SKF_OK;
+}
+
+static bool set(Luggage *l, const char *name, const char *value) {
+    return !skf_options_set(l->options, name, value, l->error);
+}
+
+static bool solve_generated(Luggage *l) {
+    TRY(set(l, "slot_s", "2.5") && !skf_generate(l->options, &l->text, l->error) &&
+        digest(l, skf_scenario_parse(l->text, NULL, l->options, &l->scenario, l->error)) &&
+        !skf_solve(l->scenario, l->options, &l->plan, l->error));
+    l->plan->solve_s = 0;
+    return !skf_plan_json(l->plan, &l->text, l->error) &&
+           digest(l, skf_plan_parse(l->text, &l->second, l->error)) &&
+           digest(l, skf_verify(l->scenario, l->second, l->options, &l->text, l->error));
+}
+
+static bool single(Luggage *l) {
+    static const char *const FORMATS[] = {"summary", "schedule", "ion",   "hdtn",
+                                          "kml",     "geojson",  "report"};
+    TRY(set(l, "slot_s", "30") && set(l, "align_s", "1") && set(l, "overhead", "0.0625") &&
+        set(l, "runs", "3") &&
+        !skf_scenario_read(PROJECT_DIR "/examples/delivery/scenario.json", l->options, &l->scenario,
+                           l->error) &&
+        !skf_solve(l->scenario, l->options, &l->plan, l->error));
+    l->plan->solve_s = 0;
+    for (int i = 0; i < COUNT_OF(FORMATS); i++)
+        TRY(digest(l,
+                   skf_export(l->scenario, l->plan, FORMATS[i], l->options, &l->text, l->error)));
+    return digest(l, skf_simulate(l->scenario, l->plan, l->options, &l->text, &l->summary,
+                                  l->error)) &&
+           !skf_replan(l->scenario, l->plan, 100, NULL, 0, l->options, &l->second, l->error);
+}
+
+static bool files(Luggage *l) {
+    static const char *const FLIGHTS[] = {SAMPLES "log.csv", SAMPLES "litchi.csv",
+                                          SAMPLES "track.gpx", SAMPLES "track.kml",
+                                          SAMPLES "mission.waypoints"};
+    const char *log = PROJECT_DIR "/fuzz/corpus/measurements/seed-log.csv";
+    for (int i = 0; i < COUNT_OF(FLIGHTS); i++)
+        TRY(digest(l, skf_track(FLIGHTS[i], l->options, &l->text, l->error)));
+    return set(l, "transmitter", "42.0322,-93.644,35.5") && set(l, "carrier_ghz", "3.5") &&
+           set(l, "power_dbm", "15") &&
+           digest(l, skf_map_fit(&log, 1, l->options, &l->text, &l->summary, l->error)) &&
+           !skf_scenario_read(PROJECT_DIR "/fuzz/corpus/scenario/seed-keys.json", l->options,
+                              &l->scenario, l->error) &&
+           digest(l, skf_channel(l->scenario, l->options, &l->text, l->error));
+}
+
+static bool walk(Luggage *l, Tour tour) {
+    switch (tour) {
+    case TOUR_SINGLE:
+        return single(l);
+    case TOUR_JOINT:
+        return set(l, "drones", "2") && set(l, "transfers", "2") && set(l, "size_mbit", "0.5") &&
+               solve_generated(l);
+    case TOUR_PAPER:
+        return set(l, "drones", "2") && set(l, "method", "paper") && solve_generated(l);
+    case TOUR_FILES:
+        return files(l);
+    default:
+        return set(l, "shard", "0/8") &&
+               digest(l, skf_sweep(STORED "study.json", NULL, l->options, &l->text, l->error)) &&
+               set(l, "drones", "45") && solve_generated(l);
+    }
+}
+
+skf_code take_tour(Tour tour, const char *threads, uint64_t *hash, skf_error *error) {
+    Luggage l = {.options = skf_options_new(), .error = error};
+    bool ok = l.options ? set(&l, "threads", threads) && walk(&l, tour) : NO_MEMORY(error);
+    digest(&l, SKF_OK);
+    skf_plan_free(l.plan);
+    skf_plan_free(l.second);
+    skf_scenario_free(l.scenario);
+    skf_options_free(l.options);
+    *hash = l.hash;
+    return ok ? SKF_OK : error->code;
+}

@@ -1,0 +1,86 @@
+/* Pruning, threads and the climb from below leave the answer as it is. */
+#include <stdio.h>
+
+#include "core/text.h"
+#include "radiomap/pathloss.h"
+#include "solve/solve.h"
+#include "support.h"
+
+static Scenario *random_fleet(int seed) {
+    Error error;
+    SCRATCH(scratch, &error);
+    Text nodes = {.pool = &scratch};
+    Random random = random_start(seed, 0);
+    for (int n = 0; n < 14 + seed % 5 * 12; n++) {
+        text_add(&nodes, "%s{'id':'n%d',%s'noise_dbm':%d,'track':[", n ? "," : "", n,
+                 n % 7 == seed % 11 ? "'timing_error_s':1," : "", -100 + n % 9);
+        for (int fix = 0; fix < (n < 2 ? 1 : 3); fix++) {
+            double x = 1500 * random_unit(&random), y = 1500 * random_unit(&random);
+            text_add(&nodes, "%s[%d,%f,%f,%f]", fix ? "," : "", 30 * fix, x, y,
+                     2 + 100 * random_unit(&random));
+        }
+        text_put(&nodes, "]}");
+    }
+    assert_true(text_done(&nodes));
+    return scenario_of(
+        "{'skyferry':1,'horizon_s':60,'slot_s':0.5,"
+        "'radio':{'carrier_ghz':2.4,'bandwidth_mhz':5,'noise_dbm':-97%s},"
+        "'radio_map':{'type':'model','model':'%s'%s},'nodes':[%s],"
+        "'protected':[{'position':[500,500,25]},{'position':[1100,800,30]}],"
+        "'transfers':[{'id':'t','from':'n0','to':'n1','size_mbit':%d,'release_s':%d}]}",
+        seed % 4 ? "" : ",'max_power_dbm':10", MODEL_NAMES[seed % 6],
+        seed / 6 % 2 ? ",'seed':4" : "", nodes.at, 5 + seed % 3 * 40, seed % 13);
+}
+
+static double solved_dbm(const Scenario *scenario, const char *settings, bool unpruned) {
+    Error error;
+    SCRATCH(scratch, &error);
+    Options options = options_of(settings);
+    Control control;
+    Problem problem;
+    control_start(&control, &options);
+    assert_true(options_complete(&options, &error));
+    Links *links = links_new(&scratch, scenario, &options, (Slots){0.5, 120}, &control);
+    assert_non_null(links);
+    problem_start(&problem, links, NAN, &error);
+    problem.unpruned = unpruned;
+    Answer answer = answer_start(&scratch, GOAL_LEVEL);
+    assert_true(problem_add_transfers(&scratch, &problem) && solve(&problem, METHOD_AUTO, &answer));
+    return lesser(level_to_dbm(answer.value), 999);
+}
+
+static void pruning_keeps_the_optimum(void **state) {
+    static const char *const SETTINGS[] = {"threads=2",      "power=scheduled", "capacity=approx2",
+                                           "capacity=bound", "align_s=1",       "threads=1",
+                                           "margin_db=3"};
+    for (int seed = 0; seed < trials(28); seed++) {
+        Scenario *scenario = random_fleet(seed);
+        const char *settings = SETTINGS[seed % COUNT_OF(SETTINGS)];
+        double scanned = solved_dbm(scenario, settings, true);
+        assert_near(solved_dbm(scenario, settings, false), scanned, 2e-4);
+        skf_scenario_free(scenario);
+    }
+}
+
+static void threads_give_the_same_file(void **state) {
+    for (int seed = 3; seed < trials(20); seed += 5) {
+        Scenario *scenario = random_fleet(seed);
+        char *json[2];
+        for (int i = 0; i < 2; i++) {
+            Plan *plan = plan_of(scenario, "threads=%d %s", 1 + 2 * i, seed % 2 ? "align_s=2" : "");
+            plan->solve_s = 0;
+            assert_int_equal(skf_plan_json(plan, &json[i], NULL), SKF_OK);
+            skf_plan_free(plan);
+        }
+        assert_string_equal(json[0], json[1]);
+        skf_text_free(json[0]);
+        skf_text_free(json[1]);
+        skf_scenario_free(scenario);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(pruning_keeps_the_optimum),
+                                       cmocka_unit_test(threads_give_the_same_file)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
