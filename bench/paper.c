@@ -23,11 +23,15 @@ typedef struct Size {
     int nodes, slots, transfers;
 } Size;
 
-/* The paper's Sections III-D2 and IV-D2. */
-static double stated_cost(Size size) {
-    double shares = (double)size.transfers * size.slots;
-    return square(size.nodes) * (size.nodes + size.slots) * size.transfers +
-           (size.transfers > 1 ? pow(shares, 2.38) * log(shares) : 0);
+/* The paper's Sections III-D2 and IV-D2 state M^3 Z + M^2 T Z + (Z T)^2.38 log(Z T), without
+ * constants. A sum grows no faster than its fastest term. */
+static double stated_growth(Size a, Size b) {
+    double nodes = (double)b.nodes / a.nodes, slots = (double)b.slots / a.slots,
+           transfers = (double)b.transfers / a.transfers;
+    double graph = square(nodes) * greater(nodes, slots) * transfers;
+    double lp =
+        pow(transfers * slots, 2.38) * log(b.transfers * b.slots) / log(a.transfers * a.slots);
+    return a.transfers > 1 ? greater(graph, lp) : graph;
 }
 
 static double iteration_s(Size size, double *iterations) {
@@ -54,6 +58,6 @@ void bench_paper(void) {
         double first = 0, second = 0, growth = iteration_s(b, &second) / iteration_s(a, &first);
         printf("%9d  %2d, %4d, %d -> %2d, %4d, %d %18.2f %9.2f  %.0f -> %.0f\n",
                a.transfers > 1 ? 4 : 2, a.nodes, a.slots, a.transfers, b.nodes, b.slots,
-               b.transfers, growth, stated_cost(b) / stated_cost(a), first, second);
+               b.transfers, growth, stated_growth(a, b), first, second);
     }
 }

@@ -88,7 +88,9 @@ static void print_growth(const char *name, const char *small, const char *large)
 
 void bench_growth(void) {
     print_growth("300 -> 3,000 slots", CITY " threads=1 slot_s=1", CITY " threads=1");
-    print_growth("100 -> 1,000 drones", CITY " threads=1 drones=100 towers=10 side_m=1581",
+    print_growth("100 -> 1,000 drones", CITY " threads=1 drones=100 side_m=1581",
+                 CITY " threads=1");
+    print_growth("and 10 -> 100 towers", CITY " threads=1 drones=100 side_m=1581 towers=10",
                  CITY " threads=1");
 }
 

@@ -1,8 +1,10 @@
-/* Fails each allocation of the process in turn, those of the libraries underneath included. */
+/* Fails each allocation of the process in turn, those of the libraries underneath included.
+ * Clp's own are spared, because it does not survive that; see solve/lp.cpp. */
 #include <errno.h>
-#include <stdio.h>
+#include <limits.h>
 #include <stdlib.h>
 
+#include "solve/lp.h"
 #include "support.h"
 #include "tour.h"
 
@@ -16,12 +18,22 @@ void *REAL(malloc)(size_t size);
 void *REAL(calloc)(size_t count, size_t size);
 void *REAL(realloc)(void *memory, size_t size);
 void REAL(free)(void *memory);
+bool __real_lp_solve(void *solver, Lp *lp);
+bool __wrap_lp_solve(void *solver, Lp *lp);
 /* NOLINTEND(bugprone-reserved-identifier) */
 
-static long made, doomed = -1, live;
+static long made, doomed = -1, live, last_counted = LONG_MAX;
+
+/* Only the first allocation counts, which checks for room. */
+bool __wrap_lp_solve(void *solver, Lp *lp) { /* NOLINT(bugprone-reserved-identifier) */
+    last_counted = made;
+    bool ok = __real_lp_solve(solver, lp);
+    last_counted = LONG_MAX;
+    return ok;
+}
 
 __attribute__((no_sanitize("address"))) static bool refuse(void) {
-    if (made++ != doomed)
+    if (made > last_counted || made++ != doomed)
         return false;
     errno = ENOMEM;
     return true;
@@ -46,14 +58,14 @@ OVERRIDE void free(void *memory) {
     REAL(free)(memory);
 }
 
-static void fail_each(Tour tour) {
+static void fail_each(Tour tour, int stride) {
     uint64_t expected, hash;
     skf_error error;
     assert_int_equal(take_tour(tour, "1", &expected, &error), SKF_OK);
     made = 0;
     take_tour(tour, "1", &hash, &error);
     long count = made, refusals = 0;
-    for (long victim = 0; victim < count; victim++) {
+    for (long victim = 0; victim < count; victim += stride) {
         long before = live;
         made = 0;
         doomed = victim;
@@ -61,39 +73,47 @@ static void fail_each(Tour tour) {
         doomed = -1;
         refusals += code == SKF_SYSTEM;
         if (live != before)
-            printf("allocation %ld of %ld: %ld blocks leaked\n", victim, count, live - before);
+            fail_msg("allocation %ld of %ld: %ld blocks leaked", victim, count, live - before);
         if (code == SKF_OK ? hash != expected : code != SKF_SYSTEM) /* qsort, for one, copes */
-            printf("allocation %ld of %ld: code %d: %s\n", victim, count, code,
-                   code ? error.message : "");
+            fail_msg("allocation %ld of %ld: code %d: %s", victim, count, code,
+                     code ? error.message : "");
     }
-    printf("%ld of %ld\n", refusals, count);
-    assert_between(refusals, count / 2, count);
+    print_message("%ld allocations, in steps of %d: %ld failures reported\n", count, stride,
+                  refusals);
+    assert_between(refusals * stride, 0.9 * count, count + stride);
 }
 
 static void one_transfer_and_its_exports(void **state) {
-    fail_each(TOUR_SINGLE);
+    fail_each(TOUR_SINGLE, 1);
 }
 
-static void two_transfers(void **state) {
-    fail_each(TOUR_JOINT);
+static void two_streams(void **state) {
+    fail_each(TOUR_STREAM, 1);
+}
+
+/* This search is slow, so every allocation gets its turn only with SKYFERRY_TRIALS=23. */
+static void two_whole_transfers(void **state) {
+    fail_each(TOUR_WHOLE, imax(1, 23 / trials(1)));
 }
 
 static void the_papers_method(void **state) {
-    fail_each(TOUR_PAPER);
+    fail_each(TOUR_PAPER, 1);
 }
 
 static void readers_and_a_fit(void **state) {
-    fail_each(TOUR_FILES);
+    fail_each(TOUR_FILES, 1);
 }
 
 static void a_study_and_a_fleet(void **state) {
-    fail_each(TOUR_STUDY);
+    fail_each(TOUR_STUDY, 1);
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(one_transfer_and_its_exports), cmocka_unit_test(the_papers_method),
-        cmocka_unit_test(readers_and_a_fit), cmocka_unit_test(a_study_and_a_fleet),
-        cmocka_unit_test(two_transfers)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(one_transfer_and_its_exports),
+                                       cmocka_unit_test(the_papers_method),
+                                       cmocka_unit_test(readers_and_a_fit),
+                                       cmocka_unit_test(a_study_and_a_fleet),
+                                       cmocka_unit_test(two_streams),
+                                       cmocka_unit_test(two_whole_transfers)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

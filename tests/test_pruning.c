@@ -3,6 +3,7 @@
 
 #include "core/text.h"
 #include "radiomap/pathloss.h"
+#include "solve/search.h"
 #include "solve/solve.h"
 #include "support.h"
 
@@ -62,6 +63,55 @@ static void pruning_keeps_the_optimum(void **state) {
     }
 }
 
+/* Dijkstra's algorithm as the textbook has it. */
+static double plain_earliest(Links *links, const Job *job) {
+    double arrival_s[64];
+    bool done[64] = {0};
+    for (int n = 0; n < 64; n++)
+        arrival_s[n] = n == job->from ? job->release_s : INFINITY;
+    for (;;) {
+        int next = job->to;
+        for (int n = 0; n < links->node_count; n++)
+            next = !done[n] && arrival_s[n] < arrival_s[next] ? n : next;
+        if (next == job->to)
+            return lesser(arrival_s[next], 999);
+        done[next] = true;
+        for (int n = 0; n < links->node_count; n++)
+            if (!done[n])
+                arrival_s[n] = lesser(
+                    arrival_s[n],
+                    links_send(links, (Use){next, n, arrival_s[next], 60, NULL}, job->bits).end_s);
+    }
+}
+
+static void the_search_equals_plain_dijkstra(void **state) {
+    int arrivals = 0;
+    for (int seed = 0; seed < trials(20); seed++) {
+        Error error;
+        SCRATCH(scratch, &error);
+        Scenario *scenario = random_fleet(seed);
+        Options options = options_of("threads=2");
+        Control control;
+        Problem problem;
+        control_start(&control, &options);
+        assert_true(options_complete(&options, &error));
+        Links *links = links_new(&scratch, scenario, &options, (Slots){0.5, 120}, &control);
+        problem_start(&problem, links, NAN, &error);
+        assert_true(problem_add_transfers(&scratch, &problem));
+        Search *search = search_new(&scratch, &problem);
+        for (int dbm = -130; dbm <= -70; dbm += 10) {
+            double arrival_s;
+            links->level = dbm * NATS_PER_DB;
+            assert_true(
+                search_earliest(search, problem.jobs.at, problem.jobs.at->bits, &arrival_s));
+            assert_near(lesser(arrival_s, 999), plain_earliest(links, problem.jobs.at), 1e-3);
+            arrivals += isfinite(arrival_s) != 0;
+        }
+        skf_scenario_free(scenario);
+    }
+    assert_between(arrivals, 2 * trials(20), 6 * trials(20));
+}
+
 static void threads_give_the_same_file(void **state) {
     for (int seed = 3; seed < trials(20); seed += 5) {
         Scenario *scenario = random_fleet(seed);
@@ -81,6 +131,7 @@ static void threads_give_the_same_file(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(pruning_keeps_the_optimum),
+                                       cmocka_unit_test(the_search_equals_plain_dijkstra),
                                        cmocka_unit_test(threads_give_the_same_file)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

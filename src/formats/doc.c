@@ -1,57 +1,21 @@
 #include "formats/doc.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "core/limits.h"
 #include "core/options.h"
+#include "formats/json_text.h"
 
 enum { FORMAT_VERSION = 1 };
-
-/* Refuses what would take jansson too much stack or memory, before it starts. */
-static bool check_size(const char *text, Error *error) {
-    long depth = 0, weight = 0, line = 1;
-    for (bool quoted = false; *text; text++) {
-        line += *text == '\n';
-        if (quoted && *text == '\\' && text[1])
-            text++;
-        else if (*text == '"')
-            quoted = !quoted;
-        else if (!quoted) {
-            depth += (*text == '[' || *text == '{') - (*text == ']' || *text == '}');
-            weight += *text == ',' || *text == '[' || *text == ':' ? 1 : *text == '{' ? 3 : 0;
-        }
-        if (depth > MAX_NESTING)
-            return BAD_INPUT(error, "line %ld: nesting is deeper than the limit of %d", line,
-                             MAX_NESTING);
-        if (weight > MAX_JSON_VALUES)
-            return BAD_INPUT(error, "line %ld: there are more values than the limit of %d", line,
-                             MAX_JSON_VALUES);
-    }
-    return true;
-}
-
-static void release(void *value) {
-    json_decref(value);
-}
 
 bool doc_parse(Pool *pool, const char *text, Doc *root) {
     if (strncmp(text, "\xEF\xBB\xBF", 3) == 0)
         text += 3;
     if (!text[strspn(text, " \t\r\n")])
         return BAD_INPUT(pool->error, "the file is empty");
-    TRY(check_size(text, pool->error));
-    json_error_t problem;
-    errno = 0;
-    *root = (Doc){json_loads(text, JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &problem),
-                  pool->error, ""};
-    if (!root->value && (errno == ENOMEM || json_error_code(&problem) == json_error_out_of_memory))
-        return NO_MEMORY(pool->error);
-    if (!root->value)
-        return BAD_INPUT(pool->error, "line %d, column %d: bad JSON: %s", problem.line,
-                         problem.column, problem.text);
-    TRY(pool_defer(pool, release, root->value));
+    *root = (Doc){json_from_text(pool, text), pool->error, ""};
+    TRY(root->value);
     return json_is_object(root->value) ||
            BAD_INPUT(pool->error, "line 1: the file must hold one JSON object");
 }

@@ -5,6 +5,7 @@
 #include <ClpEventHandler.hpp>
 #include <ClpFactorization.hpp>
 #include <ClpSimplex.hpp>
+#include <cstdlib>
 #include <new>
 #include <vector>
 
@@ -28,6 +29,29 @@ class Stopper : public ClpEventHandler {
     const Lp *lp_;
     int pivots_ = 0;
 };
+
+// Clp leaks, and may free twice, when one of its own allocations fails. So room for it is checked
+// first, and a model that ran out all the same is abandoned, not destroyed.
+struct Solver {
+    ClpSimplex *model;
+};
+
+bool has_room(const Lp *lp) {
+    size_t bytes =
+        (1 << 16) + 1024 * size_t(lp->rows + lp->columns) + 128 * size_t(lp->starts[lp->columns]);
+    void *volatile room = std::malloc(bytes);
+    bool found = room != nullptr;
+    std::free(room);
+    return found;
+}
+
+ClpSimplex *new_model() {
+    auto *model = new ClpSimplex();
+    model->setLogLevel(0);
+    model->scaling(0);
+    model->factorization()->setPersistenceFlag(1); // keeps its arrays between solves
+    return model;
+}
 
 void run(ClpSimplex &model, Lp *lp) {
     std::vector<double> cost(lp->columns, 0.0);
@@ -58,26 +82,24 @@ void run(ClpSimplex &model, Lp *lp) {
 } // namespace
 
 void *lp_solver_new(void) {
-    try {
-        auto *model = new ClpSimplex();
-        model->setLogLevel(0);
-        model->scaling(0);
-        model->factorization()->setPersistenceFlag(1); // keeps its arrays between solves
-        return model;
-    } catch (...) {
-        return nullptr;
-    }
+    return std::calloc(1, sizeof(Solver));
 }
 
 void lp_solver_free(void *solver) {
-    delete static_cast<ClpSimplex *>(solver);
+    delete static_cast<Solver *>(solver)->model;
+    std::free(solver);
 }
 
 bool lp_solve(void *solver, Lp *lp) {
+    ClpSimplex *&model = static_cast<Solver *>(solver)->model;
     lp->solved = false;
+    if (!has_room(lp))
+        return false;
     try {
-        run(*static_cast<ClpSimplex *>(solver), lp);
+        model = model ? model : new_model();
+        run(*model, lp);
     } catch (const std::bad_alloc &) {
+        model = nullptr;
         return false;
     } catch (...) {
         lp->solved = false;

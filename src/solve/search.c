@@ -4,6 +4,7 @@
 #include "link/ceiling.h"
 
 #define FEWEST_NODES_TO_PRUNE 12
+#define FEWEST_RECEIVERS_FOR_WAVES 48
 #define FEWEST_LINKS_TO_SHARE 512 /* among threads */
 /* Just above the layout's, so that every route found here can be laid out. */
 #define SPARE 1.001e-9
@@ -23,17 +24,18 @@ typedef struct Finds {
 } Finds;
 
 struct Search {
-    Pool *pool;
+    Pool *pools; /* [worker] */
     const Problem *problem;
     Ceilings *ceilings;
     const Job *job;
     double bits;
     double start_s, end_s; /* of the block in hand */
     Finds best, *by_worker;
-    bool *settled;
-    int *rank;           /* a settled node's place in `senders` */
+    double *started_s; /* the arrival that a node's links count from; INFINITY if it is no sender */
+    int *rank;         /* a sender's place in `senders` */
     Progress **progress; /* [sender][receiver] */
-    Ints senders, receivers, route;
+    Ints senders, receivers, wave, route;
+    const Ints *moving; /* the senders that threads are advancing */
 };
 
 static bool finds_new(Pool *pool, int nodes, Finds *finds) {
@@ -46,16 +48,16 @@ Search *search_new(Pool *pool, const Problem *problem) {
     int nodes = problem->links->node_count;
     if (!ALLOC(pool, search, 1))
         return NULL;
-    search->pool = pool;
+    search->pools = pool_branches(pool, problem->control->threads);
     search->problem = problem;
     search->ceilings =
         ceilings_new(pool, problem->links, !problem->unpruned && nodes >= FEWEST_NODES_TO_PRUNE);
     int workers = nodes * nodes >= FEWEST_LINKS_TO_SHARE ? problem->control->threads : 0;
-    bool ok = search->ceilings && finds_new(pool, nodes, &search->best) &&
-              ALLOC(pool, search->by_worker, workers) && ALLOC(pool, search->settled, nodes) &&
-              ALLOC(pool, search->progress, nodes) && ALLOC(pool, search->rank, nodes) &&
-              RESERVE(pool, search->senders, nodes) && RESERVE(pool, search->receivers, nodes) &&
-              RESERVE(pool, search->route, nodes);
+    bool ok = search->pools && search->ceilings && RESERVE(pool, search->wave, nodes) &&
+              finds_new(pool, nodes, &search->best) && ALLOC(pool, search->by_worker, workers) &&
+              ALLOC(pool, search->started_s, nodes) && ALLOC(pool, search->progress, nodes) &&
+              ALLOC(pool, search->rank, nodes) && RESERVE(pool, search->senders, nodes) &&
+              RESERVE(pool, search->receivers, nodes) && RESERVE(pool, search->route, nodes);
     for (int w = 0; ok && w < workers; w++)
         ok = finds_new(pool, nodes, &search->by_worker[w]);
     return ok ? search : NULL;
@@ -67,17 +69,27 @@ static void offer(const Search *search, Finds *finds, int from, int to, double a
         return;
     if (arrival_s == finds->arrival_s[to]) {
         int rival = finds->via[to];
-        if (search->settled[to] || search->rank[rival] < search->rank[from])
+        if (isfinite(search->started_s[to]) || search->rank[rival] < search->rank[from])
             return;
     }
     finds->arrival_s[to] = arrival_s;
     finds->via[to] = from;
 }
 
+static bool start_links(const Search *search, Asker asker, int from) {
+    Pool *pool = &search->pools[asker.worker];
+    pool->error = asker.error;
+    TRY(search->progress[from] ||
+        ALLOC(pool, search->progress[from], search->problem->links->node_count));
+    for (int i = 0; i < search->receivers.count; i++)
+        search->progress[from][search->receivers.at[i]] = (Progress){search->started_s[from], 0, 0};
+    return true;
+}
+
 /* Carries every link of one sender through the block. */
 static void advance(const Search *search, Links *links, int from, Finds *finds) {
     const double *best_s = search->best.arrival_s;
-    double start_s = greater(search->start_s, best_s[from]);
+    double start_s = greater(search->start_s, search->started_s[from]);
     ceilings_bits(search->ceilings, links, from, start_s, finds->ceiling_bits);
     for (int i = 0; i < search->receivers.count; i++) {
         int to = search->receivers.at[i];
@@ -88,7 +100,7 @@ static void advance(const Search *search, Links *links, int from, Finds *finds) 
             continue;
         /* Nothing that arrives after the best arrival so far, there or at the sink, can matter. */
         double until_s = lesser(search->end_s, lesser(best_s[to], best_s[search->job->to]));
-        if (until_s <= start_s)
+        if (until_s <= start_s || to == from)
             continue;
         Sent sent = links_send(links, (Use){from, to, link->known_s, until_s, NULL},
                                needed_bits - link->known_bits);
@@ -100,23 +112,29 @@ static void advance(const Search *search, Links *links, int from, Finds *finds) 
 static bool advance_task(void *context, int index, int worker, Error *error) {
     const Search *search = context;
     Links lane = links_lane(search->problem->links, worker, error);
-    advance(search, &lane, search->senders.at[index], &search->by_worker[worker]);
+    int from = search->moving->at[index];
+    TRY(search->moving != &search->wave || start_links(search, lane.asker, from));
+    advance(search, &lane, from, &search->by_worker[worker]);
     return !lane.failed;
 }
 
-static bool advance_all(Search *search) {
+/* Advances the senders, or the wave, whose links first start afresh. */
+static bool advance_all(Search *search, const Ints *moving) {
     const Problem *problem = search->problem;
     const Ints *receivers = &search->receivers;
-    if (search->senders.count * receivers->count < FEWEST_LINKS_TO_SHARE) {
-        for (int i = search->senders.count - 1; i >= 0; i--)
-            advance(search, problem->links, search->senders.at[i], &search->best);
+    if (moving->count == 1 || moving->count * receivers->count < FEWEST_LINKS_TO_SHARE) {
+        for (int i = moving->count - 1; i >= 0; i--) {
+            TRY(moving != &search->wave ||
+                start_links(search, (Asker){0, problem->error}, moving->at[i]));
+            advance(search, problem->links, moving->at[i], &search->best);
+        }
         return true;
     }
+    search->moving = moving;
     for (int w = 0; w < problem->control->threads; w++)
         for (int i = 0; i < receivers->count; i++)
             search->by_worker[w].arrival_s[receivers->at[i]] = INFINITY;
-    TRY(parallel_for(problem->control, search->senders.count, advance_task, search, false,
-                     problem->error));
+    TRY(parallel_for(problem->control, moving->count, advance_task, search, false, problem->error));
     for (int w = 0; w < problem->control->threads; w++) {
         for (int i = 0; i < receivers->count; i++) {
             int to = receivers->at[i];
@@ -127,33 +145,41 @@ static bool advance_all(Search *search) {
     return true;
 }
 
-static bool settle(Search *search, int node) {
-    TRY(search->progress[node] ||
-        ALLOC(search->pool, search->progress[node], search->problem->links->node_count));
-    search->settled[node] = true;
-    search->rank[node] = search->senders.count;
-    search->senders.at[search->senders.count++] = node;
-    for (int i = 0; i < search->receivers.count; i++)
-        search->progress[node][search->receivers.at[i]] =
-            (Progress){search->best.arrival_s[node], 0, 0};
-    return true;
+static void join_wave(Search *search, int node) {
+    if (isinf(search->started_s[node])) {
+        search->rank[node] = search->senders.count;
+        search->senders.at[search->senders.count++] = node;
+    }
+    search->started_s[node] = search->best.arrival_s[node];
+    search->wave.at[search->wave.count++] = node;
 }
 
-/* The unsettled node that is reached first, by `end_s`; or -1. The sink wins a tie. */
-static int next_reached(const Search *search, double end_s) {
-    int best = search->job->to;
+/* Gathers nodes that were reached in this block, before the sink, and have not sent since. A small
+ * fleet takes only the earliest, whose arrival is final. A large one takes all, to keep threads
+ * busy; a node that is then reached earlier joins a later wave again. */
+static bool gather_wave(Search *search) {
+    const double *arrival_s = search->best.arrival_s;
+    int earliest = -1;
+    search->wave.count = 0;
     for (int i = 0; i < search->receivers.count; i++) {
         int node = search->receivers.at[i];
-        if (!search->settled[node] && search->best.arrival_s[node] < search->best.arrival_s[best])
-            best = node;
+        if (arrival_s[node] > search->end_s || arrival_s[node] >= search->started_s[node] ||
+            arrival_s[node] >= arrival_s[search->job->to])
+            continue;
+        if (search->receivers.count >= FEWEST_RECEIVERS_FOR_WAVES)
+            join_wave(search, node);
+        else if (earliest < 0 || arrival_s[node] < arrival_s[earliest])
+            earliest = node;
     }
-    return search->best.arrival_s[best] <= end_s ? best : -1;
+    if (earliest >= 0)
+        join_wave(search, earliest);
+    return search->wave.count > 0;
 }
 
-static void drop_settled(Search *search) {
+static void drop_senders(Search *search) {
     int kept = 0;
     for (int i = 0; i < search->receivers.count; i++)
-        if (!search->settled[search->receivers.at[i]])
+        if (isinf(search->started_s[search->receivers.at[i]]))
             search->receivers.at[kept++] = search->receivers.at[i];
     search->receivers.count = kept;
 }
@@ -161,17 +187,18 @@ static void drop_settled(Search *search) {
 static bool begin(Search *search, const Job *job, double bits) {
     search->job = job;
     search->bits = bits;
-    search->senders.count = search->route.count = 0;
+    search->senders.count = search->wave.count = search->route.count = 0;
     search->receivers.at[0] = job->to;
     search->receivers.count = 1;
     for (int n = 0; n < search->problem->links->node_count; n++) {
         search->best.arrival_s[n] = INFINITY;
-        search->settled[n] = false;
+        search->started_s[n] = INFINITY;
         if (n != job->from && n != job->to && can_relay(search->problem, n, bits))
             search->receivers.at[search->receivers.count++] = n;
     }
     search->best.arrival_s[job->from] = job->release_s;
-    return settle(search, job->from);
+    join_wave(search, job->from);
+    return start_links(search, (Asker){0, search->problem->error}, job->from);
 }
 
 static void trace_route(Search *search) {
@@ -195,15 +222,12 @@ bool search_earliest(Search *search, const Job *job, double bits, double *arriva
         search->end_s = block + 1 == links->block_count
                             ? job->deadline_s
                             : lesser((block + 1) * block_s, job->deadline_s);
-        drop_settled(search);
+        drop_senders(search);
         ceilings_focus(search->ceilings, block, search->receivers.at, search->receivers.count);
-        TRY(advance_all(search));
-        int node;
-        while ((node = next_reached(search, search->end_s)) >= 0 && node != job->to) {
-            TRY(settle(search, node));
-            advance(search, links, node, &search->best);
-        }
-        if (node == job->to)
+        TRY(advance_all(search, &search->senders));
+        while (gather_wave(search))
+            TRY(advance_all(search, &search->wave));
+        if (search->best.arrival_s[job->to] <= search->end_s)
             break;
     }
     *arrival_s = search->best.arrival_s[job->to];

@@ -76,8 +76,10 @@ static bool walk(Luggage *l, Tour tour) {
     switch (tour) {
     case TOUR_SINGLE:
         return single(l);
-    case TOUR_JOINT:
-        return set(l, "drones", "2") && set(l, "transfers", "2") && set(l, "size_mbit", "0.5") &&
+    case TOUR_STREAM:
+    case TOUR_WHOLE:
+        return set(l, "split", tour == TOUR_STREAM ? "stream" : "1") && set(l, "drones", "2") &&
+               set(l, "transfers", "2") && set(l, "size_mbit", "0.5") && set(l, "horizon_s", "5") &&
                solve_generated(l);
     case TOUR_PAPER:
         return set(l, "drones", "2") && set(l, "method", "paper") && solve_generated(l);

@@ -6,7 +6,15 @@
 
 #include "skyferry.h"
 
-typedef enum { TOUR_SINGLE, TOUR_JOINT, TOUR_PAPER, TOUR_FILES, TOUR_STUDY, TOUR_COUNT } Tour;
+typedef enum {
+    TOUR_SINGLE,
+    TOUR_STREAM,
+    TOUR_WHOLE,
+    TOUR_PAPER,
+    TOUR_FILES,
+    TOUR_STUDY,
+    TOUR_COUNT
+} Tour;
 
 /* Stops at the first failure. It is safe on any thread, and frees all that it makes. */
 skf_code take_tour(Tour tour, const char *threads, uint64_t *hash, skf_error *error);

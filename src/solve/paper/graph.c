@@ -31,6 +31,13 @@ double edge_weight(const Commodity *c, int from, int to, double start_s, double 
     return isfinite(level) ? level : highest - throughput_surplus(&edge, highest);
 }
 
+/* One evaluation tells whether an edge can weigh less than `level`, which spares most root finding
+ * and changes no route. */
+static bool may_beat(const Commodity *c, int from, int to, int k, double level) {
+    Edge edge = {c, commodity_use(c, from, to, c->times[k], c->times[k + 1])};
+    return from == to || level > c->problem->highest || !(throughput_surplus(&edge, level) < 0);
+}
+
 /* `reach` is the best bottleneck to each node of this layer, and `next` gets that of the next. */
 static void cross_layer(const Commodity *c, int k, const double *reach, double *next,
                         int *came_from) {
@@ -42,7 +49,7 @@ static void cross_layer(const Commodity *c, int k, const double *reach, double *
         if (to != job->to && (k + 2 == c->layers || !can_relay(c->problem, to, c->bits)))
             continue;
         for (int from = 0; from < c->layers; from++) {
-            if (reach[from] == INFINITY || from == job->to)
+            if (reach[from] >= next[to] || from == job->to || !may_beat(c, from, to, k, next[to]))
                 continue;
             double bottleneck =
                 greater(reach[from], edge_weight(c, from, to, c->times[k], c->times[k + 1], guess));

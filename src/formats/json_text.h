@@ -1,0 +1,12 @@
+/* Hands text to jansson, within limits and safely when memory runs out. */
+#ifndef SKF_FORMATS_JSON_TEXT_H
+#define SKF_FORMATS_JSON_TEXT_H
+
+#include <jansson.h>
+
+#include "core/pool.h"
+
+/* The value lives as long as `pool`. NULL on failure. */
+json_t *json_from_text(Pool *pool, const char *text);
+
+#endif
