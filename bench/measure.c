@@ -37,7 +37,7 @@ skf_scenario *generated(const char *settings) {
 void make_ready(const char *settings, Ready *ready) {
     *ready = (Ready){.pool.error = &ready->error, .options = options_from(settings)};
     const Scenario *scenario = generated(settings);
-    Slots slots;
+    Slots slots = {0};
     control_start(&ready->control, &ready->options);
     require(options_complete(&ready->options, &ready->error) &&
                 scenario_slots(scenario, NAN, &slots, &ready->error),

@@ -40,7 +40,7 @@ static Found fly(const Scenario *scenario, const Plan *plan, int seed) {
     control_start(&control, &options);
     assert_true(trace_plan(&scratch, scenario, plan, &trace) &&
                 simulate(&scratch, scenario, plan, &trace, &control, &simulation));
-    for (int run = 0; run < RUNS; run++) {
+    for (int run = 0; simulation.delivered && run < RUNS; run++) {
         found.whole += (simulation.delivered[run] >= 1) / (double)RUNS;
         found.exceed += simulation.exceed_fraction[run] / RUNS;
         found.exceed_error += square(simulation.exceed_fraction[run]) / RUNS;

@@ -33,10 +33,6 @@ skf_code call_end(Call *call, bool ok) {
     return call->error.code;
 }
 
-bool call_needs(Call *call, bool present, const char *what) {
-    return present || BAD_INPUT(&call->error, "none of these may be NULL: %s", what);
-}
-
 bool all_named(const char *const *names, size_t count) {
     for (size_t i = 0; i < count; i++)
         TRY(names && count < INT32_MAX && names[i]);

@@ -23,7 +23,9 @@ bool call_begin(Call *call, const skf_options *options, skf_error *error);
 skf_code call_end(Call *call, bool ok);
 
 /* Fails unless `present`; `what` lists the arguments that may not be NULL. */
-bool call_needs(Call *call, bool present, const char *what);
+static inline bool call_needs(Call *call, bool present, const char *what) {
+    return present || BAD_INPUT(&call->error, "none of these may be NULL: %s", what);
+}
 
 /* Is this a list of `count` strings? */
 bool all_named(const char *const *names, size_t count);

@@ -11,7 +11,7 @@
 
 typedef skf_error Error;
 
-#define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, format_index + 1)))
+#define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
 void error_set(Error *error, skf_code code, const char *format, ...) PRINTF_LIKE(3);

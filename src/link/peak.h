@@ -13,8 +13,8 @@ typedef struct Term {
 typedef struct Peak {
     Term *terms; /* those that can exceed `floor` */
     int count;
-    double floor; /* Y is almost never below this */
     bool alone;   /* there is one protected node */
+    double floor; /* Y is almost never below this */
 } Peak;
 
 /* Drops the terms that cannot exceed the floor, and returns what Y almost never exceeds. */

@@ -49,7 +49,7 @@ static bool gather_peaks(const Power *power, int node, int block, int worker, Er
     fading_trim(laws);
     for (int i = 0; i < BLOCK; i++)
         peaks[i] =
-            (Peak){&power->terms[((size_t)worker * BLOCK + i) * towers], 0, -INFINITY, towers == 1};
+            (Peak){&power->terms[((size_t)worker * BLOCK + i) * towers], 0, towers == 1, -INFINITY};
     Stretch sender;
     stretch_of_block(power->scenario, node, power->slots, block, &sender);
     const Fading *law = NULL;

@@ -25,7 +25,7 @@ typedef struct Soft {
 
 static bool measure_columns(Soft *soft) {
     const Shares *shares = soft->shares;
-    TRY(RESERVE(soft->pool, soft->airtime, shares->steps.count) &&
+    TRY(RESERVE(soft->pool, soft->airtime, shares->steps.count + 1) && soft->airtime.at &&
         RESERVE(soft->pool, soft->weight, shares->columns.count));
     for (const Column *column = shares->columns.at;
          column < shares->columns.at + shares->columns.count; column++) {

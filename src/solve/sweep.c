@@ -66,7 +66,7 @@ static float price_of(Prices prices, int cell) {
 }
 
 void sweep_forward(Sweep *sweep, Prices prices, int source, int first, int last) {
-    bool active[GRID_MOST_MEMBERS];
+    bool active[GRID_MOST_MEMBERS] = {0};
     float barrier[GRID_MOST_MEMBERS] = {0};
     memcpy(active, sweep->relays, (size_t)sweep->grid->width);
     active[source] = true;
@@ -80,8 +80,8 @@ void sweep_forward(Sweep *sweep, Prices prices, int source, int first, int last)
 
 void sweep_backward(Sweep *sweep, Prices prices, const Seed *seeds, int count, int first,
                     int last) {
-    bool active[GRID_MOST_MEMBERS];
-    float barrier[GRID_MOST_MEMBERS];
+    bool active[GRID_MOST_MEMBERS] = {0};
+    float barrier[GRID_MOST_MEMBERS] = {0};
     for (int m = 0; m < sweep->grid->width; m++) {
         active[m] = true;
         barrier[m] = sweep->relays[m] ? 0 : INFINITY;

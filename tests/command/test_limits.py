@@ -18,7 +18,8 @@ def capped(kind, size):
 
 class Limits(Case):
     def over(self, arguments, *phrases):
-        done = self.run_command(*arguments, status=2, preexec_fn=capped(resource.RLIMIT_AS, 1 << 30))
+        done = self.run_command(*arguments, status=2,
+                                preexec_fn=capped(resource.RLIMIT_AS, 1 << 30))
         for phrase in phrases:
             self.assertIn(phrase, done.stderr)
 
@@ -39,7 +40,8 @@ class Limits(Case):
         self.over(["plan", self.write("wide.json", '{"a": [' + "{}," * 9000000 + "0]}")], "limit")
 
     def test_a_mission_that_jumps_for_years(self):
-        items = [(16, 0, 0, 0, 10), (16, 0, 0, 0, 10.001), (16, 0, 0, 0, 10.002), (177, 1, 2e9, 0, 0)]
+        items = [(16, 0, 0, 0, 10), (16, 0, 0, 0, 10.001), (16, 0, 0, 0, 10.002),
+                 (177, 1, 2e9, 0, 0)]
         text = "QGC WPL 110\n" + "".join(f"{i}\t0\t3\t{c}\t{a}\t{b}\t0\t0\t{lat}\t{lon}\t30\t1\n"
                                          for i, (c, a, b, lat, lon) in enumerate(items))
         self.over(["track", self.write("m.waypoints", text)], "m.waypoints", "limit")
@@ -51,7 +53,8 @@ class Limits(Case):
         self.over(["track", self.write("deep.gpx", "<gpx>" + "<a>" * 100000)], "limit of 64")
 
     def test_files_that_unpack_without_end(self):
-        for start, filler in [(b"{", b" "), (b"time_s,x_m,y_m,height_m\n", b"\n"), (b"<gpx>", b" ")]:
+        for start, filler in [(b"{", b" "), (b"time_s,x_m,y_m,height_m\n", b"\n"),
+                              (b"<gpx>", b" ")]:
             self.write("bomb.gz", gzip.compress(start) + gzip.compress(filler * (1 << 22)) * 2000)
             self.over(["plan" if start == b"{" else "track", "bomb.gz"], "bomb.gz", "limit")
         self.over(["track", self.write("line.csv", "time_s,x_m,y_m,height_m\n" + "7" * (1 << 25))],

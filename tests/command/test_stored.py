@@ -41,7 +41,7 @@ class Schemas(Case):
         for kind, paths in {
                 "scenario": [DEMO, self.folder / "generated.json", *CASES.glob("*/scenario.json")],
                 "plan": [release / "replan.json" for release in RELEASES],
-                "study": [PROJECT / "examples/study.json", *PROJECT.glob("studies/*.json")]}.items():
+                "study": [PROJECT / "examples/study.json", *PROJECT.glob("studies/*")]}.items():
             for path in paths + [release / f"{kind}.json" for release in RELEASES]:
                 self.validator(kind).validate(load(path))
 

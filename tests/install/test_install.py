@@ -41,7 +41,8 @@ class Install(unittest.TestCase):
         self.shell(f"skyferry verify {scenario} p.json")
 
         names = self.shell(f"nm -D --defined-only -j {library}").split()
-        declared = re.findall(r"SKF_API [^(]*?(skf_\w+)\(", (prefix / "include/skyferry.h").read_text())
+        header = (prefix / "include/skyferry.h").read_text()
+        declared = re.findall(r"SKF_API [^(]*?(skf_\w+)\(", header)
         self.assertEqual(sorted(name.split("@")[0] for name in names), sorted(declared))
 
         example = re.search(r"```c\n(.*?)```", (PROJECT / "docs/c-and-python.md").read_text(), re.S)
@@ -79,5 +80,5 @@ class Install(unittest.TestCase):
         self.shell(f"{sys.executable} -m venv --system-site-packages venv;"
                    f"venv/bin/pip install -q --no-index git+file://{PROJECT}")
         self.assertTrue(next(self.folder.glob("venv/lib/*/site-packages/skyferry/py.typed")))
-        self.assertEqual(self.shell("venv/bin/python -c 'import skyferry;"
-                                    "print(skyferry.plan(skyferry.generate()).status)'"), "optimal\n")
+        program = "import skyferry; print(skyferry.plan(skyferry.generate()).status)"
+        self.assertEqual(self.shell(f"venv/bin/python -c '{program}'"), "optimal\n")

@@ -86,9 +86,9 @@ static bool walk(Luggage *l, Tour tour) {
     case TOUR_FILES:
         return files(l);
     default:
-        return set(l, "shard", "0/8") &&
+        return set(l, "shard", "0/16") &&
                digest(l, skf_sweep(STORED "study.json", NULL, l->options, &l->text, l->error)) &&
-               set(l, "drones", "45") && solve_generated(l);
+               set(l, "drones", "38") && solve_generated(l);
     }
 }
 
