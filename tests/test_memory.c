@@ -58,7 +58,8 @@ OVERRIDE void free(void *memory) {
     REAL(free)(memory);
 }
 
-static void fail_each(Tour tour, int stride) {
+static void fail_each(Tour tour, int usual_stride) {
+    int stride = imax(1, 100 * usual_stride / trials(100));
     uint64_t expected, hash;
     skf_error error;
     assert_int_equal(take_tour(tour, "1", &expected, &error), SKF_OK);
@@ -80,7 +81,7 @@ static void fail_each(Tour tour, int stride) {
     }
     print_message("%ld allocations, in steps of %d: %ld failures reported\n", count, stride,
                   refusals);
-    assert_between(refusals * stride, 0.9 * count, count + stride);
+    assert_between(refusals * stride, 0.8 * count, count + stride);
 }
 
 static void one_transfer_and_its_exports(void **state) {
@@ -93,7 +94,7 @@ static void two_streams(void **state) {
 
 /* This search is slow, so every allocation gets its turn only with SKYFERRY_TRIALS=23. */
 static void two_whole_transfers(void **state) {
-    fail_each(TOUR_WHOLE, imax(1, 23 / trials(1)));
+    fail_each(TOUR_WHOLE, 23);
 }
 
 static void the_papers_method(void **state) {

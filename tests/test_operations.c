@@ -119,7 +119,7 @@ static void replanning_with_nothing_changed_is_never_worse(void **state) {
 
 static void a_lost_relay_is_planned_around(void **state) {
     int resent = 0;
-    for (int seed = 0; seed < trials(42); seed++) {
+    for (int seed = 0; seed < imax(42, trials(42)); seed++) {
         Toy toy;
         toy_draw(&toy, seed, 6, 14, 1 + seed / 6 % 2, seed % 5 < 2);
         Scenario *scenario = toy_scenario(&toy);

@@ -50,7 +50,7 @@ static Found fly(const Scenario *scenario, const Plan *plan, int seed) {
 }
 
 static void promises_are_kept_without_waste(void **state) {
-    int count = trials(20), missed = 0;
+    int count = imax(20, trials(20)), missed = 0;
     double mean_excess = 0, mean_exceed = 0;
     for (int seed = 0; seed < count; seed++) {
         Scenario *scenario = draw_scenario(seed);

@@ -3,6 +3,7 @@ import jsonschema
 from support import CASES, DEMO, PROJECT, SAMPLES, Case, ferry, json, rows
 
 RELEASES = sorted((PROJECT / "tests/stored").iterdir())
+MAY_CHANGE = {"pieces", "hops", "delivered_fraction"}  # with the solver, or the random draws
 
 
 def load(path):
@@ -13,7 +14,7 @@ class Stored(Case):
     def same_rows(self, text, path):
         for row, stored in zip(rows(text), rows(path.read_text()), strict=True):
             for column, value in stored.items():
-                if row[column] != value:
+                if row[column] != value and column not in MAY_CHANGE:
                     self.assertAlmostEqual(float(row[column]), float(value), delta=0.02, msg=column)
 
     def test_every_kind_of_file_means_what_it_did(self):

@@ -39,7 +39,7 @@ Options options_of(const char *settings) {
 
 int trials(int usual) {
     const char *factor = getenv("SKYFERRY_TRIALS");
-    return usual * (factor ? (int)strtol(factor, NULL, 10) : 1);
+    return (int)ceil(usual * (factor ? strtod(factor, NULL) : 1));
 }
 
 void check_through_file(const Scenario *scenario, const Plan *plan) {

@@ -26,7 +26,7 @@ Scenario *scenario_of(const char *format, ...) PRINTF_LIKE(1);
 /* `settings` reads like "method=paper split=3". */
 Options options_of(const char *settings);
 
-/* SKYFERRY_TRIALS multiplies the number of random trials, for a longer hunt. */
+/* SKYFERRY_TRIALS multiplies the number of random trials, for a longer hunt or a slow build. */
 int trials(int usual);
 
 /* Writes a plan, reads it back, and verifies it if it exists. */
