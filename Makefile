@@ -7,7 +7,7 @@ FUZZ_SECONDS ?= 300
 PYTHON ?= /usr/bin/python3
 MAKEFLAGS += --no-print-directory
 
-configure = cmake -S . -B $(BUILD) --log-level=WARNING $(1) $(CMAKE_FLAGS)
+configure = cmake -S . -B $(BUILD) --log-level=WARNING -DCMAKE_TARGET_MESSAGES=OFF $(1) $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) -j $(JOBS) $(1) -- -s
 with_clang = -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_FLAGS_RELEASE=-O1 -DSKF_TESTS=ON
 fuzz_sanitizers = address,undefined,float-cast-overflow,fuzzer-no-link

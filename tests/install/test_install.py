@@ -43,7 +43,7 @@ class Install(unittest.TestCase):
         names = self.shell(f"nm -D --defined-only -j {library}").split()
         header = (prefix / "include/skyferry.h").read_text()
         declared = re.findall(r"SKF_API [^(]*?(skf_\w+)\(", header)
-        self.assertEqual(sorted(name.split("@")[0] for name in names), sorted(declared))
+        self.assertEqual(sorted(names), sorted(declared))
 
         example = re.search(r"```c\n(.*?)```", (PROJECT / "docs/c-and-python.md").read_text(), re.S)
         (self.folder / "example.c").write_text(example[1])
