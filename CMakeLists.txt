@@ -52,7 +52,8 @@ target_link_libraries(skyferry_objects PUBLIC ${SKF_LIBRARIES})
 add_library(skyferry SHARED $<TARGET_OBJECTS:skyferry_objects>)
 target_link_libraries(skyferry PRIVATE ${SKF_LIBRARIES})
 target_link_options(skyferry PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
-set_target_properties(skyferry PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+set_target_properties(skyferry PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+                      LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/exports.map)
 
 # The static library is one object with its inner names made local, so they clash with nobody's.
 add_custom_command(
