@@ -16,7 +16,7 @@ static int query(Session *session) {
 
 const Command MAP_FIT_COMMAND = {
     "map fit",
-    "CSV... --transmitter LAT,LON,HEIGHT --power-dbm P --carrier-ghz F -o MAP",
+    "CSV... --transmitter LAT,LON,HEIGHT [--power-dbm P] --carrier-ghz F -o MAP",
     "Fit a radio map to measurements of one transmitter",
     "Each CSV has lat, lon, height_m, and one of rsrp_dbm, rx_power_dbm and path_loss_db.\n"
     "Give one file for each flight: the accuracy is measured on whole flights that are held out.\n"

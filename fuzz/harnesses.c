@@ -1,5 +1,6 @@
 #include "harnesses.h"
 
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +11,7 @@
 #include "formats/flight.h"
 #include "formats/npy.h"
 #include "formats/save.h"
-#include "study/study.h"
+#include "study/journal.h"
 
 struct Harness {
     const char *name;
@@ -78,6 +79,18 @@ static bool parse_study(const Harness *harness, const char *path, Error *error) 
     return study_read(&pool, path, &study);
 }
 
+static bool parse_journal(const Harness *harness, const char *path, Error *error) {
+    SCRATCH(pool, error);
+    const char *rows[8] = {0};
+    Study study = {.runs = COUNT_OF(rows)};
+    Journal journal = {.pool = &pool, .heading = "# study\n", .rows = rows};
+    size_t size;
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    bool ok = journal_read(&journal, &study, path, descriptor, &size);
+    close(descriptor);
+    return ok;
+}
+
 static bool query(const char *map, const char *points, Error *error) {
     char *csv;
     skf_code code = skf_map_query(map, points, NULL, &csv, error);
@@ -122,6 +135,7 @@ static const Harness HARNESSES[] = {
     {"scenario", parse_scenario},
     {"plan", parse_plan},
     {"study", parse_study},
+    {"journal", parse_journal},
     {"map", parse_map},
     {"measurements", parse_measurements},
     {"numpy", parse_numpy},

@@ -18,9 +18,8 @@ static void free_matches(void *matches) {
     globfree(matches);
 }
 
-/* Takes the complete lines, and returns their length in `size`. A kill may have cut the last. */
-static bool take_rows(Journal *journal, const Study *study, const char *path, int descriptor,
-                      size_t *size) {
+bool journal_read(Journal *journal, const Study *study, const char *path, int descriptor,
+                  size_t *size) {
     SCRATCH(scratch, journal->pool->error);
     Text text = {.pool = &scratch};
     char chunk[1 << 14];
@@ -59,7 +58,7 @@ static bool take_workers_rows(Journal *journal, const Study *study) {
         int descriptor = open(matches->gl_pathv[i], O_RDONLY | O_CLOEXEC);
         if (descriptor < 0)
             continue;
-        bool ok = take_rows(journal, study, matches->gl_pathv[i], descriptor, &size);
+        bool ok = journal_read(journal, study, matches->gl_pathv[i], descriptor, &size);
         close(descriptor);
         TRY(ok);
     }
@@ -91,7 +90,7 @@ bool journal_open(Pool *pool, const Study *study, const char *csv_path, Share sh
         return BAD_INPUT(pool->error, "%s: another sweep is writing it; give each its own output",
                          csv_path);
     size_t size;
-    TRY(take_rows(journal, study, journal->path, journal->descriptor, &size));
+    TRY(journal_read(journal, study, journal->path, journal->descriptor, &size));
     return (ftruncate(journal->descriptor, (off_t)size) == 0 &&
             (size ||
              write_fully(journal->descriptor, journal->heading, strlen(journal->heading)))) ||

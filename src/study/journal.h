@@ -18,6 +18,10 @@ typedef struct Journal {
 bool journal_open(Pool *pool, const Study *study, const char *csv_path, Share shard, Share worker,
                   Journal *journal);
 
+/* Takes in one file's complete lines, whose length is `size`. A kill may have cut the last. */
+bool journal_read(Journal *journal, const Study *study, const char *path, int descriptor,
+                  size_t *size);
+
 /* One thread at a time. */
 bool journal_add(Journal *journal, int run, const char *row, Error *error);
 
