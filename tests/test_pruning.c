@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "core/text.h"
+#include "link/ceiling.h"
 #include "radiomap/pathloss.h"
 #include "solve/search.h"
 #include "solve/solve.h"
@@ -48,6 +49,35 @@ static double solved_dbm(const Scenario *scenario, const char *settings, bool un
     Answer answer = answer_start(&scratch, GOAL_LEVEL);
     assert_true(problem_add_transfers(&scratch, &problem) && solve(&problem, METHOD_AUTO, &answer));
     return lesser(level_to_dbm(answer.value), 999);
+}
+
+static void no_link_beats_its_ceiling(void **state) {
+    for (int seed = 0; seed < trials(24); seed++) {
+        Error error;
+        SCRATCH(scratch, &error);
+        Scenario *scenario = random_fleet(seed);
+        Options options = options_of("threads=1");
+        Control control;
+        control_start(&control, &options);
+        assert_true(options_complete(&options, &error));
+        /* Slots so short that nodes hardly move leave the ceiling nothing to spare. */
+        Slots slots = {seed % 2 ? 0.5 : 1e-4, BLOCK};
+        Links *links = links_new(&scratch, scenario, &options, slots, &control);
+        Ceilings *ceilings = ceilings_new(&scratch, links, true);
+        int receivers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
+        ceilings_focus(ceilings, 0, receivers, COUNT_OF(receivers));
+        for (int level = -90; level < 40; level++) {
+            double bits[COUNT_OF(receivers)];
+            links->level = level;
+            ceilings_bits(ceilings, links, 13, 0, bits);
+            for (int to = 0; to < COUNT_OF(receivers); to++) {
+                Use use = {13, to, 0, BLOCK * slots.length_s};
+                assert_true(isfinite(bits[to]) &&
+                            bits[to] >= links_send(links, use, INFINITY).bits);
+            }
+        }
+        skf_scenario_free(scenario);
+    }
 }
 
 static void pruning_keeps_the_optimum(void **state) {
@@ -130,7 +160,8 @@ static void threads_give_the_same_file(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(pruning_keeps_the_optimum),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(no_link_beats_its_ceiling),
+                                       cmocka_unit_test(pruning_keeps_the_optimum),
                                        cmocka_unit_test(the_search_equals_plain_dijkstra),
                                        cmocka_unit_test(threads_give_the_same_file)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,17 +1,20 @@
 #include "link/ceiling.h"
 
+#include <float.h>
+
 #include "core/vmath.h"
 
+#define ROUNDING 1e-3 /* covers single precision in the exponent of an SNR */
+
 typedef struct Ball {
-    Point centre;
-    double radius_m;
+    float x, y, z, radius_m;
 } Ball;
 
 struct Ceilings {
     const Links *links;
     Ball *balls; /* [block][node]: holds the node throughout the block; NULL when disabled */
     int block, count;
-    double *x, *y, *z, *radius_m, *per_noise; /* of the chosen receivers */
+    float *x, *y, *z, *radius_m, *log2_noise; /* of the chosen receivers */
 };
 
 static bool enclose(void *context, int node, int worker, Error *error) {
@@ -27,7 +30,10 @@ static bool enclose(void *context, int node, int worker, Error *error) {
         for (int i = 0; i < BLOCK; i++)
             radius2 = greater(radius2, square(x[i] - centre.x) + square(y[i] - centre.y) +
                                            square(z[i] - centre.z));
-        ceilings->balls[block * links->node_count + node] = (Ball){centre, sqrt(radius2)};
+        double rounding_m = 1e-6 * (fabs(centre.x) + fabs(centre.y) + fabs(centre.z));
+        ceilings->balls[block * links->node_count + node] =
+            (Ball){(float)centre.x, (float)centre.y, (float)centre.z,
+                   (float)(sqrt(radius2) * (1 + 1e-6) + rounding_m)};
     }
     return true;
 }
@@ -47,7 +53,7 @@ Ceilings *ceilings_new(Pool *pool, const Links *links, bool enabled) {
     bool ok = ALLOC(pool, ceilings->balls, nodes * links->block_count) &&
               ALLOC(pool, ceilings->x, nodes) && ALLOC(pool, ceilings->y, nodes) &&
               ALLOC(pool, ceilings->z, nodes) && ALLOC(pool, ceilings->radius_m, nodes) &&
-              ALLOC(pool, ceilings->per_noise, nodes);
+              ALLOC(pool, ceilings->log2_noise, nodes);
     return ok && parallel_for(links->control, nodes, enclose, ceilings, false, pool->error)
                ? ceilings
                : NULL;
@@ -59,13 +65,38 @@ void ceilings_focus(Ceilings *ceilings, int block, const int *receivers, int cou
     for (int i = 0; ceilings->balls && i < count; i++) {
         const Site *site = &ceilings->links->scenario->sites.at[receivers[i]];
         Ball ball = ceilings->balls[block * ceilings->links->node_count + receivers[i]];
-        ceilings->x[i] = ball.centre.x;
-        ceilings->y[i] = ball.centre.y;
-        ceilings->z[i] = ball.centre.z;
+        ceilings->x[i] = ball.x;
+        ceilings->y[i] = ball.y;
+        ceilings->z[i] = ball.z;
         ceilings->radius_m[i] = ball.radius_m;
-        ceilings->per_noise[i] =
-            site->own_map ? INFINITY : 1 / site->noise_mw; /* the model does not bound an own map */
+        /* The model does not bound an own map. */
+        ceilings->log2_noise[i] = site->own_map ? -INFINITY : (float)log2(site->noise_mw);
     }
+}
+
+/* Every pair of nodes passes through the next two functions in every block. So they work in single
+ * precision, with polynomials that err by under 1%, and to one side only. They compare
+ * bit patterns, since GCC does not vectorise the same choices between floats. */
+
+typedef union Single {
+    float value;
+    int32_t bits;
+} Single;
+
+/* At most log2(max(1, x)). */
+LANEWISE float log2_below(float x) {
+    int32_t bits = imax((Single){x}.bits, (Single){1}.bits);
+    float f = (float)(bits & 0x7fffff) * 0x1p-23f;
+    return (float)((bits >> 23) - 127) + f + f * (1 - f) * (0.4162f - 0.1528f * f);
+}
+
+/* At least ln(1 + 2^x). */
+LANEWISE float softplus_above(float x) {
+    float small = 127 - (Single){.bits = imin((Single){fabsf(x)}.bits, (Single){100}.bits)}.value;
+    int32_t whole = (int32_t)small;
+    float f = small - (float)whole;
+    float u = (Single){.bits = whole << 23}.value * (1 + f - f * (1 - f) * (0.3036f + 0.079f * f));
+    return (x + fabsf(x)) * (float)(M_LN2 / 2) + u * (6 + u) / (6 + 4 * u);
 }
 
 VECTORISED void ceilings_bits(const Ceilings *ceilings, Links *lane, int from, double start_s,
@@ -88,15 +119,13 @@ VECTORISED void ceilings_bits(const Ceilings *ceilings, Links *lane, int from, d
         mean_mw += power_mw[i] / (BLOCK - first);
     Ball ball = ceilings->balls[ceilings->block * lane->node_count + from];
     double at_1m = mean_mw * from_db(map->ceiling_db - lane->margin_db);
-    double exponent = map->ceiling_exponent,
-           scale = lane->bits_per_nat_s * (BLOCK - first) * lane->slots.length_s * (1 + 1e-6);
-    const double *x = ceilings->x, *y = ceilings->y, *z = ceilings->z,
-                 *radius_m = ceilings->radius_m, *per_noise = ceilings->per_noise;
+    double scale = lane->bits_per_nat_s * (BLOCK - first) * lane->slots.length_s * (1 + ROUNDING);
+    float exponent = (float)map->ceiling_exponent, log2_at_1m = (float)log2(at_1m + DBL_MIN);
+    const float *x = ceilings->x, *y = ceilings->y, *z = ceilings->z,
+                *radius_m = ceilings->radius_m, *log2_noise = ceilings->log2_noise;
     for (int i = 0; i < count; i++) {
-        double apart_m = sqrt(square(x[i] - ball.centre.x) + square(y[i] - ball.centre.y) +
-                              square(z[i] - ball.centre.z));
-        double snr = at_1m * per_noise[i] *
-                     vexp(-exponent * vlog(greater(1, apart_m - ball.radius_m - radius_m[i])));
-        bits[i] = scale * vlog1p(lesser(snr, 1e300));
+        float dx = x[i] - ball.x, dy = y[i] - ball.y, dz = z[i] - ball.z;
+        float gap_m = sqrtf(dx * dx + dy * dy + dz * dz) - ball.radius_m - radius_m[i];
+        bits[i] = scale * softplus_above(log2_at_1m - log2_noise[i] - exponent * log2_below(gap_m));
     }
 }

@@ -13,7 +13,6 @@
 typedef struct Progress {
     double known_s; /* up to here the bits are counted */
     double known_bits;
-    double hoped_bits; /* a ceiling on the bits since */
 } Progress;
 
 /* The earliest arrival at each node that one thread has found. */
@@ -34,6 +33,7 @@ struct Search {
     double *started_s; /* the arrival that a node's links count from; INFINITY if it is no sender */
     int *rank;         /* a sender's place in `senders` */
     Progress **progress; /* [sender][receiver] */
+    double **short_bits; /* the same: the least that a link still lacks, by its ceiling */
     Ints senders, receivers, wave, route;
     const Ints *moving; /* the senders that threads are advancing */
 };
@@ -56,8 +56,9 @@ Search *search_new(Pool *pool, const Problem *problem) {
     bool ok = search->pools && search->ceilings && RESERVE(pool, search->wave, nodes) &&
               finds_new(pool, nodes, &search->best) && ALLOC(pool, search->by_worker, workers) &&
               ALLOC(pool, search->started_s, nodes) && ALLOC(pool, search->progress, nodes) &&
-              ALLOC(pool, search->rank, nodes) && RESERVE(pool, search->senders, nodes) &&
-              RESERVE(pool, search->receivers, nodes) && RESERVE(pool, search->route, nodes);
+              ALLOC(pool, search->short_bits, nodes) && ALLOC(pool, search->rank, nodes) &&
+              RESERVE(pool, search->senders, nodes) && RESERVE(pool, search->receivers, nodes) &&
+              RESERVE(pool, search->route, nodes);
     for (int w = 0; ok && w < workers; w++)
         ok = finds_new(pool, nodes, &search->by_worker[w]);
     return ok ? search : NULL;
@@ -76,13 +77,21 @@ static void offer(const Search *search, Finds *finds, int from, int to, double a
     finds->via[to] = from;
 }
 
+static double needed_bits(const Search *search, int from, int to) {
+    return hop_bits(search->job, from, to, search->bits) * (1 + SPARE);
+}
+
 static bool start_links(const Search *search, Asker asker, int from) {
     Pool *pool = &search->pools[asker.worker];
     pool->error = asker.error;
-    TRY(search->progress[from] ||
-        ALLOC(pool, search->progress[from], search->problem->links->node_count));
-    for (int i = 0; i < search->receivers.count; i++)
-        search->progress[from][search->receivers.at[i]] = (Progress){search->started_s[from], 0, 0};
+    int nodes = search->problem->links->node_count;
+    TRY(search->progress[from] || (ALLOC(pool, search->short_bits[from], nodes) &&
+                                   ALLOC(pool, search->progress[from], nodes)));
+    for (int i = 0; i < search->receivers.count; i++) {
+        int to = search->receivers.at[i];
+        search->progress[from][to] = (Progress){search->started_s[from], 0};
+        search->short_bits[from][to] = needed_bits(search, from, to);
+    }
     return true;
 }
 
@@ -91,20 +100,23 @@ static void advance(const Search *search, Links *links, int from, Finds *finds) 
     const double *best_s = search->best.arrival_s;
     double start_s = greater(search->start_s, search->started_s[from]);
     ceilings_bits(search->ceilings, links, from, start_s, finds->ceiling_bits);
-    for (int i = 0; i < search->receivers.count; i++) {
-        int to = search->receivers.at[i];
-        Progress *link = &search->progress[from][to];
-        link->hoped_bits += finds->ceiling_bits[i];
-        double needed_bits = hop_bits(search->job, from, to, search->bits) * (1 + SPARE);
-        if (link->known_bits + link->hoped_bits < needed_bits)
+    const Ints receivers = search->receivers;
+    const double *ceiling_bits = finds->ceiling_bits;
+    double *short_bits = search->short_bits[from];
+    for (int i = 0; i < receivers.count; i++) {
+        int to = receivers.at[i];
+        short_bits[to] -= ceiling_bits[i];
+        if (short_bits[to] > 0)
             continue;
         /* Nothing that arrives after the best arrival so far, there or at the sink, can matter. */
         double until_s = lesser(search->end_s, lesser(best_s[to], best_s[search->job->to]));
         if (until_s <= start_s || to == from)
             continue;
-        Sent sent = links_send(links, (Use){from, to, link->known_s, until_s, NULL},
-                               needed_bits - link->known_bits);
-        *link = (Progress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits, 0};
+        Progress *link = &search->progress[from][to];
+        double left_bits = needed_bits(search, from, to) - link->known_bits;
+        Sent sent = links_send(links, (Use){from, to, link->known_s, until_s, NULL}, left_bits);
+        *link = (Progress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits};
+        short_bits[to] = left_bits - sent.bits;
         offer(search, finds, from, to, align_up(search->problem, sent.end_s));
     }
 }
