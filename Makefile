@@ -10,6 +10,7 @@ MAKEFLAGS += --no-print-directory
 configure = cmake -S . -B $(BUILD) --log-level=WARNING -DCMAKE_TARGET_MESSAGES=OFF $(1) $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) -j $(JOBS) $(1) -- -s
 with_clang = -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_FLAGS_RELEASE=-O1 -DSKF_TESTS=ON
+with_coverage = -DCMAKE_C_FLAGS_RELEASE='-O1 --coverage -DSKF_NO_CLONES' -DCMAKE_CXX_FLAGS=--coverage
 fuzz_sanitizers = address,undefined,float-cast-overflow,fuzzer-no-link
 
 .PHONY: all library demo install package with-tests test test-browser test-install test-threads \
@@ -64,7 +65,7 @@ test-threads:
 coverage: BUILD = build-coverage
 coverage:
 	@scripts/dependencies coverage
-	$(MAKE) test BUILD=$(BUILD) CMAKE_FLAGS="-DCMAKE_C_FLAGS_RELEASE='-O1 --coverage -DSKF_NO_CLONES'"
+	$(MAKE) test BUILD=$(BUILD) CMAKE_FLAGS="$(with_coverage)"
 	gcovr --filter src/ --gcov-ignore-parse-errors --fail-under-line 90 $(BUILD)
 
 fuzz: BUILD = build-fuzz

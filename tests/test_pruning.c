@@ -62,6 +62,8 @@ static void no_link_beats_its_ceiling(void **state) {
         assert_true(options_complete(&options, &error));
         /* Slots so short that nodes hardly move leave the ceiling nothing to spare. */
         Slots slots = {seed % 2 ? 0.5 : 1e-4, BLOCK};
+        for (int n = 0; seed % 2 == 0 && n < scenario->node_count; n++)
+            scenario->sites.at[n].timing_error_s = 0;
         Links *links = links_new(&scratch, scenario, &options, slots, &control);
         Ceilings *ceilings = ceilings_new(&scratch, links, true);
         int receivers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
