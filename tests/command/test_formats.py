@@ -149,6 +149,16 @@ class Towers(Case):
             self.assertEqual(self.ids(content), ["LTE-310-410-7-101", "GSM-310-260-9-5"])
             self.assertEqual(self.done.stderr.count("taken as 30 m high"), 1)
 
+    def test_columns_equal_the_scenario_keys(self):
+        self.ids("id,lat,lon,height_m\nmast,42.03,-93.64,30\n", extra_protection_db=3,
+                 antenna={"azimuth_deg": 120, "downtilt_deg": 6})
+        by_keys = self.done.stdout
+        header = "id,lat,lon,height_m,azimuth_deg,downtilt_deg,extra_protection_db\n"
+        self.ids(header + "mast,42.03,-93.64,30,120,6,3\n")
+        self.assertEqual(self.done.stdout, by_keys)
+        self.ids(header + "mast,42.03,-93.64,30,300,6,3\n")
+        self.assertNotEqual(self.done.stdout, by_keys)
+
     def test_geojson(self):
         def point(name):
             return {"type": "Feature", "properties": {"Name": name, "height": "25 m"},

@@ -79,6 +79,16 @@ class Plans(Case):
     def test_fixed_wing_uses_cruise_speed_and_a_runway(self):
         self.lasts(100, [item(22, 1000, 0, 25), item(21, 2000, 0, 0)], vehicle=1)
 
+    def test_a_landing_pattern(self):
+        pattern = {"type": "ComplexItem", "complexItemType": "fwLandingPattern",
+                   "landingApproachCoordinate": [1600 / NORTH, 10, 25],
+                   "landCoordinate": [2000 / NORTH, 10, 0]}
+        self.lasts(100, [item(22, 1000, 0, 25), pattern], vehicle=1)
+
+    def test_older_files_keep_the_position_apart(self):
+        old = {**item(16), "params": [0, 0, 0, 0], "coordinate": [100 / NORTH, 10, 25]}
+        self.lasts(20, [TAKE_OFF, old])
+
     def test_unknown_commands_are_noted_once(self):
         self.lasts(10, [TAKE_OFF, item(31010, 500, 0, 25), item(31010, 600, 0, 25)])
         self.assertEqual(self.done.stderr.count("command 31010 is skipped"), 1)
