@@ -32,6 +32,8 @@ int deliver_plan(Session *session) {
 }
 
 static int run(Session *session) {
+    if (session->compare && !session->report)
+        return usage_error(session, "--compare needs --report");
     int status = load_inputs(session);
     if (status)
         return status;

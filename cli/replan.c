@@ -32,6 +32,8 @@ const Command REPLAN_COMMAND = {
     "  -o PLAN             write the new plan, with the history of the old one\n"
     "  --at-s T            the time now\n"
     "  --lost NODE         is gone from T on, with its data; may be repeated\n"
+    "  --recount           SCENARIO describes the past too: count what finished hops carried\n"
+    "                      under it, instead of taking them as planned\n"
     "  --limit-dbm X       another limit on the interference\n"
     "  --time-limit-s S    stop improving after S seconds\n"
     "  --threads N         default: all cores\n"

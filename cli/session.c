@@ -44,6 +44,8 @@ static FlagKind flag_kind(const Command *command, const char *flag) {
 }
 
 static int set_flag(Session *session, const char *flag, const char *value) {
+    if (strcmp(flag, "--compare") == 0)
+        session->compare = strcmp(value, "true") == 0;
     if (strcmp(flag, "-o") == 0)
         session->output = value;
     else if (strcmp(flag, "--report") == 0)

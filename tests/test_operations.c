@@ -133,9 +133,18 @@ static void a_lost_relay_is_planned_around(void **state) {
                 seed % 6 == 0) { /* it starts again, later and without that relay */
                 toy.transfers[0].release_s = at_s;
                 toy.relay[scenario_find(scenario, window->from)] = false;
+                bool salvaged = plan->airings.count == 2; /* the sink keeps what it has */
+                if (salvaged)
+                    toy.transfers[0].size_mbit -= next->history.windows.at[1].moved_mbit;
                 assert_near(next->interference_dbm, toy_optimum_dbm(&toy, 0), 0.001);
-                assert_true(next->history.windows.at[0].abandoned);
+                assert_true(next->history.windows.at[0].abandoned != salvaged);
                 resent++;
+            }
+            if (plan_exists(next)) {
+                Plan *last = replan_of(scenario, next, (at_s + 14) / 2, NULL);
+                assert_true(plan_exists(last));
+                assert_false(last->interference_dbm > next->interference_dbm + 1e-6);
+                skf_plan_free(last);
             }
             skf_plan_free(next);
         }

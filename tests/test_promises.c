@@ -63,7 +63,7 @@ static void promises_are_kept_without_waste(void **state) {
         assert_near(plan->confidence_cost_db,
                     plan->interference_dbm - dbm_of(scenario, "power=scheduled exceed=0.02"), 1e-3);
         Plan *thinner = plan_of(scenario, "power=scheduled exceed=0.02 margin_db=%g",
-                                fmax(0, plan->options.margin_db - 1));
+                                fmax(0, plan->confidence_margin_db - 1));
         missed += fly(scenario, thinner, seed).whole < confidence;
         mean_excess += (found.whole - confidence) / count;
         mean_exceed += found.exceed / count;

@@ -14,7 +14,8 @@ typedef struct Flights {
     Drifts drifts;
     Exposure *exposures; /* [batch][protected], summed over time */
     double limit_mw, airtime_s;
-    int towers; /* that are drawn */
+    double kept; /* of each data link's gain */
+    int towers;  /* that are drawn */
 } Flights;
 
 typedef struct Run {
@@ -108,7 +109,7 @@ static void fly_chunk(const Flights *f, Run *run, Chunk *chunk, Exposure *exposu
         if (chunk->duration_s[lane] <= 0)
             continue;
         double power_mw = transmit(f, run, chunk, lane, exposures);
-        double snr = power_mw * draw_gain(f, run, chunk, chunk->to, &chunk->link, lane) /
+        double snr = power_mw * draw_gain(f, run, chunk, chunk->to, &chunk->link, lane) * f->kept /
                      chunk->noise_mw[lane];
         run->nats[hop] += log1p(snr) * chunk->duration_s[lane];
         run->elasticity[hop] += snr / (1 + snr) * chunk->duration_s[lane];
@@ -202,7 +203,12 @@ static bool fly_batch(void *context, int batch, int worker, Error *error) {
 bool simulate(Pool *pool, const Scenario *scenario, const Plan *plan, const Trace *trace,
               Control *control, Simulation *simulation) {
     SCRATCH(scratch, pool->error);
-    Flights f = {scenario, plan, trace, simulation, .limit_mw = from_db(plan->interference_dbm)};
+    Flights f = {scenario,
+                 plan,
+                 trace,
+                 simulation,
+                 .limit_mw = from_db(plan->interference_dbm),
+                 .kept = from_db(-simulation->loss_db)};
     int batches = (simulation->runs + RUNS_PER_BATCH - 1) / RUNS_PER_BATCH;
     size_t results = (size_t)simulation->runs * plan->deliveries.count;
     f.towers = simulation->delivery_only && plan->options.power == POWER_SCHEDULED

@@ -17,6 +17,7 @@ typedef struct Simulation {
     /* The caller's settings. */
     int runs, steps_per_slot;
     uint64_t seed;
+    double loss_db;     /* taken off every data link */
     bool delivery_only; /* skips the protected nodes where they do not set the power */
     /* By [run][transfer]. */
     double *delivered; /* delivered over planned data; above 1 where there was room to spare */

@@ -98,7 +98,7 @@ static bool evaluate(Tracer *tracer, Moment *moment) {
         moment->exceed = exceed_chance(limit_mw / moment->power_mw, tracer->neighbours, towers);
     moment->exposed_mw = moment->power_mw * exp(loudest);
     double snr = moment->power_mw *
-                 from_db(tracer->link.gain_db[lane] - given_or(options->margin_db, 0)) /
+                 from_db(tracer->link.gain_db[lane] - plan_margin_db(tracer->plan)) /
                  tracer->noise_mw[lane];
     moment->rate_bps = scenario->bandwidth_hz *
                        promised_bits_per_hz(options->capacity, snr, tracer->link.kappa[lane]) /

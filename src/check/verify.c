@@ -137,10 +137,7 @@ static bool check_amounts(Checker *checker, Pool *pool, const Transfer *transfer
         breach(checker, "wrong size", "its pieces add up to %.9g Mbit, not %.9g",
                delivery_mbit(delivery), size_mbit);
     int split = plan->options.split >= 0 ? plan->options.split : transfer->split;
-    bool even = delivery->pieces.count == split;
-    for (int p = 0; p < delivery->pieces.count; p++)
-        even &= fabs(delivery->pieces.at[p].size_mbit * split / delivery_mbit(delivery) - 1) < 1e-6;
-    if (split != SPLIT_STREAM && !even)
+    if (split != SPLIT_STREAM && !delivery_is_split(plan, delivery, split))
         breach(checker, "wrong split", "it must travel as %d equal piece%s", split,
                split == 1 ? "" : "s");
     bool *used;

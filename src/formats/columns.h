@@ -2,6 +2,8 @@
 #ifndef SKF_FORMATS_COLUMNS_H
 #define SKF_FORMATS_COLUMNS_H
 
+#include <string.h>
+
 #include "formats/table.h"
 
 #define LAT_COLUMN                                                                                 \
@@ -21,5 +23,10 @@
 #define ALTITUDE_NAMES "alt altitude gps_alt gps_altitude"
 #define SEA_LEVEL_NAMES                                                                            \
     "altitude_above_sea_level alt_msl alt_amsl altitude_msl altitude_amsl amsl msl ele elevation"
+
+/* Might a column that was read as a height above the ground hold heights above sea level? */
+static inline bool may_be_sea_level(const char *heading) {
+    return strcasestr(heading, "alt") && !strcasestr(heading, "rel") && !strcasestr(heading, "agl");
+}
 
 #endif

@@ -8,6 +8,7 @@
 #define PATH_SPEED_MPS 5.0
 #define NEAR_GROUND_M 5.0
 #define HIGHEST_PLAUSIBLE_M 150.0
+#define FEWEST_FIXES_FOR_A_RATE 50
 #define FASTEST_PLAUSIBLE_MPS 350.0
 
 Logbook logbook_start(Source *source, bool geographic, Datum datum) {
@@ -128,6 +129,29 @@ static void spread_repeats(LogEntry *entries, int count) {
     }
 }
 
+/* Fixes that are usually minutes apart suggest a clock in milliseconds. One long step in which the
+ * node moves is a hole in the log. */
+static bool note_slow_clock(const Source *source, const LogEntry *entries, int count) {
+    double usual_s = (entries[count - 1].time_s - entries[0].time_s) / imax(1, count - 1);
+    if (count < FEWEST_FIXES_FOR_A_RATE)
+        return true;
+    if (usual_s >= 50)
+        return note(source->notes,
+                    "%s: times are taken as seconds, which puts the fixes %.0f s apart; for "
+                    "milliseconds, name the CSV column time_ms",
+                    source->name, usual_s);
+    for (int i = 1; i < count; i++) {
+        double step_s = entries[i].time_s - entries[i - 1].time_s;
+        if (step_s > greater(30, 20 * usual_s) &&
+            point_distance(entries[i].at, entries[i - 1].at) > 20)
+            return note(
+                source->notes,
+                "%s: line %ld: there is no fix for %.0f s; gaps are flown in a straight line",
+                source->name, entries[i].line, step_s);
+    }
+    return true;
+}
+
 static bool settle_times(Logbook *log, int first, int last, Pool *pool, Flight *flight) {
     const Source *source = log->source;
     LogEntry *entries = log->entries.at;
@@ -158,6 +182,7 @@ static bool settle_times(Logbook *log, int first, int last, Pool *pool, Flight *
     for (int i = first; i <= last; i++)
         TRY(track_append(pool, &flight->track, entries[i].time_s - start_s, entries[i].at));
     flight->start_unix_s = log->clock_unix_s + start_s;
+    TRY(note_slow_clock(source, entries + first, last - first + 1));
     double top_mps = track_top_speed(&flight->track, 0, duration_s);
     return top_mps < FASTEST_PLAUSIBLE_MPS ||
            note(source->notes,

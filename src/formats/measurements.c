@@ -11,6 +11,7 @@
 
 #define FAILED_READING_DBM (-140.0) /* the floor of LTE's RSRP scale */
 #define MOST_ANTENNA_GAIN_DB 25.0
+#define MOST_EXCESS_LOSS_DB 30.0
 #define UNCALIBRATED_ERROR_DB 6.0
 
 enum { LAT, LON, HEIGHT, LEVEL, LOSS, GAIN };
@@ -106,10 +107,11 @@ static bool read_file(Reader *reader, const char *path, Notes *notes) {
     double lowest_m = INFINITY;
     for (int i = before; i < reader->readings.count; i++)
         lowest_m = lesser(lowest_m, reader->readings.at[i].at.z);
-    TRY(lowest_m < 150 || note(notes,
-                               "%s: no height is below %.0f m; they are taken as above the ground, "
-                               "not above sea level",
-                               source.name, lowest_m));
+    TRY(lowest_m < (may_be_sea_level(table.heading[HEIGHT]) ? 5 : 150) ||
+        note(notes,
+             "%s: no height is below %.0f m; they are taken as above the ground, "
+             "not above sea level",
+             source.name, lowest_m));
     return !reader->failed ||
            note(notes,
                 "%s: %ld of %ld rows are failed readings or have no position, and are left out",
@@ -131,6 +133,12 @@ static bool calibrate(Reader *reader, Fitted *map, Notes *notes) {
     sort_items(excess_db, count, sizeof(double), compare_doubles);
     double median_db = excess_db[count / 2];
     bool unknown = isnan(reader->options->power_dbm);
+    if (reader->powers && !unknown && median_db < -MOST_EXCESS_LOSS_DB)
+        return note(notes,
+                    "the readings lie %.0f dB below free space. If --power-dbm is too high, plans "
+                    "will understate the interference; for RSRP, give the power of one resource "
+                    "element",
+                    -median_db);
     if (!reader->powers || (!unknown && median_db < MOST_ANTENNA_GAIN_DB))
         return true;
     if (reader->gains)
@@ -161,6 +169,9 @@ static void summarise(const Reader *reader, const Fitted *map, const Accuracy *a
              ": RMSE %.1f dB, against %.1f dB for the trend alone; %.1f%% of readings exceed "
              "gain_p99_db.\n",
              accuracy->rmse_db, accuracy->trend_rmse_db, 100 * accuracy->above_p99);
+    if (accuracy->above_p99 > 0.02)
+        text_put(text, "That is above the 1% aimed for, so some of the data is unlike the rest. "
+                       "Trust the map less at heights and places that were not flown.\n");
 }
 
 bool measurements_fit(const char *const *paths, int count, const Options *options, Notes *notes,
@@ -178,6 +189,10 @@ bool measurements_fit(const char *const *paths, int count, const Options *option
     Control control;
     control_start(&control, options);
     control_describe(&control, "fitting");
+    for (int i = 0; i < count; i++)
+        for (int j = 0; j < i; j++)
+            if (strcmp(paths[i], paths[j]) == 0)
+                return BAD_INPUT(scratch.error, "%s: it is given twice", source_name(paths[i]));
     for (; reader.file < count; reader.file++)
         if (!read_file(&reader, paths[reader.file], notes))
             return FAILED_AT(scratch.error, "%s", source_name(paths[reader.file]));

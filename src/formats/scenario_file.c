@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "core/limits.h"
 #include "core/units.h"
@@ -11,6 +12,7 @@
 #include "formats/towers.h"
 
 #define MOST_DBM 300.0
+#define THERMAL_DBM_PER_HZ (-174.0)
 #define PROTECTED_KEYS "antenna transmit_dbm extra_protection_db"
 
 static bool read_power(const Doc *doc, const char *key, double *power_mw) {
@@ -36,7 +38,12 @@ static bool read_radio(const Doc *doc, Scenario *scenario, Site *like) {
         read_power(doc, "max_power_dbm", &like->max_power_mw));
     scenario->bandwidth_hz = bandwidth_mhz * 1e6;
     scenario->noise_mw = like->noise_mw;
-    return true;
+    double thermal_dbm = THERMAL_DBM_PER_HZ + to_db(scenario->bandwidth_hz),
+           noise_dbm = to_db(like->noise_mw);
+    return (noise_dbm > thermal_dbm - 10 && noise_dbm <= 0) ||
+           note(&scenario->notes,
+                "noise_dbm is %g, but thermal noise over the whole band is about %.0f dBm",
+                noise_dbm, thermal_dbm);
 }
 
 static bool read_map_of(Placing *placing, const Doc *entry, Site *site) {
@@ -113,12 +120,17 @@ static bool read_protected(Placing *placing, const Doc *doc) {
                  : (site.id = pool_format(&scenario->pool, "tower-%d",
                                           protected_count(scenario) + 1)) != NULL);
     TRY(place_site(placing, doc, &site));
+    const char *alike = NULL;
     /* An entry with the id of an earlier tower, and no position, adds settings to that tower. */
     for (int s = scenario->node_count; !site.track.fixes.count && s < scenario->sites.count; s++) {
         Site *tower = &scenario->sites.at[s];
         if (tower->track.fixes.count && strcmp(tower->id, site.id) == 0)
             return read_protection(doc, tower) && read_map_of(placing, doc, tower);
+        if (tower->track.fixes.count && !alike && strcasecmp(tower->id, site.id) == 0)
+            alike = tower->id;
     }
+    if (alike)
+        return DOC_FAIL(doc, "\"%s\" has no position; did you mean \"%s\"?", site.id, alike);
     return read_protection(doc, &site) && read_map_of(placing, doc, &site) &&
            add_protected(scenario, site);
 }

@@ -134,6 +134,18 @@ static bool is_header(Table *table, const char *const *headings, int count) {
            (layout->needs[1] && (present & layout->needs[1]) == layout->needs[1]);
 }
 
+static void list_unused(Table *table) {
+    for (int field = 0; field < table->starts.count; field++) {
+        bool used = !*cell(table, field);
+        for (int c = 0; c < table->layout->count; c++)
+            used |= table->field_of[c] == field;
+        size_t length = strlen(table->unused), room = sizeof table->unused - length;
+        if (!used && strlen(cell(table, field)) + 5 <= room)
+            snprintf(table->unused + length, room, "%s\"%s\"", length ? ", " : "",
+                     cell(table, field));
+    }
+}
+
 static bool hunt_header(void *context, Table *table) {
     Hunt *hunt = context;
     SCRATCH(scratch, table->cells.pool->error);
@@ -141,8 +153,10 @@ static bool hunt_header(void *context, Table *table) {
     TRY(ALLOC(&scratch, headings, table->starts.count));
     for (int field = 0; field < table->starts.count; field++)
         headings[field] = cell(table, field);
-    if (is_header(table, headings, table->starts.count))
+    if (is_header(table, headings, table->starts.count)) {
         table->header_line = (int)table->line;
+        list_unused(table);
+    }
     hunt->over = table->header_line || table->line >= HEADER_LINES;
     return !hunt->over;
 }

@@ -33,6 +33,7 @@ typedef struct Table {
     int rank[MOST_COLUMNS];     /* which of its names matched */
     double scale[MOST_COLUMNS]; /* to metres, seconds or m/s; 0 if the heading has no unit */
     char heading[MOST_COLUMNS][64];
+    char unused[200]; /* the other headings, for a message */
     long line, rows;
     /* Private: the current row. */
     Text cells;

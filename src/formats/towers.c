@@ -10,7 +10,7 @@
 
 #define DEFAULT_HEIGHT_M 30.0
 
-enum { ID, LAT, LON, X, Y, HEIGHT, AZIMUTH, DOWNTILT, TRANSMIT, EXTRA };
+enum { ID, LAT, LON, X, Y, HEIGHT, AZIMUTH, DOWNTILT, BEAMWIDTH, GAIN, TRANSMIT, EXTRA };
 
 static const Column COLUMNS[] = {
     [ID] = {"id name site site_id site_name tower tower_id", PLAIN},
@@ -21,6 +21,8 @@ static const Column COLUMNS[] = {
     [HEIGHT] = {HEIGHT_NAMES " antenna_height mast_height " ALTITUDE_NAMES, LENGTH},
     [AZIMUTH] = {"azimuth", ANGLE},
     [DOWNTILT] = {"downtilt tilt", ANGLE},
+    [BEAMWIDTH] = {"beamwidth", ANGLE},
+    [GAIN] = {"gain_dbi", DECIBELS},
     [TRANSMIT] = {"transmit", DECIBELS},
     [EXTRA] = {"extra_protection", DECIBELS},
 };
@@ -34,6 +36,7 @@ static const Layout LAYOUT = {COLUMNS,
 typedef struct Reader {
     Placing *placing;
     const TowerFile *file;
+    int first_site;
 } Reader;
 
 Antenna default_antenna(void) {
@@ -63,12 +66,13 @@ bool add_tower(Placing *placing, const TowerFile *file, Site site, const char *i
 }
 
 static bool read_settings(Table *table, Site *site) {
-    double azimuth_deg, downtilt_deg, transmit_dbm, extra_db;
+    double azimuth_deg, downtilt_deg, beamwidth_deg, gain_dbi, transmit_dbm, extra_db;
     TRY(table_number(table, AZIMUTH, &azimuth_deg) &&
         table_number(table, DOWNTILT, &downtilt_deg) &&
+        table_number(table, BEAMWIDTH, &beamwidth_deg) && table_number(table, GAIN, &gain_dbi) &&
         table_number(table, TRANSMIT, &transmit_dbm) && table_number(table, EXTRA, &extra_db));
     if (fabs(azimuth_deg) > 360 || fabs(downtilt_deg) > 90 || fabs(transmit_dbm) > 200 ||
-        fabs(extra_db) > 200)
+        fabs(extra_db) > 200 || beamwidth_deg < 1 || beamwidth_deg > 360 || fabs(gain_dbi) > 50)
         return BAD_INPUT(table->cells.pool->error, "an angle or a level is out of range");
     if (!isnan(azimuth_deg)) {
         if (!site->antenna.sectors)
@@ -76,12 +80,34 @@ static bool read_settings(Table *table, Site *site) {
         site->antenna.sectors = 1;
         site->antenna.azimuth_deg[0] = azimuth_deg;
     }
-    if (!isnan(downtilt_deg) && !site->antenna.sectors)
-        return BAD_INPUT(table->cells.pool->error, "a downtilt needs an azimuth");
+    if (!isnan(fmax(downtilt_deg, fmax(beamwidth_deg, gain_dbi))) && !site->antenna.sectors)
+        return BAD_INPUT(table->cells.pool->error,
+                         "a downtilt, beamwidth or gain needs an azimuth");
+    site->antenna.beamwidth_deg = given_or(beamwidth_deg, site->antenna.beamwidth_deg);
+    site->antenna.gain_dbi = given_or(gain_dbi, site->antenna.gain_dbi);
     site->antenna.downtilt_deg = given_or(downtilt_deg, site->antenna.downtilt_deg);
     site->transmit_mw = given_or(from_db(transmit_dbm), site->transmit_mw);
     site->extra_protection_db = given_or(extra_db, site->extra_protection_db);
     return true;
+}
+
+/* Lists often have one row for each sector of a site. Each is protected, as "A", "A#2" and so on.
+ */
+static const char *sector_id(const Reader *reader, Table *table, const char *id) {
+    const Scenario *scenario = reader->placing->scenario;
+    size_t length = strlen(id);
+    int earlier = 0;
+    for (int s = reader->first_site; length && s < scenario->sites.count; s++) {
+        const char *other = site_id(scenario, s);
+        if (strncmp(other, id, length) == 0)
+            earlier += !other[length] || (earlier && other[length] == '#');
+    }
+    if (!earlier)
+        return id;
+    if (*table_text(table, AZIMUTH))
+        return pool_format(table->cells.pool, "%s#%d", id, earlier + 1);
+    (void)BAD_INPUT(scenario->pool.error, "the id \"%s\" is used twice", id);
+    return NULL;
 }
 
 static bool read_row(void *context, Table *table) {
@@ -98,9 +124,8 @@ static bool read_row(void *context, Table *table) {
     TRY(geographic
             ? place_geographic(reader->placing, reader->file->path, (LatLon){at.y, at.x}, at.z, &at)
             : place_local(reader->placing));
-
-    return add_tower(reader->placing, reader->file, site, csv_field_text(table_text(table, ID)),
-                     at);
+    const char *id = sector_id(reader, table, csv_field_text(table_text(table, ID)));
+    return id && add_tower(reader->placing, reader->file, site, id, at);
 }
 
 static bool read_feature(void *context, const Doc *feature, const char *type,
@@ -142,18 +167,21 @@ static bool read_towers(Reader *reader, Source *source) {
     if (source_first(source) == '{')
         return source_finish(source) && doc_parse(source->text.pool, source->text.at, &root) &&
                geojson_walk(&root, read_feature, reader);
-    return table_open(source, &LAYOUT, &table) && table_read(&table, read_row, reader);
+    TRY(table_open(source, &LAYOUT, &table) && table_read(&table, read_row, reader));
+    TRY(!may_be_sea_level(table.heading[HEIGHT]) ||
+        note(source->notes, "%s: altitudes are taken as heights above the ground", source->name));
+    return !*table.unused ||
+           note(source->notes, "%s: these columns are not used: %s", source->name, table.unused);
 }
 
 bool towers_read(Placing *placing, const TowerFile *file) {
     Scenario *scenario = placing->scenario;
     SCRATCH(scratch, scenario->pool.error);
     Source source;
-    Reader reader = {placing, file};
-    int before = scenario->sites.count;
+    Reader reader = {placing, file, scenario->sites.count};
     bool ok = source_open(&scratch, file->path, &scenario->notes, &source) &&
               read_towers(&reader, &source);
-    return (ok && (scenario->sites.count > before ||
+    return (ok && (scenario->sites.count > reader.first_site ||
                    BAD_INPUT(scratch.error, "the file lists no towers"))) ||
            FAILED_AT(scratch.error, "%s", file->path);
 }

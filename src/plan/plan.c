@@ -21,6 +21,7 @@ Plan *plan_new(Error *error) {
                    .direct_dbm = NAN,
                    .objective_value = NAN,
                    .objective_bound = NAN,
+                   .confidence_margin_db = NAN,
                    .confidence_cost_db = NAN,
                    .largest_size_mbit = NAN,
                    .earliest_deadline_s = NAN,
@@ -33,6 +34,10 @@ void plan_free(void *plan) {
     if (plan)
         pool_clear(&((Plan *)plan)->pool);
     free(plan);
+}
+
+double plan_margin_db(const Plan *plan) {
+    return given_or(plan->options.margin_db, 0) + given_or(plan->confidence_margin_db, 0);
 }
 
 bool plan_has_lost(const Plan *plan, const char *id) {
@@ -100,6 +105,18 @@ double delivery_mbit(const Delivery *delivery) {
     for (int p = 0; p < delivery->pieces.count; p++)
         total += delivery->pieces.at[p].size_mbit;
     return total;
+}
+
+bool delivery_is_split(const Plan *plan, const Delivery *delivery, int split) {
+    double each_mbit = delivery_mbit(delivery) / split;
+    bool broken = plan->history.lost.count && delivery->pieces.count > split;
+    int moving = 0;
+    for (int p = 0; p < delivery->pieces.count; p++) {
+        double excess = delivery->pieces.at[p].size_mbit / each_mbit - 1;
+        TRY((broken ? excess : fabs(excess)) < 1e-6);
+        moving += delivery->pieces.at[p].hops.count > 0;
+    }
+    return broken ? moving <= split : delivery->pieces.count == split;
 }
 
 double delivery_arrival_s(const Delivery *delivery) {

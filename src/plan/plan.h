@@ -63,8 +63,8 @@ struct skf_plan {
     double interference_dbm, lower_bound_dbm;
     double direct_dbm; /* without relays; infinite if that cannot work */
     double objective_value, objective_bound;
-    double confidence_cost_db;
-    double largest_size_mbit, earliest_deadline_s; /* what would work instead */
+    double confidence_margin_db, confidence_cost_db; /* the margin is on top of the option's */
+    double largest_size_mbit, earliest_deadline_s;   /* what would work instead */
     double solve_s;
     VEC(Delivery) deliveries;
     History history;
@@ -87,6 +87,9 @@ static inline bool plan_is_replan(const Plan *plan) {
     return !isnan(plan->history.at_s);
 }
 
+/* How much weaker than its map every data link is taken to be. */
+double plan_margin_db(const Plan *plan);
+
 bool plan_has_lost(const Plan *plan, const char *id);
 
 /* Fills `airings`, once the deliveries are complete. */
@@ -100,6 +103,10 @@ double hop_power_dbm(const Hop *hop, double time_s);
 /* What a hop has to carry. */
 double hop_mbit(const Piece *piece, int hop);
 double delivery_mbit(const Delivery *delivery);
+
+/* Are these `split` equal pieces? Where a node was lost, the sink may hold part of one, and the
+ * rest then travels as a smaller piece. */
+bool delivery_is_split(const Plan *plan, const Delivery *delivery, int split);
 
 /* When the last piece arrives; NaN if nothing is left to send. */
 double delivery_arrival_s(const Delivery *delivery);

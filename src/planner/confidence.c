@@ -1,5 +1,5 @@
-/* --confidence: one margin on every data link, found by flying the plan in simulation. Bounds on
- * correlated map error, fading and timing together would waste several dB. */
+/* --confidence: one more margin on every data link, found by flying the plan in simulation. Bounds
+ * on correlated map error, fading and timing together would waste several dB. */
 #include "check/simulate.h"
 #include "core/units.h"
 #include "planner/planning.h"
@@ -19,6 +19,7 @@ static bool measure_spare(Planning *planning, bool rough, double *spare_db) {
     Simulation simulation = {.runs = (int)clamp(60 / risk, 2000, 30000) / (rough ? 8 : 1),
                              .steps_per_slot = SIMULATION_STEPS,
                              .seed = SEED,
+                             .loss_db = given_or(plan->options.margin_db, 0),
                              .delivery_only = true};
     Trace trace;
     TRY(publish(planning) && trace_plan(&scratch, planning->problem.scenario, plan, &trace));
@@ -46,12 +47,13 @@ static bool measure_spare(Planning *planning, bool rough, double *spare_db) {
 static bool solve_with_margin(Planning *planning, double margin_db, Schedule *last) {
     Problem *problem = &planning->problem;
     Answer *answer = &planning->answer;
-    double shift = dbm_to_level(margin_db - problem->links->margin_db);
+    planning->plan->confidence_margin_db = margin_db;
+    double shift = dbm_to_level(plan_margin_db(planning->plan) - problem->links->margin_db);
     bool shifts = answer->goal == GOAL_LEVEL && isfinite(answer->value);
     for (int n = 0; n < problem->scenario->node_count; n++)
         shifts &= isinf(problem->scenario->sites.at[n].max_power_mw);
     TRY(isinf(answer->value) || schedule_copy(last, &answer->schedule));
-    links_set_margin(problem->links, planning->plan->options.margin_db = margin_db);
+    links_set_margin(problem->links, plan_margin_db(planning->plan));
     problem->natural += shift;
     answer->value = INFINITY;
     answer->bound = shifts ? answer->bound + shift : -INFINITY;
@@ -65,7 +67,7 @@ static bool search_margin(Planning *planning, Answer *best, double *best_db) {
     SCRATCH(scratch, planning->pool->error);
     Answer *answer = &planning->answer;
     Schedule last = {.pool = &scratch};
-    double least_db = planning->problem.links->margin_db, margin_db = least_db;
+    double margin_db = 0;
     double low_db = -INFINITY,
            high_db = INFINITY; /* one is too little; the other is enough, or has no plan */
     for (int round = 0; round < MOST_ROUNDS; round++) {
@@ -82,16 +84,16 @@ static bool search_margin(Planning *planning, Answer *best, double *best_db) {
             best->value = answer->value;
             best->bound = answer->bound;
             TRY(schedule_copy(&best->schedule, &answer->schedule));
-            if (spare_db < CLOSE_DB || margin_db == least_db)
+            if (spare_db < CLOSE_DB || margin_db == 0)
                 return true;
         }
         if (high_db - low_db < CLOSE_DB || low_db == MOST_MARGIN_DB)
             return true;
         double next_db =
-            clamp(ceil(100 * (margin_db - greater(spare_db, -20) + CLOSE_DB / 3)) / 100, least_db,
+            clamp(ceil(100 * (margin_db - greater(spare_db, -20) + CLOSE_DB / 3)) / 100, 0,
                   MOST_MARGIN_DB);
         if (isnan(spare_db) || next_db <= low_db || next_db >= high_db)
-            next_db = (greater(low_db, least_db) + high_db) / 2;
+            next_db = (greater(low_db, 0) + high_db) / 2;
         TRY(next_db == margin_db || solve_with_margin(planning, margin_db = next_db, &last));
     }
     return true;
@@ -103,7 +105,7 @@ bool meet_confidence(Planning *planning) {
     double plain = planning->answer.value, margin_db = NAN;
     TRY(search_margin(planning, &best, &margin_db) || planning->pool->error->code == SKF_STOPPED);
     planning->answer = best;
-    plan->options.margin_db = margin_db;
+    plan->confidence_margin_db = margin_db;
     if (isinf(best.value)) {
         plan->status = SKF_UNKNOWN;
         plan->deliveries.count = plan->airings.count = plan->hop_count = 0;
@@ -118,7 +120,7 @@ bool meet_confidence(Planning *planning) {
                       100 * plan->options.confidence);
         return plan->reason != NULL;
     }
-    links_set_margin(planning->problem.links, margin_db);
+    links_set_margin(planning->problem.links, plan_margin_db(plan));
     plan->confidence_cost_db = best.goal == GOAL_LEVEL ? level_to_dbm(best.value - plain) : NAN;
     return true;
 }

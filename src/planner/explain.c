@@ -60,6 +60,8 @@ static void describe(const Problem *problem, const Plan *plan, bool searched, Te
     else
         text_add(reason, "the %d transfers cannot all meet their deadlines %s",
                  scenario->transfers.count, obstacle(problem, plan));
+    if (problem->align_s > 0)
+        text_add(reason, ", on windows aligned to %g s", problem->align_s);
     if (!searched)
         return;
     double share = plan->largest_size_mbit * BITS_PER_MBIT / problem_bits(problem);
@@ -94,6 +96,8 @@ static bool describe_plainly(const Problem *problem, const Plan *plan, Text *rea
         else if (plan_has_lost(plan, site_id(scenario, job->from)))
             text_add(reason, "the source \"%s\" is lost, and no other node holds all of \"%s\"",
                      site_id(scenario, job->from), id);
+        if (reason->size && scenario->transfers.count > 1)
+            text_put(reason, "; to plan the other transfers, take this one out of the scenario");
         if (reason->size)
             return true;
     }

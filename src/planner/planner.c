@@ -10,6 +10,8 @@
 
 #define ABSURD_POWER_DBM 40.0
 #define MOST_TIMING_SLOTS 2000
+#define COARSE_STEP_DB 0.5 /* root mean square, of the gain to the most exposed node */
+#define COARSE_SHARE 0.1   /* of the rate */
 
 static bool choose_objective(const Request *request, Options *options, Error *error) {
     const Scenario *scenario = request->scenario;
@@ -42,8 +44,6 @@ static bool prepare_options(const Request *request, Options *options, Slots *slo
         options_overlay(options, &request->previous->options, GROUP_PLAN);
         if (!isnan(scenario->slot_s))
             options->slot_s = NAN;
-        if (!isnan(options->confidence))
-            options->margin_db = NAN;
     }
     options_overlay(options, request->options, GROUP_PLAN);
     TRY(options_complete(options, error) && choose_objective(request, options, error));
@@ -53,6 +53,12 @@ static bool prepare_options(const Request *request, Options *options, Slots *slo
     if (!series_check(scenario, error) || !scenario_slots(scenario, options->slot_s, slots, error))
         return FAILED_AT(error, "%s", scenario->name);
     options->slot_s = slots->length_s;
+    if (options->align_s > scenario->horizon_s)
+        return BAD_INPUT(error, "--align-s %g is longer than the horizon of %g s", options->align_s,
+                         scenario->horizon_s);
+    TRY(!(options->overhead > 1) ||
+        note(request->notes, "--overhead is a share, so %g adds %g%% to the data",
+             options->overhead, 100 * options->overhead));
     for (int s = 0; s < scenario->sites.count; s++)
         if (scenario->sites.at[s].timing_error_s > MOST_TIMING_SLOTS * slots->length_s)
             return BAD_INPUT(error,
@@ -73,6 +79,30 @@ static bool warn_of_power(const Request *request, const Trace *trace) {
            note(request->notes,
                 "the plan has \"%s\" send at %.0f dBm, which few radios can; set max_power_dbm",
                 site_id(request->scenario, loudest->from), to_db(loudest->power_mw));
+}
+
+/* Gains are sampled once in a slot, so promises slip if they change much from one to the next. */
+static bool warn_of_slots(const Request *request, const Trace *trace) {
+    const RadioMap *map = request->scenario->map;
+    double squares = 0, rate_bps = 0, change_bps = 0;
+    int steps = 0;
+    for (int i = 1; i < trace->moments.count; i++) {
+        const Moment *now = &trace->moments.at[i], *before = now - 1;
+        if (now->airing != before->airing)
+            continue;
+        steps++;
+        squares += now->exposed < 0 ? 0
+                                    : square(to_db(now->exposed_mw / now->power_mw) -
+                                             to_db(before->exposed_mw / before->power_mw));
+        rate_bps += now->rate_bps;
+        change_bps += fabs(now->rate_bps - before->rate_bps);
+    }
+    bool coarse = squares > steps * square(COARSE_STEP_DB) || change_bps > COARSE_SHARE * rate_bps;
+    return !coarse || map->per_slot || map->by_time ||
+           note(request->notes,
+                "gains change much between slots of %g s, so the plan may hold less well than it "
+                "says; use shorter slots, or check it with simulate",
+                trace->slots.length_s);
 }
 
 static bool compare_with_direct(const Problem *problem, Plan *plan) {
@@ -124,7 +154,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
            (request->previous ? replan_finish(&planning)
                               : request->brief || compare_with_direct(problem, plan)) &&
            verify_quietly(&scratch, request->scenario, plan, &trace) &&
-           warn_of_power(request, &trace);
+           warn_of_power(request, &trace) && warn_of_slots(request, &trace);
 }
 
 Plan *planner_run(const Request *request, Error *error) {

@@ -21,6 +21,7 @@ typedef struct Replan {
     const Plan *old;
     double at_s, resume_s;                  /* they differ where windows are aligned */
     double *flown_mbit, *flown_s, *total_s; /* by hop of the old plan */
+    bool *recounted;                        /* the same: it moved only what was flown */
     double *airing_mbit;                    /* flown, by airing */
     VEC(Remnant) remnants;
     bool unchanged; /* every piece can go on as it was planned */
@@ -33,31 +34,83 @@ static double cut_s(const Replan *r, const skf_window *window) {
     return clamp(broken ? r->at_s : r->resume_s, window->start_s, window->end_s);
 }
 
+static double flown_mbit(const Scenario *scenario, const Moment *moment, double until_s) {
+    const Site *from = &scenario->sites.at[moment->from], *to = &scenario->sites.at[moment->to];
+    double start_s = greater(moment->start_s, greater(from->active_from_s, to->active_from_s));
+    double end_s =
+        lesser(lesser(moment->end_s, until_s), lesser(from->active_to_s, to->active_to_s));
+    return fmax(0, moment->rate_bps * (end_s - start_s)) / BITS_PER_MBIT;
+}
+
+static bool is_over(const Replan *r, int number) {
+    return r->flown_s[number] >= r->total_s[number] * (1 - 1e-12);
+}
+
+static bool is_in_fleet(const Scenario *scenario, const char *id) {
+    int node = scenario_find(scenario, id);
+    return node >= 0 && node < scenario->node_count;
+}
+
+/* A changed scenario may say that a finished hop fell short. Only the user knows whether it
+ * describes the past. If it does, the piece got no further. */
+static bool review_piece(Replan *r, const char *transfer, const Piece *piece, int first_hop) {
+    const Request *request = r->planning->request;
+    for (int h = 0; h < piece->hops.count && is_over(r, first_hop + h); h++) {
+        const Hop *hop = &piece->hops.at[h];
+        if (r->flown_mbit[first_hop + h] >= hop_mbit(piece, h) * (1 - 1e-4) ||
+            !hop->windows.count || !is_in_fleet(request->scenario, hop->from) ||
+            !is_in_fleet(request->scenario, hop->to))
+            continue;
+        if (request->options->recount != true)
+            return note(request->notes,
+                        "under this scenario, \"%s\" did not fully reach \"%s\" in the windows "
+                        "already flown. It is taken to have done so, as planned; if the scenario "
+                        "describes the past too, use --recount",
+                        transfer, hop->to);
+        for (int later = h; later < piece->hops.count; later++) {
+            r->recounted[first_hop + later] = true;
+            r->flown_mbit[first_hop + later] *= later == h;
+        }
+        break;
+    }
+    return true;
+}
+
+static bool review_flown(Replan *r) {
+    int first_hop = 0;
+    for (int d = 0; d < r->old->deliveries.count; d++) {
+        const Delivery *delivery = &r->old->deliveries.at[d];
+        for (int p = 0; p < delivery->pieces.count;
+             first_hop += delivery->pieces.at[p++].hops.count)
+            TRY(review_piece(r, delivery->id, &delivery->pieces.at[p], first_hop));
+    }
+    return true;
+}
+
 static bool measure_flown(Replan *r) {
     const Plan *old = r->old;
     Trace trace;
     TRY(trace_plan(r->pool, r->planning->problem.scenario, old, &trace) &&
         ALLOC(r->pool, r->flown_mbit, old->hop_count) &&
         ALLOC(r->pool, r->flown_s, old->hop_count) && ALLOC(r->pool, r->total_s, old->hop_count) &&
+        ALLOC(r->pool, r->recounted, old->hop_count) &&
         ALLOC(r->pool, r->airing_mbit, old->airings.count));
     for (int a = 0; a < old->airings.count; a++) {
         const Airing *airing = &old->airings.at[a];
         double end_s = cut_s(r, &airing->window);
         for (const Moment *moment = &trace.moments.at[trace.first_moment[a]];
              moment < &trace.moments.at[trace.first_moment[a + 1]]; moment++)
-            r->airing_mbit[a] +=
-                fmax(0, moment->rate_bps * (lesser(moment->end_s, end_s) - moment->start_s)) /
-                BITS_PER_MBIT;
+            r->airing_mbit[a] += flown_mbit(r->planning->problem.scenario, moment, end_s);
         r->flown_mbit[airing->hop_number] += r->airing_mbit[a];
         r->flown_s[airing->hop_number] += end_s - airing->window.start_s;
         r->total_s[airing->hop_number] += airing->window.end_s - airing->window.start_s;
     }
-    return true;
+    return review_flown(r);
 }
 
 /* A hop whose windows are all past has moved its piece, as the old plan promised. */
 static double moved_mbit(const Replan *r, const Piece *piece, int hop, int number) {
-    bool over = r->flown_s[number] >= r->total_s[number] * (1 - 1e-12) ||
+    bool over = (is_over(r, number) && !r->recounted[number]) ||
                 r->flown_mbit[number] >= hop_mbit(piece, hop) * (1 - 1e-9);
     return over ? hop_mbit(piece, hop) : r->flown_mbit[number];
 }
@@ -128,8 +181,7 @@ static bool list_lost(const Replan *r) {
     for (int i = 0; i < 2 * r->old->airings.count; i++) {
         const char *id =
             i % 2 ? r->old->airings.at[i / 2].window.to : r->old->airings.at[i / 2].window.from;
-        int node = scenario_find(scenario, id);
-        if ((node < 0 || node >= scenario->node_count) && !plan_has_lost(plan, id))
+        if (!is_in_fleet(scenario, id) && !plan_has_lost(plan, id))
             TRY(add_lost(plan, id) &&
                 note(request->notes, "\"%s\" is no longer in the fleet, so it counts as lost", id));
     }
@@ -162,9 +214,12 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
             break;
         rest.holder = piece->hops.at[rest.next].to;
     }
-    if (rest.ahead_mbit == 0 || split_of(r, transfer) != SPLIT_STREAM)
+    /* The part of a stream that has crossed the hop can go on by itself. The part of a whole piece
+     * that has reached the sink need not be sent again when the sender is lost. */
+    bool salvaged =
+        rest.next + 1 == piece->hops.count && plan_has_lost(r->planning->plan, rest.holder);
+    if (rest.ahead_mbit == 0 || (split_of(r, transfer) != SPLIT_STREAM && !salvaged))
         return PUSH(r->pool, r->remnants, rest);
-    /* The part of a stream that has crossed the hop can go on by itself. */
     Remnant crossed = {
         piece, first_hop, transfer, rest.next + 1, piece->hops.at[rest.next].to, rest.ahead_mbit};
     rest.mbit -= rest.ahead_mbit;
@@ -187,13 +242,12 @@ static bool follow_transfer(Replan *r, int t) {
                 history_trace(&r->old->history, delivery, source, used, &missing_mbit,
                               r->pool->error));
             same = fabs(delivery_mbit(delivery) / transfer->size_mbit - 1) < 1e-9 &&
-                   (split == SPLIT_STREAM || split == delivery->pieces.count) &&
+                   (split == SPLIT_STREAM || delivery_is_split(r->old, delivery, split)) &&
                    missing_mbit < 1e-6 * transfer->size_mbit;
             for (const Piece *piece = delivery->pieces.at; same && piece <= &LAST(delivery->pieces);
                  piece++)
-                same = (piece->held_by ||
-                        (piece->hops.count && strcmp(piece->hops.at[0].from, source) == 0)) &&
-                       (!split || fabs(piece->size_mbit * split / transfer->size_mbit - 1) < 1e-7);
+                same = piece->held_by ||
+                       (piece->hops.count && strcmp(piece->hops.at[0].from, source) == 0);
             TRY(same ||
                 note(r->planning->request->notes,
                      "transfer \"%s\" has another size, split or source now, so it starts again",
@@ -214,13 +268,14 @@ static bool follow_transfer(Replan *r, int t) {
     return true;
 }
 
-/* Remnants of one transfer at one node make one job. Returns its number in `index`. */
+/* Like remnants of one transfer at one node make one job. Returns its number in `index`. */
 static bool add_job(Replan *r, Job job, int *index) {
     Problem *problem = &r->planning->problem;
     for (*index = 0; *index < problem->jobs.count; ++*index) {
         Job *other = &problem->jobs.at[*index];
         if (other->transfer != job.transfer || other->from != job.from ||
-            other->ahead_bits + job.ahead_bits > 0)
+            other->ahead_bits + job.ahead_bits > 0 ||
+            (job.split && fabs(other->bits / other->split / job.bits - 1) > 1e-9))
             continue;
         other->bits += job.bits;
         other->split += job.split;

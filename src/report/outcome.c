@@ -117,9 +117,12 @@ static void put_exposures(const Scenario *scenario, const Simulation *simulation
         if (next < 0)
             break;
         text_add(summary,
-                 "  %s: mean %.1f dBm, peak %.1f dBm, over the limit %.2f%% of the airtime\n",
+                 "  %s: mean %.1f dBm, peak %.1f dBm, over the limit %.2f%% of the airtime%s\n",
                  protected_site(scenario, next)->id, to_db(all[next].mean_mw),
-                 to_db(all[next].peak_mw), 100 * all[next].exceed_fraction);
+                 to_db(all[next].peak_mw), 100 * all[next].exceed_fraction,
+                 protected_site(scenario, next)->extra_protection_db != 0
+                     ? " (counting its extra protection)"
+                     : "");
         last = next;
     }
 }

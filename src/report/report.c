@@ -90,8 +90,6 @@ static bool put_rivals(const Scenario *scenario, const Plan *plan, const Options
     options_overlay(&options, &plan->options, GROUP_PLAN);
     options.limit_dbm = NAN;
     options.split = streams ? 1 : options.split;
-    if (!isnan(options.confidence))
-        options.margin_db = NAN;
     text_add(json, ", \"rivals_whole\": %s, \"rivals\": [", streams ? "true" : "false");
     put_rival("this plan", plan, "", json);
     for (int m = 0; m < COUNT_OF(METHODS); m++) {

@@ -30,6 +30,31 @@ static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text
                  plan->deliveries.count, mbit, arrival_s);
 }
 
+static void write_interference(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                               Text *text) {
+    const Moment *worst = most_exposed(trace);
+    if (!worst)
+        return;
+    const Site *site = &scenario->sites.at[worst->exposed];
+    bool capped = plan->options.objective != OBJECTIVE_INTERFERENCE;
+    for (const Moment *moment = trace->moments.at; moment <= &LAST(trace->moments); moment++)
+        capped &= moment->power_mw > 0.99 * scenario->sites.at[moment->from].max_power_mw;
+    double dbm = capped ? to_db(worst->exposed_mw) : plan->interference_dbm,
+           over_db = dbm - to_db(scenario->noise_mw);
+    if (capped)
+        text_add(text,
+                 "The radios send at full power, within the limit of %.2f dBm. Apart from fading, "
+                 "the",
+                 plan->interference_dbm);
+    text_add(text,
+             "%s worst interference is %.2f dBm, %.1f dB %s the noise floor; the most exposed "
+             "protected node is \"%s\".\n",
+             capped ? "" : "The", dbm, fabs(over_db), over_db > 0 ? "above" : "below", site->id);
+    if (site->extra_protection_db != 0)
+        text_add(text, "That counts its extra protection of %+g dB; it receives %.2f dBm.\n",
+                 site->extra_protection_db, dbm - site->extra_protection_db);
+}
+
 static void write_quality(const Plan *plan, Text *text) {
     int objective = plan->options.objective;
     if (plan->status == SKF_OPTIMAL)
@@ -68,22 +93,14 @@ void verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trac
         return;
     }
     write_arrival(scenario, plan, text);
-    const Moment *worst = most_exposed(trace);
-    if (worst) {
-        double over_db = plan->interference_dbm - to_db(scenario->noise_mw);
-        text_add(text,
-                 "The worst interference is %.2f dBm, %.1f dB %s the noise floor; the most exposed "
-                 "protected node is \"%s\".\n",
-                 plan->interference_dbm, fabs(over_db), over_db > 0 ? "above" : "below",
-                 site_id(scenario, worst->exposed));
-    }
+    write_interference(scenario, plan, trace, text);
     if (trace->moments.count)
         write_quality(plan, text);
     if (!isnan(plan->options.confidence)) {
         text_add(text,
                  "Each transfer arrives whole with a confidence of %g%%, through a link margin of "
                  "%.1f dB",
-                 100 * plan->options.confidence, given_or(plan->options.margin_db, 0));
+                 100 * plan->options.confidence, given_or(plan->confidence_margin_db, 0));
         if (!isnan(plan->confidence_cost_db))
             text_add(text, "; that costs %.1f dB of interference", plan->confidence_cost_db);
         text_put(text, ".\n");
@@ -138,8 +155,18 @@ void verdict_assumptions(const Scenario *scenario, const Plan *plan, const Trace
     if (!isnan(options->slot_s))
         text_add(text, ", over slots of %.4g s", options->slot_s);
     text_put(text, ".\n");
-    if (options->margin_db > 0 && isnan(options->confidence))
-        text_add(text, "Every data link has a margin of %g dB.\n", options->margin_db);
+    if (options->margin_db > 0)
+        text_add(text, "Every data link may be %g dB weaker than its map.\n", options->margin_db);
+    if (options->overhead > 0)
+        text_add(text, "Protocols may add %g%% to the data.\n", 100 * options->overhead);
+    if (options->align_s > 0)
+        text_add(text, "Windows start and end on multiples of %g s.\n", options->align_s);
+    for (int j = 0; j < protected_count(scenario); j++) {
+        if (protected_site(scenario, j)->extra_protection_db == 0)
+            continue;
+        text_put(text, "Each node's extra_protection_db is added to its interference.\n");
+        break;
+    }
     double timing_s = 0;
     for (int s = 0; s < scenario->sites.count; s++)
         timing_s = greater(timing_s, scenario->sites.at[s].timing_error_s);

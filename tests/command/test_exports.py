@@ -147,6 +147,44 @@ class Operating(Case):
         self.assertEqual(new["history"]["lost"], ["drone"])
         self.assertEqual([(hop["from"], hop["to"]) for hop in hops(new)], [("a", "b")])
 
+    def test_the_sink_keeps_what_a_lost_relay_gave_it(self):
+        self.plan(ferry())
+        new = self.replan(ferry(), "--at-s", 90, "--lost", "drone")
+        rest, kept = new["transfers"][0]["pieces"]
+        self.assertEqual(kept["held_by"], "b")
+        self.assertAlmostEqual(kept["size_mbit"], new["history"]["windows"][1]["moved_mbit"])
+        self.assertAlmostEqual(rest["size_mbit"] + kept["size_mbit"], 200)
+
+    def test_a_past_that_went_otherwise(self):
+        scenario = ferry()
+        self.plan(scenario)
+        scenario["nodes"][1]["active_s"] = [65, 1000]
+        new = self.replan(scenario, "--at-s", 70)
+        self.assertIn("--recount", self.done.stderr)
+        self.assertEqual(new["transfers"][0]["pieces"][0]["held_by"], "drone")
+        new = self.replan(scenario, "--at-s", 70, "--recount")
+        self.assertEqual({flown["moved_mbit"] for flown in new["history"]["windows"]}, {0})
+        self.assertEqual(hops(new)[0]["from"], "a")
+
+    def test_a_confidence_comes_on_top_of_a_margin(self):
+        scenario = ferry(radio_map={"type": "model", "model": "free-space", "error_db": 4})
+        by_margin = self.dbm(scenario, "--margin-db", 6, "--confidence", 0.9)
+        scenario["radio"]["noise_dbm"] += 6
+        self.assertAlmostEqual(by_margin, self.dbm(scenario, "--confidence", 0.9), delta=0.02)
+
+    def test_what_the_summary_owns_up_to(self):
+        self.plan(ferry(slot_s=10))
+        self.assertIn("use shorter slots", self.done.stderr)
+        scenario = ferry(slot_s=0.1)
+        plain = self.dbm(scenario)
+        self.assertEqual(self.done.stderr, "")
+        scenario["protected"][0]["extra_protection_db"] = -10
+        self.plan(scenario)
+        self.assertIn(f"it receives {plain:.2f} dBm", self.done.stdout)
+        scenario["radio"]["max_power_dbm"] = 20
+        self.plan(scenario, "--objective", "time", "--limit-dbm", 100)
+        self.assertRegex(self.done.stdout, r"full power.* worst interference is -\d")
+
     def test_reasons(self):
         self.plan(ferry())
         self.assertIn('source "a" is lost', self.replan(

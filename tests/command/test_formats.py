@@ -26,6 +26,13 @@ class Flights(Case):
         self.assertEqual(times(track), [0, 1, 2.5, 10.75])
         self.assertEqual(heights(track), [0, 3.2, 30.48, 381.152])
 
+    def test_holes_and_slow_clocks_are_noted(self):
+        for clock, phrase in [([*range(30), *range(500, 530)], "line 32: there is no fix for 471"),
+                              (range(0, 60000, 1000), "time_ms")]:
+            lines = "".join(f"{time},{time / 10},0,30\n" for time in clock)
+            self.track(self.write("f", "time,x,y,z\n" + lines))
+            self.assertIn(phrase, self.done.stderr)
+
     def test_airdata_clock_and_lost_fixes(self):
         track = self.track(self.write("f", (
             "time(millisecond),datetime(utc), latitude, longitude,altitude(feet),"
@@ -151,13 +158,24 @@ class Towers(Case):
 
     def test_columns_equal_the_scenario_keys(self):
         self.ids("id,lat,lon,height_m\nmast,42.03,-93.64,30\n", extra_protection_db=3,
-                 antenna={"azimuth_deg": 120, "downtilt_deg": 6})
+                 antenna={"azimuth_deg": 120, "downtilt_deg": 6, "gain_dbi": 18,
+                          "beamwidth_deg": 30})
         by_keys = self.done.stdout
-        header = "id,lat,lon,height_m,azimuth_deg,downtilt_deg,extra_protection_db\n"
-        self.ids(header + "mast,42.03,-93.64,30,120,6,3\n")
+        header = "id,lat,lon,height_m,azimuth_deg,downtilt_deg,extra_protection_db,gain_dbi,"
+        header += "beamwidth_deg\n"
+        self.ids(header + "mast,42.03,-93.64,30,120,6,3,18,30\n")
         self.assertEqual(self.done.stdout, by_keys)
         self.ids(header + "mast,42.03,-93.64,30,300,6,3\n")
         self.assertNotEqual(self.done.stdout, by_keys)
+
+    def test_rows_for_sectors_and_unused_columns(self):
+        rows_of_a = "A,42.03,-93.64,30,{},x\n" * 2
+        header = "site,lat,lon,altitude,azimuth,owner\n"
+        self.assertEqual(self.ids(header + rows_of_a.format(0, 120)), ["A", "A#2"])
+        self.assertIn('not used: "owner"', self.done.stderr)
+        self.assertIn("above the ground", self.done.stderr)
+        self.write("towers", header + rows_of_a.format("", ""))
+        self.refused(["channel", "scenario.json"], 'towers: line 3: the id "A" is used twice')
 
     def test_geojson(self):
         def point(name):

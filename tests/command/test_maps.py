@@ -69,6 +69,12 @@ class Fitted(Probe):
         scenario["protected"][0]["position"] = place(500, 0, 20)
         self.refused(["plan", self.scenario_path(scenario)], "transmitter 500 m")
 
+    def test_likely_slips_are_pointed_out(self):
+        done = self.run_command("map", "fit", self.log(), "--power-dbm", 46, *FIT)
+        self.assertIn("below free space", done.stderr)
+        self.assertIn("not above sea level", done.stderr)
+        self.refused(["map", "fit", "log.csv", "log.csv", *FIT], "twice")
+
     def test_path_loss_equals_received_power(self):
         self.run_command("map", "fit", self.log(), "--power-dbm", 10, *FIT)
         expected = self.query((15, 99, 50))[0]["gain_db"]
