@@ -87,7 +87,8 @@ SKF_API skf_code skf_scenario_parse(const char *json, const char *folder,
                                     skf_error *error);
 
 /* Sets the rows of one pair in a scenario whose radio map is "links". Times must increase.
- * `kappa` may be NULL, for no fading. */
+ * `kappa` may be NULL, for no fading. The rows serve both directions, unless both ends are in the
+ * fleet and the other direction has its own. */
 SKF_API skf_code skf_scenario_set_gains(skf_scenario *scenario, const char *from, const char *to,
                                         size_t count, const double *time_s, const double *gain_db,
                                         const double *kappa, skf_error *error);

@@ -11,6 +11,9 @@ from ._library import Owned, PathLike, Task, Text, call, encode, library
 from ._plan import Plan, from_c, to_c
 from ._scenario import ScenarioLike, opened
 
+PLANNING = ("objective limit_dbm split align_s power exceed confidence margin_db overhead method "
+            "capacity slot_s time_limit_s threads")
+
 
 def _strings(items: PathLike | Iterable[PathLike]) -> tuple[Any, c_size_t]:
     encoded = [encode(items)] if isinstance(items, (str, os.PathLike)) else list(map(encode, items))
@@ -19,7 +22,7 @@ def _strings(items: PathLike | Iterable[PathLike]) -> tuple[Any, c_size_t]:
 
 def plan(scenario: ScenarioLike, **options: object) -> Plan:
     """Plans the scenario's transfers. If no plan exists, the result's status says so."""
-    task, source, result = Task(options), opened(scenario), Owned(library.skf_plan_free)
+    task, source, result = Task(options, PLANNING), opened(scenario), Owned(library.skf_plan_free)
     task.run(library.skf_solve, source.pointer, task.options, result.out)
     return from_c(result)
 
@@ -27,8 +30,8 @@ def plan(scenario: ScenarioLike, **options: object) -> Plan:
 def replan(scenario: ScenarioLike, previous: Plan, at_s: float, *, lost: str | Iterable[str] = (),
            **options: object) -> Plan:
     """Keeps what `previous` has sent by `at_s`, and plans the rest without the `lost` nodes."""
-    task, source, old = Task(options), opened(scenario), to_c(previous)
-    result = Owned(library.skf_plan_free)
+    task = Task(options, "recount limit_dbm time_limit_s threads")
+    source, old, result = opened(scenario), to_c(previous), Owned(library.skf_plan_free)
     task.run(library.skf_replan, source.pointer, old.pointer, c_double(at_s), *_strings(lost),
              task.options, result.out)
     return from_c(result)
@@ -45,14 +48,16 @@ def verify(scenario: ScenarioLike, plan: Plan) -> None:
 
 def simulate(scenario: ScenarioLike, plan: Plan, **options: object) -> dict[str, Any]:
     """Flies the plan through random fading. Has "delivered_fraction" and "exceed_fraction"."""
-    task, source, flown, text = Task(options), opened(scenario), to_c(plan), Text()
+    task = Task(options, "runs seed threads")
+    source, flown, text = opened(scenario), to_c(plan), Text()
     task.run(library.skf_simulate, source.pointer, flown.pointer, task.options, text.out, None)
     return dict(json.loads(str(text)))
 
 
 def export(scenario: ScenarioLike, plan: Plan, format: str, **options: object) -> str:
     """The plan as "summary", "report", "schedule", "ion", "hdtn", "geojson" or "kml"."""
-    task, source, shown, text = Task(options), opened(scenario), to_c(plan), Text()
+    task = Task(options, "compare threads")
+    source, shown, text = opened(scenario), to_c(plan), Text()
     task.run(library.skf_export, source.pointer, shown.pointer, encode(format), task.options,
              text.out)
     return str(text)
@@ -60,28 +65,31 @@ def export(scenario: ScenarioLike, plan: Plan, format: str, **options: object) -
 
 def channel(scenario: ScenarioLike, **options: object) -> str:
     """Every gain of the scenario, as CSV."""
-    task, source, text = Task(options), opened(scenario), Text()
+    task, source, text = Task(options, "slot_s"), opened(scenario), Text()
     task.run(library.skf_channel, source.pointer, task.options, text.out)
     return str(text)
 
 
 def track(flight: PathLike, **options: object) -> str:
     """The timed positions of a mission or a log, as CSV."""
-    task, text = Task(options), Text()
+    task = Task(options, "speed_mps climb_mps descent_mps accel_mps2 pause_s height_m node "
+                         "horizon_s")
+    text = Text()
     task.run(library.skf_track, encode(flight), task.options, text.out)
     return str(text)
 
 
 def generate(**options: object) -> dict[str, Any]:
     """A random scenario in the paper's setting."""
-    task, text = Task(options), Text()
+    task = Task(options, "seed drones towers transfers size_mbit horizon_s slot_s side_m")
+    text = Text()
     task.run(library.skf_generate, task.options, text.out)
     return dict(json.loads(str(text)))
 
 
 def sweep(study: PathLike, output: PathLike | None = None, **options: object) -> str:
     """A study's rows as CSV. With `output` they are saved, and a stopped sweep resumes."""
-    task, text = Task(options), Text()
+    task, text = Task(options, "shard threads"), Text()
     task.run(library.skf_sweep, encode(study), None if output is None else encode(output),
              task.options, text.out)
     return str(text)
@@ -89,7 +97,8 @@ def sweep(study: PathLike, output: PathLike | None = None, **options: object) ->
 
 def fit_map(logs: PathLike | Iterable[PathLike], output: PathLike, **options: object) -> str:
     """Fits and saves a map, given `transmitter` and `carrier_ghz`. Returns its summary."""
-    task, text, summary = Task(options), Text(), Text()
+    task = Task(options, "transmitter power_dbm carrier_ghz floor_dbm")
+    text, summary = Text(), Text()
     task.run(library.skf_map_fit, *_strings(logs), task.options, text.out, summary.out)
     call(library.skf_text_save, text.pointer, encode(output))
     return str(summary)

@@ -85,7 +85,7 @@ class Task:
     It runs on a thread of its own, so that this one stays free to receive Ctrl-C.
     """
 
-    def __init__(self, options: Mapping[str, object]) -> None:
+    def __init__(self, options: Mapping[str, object], allowed: str = "") -> None:
         self._owned = Owned(library.skf_options_free)
         self.options = self._owned.pointer
         self.options.value = library.skf_options_new()
@@ -94,6 +94,8 @@ class Task:
         for name, value in options.items():
             if value is not None:
                 call(library.skf_options_set, self.options, encode(name), encode(_spell(value)))
+            if name not in allowed.split():
+                raise BadInput(f"this call takes {', '.join(allowed.split())}; not {name}")
 
     def run(self, function: Callable[..., int], *arguments: object) -> None:
         notes: list[bytes] = []

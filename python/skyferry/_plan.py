@@ -4,9 +4,10 @@ from __future__ import annotations
 import json
 from ctypes import c_size_t
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Mapping
 
 from ._library import Owned, PathLike, Text, call, encode, library
+from ._scenario import plain
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,24 @@ class Window:
     size_mbit: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Plan:
-    """Get one from `plan`, `replan` or `Plan.load`. `to_dict` has every field of the file."""
+    """Get one from `plan`, `replan` or `Plan.load`. To edit one, use `to_dict` and `from_dict`."""
 
     status: str
     interference_dbm: float | None
     lower_bound_dbm: float | None
+    objective_value: float | None  # seconds or Mbit, when planned for time or volume
     reason: str | None
     windows: tuple[Window, ...] = field(repr=False)
-    _json: str = field(repr=False)
+    _json: str = field(repr=False, compare=False)
+
+    def __init__(self, *arguments: object, **fields: object) -> None:
+        raise TypeError("make a Plan with Plan.from_dict or Plan.load")
+
+    @staticmethod
+    def from_dict(fields: Mapping[str, Any]) -> Plan:
+        return from_c(_parse(json.dumps(plain(fields, "plan"))))
 
     @staticmethod
     def load(path: PathLike) -> Plan:
@@ -44,6 +53,7 @@ class Plan:
         call(library.skf_text_save, encode(self._json), encode(path))
 
     def to_dict(self) -> dict[str, Any]:
+        """Every field of the plan's file."""
         return dict(json.loads(self._json))
 
 
@@ -56,11 +66,21 @@ def from_c(owned: Owned) -> Plan:
         windows.append(Window(at.transfer.decode(), at.piece, at.sender.decode(),
                               at.receiver.decode(), at.start_s, at.end_s, at.size_mbit))
     fields = json.loads(str(text))
-    return Plan(fields["status"], fields.get("interference_dbm"), fields.get("lower_bound_dbm"),
-                fields.get("reason"), tuple(windows), str(text))
+    plan = object.__new__(Plan)
+    for key in ("status", "interference_dbm", "lower_bound_dbm", "reason"):
+        vars(plan)[key] = fields.get(key)
+    vars(plan).update(objective_value=fields.get("objective", {}).get("value"),
+                      windows=tuple(windows), _json=str(text))
+    return plan
+
+
+def _parse(text: str) -> Owned:
+    owned = Owned(library.skf_plan_free)
+    call(library.skf_plan_parse, encode(text), owned.out)
+    return owned
 
 
 def to_c(plan: Plan) -> Owned:
-    owned = Owned(library.skf_plan_free)
-    call(library.skf_plan_parse, encode(plan._json), owned.out)
-    return owned
+    if not isinstance(plan, Plan):
+        raise TypeError(f"a {type(plan).__name__} is no Plan; use Plan.load or Plan.from_dict")
+    return _parse(plan._json)

@@ -2,23 +2,31 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from array import array
 from ctypes import c_double, c_size_t
+from numbers import Real
 from typing import Any, Iterable, Mapping, Union
 
 from ._errors import BadInput
 from ._library import Owned, PathLike, Task, call, encode, library
 
 
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        return value.tolist()
+def plain(value: Any, place: str) -> Any:
+    """The value in the types that JSON has."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if value is None or isinstance(value, (str, int)):
+        return value
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):
-        return dict(value)
-    raise BadInput(f"a scenario cannot hold a {type(value).__name__}")
+        return {str(key): plain(item, f"{place}.{key}") for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [plain(item, f"{place}[{index}]") for index, item in enumerate(value)]
+    if isinstance(value, Real) and math.isfinite(value):
+        return float(value)
+    raise BadInput(f"{place}: {value!r:.60} is not a finite number, text, list or dict")
 
 
 def _doubles(name: str, values: Any, count: int | None = None) -> Any:
@@ -42,7 +50,7 @@ class Scenario:
         self._owned = Owned(library.skf_scenario_free)
         task = Task({})
         if isinstance(source, Mapping):
-            task.run(library.skf_scenario_parse, encode(json.dumps(source, default=_plain)),
+            task.run(library.skf_scenario_parse, encode(json.dumps(plain(source, "scenario"))),
                      None if folder is None else encode(folder), task.options, self._owned.out)
         elif folder is None:
             task.run(library.skf_scenario_read, encode(source), task.options, self._owned.out)

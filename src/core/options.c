@@ -202,6 +202,25 @@ const char *option_word(const Options *options, const char *name) {
     return entry->words[(int)peek(options, entry)];
 }
 
+static const char *word_of(const Entry *entry, double value) {
+    return entry->kind == WORD                             ? entry->words[(int)value]
+           : entry->kind == SPLIT && value == SPLIT_STREAM ? "stream"
+                                                           : NULL;
+}
+
+Digits option_text(const Options *options, const char *name) {
+    const Entry *entry = find(name);
+    double value = peek(options, entry);
+    Digits text = {""};
+    if (isnan(value))
+        return text;
+    const char *word = word_of(entry, value);
+    if (!word)
+        return digits_exact(value);
+    snprintf(text.text, sizeof text.text, "%s", word);
+    return text;
+}
+
 void options_write(const Options *options, Text *json) {
     const char *lead = "{";
     for (int i = 0; i < COUNT_OF(ENTRIES); i++) {
@@ -209,13 +228,9 @@ void options_write(const Options *options, Text *json) {
         double value = peek(options, entry);
         if (!(entry->group & GROUP_PLAN) || isnan(value))
             continue;
-        text_add(json, "%s\"%s\": ", lead, entry->name);
-        if (entry->kind == WORD)
-            text_add(json, "\"%s\"", entry->words[(int)value]);
-        else if (entry->kind == SPLIT && value == SPLIT_STREAM)
-            text_put(json, "\"stream\"");
-        else
-            text_put(json, digits_exact(value).text);
+        const char *quote = word_of(entry, value) ? "\"" : "";
+        text_add(json, "%s\"%s\": %s%s%s", lead, entry->name, quote,
+                 option_text(options, entry->name).text, quote);
         lead = ", ";
     }
     text_put(json, *lead == '{' ? "{}" : "}");

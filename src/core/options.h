@@ -59,6 +59,9 @@ bool options_complete(Options *options, Error *error);
 /* The name of the chosen value of "method", "capacity", "power" or "objective". */
 const char *option_word(const Options *options, const char *name);
 
+/* The value of a plan's or the generator's option, as options_set takes it. Empty if unset. */
+Digits option_text(const Options *options, const char *name);
+
 /* The plan's options that are set, as a JSON object. */
 void options_write(const Options *options, Text *json);
 

@@ -199,6 +199,8 @@ bool measurements_fit(const char *const *paths, int count, const Options *option
     if (!calibrate(&reader, &map, notes) ||
         !fit_map(&scratch, reader.readings, count, &control, &map, &accuracy))
         return FAILED_AT(scratch.error, "%s", source_name(paths[0]));
+    TRY(map.trend_db[TREND_KNOTS] < 0 ||
+        note(notes, "the gain does not fall with distance; check --transmitter"));
     map_write(&map, &accuracy, json);
     summarise(&reader, &map, &accuracy, summary);
     return text_done(json) && text_done(summary);

@@ -69,7 +69,9 @@ static void describe(const Problem *problem, const Plan *plan, bool searched, Te
         text_put(reason, "; method auto finds one");
         return;
     }
-    if (isnan(share) && !plan_is_replan(plan))
+    if (isnan(share) && problem->align_s > 0)
+        text_put(reason, "; each hop of each piece takes at least one whole step");
+    else if (isnan(share) && !plan_is_replan(plan))
         text_put(reason, "; no size would work, as no chain of live links and relays joins the two "
                          "ends in time");
     else if (single && !isnan(share))

@@ -53,6 +53,7 @@ static bool prepare_options(const Request *request, Options *options, Slots *slo
     if (!series_check(scenario, error) || !scenario_slots(scenario, options->slot_s, slots, error))
         return FAILED_AT(error, "%s", scenario->name);
     options->slot_s = slots->length_s;
+    TRY(request->brief || series_review(scenario, *slots, request->notes));
     if (options->align_s > scenario->horizon_s)
         return BAD_INPUT(error, "--align-s %g is longer than the horizon of %g s", options->align_s,
                          scenario->horizon_s);

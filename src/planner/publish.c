@@ -104,7 +104,10 @@ bool publish(Planning *planning) {
     plan->status = SKF_OPTIMAL;
     if (!problem->jobs.count)
         return true; /* nothing is left to send */
-    double bound = isfinite(answer->bound) ? lesser(answer->bound, answer->value) : NAN;
+    /* A bound on direct sending says nothing of plans with relays. */
+    double bound = isfinite(answer->bound) && !problem->direct_only
+                       ? lesser(answer->bound, answer->value)
+                       : NAN;
     bool optimal;
     plan->interference_dbm = protected_count(problem->scenario) ? plan->options.limit_dbm : NAN;
     if (answer->goal == GOAL_LEVEL) {

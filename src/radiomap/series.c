@@ -79,6 +79,27 @@ static bool check_row(GainRow row, Error *error) {
            BAD_INPUT(error, "kappa is %g, but must be at least 1e-6", row.kappa);
 }
 
+/* Does the gain change at this row, within the horizon? */
+static bool is_change(const Scenario *scenario, const Series *series, int index) {
+    const GainRow *row = &series->at[index];
+    return row->time_s > 0 && row->time_s < scenario->horizon_s &&
+           (!index || row->gain_db != row[-1].gain_db || row->kappa != row[-1].kappa);
+}
+
+/* Euclid's algorithm, on whole microseconds. */
+static void refine_row_step(Scenario *scenario, const Series *series) {
+    int64_t step_us = llround(scenario->row_step_s * 1e6);
+    for (int i = 0; i < series->count; i++) {
+        int64_t time_us = is_change(scenario, series, i) ? llround(series->at[i].time_s * 1e6) : 0;
+        while (time_us) {
+            int64_t rest_us = step_us % time_us;
+            step_us = time_us;
+            time_us = rest_us;
+        }
+    }
+    scenario->row_step_s = (double)step_us / 1e6;
+}
+
 bool series_add(Scenario *scenario, int from, int to, GainRow row) {
     Series *series;
     return check_row(row, scenario->pool.error) && find_series(scenario, from, to, &series) &&
@@ -97,6 +118,7 @@ bool series_replace(Scenario *scenario, int from, int to, const GainRow *rows, i
     TRY(find_series(scenario, from, to, &series) && RESERVE(&scenario->pool, *series, count));
     copy_items(series->at, rows, count, sizeof *rows);
     series->count = count;
+    refine_row_step(scenario, series);
     return true;
 }
 
@@ -111,12 +133,46 @@ bool series_sort(Scenario *scenario) {
             if (!series)
                 continue;
             SORT(*series, compare_rows);
+            refine_row_step(scenario, series);
             for (const GainRow *row = series->at; row < &LAST(*series); row++)
                 if (row[0].time_s == row[1].time_s &&
                     (row[0].gain_db != row[1].gain_db || row[0].kappa != row[1].kappa))
                     return BAD_INPUT(scenario->pool.error,
                                      "two rows for \"%s\" and \"%s\" at %g s disagree",
                                      site_id(scenario, from), site_id(scenario, to), row->time_s);
+        }
+    }
+    return true;
+}
+
+/* What is doubtful about one pair's rows, or NULL. */
+static const char *doubt_of(const Scenario *scenario, const Series *series, Slots slots) {
+    int inside = 0;
+    bool amplifies = true, unaligned = false;
+    for (int i = 0; i < series->count; i++) {
+        const GainRow *row = &series->at[i];
+        inside += row->time_s < scenario->horizon_s;
+        amplifies &= row->gain_db >= 0 && row->gain_db < 1;
+        unaligned |= is_change(scenario, series, i) &&
+                     fabs(remainder(row->time_s, slots.length_s)) > 0.01 * slots.length_s;
+    }
+    if (!inside || (inside == 1 && series->count > 2))
+        return "nearly all rows lie past the horizon; times are seconds from the start";
+    if (amplifies && LAST(*series).gain_db > 0)
+        return "gains lie between 0 and 1, but are taken as dB";
+    return unaligned ? "rows start inside slots, and only the gain in the middle of each slot "
+                       "counts; choose slots that the rows' times are multiples of"
+                     : NULL;
+}
+
+bool series_review(const Scenario *scenario, Slots slots, Notes *notes) {
+    for (int from = 0; scenario->map->by_time && from < scenario->node_count; from++) {
+        for (int to = 0; to < scenario->sites.count; to++) {
+            const Series *series = given(scenario, from, to);
+            const char *doubt = series ? doubt_of(scenario, series, slots) : NULL;
+            if (doubt)
+                return note(notes, "links from \"%s\" to \"%s\": %s", site_id(scenario, from),
+                            site_id(scenario, to), doubt);
         }
     }
     return true;

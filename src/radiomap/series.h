@@ -23,4 +23,7 @@ bool series_is_given(const Scenario *scenario, int from, int to);
 /* Refuses a "links" map that leaves any gain to a protected node unknown. */
 bool series_check(const Scenario *scenario, Error *error);
 
+/* Notes rows that these slots cannot follow, and signs of a wrong unit. */
+bool series_review(const Scenario *scenario, Slots slots, Notes *notes);
+
 #endif

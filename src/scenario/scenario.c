@@ -81,7 +81,10 @@ static double default_slot_s(const Scenario *scenario) {
         top_mps = greater(top_mps, track_top_speed(&scenario->sites.at[i].track, 0, horizon_s));
     /* Two significant digits keep the times in a plan readable. */
     double length_s = lesser(2 / top_mps, horizon_s), scale = pow(10, 1 - floor(log10(length_s)));
-    return clamp(round(length_s * scale) / scale, horizon_s / 10000, horizon_s / 100);
+    length_s = lesser(round(length_s * scale) / scale, horizon_s / 100);
+    if (scenario->row_step_s > 0)
+        length_s = scenario->row_step_s / ceil(scenario->row_step_s / length_s - 1e-9);
+    return greater(length_s, horizon_s / 10000);
 }
 
 bool scenario_slots(const Scenario *scenario, double wanted_s, Slots *slots, Error *error) {

@@ -40,7 +40,8 @@ struct skf_scenario {
     Pool pool;
     const char *name; /* of the file */
     double horizon_s;
-    double slot_s; /* NaN if the file leaves it open */
+    double slot_s;     /* NaN if the file leaves it open */
+    double row_step_s; /* every change in a "links" map falls on a multiple of this; or 0 */
     double carrier_ghz, bandwidth_hz, noise_mw;
     bool geographic; /* then `frame` ties positions to the globe */
     Frame frame;
@@ -88,7 +89,7 @@ typedef struct Slots {
 } Slots;
 
 /* The slots for a length that the caller asks for, or else the scenario, or else by default so
- * that no node moves more than about 2 m in one. */
+ * that no node moves more than about 2 m in one, and no row of a "links" map starts inside one. */
 bool scenario_slots(const Scenario *scenario, double wanted_s, Slots *slots, Error *error);
 
 #endif

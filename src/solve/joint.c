@@ -210,7 +210,8 @@ static bool run_stages(const Problem *problem, Answer *answer, double *ceiling) 
     bool inexact = problem->align_s > 0 || (!problem->direct_only && buffers_can_fill(problem, 1));
     if (!inexact || is_finished(problem, answer) || answer->value - answer->bound < 10 * PROVEN_GAP)
         return true;
-    TRY(tidy(problem, answer, *ceiling) && solve_as(problem, is_streamed, 4, answer));
+    TRY(tidy(problem, answer, *ceiling) && solve_as(problem, is_streamed, 4, answer) &&
+        (problem->align_s == 0 || solve_as(problem, is_streamed, 1, answer)));
     *ceiling = answer->value;
     return true;
 }

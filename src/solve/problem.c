@@ -65,6 +65,11 @@ double align_down(const Problem *problem, double time_s) {
                                 : time_s;
 }
 
+double window_end_s(const Problem *problem, Sent sent) {
+    return align_up(problem,
+                    greater(sent.end_s, align_down(problem, sent.first_s) + problem->align_s / 2));
+}
+
 bool can_relay(const Problem *problem, int node, double bits) {
     const Site *site = &problem->scenario->sites.at[node];
     return !problem->direct_only && site->relay && site->buffer_bits > 0 &&

@@ -55,6 +55,9 @@ bool problem_copy(Pool *pool, const Problem *problem, Problem *copy);
 double align_up(const Problem *problem, double time_s);
 double align_down(const Problem *problem, double time_s);
 
+/* When the window that holds `sent` ends: on a grid, at least one step after it starts. */
+double window_end_s(const Problem *problem, Sent sent);
+
 /* May `node` forward a piece of this size? */
 bool can_relay(const Problem *problem, int node, double bits);
 

@@ -63,7 +63,7 @@ static double place_burst(const Problem *problem, Burst *burst, Use use, double 
     if (isinf(sent.end_s))
         return greater(bits - sent.bits, 1e-12 * bits);
     burst->start_s = greater(use.start_s, align_down(problem, sent.first_s));
-    burst->end_s = align_up(problem, sent.end_s);
+    burst->end_s = window_end_s(problem, sent);
     use.start_s = sent.end_s;
     use.limit_s = burst->end_s;
     *spare_bits = problem->align_s > 0 ? links_send(problem->links, use, INFINITY).bits : 0;

@@ -117,7 +117,7 @@ static void advance(const Search *search, Links *links, int from, Finds *finds) 
         Sent sent = links_send(links, (Use){from, to, link->known_s, until_s, NULL}, left_bits);
         *link = (Progress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits};
         short_bits[to] = left_bits - sent.bits;
-        offer(search, finds, from, to, align_up(search->problem, sent.end_s));
+        offer(search, finds, from, to, window_end_s(search->problem, sent));
     }
 }
 

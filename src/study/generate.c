@@ -2,6 +2,7 @@
 
 #include "core/random.h"
 #include "core/vmath.h"
+#include "scenario/scenario.h"
 
 enum { SOURCES = 1, SINKS, TOWERS, DRONES };
 enum { FLEET_PATTERN = 5, CIRCLE_CORNERS = 48 }; /* four cargo drones, then one patrol */
@@ -85,8 +86,13 @@ bool generate_scenario(const Options *options, Text *json) {
         towers = options->towers < 0 ? 3 : options->towers;
     int transfers = imax(1, options->transfers),
         ends = (int)ceil(sqrt(transfers)); /* enough for each to have its own pair */
+    Scenario size = {.horizon_s = given_or(options->horizon_s, 20),
+                     .node_count = drones + 2 * ends};
+    Slots slots;
+    TRY(isnan(options->slot_s) ||
+        scenario_slots(&size, options->slot_s, &slots, json->pool->error));
     text_add(json, "{\n  \"skyferry\": 1,\n  \"horizon_s\": %s,\n",
-             digits_exact(given_or(options->horizon_s, 20)).text);
+             digits_exact(size.horizon_s).text);
     if (!isnan(options->slot_s))
         text_add(json, "  \"slot_s\": %s,\n", digits_exact(options->slot_s).text);
     text_add(json,

@@ -4,6 +4,7 @@
 
 #include "core/limits.h"
 #include "formats/doc.h"
+#include "study/inputs.h"
 
 #define STUDY_GROUPS (GROUP_PLAN | GROUP_GENERATE)
 
@@ -11,7 +12,10 @@
 static bool read_range(Pool *pool, const Doc *doc, Doubles *values) {
     double from = 0, to = 0, step = 1;
     TRY(doc_keys(doc, "!from !to step") && doc_number(doc, "from", -0x1p53, 0x1p53, &from) &&
-        doc_number(doc, "to", from, 0x1p53, &to) && doc_number(doc, "step", 1e-9, 0x1p53, &step));
+        doc_number(doc, "to", -0x1p53, 0x1p53, &to) &&
+        doc_number(doc, "step", 1e-9, 0x1p53, &step));
+    if (to < from)
+        return DOC_FAIL(doc, "must count upward, but %g is above %g", from, to);
     if ((to - from) / step >= MAX_STUDY_RUNS)
         return DOC_FAIL(doc, "has more values than the limit of %d runs", MAX_STUDY_RUNS);
     for (int i = 0; i <= (int)((to - from) / step + 1e-9); i++)
@@ -75,7 +79,8 @@ static bool read_parameter(Pool *pool, const Doc *doc, const char *name, Study *
     return PUSH(pool, study->parameters, parameter);
 }
 
-/* "paper", or {"name": "mine", "method": "auto", "split": 4}. */
+/* "paper", or {"name": "mine", "method": "auto", "split": 4}. A name that is a method's chooses it.
+ */
 static bool read_method(Pool *pool, const Doc *doc, Study *study) {
     Method method = {.options = options_unset()};
     Doc label =
@@ -89,6 +94,11 @@ static bool read_method(Pool *pool, const Doc *doc, Study *study) {
         Doc value = doc_get(doc, key);
         TRY(strcmp(key, "name") == 0 || doc_option(&value, GROUP_PLAN, key, &method.options));
     }
+    Options named = options_unset();
+    Error ignored;
+    if (method.options.method < 0 &&
+        options_set(&named, GROUP_PLAN, "method", method.label, &ignored))
+        method.options.method = named.method;
     for (int m = 0; m < study->methods.count; m++)
         if (strcmp(study->methods.at[m].label, method.label) == 0)
             return DOC_FAIL(doc, "\"%s\" stands twice; give each its own \"name\"", method.label);
@@ -117,17 +127,11 @@ static bool read_seeds(Pool *pool, const Doc *root, Study *study) {
 
 static bool read_scenario(Pool *pool, const Doc *root, const char *path, Study *study) {
     const char *name = NULL, *folder;
-    Source source;
     TRY(doc_string(root, "scenario", &name));
     if (!name)
         return true;
-    TRY((folder = folder_of(pool, path)) && (study->scenario = path_from(pool, folder, name)) &&
-        (study->folder = folder_of(pool, study->scenario)));
-    if (!source_open(pool, study->scenario, NULL, &source) || !source_finish(&source))
-        return FAILED_AT(pool->error, "scenario: %s", study->scenario);
-    study->scenario_text = source.text.at;
-    study->fingerprint = hash_text(study->fingerprint, source.text.at);
-    return true;
+    TRY((folder = folder_of(pool, path)) && (study->scenario = path_from(pool, folder, name)));
+    return inputs_read(pool, study) || FAILED_AT(pool->error, "scenario: %s", study->scenario);
 }
 
 static bool read_root(Pool *pool, const Doc *root, const char *path, Study *study) {

@@ -18,6 +18,7 @@ typedef struct Method {
 typedef struct Study {
     const char *name;
     const char *scenario, *scenario_text, *folder; /* NULL for generated scenarios */
+    bool unseeded;                                 /* that scenario has no seed to replace */
     VEC(Parameter) parameters;
     VEC(Method) methods;
     Doubles seeds;

@@ -64,13 +64,27 @@ bool sweep_run(const char *study_path, const char *csv_path, const Options *opti
         return text_done(csv);
 
     int refused = 0;
+    const char *refusal = "";
     trial_header(&s.study, csv);
     for (int run = 0; run < s.study.runs; run++) {
         if (!s.journal.rows[run])
             continue;
         text_put(csv, s.journal.rows[run]);
-        refused += strstr(s.journal.rows[run], ",refused,") != NULL;
+        const char *status = strstr(s.journal.rows[run], ",refused,");
+        if (status && refused++ == 0)
+            refusal = status + strlen(",refused") + strspn(status + strlen(",refused"), ",\"'");
     }
+    if (refused == s.study.runs) {
+        journal_remove(&s.journal);
+        int length = (int)strcspn(refusal, "\n");
+        return BAD_INPUT(error, "%s: every run was refused: %.*s", s.study.name,
+                         length - (length && refusal[length - 1] == '"'), refusal);
+    }
+    bool alike = s.study.unseeded && s.study.seeds.count > 1 && !s.study.simulate_runs;
+    for (int p = 0; p < s.study.parameters.count; p++)
+        alike &= s.study.parameters.at[p].values.count > 0;
+    TRY(!alike || note(notes, "%s: its radio map has no \"seed\", so every seed gives the same row",
+                       s.study.scenario));
     TRY(text_done(csv) &&
         (!refused || note(notes, "%s: %d runs were refused; the column \"reason\" says why",
                           s.study.name, refused)));

@@ -46,6 +46,8 @@ static bool choose_options(const Study *study, int run, Options *options, Text *
         const char *value = parameter->values.count
                                 ? parameter->values.at[point / points % parameter->values.count]
                                 : drawn.text;
+        Digits own = option_text(&method->options, parameter->name);
+        value = *own.text ? own.text : value;
         TRY(options_set(options, GROUP_ANY, parameter->name, value, row->pool->error));
         text_add(row, "%s,", value);
     }

@@ -185,6 +185,13 @@ class Operating(Case):
         self.plan(scenario, "--objective", "time", "--limit-dbm", 100)
         self.assertRegex(self.done.stdout, r"full power.* worst interference is -\d")
 
+    def test_pieces_on_a_grid(self):
+        self.assertLessEqual(self.dbm(ferry(), "--align-s", 20, "--split", "stream"),
+                             self.dbm(ferry(), "--align-s", 20) + 1e-3)
+        crowded = self.plan(ferry(), "--align-s", 20, "--split", 30, status=1)
+        self.assertIn("one whole step", crowded["reason"])
+        self.refused(["plan", "scenario.json", "--align-s", 1000], "longer than the horizon")
+
     def test_reasons(self):
         self.plan(ferry())
         self.assertIn('source "a" is lost', self.replan(

@@ -1,5 +1,6 @@
 """The Python package, against the stored cases and the command."""
 import csv
+import dataclasses
 import os
 import pickle
 import signal
@@ -57,6 +58,23 @@ class Python(Case):
         none = skyferry.plan(ferry(), limit_dbm=-200)
         self.assertEqual((none.status, none.windows), ("infeasible", ()))
         self.assertTrue(none.reason)
+
+    def test_slips_are_refused(self):
+        with self.assertRaisesRegex(skyferry.BadInput, "not seed"):
+            skyferry.plan(ferry(), seed=7)
+        with self.assertRaisesRegex(skyferry.BadInput, r"scenario\.horizon_s: inf"):
+            skyferry.Scenario(ferry(horizon_s=np.inf))
+        plan = skyferry.plan(ferry(horizon_s=np.longdouble(ferry()["horizon_s"])))
+        self.assertEqual(plan, skyferry.plan(ferry()))
+        with self.assertRaises(TypeError):
+            dataclasses.replace(plan, interference_dbm=-200)
+        with self.assertRaises(TypeError):
+            skyferry.verify(ferry(), plan.to_dict())
+        with self.assertRaisesRegex(skyferry.Rejected, "too few bits"):
+            edited = skyferry.Plan.from_dict({**plan.to_dict(), "interference_dbm": -200})
+            skyferry.verify(ferry(), edited)
+        soonest = skyferry.plan(ferry(), objective="time", limit_dbm=-80)
+        self.assertEqual(soonest.objective_value, soonest.windows[-1].end_s)
 
     def test_notes_are_warnings(self):
         scenario = ferry(protected=[])

@@ -116,10 +116,30 @@ class Sweep(Case):
                                self.dbm("mine.json", "--method", "paper"), places=5)
         self.assertNotEqual(table[0]["interference_dbm"], table[1]["interference_dbm"])
 
+    def test_columns_say_what_ran(self):
+        self.write("study.json", {"skyferry": 1, "parameters": {"capacity": "bound"}, "methods": [
+            {"name": "direct"}, {"name": "own", "method": "direct", "capacity": "tight"}, "auto"]})
+        table = rows(self.sweep())
+        self.assertEqual([(row["capacity"], row["hops"] == "1") for row in table],
+                         [("bound", True), ("tight", True), ("bound", False)])
+        self.assertEqual((table[0]["status"], table[0]["lower_bound_dbm"]), ("feasible", ""))
+
+    def test_a_changed_input_file_is_not_resumed_over(self):
+        self.write("towers.csv", "x,y,z\n500,300,30\n")
+        self.write("mine.json", ferry(protected=[{"file": "towers.csv"}]))
+        self.write("study.json", {"skyferry": 1, "scenario": "mine.json", "seeds": 2})
+        self.assertIn("the same row", self.run_command("sweep", "study.json").stderr)
+        self.write("study.json", {"skyferry": 1, "scenario": "mine.json", "seeds": 100000})
+        self.interrupt(signal.SIGKILL)
+        self.write("towers.csv", "x,y,z\n500,200,30\n")
+        self.refused(["sweep", "study.json", "-o", "rows.csv"], "another study")
+
     def test_bad_studies(self):
         for change, phrase in [({"parameters": {"horizon": [1]}}, 'mean "horizon_s"'),
                                ({"parameters": {"towers": [2.5]}}, "parameters.towers[0]"),
                                ({"methods": ["auto", "auto"]}, "twice"),
+                               ({"seeds": {"from": 3, "to": 1}}, "upward"),
+                               ({"parameters": {"exceed": 0.1}}, "refused: --exceed needs"),
                                ({"seeds": 2000000}, "limit")]:
             self.refused(["sweep", self.write("bad.json", {**STUDY, **change})], "bad.json", phrase)
 
@@ -141,6 +161,17 @@ class Simulate(Case):
         self.assertAlmostEqual(result["delivered_fraction"], expected, delta=high - low)
         self.assertEqual(result["exceed_fraction"], 0)
         self.assertAlmostEqual(result["protected"][0]["peak_dbm"], plan["interference_dbm"])
+
+    def test_default_slots_follow_the_rows_of_a_links_map(self):
+        self.write("links.csv", "time_s,from,to,gain_db,kappa\n10.25,a,b,-80,\n10.5,a,b,-inf,\n"
+                   "0,a,mast,-90,\n0,b,mast,-90,\n0,drone,mast,-90,\n")
+        scenario = ferry(radio_map={"type": "links", "file": "links.csv"})
+        scenario.pop("slot_s", None)
+        scenario["transfers"][0]["size_mbit"] = 2.5  # one bit per hertz, so an SNR of 0 dB
+        self.assertAlmostEqual(self.dbm(scenario), -107, places=3)
+        self.assertAlmostEqual(self.simulate("--runs", 2)["delivered_fraction"], 1, places=4)
+        self.plan(scenario, "--slot-s", 4, status=1)
+        self.assertIn("rows start inside slots", self.done.stderr)
 
     def test_seeds_repeat_at_any_thread_count(self):
         self.plan(ferry())

@@ -144,6 +144,14 @@ function distributionFigure(rows) {
   });
 }
 
+// A stream has no number of pieces, so it is drawn level across all of them.
+function acrossSplits(rows) {
+  const [streams, pieces] = [true, false].map((wanted) => rows.filter((row) => (row.split === "stream") === wanted));
+  const splits = [...new Set(pieces.map((row) => row.split))];
+  const distinct = groupBy(streams, (row) => JSON.stringify({ ...row, run: 0 })).map(([, same]) => same[0]);
+  return [...pieces, ...distinct.flatMap((row) => splits.map((split) => ({ ...row, split })))];
+}
+
 function drawFigures() {
   const rows = (figure) => parseCsv(DATA[`fig${figure}`]);
   const time = { label: "Time allowed, T (s)", type: "logarithmic" };
@@ -158,7 +166,7 @@ function drawFigures() {
   sweepFigure(addSection("Fig. 11: many transfers", "T = 20 s, and each transfer has its own pair of ends."),
     rows(11), (row) => `${row.size_mbit} Mbit each`, "transfers", { label: "Transfers" });
   sweepFigure(addSection("Fig. 12: segmenting", "One transfer in equal pieces. “stream” divides it freely, which no number of pieces can beat."),
-    rows(12), (row) => `${row.size_mbit} Mbit, T = ${row.horizon_s} s`, "split", { label: "Pieces", type: "logarithmic" });
+    acrossSplits(rows(12)), (row) => `${row.size_mbit} Mbit, T = ${row.horizon_s} s`, "split", { label: "Pieces", type: "logarithmic" });
 }
 
 drawFigures();
