@@ -19,7 +19,7 @@
     { "y north northing", LENGTH }
 #define HEIGHT_NAMES                                                                               \
     "height height_above_takeoff height_above_ground height_agl relative_alt relative_altitude "   \
-    "rel_alt alt_rel alt_agl altitude_agl agl osd_height z gps_z"
+    "rel_alt rel_home_alt alt_rel alt_agl altitude_agl agl osd_height z gps_z"
 #define ALTITUDE_NAMES "alt altitude gps_alt gps_altitude"
 #define SEA_LEVEL_NAMES                                                                            \
     "altitude_above_sea_level alt_msl alt_amsl altitude_msl altitude_amsl amsl msl ele elevation"

@@ -5,13 +5,14 @@
 #include "formats/logbook.h"
 #include "formats/xml.h"
 
-enum { TRACK, LINE, POINT, KINDS };
+enum { TRACK, LINE, POINT, TRACE, KINDS }; /* a trace is a line on the ground */
 
 typedef struct Reader {
     Pool *pool;
     Logbook logs[KINDS];
     bool clamped[KINDS];
-    int lines;
+    int lines[KINDS];
+    Logbook line;    /* the open one */
     Doubles times_s; /* of the open track; they pair with its places by order */
     VEC(LogEntry) places;
     LogEntry placemark;
@@ -46,9 +47,26 @@ static bool read_line(Reader *reader, const XmlEvent *event) {
     for (char *cursor = event->text, *tuple; *event->text && (tuple = strsep(&cursor, " "));) {
         LogEntry entry = {.time_s = NAN, .line = event->line};
         TRY(read_tuple(tuple, ",", &entry, reader->pool->error) &&
-            logbook_add(&reader->logs[LINE], entry));
+            logbook_add(&reader->line, entry));
     }
-    reader->lines++;
+    return true;
+}
+
+static bool close_line(Reader *reader) {
+    Logbook *line = &reader->line;
+    bool rises = false;
+    for (int i = 0; !reader->clamped[LINE] && i < line->entries.count; i++)
+        rises |= fabs(line->entries.at[i].at.z) > 0;
+    int kind = rises ? LINE : TRACE;
+    if (rises && reader->lines[LINE] && reader->logs[LINE].datum != line->datum)
+        return BAD_INPUT(reader->pool->error, "the lines differ in their altitudeMode");
+    reader->logs[kind].datum = line->datum;
+    reader->lines[kind]++;
+    for (int i = 0; i < line->entries.count; i++)
+        TRY(logbook_add(&reader->logs[kind], line->entries.at[i]));
+    line->entries.count = 0;
+    line->datum = ABOVE_UNKNOWN;
+    reader->clamped[LINE] = false;
     return true;
 }
 
@@ -83,7 +101,7 @@ static bool read_element(void *context, const XmlEvent *event) {
         if (strcmp(name, "placemark") == 0)
             reader->placemark = entry;
     } else if (kind >= 0 && strcmp(name, "altitudemode") == 0) {
-        reader->logs[kind].datum =
+        (kind == LINE ? &reader->line : &reader->logs[kind])->datum =
             strcasecmp(event->text, "absolute") == 0 ? ABOVE_SEA : ABOVE_GROUND;
         reader->clamped[kind] = strncasecmp(event->text, "clamp", 5) == 0;
     } else if (kind == TRACK && strcmp(name, "when") == 0) {
@@ -96,7 +114,10 @@ static bool read_element(void *context, const XmlEvent *event) {
     } else if (kind > TRACK && strcmp(name, "coordinates") == 0) {
         return kind == LINE ? read_line(reader, event)
                             : read_tuple(event->text, ",", &reader->placemark, reader->pool->error);
-    } else if (strcmp(parent, "timestamp") == 0 && strchr(event->text, ':')) {
+    } else if (strcmp(name, "linestring") == 0) {
+        return close_line(reader);
+    } else if ((strcmp(parent, "timestamp") == 0 || strcmp(name, "begin") == 0) &&
+               strchr(event->text, ':')) {
         return logbook_clock(&reader->logs[POINT], event->text, &reader->placemark.time_s);
     } else if (strcmp(name, "placemark") == 0 &&
                !isnan(reader->placemark.time_s + reader->placemark.at.x)) {
@@ -106,18 +127,24 @@ static bool read_element(void *context, const XmlEvent *event) {
 }
 
 bool read_kml(Pool *pool, Source *source, const Options *options, Flight *flight) {
-    Reader reader = {.pool = source->text.pool};
+    Reader reader = {.pool = source->text.pool,
+                     .clamped[TRACE] = true,
+                     .line = logbook_start(source, true, ABOVE_UNKNOWN)};
     for (int kind = 0; kind < KINDS; kind++)
         reader.logs[kind] = logbook_start(source, true, ABOVE_UNKNOWN);
     TRY(xml_read(source, read_element, &reader));
-    int kind = reader.logs[TRACK].entries.count  ? TRACK
-               : reader.logs[LINE].entries.count ? LINE
-                                                 : POINT;
+    int kind = reader.lines[LINE] ? LINE : TRACE;
+    if (reader.logs[TRACK].entries.count)
+        kind = TRACK;
+    else if (reader.logs[POINT].entries.count >= reader.logs[kind].entries.count)
+        kind = POINT; /* the same path, with times */
     Logbook *log = &reader.logs[kind];
     for (int i = 0; reader.clamped[kind] && i < log->entries.count; i++)
         log->entries.at[i].at.z = 0;
-    TRY(kind != LINE || reader.lines == 1 ||
+    TRY(kind != LINE || !reader.lines[TRACE] ||
+        note(source->notes, "%s: lines on the ground are left out", source->name));
+    TRY(reader.lines[kind] <= 1 ||
         note(source->notes, "%s: its %d lines are flown one after another", source->name,
-             reader.lines));
+             reader.lines[kind]));
     return logbook_finish(pool, log, options, flight);
 }

@@ -5,7 +5,7 @@
 #include "scenario/mission.h"
 
 enum { ACTIONS = 15, STAY = 0, ABOVE_TERRAIN = 1 };
-enum { LAT, LON, ALTITUDE, MODE, CRUISE, FIRST_ACTION };
+enum { LAT, LON, ALTITUDE, MODE, CRUISE, CURVE, FIRST_ACTION };
 
 #define ACTION(number)                                                                             \
     {"actiontype" #number, PLAIN}, {                                                               \
@@ -17,6 +17,7 @@ static const Column COLUMNS[] = {
     [ALTITUDE] = {"altitude", LENGTH},
     [MODE] = {"altitudemode", PLAIN},
     [CRUISE] = {"speed", SPEED},
+    [CURVE] = {"curvesize", LENGTH},
     ACTION(1),
     ACTION(2),
     ACTION(3),
@@ -63,11 +64,17 @@ static bool read_row(void *context, Table *table) {
     Reader *reader = context;
     Pool *pool = table->cells.pool;
     MissionItem point = {.id = (int)table->rows, .command = MAV_WAYPOINT};
-    double mode, speed_mps;
+    double mode, speed_mps, curve_m;
     TRY(table_require(table, LAT, &point.place.lat) &&
         table_require(table, LON, &point.place.lon) &&
         table_require(table, ALTITUDE, &point.altitude_m) && table_number(table, MODE, &mode) &&
         table_number(table, CRUISE, &speed_mps) && read_stay_s(table, &point.param[0]));
+    TRY(table_number(table, CURVE, &curve_m) &&
+        (!(curve_m > 5) ||
+         note(table->source->notes, "%s: curves are left out, so each waypoint is flown through",
+              table->source->name)));
+    if (point.altitude_m == 0) /* in MAVLink that would keep the height */
+        point.altitude_m = 1e-9;
     point.frame = mode == ABOVE_TERRAIN ? FRAME_TERRAIN : FRAME_ABOVE_HOME;
     reader->needs_cruise |= !(speed_mps > 0);
     /* A waypoint's speed holds on the way to the next one, and 0 means the cruise speed. */

@@ -133,12 +133,12 @@ static void spread_repeats(LogEntry *entries, int count) {
  * node moves is a hole in the log. */
 static bool note_slow_clock(const Source *source, const LogEntry *entries, int count) {
     double usual_s = (entries[count - 1].time_s - entries[0].time_s) / imax(1, count - 1);
-    if (count < FEWEST_FIXES_FOR_A_RATE)
+    if (count < FEWEST_FIXES_FOR_A_RATE && usual_s < 1e4)
         return true;
     if (usual_s >= 50)
         return note(source->notes,
                     "%s: times are taken as seconds, which puts the fixes %.0f s apart; for "
-                    "milliseconds, name the CSV column time_ms",
+                    "milliseconds or microseconds, name the CSV column time_ms or time_us",
                     source->name, usual_s);
     for (int i = 1; i < count; i++) {
         double step_s = entries[i].time_s - entries[i - 1].time_s;
@@ -173,7 +173,9 @@ static bool settle_times(Logbook *log, int first, int last, Pool *pool, Flight *
                  source->name));
     double start_s = entries[first].time_s, duration_s = entries[last].time_s - start_s;
     if (!(duration_s <= MAX_TIME_S))
-        return BAD_INPUT(pool->error, "line %ld: the log is longer than the limit of %g s",
+        return BAD_INPUT(pool->error,
+                         "line %ld: the log is longer than the limit of %g s; if its clock is not "
+                         "in seconds, name the CSV column time_ms or time_us",
                          entries[last].line, MAX_TIME_S);
     if (duration_s == 0 && last > first)
         return BAD_INPUT(pool->error, "line %ld: every point has the same time",

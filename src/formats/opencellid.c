@@ -49,8 +49,10 @@ bool is_opencellid(const Source *source) {
         char line[512];
         size_t length = strcspn(text, "\n");
         snprintf(line, sizeof line, "%.*s", (int)length, text);
-        if (strcasestr(line, "mcc") && strcasestr(line, "cell"))
-            return true;
+        if (strcasestr(line, "mcc") &&
+            strcasestr(line, "cell")) /* an operator's own list has more */
+            return !strcasestr(line, "height") && !strcasestr(line, "azimuth") &&
+                   !strcasestr(line, "transmit") && !strcasestr(line, "protection");
         text += length + (text[length] != '\0');
     }
     return false;

@@ -8,6 +8,7 @@
 #include "radiomap/raster.h"
 
 #define FARTHEST_FROM_TRANSMITTER_M 50.0
+#define FARTHEST_PEAK_M 200.0
 #define GRID_ERROR_DISTANCE_M 50.0
 enum { MOST_PLANES = 1000 };
 
@@ -122,6 +123,34 @@ static bool read_placement(Placing *placing, const Doc *doc, Raster *raster) {
            DOC_FAIL(&cell, "must be positive");
 }
 
+/* A wrong centre, transmitter or order of rows puts the strongest cell far from the node. */
+static bool note_far_peak(const Raster *raster, const Site *site, Notes *notes) {
+    const Plane *plane = raster->planes.at;
+    Point at = site->track.fixes.at[0].at;
+    double column = (at.x - raster->centre.x) / raster->cell_x_m + plane->columns / 2.0,
+           row = (at.y - raster->centre.y) / raster->cell_y_m + plane->rows / 2.0;
+    double peak_db = -INFINITY, nearest_m = 0;
+    if (column < 0 || column > plane->columns || row < 0 || row > plane->rows)
+        return true;
+    for (int r = 0; r < plane->rows; r++) {
+        for (int c = 0; c < plane->columns; c++) {
+            double gain_db = plane->gain_db[(size_t)r * plane->columns + c];
+            if (!(gain_db >= peak_db))
+                continue;
+            double apart_m =
+                hypot((c + 0.5 - column) * raster->cell_x_m, (r + 0.5 - row) * raster->cell_y_m);
+            nearest_m = gain_db > peak_db ? apart_m : lesser(nearest_m, apart_m);
+            peak_db = gain_db;
+        }
+    }
+    return nearest_m < FARTHEST_PEAK_M + raster->cell_x_m + raster->cell_y_m +
+                           3 * fabs(plane->height_m - at.z) ||
+           note(notes,
+                "the grid of \"%s\" is strongest %.0f m away from it; check its centre, its "
+                "transmitter and the order of its rows",
+                site->id, nearest_m);
+}
+
 static bool read_grid(Placing *placing, const Doc *doc, Site *site) {
     static const char *const UNITS[] = {"linear", "db", NULL};
     GridSpec spec = {placing, NULL, -1, false};
@@ -155,7 +184,7 @@ static bool read_grid(Placing *placing, const Doc *doc, Site *site) {
     }
     raster_finish(spec.raster, GRID_ERROR_DISTANCE_M);
     site->own_map = &spec.raster->base;
-    return true;
+    return note_far_peak(spec.raster, site, &placing->scenario->notes);
 }
 
 bool read_own_map(Placing *placing, const Doc *doc, Site *site) {

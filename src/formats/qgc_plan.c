@@ -6,7 +6,8 @@
 #include "formats/flight.h"
 #include "scenario/mission.h"
 
-enum { VEHICLE_FIXED_WING = 1, FIRST_VTOL = 19, LAST_VTOL = 25 };
+enum { VEHICLE_FIXED_WING = 1, FIRST_VTOL = 19, LAST_VTOL = 25, FIRMWARE_ARDUPILOT = 3 };
+#define DEFAULT_HOVER_MPS 5.0
 
 static double number_at(const Doc *array, int index) {
     const json_t *value = json_array_get(array->value, (size_t)index);
@@ -81,11 +82,16 @@ static bool read_complex_item(Pool *pool, const Doc *doc, Mission *mission) {
 }
 
 static bool read_vehicle(const Doc *doc, Mission *mission) {
-    int vehicle = 0;
+    int vehicle = 0, firmware = 0;
     double speed_mps = NAN, home[3];
-    TRY(doc_whole(doc, "vehicleType", 0, 255, &vehicle));
-    mission->fixed_wing =
-        vehicle == VEHICLE_FIXED_WING || (vehicle >= FIRST_VTOL && vehicle <= LAST_VTOL);
+    TRY(doc_whole(doc, "vehicleType", 0, 255, &vehicle) &&
+        doc_whole(doc, "firmwareType", 0, 255, &firmware));
+    bool vtol = vehicle >= FIRST_VTOL && vehicle <= LAST_VTOL;
+    mission->fixed_wing = vehicle == VEHICLE_FIXED_WING || vtol;
+    mission->climbs_in_place = firmware == FIRMWARE_ARDUPILOT;
+    TRY(!vtol || doc_number(doc, "hoverSpeed", -1, 1000, &mission->hover_mps));
+    if (vtol && mission->hover_mps < 0.01)
+        mission->hover_mps = DEFAULT_HOVER_MPS;
     TRY(doc_number(doc, mission->fixed_wing ? "cruiseSpeed" : "hoverSpeed", -1, 1000, &speed_mps));
     mission->speed_mps = speed_mps >= 0.01 ? speed_mps : NAN;
     Doc position = doc_get(doc, "plannedHomePosition");

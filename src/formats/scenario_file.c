@@ -122,13 +122,19 @@ static bool read_protected(Placing *placing, const Doc *doc) {
     TRY(place_site(placing, doc, &site));
     const char *alike = NULL;
     /* An entry with the id of an earlier tower, and no position, adds settings to that tower. */
+    bool amends = false;
     for (int s = scenario->node_count; !site.track.fixes.count && s < scenario->sites.count; s++) {
         Site *tower = &scenario->sites.at[s];
-        if (tower->track.fixes.count && strcmp(tower->id, site.id) == 0)
-            return read_protection(doc, tower) && read_map_of(placing, doc, tower);
+        if (tower->track.fixes.count &&
+            (amends ? is_sector_of(tower->id, site.id) : strcmp(tower->id, site.id) == 0)) {
+            amends = true;
+            TRY(read_protection(doc, tower) && read_map_of(placing, doc, tower));
+        }
         if (tower->track.fixes.count && !alike && strcasecmp(tower->id, site.id) == 0)
             alike = tower->id;
     }
+    if (amends)
+        return true;
     if (alike)
         return DOC_FAIL(doc, "\"%s\" has no position; did you mean \"%s\"?", site.id, alike);
     return read_protection(doc, &site) && read_map_of(placing, doc, &site) &&

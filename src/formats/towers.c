@@ -65,43 +65,67 @@ bool add_tower(Placing *placing, const TowerFile *file, Site site, const char *i
            track_append(&scenario->pool, &site.track, 0, at) && add_protected(scenario, site);
 }
 
-static bool read_settings(Table *table, Site *site) {
-    double azimuth_deg, downtilt_deg, beamwidth_deg, gain_dbi, transmit_dbm, extra_db;
-    TRY(table_number(table, AZIMUTH, &azimuth_deg) &&
-        table_number(table, DOWNTILT, &downtilt_deg) &&
-        table_number(table, BEAMWIDTH, &beamwidth_deg) && table_number(table, GAIN, &gain_dbi) &&
-        table_number(table, TRANSMIT, &transmit_dbm) && table_number(table, EXTRA, &extra_db));
-    if (fabs(azimuth_deg) > 360 || fabs(downtilt_deg) > 90 || fabs(transmit_dbm) > 200 ||
-        fabs(extra_db) > 200 || beamwidth_deg < 1 || beamwidth_deg > 360 || fabs(gain_dbi) > 50)
-        return BAD_INPUT(table->cells.pool->error, "an angle or a level is out of range");
-    if (!isnan(azimuth_deg)) {
-        if (!site->antenna.sectors)
-            site->antenna = default_antenna();
-        site->antenna.sectors = 1;
-        site->antenna.azimuth_deg[0] = azimuth_deg;
+/* `value` is by column, and NaN where the tower has none. */
+static bool apply_settings(const double *value, Site *site, Error *error) {
+    Antenna *antenna = &site->antenna;
+    if (fabs(value[AZIMUTH]) > 360 || fabs(value[DOWNTILT]) > 90 || fabs(value[TRANSMIT]) > 200 ||
+        fabs(value[EXTRA]) > 200 || value[BEAMWIDTH] < 1 || value[BEAMWIDTH] > 360 ||
+        fabs(value[GAIN]) > 50)
+        return BAD_INPUT(error, "an angle or a level is out of range");
+    if (!isnan(value[AZIMUTH])) {
+        if (!antenna->sectors)
+            *antenna = default_antenna();
+        antenna->sectors = 1;
+        antenna->azimuth_deg[0] = value[AZIMUTH];
     }
-    if (!isnan(fmax(downtilt_deg, fmax(beamwidth_deg, gain_dbi))) && !site->antenna.sectors)
-        return BAD_INPUT(table->cells.pool->error,
-                         "a downtilt, beamwidth or gain needs an azimuth");
-    site->antenna.beamwidth_deg = given_or(beamwidth_deg, site->antenna.beamwidth_deg);
-    site->antenna.gain_dbi = given_or(gain_dbi, site->antenna.gain_dbi);
-    site->antenna.downtilt_deg = given_or(downtilt_deg, site->antenna.downtilt_deg);
-    site->transmit_mw = given_or(from_db(transmit_dbm), site->transmit_mw);
-    site->extra_protection_db = given_or(extra_db, site->extra_protection_db);
+    if (!isnan(fmax(value[DOWNTILT], fmax(value[BEAMWIDTH], value[GAIN]))) && !antenna->sectors)
+        return BAD_INPUT(error, "a downtilt, beamwidth or gain needs an azimuth");
+    antenna->beamwidth_deg = given_or(value[BEAMWIDTH], antenna->beamwidth_deg);
+    antenna->gain_dbi = given_or(value[GAIN], antenna->gain_dbi);
+    antenna->downtilt_deg = given_or(value[DOWNTILT], antenna->downtilt_deg);
+    site->transmit_mw = given_or(from_db(value[TRANSMIT]), site->transmit_mw);
+    site->extra_protection_db = given_or(value[EXTRA], site->extra_protection_db);
     return true;
+}
+
+static bool read_settings(Table *table, Site *site) {
+    double value[COUNT_OF(COLUMNS)];
+    for (int column = AZIMUTH; column <= EXTRA; column++)
+        TRY(table_number(table, column, &value[column]));
+    return apply_settings(value, site, table->cells.pool->error);
+}
+
+static bool read_properties(const Doc *feature, Site *site) {
+    static const char *const NAMES[][3] = {[AZIMUTH] = {"azimuth_deg", "azimuth"},
+                                           [DOWNTILT] = {"downtilt_deg", "downtilt"},
+                                           [BEAMWIDTH] = {"beamwidth_deg", "beamwidth"},
+                                           [GAIN] = {"gain_dbi"},
+                                           [TRANSMIT] = {"transmit_dbm"},
+                                           [EXTRA] = {"extra_protection_db"}};
+    double value[COUNT_OF(COLUMNS)];
+    for (int column = AZIMUTH; column <= EXTRA; column++) {
+        Doc property = geojson_property(feature, NAMES[column]);
+        const char *text = json_string_value(property.value);
+        value[column] = json_is_number(property.value) ? json_number_value(property.value) : NAN;
+        if (property.value && isnan(value[column]) &&
+            !(text && (!*text || parse_number(text, &value[column]))))
+            return DOC_FAIL(&property, "must be a number");
+    }
+    return apply_settings(value, site, feature->error) || DOC_FAILED(feature);
+}
+
+bool is_sector_of(const char *id, const char *site) {
+    return strncmp(id, site, strlen(site)) == 0 && id[strlen(site)] == '#';
 }
 
 /* Lists often have one row for each sector of a site. Each is protected, as "A", "A#2" and so on.
  */
 static const char *sector_id(const Reader *reader, Table *table, const char *id) {
     const Scenario *scenario = reader->placing->scenario;
-    size_t length = strlen(id);
     int earlier = 0;
-    for (int s = reader->first_site; length && s < scenario->sites.count; s++) {
-        const char *other = site_id(scenario, s);
-        if (strncmp(other, id, length) == 0)
-            earlier += !other[length] || (earlier && other[length] == '#');
-    }
+    for (int s = reader->first_site; *id && s < scenario->sites.count; s++)
+        earlier += earlier ? is_sector_of(site_id(scenario, s), id)
+                           : strcmp(site_id(scenario, s), id) == 0;
     if (!earlier)
         return id;
     if (*table_text(table, AZIMUTH))
@@ -149,10 +173,11 @@ static bool read_feature(void *context, const Doc *feature, const char *type,
             id = "";
     LatLon place;
     Point at;
-    TRY(geojson_position(coordinates, &place));
+    Site site = reader->file->like;
+    TRY(geojson_position(coordinates, &place) && read_properties(feature, &site));
     return (place_geographic(reader->placing, reader->file->path, place, geojson_length_m(&height),
                              &at) &&
-            add_tower(reader->placing, reader->file, reader->file->like, id, at)) ||
+            add_tower(reader->placing, reader->file, site, id, at)) ||
            DOC_FAILED(coordinates);
 }
 

@@ -27,4 +27,7 @@ bool add_protected(Scenario *scenario, Site site);
 /* One sector with the TR 38.901 element, and no tilt. */
 Antenna default_antenna(void);
 
+/* Is `id` that of a further sector of the tower `site`, such as "A#2"? */
+bool is_sector_of(const char *id, const char *site);
+
 #endif

@@ -56,7 +56,8 @@ static bool read_row(Pool *pool, char *line, Mission *mission) {
 }
 
 bool read_wpl(Pool *pool, Source *source, const Options *options, Flight *flight) {
-    Mission mission = {.name = source->name, .home_altitude_m = NAN, .speed_mps = NAN};
+    Mission mission = {
+        .name = source->name, .home_altitude_m = NAN, .speed_mps = NAN, .climbs_in_place = true};
     TRY(source_finish(source));
     char *cursor = source->text.at;
     for (long number = 1; *cursor; number++) {

@@ -25,7 +25,7 @@ static double corner_mps(const Airframe *airframe, const Waypoint *corner) {
     double straight_mps = lesser(cruise_mps(airframe, corner), cruise_mps(airframe, corner + 1));
     if (corner->hold_s > 0)
         return 0;
-    if (airframe->fixed_wing || corner->curve)
+    if (corner->curve)
         return straight_mps;
     Point a = corner[-1].at, b = corner->at, c = corner[1].at;
     double cosine =

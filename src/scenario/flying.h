@@ -9,14 +9,14 @@ typedef struct Waypoint {
     Point at;
     double speed_mps; /* on the way here */
     double hold_s;    /* time spent here */
-    bool curve;       /* a point on an arc, not a corner */
+    bool curve;       /* passed at speed: on an arc, or on the wing */
 } Waypoint;
 
 typedef VEC(Waypoint) Waypoints;
 
 typedef struct Airframe {
     double climb_mps, descent_mps, accel_mps2, pause_s;
-    bool fixed_wing; /* holds its speed through turns */
+    bool fixed_wing; /* cannot hover */
 } Airframe;
 
 Airframe airframe_from(const Options *options, bool fixed_wing);

@@ -7,6 +7,7 @@
 #define DEFAULT_LOITER_RADIUS_M 80.0 /* for an aircraft that cannot hover */
 #define ARC_STEP (M_PI / 18)
 #define MAX_STEPS 5000000
+#define VTOL_STATE_HOVER 3
 
 typedef struct Autopilot {
     Pool *pool;
@@ -39,7 +40,7 @@ static bool is_landing(int command) {
 static bool is_flown_to(int command) {
     return (command >= MAV_WAYPOINT && command <= MAV_LOITER_TIME) || is_take_off(command) ||
            is_landing(command) || command == MAV_CHANGE_HEIGHT || command == MAV_LOITER_TO_HEIGHT ||
-           command == MAV_SPLINE;
+           command == MAV_SPLINE || command == MAV_PLACE_PAYLOAD;
 }
 
 static bool has_place(const MissionItem *item) {
@@ -64,7 +65,7 @@ static bool fly_to(Autopilot *pilot, Point at, bool curve) {
     if (pilot->path.count >= MAX_TRACK_POINTS / 8)
         return BAD_INPUT(pilot->pool->error, "the mission is longer than the limit of %d legs",
                          MAX_TRACK_POINTS / 8);
-    Waypoint next = {at, pilot->speed_mps, 0, curve};
+    Waypoint next = {at, pilot->speed_mps, 0, curve || pilot->airframe.fixed_wing};
     pilot->clock_s += leg_time_s(&pilot->airframe, here(pilot), &next);
     return PUSH(pilot->pool, pilot->path, next);
 }
@@ -147,17 +148,37 @@ static bool resolve(Autopilot *pilot, const MissionItem *item, Point *at) {
         return BAD_INPUT(error, "the altitude of %g m is out of range", item->altitude_m);
     /* Autopilots read an altitude of exactly 0 as "stay at this height". */
     if (!isnan(item->altitude_m) && item->altitude_m != 0)
-        at->z = greater(0, item->altitude_m - (above_sea(item) ? pilot->sea_level_m : 0));
+        at->z = item->altitude_m - (above_sea(item) ? pilot->sea_level_m : 0);
+    TRY(at->z > -1 || is_landing(item->command) ||
+        note(pilot->notes, "%s: the ground is flat, so points below home are raised to it",
+             pilot->mission->name));
+    at->z = greater(0, at->z);
     return !above_terrain(item) ||
            note(pilot->notes, "%s: heights above terrain are taken as heights above flat ground",
                 pilot->mission->name);
 }
 
+/* A VTOL aircraft changes between its rotors and its wing. */
+static void transition(Autopilot *pilot, bool to_wing) {
+    if (pilot->mission->hover_mps == 0 || pilot->airframe.fixed_wing == to_wing)
+        return;
+    pilot->airframe.fixed_wing = to_wing;
+    pilot->speed_mps = to_wing ? pilot->default_mps : pilot->mission->hover_mps;
+}
+
 static bool navigate(Autopilot *pilot, const MissionItem *item) {
+    const Mission *mission = pilot->mission;
     Point at;
     TRY(resolve(pilot, item, &at));
-    bool runway =
-        pilot->airframe.fixed_wing && (item->command == MAV_TAKE_OFF || item->command == MAV_LAND);
+    bool runway = mission->fixed_wing && mission->hover_mps == 0 &&
+                  (item->command == MAV_TAKE_OFF || item->command == MAV_LAND);
+    if (item->command == MAV_VTOL_TAKE_OFF)
+        transition(pilot, true);
+    if (item->command == MAV_TAKE_OFF && mission->climbs_in_place && !runway) {
+        TRY(hypot(at.x - here(pilot).x, at.y - here(pilot).y) < 10 ||
+            note(pilot->notes, "%s: a take-off climbs in place, as in ArduPilot", mission->name));
+        return fly_to(pilot, (Point){here(pilot).x, here(pilot).y, at.z}, false);
+    }
     if (is_landing(item->command)) {
         at.z = 0;
         return runway ? fly_to(pilot, at, false) : fly_level_then_vertical(pilot, at);
@@ -166,6 +187,10 @@ static bool navigate(Autopilot *pilot, const MissionItem *item) {
         is_take_off(item->command) || (here(pilot).z == 0 && !pilot->airframe.fixed_wing);
     if (lifts_off && !runway)
         TRY(fly_to(pilot, (Point){here(pilot).x, here(pilot).y, at.z}, false));
+    if (item->command == MAV_PLACE_PAYLOAD)
+        return note(pilot->notes, "%s: the descent to place a payload is left out",
+                    mission->name) &&
+               fly_to(pilot, at, false);
     bool waypoint = item->command == MAV_WAYPOINT || item->command == MAV_SPLINE;
     if (!waypoint && !is_take_off(item->command) && item->command != MAV_CHANGE_HEIGHT)
         return loiter(pilot, item, at);
@@ -182,7 +207,9 @@ static void change_speed(Autopilot *pilot, const MissionItem *item) {
     if (item->param[1] > 0)
         *setting = clamp(item->param[1], 0.01, 1000);
     else if (item->param[1] == -2 && setting == &pilot->speed_mps)
-        *setting = pilot->default_mps;
+        *setting = pilot->mission->hover_mps > 0 && !pilot->airframe.fixed_wing
+                       ? pilot->mission->hover_mps
+                       : pilot->default_mps;
 }
 
 /* Commands for cameras, gimbals, servos and markers, which leave the path as it is. */
@@ -191,7 +218,7 @@ static bool leaves_path_alone(int command) {
            (command >= 181 && command <= 184) || command == 189 ||
            (command >= 195 && command <= 207) || command == 211 || command == 214 ||
            (command >= 530 && command <= 534) || command == 1000 ||
-           (command >= 2000 && command <= 3000) || (command >= 5000 && command <= 5100);
+           (command >= 2000 && command < 3000) || (command >= 5000 && command <= 5100);
 }
 
 static bool obey(Autopilot *pilot, const MissionItem *item) {
@@ -203,6 +230,8 @@ static bool obey(Autopilot *pilot, const MissionItem *item) {
     }
     if (item->command == MAV_SPEED)
         change_speed(pilot, item);
+    else if (item->command == MAV_TRANSITION && pilot->mission->hover_mps > 0)
+        transition(pilot, item->param[0] != VTOL_STATE_HOVER);
     else if (item->command == MAV_DELAY && item->param[0] >= 0)
         hold(pilot, item->param[0]);
     else if (!leaves_path_alone(item->command))
@@ -303,10 +332,11 @@ bool mission_fly(Pool *pool, const Mission *mission, const Options *options, Not
                  Flight *flight) {
     SCRATCH(scratch, pool->error);
     const MissionItem *first = NULL;
-    bool flies = false;
+    bool flies = false, transitions = false;
     for (int i = mission->items.count - 1; i >= 0; i--) {
         if (has_place(&mission->items.at[i]))
             first = &mission->items.at[i];
+        transitions |= mission->items.at[i].command == MAV_TRANSITION;
         flies |= is_flown_to(mission->items.at[i].command);
     }
     if (!flies || (!first && !mission->has_home))
@@ -335,5 +365,6 @@ bool mission_fly(Pool *pool, const Mission *mission, const Options *options, Not
         TRY(find_sea_level(&pilot, first));
     if (first && mission->starts_airborne)
         TRY(resolve(&pilot, first, &pilot.path.at[0].at));
+    transition(&pilot, !transitions);
     return run(&pilot) && fly_waypoints(pool, &pilot.path, &pilot.airframe, &flight->track);
 }

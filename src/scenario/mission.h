@@ -18,8 +18,10 @@ enum {
     MAV_VTOL_TAKE_OFF = 84,
     MAV_VTOL_LAND = 85,
     MAV_DELAY = 93,
+    MAV_PLACE_PAYLOAD = 94,
     MAV_JUMP = 177,
     MAV_SPEED = 178,
+    MAV_TRANSITION = 3000,
 };
 
 enum { FRAME_SEA_LEVEL = 0, FRAME_NO_POSITION = 2, FRAME_ABOVE_HOME = 3, FRAME_TERRAIN = 10 };
@@ -39,8 +41,10 @@ typedef struct Mission {
     LatLon home;
     double home_altitude_m; /* above sea level; NaN if unknown */
     double speed_mps;       /* NaN if the file has none */
-    bool fixed_wing;
-    bool starts_airborne; /* at the first waypoint, since the file does not say where home is */
+    double hover_mps;       /* of a VTOL aircraft; 0 for any other */
+    bool fixed_wing;        /* VTOL included */
+    bool climbs_in_place;   /* ArduPilot ignores the position of a take-off */
+    bool starts_airborne;   /* at the first waypoint, since the file does not say where home is */
 } Mission;
 
 bool mission_add(Pool *pool, Mission *mission, MissionItem item);

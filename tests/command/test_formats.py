@@ -85,6 +85,21 @@ class Flights(Case):
         self.assertEqual(self.track(self.write("f", line), "--height-m", 40)[-1][1:],
                          [1, 10.001, 40])
 
+    def test_each_kml_line_has_its_own_mode(self):
+        def kml(*modes):
+            return self.write("f", "<kml>" + "".join(
+                f"<LineString>{mode and f'<altitudeMode>{mode}</altitudeMode>'}"
+                f"<coordinates>8,47,{height} 8,47.001,{height}</coordinates></LineString>"
+                for mode, height in modes) + "</kml>")
+        for trace in [("", 0), ("clampToGround", 50)]:
+            self.assertEqual(set(heights(self.track(kml(("relativeToGround", 50), trace)))), {50})
+        self.refused(["track", kml(("relativeToGround", 50), ("absolute", 450))], "altitudeMode")
+
+    def test_litchi_can_come_down_to_zero(self):
+        header = (SAMPLES / "litchi.csv").read_text().splitlines()[0]
+        track = self.track(self.write("f", f"{header}\n47,8,30\n47.001,8,0\n"))
+        self.assertEqual(track[-1][3], 0)
+
     def test_ns2(self):
         self.assertEqual(self.sample("moves.ns_movements", "--node", 1), [
             [0, 10, 20, 30], [1, 10, 20, 30], [6, 20, 20, 30], [16, 20, 50, 30]])
@@ -164,6 +179,12 @@ class Towers(Case):
         header = "id,lat,lon,height_m,azimuth_deg,downtilt_deg,extra_protection_db,gain_dbi,"
         header += "beamwidth_deg\n"
         self.ids(header + "mast,42.03,-93.64,30,120,6,3,18,30\n")
+        self.assertEqual(self.done.stdout, by_keys)
+        self.ids(f"mcc,cell_id,{header}310,7,mast,42.03,-93.64,30,120,6,3,18,30\n")
+        self.assertEqual(self.done.stdout, by_keys)
+        properties = dict(zip(header.strip().split(","), ["mast", 0, 0, 30, 120, 6, 3, 18, "30"]))
+        self.ids({"type": "Feature", "properties": properties,
+                  "geometry": {"type": "Point", "coordinates": [-93.64, 42.03]}})
         self.assertEqual(self.done.stdout, by_keys)
         self.ids(header + "mast,42.03,-93.64,30,300,6,3\n")
         self.assertNotEqual(self.done.stdout, by_keys)

@@ -79,6 +79,24 @@ class Plans(Case):
     def test_fixed_wing_uses_cruise_speed_and_a_runway(self):
         self.lasts(100, [item(22, 1000, 0, 25), item(21, 2000, 0, 0)], vehicle=1)
 
+    def test_a_vtol_hovers_between_its_transitions(self):
+        def transition(state):
+            return item(3000, params=(state, 0, 0, 0), frame=2)
+        self.lasts(10 + 50 + 60 + 50 + 100 + 25 / 1.5, [
+            TAKE_OFF, item(16, 500, 0, 25, (60, 0, 0, 0)), transition(4), item(16, 1500, 0, 25),
+            transition(3), item(21, 2500, 0, 0)], vehicle=20)
+        self.lasts(10 + 100 + 25 / 1.5, [item(84, 1000, 0, 25), item(21, 2000, 0, 0)], vehicle=20)
+
+    def test_ardupilot_takes_off_in_place(self):
+        far = mission([item(22, 1000, 0, 25)])
+        for firmware, seconds in [(3, 10), (12, 110)]:
+            far["mission"]["firmwareType"] = firmware
+            self.assertAlmostEqual(self.track(self.write("m.plan", far), *INSTANT)[-1][0], seconds,
+                                   delta=0.01)
+
+    def test_a_payload_is_flown_to_its_place(self):
+        self.lasts(110, [TAKE_OFF, item(94, 1000, 0, 25, (30, 0, 0, 0))])
+
     def test_a_landing_pattern(self):
         pattern = {"type": "ComplexItem", "complexItemType": "fwLandingPattern",
                    "landingApproachCoordinate": [1600 / NORTH, 10, 25],
