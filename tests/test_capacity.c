@@ -1,5 +1,6 @@
 /* Capacity models and power policies, against Monte Carlo and quadrature from GSL. */
 #include <gsl/gsl_randist.h>
+#include <gsl/gsl_sf_expint.h>
 
 #include "check/promise.h"
 #include "link/links.h"
@@ -131,9 +132,21 @@ static void quadrature_errs_slightly_and_on_the_safe_side(void **state) {
     }
 }
 
+/* Under Rayleigh fading E[max(ln H, c)] = c + E1(e^c), however seldom the cap binds. */
+static void a_distant_cap_still_counts(void **state) {
+    for (int cap_dbm = -10; cap_dbm < 80; cap_dbm++) {
+        Setting setting = {.towers = 1, .tower_kappa = {1}, .link_kappa = 1, .cap_dbm = cap_dbm};
+        double planned_mw, cap_mw = from_db(cap_dbm);
+        planned_rate(&setting, "capacity=tight", &planned_mw);
+        assert_between(to_db(planned_mw / (cap_mw * exp(-gsl_sf_expint_E1(1 / cap_mw)))), -0.02,
+                       1e-6);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(proven_models_never_promise_more_than_fading_delivers),
+        cmocka_unit_test(a_distant_cap_still_counts),
         cmocka_unit_test(quadrature_errs_slightly_and_on_the_safe_side)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

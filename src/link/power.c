@@ -157,6 +157,13 @@ static bool draw_curves(Power *power, Asker asker, int node, int block) {
     return true;
 }
 
+/* A bound on what the cap takes in fades below the floor. The tail there adds under 1e-4 to the
+ * mean, and is log-concave, so it falls at least as fast as one over the law's spread. */
+static double tail_excess(double offset, double range) {
+    double decay = offset * 4 / greater(4, range);
+    return decay < -12 ? 0 : 1.1e-4 * vexp(decay);
+}
+
 const double *power_block(Power *power, Asker asker, int node, int block, double level) {
     PowerBlock *out = &power->blocks[node * power->block_count + block];
     if (out->filled && out->level == level)
@@ -170,6 +177,11 @@ const double *power_block(Power *power, Asker asker, int node, int block, double
         const CapBlock *cap = &power->caps[node][block];
         double knee = level - log(cap_mw);
         for (int i = 0; i < BLOCK; i++) {
+            if (knee < cap->top[i] && cap->floor[i] < cap->top[i])
+                out->power_mw[i] =
+                    lesser(cap_mw, limit_mw * out->per_limit[i] *
+                                       (1 - tail_excess(lesser(0, knee - cap->floor[i]),
+                                                        cap->top[i] - cap->floor[i])));
             if (knee <= cap->floor[i] || knee >= cap->top[i])
                 continue;
             if (!cap->knots.count && !draw_curves(power, asker, node, block))

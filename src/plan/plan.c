@@ -162,7 +162,7 @@ bool history_trace(const History *history, const Delivery *delivery, const char 
     }
     for (int i = history->windows.count - 1; i >= 0; i--) {
         const Flown *flown = &history->windows.at[i];
-        if (strcmp(flown->transfer, delivery->id) != 0)
+        if (strcmp(flown->transfer, delivery->id) != 0 || strcmp(flown->to, source) == 0)
             continue;
         double *claim = claim_of(&scratch, &claims, flown->to);
         TRY(claim);

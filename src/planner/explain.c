@@ -11,7 +11,17 @@ static double round_safely(double value, int direction) {
     return (direction > 0 ? ceil(digits) : floor(digits)) / scale;
 }
 
-static bool find_alternatives(const Problem *problem, Plan *plan, bool *proven) {
+/* A search for another goal may find a plan that the first one missed. */
+static bool try_as_plan(Planning *planning, Answer *found) {
+    const Problem *problem = &planning->problem;
+    return isinf(found->value) || planning->plan->options.method != METHOD_AUTO ||
+           answer_offer(problem, &planning->answer, &found->schedule,
+                        planning->answer.goal == GOAL_LEVEL ? problem->natural : 0, 0);
+}
+
+static bool find_alternatives(Planning *planning, bool *proven) {
+    const Problem *problem = &planning->problem;
+    Plan *plan = planning->plan;
     SCRATCH(scratch, problem->error);
     Problem relaxed;
     TRY(problem_copy(&scratch, problem, &relaxed));
@@ -33,7 +43,7 @@ static bool find_alternatives(const Problem *problem, Plan *plan, bool *proven) 
         plan->earliest_deadline_s = problem->align_s > 0 ? soonest.value
                                                          : lesser(round_safely(soonest.value, 1),
                                                                   problem->scenario->horizon_s);
-    return true;
+    return try_as_plan(planning, &most) && try_as_plan(planning, &soonest);
 }
 
 static const char *obstacle(const Problem *problem, const Plan *plan) {
@@ -119,10 +129,19 @@ bool explain_failure(Planning *planning) {
     }
     bool proven = plain || (answer->bound == INFINITY && !problem->direct_only);
     control_describe(problem->control, "looking for what would work");
-    TRY(brief || find_alternatives(problem, plan, &proven));
+    TRY(brief || find_alternatives(planning, &proven));
+    if (isfinite(answer->value)) {
+        plan->largest_size_mbit = plan->earliest_deadline_s = NAN;
+        return true;
+    }
     plan->status = proven ? SKF_INFEASIBLE : SKF_UNKNOWN;
     if (!plain)
         describe(problem, plan, !brief && !control_cancelled(problem->control), &reason);
+    if (!isnan(plan->options.confidence) &&
+        !isnan(fmax(plan->largest_size_mbit, plan->earliest_deadline_s))) {
+        text_put(&reason, " (on average; the confidence needs more room than that)");
+        plan->largest_size_mbit = plan->earliest_deadline_s = NAN;
+    }
     TRY(text_done(&reason));
     plan->reason = reason.at;
     return true;

@@ -143,9 +143,11 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     TRY(request->previous ? replan_start(&planning) : problem_add_transfers(&scratch, problem));
     if (problem->jobs.count) {
         control_describe(control, "planning");
-        TRY(solve(problem, plan->options.method, &planning.answer));
+        TRY(solve(problem, plan->options.method, &planning.answer) &&
+            (!request->previous || consider_resending(&planning)) &&
+            (isfinite(planning.answer.value) || explain_failure(&planning)));
         if (isinf(planning.answer.value))
-            return explain_failure(&planning);
+            return true;
         TRY(isnan(plan->options.confidence) || meet_confidence(&planning));
         if (isinf(planning.answer.value))
             return true;

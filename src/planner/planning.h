@@ -27,6 +27,10 @@ bool publish(Planning *planning);
  * plan. Fills in the new plan's history. */
 bool replan_start(Planning *planning);
 
+/* Solves again with data sent afresh from its source where that is promising, and keeps the better
+ * problem and answer. */
+bool consider_resending(Planning *planning);
+
 /* Marks the flown windows that the published plan makes no use of. */
 bool replan_finish(Planning *planning);
 
@@ -34,7 +38,8 @@ bool replan_finish(Planning *planning);
  * reason in the plan, if no margin that has a plan does. */
 bool meet_confidence(Planning *planning);
 
-/* Says why there is no plan and, unless the request is brief, what would work instead. */
+/* Says why there is no plan and, unless the request is brief, what would work instead. That search
+ * may turn up a plan after all, which is then the answer. */
 bool explain_failure(Planning *planning);
 
 #endif

@@ -5,6 +5,9 @@
 #include "core/units.h"
 #include "planner/planning.h"
 
+#define CRUMB                                                                                      \
+    1e-9 /* of a transfer: less than this is rounding, and too little to time a window for */
+
 /* What is left of an old piece: data at one node, which was to go on by hops `next` and later. */
 typedef struct Remnant {
     const Piece *piece;
@@ -65,7 +68,7 @@ static bool review_piece(Replan *r, const char *transfer, const Piece *piece, in
             return note(request->notes,
                         "under this scenario, \"%s\" did not fully reach \"%s\" in the windows "
                         "already flown. It is taken to have done so, as planned; if the scenario "
-                        "describes the past too, use --recount",
+                        "describes the past too, replan the old plan with --recount",
                         transfer, hop->to);
         for (int later = h; later < piece->hops.count; later++) {
             r->recounted[first_hop + later] = true;
@@ -206,19 +209,21 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
                     piece->held_by ? piece->held_by
                                    : site_id(scenario, scenario->transfers.at[transfer].from),
                     piece->size_mbit};
+    double crumb_mbit = CRUMB * scenario->transfers.at[transfer].size_mbit;
     for (; rest.next < piece->hops.count; rest.next++) {
         double left_mbit =
             hop_mbit(piece, rest.next) - moved_mbit(r, piece, rest.next, first_hop + rest.next);
-        rest.ahead_mbit = left_mbit > 0 ? piece->size_mbit - left_mbit : 0;
-        if (left_mbit > 0)
+        rest.ahead_mbit = left_mbit > crumb_mbit ? piece->size_mbit - left_mbit : 0;
+        if (left_mbit > crumb_mbit)
             break;
         rest.holder = piece->hops.at[rest.next].to;
     }
-    /* The part of a stream that has crossed the hop can go on by itself. The part of a whole piece
-     * that has reached the sink need not be sent again when the sender is lost. */
-    bool salvaged =
-        rest.next + 1 == piece->hops.count && plan_has_lost(r->planning->plan, rest.holder);
-    if (rest.ahead_mbit == 0 || (split_of(r, transfer) != SPLIT_STREAM && !salvaged))
+    /* The part of a stream that has crossed the hop can go on by itself, though on a grid that
+     * takes steps of its own. The sink keeps its part of a whole piece if the sender is lost. */
+    bool lost = plan_has_lost(r->planning->plan, rest.holder);
+    bool parts = split_of(r, transfer) == SPLIT_STREAM ? lost || r->planning->problem.align_s == 0
+                                                       : lost && rest.next + 1 == piece->hops.count;
+    if (rest.ahead_mbit <= crumb_mbit || !parts)
         return PUSH(r->pool, r->remnants, rest);
     Remnant crossed = {
         piece, first_hop, transfer, rest.next + 1, piece->hops.at[rest.next].to, rest.ahead_mbit};
@@ -274,7 +279,7 @@ static bool add_job(Replan *r, Job job, int *index) {
     for (*index = 0; *index < problem->jobs.count; ++*index) {
         Job *other = &problem->jobs.at[*index];
         if (other->transfer != job.transfer || other->from != job.from ||
-            other->ahead_bits + job.ahead_bits > 0 ||
+            other->ahead_bits + job.ahead_bits > 0 || !other->split != !job.split ||
             (job.split && fabs(other->bits / other->split / job.bits - 1) > 1e-9))
             continue;
         other->bits += job.bits;
@@ -302,7 +307,7 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
                rest->mbit * BITS_PER_MBIT,
                greater(transfer->release_s, r->resume_s),
                transfer->deadline_s,
-               !streamed,
+               !streamed || rest->ahead_mbit > 0,
                .ahead_node = -1};
     rest->parcel = -1;
     if (job.from == job.to)
@@ -388,8 +393,10 @@ static bool check_previous(const Request *request, Error *error) {
         return BAD_INPUT(error, "--at-s: %g s is not within the horizon of %g s", request->at_s,
                          request->scenario->horizon_s);
     return !(request->at_s < old->history.at_s) ||
-           BAD_INPUT(error, "--at-s: %g s is before the last replan, at %g s", request->at_s,
-                     old->history.at_s);
+           BAD_INPUT(error,
+                     "--at-s: %g s is before the last replan took effect, at %g s; replan the plan "
+                     "before it instead",
+                     request->at_s, old->history.at_s);
 }
 
 bool replan_start(Planning *planning) {

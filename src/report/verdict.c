@@ -19,6 +19,8 @@ static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text
         arrival_s = fmax(arrival_s, delivery_arrival_s(&plan->deliveries.at[d]));
     }
     const Transfer *first = scenario->transfers.at;
+    if (arrival_s > 100)
+        arrival_s = round(arrival_s * 10) / 10;
     if (isnan(arrival_s))
         text_put(text, "Everything has arrived already.\n");
     else if (plan->deliveries.count == 1)

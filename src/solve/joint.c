@@ -180,7 +180,7 @@ static bool solve_as(const Problem *problem, bool (*matches)(const Job *), int s
     TRY(solve(&other, METHOD_AUTO, &theirs));
     if (split == SPLIT_STREAM)
         answer->bound = greater(answer->bound, theirs.bound);
-    return isinf(theirs.value) || (split_schedule(problem, &theirs.schedule, &schedule) &&
+    return isinf(theirs.value) || (split_schedule(problem, &other, &theirs.schedule, &schedule) &&
                                    answer_offer(problem, answer, &schedule, theirs.value, 0));
 }
 

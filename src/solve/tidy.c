@@ -78,7 +78,13 @@ bool tidy(const Problem *problem, Answer *answer, double ceiling) {
     return !problem->links->failed;
 }
 
-bool split_schedule(const Problem *problem, const Schedule *whole, Schedule *split) {
+static int parts_of(const Problem *problem, const Problem *solved, int job) {
+    int split = problem->jobs.at[job].split;
+    return split == solved->jobs.at[job].split ? 1 : imax(1, split);
+}
+
+bool split_schedule(const Problem *problem, const Problem *solved, const Schedule *whole,
+                    Schedule *split) {
     SCRATCH(scratch, problem->error);
     int *first_part;
     double *sent_bits; /* by stop */
@@ -87,7 +93,7 @@ bool split_schedule(const Problem *problem, const Schedule *whole, Schedule *spl
     schedule_clear(split);
     for (int p = 0; p < whole->parcels.count; p++) {
         const Parcel *parcel = &whole->parcels.at[p];
-        int parts = imax(1, problem->jobs.at[parcel->job].split);
+        int parts = parts_of(problem, solved, parcel->job);
         first_part[p] = split->parcels.count;
         for (int i = 0; i < parts; i++)
             TRY(schedule_add_parcel(split, parcel->job, parcel->bits / parts,
@@ -96,7 +102,7 @@ bool split_schedule(const Problem *problem, const Schedule *whole, Schedule *spl
     for (const Burst *burst = whole->bursts.at; burst < whole->bursts.at + whole->bursts.count;
          burst++) {
         const Parcel *parcel = &whole->parcels.at[burst->parcel];
-        int parts = imax(1, problem->jobs.at[parcel->job].split);
+        int parts = parts_of(problem, solved, parcel->job);
         double *sent = &sent_bits[burst_stop(whole, burst)], part_bits = parcel->bits / parts;
         for (int i = imin(parts - 1, (int)(*sent / part_bits));
              i < parts && i * part_bits < *sent + burst->bits; i++) {

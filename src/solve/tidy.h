@@ -8,7 +8,9 @@
  * a value above `ceiling`. With aligned windows it often gains. */
 bool tidy(const Problem *problem, Answer *answer, double ceiling);
 
-/* Copies a schedule whose jobs are whole, with each cut as `problem` asks. The windows stay. */
-bool split_schedule(const Problem *problem, const Schedule *whole, Schedule *split);
+/* Copies a schedule for `solved`, and cuts each job that `problem` splits otherwise. The windows
+ * stay. */
+bool split_schedule(const Problem *problem, const Problem *solved, const Schedule *whole,
+                    Schedule *split);
 
 #endif

@@ -9,6 +9,7 @@ from pathlib import Path
 from support import PROJECT, SKYFERRY, Case
 
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 
 class Docs(Case):
@@ -24,7 +25,10 @@ class Docs(Case):
         done = subprocess.run([*program, code], cwd=self.folder, env={**os.environ, "PATH": path},
                               text=True, capture_output=True)
         self.assertEqual(done.returncode, 0, code + done.stderr)
-        self.assertIn(expected, done.stdout)
+        # The last digit may depend on the processor's rate kernel.
+        self.assertIn(NUMBER.sub("0", expected), NUMBER.sub("0", done.stdout))
+        for shown, found in zip(NUMBER.findall(expected), NUMBER.findall(done.stdout)):
+            self.assertAlmostEqual(float(found), float(shown), delta=0.005)
 
     def test_examples_run(self):
         count = 0

@@ -155,6 +155,21 @@ class Operating(Case):
         self.assertAlmostEqual(kept["size_mbit"], new["history"]["windows"][1]["moved_mbit"])
         self.assertAlmostEqual(rest["size_mbit"] + kept["size_mbit"], 200)
 
+    def test_data_at_a_dead_end_is_sent_again(self):
+        scenario = ferry()
+        self.plan(scenario)
+        scenario["nodes"][1]["max_power_dbm"] = -90
+        new = self.replan(scenario, "--at-s", 70)
+        self.assertEqual([(hop["from"], hop["to"]) for hop in hops(new)], [("a", "b")])
+        scenario["transfers"][0]["release_s"] = 70
+        self.assertAlmostEqual(new["interference_dbm"], self.dbm(scenario), places=3)
+
+    def test_a_relay_may_become_the_source(self):
+        scenario = ferry()
+        self.plan(scenario)
+        scenario["transfers"][0]["from"] = "drone"
+        self.assertEqual(hops(self.replan(scenario, "--at-s", 70))[0]["from"], "drone")
+
     def test_a_past_that_went_otherwise(self):
         scenario = ferry()
         self.plan(scenario)
@@ -191,6 +206,16 @@ class Operating(Case):
         crowded = self.plan(ferry(), "--align-s", 20, "--split", 30, status=1)
         self.assertIn("one whole step", crowded["reason"])
         self.refused(["plan", "scenario.json", "--align-s", 1000], "longer than the horizon")
+
+    def test_pieces_beside_a_stream_on_a_grid(self):
+        scenario = ferry()
+        first = {**scenario["transfers"][0], "size_mbit": 100}
+        scenario["transfers"] = [{**first, "split": "stream"}, {**first, "id": "two", "split": 2}]
+        old = self.plan(scenario, "--align-s", 2)
+        self.assertEqual(len(old["transfers"][1]["pieces"]), 2)
+        for at_s in range(3, 99, 16):
+            self.assertLessEqual(self.replan(scenario, "--at-s", at_s)["interference_dbm"],
+                                 old["interference_dbm"] + 1e-3)
 
     def test_reasons(self):
         self.plan(ferry())
