@@ -1,9 +1,8 @@
 /* Replanning: what has happened stays fixed, and the rest is planned again. */
 #include <string.h>
 
-#include "check/trace.h"
 #include "core/units.h"
-#include "planner/planning.h"
+#include "planner/past.h"
 
 #define CRUMB                                                                                      \
     1e-9 /* of a transfer: less than this is rounding, and too little to time a window for */
@@ -22,178 +21,10 @@ typedef struct Replan {
     Planning *planning;
     Pool *pool;
     const Plan *old;
-    double at_s, resume_s;                  /* they differ where windows are aligned */
-    double *flown_mbit, *flown_s, *total_s; /* by hop of the old plan */
-    bool *recounted;                        /* the same: it moved only what was flown */
-    double *airing_mbit;                    /* flown, by airing */
+    Past past;
     VEC(Remnant) remnants;
     bool unchanged; /* every piece can go on as it was planned */
 } Replan;
-
-/* A window under way runs on to the grid, unless one of its ends is lost. */
-static double cut_s(const Replan *r, const skf_window *window) {
-    bool broken = plan_has_lost(r->planning->plan, window->from) ||
-                  plan_has_lost(r->planning->plan, window->to);
-    return clamp(broken ? r->at_s : r->resume_s, window->start_s, window->end_s);
-}
-
-static double flown_mbit(const Scenario *scenario, const Moment *moment, double until_s) {
-    const Site *from = &scenario->sites.at[moment->from], *to = &scenario->sites.at[moment->to];
-    double start_s = greater(moment->start_s, greater(from->active_from_s, to->active_from_s));
-    double end_s =
-        lesser(lesser(moment->end_s, until_s), lesser(from->active_to_s, to->active_to_s));
-    return fmax(0, moment->rate_bps * (end_s - start_s)) / BITS_PER_MBIT;
-}
-
-static bool is_over(const Replan *r, int number) {
-    return r->flown_s[number] >= r->total_s[number] * (1 - 1e-12);
-}
-
-static bool is_in_fleet(const Scenario *scenario, const char *id) {
-    int node = scenario_find(scenario, id);
-    return node >= 0 && node < scenario->node_count;
-}
-
-/* A changed scenario may say that a finished hop fell short. Only the user knows whether it
- * describes the past. If it does, the piece got no further. */
-static bool review_piece(Replan *r, const char *transfer, const Piece *piece, int first_hop) {
-    const Request *request = r->planning->request;
-    for (int h = 0; h < piece->hops.count && is_over(r, first_hop + h); h++) {
-        const Hop *hop = &piece->hops.at[h];
-        if (r->flown_mbit[first_hop + h] >= hop_mbit(piece, h) * (1 - 1e-4) ||
-            !hop->windows.count || !is_in_fleet(request->scenario, hop->from) ||
-            !is_in_fleet(request->scenario, hop->to))
-            continue;
-        if (request->options->recount != true)
-            return note(request->notes,
-                        "under this scenario, \"%s\" did not fully reach \"%s\" in the windows "
-                        "already flown. It is taken to have done so, as planned; if the scenario "
-                        "describes the past too, replan the old plan with --recount",
-                        transfer, hop->to);
-        for (int later = h; later < piece->hops.count; later++) {
-            r->recounted[first_hop + later] = true;
-            r->flown_mbit[first_hop + later] *= later == h;
-        }
-        break;
-    }
-    return true;
-}
-
-static bool review_flown(Replan *r) {
-    int first_hop = 0;
-    for (int d = 0; d < r->old->deliveries.count; d++) {
-        const Delivery *delivery = &r->old->deliveries.at[d];
-        for (int p = 0; p < delivery->pieces.count;
-             first_hop += delivery->pieces.at[p++].hops.count)
-            TRY(review_piece(r, delivery->id, &delivery->pieces.at[p], first_hop));
-    }
-    return true;
-}
-
-static bool measure_flown(Replan *r) {
-    const Plan *old = r->old;
-    Trace trace;
-    TRY(trace_plan(r->pool, r->planning->problem.scenario, old, &trace) &&
-        ALLOC(r->pool, r->flown_mbit, old->hop_count) &&
-        ALLOC(r->pool, r->flown_s, old->hop_count) && ALLOC(r->pool, r->total_s, old->hop_count) &&
-        ALLOC(r->pool, r->recounted, old->hop_count) &&
-        ALLOC(r->pool, r->airing_mbit, old->airings.count));
-    for (int a = 0; a < old->airings.count; a++) {
-        const Airing *airing = &old->airings.at[a];
-        double end_s = cut_s(r, &airing->window);
-        for (const Moment *moment = &trace.moments.at[trace.first_moment[a]];
-             moment < &trace.moments.at[trace.first_moment[a + 1]]; moment++)
-            r->airing_mbit[a] += flown_mbit(r->planning->problem.scenario, moment, end_s);
-        r->flown_mbit[airing->hop_number] += r->airing_mbit[a];
-        r->flown_s[airing->hop_number] += end_s - airing->window.start_s;
-        r->total_s[airing->hop_number] += airing->window.end_s - airing->window.start_s;
-    }
-    return review_flown(r);
-}
-
-/* A hop whose windows are all past has moved its piece, as the old plan promised. */
-static double moved_mbit(const Replan *r, const Piece *piece, int hop, int number) {
-    bool over = (is_over(r, number) && !r->recounted[number]) ||
-                r->flown_mbit[number] >= hop_mbit(piece, hop) * (1 - 1e-9);
-    return over ? hop_mbit(piece, hop) : r->flown_mbit[number];
-}
-
-static bool add_flown(Plan *plan, Flown flown) {
-    Pool *pool = &plan->pool;
-    return (flown.transfer = pool_string(pool, flown.transfer)) &&
-           (flown.from = pool_string(pool, flown.from)) &&
-           (flown.to = pool_string(pool, flown.to)) && PUSH(pool, plan->history.windows, flown);
-}
-
-static bool record_history(const Replan *r) {
-    Plan *plan = r->planning->plan;
-    const Plan *old = r->old;
-    plan->history.at_s = r->resume_s;
-    plan->history.interference_dbm = old->history.interference_dbm;
-    for (int i = 0; i < old->history.windows.count; i++)
-        TRY(add_flown(plan, old->history.windows.at[i]));
-    for (int a = 0; a < old->airings.count; a++) {
-        const Airing *airing = &old->airings.at[a];
-        const skf_window *window = &airing->window;
-        int number = airing->hop_number;
-        double end_s = cut_s(r, window);
-        if (end_s <= window->start_s)
-            continue;
-        double share = r->flown_mbit[number] > 0 ? r->airing_mbit[a] / r->flown_mbit[number]
-                                                 : (end_s - window->start_s) / r->flown_s[number];
-        TRY(add_flown(
-            plan, (Flown){window->transfer, window->from, window->to, window->start_s, end_s,
-                          share * moved_mbit(r, airing_piece(old, airing), airing->hop, number)}));
-        plan->history.interference_dbm =
-            fmax(plan->history.interference_dbm, old->interference_dbm);
-    }
-    return true;
-}
-
-static bool add_lost(Plan *plan, const char *id) {
-    const char *copy = plan_has_lost(plan, id) ? id : pool_string(&plan->pool, id);
-    return copy == id || (copy && PUSH(&plan->pool, plan->history.lost, copy));
-}
-
-static bool old_plan_names(const Plan *old, const char *id) {
-    for (int a = 0; a < old->airings.count; a++)
-        if (strcmp(old->airings.at[a].window.from, id) == 0 ||
-            strcmp(old->airings.at[a].window.to, id) == 0)
-            return true;
-    return plan_has_lost(old, id);
-}
-
-/* A node that the old plan uses and the scenario no longer has is lost too. */
-static bool list_lost(const Replan *r) {
-    const Request *request = r->planning->request;
-    const Scenario *scenario = request->scenario;
-    Plan *plan = r->planning->plan;
-    Error *error = r->pool->error;
-    for (int i = 0; i < r->old->history.lost.count; i++)
-        TRY(add_lost(plan, r->old->history.lost.at[i]));
-    for (int i = 0, node; i < request->lost_count; i++) {
-        if (!old_plan_names(r->old, request->lost[i])) {
-            if (!scenario_require(scenario, request->lost[i], &node, error))
-                return FAILED_AT(error, "--lost");
-            if (node >= scenario->node_count)
-                return BAD_INPUT(error, "--lost: \"%s\" is protected, not a node of the fleet",
-                                 request->lost[i]);
-        }
-        TRY(add_lost(plan, request->lost[i]));
-    }
-    for (int i = 0; i < 2 * r->old->airings.count; i++) {
-        const char *id =
-            i % 2 ? r->old->airings.at[i / 2].window.to : r->old->airings.at[i / 2].window.from;
-        if (!is_in_fleet(scenario, id) && !plan_has_lost(plan, id))
-            TRY(add_lost(plan, id) &&
-                note(request->notes, "\"%s\" is no longer in the fleet, so it counts as lost", id));
-    }
-    Links *links = r->planning->problem.links;
-    for (int n = 0; n < scenario->node_count; n++)
-        if (plan_has_lost(plan, site_id(scenario, n)))
-            links->on_s[n] = links->off_s[n] = 0;
-    return true;
-}
 
 static int split_of(const Replan *r, int transfer) {
     int split = r->planning->plan->options.split;
@@ -211,8 +42,8 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
                     piece->size_mbit};
     double crumb_mbit = CRUMB * scenario->transfers.at[transfer].size_mbit;
     for (; rest.next < piece->hops.count; rest.next++) {
-        double left_mbit =
-            hop_mbit(piece, rest.next) - moved_mbit(r, piece, rest.next, first_hop + rest.next);
+        double left_mbit = hop_mbit(piece, rest.next) -
+                           past_moved_mbit(&r->past, piece, rest.next, first_hop + rest.next);
         rest.ahead_mbit = left_mbit > crumb_mbit ? piece->size_mbit - left_mbit : 0;
         if (left_mbit > crumb_mbit)
             break;
@@ -305,7 +136,7 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
                scenario_find(problem->scenario, rest->holder),
                transfer->to,
                rest->mbit * BITS_PER_MBIT,
-               greater(transfer->release_s, r->resume_s),
+               greater(transfer->release_s, r->past.resume_s),
                transfer->deadline_s,
                !streamed || rest->ahead_mbit > 0,
                .ahead_node = -1};
@@ -351,8 +182,8 @@ static bool offer_old_windows(Replan *r, Schedule *seed) {
     for (int a = 0; a < old->airings.count; a++) {
         const skf_window *window = &old->airings.at[a].window;
         Use use = {scenario_find(problem->scenario, window->from),
-                   scenario_find(problem->scenario, window->to), cut_s(r, window), window->end_s,
-                   NULL};
+                   scenario_find(problem->scenario, window->to), past_cut_s(&r->past, window),
+                   window->end_s, NULL};
         if (use.start_s >= use.limit_s)
             continue;
         bool usable = imin(use.from, use.to) >= 0 &&
@@ -402,15 +233,9 @@ static bool check_previous(const Request *request, Error *error) {
 bool replan_start(Planning *planning) {
     const Request *request = planning->request;
     SCRATCH(scratch, planning->pool->error);
-    Replan r = {planning,
-                &scratch,
-                request->previous,
-                request->at_s,
-                align_up(&planning->problem, request->at_s),
-                .unchanged = true};
+    Replan r = {planning, &scratch, request->previous, .unchanged = true};
     Schedule seed = {.pool = &scratch};
-    TRY(check_previous(request, scratch.error) && list_lost(&r) && measure_flown(&r) &&
-        record_history(&r));
+    TRY(check_previous(request, scratch.error) && past_start(&scratch, planning, &r.past));
     for (int t = 0; t < request->scenario->transfers.count; t++)
         TRY(follow_transfer(&r, t));
     for (int i = 0; i < r.remnants.count; i++)

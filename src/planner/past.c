@@ -1,0 +1,179 @@
+#include "planner/past.h"
+
+#include <string.h>
+
+#include "check/trace.h"
+#include "core/units.h"
+
+double past_cut_s(const Past *past, const skf_window *window) {
+    bool broken = plan_has_lost(past->planning->plan, window->from) ||
+                  plan_has_lost(past->planning->plan, window->to);
+    return clamp(broken ? past->at_s : past->resume_s, window->start_s, window->end_s);
+}
+
+static double flown_mbit(const Scenario *scenario, const Moment *moment, double until_s) {
+    const Site *from = &scenario->sites.at[moment->from], *to = &scenario->sites.at[moment->to];
+    double start_s = greater(moment->start_s, greater(from->active_from_s, to->active_from_s));
+    double end_s =
+        lesser(lesser(moment->end_s, until_s), lesser(from->active_to_s, to->active_to_s));
+    return fmax(0, moment->rate_bps * (end_s - start_s)) / BITS_PER_MBIT;
+}
+
+static bool is_over(const Past *past, int number) {
+    return past->flown_s[number] >= past->total_s[number] * (1 - 1e-12);
+}
+
+static bool is_in_fleet(const Scenario *scenario, const char *id) {
+    int node = scenario_find(scenario, id);
+    return node >= 0 && node < scenario->node_count;
+}
+
+/* A changed scenario may say that a finished hop fell short. Only the user knows whether it
+ * describes the past. If it does, the piece got no further. */
+static bool review_piece(Past *past, const char *transfer, const Piece *piece, int first_hop) {
+    const Request *request = past->planning->request;
+    for (int h = 0; h < piece->hops.count && is_over(past, first_hop + h); h++) {
+        const Hop *hop = &piece->hops.at[h];
+        if (past->flown_mbit[first_hop + h] >= hop_mbit(piece, h) * (1 - 1e-4) ||
+            !hop->windows.count || !is_in_fleet(request->scenario, hop->from) ||
+            !is_in_fleet(request->scenario, hop->to))
+            continue;
+        if (request->options->recount != true)
+            return note(request->notes,
+                        "under this scenario, \"%s\" did not fully reach \"%s\" in the windows "
+                        "already flown. It is taken to have done so, as planned; if the scenario "
+                        "describes the past too, replan the old plan with --recount",
+                        transfer, hop->to);
+        for (int later = h; later < piece->hops.count; later++) {
+            past->recounted[first_hop + later] = true;
+            past->flown_mbit[first_hop + later] *= later == h;
+        }
+        break;
+    }
+    return true;
+}
+
+static bool review_flown(Past *past) {
+    int first_hop = 0;
+    for (int d = 0; d < past->old->deliveries.count; d++) {
+        const Delivery *delivery = &past->old->deliveries.at[d];
+        for (int p = 0; p < delivery->pieces.count;
+             first_hop += delivery->pieces.at[p++].hops.count)
+            TRY(review_piece(past, delivery->id, &delivery->pieces.at[p], first_hop));
+    }
+    return true;
+}
+
+static bool measure_flown(Past *past) {
+    const Plan *old = past->old;
+    Trace trace;
+    TRY(trace_plan(past->pool, past->planning->problem.scenario, old, &trace) &&
+        ALLOC(past->pool, past->flown_mbit, old->hop_count) &&
+        ALLOC(past->pool, past->flown_s, old->hop_count) &&
+        ALLOC(past->pool, past->total_s, old->hop_count) &&
+        ALLOC(past->pool, past->recounted, old->hop_count) &&
+        ALLOC(past->pool, past->airing_mbit, old->airings.count));
+    for (int a = 0; a < old->airings.count; a++) {
+        const Airing *airing = &old->airings.at[a];
+        double end_s = past_cut_s(past, &airing->window);
+        for (const Moment *moment = &trace.moments.at[trace.first_moment[a]];
+             moment < &trace.moments.at[trace.first_moment[a + 1]]; moment++)
+            past->airing_mbit[a] += flown_mbit(past->planning->problem.scenario, moment, end_s);
+        past->flown_mbit[airing->hop_number] += past->airing_mbit[a];
+        past->flown_s[airing->hop_number] += end_s - airing->window.start_s;
+        past->total_s[airing->hop_number] += airing->window.end_s - airing->window.start_s;
+    }
+    return review_flown(past);
+}
+
+double past_moved_mbit(const Past *past, const Piece *piece, int hop, int number) {
+    bool over = (is_over(past, number) && !past->recounted[number]) ||
+                past->flown_mbit[number] >= hop_mbit(piece, hop) * (1 - 1e-9);
+    return over ? hop_mbit(piece, hop) : past->flown_mbit[number];
+}
+
+static bool add_flown(Plan *plan, Flown flown) {
+    Pool *pool = &plan->pool;
+    return (flown.transfer = pool_string(pool, flown.transfer)) &&
+           (flown.from = pool_string(pool, flown.from)) &&
+           (flown.to = pool_string(pool, flown.to)) && PUSH(pool, plan->history.windows, flown);
+}
+
+static bool record_history(const Past *past) {
+    Plan *plan = past->planning->plan;
+    const Plan *old = past->old;
+    plan->history.at_s = past->resume_s;
+    plan->history.interference_dbm = old->history.interference_dbm;
+    for (int i = 0; i < old->history.windows.count; i++)
+        TRY(add_flown(plan, old->history.windows.at[i]));
+    for (int a = 0; a < old->airings.count; a++) {
+        const Airing *airing = &old->airings.at[a];
+        const skf_window *window = &airing->window;
+        int number = airing->hop_number;
+        double end_s = past_cut_s(past, window);
+        if (end_s <= window->start_s)
+            continue;
+        double share = past->flown_mbit[number] > 0
+                           ? past->airing_mbit[a] / past->flown_mbit[number]
+                           : (end_s - window->start_s) / past->flown_s[number];
+        TRY(add_flown(plan,
+                      (Flown){window->transfer, window->from, window->to, window->start_s, end_s,
+                              share * past_moved_mbit(past, airing_piece(old, airing), airing->hop,
+                                                      number)}));
+        plan->history.interference_dbm =
+            fmax(plan->history.interference_dbm, old->interference_dbm);
+    }
+    return true;
+}
+
+static bool add_lost(Plan *plan, const char *id) {
+    const char *copy = plan_has_lost(plan, id) ? id : pool_string(&plan->pool, id);
+    return copy == id || (copy && PUSH(&plan->pool, plan->history.lost, copy));
+}
+
+static bool old_plan_names(const Plan *old, const char *id) {
+    for (int a = 0; a < old->airings.count; a++)
+        if (strcmp(old->airings.at[a].window.from, id) == 0 ||
+            strcmp(old->airings.at[a].window.to, id) == 0)
+            return true;
+    return plan_has_lost(old, id);
+}
+
+/* A node that the old plan uses and the scenario no longer has is lost too. */
+static bool list_lost(const Past *past) {
+    const Request *request = past->planning->request;
+    const Scenario *scenario = request->scenario;
+    Plan *plan = past->planning->plan;
+    Error *error = past->pool->error;
+    for (int i = 0; i < past->old->history.lost.count; i++)
+        TRY(add_lost(plan, past->old->history.lost.at[i]));
+    for (int i = 0, node; i < request->lost_count; i++) {
+        if (!old_plan_names(past->old, request->lost[i])) {
+            if (!scenario_require(scenario, request->lost[i], &node, error))
+                return FAILED_AT(error, "--lost");
+            if (node >= scenario->node_count)
+                return BAD_INPUT(error, "--lost: \"%s\" is protected, not a node of the fleet",
+                                 request->lost[i]);
+        }
+        TRY(add_lost(plan, request->lost[i]));
+    }
+    for (int i = 0; i < 2 * past->old->airings.count; i++) {
+        const char *id = i % 2 ? past->old->airings.at[i / 2].window.to
+                               : past->old->airings.at[i / 2].window.from;
+        if (!is_in_fleet(scenario, id) && !plan_has_lost(plan, id))
+            TRY(add_lost(plan, id) &&
+                note(request->notes, "\"%s\" is no longer in the fleet, so it counts as lost", id));
+    }
+    Links *links = past->planning->problem.links;
+    for (int n = 0; n < scenario->node_count; n++)
+        if (plan_has_lost(plan, site_id(scenario, n)))
+            links->on_s[n] = links->off_s[n] = 0;
+    return true;
+}
+
+bool past_start(Pool *pool, Planning *planning, Past *past) {
+    const Request *request = planning->request;
+    *past = (Past){planning, pool, request->previous, request->at_s,
+                   align_up(&planning->problem, request->at_s)};
+    return list_lost(past) && measure_flown(past) && record_history(past);
+}
