@@ -34,16 +34,22 @@ static Scenario *random_fleet(int seed) {
         seed / 6 % 2 ? ",'seed':4" : "", nodes.at, 5 + seed % 3 * 40, seed % 13);
 }
 
+static Links *links_of(Pool *pool, const Scenario *scenario, const char *settings, Slots slots) {
+    Options unowned = options_of(settings), *options = pool_copy(pool, &unowned, 1, sizeof unowned);
+    Control *control = NULL;
+    assert_true(options && ALLOC(pool, control, 1));
+    control_start(control, options);
+    assert_true(options_complete(options, pool->error));
+    Links *links = links_new(pool, scenario, options, slots, control);
+    assert_non_null(links);
+    return links;
+}
+
 static double solved_dbm(const Scenario *scenario, const char *settings, bool unpruned) {
     Error error;
     SCRATCH(scratch, &error);
-    Options options = options_of(settings);
-    Control control;
     Problem problem;
-    control_start(&control, &options);
-    assert_true(options_complete(&options, &error));
-    Links *links = links_new(&scratch, scenario, &options, (Slots){0.5, 120}, &control);
-    assert_non_null(links);
+    Links *links = links_of(&scratch, scenario, settings, (Slots){0.5, 120});
     problem_start(&problem, links, NAN, &error);
     problem.unpruned = unpruned;
     Answer answer = answer_start(&scratch, GOAL_LEVEL);
@@ -56,15 +62,11 @@ static void no_link_beats_its_ceiling(void **state) {
         Error error;
         SCRATCH(scratch, &error);
         Scenario *scenario = random_fleet(seed);
-        Options options = options_of("threads=1");
-        Control control;
-        control_start(&control, &options);
-        assert_true(options_complete(&options, &error));
         /* Slots so short that nodes hardly move leave the ceiling nothing to spare. */
         Slots slots = {seed % 2 ? 0.5 : 1e-4, BLOCK};
         for (int n = 0; seed % 2 == 0 && n < scenario->node_count; n++)
             scenario->sites.at[n].timing_error_s = 0;
-        Links *links = links_new(&scratch, scenario, &options, slots, &control);
+        Links *links = links_of(&scratch, scenario, "threads=1", slots);
         Ceilings *ceilings = ceilings_new(&scratch, links, true);
         int receivers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
         ceilings_focus(ceilings, 0, receivers, COUNT_OF(receivers));
@@ -122,12 +124,8 @@ static void the_search_equals_plain_dijkstra(void **state) {
         Error error;
         SCRATCH(scratch, &error);
         Scenario *scenario = random_fleet(seed);
-        Options options = options_of("threads=2");
-        Control control;
         Problem problem;
-        control_start(&control, &options);
-        assert_true(options_complete(&options, &error));
-        Links *links = links_new(&scratch, scenario, &options, (Slots){0.5, 120}, &control);
+        Links *links = links_of(&scratch, scenario, "threads=2", (Slots){0.5, 120});
         problem_start(&problem, links, NAN, &error);
         assert_true(problem_add_transfers(&scratch, &problem));
         Search *search = search_new(&scratch, &problem);

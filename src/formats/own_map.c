@@ -127,8 +127,8 @@ static bool read_placement(Placing *placing, const Doc *doc, Raster *raster) {
 static bool note_far_peak(const Raster *raster, const Site *site, Notes *notes) {
     const Plane *plane = raster->planes.at;
     Point at = site->track.fixes.at[0].at;
-    double column = (at.x - raster->centre.x) / raster->cell_x_m + plane->columns / 2.0,
-           row = (at.y - raster->centre.y) / raster->cell_y_m + plane->rows / 2.0;
+    Point place = plane_place(raster, plane, at);
+    double column = place.x, row = place.y;
     double peak_db = -INFINITY, nearest_m = 0;
     if (column < 0 || column > plane->columns || row < 0 || row > plane->rows)
         return true;

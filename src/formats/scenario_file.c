@@ -109,6 +109,19 @@ static bool read_tower_file(Placing *placing, const Doc *doc) {
            (towers_read(placing, &file) || DOC_FAILED(doc));
 }
 
+/* An entry with the id of an earlier tower, and no position, adds settings to it and its sectors.
+ */
+static bool amend_tower(Placing *placing, const Doc *doc, int first) {
+    Scenario *scenario = placing->scenario;
+    for (int s = first; s < scenario->sites.count; s++) {
+        Site *tower = &scenario->sites.at[s];
+        if (s == first ||
+            (tower->track.fixes.count && is_sector_of(tower->id, site_id(scenario, first))))
+            TRY(read_protection(doc, tower) && read_map_of(placing, doc, tower));
+    }
+    return true;
+}
+
 static bool read_protected(Placing *placing, const Doc *doc) {
     Scenario *scenario = placing->scenario;
     if (doc_has(doc, "file"))
@@ -120,23 +133,14 @@ static bool read_protected(Placing *placing, const Doc *doc) {
                  : (site.id = pool_format(&scenario->pool, "tower-%d",
                                           protected_count(scenario) + 1)) != NULL);
     TRY(place_site(placing, doc, &site));
-    const char *alike = NULL;
-    /* An entry with the id of an earlier tower, and no position, adds settings to that tower. */
-    bool amends = false;
-    for (int s = scenario->node_count; !site.track.fixes.count && s < scenario->sites.count; s++) {
-        Site *tower = &scenario->sites.at[s];
-        if (tower->track.fixes.count &&
-            (amends ? is_sector_of(tower->id, site.id) : strcmp(tower->id, site.id) == 0)) {
-            amends = true;
-            TRY(read_protection(doc, tower) && read_map_of(placing, doc, tower));
-        }
-        if (tower->track.fixes.count && !alike && strcasecmp(tower->id, site.id) == 0)
-            alike = tower->id;
-    }
-    if (amends)
-        return true;
-    if (alike)
-        return DOC_FAIL(doc, "\"%s\" has no position; did you mean \"%s\"?", site.id, alike);
+    for (int s = scenario->node_count; !site.track.fixes.count && s < scenario->sites.count; s++)
+        if (scenario->sites.at[s].track.fixes.count && strcmp(site_id(scenario, s), site.id) == 0)
+            return amend_tower(placing, doc, s);
+    for (int s = scenario->node_count; !site.track.fixes.count && s < scenario->sites.count; s++)
+        if (scenario->sites.at[s].track.fixes.count &&
+            strcasecmp(site_id(scenario, s), site.id) == 0)
+            return DOC_FAIL(doc, "\"%s\" has no position; did you mean \"%s\"?", site.id,
+                            site_id(scenario, s));
     return read_protection(doc, &site) && read_map_of(placing, doc, &site) &&
            add_protected(scenario, site);
 }

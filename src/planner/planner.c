@@ -85,6 +85,8 @@ static bool warn_of_power(const Request *request, const Trace *trace) {
 /* Gains are sampled once in a slot, so promises slip if they change much from one to the next. */
 static bool warn_of_slots(const Request *request, const Trace *trace) {
     const RadioMap *map = request->scenario->map;
+    if (map->per_slot || map->by_time)
+        return true;
     double squares = 0, rate_bps = 0, change_bps = 0;
     int steps = 0;
     for (int i = 1; i < trace->moments.count; i++) {
@@ -99,7 +101,7 @@ static bool warn_of_slots(const Request *request, const Trace *trace) {
         change_bps += fabs(now->rate_bps - before->rate_bps);
     }
     bool coarse = squares > steps * square(COARSE_STEP_DB) || change_bps > COARSE_SHARE * rate_bps;
-    return !coarse || map->per_slot || map->by_time ||
+    return !coarse ||
            note(request->notes,
                 "gains change much between slots of %g s, so the plan may hold less well than it "
                 "says; use shorter slots, or check it with simulate",

@@ -4,8 +4,8 @@
 #include "core/units.h"
 #include "planner/past.h"
 
-#define CRUMB                                                                                      \
-    1e-9 /* of a transfer: less than this is rounding, and too little to time a window for */
+/* Of a transfer: less than this is rounding, and too little to time a window for. */
+#define CRUMB 1e-9
 
 /* What is left of an old piece: data at one node, which was to go on by hops `next` and later. */
 typedef struct Remnant {

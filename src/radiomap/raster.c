@@ -9,8 +9,8 @@ static double cell_db(const Plane *plane, int row, int column) {
 
 /* Bilinear among the known neighbours; NaN if the point's own cell is unknown. */
 static double plane_db(const Raster *raster, const Plane *plane, Point at) {
-    double x = (at.x - raster->centre.x) / raster->cell_x_m + plane->columns / 2.0,
-           y = (at.y - raster->centre.y) / raster->cell_y_m + plane->rows / 2.0;
+    Point place = plane_place(raster, plane, at);
+    double x = place.x, y = place.y;
     if (!(x >= 0 && x < plane->columns && y >= 0 && y < plane->rows) ||
         isnan(cell_db(plane, (int)y, (int)x)))
         return NAN;

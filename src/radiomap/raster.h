@@ -20,6 +20,12 @@ typedef struct Raster {
     double kappa, error_db; /* NaN keeps the model's */
 } Raster;
 
+/* Where a point lies on a plane, in columns and rows from its south-west corner. */
+static inline Point plane_place(const Raster *raster, const Plane *plane, Point at) {
+    return (Point){(at.x - raster->centre.x) / raster->cell_x_m + plane->columns / 2.0,
+                   (at.y - raster->centre.y) / raster->cell_y_m + plane->rows / 2.0, 0};
+}
+
 /* Makes a filled-in raster usable as a map. */
 void raster_finish(Raster *raster, double error_distance_m);
 

@@ -158,12 +158,17 @@ static bool resolve(Autopilot *pilot, const MissionItem *item, Point *at) {
                 pilot->mission->name);
 }
 
+static double usual_mps(const Autopilot *pilot) {
+    bool hovers = pilot->mission->hover_mps > 0 && !pilot->airframe.fixed_wing;
+    return hovers ? pilot->mission->hover_mps : pilot->default_mps;
+}
+
 /* A VTOL aircraft changes between its rotors and its wing. */
 static void transition(Autopilot *pilot, bool to_wing) {
     if (pilot->mission->hover_mps == 0 || pilot->airframe.fixed_wing == to_wing)
         return;
     pilot->airframe.fixed_wing = to_wing;
-    pilot->speed_mps = to_wing ? pilot->default_mps : pilot->mission->hover_mps;
+    pilot->speed_mps = usual_mps(pilot);
 }
 
 static bool navigate(Autopilot *pilot, const MissionItem *item) {
@@ -207,9 +212,7 @@ static void change_speed(Autopilot *pilot, const MissionItem *item) {
     if (item->param[1] > 0)
         *setting = clamp(item->param[1], 0.01, 1000);
     else if (item->param[1] == -2 && setting == &pilot->speed_mps)
-        *setting = pilot->mission->hover_mps > 0 && !pilot->airframe.fixed_wing
-                       ? pilot->mission->hover_mps
-                       : pilot->default_mps;
+        *setting = usual_mps(pilot);
 }
 
 /* Commands for cameras, gimbals, servos and markers, which leave the path as it is. */
