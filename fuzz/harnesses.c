@@ -8,9 +8,9 @@
 #include <unistd.h>
 
 #include "core/units.h"
-#include "formats/flight.h"
-#include "formats/npy.h"
-#include "formats/save.h"
+#include "formats/flight/flight.h"
+#include "formats/radio/npy.h"
+#include "formats/text/save.h"
 #include "study/journal.h"
 
 struct Harness {

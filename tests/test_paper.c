@@ -3,7 +3,7 @@
 #include <gsl/gsl_randist.h>
 
 #include "check/promise.h"
-#include "formats/scenario_file.h"
+#include "formats/scenario/scenario_file.h"
 #include "solve/paper/algorithms.h"
 #include "solve/paper/graph.h"
 #include "toy.h"

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/save.h"
+#include "formats/text/save.h"
 
 bool call_begin(Call *call, const skf_options *options, skf_error *error) {
     *call = (Call){.caller_error = error,

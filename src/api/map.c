@@ -1,5 +1,5 @@
 #include "api/call.h"
-#include "formats/measurements.h"
+#include "formats/radio/measurements.h"
 
 skf_code skf_map_fit(const char *const *csv_paths, size_t count, const skf_options *options,
                      char **json, char **summary, skf_error *error) {

@@ -1,5 +1,5 @@
 #include "api/call.h"
-#include "formats/plan_file.h"
+#include "formats/plan/plan_file.h"
 #include "planner/planner.h"
 
 static bool give_plan(Plan *plan, skf_plan **result) {

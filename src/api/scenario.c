@@ -1,9 +1,9 @@
 #include "api/call.h"
 #include "core/limits.h"
 #include "core/units.h"
-#include "formats/flight.h"
-#include "formats/links_csv.h"
-#include "formats/scenario_file.h"
+#include "formats/flight/flight.h"
+#include "formats/radio/links_csv.h"
+#include "formats/scenario/scenario_file.h"
 #include "radiomap/series.h"
 
 #define ENDLESS_TRACK_S 3600.0

@@ -1,7 +1,7 @@
 /* Contact plans for the DTN routers ION and HDTN. They hold the chosen hops only. */
 #include "core/units.h"
-#include "formats/date.h"
-#include "formats/escape.h"
+#include "formats/text/date.h"
+#include "formats/text/escape.h"
 #include "report/exports.h"
 
 #define ION_OVERHEAD 0.0625

@@ -1,7 +1,7 @@
 /* A plan on the globe: GeoJSON, and KML with time spans. */
 #include "core/units.h"
-#include "formats/date.h"
-#include "formats/escape.h"
+#include "formats/text/date.h"
+#include "formats/text/escape.h"
 #include "report/exports.h"
 
 #define TOLERANCE_M 0.25

@@ -1,7 +1,7 @@
 #include "report/outcome.h"
 
 #include "core/units.h"
-#include "formats/escape.h"
+#include "formats/text/escape.h"
 
 #define Z_95 1.959964
 enum { MOST_LISTED = 10 };

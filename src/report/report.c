@@ -4,7 +4,7 @@
 
 #include "check/verify.h"
 #include "core/units.h"
-#include "formats/escape.h"
+#include "formats/text/escape.h"
 #include "planner/planner.h"
 #include "report/page.h"
 #include "report/scene.h"

@@ -1,7 +1,7 @@
 #include "report/scene.h"
 
 #include "core/units.h"
-#include "formats/escape.h"
+#include "formats/text/escape.h"
 #include "radiomap/buildings.h"
 #include "radiomap/channel.h"
 

@@ -1,6 +1,6 @@
 /* For each node: when to send what to whom, at what power and rate. */
 #include "core/units.h"
-#include "formats/escape.h"
+#include "formats/text/escape.h"
 #include "report/exports.h"
 
 static int compare_by_sender(const void *left, const void *right) {

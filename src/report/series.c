@@ -4,7 +4,7 @@
 
 #include "core/special.h"
 #include "core/units.h"
-#include "formats/escape.h"
+#include "formats/text/escape.h"
 #include "radiomap/channel.h"
 
 enum { MOST_MOMENTS = 8000, MOST_TOWERS = 6, REACH_BLOCKS = 8 };

@@ -4,7 +4,7 @@
 #include "check/trace.h"
 #include "core/random.h"
 #include "core/units.h"
-#include "formats/scenario_file.h"
+#include "formats/scenario/scenario_file.h"
 #include "planner/planner.h"
 #include "study/generate.h"
 

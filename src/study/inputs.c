@@ -6,8 +6,8 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#include "formats/doc.h"
-#include "formats/source.h"
+#include "formats/text/doc.h"
+#include "formats/text/source.h"
 
 /* A file that cannot be read is left for the scenario's reader to report. */
 static uint64_t checksum_of(const char *path) {

@@ -8,7 +8,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "formats/save.h"
+#include "formats/text/save.h"
 
 static void close_journal(void *journal) {
     close(((Journal *)journal)->descriptor);

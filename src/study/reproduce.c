@@ -7,9 +7,9 @@
 #include <unistd.h>
 
 #include "core/units.h"
-#include "formats/doc.h"
-#include "formats/escape.h"
-#include "formats/save.h"
+#include "formats/text/doc.h"
+#include "formats/text/escape.h"
+#include "formats/text/save.h"
 #include "report/page.h"
 #include "study/figures.h"
 #include "study/sweep.h"

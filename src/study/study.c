@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "core/limits.h"
-#include "formats/doc.h"
+#include "formats/text/doc.h"
 #include "study/inputs.h"
 
 #define STUDY_GROUPS (GROUP_PLAN | GROUP_GENERATE)

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "formats/save.h"
+#include "formats/text/save.h"
 #include "study/journal.h"
 #include "study/trial.h"
 

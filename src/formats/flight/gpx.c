@@ -1,0 +1,55 @@
+/* GPX: its track if it has one, or else its route, or else its waypoints. */
+#include <string.h>
+#include <strings.h>
+
+#include "formats/flight/logbook.h"
+#include "formats/text/xml.h"
+
+static const char *const POINTS[] = {"trkpt", "rtept", "wpt", NULL};
+enum { KINDS = 3 };
+
+typedef struct Reader {
+    Logbook logs[KINDS];
+    LogEntry entry;
+} Reader;
+
+static const char *attribute(const XmlEvent *event, const char *name) {
+    for (const char **at = event->attributes; *at; at += 2)
+        if (strcasecmp(at[0], name) == 0)
+            return at[1];
+    return NULL;
+}
+
+static bool read_element(void *context, const XmlEvent *event) {
+    Reader *reader = context;
+    LogEntry *entry = &reader->entry;
+    Error *error = reader->logs->source->text.pool->error;
+    int kind = word_index(POINTS, event->name), within = word_index(POINTS, event->parent);
+    if (kind >= 0 && event->attributes) {
+        *entry = (LogEntry){NAN, {NAN, NAN, NAN}, event->line};
+        return xml_number(attribute(event, "lat"), "lat", &entry->at.y, error) &&
+               xml_number(attribute(event, "lon"), "lon", &entry->at.x, error);
+    }
+    if (kind >= 0)
+        return logbook_add(&reader->logs[kind], *entry);
+    if (within < 0 || event->attributes || !*event->text)
+        return true;
+    if (strcmp(event->name, "ele") == 0)
+        return xml_number(event->text, "ele", &entry->at.z, error);
+    /* The time on a route's point is when it was drawn, not when it is flown. */
+    return strcmp(event->name, "time") != 0 || within > 0 ||
+           logbook_clock(reader->logs, event->text, &entry->time_s);
+}
+
+bool read_gpx(Pool *pool, Source *source, const Options *options, Flight *flight) {
+    Reader reader;
+    for (int kind = 0; kind < KINDS; kind++)
+        reader.logs[kind] = logbook_start(source, true, ABOVE_SEA);
+    TRY(xml_read(source, read_element, &reader));
+    Logbook *log = reader.logs;
+    while (!log->entries.count && log + 1 < reader.logs + KINDS)
+        log++;
+    if (isnan(log->last_clock_s))
+        log->datum = ABOVE_UNKNOWN; /* mission editors write heights above home */
+    return logbook_finish(pool, log, options, flight);
+}

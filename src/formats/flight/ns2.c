@@ -1,0 +1,123 @@
+/* ns-2 mobility traces. */
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "core/limits.h"
+#include "core/units.h"
+#include "formats/flight/flight.h"
+
+enum { SET_X, SET_Y, SET_Z, SET_DESTINATION };
+
+typedef struct Order {
+    double time_s; /* -1 for a starting position */
+    int node, kind, line;
+    double values[3];
+} Order;
+typedef VEC(Order) Orders;
+
+static char *next_word(char **cursor) {
+    char *word = "";
+    while (!*word && *cursor)
+        word = strsep(cursor, " \t\";");
+    return word;
+}
+
+static bool take_number(char **cursor, double limit, double *value, Error *error) {
+    char *word = next_word(cursor);
+    if (strchr(word, ','))
+        *strchr(word, ',') = '.';
+    return (parse_number(word, value) && fabs(*value) <= limit) ||
+           BAD_INPUT(error, "\"%.40s\" is not a number within %g", word, limit);
+}
+
+static bool read_line(Pool *pool, char *cursor, int line, Orders *orders) {
+    Order order = {.time_s = -1, .line = line};
+    char *word = next_word(&cursor), *end;
+    if (strncasecmp(word, "$ns", 3) == 0) {
+        next_word(&cursor); /* "at" */
+        TRY(take_number(&cursor, MAX_TIME_S, &order.time_s, pool->error));
+        if (order.time_s < 0)
+            return BAD_INPUT(pool->error, "the time is negative");
+        word = next_word(&cursor);
+    }
+    if (!*word || *word == '#' || strncasecmp(word, "$god", 4) == 0 || strcasecmp(word, "set") == 0)
+        return true;
+    long node = strncasecmp(word, "$node_(", 7) == 0 ? strtol(word + 7, &end, 10) : -1;
+    if (node < 0 || node > 1000000000 || *end != ')')
+        return BAD_INPUT(pool->error, "expected $node_(N), but found \"%.40s\"", word);
+    order.node = (int)node;
+    word = next_word(&cursor);
+    const char *axis = strcasecmp(word, "set") == 0 ? next_word(&cursor) : "", *axes = "XYZxyz";
+    if (*axis && strchr(axes, *axis) && strcmp(axis + 1, "_") == 0)
+        order.kind = (int)(strchr(axes, *axis) - axes) % 3;
+    else if (strcasecmp(word, "setdest") == 0)
+        order.kind = SET_DESTINATION;
+    else
+        return BAD_INPUT(pool->error, "expected setdest, or set X_, Y_ or Z_");
+    for (int i = 0; i < (order.kind == SET_DESTINATION ? 3 : 1); i++)
+        TRY(take_number(&cursor, 1e8, &order.values[i], pool->error));
+    return PUSH(pool, *orders, order);
+}
+
+static int compare_orders(const void *left, const void *right) {
+    const Order *a = left, *b = right;
+    return a->time_s != b->time_s ? ORDER(a->time_s, b->time_s) : ORDER(a->line, b->line);
+}
+
+static bool keep_one_node(Orders *orders, int wanted, Error *error) {
+    int low = INT32_MAX, high = -1, kept = 0;
+    for (int i = 0; i < orders->count; i++) {
+        low = imin(low, orders->at[i].node);
+        high = imax(high, orders->at[i].node);
+        if (wanted < 0 || orders->at[i].node == wanted)
+            orders->at[kept++] = orders->at[i];
+    }
+    if (high < 0)
+        return BAD_INPUT(error, "the file moves no node");
+    if (!kept || (wanted < 0 && low != high))
+        return BAD_INPUT(
+            error, "the file holds nodes %d to %d; choose one of them with \"node\" or --node", low,
+            high);
+    orders->count = kept;
+    SORT(*orders, compare_orders);
+    return true;
+}
+
+/* A new order interrupts the move that is under way. */
+static bool obey(Pool *pool, const Order *order, Track *track) {
+    double time_s = greater(0, order->time_s);
+    Point at = track_at(track, time_s);
+    while (track->fixes.count > 1 && LAST(track->fixes).time_s > time_s)
+        track->fixes.count--;
+    TRY(track_append(pool, track, time_s, at));
+    Point next = at;
+    if (order->kind != SET_DESTINATION) {
+        *(order->kind == SET_X   ? &next.x
+          : order->kind == SET_Y ? &next.y
+                                 : &next.z) = order->values[0];
+        if (time_s > 0 && track->fixes.count > 1) { /* a jump, over the millisecond before */
+            LAST(track->fixes).time_s = greater(
+                time_s - 1e-3, (time_s + track->fixes.at[track->fixes.count - 2].time_s) / 2);
+        }
+        return track_append(pool, track, time_s, next);
+    }
+    next = (Point){order->values[0], order->values[1], at.z};
+    return !(order->values[2] > 1e-9) ||
+           track_append(pool, track, time_s + point_distance(at, next) / order->values[2], next);
+}
+
+bool read_ns2(Pool *pool, Source *source, const Options *options, Flight *flight) {
+    Orders orders = {0};
+    TRY(source_finish(source));
+    char *cursor = source->text.at;
+    for (int line = 1; *cursor; line++)
+        if (!read_line(source->text.pool, trim(next_line(&cursor)), line, &orders))
+            return FAILED_AT(pool->error, "line %d", line);
+    *flight = (Flight){.start_unix_s = NAN};
+    TRY(keep_one_node(&orders, options->node, pool->error) &&
+        track_append(pool, &flight->track, 0, (Point){0}));
+    for (int i = 0; i < orders.count; i++)
+        TRY(obey(pool, &orders.at[i], &flight->track));
+    return true;
+}

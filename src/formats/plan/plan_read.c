@@ -1,0 +1,166 @@
+#include "core/limits.h"
+#include "formats/plan/plan_file.h"
+#include "formats/text/doc.h"
+
+#define ANY 1e300
+
+static bool read_id(Plan *plan, const Doc *object, const char *key, const char **id) {
+    Doc doc = doc_get(object, key);
+    return !doc.value || doc_id(&plan->pool, &doc, id);
+}
+
+static bool read_hop(Plan *plan, const Doc *doc, Piece *piece) {
+    Hop hop = {0};
+    Doc windows, powers;
+    TRY(doc_keys(doc, "!from !to !windows power_dbm") &&
+        doc_list(doc, "power_dbm", MAX_ROWS, &powers) && read_id(plan, doc, "from", &hop.from) &&
+        read_id(plan, doc, "to", &hop.to) && doc_list(doc, "windows", MAX_ROWS, &windows));
+    for (int i = 0; i < doc_count(&windows); i++) {
+        Doc window = doc_item(&windows, i);
+        double span[2];
+        TRY(doc_numbers(&window, 2, 1e15, "[start_s, end_s]", span) &&
+            PUSH(&plan->pool, hop.windows, (Window){span[0], span[1]}));
+    }
+    if (powers.value && plan->options.power != POWER_SCHEDULED)
+        return DOC_FAIL(&powers, "belongs to a plan with scheduled power");
+    for (int i = 0; i < doc_count(&powers); i++) {
+        Doc step = doc_item(&powers, i);
+        double pair[2];
+        TRY(doc_numbers(&step, 2, MAX_TIME_S, "[start_s, dBm]", pair));
+        if (fabs(pair[1]) > 1000 || (i && pair[0] <= LAST(hop.powers).start_s))
+            return DOC_FAIL(&step, "times must increase, and a power be within 1000 dBm");
+        TRY(PUSH(&plan->pool, hop.powers, (PowerStep){pair[0], pair[1]}));
+    }
+    return PUSH(&plan->pool, piece->hops, hop);
+}
+
+static bool read_piece(Plan *plan, const Doc *doc, Delivery *delivery) {
+    Piece piece = {0};
+    Doc hops;
+    TRY(doc_keys(doc, "!size_mbit held_by sent_mbit !hops") &&
+        doc_number(doc, "size_mbit", 1e-300, ANY, &piece.size_mbit) &&
+        read_id(plan, doc, "held_by", &piece.held_by) &&
+        doc_number(doc, "sent_mbit", 0, piece.size_mbit, &piece.sent_mbit) &&
+        doc_list(doc, "hops", MAX_ROWS, &hops));
+    for (int i = 0; i < doc_count(&hops); i++) {
+        Doc hop = doc_item(&hops, i);
+        TRY(read_hop(plan, &hop, &piece));
+    }
+    if (piece.sent_mbit > 0 && !piece.hops.count)
+        return DOC_FAIL(doc, "\"sent_mbit\" needs a hop");
+    return PUSH(&plan->pool, delivery->pieces, piece);
+}
+
+static bool read_delivery(Plan *plan, const Doc *doc) {
+    Delivery delivery = {0};
+    Doc pieces;
+    TRY(doc_keys(doc, "!id !pieces") && read_id(plan, doc, "id", &delivery.id) &&
+        doc_list(doc, "pieces", MAX_ROWS, &pieces));
+    for (int i = 0; i < doc_count(&pieces); i++) {
+        Doc piece = doc_item(&pieces, i);
+        TRY(read_piece(plan, &piece, &delivery));
+    }
+    return PUSH(&plan->pool, plan->deliveries, delivery);
+}
+
+static bool read_history(Plan *plan, const Doc *doc) {
+    History *history = &plan->history;
+    Doc lost, windows;
+    TRY(doc_keys(doc, "!at_s lost interference_dbm windows") &&
+        doc_number(doc, "at_s", 0, MAX_TIME_S, &history->at_s) &&
+        doc_number(doc, "interference_dbm", -1000, 1000, &history->interference_dbm) &&
+        doc_list(doc, "lost", MAX_NODES, &lost) && doc_list(doc, "windows", MAX_ROWS, &windows));
+    for (int i = 0; i < doc_count(&lost); i++) {
+        Doc item = doc_item(&lost, i);
+        const char *id;
+        TRY(doc_id(&plan->pool, &item, &id) && PUSH(&plan->pool, history->lost, id));
+    }
+    for (int i = 0; i < doc_count(&windows); i++) {
+        Doc item = doc_item(&windows, i);
+        Flown flown = {0};
+        TRY(doc_keys(&item, "!transfer !from !to !start_s !end_s !moved_mbit abandoned") &&
+            read_id(plan, &item, "transfer", &flown.transfer) &&
+            read_id(plan, &item, "from", &flown.from) && read_id(plan, &item, "to", &flown.to) &&
+            doc_number(&item, "start_s", 0, MAX_TIME_S, &flown.start_s) &&
+            doc_number(&item, "end_s", flown.start_s, MAX_TIME_S, &flown.end_s) &&
+            doc_number(&item, "moved_mbit", 0, ANY, &flown.moved_mbit) &&
+            doc_flag(&item, "abandoned", &flown.abandoned) &&
+            PUSH(&plan->pool, history->windows, flown));
+    }
+    return true;
+}
+
+static bool read_options(Plan *plan, const Doc *doc) {
+    if (doc->value && !json_is_object(doc->value))
+        return DOC_FAIL(doc, "must be an object");
+    for (void *at = json_object_iter(doc->value); at; at = json_object_iter_next(doc->value, at)) {
+        Doc value = doc_get(doc, json_object_iter_key(at));
+        TRY(!value.value ||
+            doc_option(&value, GROUP_PLAN, json_object_iter_key(at), &plan->options));
+    }
+    return options_complete(&plan->options, doc->error) || DOC_FAILED(doc);
+}
+
+static bool read_figures(Plan *plan, const Doc *root) {
+    Doc objective = doc_get(root, "objective"), instead = doc_get(root, "would_work");
+    TRY(doc_number(root, "interference_dbm", -1000, 1000, &plan->interference_dbm) &&
+        doc_number(root, "lower_bound_dbm", -1000, 1000, &plan->lower_bound_dbm) &&
+        doc_number(root, "direct_dbm", -1000, 1000, &plan->direct_dbm) &&
+        doc_number(root, "solve_s", 0, ANY, &plan->solve_s) &&
+        doc_number(root, "confidence_margin_db", 0, 100, &plan->confidence_margin_db) &&
+        doc_number(root, "confidence_cost_db", -1000, 1000, &plan->confidence_cost_db));
+    if (json_is_null(json_object_get(root->value, "direct_dbm")))
+        plan->direct_dbm = INFINITY;
+    TRY(!objective.value || (doc_keys(&objective, "!value bound") &&
+                             doc_number(&objective, "value", 0, ANY, &plan->objective_value) &&
+                             doc_number(&objective, "bound", 0, ANY, &plan->objective_bound)));
+    return !instead.value ||
+           (doc_keys(&instead, "size_mbit deadline_s") &&
+            doc_number(&instead, "size_mbit", 0, ANY, &plan->largest_size_mbit) &&
+            doc_number(&instead, "deadline_s", 0, ANY, &plan->earliest_deadline_s));
+}
+
+static bool read_root(Plan *plan, const Doc *root) {
+    static const char *const ACCESS[] = {"exclusive", NULL};
+    Doc options = doc_get(root, "options"), history = doc_get(root, "history"), transfers;
+    int status = 0, access = 0;
+    if (doc_has(root, "nodes"))
+        return BAD_INPUT(root->error, "this is a scenario, not a plan");
+    TRY(doc_version(root) &&
+        doc_keys(root,
+                 "!skyferry $schema !status reason would_work options access interference_dbm "
+                 "lower_bound_dbm direct_dbm objective confidence_margin_db confidence_cost_db "
+                 "solve_s history transfers") &&
+        doc_word(root, "status", STATUS_NAMES, &status) &&
+        doc_word(root, "access", ACCESS, &access) && doc_string(root, "reason", &plan->reason) &&
+        (!plan->reason || (plan->reason = pool_string(&plan->pool, plan->reason))) &&
+        read_options(plan, &options) && read_figures(plan, root) &&
+        (!history.value || read_history(plan, &history)) &&
+        doc_list(root, "transfers", MAX_TRANSFERS, &transfers));
+    plan->status = (skf_status)status;
+    for (int i = 0; i < doc_count(&transfers); i++) {
+        Doc transfer = doc_item(&transfers, i);
+        TRY(read_delivery(plan, &transfer));
+    }
+    return plan_index(plan);
+}
+
+static Plan *load(const char *path, const char *json, Error *error) {
+    SCRATCH(scratch, error);
+    Plan *plan = plan_new(error);
+    Doc root;
+    if (plan && (json ? doc_parse(&scratch, json, &root) : doc_read(&scratch, path, NULL, &root)) &&
+        read_root(plan, &root))
+        return plan;
+    error_locate(error, "%s", source_name(path));
+    plan_free(plan);
+    return NULL;
+}
+
+Plan *plan_read(const char *path, Error *error) {
+    return load(path, NULL, error);
+}
+
+Plan *plan_parse(const char *json, Error *error) {
+    return load("plan", json, error);
+}

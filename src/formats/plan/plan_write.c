@@ -1,0 +1,106 @@
+#include "formats/plan/plan_file.h"
+#include "formats/text/escape.h"
+
+static void put_key_number(Text *json, const char *lead, const char *key, double value) {
+    text_add(json, "%s\"%s\": ", lead, key);
+    put_json_number(json, value);
+}
+
+static void put_key_string(Text *json, const char *lead, const char *key, const char *value) {
+    text_add(json, "%s\"%s\": ", lead, key);
+    put_json_string(json, value);
+}
+
+static void put_figure(Text *json, const char *key, double value) {
+    if (!isnan(value))
+        put_key_number(json, ",\n  ", key, value);
+}
+
+static void put_piece(Text *json, const Piece *piece) {
+    put_key_number(json, "\n      {", "size_mbit", piece->size_mbit);
+    if (piece->held_by)
+        put_key_string(json, ", ", "held_by", piece->held_by);
+    if (piece->sent_mbit > 0)
+        put_key_number(json, ", ", "sent_mbit", piece->sent_mbit);
+    text_put(json, ", \"hops\": [");
+    for (int h = 0; h < piece->hops.count; h++) {
+        const Hop *hop = &piece->hops.at[h];
+        put_key_string(json, h ? ",\n        {" : "\n        {", "from", hop->from);
+        put_key_string(json, ", ", "to", hop->to);
+        text_put(json, ", \"windows\": [");
+        for (int w = 0; w < hop->windows.count; w++)
+            text_add(json, "%s[%s, %s]", w ? ", " : "",
+                     digits_exact(hop->windows.at[w].start_s).text,
+                     digits_exact(hop->windows.at[w].end_s).text);
+        for (int i = 0; i < hop->powers.count; i++)
+            text_add(json, "%s[%.15g, %s]",
+                     i == 0  ? "], \"power_dbm\": [\n          "
+                     : i % 4 ? ", "
+                             : ",\n          ",
+                     hop->powers.at[i].start_s, digits_exact(hop->powers.at[i].dbm).text);
+        text_put(json, "]}");
+    }
+    text_put(json, piece->hops.count ? "\n      ]}" : "]}");
+}
+
+static void put_history(Text *json, const History *history) {
+    put_key_number(json, ",\n  \"history\": {", "at_s", history->at_s);
+    text_put(json, ", \"lost\": [");
+    for (int i = 0; i < history->lost.count; i++) {
+        text_put(json, i ? ", " : "");
+        put_json_string(json, history->lost.at[i]);
+    }
+    put_key_number(json, "], ", "interference_dbm", history->interference_dbm);
+    text_put(json, ", \"windows\": [");
+    for (int i = 0; i < history->windows.count; i++) {
+        const Flown *flown = &history->windows.at[i];
+        put_key_string(json, i ? ",\n    {" : "\n    {", "transfer", flown->transfer);
+        put_key_string(json, ", ", "from", flown->from);
+        put_key_string(json, ", ", "to", flown->to);
+        put_key_number(json, ", ", "start_s", flown->start_s);
+        put_key_number(json, ", ", "end_s", flown->end_s);
+        put_key_number(json, ", ", "moved_mbit", flown->moved_mbit);
+        text_add(json, ", \"abandoned\": %s}", flown->abandoned ? "true" : "false");
+    }
+    text_put(json, "\n  ]}");
+}
+
+bool plan_write(const Plan *plan, Text *json) {
+    put_key_string(json, "{\n  \"skyferry\": 1,\n  ", "status", STATUS_NAMES[plan->status]);
+    if (plan->reason)
+        put_key_string(json, ",\n  ", "reason", plan->reason);
+    if (!plan_exists(plan)) {
+        put_key_number(json, ",\n  \"would_work\": {", "size_mbit", plan->largest_size_mbit);
+        put_key_number(json, ", ", "deadline_s", plan->earliest_deadline_s);
+        text_put(json, "}");
+    }
+    text_put(json, ",\n  \"options\": ");
+    options_write(&plan->options, json);
+    put_key_number(json, ",\n  \"access\": \"exclusive\",\n  ", "interference_dbm",
+                   plan->interference_dbm);
+    put_figure(json, "lower_bound_dbm", plan->lower_bound_dbm);
+    put_figure(json, "direct_dbm", plan->direct_dbm);
+    put_figure(json, "confidence_margin_db", plan->confidence_margin_db);
+    put_figure(json, "confidence_cost_db", plan->confidence_cost_db);
+    if (!isnan(plan->objective_value)) {
+        put_key_number(json, ",\n  \"objective\": {", "value", plan->objective_value);
+        put_key_number(json, ", ", "bound", plan->objective_bound);
+        text_put(json, "}");
+    }
+    put_figure(json, "solve_s", round(plan->solve_s * 1e6) / 1e6);
+    if (plan_is_replan(plan))
+        put_history(json, &plan->history);
+    text_put(json, ",\n  \"transfers\": [");
+    for (int d = 0; d < plan->deliveries.count; d++) {
+        const Delivery *delivery = &plan->deliveries.at[d];
+        put_key_string(json, d ? ",\n    {" : "\n    {", "id", delivery->id);
+        text_put(json, ", \"pieces\": [");
+        for (int p = 0; p < delivery->pieces.count; p++) {
+            text_put(json, p ? "," : "");
+            put_piece(json, &delivery->pieces.at[p]);
+        }
+        text_put(json, "\n    ]}");
+    }
+    text_put(json, plan->deliveries.count ? "\n  ]\n}\n" : "]\n}\n");
+    return text_done(json);
+}

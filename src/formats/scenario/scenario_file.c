@@ -1,0 +1,288 @@
+#include "formats/scenario/scenario_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "core/limits.h"
+#include "core/units.h"
+#include "formats/ground/towers.h"
+#include "formats/radio/map_spec.h"
+#include "formats/radio/own_map.h"
+#include "formats/text/date.h"
+
+#define MOST_DBM 300.0
+#define THERMAL_DBM_PER_HZ (-174.0)
+#define PROTECTED_KEYS "antenna transmit_dbm extra_protection_db"
+
+static bool read_power(const Doc *doc, const char *key, double *power_mw) {
+    double dbm = NAN;
+    TRY(doc_number(doc, key, -MOST_DBM, MOST_DBM, &dbm));
+    if (!isnan(dbm))
+        *power_mw = from_db(dbm);
+    return true;
+}
+
+/* `like` gets the settings that every fleet node starts from. */
+static bool read_radio(const Doc *doc, Scenario *scenario, Site *like) {
+    double bandwidth_mhz = 0;
+    *like = (Site){.max_power_mw = INFINITY,
+                   .buffer_bits = INFINITY,
+                   .active_from_s = -INFINITY,
+                   .active_to_s = INFINITY,
+                   .relay = true};
+    TRY(doc_keys(doc, "carrier_ghz !bandwidth_mhz !noise_dbm max_power_dbm") &&
+        doc_number(doc, "carrier_ghz", 0.01, 1000, &scenario->carrier_ghz) &&
+        doc_number(doc, "bandwidth_mhz", 1e-6, 1e5, &bandwidth_mhz) &&
+        read_power(doc, "noise_dbm", &like->noise_mw) &&
+        read_power(doc, "max_power_dbm", &like->max_power_mw));
+    scenario->bandwidth_hz = bandwidth_mhz * 1e6;
+    scenario->noise_mw = like->noise_mw;
+    double thermal_dbm = THERMAL_DBM_PER_HZ + to_db(scenario->bandwidth_hz),
+           noise_dbm = to_db(like->noise_mw);
+    return (noise_dbm > thermal_dbm - 10 && noise_dbm <= 0) ||
+           note(&scenario->notes,
+                "noise_dbm is %g, but thermal noise over the whole band is about %.0f dBm",
+                noise_dbm, thermal_dbm);
+}
+
+static bool read_map_of(Placing *placing, const Doc *entry, Site *site) {
+    Doc map = doc_get(entry, "map");
+    if (map.value && doc_has(entry, "antenna"))
+        return DOC_FAIL(entry,
+                        "a map includes the antenna, so give only one of \"map\" and \"antenna\"");
+    return !map.value || read_own_map(placing, &map, site);
+}
+
+static bool read_node(Placing *placing, const Doc *doc, Site site) {
+    Scenario *scenario = placing->scenario;
+    Doc id = doc_get(doc, "id"), active = doc_get(doc, "active_s");
+    double buffer_mbit = INFINITY, span[2] = {-INFINITY, INFINITY};
+    TRY(doc_keys(doc,
+                 "!id " PLACING_KEYS " max_power_dbm noise_dbm buffer_mbit relay active_s map") &&
+        doc_id(&scenario->pool, &id, &site.id) &&
+        read_power(doc, "max_power_dbm", &site.max_power_mw) &&
+        read_power(doc, "noise_dbm", &site.noise_mw) &&
+        doc_number(doc, "buffer_mbit", 0, 1e15, &buffer_mbit) &&
+        doc_flag(doc, "relay", &site.relay) &&
+        (!active.value || doc_numbers(&active, 2, 1e15, "[from, to]", span)));
+    if (span[1] < span[0])
+        return DOC_FAIL(&active, "ends at %g s, before it starts at %g s", span[1], span[0]);
+    site.buffer_bits = buffer_mbit * BITS_PER_MBIT;
+    site.active_from_s = span[0];
+    site.active_to_s = span[1];
+    return place_site(placing, doc, &site) && read_map_of(placing, doc, &site) &&
+           PUSH(&scenario->pool, scenario->sites, site);
+}
+
+static bool read_antenna(const Doc *doc, Antenna *antenna) {
+    Doc azimuths = doc_get(doc, "azimuth_deg");
+    *antenna = default_antenna();
+    TRY(doc_keys(doc, "!azimuth_deg downtilt_deg beamwidth_deg gain_dbi elements") &&
+        doc_number(doc, "downtilt_deg", -90, 90, &antenna->downtilt_deg) &&
+        doc_number(doc, "beamwidth_deg", 1, 360, &antenna->beamwidth_deg) &&
+        doc_number(doc, "gain_dbi", -50, 50, &antenna->gain_dbi) &&
+        doc_whole(doc, "elements", 1, 256, &antenna->elements));
+    if (!json_is_array(azimuths.value))
+        return doc_number(doc, "azimuth_deg", -360, 360, antenna->azimuth_deg);
+    antenna->sectors = doc_count(&azimuths);
+    if (antenna->sectors < 1 || antenna->sectors > MAX_SECTORS)
+        return DOC_FAIL(&azimuths, "must list 1 to %d sectors", MAX_SECTORS);
+    return doc_numbers(&azimuths, antenna->sectors, 360, "a list of angles", antenna->azimuth_deg);
+}
+
+static bool read_protection(const Doc *doc, Site *site) {
+    Doc antenna = doc_get(doc, "antenna");
+    return read_power(doc, "transmit_dbm", &site->transmit_mw) &&
+           doc_number(doc, "extra_protection_db", -200, 200, &site->extra_protection_db) &&
+           (!antenna.value || read_antenna(&antenna, &site->antenna));
+}
+
+static bool read_tower_file(Placing *placing, const Doc *doc) {
+    SCRATCH(scratch, doc->error);
+    TowerFile file = {.height_m = NAN, .radius_m = NAN};
+    return doc_keys(doc, "!file height_m radius_m " PROTECTED_KEYS) &&
+           read_protection(doc, &file.like) &&
+           (file.path = placing_path(placing, &scratch, doc, "file")) &&
+           doc_number(doc, "height_m", 0, 1e5, &file.height_m) &&
+           doc_number(doc, "radius_m", 0, 1e5, &file.radius_m) &&
+           (towers_read(placing, &file) || DOC_FAILED(doc));
+}
+
+/* An entry with the id of an earlier tower, and no position, adds settings to it and its sectors.
+ */
+static bool amend_tower(Placing *placing, const Doc *doc, int first) {
+    Scenario *scenario = placing->scenario;
+    for (int s = first; s < scenario->sites.count; s++) {
+        Site *tower = &scenario->sites.at[s];
+        if (s == first ||
+            (tower->track.fixes.count && is_sector_of(tower->id, site_id(scenario, first))))
+            TRY(read_protection(doc, tower) && read_map_of(placing, doc, tower));
+    }
+    return true;
+}
+
+static bool read_protected(Placing *placing, const Doc *doc) {
+    Scenario *scenario = placing->scenario;
+    if (doc_has(doc, "file"))
+        return read_tower_file(placing, doc);
+    Site site = {0};
+    Doc id = doc_get(doc, "id");
+    TRY(doc_keys(doc, "id file map " PLACING_KEYS " " PROTECTED_KEYS));
+    TRY(id.value ? doc_id(&scenario->pool, &id, &site.id)
+                 : (site.id = pool_format(&scenario->pool, "tower-%d",
+                                          protected_count(scenario) + 1)) != NULL);
+    TRY(place_site(placing, doc, &site));
+    for (int s = scenario->node_count; !site.track.fixes.count && s < scenario->sites.count; s++)
+        if (scenario->sites.at[s].track.fixes.count && strcmp(site_id(scenario, s), site.id) == 0)
+            return amend_tower(placing, doc, s);
+    for (int s = scenario->node_count; !site.track.fixes.count && s < scenario->sites.count; s++)
+        if (scenario->sites.at[s].track.fixes.count &&
+            strcasecmp(site_id(scenario, s), site.id) == 0)
+            return DOC_FAIL(doc, "\"%s\" has no position; did you mean \"%s\"?", site.id,
+                            site_id(scenario, s));
+    return read_protection(doc, &site) && read_map_of(placing, doc, &site) &&
+           add_protected(scenario, site);
+}
+
+static bool read_end(const Scenario *scenario, const Doc *transfer, const char *key, int *node) {
+    Doc doc = doc_get(transfer, key);
+    const char *id = "";
+    TRY(doc_string(transfer, key, &id));
+    if (!scenario_require(scenario, id, node, doc.error))
+        return DOC_FAILED(&doc);
+    return *node < scenario->node_count ||
+           DOC_FAIL(&doc, "\"%s\" is protected, not a node of the fleet", id);
+}
+
+static bool read_transfer(Scenario *scenario, const Doc *doc) {
+    Transfer transfer = {.deadline_s = scenario->horizon_s};
+    Options options = {.split = 1};
+    Doc id = doc_get(doc, "id"), split = doc_get(doc, "split");
+    TRY(doc_keys(doc, "!id !from !to !size_mbit release_s deadline_s split") &&
+        doc_id(&scenario->pool, &id, &transfer.id) &&
+        read_end(scenario, doc, "from", &transfer.from) &&
+        read_end(scenario, doc, "to", &transfer.to) &&
+        doc_number(doc, "size_mbit", 1e-9, 1e12, &transfer.size_mbit) &&
+        doc_number(doc, "release_s", 0, MAX_TIME_S, &transfer.release_s) &&
+        doc_number(doc, "deadline_s", 1e-9, MAX_TIME_S, &transfer.deadline_s) &&
+        (!split.value || doc_option(&split, GROUP_PLAN, "split", &options)));
+    transfer.split = options.split;
+    if (transfer.from == transfer.to)
+        return DOC_FAIL(doc, "\"from\" and \"to\" are both \"%s\"",
+                        site_id(scenario, transfer.from));
+    if (transfer.deadline_s > scenario->horizon_s)
+        return DOC_FAIL(doc, "deadline_s (%g) is past horizon_s (%g)", transfer.deadline_s,
+                        scenario->horizon_s);
+    if (transfer.release_s >= transfer.deadline_s)
+        return DOC_FAIL(doc, "release_s (%g) is not before the deadline (%g)", transfer.release_s,
+                        transfer.deadline_s);
+    for (int t = 0; t < scenario->transfers.count; t++)
+        if (strcmp(scenario->transfers.at[t].id, transfer.id) == 0)
+            return DOC_FAIL(&id, "\"%s\" is used twice", transfer.id);
+    return PUSH(&scenario->pool, scenario->transfers, transfer);
+}
+
+static bool read_start(const Doc *root, Scenario *scenario) {
+    Doc doc = doc_get(root, "start_utc");
+    const char *text = NULL;
+    Date date;
+    TRY(doc_string(root, "start_utc", &text));
+    if (!text)
+        return true;
+    if (!parse_date(text, &date) || isnan(date.day_s))
+        return DOC_FAIL(
+            &doc, "\"%.60s\" is not an unambiguous date; write it like 2026-12-20T05:27:02Z", text);
+    scenario->start_unix_s = date.day_s + given_or(date.time_s, 0);
+    return true;
+}
+
+static bool read_sites(Placing *placing, const Doc *root, Site like) {
+    Scenario *scenario = placing->scenario;
+    Doc nodes, protected;
+    TRY(doc_list(root, "nodes", MAX_NODES, &nodes) &&
+        doc_list(root, "protected", MAX_PROTECTED, &protected));
+    if (doc_count(&nodes) < 2)
+        return DOC_FAIL(&nodes, "needs at least two nodes");
+    for (int i = 0; i < doc_count(&nodes); i++) {
+        Doc node = doc_item(&nodes, i);
+        TRY(read_node(placing, &node, like));
+    }
+    scenario->node_count = scenario->sites.count;
+    for (int i = 0; i < doc_count(&protected); i++) {
+        Doc entry = doc_item(&protected, i);
+        TRY(read_protected(placing, &entry));
+    }
+    return scenario_index(scenario);
+}
+
+static bool read_root(const Doc *root, const char *folder, double seed, Scenario *scenario) {
+    Placing placing = {.scenario = scenario, .folder = folder};
+    Doc radio = doc_get(root, "radio"), origin = doc_get(root, "origin"),
+        map = doc_get(root, "radio_map"), transfers;
+    Site like;
+    Slots slots;
+    if (doc_has(root, "status"))
+        return BAD_INPUT(root->error, "this is a plan, not a scenario");
+    TRY(doc_version(root) &&
+        doc_keys(root, "!skyferry $schema description !horizon_s slot_s start_utc origin !radio "
+                       "!radio_map !nodes protected !transfers") &&
+        doc_number(root, "horizon_s", 1e-6, MAX_TIME_S, &scenario->horizon_s) &&
+        doc_number(root, "slot_s", 1e-9, MAX_TIME_S, &scenario->slot_s) &&
+        doc_list(root, "transfers", MAX_TRANSFERS, &transfers) && read_start(root, scenario) &&
+        read_radio(&radio, scenario, &like) &&
+        (!origin.value || placing_set_origin(&placing, &origin)) &&
+        read_sites(&placing, root, like) && scenario_slots(scenario, NAN, &slots, root->error));
+    if (!doc_count(&transfers))
+        return DOC_FAIL(&transfers, "needs at least one transfer");
+    for (int i = 0; i < doc_count(&transfers); i++) {
+        Doc transfer = doc_item(&transfers, i);
+        TRY(read_transfer(scenario, &transfer));
+    }
+    if (!isnan(seed))
+        json_real_set(doc_get(&map, "seed").value, seed);
+    return read_radio_map(&placing, &map);
+}
+
+void scenario_free(void *scenario) {
+    if (scenario)
+        pool_clear(&((Scenario *)scenario)->pool);
+    free(scenario);
+}
+
+/* Reads `json`, or if that is NULL, the file `path`. */
+static Scenario *load(const char *path, const char *json, const char *folder, double seed,
+                      Error *error) {
+    SCRATCH(scratch, error);
+    Scenario *scenario = malloc(sizeof *scenario);
+    if (!scenario) {
+        (void)NO_MEMORY(error);
+        return NULL;
+    }
+    *scenario = (Scenario){.pool.error = error,
+                           .slot_s = NAN,
+                           .carrier_ghz = NAN,
+                           .start_unix_s = NAN,
+                           .notes.pool = &scenario->pool};
+    scenario->name = pool_string(&scenario->pool, source_name(path));
+    Doc root;
+    if (scenario->name &&
+        (json ? doc_parse(&scratch, json, &root)
+              : doc_read(&scratch, path, &scenario->notes, &root)) &&
+        read_root(&root, folder, seed, scenario))
+        return scenario;
+    error_locate(error, "%s", source_name(path));
+    scenario_free(scenario);
+    return NULL;
+}
+
+Scenario *scenario_parse(const char *json, const char *name, const char *folder, double seed,
+                         Error *error) {
+    return load(name, json, folder, seed, error);
+}
+
+Scenario *scenario_read(const char *path, Error *error) {
+    SCRATCH(scratch, error);
+    const char *folder = folder_of(&scratch, path);
+    return folder ? load(path, NULL, folder, NAN, error) : NULL;
+}

@@ -1,0 +1,160 @@
+#include "formats/text/date.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <time.h>
+
+#include "core/error.h"
+
+typedef struct Reading {
+    const char *at;
+    int numbers[3], widths[3], count; /* of the date */
+    int named_month;
+    bool dotted;
+    double zone_s;
+    Date date;
+} Reading;
+
+static bool at_digit(const Reading *reading, int ahead) {
+    return isdigit((unsigned char)reading->at[ahead]);
+}
+
+static int take_digits(Reading *reading, int most, int *width) {
+    int value = 0;
+    for (*width = 0; *width < most && at_digit(reading, 0); ++*width)
+        value = value * 10 + (*reading->at++ - '0');
+    return value;
+}
+
+static int take_pair(Reading *reading) {
+    int width;
+    if (*reading->at == ':' && at_digit(reading, 1))
+        reading->at++;
+    return take_digits(reading, 2, &width);
+}
+
+static bool take_time(Reading *reading) {
+    int hour = take_pair(reading), minute = take_pair(reading);
+    bool has_seconds = *reading->at == ':' || at_digit(reading, 0);
+    double second = take_pair(reading);
+    if ((*reading->at == '.' || *reading->at == ',') && at_digit(reading, 1)) {
+        TRY(has_seconds); /* 12:34.5 is minutes and seconds to some, and not to others */
+        reading->at++;
+        for (int place = 1; at_digit(reading, 0); place++)
+            second += (*reading->at++ - '0') * pow(10, -place);
+    }
+    TRY(isnan(reading->date.time_s) && hour <= 24 && minute < 60 && second < 61);
+    reading->date.time_s = hour * 3600 + minute * 60 + second;
+    return true;
+}
+
+static bool take_number(Reading *reading) {
+    size_t width = strspn(reading->at, "0123456789");
+    if (reading->at[width] == ':' || (width == 6 && reading->count == 3))
+        return take_time(reading);
+    bool compact = (width == 8 || width == 14) && reading->count == 0;
+    TRY(reading->count < 3 && (compact || width <= 4));
+    for (int part = 0; part < (compact ? 3 : 1); part++, reading->count++)
+        reading->numbers[reading->count] =
+            take_digits(reading, part ? 2 : 4, &reading->widths[reading->count]);
+    reading->dotted |= *reading->at == '.';
+    return true;
+}
+
+static bool take_word(Reading *reading) {
+    static const char *const MONTHS[] = {"january",   "february", "march",    "april",
+                                         "may",       "june",     "july",     "august",
+                                         "september", "october",  "november", "december"};
+    static const char *const FILLERS[] = {"monday", "tuesday",  "wednesday", "thursday",
+                                          "friday", "saturday", "sunday",    "st",
+                                          "nd",     "rd",       "at"};
+    const char *word = reading->at;
+    while (isalpha((unsigned char)*reading->at))
+        reading->at++;
+    size_t length = (size_t)(reading->at - word);
+    for (int i = 0; length >= 3 && i < COUNT_OF(MONTHS); i++) {
+        if (strncasecmp(word, MONTHS[i], length) != 0)
+            continue;
+        reading->named_month = i + 1;
+        return true;
+    }
+    if (length == 2 && (strncasecmp(word, "am", 2) == 0 || strncasecmp(word, "pm", 2) == 0)) {
+        TRY(reading->date.time_s < 13 * 3600);
+        reading->date.time_s =
+            fmod(reading->date.time_s, 43200) + (tolower(*word) == 'p' ? 43200 : 0);
+        return true;
+    }
+    if (strncasecmp(word, "z", length) == 0 || strncasecmp(word, "utc", length) == 0 ||
+        strncasecmp(word, "gmt", length) == 0) {
+        reading->date.has_zone = true;
+        return true;
+    }
+    for (int i = 0; i < COUNT_OF(FILLERS); i++) /* also covers the T of ISO 8601, and "th" */
+        if (strncasecmp(word, FILLERS[i], length) == 0)
+            return true;
+    return false;
+}
+
+static bool take_zone(Reading *reading) {
+    int sign = *reading->at++ == '-' ? -1 : 1, hours = take_pair(reading),
+        minutes = take_pair(reading);
+    reading->zone_s = sign * (hours * 3600 + minutes * 60);
+    reading->date.has_zone = true;
+    return hours <= 14 && minutes < 60;
+}
+
+static bool resolve_day(Reading *reading) {
+    const int *n = reading->numbers;
+    bool year_first = reading->widths[0] == 4;
+    int year = year_first ? n[0] : n[reading->named_month ? 1 : 2], month, day;
+    TRY(reading->count == (reading->named_month ? 2 : 3));
+    if (reading->named_month) {
+        month = reading->named_month;
+        day = n[year_first];
+    } else {
+        bool day_first = !year_first && (reading->dotted || n[0] > 12);
+        month = year_first || day_first ? n[1] : n[0];
+        day = year_first ? n[2] : n[!day_first];
+        if (!year_first && !day_first && day <= 12 && day != month)
+            return month >= 1 && day >= 1;
+    }
+    struct tm civil = {.tm_year = year < 100 ? year + (year < 70 ? 100 : 0) : year - 1900,
+                       .tm_mon = month - 1,
+                       .tm_mday = day};
+    reading->date.day_s = (double)timegm(&civil);
+    return civil.tm_mon == month - 1 && civil.tm_mday == day;
+}
+
+bool parse_date(const char *text, Date *date) {
+    Reading reading = {.at = text, .date = {NAN, NAN, false}};
+    while (*reading.at) {
+        if (at_digit(&reading, 0))
+            TRY(take_number(&reading));
+        else if (isalpha((unsigned char)*reading.at))
+            TRY(take_word(&reading));
+        else if (strchr("+-", *reading.at) && !isnan(reading.date.time_s) && reading.count >= 2 &&
+                 at_digit(&reading, 1))
+            TRY(take_zone(&reading));
+        else
+            TRY(strchr(" -/.,_\xC2\xA0\xE2\x80\xAF", *reading.at++));
+    }
+    TRY(reading.count || reading.named_month ? resolve_day(&reading) : !isnan(reading.date.time_s));
+    reading.date.time_s -= reading.zone_s;
+    *date = reading.date;
+    return true;
+}
+
+Stamp format_utc(double unix_s) {
+    double milliseconds = round(unix_s * 1000);
+    time_t whole = (time_t)floor(milliseconds / 1000);
+    struct tm civil = {0};
+    gmtime_r(&whole, &civil);
+    Stamp stamp;
+    size_t length = strftime(stamp.text, 40, "%Y-%m-%dT%H:%M:%S", &civil);
+    snprintf(stamp.text + length, sizeof stamp.text - length, ".%03dZ",
+             (int)(milliseconds - 1000 * (double)whole));
+    return stamp;
+}

@@ -1,0 +1,78 @@
+#include "formats/text/heading.h"
+
+#include <ctype.h>
+#include <string.h>
+
+typedef struct Unit {
+    Measure measure;
+    const char *names;
+    double scale;
+} Unit;
+
+static const Unit UNITS[] = {
+    {LENGTH, "m meter meters metre metres", 1},
+    {LENGTH, "ft foot feet", 0.3048},
+    {LENGTH, "km", 1000},
+    {LENGTH, "cm", 0.01},
+    {LENGTH, "mm", 0.001},
+    {DURATION, "s sec secs second seconds utc gmt", 1},
+    {DURATION, "ms msec millis millisecond milliseconds", 1e-3},
+    {DURATION, "us usec microsecond microseconds", 1e-6},
+    {DURATION, "ns nanoseconds", 1e-9},
+    {DURATION, "min minute minutes", 60},
+    {SPEED, "ms mps", 1},
+    {SPEED, "mph", 0.44704},
+    {SPEED, "kmh kph", 1 / 3.6},
+    {SPEED, "kn kt kts knots", 1852.0 / 3600},
+    {SPEED, "fts fps", 0.3048},
+    {ANGLE, "deg degree degrees dd wgs84", 1},
+    {DECIBELS, "db dbm dbi", 1},
+};
+
+enum { LONGEST = 128 };
+
+/* Keeps letters and digits, in lower case. */
+static void simplify(const char *text, size_t size, char *simple) {
+    size_t length = 0;
+    for (size_t i = 0; i < size && length + 1 < LONGEST; i++)
+        if (isalnum((unsigned char)text[i]))
+            simple[length++] = (char)tolower((unsigned char)text[i]);
+    simple[length] = '\0';
+}
+
+/* Moves to the next name of a list. */
+static bool next_name(const char **list, char *simple) {
+    size_t size = strcspn(*list, " ");
+    simplify(*list, size, simple);
+    *list += size + ((*list)[size] == ' ');
+    return size > 0;
+}
+
+double unit_scale(Measure measure, const char *unit) {
+    char wanted[LONGEST], name[LONGEST];
+    simplify(unit, strlen(unit), wanted);
+    for (int i = 0; i < COUNT_OF(UNITS); i++)
+        for (const char *list = UNITS[i].names;
+             UNITS[i].measure == measure && next_name(&list, name);)
+            if (strcmp(name, wanted) == 0)
+                return UNITS[i].scale;
+    return NAN;
+}
+
+int heading_match(const char *heading, const Column *column, double *scale) {
+    char whole[LONGEST], before_bracket[LONGEST], name[LONGEST];
+    simplify(heading, strlen(heading), whole);
+    simplify(heading, strcspn(heading, "(["), before_bracket);
+    const char *list = column->names;
+    for (int rank = 0; next_name(&list, name); rank++) {
+        size_t length = strlen(name);
+        if (strncmp(whole, name, length) != 0)
+            continue;
+        *scale = whole[length] ? unit_scale(column->measure, whole + length) : 0;
+        if (column->measure == PLAIN && isnan(*scale) && strcmp(before_bracket, name) == 0)
+            *scale = 0;
+        if (!isnan(*scale) || strcmp(before_bracket, name) == 0)
+            return rank;
+    }
+    return -1;
+}

@@ -1,0 +1,14 @@
+/* Column headings: a name, and perhaps a unit, such as "alt_m" or "Altitude (feet)". */
+#ifndef SKF_FORMATS_HEADING_H
+#define SKF_FORMATS_HEADING_H
+
+#include "formats/text/table.h"
+
+/* Which of the column's names the heading has, or -1. `scale` converts to the base unit: it is 0
+ * if no unit is given, and NaN if one in brackets is not known. */
+int heading_match(const char *heading, const Column *column, double *scale);
+
+/* The factor to the base unit, or NaN. */
+double unit_scale(Measure measure, const char *unit);
+
+#endif

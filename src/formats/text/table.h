@@ -1,0 +1,64 @@
+/* CSV as people save it. Columns are matched by name in any letter case, with their units;
+ * separators, title rows, blank rows and decimal commas are worked out from the file. */
+#ifndef SKF_FORMATS_TABLE_H
+#define SKF_FORMATS_TABLE_H
+
+#include "formats/text/source.h"
+
+typedef enum { PLAIN, LENGTH, DURATION, SPEED, ANGLE, DECIBELS } Measure;
+
+typedef struct Column {
+    const char *names; /* with spaces between them, best first; underscores do not matter */
+    Measure measure;
+} Column;
+
+enum { MOST_COLUMNS = 40 };
+#define NEED(column) (1ULL << (column))
+
+typedef struct Layout {
+    const Column *columns;
+    int count;
+    uint64_t needs[2];          /* the header has every column of one of these sets */
+    const char *needs_in_words; /* for the message when it does not */
+    const char *implied_header; /* for a file that has none; comma-separated */
+    uint64_t may_repeat;        /* columns of which the first counts if they stand twice */
+} Layout;
+
+typedef struct Table {
+    Source *source;
+    const Layout *layout;
+    char separator, decimal; /* the decimal mark is 0 until the file shows it */
+    int header_line, header_fields;
+    int field_of[MOST_COLUMNS]; /* -1 if the column is absent */
+    int rank[MOST_COLUMNS];     /* which of its names matched */
+    double scale[MOST_COLUMNS]; /* to metres, seconds or m/s; 0 if the heading has no unit */
+    char heading[MOST_COLUMNS][64];
+    char unused[200]; /* the other headings, for a message */
+    long line, rows;
+    /* Private: the current row. */
+    Text cells;
+    Ints starts;
+} Table;
+
+/* Finds the header among the first lines, without consuming any. Bad input if there is none. */
+bool table_open(Source *source, const Layout *layout, Table *table);
+
+/* Streams the rows. A failure is located at its line. */
+typedef bool (*RowReader)(void *context, Table *table);
+bool table_read(Table *table, RowReader reader, void *context);
+
+static inline bool table_has(const Table *table, int column) {
+    return table->field_of[column] >= 0;
+}
+
+/* "" for an empty cell or an absent column. */
+const char *table_text(const Table *table, int column);
+
+/* In the base unit. NaN for an empty cell, or one that says that it has no value. */
+bool table_number(Table *table, int column, double *value);
+bool table_require(Table *table, int column, double *value);
+
+/* "-inf" and its other spellings give -1, "inf" gives 1, and anything else 0. */
+int table_infinity(const Table *table, int column);
+
+#endif
