@@ -23,7 +23,7 @@ static void fill_walls(const Buildings *buildings, float (*vertices)[3], unsigne
             float *foot = vertices[2 * (size_t)corner], *top = vertices[2 * (size_t)corner + 1];
             foot[0] = top[0] = (float)at.x;
             foot[1] = top[1] = (float)at.y;
-            foot[2] = FOUNDATION_M;
+            foot[2] = ring.base_m > 0 ? (float)ring.base_m : FOUNDATION_M;
             top[2] = (float)at.z;
             walls[corner][0] = 2 * corner;
             walls[corner][1] = 2 * next;

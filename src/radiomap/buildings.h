@@ -8,6 +8,7 @@
 /* A closed outline: corners[first] to corners[first + count - 1], whose z is the roof's height. */
 typedef struct Ring {
     int first, count;
+    double base_m; /* the height at which its walls start; 0 for a part that stands on the ground */
 } Ring;
 
 typedef struct Buildings {
