@@ -38,7 +38,9 @@ endif()
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 pkg_check_modules(DEPS REQUIRED jansson zlib expat libzip lapacke clp)
-set(SKF_LIBRARIES jansson z csv expat zip lapacke Clp CoinUtils embree3 ${OpenMP_C_LIBRARIES} stdc++ m)
+find_library(SKF_EMBREE NAMES embree4 embree3 REQUIRED) # in the order of radiomap/embree.h
+string(REGEX MATCH "embree[34]" embree ${SKF_EMBREE})
+set(SKF_LIBRARIES jansson z csv expat zip lapacke Clp CoinUtils ${embree} ${OpenMP_C_LIBRARIES} stdc++ m)
 
 file(GLOB_RECURSE SKF_SOURCES CONFIGURE_DEPENDS src/*.c src/*.cpp)
 include(cmake/assets.cmake)
@@ -56,10 +58,11 @@ set_target_properties(skyferry PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION $
                       LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/exports.map)
 
 # The static library is one object with its inner names made local, so they clash with nobody's.
+# Its C++ section groups go too, or a program's copy of a template would displace the local one.
 add_custom_command(
   OUTPUT skyferry.o
-  COMMAND ${CMAKE_LINKER} -r --force-group-allocation $<TARGET_OBJECTS:skyferry_objects> -o skyferry.o
-  COMMAND ${CMAKE_OBJCOPY} --wildcard "--keep-global-symbol=skf_*" skyferry.o
+  COMMAND ${CMAKE_LINKER} -r $<TARGET_OBJECTS:skyferry_objects> -o skyferry.o
+  COMMAND ${CMAKE_OBJCOPY} --remove-section=.group --wildcard "--keep-global-symbol=skf_*" skyferry.o
   DEPENDS skyferry_objects $<TARGET_OBJECTS:skyferry_objects>
   COMMAND_EXPAND_LISTS VERBATIM)
 add_library(skyferry_static STATIC ${CMAKE_CURRENT_BINARY_DIR}/skyferry.o)

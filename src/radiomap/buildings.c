@@ -1,6 +1,6 @@
 #include "radiomap/buildings.h"
 
-#include <embree3/rtcore.h>
+#include "radiomap/embree.h"
 
 #define FOUNDATION_M                                                                               \
     (-1000.0F) /* a drone that is logged below the ground is still behind the wall */
@@ -69,8 +69,6 @@ bool buildings_block(const Buildings *buildings, Point a, Point b) {
         a = b;
         b = swap;
     }
-    struct RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
     struct RTCRay ray = {.org_x = (float)a.x,
                          .org_y = (float)a.y,
                          .org_z = (float)a.z,
@@ -79,6 +77,5 @@ bool buildings_block(const Buildings *buildings, Point a, Point b) {
                          .dir_z = (float)(b.z - a.z),
                          .tfar = 1,
                          .mask = ~0U};
-    rtcOccluded1(buildings->scene, &context, &ray);
-    return ray.tfar < 0;
+    return embree_occluded(buildings->scene, ray);
 }
