@@ -10,6 +10,16 @@
 
 #define POLL_INTERVAL_S 0.05
 
+/* A child process inherits GNU OpenMP's record of idle threads, but not the threads, and would wait
+ * for them for ever. So they are dismissed before a fork; the next loop starts new ones. */
+static void dismiss_idle_threads(void) {
+    omp_pause_resource_all(omp_pause_soft);
+}
+
+__attribute__((constructor)) static void prepare_for_forks(void) {
+    pthread_atfork(dismiss_idle_threads, NULL, NULL);
+}
+
 double clock_s(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
