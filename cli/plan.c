@@ -6,29 +6,39 @@ static bool is_standard_output(const char *path) {
     return path && strcmp(path, "-") == 0;
 }
 
-int deliver_plan(Session *session) {
-    int status = 0;
-    if (session->output)
-        status =
-            write_result(session, skf_plan_json(session->plan, &session->text, &session->error));
-    if (!status)
-        status = status_of(session, skf_export(session->scenario, session->plan, "summary", NULL,
+static int write_plan(Session *session) {
+    return write_result(session, skf_plan_json(session->plan, &session->text, &session->error));
+}
+
+/* Standard output is for a plan that was found, unless a file is using it. */
+static int print_summary(Session *session, bool found) {
+    int status = status_of(session, skf_export(session->scenario, session->plan, "summary", NULL,
                                                &session->text, &session->error));
     if (status)
         return status;
+    if (found && !is_standard_output(session->output) && !is_standard_output(session->report))
+        return write_text(session, NULL);
+    fputs(session->text, stderr);
+    return 0;
+}
+
+/* Files come before standard output, whose reader may have gone. */
+int deliver_plan(Session *session) {
     bool found = skf_plan_status(session->plan) <= SKF_FEASIBLE;
-    if (found && !is_standard_output(session->output) && !is_standard_output(session->report)) {
-        status = write_text(session, NULL);
-    } else {
-        fputs(session->text, stderr);
-        skf_text_free(session->text);
-        session->text = NULL;
-    }
-    if (!status && session->report)
-        status = write_report(session, session->report);
-    if (!status && session->report && !is_standard_output(session->report))
+    bool prints_plan = is_standard_output(session->output);
+    int status = session->output && !prints_plan ? write_plan(session) : 0;
+    if (status)
+        return status;
+    int report_status = session->report ? write_report(session, session->report) : 0;
+    if (prints_plan)
+        status = write_plan(session);
+    if (!status)
+        status = print_summary(session, found);
+    if (status || report_status)
+        return status ? status : report_status;
+    if (session->report && !is_standard_output(session->report))
         fprintf(stderr, "The report is in %s\n", session->report);
-    return status || found ? status : EXIT_NO_PLAN;
+    return found ? 0 : EXIT_NO_PLAN;
 }
 
 static int run(Session *session) {

@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -119,6 +120,18 @@ static int check_arguments(const Session *session) {
     return 0;
 }
 
+/* A note that meets a closed pipe must not end the command before its files are written. So
+ * SIGPIPE is held back, and takes its usual effect afterwards. */
+static int run_to_the_end(Session *session) {
+    sigset_t closed_pipe, previous;
+    sigemptyset(&closed_pipe);
+    sigaddset(&closed_pipe, SIGPIPE);
+    sigprocmask(SIG_BLOCK, &closed_pipe, &previous);
+    int status = session->command->run(session);
+    sigprocmask(SIG_SETMASK, &previous, NULL);
+    return status;
+}
+
 int run_command(const Command *command, int count, char **arguments) {
     for (int i = 0; i < count && strcmp(arguments[i], "--") != 0; i++) {
         if (strcmp(arguments[i], "--help") != 0 && strcmp(arguments[i], "-h") != 0)
@@ -137,7 +150,7 @@ int run_command(const Command *command, int count, char **arguments) {
         if (!status)
             status = check_arguments(&session);
         if (!status)
-            status = command->run(&session);
+            status = run_to_the_end(&session);
     } else {
         fputs("skyferry: out of memory\n", stderr);
     }
@@ -164,7 +177,8 @@ int write_text(Session *session, const char *path) {
     if (path && strcmp(path, "-") != 0) {
         status = status_of(session, skf_text_save(session->text, path, &session->error));
     } else if (fputs(session->text, stdout) == EOF || fflush(stdout) == EOF) {
-        fprintf(stderr, "skyferry: standard output: %s\n", strerror(errno));
+        if (errno != EPIPE)
+            fprintf(stderr, "skyferry: standard output: %s\n", strerror(errno));
         status = EXIT_SYSTEM;
     }
     skf_text_free(session->text);
