@@ -11,7 +11,7 @@ endif()
 install(FILES include/skyferry.h TYPE INCLUDE)
 install(DIRECTORY examples schemas DESTINATION ${CMAKE_INSTALL_DATADIR}/skyferry)
 install(DIRECTORY docs TYPE DOC)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CITATION.cff ${SKF_NOTICES} TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(FILES packaging/completion.bash RENAME skyferry
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
