@@ -1,4 +1,5 @@
-# A front for CMake. Each target first installs the Debian packages that it needs.
+# A front for CMake. Each target first installs the Debian packages that it needs,
+# unless SKYFERRY_APT=no is set.
 BUILD ?= build
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
@@ -10,11 +11,12 @@ MAKEFLAGS += --no-print-directory
 configure = cmake -S . -B $(BUILD) --log-level=WARNING -DCMAKE_TARGET_MESSAGES=OFF $(1) $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) -j $(JOBS) $(1) -- -s
 with_clang = -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_FLAGS_RELEASE=-O1 -DSKF_TESTS=ON
+with_lld = -DCMAKE_LINKER=ld.lld -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=lld -DCMAKE_SHARED_LINKER_FLAGS=-fuse-ld=lld
 with_coverage = -DCMAKE_C_FLAGS_RELEASE='-O1 --coverage -DSKF_NO_CLONES' -DCMAKE_CXX_FLAGS=--coverage
 fuzz_sanitizers = address,undefined,float-cast-overflow,fuzzer-no-link
 
 .PHONY: all library demo install package with-tests test test-browser test-install test-threads \
-        coverage fuzz bench lint format clean
+        test-clang test-aarch64 coverage fuzz bench lint format clean
 
 all:
 	@scripts/dependencies build
@@ -61,6 +63,22 @@ test-threads:
 	@$(call configure,$(with_clang) -DSKF_SANITIZE=thread)
 	@$(call compile,--target test_threads)
 	TSAN_OPTIONS=ignore_noninstrumented_modules=1 setarch -R $(BUILD)/tests/test_threads
+
+test-clang: BUILD = build-clang
+test-clang:
+	@scripts/dependencies build test clang
+	@$(call configure,$(with_clang) $(with_lld) -DSKF_WERROR=ON)
+	@$(call compile,--target skyferry skyferry_cli test_core test_fork)
+	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure -R '^(test_core|test_fork|command_test_cases)$$'
+
+# test_core holds the kernel tests.
+test-aarch64: BUILD = build-aarch64
+test-aarch64:
+	@scripts/dependencies build test aarch64
+	scripts/sysroot arm64 $(BUILD)/sysroot
+	@$(call configure,--toolchain cmake/aarch64.cmake -DSKF_TESTS=ON -DSKF_WERROR=ON)
+	@$(call compile,--target skyferry_cli test_core)
+	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure -R '^(test_core|command_test_cases)$$'
 
 coverage: BUILD = build-coverage
 coverage:

@@ -24,13 +24,21 @@ add_custom_command(OUTPUT comma/LC_NUMERIC COMMAND localedef -i de_DE -f ISO-885
 target_sources(test_threads PRIVATE comma/LC_NUMERIC)
 target_compile_definitions(test_threads PRIVATE LOCALE_DIR="${CMAKE_CURRENT_BINARY_DIR}")
 
+set(command $<TARGET_FILE:skyferry_cli>)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
+  file(GENERATE OUTPUT skyferry CONTENT "#!/bin/sh\nexec ${emulator} ${command} \"$@\"\n"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+  set(command ${CMAKE_CURRENT_BINARY_DIR}/skyferry)
+endif()
+
 file(GLOB COMMAND_TESTS CONFIGURE_DEPENDS command/test_*.py)
 foreach(source ${COMMAND_TESTS})
   get_filename_component(name ${source} NAME_WE)
   add_test(NAME command_${name} COMMAND ${SKF_PYTHON} -B -m unittest ${name}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/command)
   set_tests_properties(command_${name} PROPERTIES
-    ENVIRONMENT "SKYFERRY=$<TARGET_FILE:skyferry_cli>;OMP_WAIT_POLICY=passive;PYTHONPATH=${PROJECT_SOURCE_DIR}/python;LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}"
+    ENVIRONMENT "SKYFERRY=${command};OMP_WAIT_POLICY=passive;PYTHONPATH=${PROJECT_SOURCE_DIR}/python;LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}"
     SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
 endforeach()
 
