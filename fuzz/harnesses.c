@@ -27,7 +27,8 @@ static bool parse_flight(const Harness *harness, const char *path, Error *error)
     Source source;
     Flight flight;
     options.horizon_s = 600;
-    options.node = 0;
+    if (harness->reader == read_ns2)
+        snprintf(options.node, sizeof options.node, "0");
     if (!harness->reader)
         return flight_read(&pool, path, &options, &notes, &flight);
     return source_open(&pool, path, &notes, &source) &&

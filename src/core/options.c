@@ -5,7 +5,7 @@
 
 #include "core/limits.h"
 
-typedef enum { WORD, COUNT, SPLIT, REAL, WHOLE_REAL, SHARE, PLACE } Kind;
+typedef enum { WORD, COUNT, SPLIT, REAL, WHOLE_REAL, SHARE, PLACE, NAME } Kind;
 
 typedef struct Entry {
     const char *name;
@@ -21,6 +21,8 @@ static const char *const METHODS[] = {"auto",  "paper",  "spacetime", "aggregate
 static const char *const CAPACITIES[] = {"tight", "bound", "approx1", "approx2", NULL};
 static const char *const POWERS[] = {"adaptive", "scheduled", NULL};
 static const char *const OBJECTIVES[] = {"interference", "time", "volume", NULL};
+static const char *const AUTOPILOTS[] = {"ardupilot", "px4", NULL};
+static const char *const VEHICLES[] = {"multirotor", "plane", "vtol", NULL};
 static const char *const SWITCH[] = {"false", "true", NULL};
 
 #define FIELD(name) #name, offsetof(Options, name)
@@ -50,7 +52,10 @@ static const Entry ENTRIES[] = {
     {FIELD(accel_mps2), GROUP_OTHER, REAL, 0.01, 1e6, NULL},
     {FIELD(pause_s), GROUP_OTHER, REAL, 0, MAX_TIME_S, NULL},
     {FIELD(height_m), GROUP_OTHER, REAL, 0, 1e5, NULL},
-    {FIELD(node), GROUP_OTHER, COUNT, 0, 1e9, NULL},
+    {FIELD(ground_m), GROUP_OTHER, REAL, -1000, 9000, NULL},
+    {FIELD(autopilot), GROUP_OTHER, WORD, 0, 0, AUTOPILOTS},
+    {FIELD(vehicle), GROUP_OTHER, WORD, 0, 0, VEHICLES},
+    {FIELD(node), GROUP_OTHER, NAME, 0, 0, NULL},
     {FIELD(transmitter), GROUP_OTHER, PLACE, 0, 0, NULL},
     {FIELD(power_dbm), GROUP_OTHER, REAL, -200, 200, NULL},
     {FIELD(carrier_ghz), GROUP_OTHER, REAL, 0.01, 1000, NULL},
@@ -69,9 +74,11 @@ static bool holds_real(const Entry *entry) {
     return entry->kind == REAL || entry->kind == WHOLE_REAL || entry->kind == PLACE;
 }
 
-/* The option's value, or its first; NaN if it is unset. */
+/* The option's value, or its first; NaN if it is unset, or a name. */
 static double peek(const Options *options, const Entry *entry) {
     const void *field = (const char *)options + entry->offset;
+    if (entry->kind == NAME)
+        return NAN;
     if (holds_real(entry))
         return *(const double *)field;
     return *(const int *)field < 0 ? NAN : (double)*(const int *)field;
@@ -79,7 +86,9 @@ static double peek(const Options *options, const Entry *entry) {
 
 static void poke(Options *options, const Entry *entry, double value) {
     void *field = (char *)options + entry->offset;
-    if (holds_real(entry))
+    if (entry->kind == NAME)
+        *(char *)field = '\0';
+    else if (holds_real(entry))
         *(double *)field = value;
     else
         *(int *)field = isnan(value) ? -1 : (int)value;
@@ -136,7 +145,11 @@ static bool parse_value(Options *options, const Entry *entry, const char *value,
     }
     if (entry->kind == WORD)
         return word_choose(entry->words, value, field, error);
-    if (entry->kind == SHARE) {
+    if (entry->kind == NAME) {
+        if (!*value || strlen(value) >= NAME_BYTES)
+            return BAD_INPUT(error, "must be a name of 1 to %d bytes", NAME_BYTES - 1);
+        snprintf(field, NAME_BYTES, "%s", value);
+    } else if (entry->kind == SHARE) {
         if (!parse_list(value, '/', 2, n) || n[0] != floor(n[0]) || n[1] != floor(n[1]) ||
             n[0] < 0 || n[0] >= n[1] || n[1] > 1e6)
             return BAD_INPUT(error, "\"%.100s\" is not I/N with I from 0 to N - 1", value);

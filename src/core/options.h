@@ -1,5 +1,5 @@
 /* Every named option, for the command, the C API, study files and plan files alike.
- * An unset real number is NaN, and an unset count is -1. */
+ * An unset real number is NaN, an unset count is -1, and an unset name is empty. */
 #ifndef SKF_CORE_OPTIONS_H
 #define SKF_CORE_OPTIONS_H
 
@@ -9,7 +9,10 @@ enum { METHOD_AUTO, METHOD_PAPER, METHOD_SPACETIME, METHOD_AGGREGATE, METHOD_BRU
 enum { CAPACITY_TIGHT, CAPACITY_BOUND, CAPACITY_APPROX1, CAPACITY_APPROX2 };
 enum { POWER_ADAPTIVE, POWER_SCHEDULED };
 enum { OBJECTIVE_INTERFERENCE, OBJECTIVE_TIME, OBJECTIVE_VOLUME };
+enum { AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 };
+enum { VEHICLE_MULTIROTOR, VEHICLE_PLANE, VEHICLE_VTOL };
 enum { SPLIT_STREAM = 0 };
+enum { NAME_BYTES = 128 }; /* of an option that is a name, with its terminator */
 
 typedef struct Share {
     int index, count;
@@ -23,8 +26,9 @@ struct skf_options {
     int drones, towers, transfers;
     double horizon_s, size_mbit, side_m;
     /* Flying a mission. */
-    double speed_mps, climb_mps, descent_mps, accel_mps2, pause_s, height_m;
-    int node;
+    double speed_mps, climb_mps, descent_mps, accel_mps2, pause_s, height_m, ground_m;
+    int autopilot, vehicle;
+    char node[NAME_BYTES];
     /* Fitting a map. */
     double transmitter[3], power_dbm, carrier_ghz, floor_dbm;
     /* The run itself. */

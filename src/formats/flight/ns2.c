@@ -65,7 +65,11 @@ static int compare_orders(const void *left, const void *right) {
     return a->time_s != b->time_s ? ORDER(a->time_s, b->time_s) : ORDER(a->line, b->line);
 }
 
-static bool keep_one_node(Orders *orders, int wanted, Error *error) {
+static bool keep_one_node(Orders *orders, const char *name, Error *error) {
+    double wanted = -1;
+    if (*name && !(parse_number(name, &wanted) && wanted >= 0))
+        return BAD_INPUT(error, "node: \"%s\" is not a number, as the nodes of an ns-2 file are",
+                         name);
     int low = INT32_MAX, high = -1, kept = 0;
     for (int i = 0; i < orders->count; i++) {
         low = imin(low, orders->at[i].node);
