@@ -14,10 +14,8 @@ set(CMAKE_FIND_ROOT_PATH_MODE_INCLUDE ONLY)
 
 set(libraries ${SKF_SYSROOT}/usr/lib/aarch64-linux-gnu)
 set(ENV{PKG_CONFIG_SYSROOT_DIR} ${SKF_SYSROOT})
-set(ENV{PKG_CONFIG_LIBDIR}
-    ${libraries}/pkgconfig:${libraries}/blas/pkgconfig:${libraries}/lapack/pkgconfig:${SKF_SYSROOT}/usr/share/pkgconfig)
+set(ENV{PKG_CONFIG_LIBDIR} ${libraries}/pkgconfig:${SKF_SYSROOT}/usr/share/pkgconfig)
+set(CMAKE_EXE_LINKER_FLAGS_INIT -Wl,-rpath-link,${libraries})
 
-# BLAS and LAPACK are in folders of their own until a package's script links them into place.
-set(search ${libraries}:${SKF_SYSROOT}/lib/aarch64-linux-gnu:${libraries}/blas:${libraries}/lapack)
-set(CMAKE_EXE_LINKER_FLAGS_INIT -Wl,-rpath-link,${search})
-set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -cpu cortex-a72 -L ${SKF_SYSROOT} -E LD_LIBRARY_PATH=${search})
+# A processor without SVE, whose emulation is slow.
+set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -cpu cortex-a72 -L ${SKF_SYSROOT})
