@@ -3,16 +3,33 @@
 #include "study/reproduce.h"
 #include "study/sweep.h"
 
+static bool run_study(Call *call, const Study *study, const char *csv_path, char **csv) {
+    TRY(sweep_run(study, csv_path, &call->options, &call->notes, &call->text));
+    return !csv || call_give_text(call, csv);
+}
+
 skf_code skf_sweep(const char *study_path, const char *csv_path, const skf_options *options,
                    char **csv, skf_error *error) {
     Call call;
+    Study study;
     CLEAR_RESULT(csv);
-    return call_end(&call,
-                    call_begin(&call, options, error) &&
-                        call_needs(&call, study_path && (csv_path || csv),
-                                   "study_path, and one of csv_path and csv") &&
-                        sweep_run(study_path, csv_path, &call.options, &call.notes, &call.text) &&
-                        (!csv || call_give_text(&call, csv)));
+    return call_end(&call, call_begin(&call, options, error) &&
+                               call_needs(&call, study_path && (csv_path || csv),
+                                          "study_path, and one of csv_path and csv") &&
+                               study_read(&call.pool, study_path, &study) &&
+                               run_study(&call, &study, csv_path, csv));
+}
+
+skf_code skf_sweep_json(const char *json, const char *folder, const char *csv_path,
+                        const skf_options *options, char **csv, skf_error *error) {
+    Call call;
+    Study study;
+    CLEAR_RESULT(csv);
+    bool ok = call_begin(&call, options, error) &&
+              call_needs(&call, json && (csv_path || csv), "json, and one of csv_path and csv");
+    const char *start = ok && folder && *folder ? pool_format(&call.pool, "%s/", folder) : "";
+    return call_end(&call, ok && start && study_parse(&call.pool, json, start, &study) &&
+                               run_study(&call, &study, csv_path, csv));
 }
 
 skf_code skf_reproduce(const char *folder, const skf_options *options, skf_error *error) {

@@ -12,14 +12,10 @@
 #include "formats/text/save.h"
 #include "report/page.h"
 #include "study/figures.h"
+#include "study/inputs.h"
 #include "study/sweep.h"
 
 enum { QUICK_SHARE = 25, QUICK_VALUES = 3 };
-
-static int append_json(const char *bytes, size_t size, void *text) {
-    text_bytes(text, bytes, size);
-    return ((Text *)text)->failed ? -1 : 0;
-}
 
 /* Keeps a few seeds, and the first, middle and last value of each list. */
 static bool shorten(const char *study, Text *quick) {
@@ -36,10 +32,7 @@ static bool shorten(const char *study, Text *quick) {
             if (i != count / 2)
                 json_array_remove(values, (size_t)i);
     }
-    if (json_dump_callback(root.value, append_json, quick, JSON_INDENT(2)) != 0)
-        return NO_MEMORY(scratch.error);
-    text_put(quick, "\n");
-    return text_done(quick);
+    return put_json(quick, root.value);
 }
 
 static bool run_study(const char *folder, int figure, const Options *options, Notes *notes,
@@ -55,7 +48,8 @@ static bool run_study(const char *folder, int figure, const Options *options, No
                  folder));
     else
         TRY(save_file(path, quick ? shortened.at : asset(name), pool->error));
-    return sweep_run(path, csv_path, options, notes, csv);
+    Study study;
+    return study_read(pool, path, &study) && sweep_run(&study, csv_path, options, notes, csv);
 }
 
 bool reproduce(const char *folder, const Options *given, Notes *notes, Error *error) {

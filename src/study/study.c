@@ -5,6 +5,7 @@
 #include "core/limits.h"
 #include "formats/text/doc.h"
 #include "study/inputs.h"
+#include "study/setting.h"
 
 #define STUDY_GROUPS (GROUP_PLAN | GROUP_GENERATE)
 
@@ -27,7 +28,10 @@ static bool add_value(Pool *pool, const Doc *place, const char *text, Parameter 
     Options options = options_unset();
     if (!text)
         return DOC_FAIL(place, "must be a number or a string");
-    if (!options_set(&options, STUDY_GROUPS, parameter->name, text, pool->error))
+    if (strpbrk(text, "\r\n"))
+        return DOC_FAIL(place, "must be one line");
+    if (!parameter->place &&
+        !options_set(&options, STUDY_GROUPS, parameter->name, text, pool->error))
         return DOC_FAILED(place);
     const char *copy = pool_string(pool, text);
     return copy && PUSH(pool, parameter->values, copy);
@@ -54,13 +58,27 @@ static bool read_uniform(Pool *pool, const Doc *doc, Parameter *parameter) {
     return true;
 }
 
+/* Two of the generator's options also mean something to a given scenario. */
+static const char *place_of(const Study *study, const char *name) {
+    if (study->scenario && strcmp(name, "size_mbit") == 0)
+        return "transfers[*].size_mbit";
+    if (study->scenario && strcmp(name, "horizon_s") == 0)
+        return name;
+    return setting_is_place(name) ? name : NULL;
+}
+
 static bool read_parameter(Pool *pool, const Doc *doc, const char *name, Study *study) {
     Parameter parameter = {.name = pool_string(pool, name)};
     Doubles range = {0};
     TRY(parameter.name);
     if (strcmp(name, "method") == 0 || strcmp(name, "seed") == 0)
         return DOC_FAIL(doc, "belongs in \"%ss\"", name);
-    if (study->scenario && option_group(name) == GROUP_GENERATE && strcmp(name, "size_mbit") != 0)
+    if (strcmp(name, "radio_map.seed") == 0)
+        return DOC_FAIL(doc, "belongs in \"seeds\"");
+    if (strpbrk(name, "\r\n"))
+        return DOC_FAIL(doc, "must have a name of one line");
+    parameter.place = place_of(study, parameter.name);
+    if (study->scenario && !parameter.place && option_group(name) == GROUP_GENERATE)
         return DOC_FAIL(doc, "shapes generated scenarios, but the study names a scenario file");
     if (doc_has(doc, "uniform"))
         TRY(read_uniform(pool, doc, &parameter));
@@ -76,6 +94,8 @@ static bool read_parameter(Pool *pool, const Doc *doc, const char *name, Study *
         Doc item = doc_item(doc, i);
         TRY(add_item(pool, &item, &parameter));
     }
+    for (int i = 0; parameter.place && i < parameter.values.count; i++)
+        TRY(inputs_add_file(parameter.values.at[i], study, pool->error));
     return PUSH(pool, study->parameters, parameter);
 }
 
@@ -125,22 +145,14 @@ static bool read_seeds(Pool *pool, const Doc *root, Study *study) {
     return study->seeds.count || DOC_FAIL(&doc, "needs at least one seed");
 }
 
-static bool read_scenario(Pool *pool, const Doc *root, const char *path, Study *study) {
-    const char *name = NULL, *folder;
-    TRY(doc_string(root, "scenario", &name));
-    if (!name)
-        return true;
-    TRY((folder = folder_of(pool, path)) && (study->scenario = path_from(pool, folder, name)));
-    return inputs_read(pool, study) || FAILED_AT(pool->error, "scenario: %s", study->scenario);
-}
-
-static bool read_root(Pool *pool, const Doc *root, const char *path, Study *study) {
-    Doc parameters = doc_get(root, "parameters"), methods;
+static bool read_root(Pool *pool, const Doc *root, Study *study) {
+    Doc scenario = doc_get(root, "scenario"), parameters = doc_get(root, "parameters"), methods;
     TRY(doc_version(root) &&
         doc_keys(root, "!skyferry $schema description scenario parameters methods seeds "
-                       "simulate_runs timing") &&
-        read_scenario(pool, root, path, study) && read_seeds(pool, root, study) &&
-        doc_list(root, "methods", 1000, &methods) &&
+                       "simulate_runs timing"));
+    if (scenario.value)
+        TRY(inputs_read(pool, &scenario, study));
+    TRY(read_seeds(pool, root, study) && doc_list(root, "methods", 1000, &methods) &&
         doc_whole(root, "simulate_runs", 1, 1000000, &study->simulate_runs) &&
         doc_flag(root, "timing", &study->timing));
     if (parameters.value && !json_is_object(parameters.value))
@@ -165,14 +177,27 @@ static bool read_root(Pool *pool, const Doc *root, const char *path, Study *stud
     return true;
 }
 
+static bool read_text(Pool *pool, const char *json, Study *study) {
+    SCRATCH(scratch, pool->error);
+    Doc root;
+    study->fingerprint = hash_text(hash_text(0, SKF_VERSION), json);
+    return doc_parse(&scratch, json, &root) && read_root(pool, &root, study);
+}
+
 bool study_read(Pool *pool, const char *path, Study *study) {
     SCRATCH(scratch, pool->error);
     Source source;
-    Doc root;
-    *study = (Study){.name = source_name(path)};
-    bool ok = source_open(&scratch, path, NULL, &source) && source_finish(&source) &&
-              doc_parse(&scratch, source.text.at, &root);
-    if (ok)
-        study->fingerprint = hash_text(hash_text(0, SKF_VERSION), source.text.at);
-    return (ok && read_root(pool, &root, path, study)) || FAILED_AT(pool->error, "%s", study->name);
+    *study = (Study){.name = source_name(path), .folder = folder_of(pool, path)};
+    TRY(study->folder);
+    if (!source_open(&scratch, path, NULL, &source) || !source_finish(&source) ||
+        !read_text(pool, source.text.at, study))
+        return FAILED_AT(pool->error, "%s", study->name);
+    return true;
+}
+
+bool study_parse(Pool *pool, const char *json, const char *folder, Study *study) {
+    *study = (Study){.name = "study", .folder = folder};
+    if (!read_text(pool, json, study))
+        return FAILED_AT(pool->error, "%s", study->name);
+    return true;
 }

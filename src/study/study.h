@@ -6,6 +6,7 @@
 
 typedef struct Parameter {
     const char *name;
+    const char *place;        /* in the scenario, as setting.h has it; NULL for an option */
     VEC(const char *) values; /* a grid; empty if the value is drawn for each seed */
     double low, high;
 } Parameter;
@@ -17,8 +18,9 @@ typedef struct Method {
 
 typedef struct Study {
     const char *name;
-    const char *scenario, *scenario_text, *folder; /* NULL for generated scenarios */
-    bool unseeded;                                 /* that scenario has no seed to replace */
+    const char *scenario, *scenario_text; /* NULL for generated scenarios */
+    const char *folder;                   /* where the scenario's paths start */
+    bool unseeded;                        /* that scenario has no seed to replace */
     VEC(Parameter) parameters;
     VEC(Method) methods;
     Doubles seeds;
@@ -29,5 +31,8 @@ typedef struct Study {
 } Study;
 
 bool study_read(Pool *pool, const char *path, Study *study);
+
+/* `folder` is where paths start: empty, or ending in a slash. */
+bool study_parse(Pool *pool, const char *json, const char *folder, Study *study);
 
 #endif

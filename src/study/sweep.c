@@ -8,7 +8,7 @@
 #include "study/trial.h"
 
 typedef struct Sweeping {
-    Study study;
+    const Study *study;
     Journal journal;
     Control control;
     Ints pending;
@@ -20,14 +20,14 @@ static bool run_one(void *context, int index, int worker, Error *error) {
     Sweeping *s = context;
     SCRATCH(scratch, error);
     Text row = {.pool = &scratch};
-    TRY(trial_run(&s->study, s->pending.at[index], &s->control, &row));
+    TRY(trial_run(s->study, s->pending.at[index], &s->control, &row));
     pthread_mutex_lock(&s->lock);
     bool ok = journal_add(&s->journal, s->pending.at[index], row.at, error);
     int done = ++s->done;
     pthread_mutex_unlock(&s->lock);
     double elapsed_s = clock_s() - s->control.started_s;
     if (worker == 0)
-        control_describe(&s->control, "%.60s: %d of %d runs, about %.0f s left", s->study.name,
+        control_describe(&s->control, "%.60s: %d of %d runs, about %.0f s left", s->study->name,
                          done, s->pending.count, elapsed_s / done * (s->pending.count - done));
     return ok;
 }
@@ -42,21 +42,20 @@ static Share or_everything(Share share) {
     return share.index < 0 ? (Share){0, 1} : share;
 }
 
-bool sweep_run(const char *study_path, const char *csv_path, const Options *options, Notes *notes,
+bool sweep_run(const Study *study, const char *csv_path, const Options *options, Notes *notes,
                Text *csv) {
     Error *error = csv->pool->error;
-    Sweeping s = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    Sweeping s = {.study = study, .lock = PTHREAD_MUTEX_INITIALIZER};
     SCRATCH(scratch, error);
     Share shard = or_everything(options->shard), worker = or_everything(options->worker);
     struct stat output;
     bool journals = csv_path && (stat(csv_path, &output) != 0 || S_ISREG(output.st_mode));
-    TRY(study_read(&scratch, study_path, &s.study) &&
-        journal_open(&scratch, &s.study, journals ? csv_path : NULL, shard, worker, &s.journal));
-    for (int run = 0; run < s.study.runs; run++)
-        TRY(s.journal.rows[run] || !is_in_part(&s.study, run, shard, worker) ||
+    TRY(journal_open(&scratch, study, journals ? csv_path : NULL, shard, worker, &s.journal));
+    for (int run = 0; run < study->runs; run++)
+        TRY(s.journal.rows[run] || !is_in_part(study, run, shard, worker) ||
             PUSH(&scratch, s.pending, run));
     control_start(&s.control, options);
-    control_describe(&s.control, "%.60s: %d runs to do", s.study.name, s.pending.count);
+    control_describe(&s.control, "%.60s: %d runs to do", study->name, s.pending.count);
     if (!parallel_for(&s.control, s.pending.count, run_one, &s, true, error))
         return error->code == SKF_STOPPED && journals &&
                FAIL(error, SKF_STOPPED, "stopped; run the same command again to resume");
@@ -65,8 +64,8 @@ bool sweep_run(const char *study_path, const char *csv_path, const Options *opti
 
     int refused = 0;
     const char *refusal = "";
-    trial_header(&s.study, csv);
-    for (int run = 0; run < s.study.runs; run++) {
+    trial_header(study, csv);
+    for (int run = 0; run < study->runs; run++) {
         if (!s.journal.rows[run])
             continue;
         text_put(csv, s.journal.rows[run]);
@@ -74,20 +73,20 @@ bool sweep_run(const char *study_path, const char *csv_path, const Options *opti
         if (status && refused++ == 0)
             refusal = status + strlen(",refused") + strspn(status + strlen(",refused"), ",\"'");
     }
-    if (refused == s.study.runs) {
+    if (refused == study->runs) {
         journal_remove(&s.journal);
         int length = (int)strcspn(refusal, "\n");
-        return BAD_INPUT(error, "%s: every run was refused: %.*s", s.study.name,
+        return BAD_INPUT(error, "%s: every run was refused: %.*s", study->name,
                          length - (length && refusal[length - 1] == '"'), refusal);
     }
-    bool alike = s.study.unseeded && s.study.seeds.count > 1 && !s.study.simulate_runs;
-    for (int p = 0; p < s.study.parameters.count; p++)
-        alike &= s.study.parameters.at[p].values.count > 0;
+    bool alike = study->unseeded && study->seeds.count > 1 && !study->simulate_runs;
+    for (int p = 0; p < study->parameters.count; p++)
+        alike &= study->parameters.at[p].values.count > 0;
     TRY(!alike || note(notes, "%s: its radio map has no \"seed\", so every seed gives the same row",
-                       s.study.scenario));
+                       study->scenario));
     TRY(text_done(csv) &&
         (!refused || note(notes, "%s: %d runs were refused; the column \"reason\" says why",
-                          s.study.name, refused)));
+                          study->name, refused)));
     TRY(!csv_path || save_file(csv_path, csv->at, error));
     journal_remove(&s.journal);
     return true;

@@ -10,11 +10,15 @@
 #include "planner/planner.h"
 #include "report/outcome.h"
 #include "study/generate.h"
+#include "study/inputs.h"
+#include "study/setting.h"
 
 void trial_header(const Study *study, Text *csv) {
     text_put(csv, "run,seed,");
-    for (int p = 0; p < study->parameters.count; p++)
-        text_add(csv, "%s,", study->parameters.at[p].name);
+    for (int p = 0; p < study->parameters.count; p++) {
+        put_csv_field(csv, study->parameters.at[p].name);
+        text_put(csv, ",");
+    }
     text_add(
         csv,
         "method,status,interference_dbm,lower_bound_dbm,objective_value,pieces,hops,%s%sreason\n",
@@ -33,43 +37,75 @@ static Digits draw_value(const Parameter *parameter, double seed) {
                : digits_exact(value);
 }
 
-static bool choose_options(const Study *study, int run, Options *options, Text *row) {
+static void put_value(Text *row, const char *value) {
+    double number;
+    if (parse_number(value, &number))
+        text_put(row, value);
+    else
+        put_csv_field(row, value);
+    text_put(row, ",");
+}
+
+/* Fills in the run's options and each parameter's value, and starts the row with them. */
+static bool choose_values(const Study *study, int run, Options *options, const char **values,
+                          Text *row) {
     const Method *method = &study->methods.at[run % study->methods.count];
     int point = run / study->methods.count / study->seeds.count,
         points = study->runs / study->methods.count / study->seeds.count;
     options->seed = study->seeds.at[run / study->methods.count % study->seeds.count];
     text_add(row, "%d,%.0f,", run, options->seed);
-    for (const Parameter *parameter = study->parameters.at;
-         parameter < study->parameters.at + study->parameters.count; parameter++) {
-        Digits drawn = draw_value(parameter, options->seed);
+    for (int p = 0; p < study->parameters.count; p++) {
+        const Parameter *parameter = &study->parameters.at[p];
+        Digits drawn = draw_value(parameter, options->seed), own = {""};
         points /= imax(1, parameter->values.count);
         const char *value = parameter->values.count
                                 ? parameter->values.at[point / points % parameter->values.count]
                                 : drawn.text;
-        Digits own = option_text(&method->options, parameter->name);
-        value = *own.text ? own.text : value;
-        TRY(options_set(options, GROUP_ANY, parameter->name, value, row->pool->error));
-        text_add(row, "%s,", value);
+        if (!parameter->place)
+            own = option_text(&method->options, parameter->name);
+        TRY(values[p] = pool_string(row->pool, *own.text ? own.text : value));
+        if (!parameter->place)
+            TRY(options_set(options, GROUP_ANY, parameter->name, values[p], row->pool->error));
+        put_value(row, values[p]);
     }
     put_csv_field(row, method->label);
     options_overlay(options, &method->options, GROUP_PLAN);
     return true;
 }
 
-static Scenario *make_scenario(const Study *study, const Options *options, Pool *pool) {
-    Text json = {.pool = pool};
-    Scenario *scenario = NULL;
-    if (study->scenario)
-        scenario = scenario_parse(study->scenario_text, study->scenario, study->folder,
-                                  options->seed, pool->error);
-    else if (generate_scenario(options, &json))
-        scenario = scenario_parse(json.at, "the generated scenario", "", NAN, pool->error);
-    if (!scenario || !pool_defer(pool, scenario_free, scenario))
+/* Rewrites the scenario's text with the values of the parameters that name a place in it. */
+static bool apply_settings(Pool *pool, const Study *study, const char *const *values,
+                           const char **json) {
+    Doc root = {NULL};
+    for (int p = 0; p < study->parameters.count; p++) {
+        const Parameter *parameter = &study->parameters.at[p];
+        if (!parameter->place)
+            continue;
+        if (!root.value)
+            TRY(doc_parse(pool, *json, &root));
+        if (!setting_apply(root.value, parameter->place, values[p], pool->error))
+            return FAILED_AT(pool->error, "parameters.%s", parameter->name);
+    }
+    if (!root.value)
+        return true;
+    Text changed = {.pool = pool};
+    TRY(put_json(&changed, root.value));
+    *json = changed.at;
+    return true;
+}
+
+static Scenario *make_scenario(Pool *pool, const Study *study, const Options *options,
+                               const char *const *values) {
+    Text generated = {.pool = pool};
+    if (!study->scenario && !generate_scenario(options, &generated))
         return NULL;
-    for (int t = 0; t < scenario->transfers.count; t++)
-        scenario->transfers.at[t].size_mbit =
-            given_or(options->size_mbit, scenario->transfers.at[t].size_mbit);
-    return scenario;
+    const char *json = study->scenario ? study->scenario_text : generated.at;
+    if (!apply_settings(pool, study, values, &json))
+        return NULL;
+    Scenario *scenario =
+        scenario_parse(json, study->scenario ? study->scenario : "the generated scenario",
+                       study->folder, options->seed, pool->error);
+    return scenario && pool_defer(pool, scenario_free, scenario) ? scenario : NULL;
 }
 
 static void put_figure(Text *row, double value) {
@@ -107,8 +143,10 @@ bool trial_run(const Study *study, int run, Control *control, Text *row) {
     options.threads = 1;
     options.on_progress = is_cancelled;
     options.progress_user = control;
-    TRY(choose_options(study, run, &options, row));
-    const Scenario *scenario = make_scenario(study, &options, &scratch);
+    const char **values;
+    TRY(ALLOC(&scratch, values, study->parameters.count) &&
+        choose_values(study, run, &options, values, row));
+    const Scenario *scenario = make_scenario(&scratch, study, &options, values);
     if (!scenario)
         return FAILED_AT(error, "%s: run %d", study->name, run);
     Notes notes = {.pool = &scratch};

@@ -134,6 +134,42 @@ class Sweep(Case):
         self.write("towers.csv", "x,y,z\n500,200,30\n")
         self.refused(["sweep", "study.json", "-o", "rows.csv"], "another study")
 
+    def test_any_number_of_a_scenario_varies(self):
+        self.write("mine.json", ferry())
+        places = {"radio.noise_dbm": [-97, -87], "protected[mast].position[1]": 350,
+                  "nodes[1].start_s": -5, "transfers[*].deadline_s": {"uniform": [70, 90]},
+                  "horizon_s": 95, "size_mbit": 120, "radio_map.model": "rma-av"}
+        self.write("study.json", {"skyferry": 1, "scenario": "mine.json", "parameters": places})
+        table = rows(self.sweep())
+        self.assertEqual([row["radio.noise_dbm"] for row in table], ["-97", "-87"])
+        edited = ferry(horizon_s=95, radio_map={"type": "model", "model": "rma-av"})
+        edited["protected"][0]["position"][1] = 350
+        edited["nodes"][1]["start_s"] = -5
+        edited["transfers"][0].update(size_mbit=120,
+                                      deadline_s=float(table[0]["transfers[*].deadline_s"]))
+        quiet, noisy = (float(row["interference_dbm"]) for row in table)
+        self.assertAlmostEqual(quiet, self.dbm(edited), places=5)
+        self.assertAlmostEqual(noisy - quiet, 10, places=3)  # the same SNR needs 10 dB more
+
+    def test_generated_and_inline_scenarios_vary_too(self):
+        for scenario in [{}, {"scenario": ferry()}]:
+            self.write("study.json", {"skyferry": 1, **scenario,
+                                      "parameters": {"radio.noise_dbm": [-90, -93]}})
+            noisy, quiet = (float(row["interference_dbm"]) for row in rows(self.sweep()))
+            self.assertAlmostEqual(noisy - quiet, 3, places=3)
+
+    def test_bad_places(self):
+        for place, phrase in [("radio.noise_db", 'mean "noise_dbm"'),
+                              ("raido.noise_dbm", '"raido" is not there'),
+                              ("nodes[3].start_s", '"nodes[3]" is not there'),
+                              ("nodes['1'].start_s", "is not there"),
+                              ("nodes.start_s", "is a list"), ("radio[0]", "is not a list"),
+                              ("horizon_s.x", "is not an object"), ("nodes[1", "is not a place"),
+                              ("radio..x", "is not a place"), ("nodes[0]x", "is not a place"),
+                              ("radio_map.seed", "seeds")]:
+            study = {"skyferry": 1, "scenario": ferry(), "parameters": {place: 1}}
+            self.refused(["sweep", self.write("bad.json", study)], "bad.json", phrase)
+
     def test_bad_studies(self):
         for change, phrase in [({"parameters": {"horizon": [1]}}, 'mean "horizon_s"'),
                                ({"parameters": {"towers": [2.5]}}, "parameters.towers[0]"),
