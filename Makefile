@@ -26,7 +26,7 @@ all:
 library:
 	@scripts/dependencies build
 	@$(call configure)
-	@$(call compile,--target skyferry)
+	@$(call compile,--target skyferry skyferry_cli)
 
 install: all
 	cmake --install $(BUILD) --prefix $(PREFIX)
