@@ -2,14 +2,15 @@
 
 Keyword options are the command's flags, with underscores: `method="paper"`, `limit_dbm=-95`.
 """
-from ._calls import (channel, export, fit_map, generate, plan, query_map, replan, simulate, sweep,
-                     track, verify)
+from ._calls import (channel, export, fit_map, generate, plan, query_map, replan, simulate, track,
+                     verify)
 from ._errors import BadInput, Error, Note, Rejected, SystemFailure
 from ._library import library as _c
 from ._plan import Plan, Window
 from ._scenario import Scenario
+from ._studies import reproduce, sweep
 
 __version__: str = _c.skf_version().decode()
 __all__ = ["BadInput", "Error", "Note", "Plan", "Rejected", "Scenario", "SystemFailure", "Window",
-           "channel", "export", "fit_map", "generate", "plan", "query_map", "replan", "simulate",
-           "sweep", "track", "verify"]
+           "channel", "export", "fit_map", "generate", "plan", "query_map", "replan", "reproduce",
+           "simulate", "sweep", "track", "verify"]

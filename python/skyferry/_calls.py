@@ -87,14 +87,6 @@ def generate(**options: object) -> dict[str, Any]:
     return dict(json.loads(str(text)))
 
 
-def sweep(study: PathLike, output: PathLike | None = None, **options: object) -> str:
-    """A study's rows as CSV. With `output` they are saved, and a stopped sweep resumes."""
-    task, text = Task(options, "shard threads"), Text()
-    task.run(library.skf_sweep, encode(study), None if output is None else encode(output),
-             task.options, text.out)
-    return str(text)
-
-
 def fit_map(logs: PathLike | Iterable[PathLike], output: PathLike, **options: object) -> str:
     """Fits and saves a map, given `transmitter` and `carrier_ghz`. Returns its summary."""
     task = Task(options, "transmitter power_dbm carrier_ghz floor_dbm")

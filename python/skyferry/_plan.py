@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Mapping
 
 from ._library import Owned, PathLike, Text, call, encode, library
+from ._notebook import plan_html
 from ._scenario import plain
 
 
@@ -55,6 +56,10 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """Every field of the plan's file."""
         return dict(json.loads(self._json))
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return plan_html(self.to_dict(), self.windows)
 
 
 def from_c(owned: Owned) -> Plan:

@@ -22,7 +22,7 @@ def plain(value: Any, place: str) -> Any:
         return os.fspath(value)
     if isinstance(value, Mapping):
         return {str(key): plain(item, f"{place}.{key}") for key, item in value.items()}
-    if isinstance(value, (list, tuple)):
+    if isinstance(value, (list, tuple, range)):
         return [plain(item, f"{place}[{index}]") for index, item in enumerate(value)]
     if isinstance(value, Real) and math.isfinite(value):
         return float(value)

@@ -7,8 +7,10 @@ import signal
 import threading
 import warnings
 from collections import defaultdict
+from xml.etree import ElementTree
 
 import numpy as np
+import pandas
 import skyferry
 from support import CASES, DEMO, EXPECTED, PROJECT, Case, ferry, hops, json, rows
 
@@ -101,6 +103,45 @@ class Python(Case):
         self.assertEqual(skyferry.simulate(DEMO, plan, runs=7)["runs"], 7)
         again = skyferry.replan(DEMO, plan, 10, lost="grocer")
         self.assertEqual(again.to_dict()["history"]["lost"], ["grocer"])
+
+    def test_a_dict_sweeps_into_rows_for_pandas(self):
+        self.write("towers.csv", "x,y,z\n500,200,30\n")
+        study = {"scenario": ferry(protected=[{"file": "towers.csv"}]), "seeds": range(1, 2),
+                 "parameters": {"radio.noise_dbm": np.array([-97, -90.5]), "limit_dbm": [0, -200]},
+                 "methods": ["auto", {"name": "=1", "method": "direct"}, {"name": "7"}]}
+        table = skyferry.sweep(study, self.folder / "rows.csv", rows=True, folder=self.folder)
+        self.assertEqual([row["method"] for row in table[:3]], ["auto", "=1", "7"])
+        self.assertEqual((table[3]["status"], table[3]["interference_dbm"]), ("infeasible", None))
+        frame, saved = pandas.DataFrame(table), pandas.read_csv(self.folder / "rows.csv")
+        pandas.testing.assert_frame_equal(frame.select_dtypes("number"),
+                                          saved[frame.select_dtypes("number").columns])
+        best = frame[frame.method == "auto"].groupby("radio.noise_dbm").interference_dbm.min()
+        self.assertAlmostEqual(best[-97], self.dbm(ferry()), places=5)
+        self.assertAlmostEqual(best[-90.5] - best[-97], 6.5, places=3)
+        with self.assertRaisesRegex(skyferry.BadInput, "study: .*towers.csv"):
+            skyferry.sweep(study)
+
+    def test_reproduce(self):
+        for figure in range(7, 13):  # study files that are there already are run as they stand
+            self.write(f"fig{figure}-quick.json", {"skyferry": 1, "seeds": figure})
+        with self.assertWarns(skyferry.Note):
+            page = skyferry.reproduce(self.folder, quick=True)
+        self.assertIn("Permission is hereby granted", page.read_text())
+        self.assertEqual(len(rows(self.read("fig9.csv"))), 9)
+
+    def test_a_plan_shows_itself_in_a_notebook(self):
+        scenario, name = ferry(), '<script>&"'
+        scenario["nodes"][1]["id"] = name
+        plan = skyferry.plan(scenario)
+        view = ElementTree.fromstring(plan._repr_html_())
+        self.assertIn(f"{plan.interference_dbm:.2f} dBm", "".join(view.itertext()))
+        self.assertIn(f"a → {name}", [label.text for label in view.iter("text")])
+        first, second = (float(bar.get("width")) for bar in view.iter("rect"))
+        self.assertAlmostEqual(first / (first + second), plan.windows[0].end_s / 100, places=2)
+        none = skyferry.plan(ferry(), limit_dbm=-200)
+        self.assertIn(none.reason, "".join(ElementTree.fromstring(none._repr_html_()).itertext()))
+        soonest = skyferry.plan(ferry(), objective="time", limit_dbm=-80)
+        self.assertIn(f"time {soonest.objective_value:.6g} s", soonest._repr_html_())
 
     def test_ctrl_c_stops_work_that_would_take_hours(self):
         study = self.write("study.json", {"skyferry": 1, "methods": ["paper"], "seeds": 1000000,
