@@ -7,6 +7,9 @@
 
 #include "core/limits.h"
 
+/* New versions of Expat deprecate the calls for a line and a column; older ones have no others. */
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+
 typedef struct Parsing {
     XML_Parser parser;
     XmlReader *reader;
