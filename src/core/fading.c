@@ -3,32 +3,48 @@
 #include <string.h>
 
 #include "core/random.h"
-#include "core/root.h"
 #include "core/special.h"
-#include "core/units.h"
+#include "core/vmath.h"
 
 /* Above this shape ln(fading) is normal to 1e-6 nats, and the Gamma series grow long. */
 #define NORMAL_FROM_KAPPA 1e6
-#define TABLE_TAIL 1e-11
+/* What a table leaves out below and above. */
+#define LOWER_TAIL 1e-8
+#define UPPER_TAIL 1e-11
 #define STEPS_PER_SPREAD 12
+enum { CHUNK = 32 }; /* steps that are computed together */
 
-typedef struct Tail {
-    const Fading *law;
-    double kappa, probability;
-} Tail;
-
-static double gamma_surplus(void *context, double y) {
-    const Tail *tail = context;
-    return fading_log_cdf(tail->kappa, y) - tail->probability;
+/* A point beyond which ln(fading) lies with a probability of at most `tail`, on the side of `sign`.
+ * By Chernoff's bound, that is where kappa (e^y - 1 - y) = -ln(tail). The left side is convex, so
+ * Newton's steps stay outside the root if they start there. */
+static double tail_edge(double kappa, double tail, int sign) {
+    double target = -log(tail) / kappa, reach = sqrt(2 * target);
+    double y = sign > 0 ? log1p(target + reach) : -(target + reach);
+    for (int step = 0; step < 3; step++) {
+        double slope = expm1(y);
+        y -= (slope - y - target) / slope;
+    }
+    return y;
 }
 
-static double table_surplus(void *context, double y) {
-    const Tail *tail = context;
-    return fading_cdf(tail->law, y) - tail->probability;
+/* The first step of the table at which the distribution reaches `probability`. */
+static int step_reaching(const Fading *law, double probability) {
+    int low = 0;
+    for (int high = law->steps; low < high;) {
+        int middle = (low + high) / 2;
+        if (law->cubic[middle][0] >= probability)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
 }
 
-static Bracket quantile(Surplus surplus, Tail tail, double spread) {
-    return root_find(surplus, &tail, 0, -1e12, 1e3, lesser(spread, 1) / 100);
+static double lower_quantile(const Fading *law, double probability) {
+    int step = step_reaching(law, probability);
+    if (step == 0)
+        return law->first + log(probability / law->cubic[0][0]) / law->kappa;
+    return law->first + (step - 1) / law->per_step;
 }
 
 static void allocate_steps(Pool *pool, Fading *law) {
@@ -41,8 +57,9 @@ static void allocate_steps(Pool *pool, Fading *law) {
 
 /* Joins values and slopes, left in cubic[i][0] and [1], by Hermite polynomials. */
 static void join_steps(Fading *law) {
+    double step = 1 / law->per_step;
     for (int i = 0; i <= law->steps; i++)
-        law->cubic[i][1] /= law->per_step;
+        law->cubic[i][1] *= step;
     for (int i = 0; i < law->steps; i++) {
         double *c = law->cubic[i], rise = law->cubic[i + 1][0] - c[0], next = law->cubic[i + 1][1];
         c[2] = 3 * rise - 2 * c[1] - next;
@@ -65,12 +82,51 @@ static void convolve(double kappa, double sigma, double y, double *cdf, double *
         return;
     }
     double step = lesser(0.5, lesser(gamma_spread, 0.6) / (2 * sigma));
-    int reach = sigma > 0 ? (int)(7.5 / step) : 0;
+    int reach = (int)(7.5 / step);
     for (int i = -reach; i <= reach; i++) {
-        double weight = sigma > 0 ? step * normal_pdf(i * step) : 1;
+        double weight = step * normal_pdf(i * step);
         *cdf += weight * fading_log_cdf(kappa, y - sigma * i * step);
         *pdf += weight * fading_log_pdf(kappa, y - sigma * i * step);
     }
+}
+
+/* The density of ln(fading) at CHUNK + 1 points, and its integral from each to the next. Its
+ * derivatives come almost free, so the rule is Hermite's of the sixth order. */
+VECTORISED static void integrate_chunk(double kappa, double peak_density, double first, double step,
+                                       double *restrict density, double *restrict mass) {
+    enum { POINTS = CHUNK + 8 }; /* whole vectors */
+    double value[POINTS], slope[POINTS], bend[POINTS];
+    for (int i = 0; i < POINTS; i++) {
+        double y = first + i * step, gain = vexp(lesser(y, 100)), log_slope = kappa * (1 - gain);
+        value[i] = peak_density * vexp(kappa * (y + (1 - gain)));
+        slope[i] = value[i] * log_slope;
+        bend[i] = value[i] * (log_slope * log_slope - kappa * gain);
+    }
+    for (int i = 0; i < CHUNK; i++) {
+        density[i] = value[i];
+        mass[i] = step * (0.5 * (value[i] + value[i + 1]) +
+                          step * (0.1 * (slope[i] - slope[i + 1]) +
+                                  step * (1.0 / 120) * (bend[i] + bend[i + 1])));
+    }
+}
+
+/* Without a map error, one pass over the density gives the whole table. Scaling it to end at 1
+ * keeps the rule's error out of the upper tail. */
+static void integrate_gamma(Fading *law) {
+    double peak_density = fading_log_pdf(law->kappa, 0), step = 1 / law->per_step;
+    double below = fading_log_cdf(law->kappa, law->first), sum = 0;
+    for (int done = 0; done < law->steps; done += CHUNK) {
+        double density[CHUNK], mass[CHUNK];
+        integrate_chunk(law->kappa, peak_density, law->first + done * step, step, density, mass);
+        for (int i = 0; i < imin(CHUNK, law->steps - done); i++) {
+            law->cubic[done + i][0] = sum;
+            law->cubic[done + i][1] = density[i];
+            sum += mass[i];
+        }
+    }
+    double scale = (1 - below) / sum;
+    for (int i = 0; i < law->steps; i++)
+        law->cubic[i][0] = below + scale * law->cubic[i][0];
 }
 
 static bool tabulate(Pool *pool, Fading *law) {
@@ -80,28 +136,28 @@ static bool tabulate(Pool *pool, Fading *law) {
         law->first = law->mean - 7 * law->spread;
         law->last = law->mean + 7 * law->spread;
     } else {
-        double low = quantile(gamma_surplus, (Tail){NULL, kappa, 1e-8}, law->spread).fails;
-        double high =
-            quantile(gamma_surplus, (Tail){NULL, kappa, 1 - TABLE_TAIL}, law->spread).works;
-        law->first = greater(low, log(1e-7 / kappa)) - 6 * sigma;
-        law->last = high + 7 * sigma;
+        law->first = greater(tail_edge(kappa, LOWER_TAIL, -1), log(1e-7 / kappa)) - 6 * sigma;
+        law->last = tail_edge(kappa, UPPER_TAIL, 1) + 7 * sigma;
     }
     law->per_step = STEPS_PER_SPREAD / lesser(law->spread, greater(1, sigma));
     allocate_steps(pool, law);
     TRY(law->cubic);
-    for (int i = 0; i < law->steps; i++) {
-        double y = law->first + i / law->per_step, *c = law->cubic[i];
-        if (normal) {
-            c[0] = normal_cdf((y - law->mean) / law->spread);
-            c[1] = normal_pdf((y - law->mean) / law->spread) / law->spread;
-        } else {
-            convolve(kappa, sigma, y, &c[0], &c[1]);
+    if (normal) {
+        for (int i = 0; i < law->steps; i++) {
+            double z = (law->first + i / law->per_step - law->mean) / law->spread;
+            law->cubic[i][0] = normal_cdf(z);
+            law->cubic[i][1] = normal_pdf(z) / law->spread;
         }
+    } else if (sigma > 0) {
+        for (int i = 0; i < law->steps; i++)
+            convolve(kappa, sigma, law->first + i / law->per_step, &law->cubic[i][0],
+                     &law->cubic[i][1]);
+    } else {
+        integrate_gamma(law);
     }
     join_steps(law);
-    double scale = greater(1, law->spread);
-    law->low = quantile(table_surplus, (Tail){law, kappa, 1e-4 / scale}, law->spread).fails;
-    law->high = quantile(table_surplus, (Tail){law, kappa, 1 - 1e-7}, law->spread).works;
+    law->low = lower_quantile(law, 1e-4 / greater(1, law->spread));
+    law->high = law->first + step_reaching(law, 1 - 1e-7) / law->per_step;
     return true;
 }
 
