@@ -1,0 +1,152 @@
+"""The packet-level replay, on schedules whose results can be worked out on paper."""
+import json
+import math
+import os
+import re
+import subprocess
+
+from support import PROJECT, Case
+
+REPLAY = os.environ.get("SKYFERRY_REPLAY", str(PROJECT / "build/replay/skyferry-replay"))
+HEADER = "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps,mode,ack_power_dbm\n"
+# With this gain and noise, a power in dBm is also the SNR in dB.
+GAIN_DB = NOISE_DBM = -100
+
+
+def presets(name):
+    """The modes of each bandwidth, which were measured on ns-3's own MAC."""
+    source = (PROJECT / "src/scenario/radio_presets.c").read_text()
+    tables = re.search(name + r"\[\] = (.*?);", source, re.S)[1]
+    return {mhz: [(float(snr), float(mbps))
+                  for snr, mbps in re.findall(r"{([-\d.]+), ([\d.]+)", modes)]
+            for mhz, modes in re.findall(r"{(\d+), \d+, {(.*?)}}", tables, re.S)}
+
+
+def piece(mbit, route, **keys):
+    return {"size_mbit": mbit, "hops": [{"from": a, "to": b} for a, b in zip(route, route[1:])],
+            **keys}
+
+
+def row(start_s, end_s, hop="ab", transfer="t", number=1, dbm=30, mode=3, ack_dbm=30):
+    return f"{hop[0]},{start_s},{end_s},{hop[1]},{transfer},{number},{dbm},0,{mode},{ack_dbm}\n"
+
+
+class Replay(Case):
+    MODE_3_MBPS = 23.6  # 26 Mbit/s on the air, less 4.7% of headers and 4.6% of pauses
+
+    def replay(self, transfers, rows, *flags, kappa="", gains=None, status=0):
+        self.write("plan.json", {"options": {"slot_s": 0.2}, "transfers": [
+            {"id": name, "pieces": pieces} for name, pieces in transfers.items()]})
+        self.write("schedule.csv", HEADER + "".join(rows))
+        self.write("channel.csv", "time_s,from,to,gain_db,kappa\n" + "".join(
+            f"0,{pair[0]},{pair[1]},{(gains or {}).get(pair, GAIN_DB)},{kappa}\n"
+            for pair in ["ab", "ac", "ad", "bc", "bd", "cd"]))
+        self.done = subprocess.run(
+            [REPLAY, "plan.json", "schedule.csv", "channel.csv", "--radio", "802.11ac",
+             "--bandwidth-mhz", "20", "--noise-dbm", str(NOISE_DBM), "--runs", "1",
+             "-o", "results.json", *map(str, flags)],
+            cwd=self.folder, text=True, capture_output=True)
+        self.assertEqual(self.done.returncode, status, self.done.stderr)
+        return json.loads(self.read("results.json")) if status < 2 else None
+
+    def fractions(self, *arguments, **options):
+        return [transfer["delivered_fraction"]
+                for transfer in self.replay(*arguments, **options)["transfers"]]
+
+    def test_each_preset_mode_is_met_at_its_threshold_and_lost_3_db_below(self):
+        for radio, name in [("802.11n", "WIFI_N"), ("802.11ac", "WIFI_AC")]:
+            self.assertIn("40", presets(name))
+            for mhz, modes in presets(name).items():
+                # Each mode carries 40 Mbit, so that chance losses even out.
+                transfers = {f"t{i}": [piece(40, "ab")] for i in range(len(modes))}
+                rows = [row(10 * i, 10 * i + 40 / mbps, transfer=f"t{i}", dbm=snr_db, mode=i,
+                            ack_dbm=modes[0][0]) for i, (snr_db, mbps) in enumerate(modes)]
+                flags = ["--radio", radio, "--bandwidth-mhz", mhz, "--saturate"]
+                with self.subTest(radio=radio, mhz=mhz):
+                    for fraction in self.fractions(transfers, rows, *flags):
+                        self.assertTrue(1 <= fraction < 1.05, fraction)
+                    self.assertLess(max(self.fractions(transfers, rows, *flags, "--weaker-db", 3)),
+                                    0.05)
+
+    def test_a_relay_forwards_only_what_it_has_received(self):
+        route = {"t": [piece(20, "abc")]}
+        half, = self.fractions(route, [row(0, 10 / self.MODE_3_MBPS), row(1, 3, "bc")])
+        self.assertAlmostEqual(half, 0.5, delta=0.01)
+        self.assertEqual(self.fractions(route, [row(0, 1, "bc"), row(1, 2)]), [0])
+        self.assertEqual(self.fractions(route, [row(0, 1), row(1, 2, "bc")]), [1])
+
+    def test_a_sender_that_hears_no_acknowledgement_stalls_and_then_recovers(self):
+        whole = {"t": [piece(10, "ab")]}
+        stalled, = self.fractions(whole, [row(0, 1, ack_dbm=-10)])
+        self.assertTrue(0 < stalled < 0.02, stalled)  # one aggregate of 5.5 ms
+        self.assertEqual(self.fractions(whole, [row(0, 1, ack_dbm=-10), row(1, 1.5)]), [1])
+
+    def test_rayleigh_fading_passes_the_share_of_time_above_the_threshold(self):
+        half_lost_db = 9.1  # of mode 3, in ns-3's table for 1458 bytes
+        fraction, = self.fractions({"t": [piece(100 * self.MODE_3_MBPS, "ab")]},
+                                   [row(0, 100, dbm=11)], kappa=1)
+        self.assertAlmostEqual(fraction, math.exp(-10 ** ((half_lost_db - 11) / 10)), delta=0.035)
+
+    def test_seeds_repeat_and_differ(self):
+        results = [self.replay({"t": [piece(50, "ab")]}, [row(0, 2, dbm=11)], "--seed", seed,
+                               kappa=1) for seed in (1, 1, 2)]
+        self.assertEqual(results[0], results[1])
+        self.assertNotEqual(results[0], results[2])
+
+    def test_overlapping_senders_interfere_and_never_defer(self):
+        transfers = {"t": [piece(23, "ab")], "u": [piece(23, "cd")]}
+        rows = [row(0, 1), row(0.001, 1, "cd", "u")]
+        apart = dict.fromkeys(["ac", "ad", "bc", "bd"], GAIN_DB - 15)
+        self.assertEqual(self.fractions(transfers, rows, gains=apart), [1, 1])
+        jammed, clear = self.fractions(transfers, rows, gains={**apart, "bc": GAIN_DB - 5,
+                                                               "ab": GAIN_DB - 1})
+        self.assertLess(jammed, 0.05)
+        self.assertEqual(clear, 1)
+
+    def test_a_transfer_is_whole_only_with_every_piece_and_on_time_only_by_its_deadline(self):
+        transfers = {"t": [piece(2, "ab"), piece(2, "acb")], "u": [piece(2, "ab"), piece(2, "")]}
+        rows = [row(0, 0.1), row(1, 1.1, "ac", number=2), row(2, 2.1, "cb", number=2),
+                row(3, 3.1, transfer="u")]
+
+        def counts(rows, *flags):
+            return [(transfer["whole_runs"], transfer["on_time_runs"])
+                    for transfer in self.replay(transfers, rows, "--runs", 2, *flags)["transfers"]]
+        self.assertEqual(counts(rows, "--deadline-s", 3.1), [(2, 2), (2, 2)])
+        self.assertEqual(counts(rows, "--deadline-s", "t=2.05"), [(2, 0), (2, 2)])
+        self.assertEqual(counts(rows, "--release-s", "u=3.05"), [(2, 2), (0, 0)])
+        self.assertEqual(counts(rows[1:]), [(0, 0), (2, 2)])
+
+    def test_a_replanned_piece_sends_only_what_is_left(self):
+        self.assertEqual(self.fractions({"t": [piece(20, "abc", sent_mbit=18)]},
+                                        [row(0, 0.1), row(1, 2, "bc")]), [1])
+
+    def test_each_node_has_its_own_noise(self):
+        self.assertEqual(self.fractions({"t": [piece(1, "ab")], "u": [piece(1, "ac")]},
+                                        [row(0, 1), row(1, 2, "ac", "u")], "--noise-dbm", "b=-75"),
+                         [0, 1])
+
+    def test_frames_keep_to_their_rows_and_a_louder_one_is_reported(self):
+        transfers = {"t": [piece(50, "ab")]}
+        rows = [row(0.0037 * i, 0.0037 * (i + 1), dbm=30 - 10 * (i % 2), mode=i % 5,
+                    ack_dbm=10 + 10 * (i % 2)) for i in range(200)]
+        results = self.replay(transfers, rows)
+        self.assertGreaterEqual(results["frames"], 400)
+        self.assertEqual(results["frames_above_power"], 0)
+        results = self.replay(transfers, rows, "--weaker-db", -0.1, status=1)
+        self.assertEqual(results["frames_above_power"], results["frames"])
+
+    def test_bad_input_is_named(self):
+        for rows, flags, words in [
+                ([row(0, 1, mode=9)], [], "schedule.csv: line 2: mode must be"),
+                ([row(0, 1, ack_dbm="")], [], "only acknowledged radios"),
+                ([row(0, "soon")], [], 'end_s: "soon" is not a number'),
+                ([row(0, 1, transfer="v")], [], 'no transfer "v"'),
+                ([row(0, 1, "ba")], [], "no hop b -> a"),
+                ([row(0, 1), row(0.5, 2)], [], '"a" is in two rows'),
+                ([row(0, 1)], ["--radio", "lte"], "802.11n or 802.11ac"),
+                ([row(0, 1)], ["--bandwidth-mhz", 10], "20, 40, 80 and 160"),
+                ([row(0, 1)], ["--noise-dbm", "z=-90"], 'no "z"'),
+                ([row(0, 1)], ["-o", "plan.json"], "would overwrite")]:
+            with self.subTest(words):
+                self.replay({"t": [piece(1, "ab")]}, rows, *flags, status=2)
+                self.assertIn(words, self.done.stderr)
