@@ -9,6 +9,7 @@ PYTHON ?= /usr/bin/python3
 MAKEFLAGS += --no-print-directory
 
 configure = cmake -S . -B $(BUILD) --log-level=WARNING -DCMAKE_TARGET_MESSAGES=OFF $(1) $(CMAKE_FLAGS)
+configure_replay = cmake -S replay -B $(BUILD)/replay --log-level=WARNING -DCMAKE_TARGET_MESSAGES=OFF $(CMAKE_FLAGS)
 compile = cmake --build $(BUILD) -j $(JOBS) $(1) -- -s
 with_clang = -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_FLAGS_RELEASE=-O1 -DSKF_TESTS=ON
 with_lld = -DCMAKE_LINKER=ld.lld -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=lld -DCMAKE_SHARED_LINKER_FLAGS=-fuse-ld=lld
@@ -16,7 +17,7 @@ with_coverage = -DCMAKE_C_FLAGS_RELEASE='-O1 --coverage -DSKF_NO_CLONES' -DCMAKE
 fuzz_sanitizers = address,undefined,float-cast-overflow,fuzzer-no-link
 
 .PHONY: all library demo install package with-tests test test-browser test-install test-threads \
-        test-clang test-aarch64 coverage fuzz bench lint format clean
+        test-clang test-aarch64 with-replay test-replay coverage fuzz bench lint format clean
 
 all:
 	@scripts/dependencies build
@@ -51,6 +52,15 @@ test: with-tests
 test-browser: all
 	@scripts/dependencies test browser
 	cd tests/browser && SKYFERRY=$(abspath $(BUILD))/skyferry PYTHONPATH=../command $(PYTHON) -B -m unittest
+
+# ns-3 is GPL, so the replay is built apart, and is neither installed nor packaged.
+with-replay: all
+	@scripts/dependencies replay
+	@$(configure_replay)
+	@cmake --build $(BUILD)/replay -j $(JOBS) -- -s
+
+test-replay: with-replay
+	cd tests/replay && SKYFERRY=$(abspath $(BUILD))/skyferry PYTHONPATH=../command $(PYTHON) -B -m unittest
 
 test-install: package
 	@scripts/dependencies pip
@@ -97,8 +107,9 @@ bench: with-tests
 	$(BUILD)/bench/bench $(ONLY)
 
 lint:
-	@scripts/dependencies build test mpi lint
+	@scripts/dependencies build test mpi replay lint
 	@$(call configure,-DSKF_TESTS=ON)
+	@$(configure_replay)
 	scripts/lint $(BUILD)
 
 format:

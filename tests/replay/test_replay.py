@@ -1,13 +1,13 @@
 """The packet-level replay, on schedules whose results can be worked out on paper."""
 import json
 import math
-import os
 import re
 import subprocess
+from pathlib import Path
 
-from support import PROJECT, Case
+from support import PROJECT, SKYFERRY, Case
 
-REPLAY = os.environ.get("SKYFERRY_REPLAY", str(PROJECT / "build/replay/skyferry-replay"))
+REPLAY = Path(SKYFERRY).parent / "replay/skyferry-replay"
 HEADER = "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps,mode,ack_power_dbm\n"
 # With this gain and noise, a power in dBm is also the SNR in dB.
 GAIN_DB = NOISE_DBM = -100
