@@ -10,6 +10,7 @@ static Loss loss_at(ModelKind kind, double carrier_ghz, double mast_m, double te
     for (int i = 0; i < BLOCK; i++) {
         g.ground_m[i] = ground_m;
         g.distance_m[i] = hypot(ground_m, mast_m - terminal_m);
+        g.rise_m[i] = fabs(mast_m - terminal_m);
         g.low_m[i] = fmin(mast_m, terminal_m);
         g.high_m[i] = fmax(mast_m, terminal_m);
         g.terminal_m[i] = terminal_m;
@@ -106,7 +107,8 @@ static void the_field_has_its_stated_statistics(void **state) {
             scenario_of("{" RADIO ", 'radio_map': {'type': 'model', 'model': 'paper', 'seed': %d}, "
                         "'protected': [{'position': [0, 0, 0]}], 'nodes': ["
                         "{'id': 'a', 'track': [[0, 1000, 0, 100], [99, 1000, 99, 100]]}, {'id': "
-                        "'b', 'position': [0, 0, 100]}, {'id': 'c', 'position': [1000, 0, 100]}]}",
+                        "'b', 'position': [0, 0, 100], 'airborne': true}, "
+                        "{'id': 'c', 'position': [1000, 0, 100], 'airborne': true}]}",
                         seed);
         Channel air = channel_at(scenario, 0, 1, 5);
         assert_true(air.gain_db[7] == channel_at(scenario, 1, 0, 5).gain_db[7]);

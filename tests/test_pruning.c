@@ -9,12 +9,16 @@
 #include "support.h"
 
 static Scenario *random_fleet(int seed) {
+    static const char *const ANTENNAS[] = {
+        "", "'antenna':{'gain_dbi':9},", "", "'antenna':{'gain_dbi':-4},",
+        "'antenna':{'azimuth_deg':[0,120,240],'elements':4,'electrical_tilt_deg':-3},"};
     Error error;
     SCRATCH(scratch, &error);
     Text nodes = {.pool = &scratch};
     Random random = random_start(seed, 0);
     for (int n = 0; n < 14 + seed % 5 * 12; n++) {
-        text_add(&nodes, "%s{'id':'n%d',%s'noise_dbm':%d,'track':[", n ? "," : "", n,
+        text_add(&nodes, "%s{'id':'n%d',%s%s'noise_dbm':%d,'track':[", n ? "," : "", n,
+                 ANTENNAS[(n + seed) % COUNT_OF(ANTENNAS)],
                  n % 7 == seed % 11 ? "'timing_error_s':1," : "", -100 + n % 9);
         for (int fix = 0; fix < (n < 2 ? 1 : 3); fix++) {
             double x = 1500 * random_unit(&random), y = 1500 * random_unit(&random);

@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "core/vmath.h"
+#include "radiomap/antenna.h"
 
 #define ROUNDING 1e-3 /* covers single precision in the exponent of an SNR */
 
@@ -70,7 +71,8 @@ void ceilings_focus(Ceilings *ceilings, int block, const int *receivers, int cou
         ceilings->z[i] = ball.z;
         ceilings->radius_m[i] = ball.radius_m;
         /* The model does not bound an own map. */
-        ceilings->log2_noise[i] = site->own_map ? -INFINITY : (float)log2(site->noise_mw);
+        double noise_mw = site->noise_mw / from_db(antenna_peak_db(&site->antenna));
+        ceilings->log2_noise[i] = site->own_map ? -INFINITY : (float)log2(noise_mw);
     }
 }
 
@@ -118,7 +120,8 @@ VECTORISED void ceilings_bits(const Ceilings *ceilings, Links *lane, int from, d
     for (int i = first; i < BLOCK; i++)
         mean_mw += power_mw[i] / (BLOCK - first);
     Ball ball = ceilings->balls[ceilings->block * lane->node_count + from];
-    double at_1m = mean_mw * from_db(map->ceiling_db - lane->margin_db);
+    double antenna_db = antenna_peak_db(&lane->scenario->sites.at[from].antenna);
+    double at_1m = mean_mw * from_db(map->ceiling_db + antenna_db - lane->margin_db);
     double scale = lane->bits_per_nat_s * (BLOCK - first) * lane->slots.length_s * (1 + ROUNDING);
     float exponent = (float)map->ceiling_exponent, log2_at_1m = (float)log2(at_1m + DBL_MIN);
     const float *x = ceilings->x, *y = ceilings->y, *z = ceilings->z,

@@ -7,17 +7,24 @@
 /* Reflections fill a real array's nulls, and a plan must not hide in them. */
 #define NULL_DEPTH_DB 20.0
 
-/* Elements half a wavelength apart, steered to the downtilt. */
+/* Elements half a wavelength apart, aimed by both tilts. */
 static double array_gain_db(const Antenna *antenna, double elevation_deg) {
     double count = antenna->elements;
-    double phase = M_PI_2 * (sin(elevation_deg * RADIANS_PER_DEGREE) +
-                             sin(antenna->downtilt_deg * RADIANS_PER_DEGREE));
+    double tilt_deg = antenna->downtilt_deg + antenna->electrical_tilt_deg;
+    double phase =
+        M_PI_2 * (sin(elevation_deg * RADIANS_PER_DEGREE) + sin(tilt_deg * RADIANS_PER_DEGREE));
     double pattern =
         fabs(sin(phase)) < 1e-9 ? 1 : square(sin(count * phase) / (count * sin(phase)));
     return to_db(count) + greater(to_db(pattern), -NULL_DEPTH_DB);
 }
 
+double antenna_peak_db(const Antenna *antenna) {
+    return antenna->gain_dbi + (antenna->elements > 1 ? to_db(antenna->elements) : 0);
+}
+
 double antenna_gain_db(const Antenna *antenna, Point mast, Point target) {
+    if (!antenna->sectors)
+        return antenna->gain_dbi;
     double east = target.x - mast.x, north = target.y - mast.y;
     double bearing_deg = atan2(east, north) / RADIANS_PER_DEGREE;
     double elevation_deg = atan2(target.z - mast.z, hypot(east, north)) / RADIANS_PER_DEGREE;

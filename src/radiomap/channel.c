@@ -3,6 +3,26 @@
 #include "core/special.h"
 #include "core/vmath.h"
 #include "radiomap/antenna.h"
+#include "terrain/terrain.h"
+
+static void find_ground(const Terrain *terrain, Stretch *stretch) {
+    for (int i = 0; i < BLOCK; i++) {
+        bool moved =
+            i == 0 || stretch->x[i] != stretch->x[i - 1] || stretch->y[i] != stretch->y[i - 1];
+        stretch->cells[i] =
+            moved ? terrain_cell(terrain, stretch_point(stretch, i)) : stretch->cells[i - 1];
+        stretch->height_m[i] = stretch->z[i] - stretch->cells[i].z;
+    }
+}
+
+void stretch_finish(const Scenario *scenario, Stretch *stretch) {
+    if (scenario->terrain)
+        find_ground(scenario->terrain, stretch);
+    else
+        memcpy(stretch->height_m, stretch->z, sizeof stretch->height_m);
+    if (scenario->map->prepare && !stretch->site->still)
+        scenario->map->prepare(scenario->map, stretch);
+}
 
 void stretch_fill(const Scenario *scenario, int site, double first_s, double step_s,
                   Stretch *stretch) {
@@ -17,11 +37,10 @@ void stretch_fill(const Scenario *scenario, int site, double first_s, double ste
             stretch->y[i] = at.y;
             stretch->z[i] = at.z;
         }
-        return;
+    } else {
+        track_sample(track, first_s, step_s, BLOCK, stretch->x, stretch->y, stretch->z);
     }
-    track_sample(track, first_s, step_s, BLOCK, stretch->x, stretch->y, stretch->z);
-    if (scenario->map->prepare)
-        scenario->map->prepare(scenario->map, stretch);
+    stretch_finish(scenario, stretch);
 }
 
 void stretch_of_block(const Scenario *scenario, int site, Slots slots, int block,
@@ -36,18 +55,32 @@ static const Site *map_owner(const Site *a, const Site *b) {
     return a->own_map ? a : b->own_map ? b : NULL;
 }
 
-void channel_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
+static void add_antenna(const Stretch *end, const Stretch *other, Channel *channel) {
+    const Antenna *antenna = &end->site->antenna;
+    if (antenna_is_isotropic(antenna))
+        return;
+    for (int i = 0; i < BLOCK; i++)
+        channel->gain_db[i] +=
+            antenna_gain_db(antenna, stretch_point(end, i), stretch_point(other, i));
+}
+
+void channel_on_side(const Scenario *scenario, const Stretch *from, const Stretch *to, Side side,
                      Channel *channel) {
     memset(channel->guessed, 0, sizeof channel->guessed);
-    scenario->map->sample(scenario->map, from, to, channel);
-    if (to->site->antenna.sectors)
-        for (int i = 0; i < BLOCK; i++)
-            channel->gain_db[i] +=
-                antenna_gain_db(&to->site->antenna, stretch_point(to, i), stretch_point(from, i));
+    scenario->map->sample(scenario->map, from, to, side, channel);
+    /* An own map includes its owner's antenna, but not the one at the other end. */
     const Site *owner = map_owner(from->site, to->site);
+    const Stretch *near = owner == from->site ? from : to, *far = near == to ? from : to;
+    add_antenna(near, far, channel);
     if (owner)
-        owner->own_map->sample(owner->own_map, owner == to->site ? to : from,
-                               owner == to->site ? from : to, channel);
+        owner->own_map->sample(owner->own_map, near, far, side, channel);
+    add_antenna(far, near, channel);
+}
+
+void channel_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
+                     Channel *channel) {
+    bool exposure = from->site->protected || to->site->protected;
+    channel_on_side(scenario, from, to, exposure ? SIDE_HIGH : SIDE_LOW, channel);
 }
 
 double channel_error_distance_m(const Scenario *scenario, int a, int b) {

@@ -10,9 +10,16 @@
 void stretch_fill(const Scenario *scenario, int site, double first_s, double step_s,
                   Stretch *stretch);
 
+/* Completes a stretch whose site and positions the caller has set. */
+void stretch_finish(const Scenario *scenario, Stretch *stretch);
+
 /* At the middles of the slots of one block. */
 void stretch_of_block(const Scenario *scenario, int site, Slots slots, int block, Stretch *stretch);
 
+void channel_on_side(const Scenario *scenario, const Stretch *from, const Stretch *to, Side side,
+                     Channel *channel);
+
+/* On the high side if either end is protected, and otherwise on the low side. */
 void channel_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
                      Channel *channel);
 

@@ -70,7 +70,7 @@ typedef struct FittedMap {
     double shift_db;
 } FittedMap;
 
-static void sample(const RadioMap *base, const Stretch *owner, const Stretch *other,
+static void sample(const RadioMap *base, const Stretch *owner, const Stretch *other, Side side,
                    Channel *channel) {
     const FittedMap *own = (const FittedMap *)base;
     Prediction prediction = {0};
@@ -78,7 +78,8 @@ static void sample(const RadioMap *base, const Stretch *owner, const Stretch *ot
         if (i == 0 || point_distance(stretch_point(other, i), stretch_point(other, i - 1)) > 0)
             prediction = fitted_predict(
                 own->map,
-                (Point){other->x[i] - owner->x[i], other->y[i] - owner->y[i], other->z[i]}, -1);
+                (Point){other->x[i] - owner->x[i], other->y[i] - owner->y[i], other->height_m[i]},
+                -1);
         channel->gain_db[i] = prediction.gain_db + own->shift_db;
         channel->kappa[i] = own->map->kappa;
         channel->error_db[i] =

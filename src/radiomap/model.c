@@ -2,10 +2,14 @@
 
 #include "core/random.h"
 #include "core/vmath.h"
-#include "radiomap/buildings.h"
 #include "radiomap/field.h"
+#include "radiomap/obstacles.h"
 
-#define TALLEST_MAST_M 50.0 /* a fleet node that stands still above this is hovering */
+/* A link between drones becomes free space over this much climb, around the aerial height. */
+#define LIFT_OFF_M 2.0
+/* A little more than the loss of a path that just grazes the ground, which a few metres of error in
+ * the terrain would undo. */
+#define DIFFRACTION_MARGIN_DB 15.0
 #define WIDEST_SIGMA_DB 8.0 /* of any model's shadowing */
 
 typedef struct ModelMap {
@@ -16,27 +20,29 @@ typedef struct ModelMap {
     uint64_t *id_hashes;
 } ModelMap;
 
-/* The end with the higher rank is the mast. */
-static int mast_rank(const Stretch *end) {
-    if (!end->site->still)
+/* The end with the higher rank is the mast. Of two masts it is the taller, and of two drones the
+ * lower. */
+static int mast_rank(const Site *site) {
+    if (site->airborne)
         return 0;
-    return end->site->protected ? 2 : end->z[0] <= TALLEST_MAST_M;
+    return site->protected ? 2 : 1;
 }
 
 VECTORISED static void measure(const Stretch *a, const Stretch *b, double aerial_m,
                                Geometry *restrict g) {
-    int rank_a = mast_rank(a), rank_b = mast_rank(b);
-    double lowest_flying_m = rank_a + rank_b == 0 ? aerial_m : INFINITY;
+    int rank_a = mast_rank(a->site), rank_b = mast_rank(b->site);
+    double flying_m = rank_a + rank_b == 0 ? aerial_m : INFINITY;
     for (int i = 0; i < BLOCK; i++) {
         double ground2 = square(a->x[i] - b->x[i]) + square(a->y[i] - b->y[i]);
         g->ground_m[i] = sqrt(ground2);
-        g->distance_m[i] = sqrt(greater(1, ground2 + square(a->z[i] - b->z[i])));
-        g->low_m[i] = lesser(a->z[i], b->z[i]);
-        g->high_m[i] = greater(a->z[i], b->z[i]);
-        g->airborne[i] = lesser(a->z[i], b->z[i]) > lowest_flying_m ? 1 : 0;
+        g->rise_m[i] = fabs(a->z[i] - b->z[i]);
+        g->distance_m[i] = sqrt(greater(1, ground2 + square(g->rise_m[i])));
+        g->low_m[i] = lesser(a->height_m[i], b->height_m[i]);
+        g->high_m[i] = greater(a->height_m[i], b->height_m[i]);
+        g->airborne[i] = clamp(0.5 + (g->low_m[i] - flying_m) * (1 / LIFT_OFF_M), 0, 1);
     }
-    const double *terminal_m = rank_a > rank_b   ? b->z
-                               : rank_b > rank_a ? a->z
+    const double *terminal_m = rank_a > rank_b   ? b->height_m
+                               : rank_b > rank_a ? a->height_m
                                : rank_a          ? g->low_m
                                                  : g->high_m;
     memcpy(g->terminal_m, terminal_m, sizeof g->terminal_m);
@@ -73,32 +79,35 @@ VECTORISED static void draw_state(const ModelMap *model, const Stretch *a, const
                blocked_sigma_db = loss->blocked_sigma_db[i];
         double clear_db = loss->clear_db[i], blocked_db = loss->blocked_db[i];
         double sigma_db = clear ? clear_sigma_db : blocked_sigma_db;
-        double clear_kappa = g->airborne[i] > 0 ? shapes.air : shapes.clear;
+        double clear_kappa = g->airborne[i] > 0.5 ? shapes.air : shapes.clear;
+        clear_kappa = loss->shadowed[i] >= 1 ? shapes.blocked : clear_kappa;
         channel->gain_db[i] = shadow[i] * (fixed_sigma_db >= 0 ? fixed_sigma_db : sigma_db) -
                               (clear ? clear_db : blocked_db);
         channel->kappa[i] = clear ? clear_kappa : shapes.blocked;
     }
 }
 
-/* Averages the two states on the safe side: in dB for data, and in linear gain towards a protected
- * node. A mixed shape is rounded to an eighth of an octave, so that few fading tables serve. */
-VECTORISED static void average_states(bool protected, const Geometry *restrict g, Shapes shapes,
+/* Averages the two states on the safe side: in dB for data, and in linear gain for
+ * interference. A mixed shape is rounded to an eighth of an octave, so that few fading tables
+ * serve. */
+VECTORISED static void average_states(Side side, const Geometry *restrict g, Shapes shapes,
                                       const Loss *restrict loss, Channel *restrict channel) {
     double weight[BLOCK];
-    for (int i = 0; protected && i < BLOCK; i++) {
+    for (int i = 0; side == SIDE_HIGH && i < BLOCK; i++) {
         double share = loss->clear_share[i];
         double mixed =
             share + (1 - share) * vexp((loss->clear_db[i] - loss->blocked_db[i]) * NATS_PER_DB);
         channel->gain_db[i] = 10 * vlog10(mixed) - loss->clear_db[i];
         weight[i] = share / mixed;
     }
-    for (int i = 0; !protected && i < BLOCK; i++) {
+    for (int i = 0; side == SIDE_LOW && i < BLOCK; i++) {
         weight[i] = loss->clear_share[i];
         channel->gain_db[i] =
             -weight[i] * loss->clear_db[i] - (1 - weight[i]) * loss->blocked_db[i];
     }
     for (int i = 0; i < BLOCK; i++) {
-        double clear = g->airborne[i] > 0 ? shapes.air : shapes.clear;
+        double clear = g->airborne[i] > 0.5 ? shapes.air : shapes.clear;
+        weight[i] *= 1 - loss->shadowed[i];
         double mixed = 1 / (weight[i] / clear + (1 - weight[i]) / shapes.blocked);
         double rounded = vexp(nearest_whole(vlog(mixed) * (8 * M_LOG2E)) * (M_LN2 / 8));
         rounded = clamp(rounded, lesser(clear, shapes.blocked), greater(clear, shapes.blocked));
@@ -107,20 +116,23 @@ VECTORISED static void average_states(bool protected, const Geometry *restrict g
     }
 }
 
-static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Channel *channel) {
+static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Side side,
+                   Channel *channel) {
     const ModelMap *model = (const ModelMap *)map;
-    const Buildings *buildings = model->scenario->buildings;
+    const Scenario *scenario = model->scenario;
     Geometry geometry;
     Loss loss;
     measure(a, b, aerial_height_m(model->spec.kind), &geometry);
-    path_loss(model->spec.kind, model->scenario->carrier_ghz, &geometry, &loss);
-    for (int i = 0; buildings && i < BLOCK; i++)
-        loss.clear_share[i] = !buildings_block(buildings, stretch_point(a, i), stretch_point(b, i));
+    path_loss(model->spec.kind, scenario->carrier_ghz, &geometry, &loss);
+    if (scenario->buildings)
+        add_buildings(scenario, a, b, side, &loss);
+    if (model->spec.kind != MODEL_PAPER)
+        add_diffraction(scenario, a, b, side, model->spec.diffraction_margin_db, &geometry, &loss);
     Shapes shapes = fading_shapes(model, a->site, b->site);
     if (model->field)
         draw_state(model, a, b, &geometry, shapes, &loss, channel);
     else
-        average_states(a->site->protected || b->site->protected, &geometry, shapes, &loss, channel);
+        average_states(side, &geometry, shapes, &loss, channel);
     for (int i = 0; i < BLOCK; i++)
         channel->error_db[i] = model->spec.error_db;
 }
@@ -136,6 +148,8 @@ RadioMap *model_map_new(Scenario *scenario, const ModelSpec *spec) {
         return NULL;
     model->spec = *spec;
     model->spec.error_db = given_or(spec->error_db, 0);
+    model->spec.diffraction_margin_db =
+        given_or(spec->diffraction_margin_db, DIFFRACTION_MARGIN_DB);
     model->scenario = scenario;
     model->base.sample = sample;
     double floor_db;

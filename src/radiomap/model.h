@@ -9,7 +9,7 @@ typedef struct ModelSpec {
     ModelKind kind;
     double seed, shadow_db, shadow_distance_m;
     double kappa_air, kappa_los, kappa_nlos;
-    double error_db;
+    double error_db, diffraction_margin_db;
 } ModelSpec;
 
 RadioMap *model_map_new(Scenario *scenario, const ModelSpec *spec);

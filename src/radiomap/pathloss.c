@@ -39,8 +39,8 @@ LANEWISE double clear_share(double ground_m, double certain_m, double decay_m) {
 VECTORISED static void paper_loss(double log_f, const Geometry *restrict g, Loss *restrict loss) {
     for (int i = 0; i < BLOCK; i++) {
         double log_d = vlog10(g->distance_m[i]);
-        double elevation_deg = vslope(g->high_m[i] - g->low_m[i], greater(g->ground_m[i], 1e-9)) *
-                               (1 / RADIANS_PER_DEGREE);
+        double elevation_deg =
+            vslope(g->rise_m[i], greater(g->ground_m[i], 1e-9)) * (1 / RADIANS_PER_DEGREE);
         loss->clear_db[i] = 22 + 28 * log_d + 20 * log_f;
         loss->blocked_db[i] = 22.7 + 36.7 * log_d + 26 * log_f;
         loss->clear_share[i] =
@@ -150,17 +150,19 @@ static void rural_ground(double f, const Geometry *g, int i, Loss *loss) {
 /* The 3GPP models do not cover links between two drones. */
 VECTORISED static void free_space(bool everywhere, double free_1m_db, const Geometry *restrict g,
                                   Loss *restrict loss) {
-    double least = everywhere ? 0 : 1;
+    double least = everywhere ? 1 : 0;
     for (int i = 0; i < BLOCK; i++) {
         double free_db = free_1m_db + 20 * vlog10(g->distance_m[i]);
-        loss->clear_db[i] = g->airborne[i] >= least ? free_db : loss->clear_db[i];
-        loss->clear_share[i] = g->airborne[i] >= least ? 1 : loss->clear_share[i];
+        double weight = greater(g->airborne[i], least);
+        loss->clear_db[i] = weight * free_db + (1 - weight) * loss->clear_db[i];
+        loss->clear_share[i] = weight + (1 - weight) * loss->clear_share[i];
         loss->blocked_db[i] = greater(loss->blocked_db[i], loss->clear_db[i]);
     }
 }
 
 void path_loss(ModelKind kind, double carrier_ghz, const Geometry *geometry, Loss *loss) {
     double log_f = vlog10(carrier_ghz);
+    memset(loss->shadowed, 0, sizeof loss->shadowed);
     if (kind == MODEL_PAPER) {
         paper_loss(log_f, geometry, loss);
         return;

@@ -11,6 +11,8 @@ typedef struct Stretch {
     const Site *site;
     double first_s, step_s;
     double x[BLOCK], y[BLOCK], z[BLOCK];
+    double height_m[BLOCK];    /* above the ground */
+    Point cells[BLOCK];        /* with terrain: the column, row and z of the ground below */
     float waves[WAVES][BLOCK]; /* the site's half of a random field */
 } Stretch;
 
@@ -18,14 +20,18 @@ typedef struct Channel {
     double gain_db[BLOCK];  /* -INFINITY: no link */
     double kappa[BLOCK];    /* the Gamma fading shape; INFINITY: no fading */
     double error_db[BLOCK]; /* the standard deviation of the map's own error */
-    bool guessed[BLOCK];    /* a site's own map has no data here, so the model stands in */
+    bool guessed[BLOCK];    /* a site's own map has no data here, so it is guessed */
 } Channel;
+
+/* Where a map is unsure, it errs to one side: low for data, and high for interference. */
+typedef enum { SIDE_LOW, SIDE_HIGH } Side;
 
 /* A kind of map embeds this as its first member. */
 typedef struct RadioMap RadioMap;
 struct RadioMap {
     /* A site's own map gets its site as `a`, and a channel that the model has already filled. */
-    void (*sample)(const RadioMap *map, const Stretch *a, const Stretch *b, Channel *channel);
+    void (*sample)(const RadioMap *map, const Stretch *a, const Stretch *b, Side side,
+                   Channel *channel);
     void (*prepare)(const RadioMap *map, Stretch *stretch); /* optional */
     /* No gain at d metres exceeds ceiling_db - 10 * ceiling_exponent * log10(max(d, 1)).
      * An exponent of 0 promises nothing. */

@@ -2,25 +2,42 @@
 
 #include "core/units.h"
 
-static double cell_db(const Plane *plane, int row, int column) {
-    bool inside = row >= 0 && row < plane->rows && column >= 0 && column < plane->columns;
-    return inside ? plane->gain_db[(size_t)row * plane->columns + column] : NAN;
+/* One question to a grid. */
+typedef struct Lookup {
+    Side side;
+    Point owner;
+    double model_db;
+    bool guessed; /* the point's own cell is not known */
+} Lookup;
+
+/* Where `estimate_db` is NaN, the model stands alone. */
+static double safer_db(const Lookup *lookup, double estimate_db) {
+    return lookup->side == SIDE_HIGH ? fmax(lookup->model_db, estimate_db)
+                                     : fmin(lookup->model_db, estimate_db);
 }
 
-/* Bilinear among the known neighbours; NaN if the point's own cell is unknown. */
-static double plane_db(const Raster *raster, const Plane *plane, Point at) {
+static size_t cell_index(const Plane *plane, double row, double column) {
+    return (size_t)clamp(row, 0, plane->rows - 1) * plane->columns +
+           (size_t)clamp(column, 0, plane->columns - 1);
+}
+
+static double cell_db(const Lookup *lookup, const Plane *plane, size_t cell) {
+    return plane->unknown[cell] ? safer_db(lookup, plane->gain_db[cell]) : plane->gain_db[cell];
+}
+
+/* Bilinear, except that a cell without a link ends at its edge, as at a wall. */
+static double inside_db(const Raster *raster, const Plane *plane, Point at, Lookup *lookup) {
     Point place = plane_place(raster, plane, at);
-    double x = place.x, y = place.y;
-    if (!(x >= 0 && x < plane->columns && y >= 0 && y < plane->rows) ||
-        isnan(cell_db(plane, (int)y, (int)x)))
-        return NAN;
-    int column = (int)floor(x - 0.5), row = (int)floor(y - 0.5);
-    double sum = 0, total = 0;
+    size_t own = cell_index(plane, place.y, place.x);
+    lookup->guessed |= plane->unknown[own];
+    if (isinf(cell_db(lookup, plane, own)))
+        return -INFINITY;
+    double x = place.x - 0.5, y = place.y - 0.5, sum = 0, total = 0;
     for (int corner = 0; corner < 4; corner++) {
-        int c = column + corner % 2, r = row + corner / 2;
-        double value_db = cell_db(plane, r, c),
-               weight = (1 - fabs(x - 0.5 - c)) * (1 - fabs(y - 0.5 - r));
-        if (isnan(value_db))
+        double column = floor(x) + (corner & 1), row = floor(y) + (corner >> 1);
+        double value_db = cell_db(lookup, plane, cell_index(plane, row, column));
+        double weight = (1 - fabs(x - column)) * (1 - fabs(y - row));
+        if (isinf(value_db))
             continue;
         sum += weight * value_db;
         total += weight;
@@ -28,28 +45,57 @@ static double plane_db(const Raster *raster, const Plane *plane, Point at) {
     return sum / total;
 }
 
-static double raster_db(const Raster *raster, Point at) {
-    const Plane *below = raster->planes.at, *top = &LAST(raster->planes);
-    if (at.z < below->height_m - raster->reach_m || at.z > top->height_m + raster->reach_m)
-        return NAN;
-    while (below < top && below[1].height_m <= at.z)
-        below++;
-    double low_db = plane_db(raster, below, at);
-    if (below == top || at.z <= below->height_m)
-        return low_db;
-    return low_db + (plane_db(raster, below + 1, at) - low_db) * (at.z - below->height_m) /
-                        (below[1].height_m - below->height_m);
+static Point nearest_covered(const Raster *raster, const Plane *plane, Point at) {
+    double half_x_m = plane->columns * raster->cell_x_m / 2;
+    double half_y_m = plane->rows * raster->cell_y_m / 2;
+    return (Point){clamp(at.x, raster->centre.x - half_x_m, raster->centre.x + half_x_m),
+                   clamp(at.y, raster->centre.y - half_y_m, raster->centre.y + half_y_m),
+                   clamp(at.z, raster->planes.at[0].height_m - raster->reach_m,
+                         LAST(raster->planes).height_m + raster->reach_m)};
 }
 
-static void sample(const RadioMap *map, const Stretch *owner, const Stretch *other,
+/* Outside the grid, the gain at its edge is carried on as in free space. Within one cell, that
+ * gives way to the safer of it and the model. */
+static double plane_db(const Raster *raster, const Plane *plane, Point at, Lookup *lookup) {
+    Point edge = nearest_covered(raster, plane, at);
+    double edge_db = inside_db(raster, plane, edge, lookup), outside_m = point_distance(at, edge);
+    if (outside_m == 0 || isinf(edge_db))
+        return edge_db;
+    lookup->guessed = true;
+    double spreading =
+        point_distance(lookup->owner, at) / greater(1, point_distance(lookup->owner, edge));
+    double carried_db = edge_db - 2 * to_db(greater(1, spreading));
+    double share = lesser(1, outside_m / lesser(raster->cell_x_m, raster->cell_y_m));
+    return carried_db + share * (safer_db(lookup, carried_db) - carried_db);
+}
+
+static double raster_db(const Raster *raster, Point at, Lookup *lookup) {
+    const Plane *below = raster->planes.at, *top = &LAST(raster->planes);
+    while (below < top && below[1].height_m <= at.z)
+        below++;
+    double low_db = plane_db(raster, below, at, lookup);
+    if (below == top || at.z <= below->height_m)
+        return low_db;
+    double high_db = plane_db(raster, below + 1, at, lookup);
+    if (isinf(low_db) || isinf(high_db))
+        return -INFINITY;
+    return low_db +
+           (high_db - low_db) * (at.z - below->height_m) / (below[1].height_m - below->height_m);
+}
+
+static Point on_grid(const Raster *raster, const Stretch *stretch, int lane) {
+    return (Point){stretch->x[lane], stretch->y[lane], stretch->z[lane] - raster->centre.z};
+}
+
+static void sample(const RadioMap *map, const Stretch *owner, const Stretch *other, Side side,
                    Channel *channel) {
     const Raster *raster = (const Raster *)map;
     for (int i = 0; i < BLOCK; i++) {
-        double gain_db = raster_db(raster, stretch_point(other, i));
-        channel->guessed[i] = isnan(gain_db);
-        if (channel->guessed[i])
+        Lookup lookup = {side, on_grid(raster, owner, i), channel->gain_db[i], false};
+        channel->gain_db[i] = raster_db(raster, on_grid(raster, other, i), &lookup);
+        channel->guessed[i] = lookup.guessed;
+        if (lookup.guessed)
             continue;
-        channel->gain_db[i] = gain_db;
         channel->kappa[i] = given_or(raster->kappa, channel->kappa[i]);
         channel->error_db[i] = given_or(raster->error_db, channel->error_db[i]);
     }

@@ -4,17 +4,19 @@
 
 #include "radiomap/radiomap.h"
 
-/* Row 0 is the southernmost. NaN is unknown. */
+/* Row 0 is the southernmost. An unknown cell gets the safer of the model's gain and its own, which
+ * is then an estimate: -INFINITY in deep shadow, and otherwise taken from the cells around it. */
 typedef struct Plane {
     double height_m;
     int rows, columns;
-    const float *gain_db;
+    float *gain_db;
+    bool *unknown;
 } Plane;
 
 typedef struct Raster {
     RadioMap base;
     VEC(Plane) planes; /* by height */
-    Point centre;
+    Point centre;      /* the planes are level, and their heights start at its z */
     double cell_x_m, cell_y_m;
     double reach_m;         /* how far above the top plane and below the bottom one they hold */
     double kappa, error_db; /* NaN keeps the model's */

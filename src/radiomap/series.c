@@ -20,7 +20,8 @@ bool series_is_given(const Scenario *scenario, int from, int to) {
     return scenario->map->by_time && given(scenario, from, to);
 }
 
-static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Channel *channel) {
+static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Side side,
+                   Channel *channel) {
     const SeriesMap *table = (const SeriesMap *)map;
     const Series *out = table->from_node[a->site->index],
                  *back = b->site->protected ? NULL : table->from_node[b->site->index];

@@ -4,6 +4,7 @@
 #include "formats/text/escape.h"
 #include "radiomap/buildings.h"
 #include "radiomap/channel.h"
+#include "terrain/terrain.h"
 
 /* These keep the file to a few megabytes. */
 enum { MOST_FIXES = 100000, MOST_CORNERS = 80000, COST_CELLS = 4 * BLOCK };
@@ -69,7 +70,7 @@ static void put_buildings(const Scene *scene) {
  * north to south, and moving protected nodes stand where they are half-way through. */
 static void put_costs(const Scene *scene) {
     const Scenario *scenario = scene->scenario;
-    Site drone = {.id = "", .track = scenario->sites.at->track};
+    Site drone = {.id = "", .airborne = true, .track = scenario->sites.at->track};
     text_add(scene->json, ", \"cost\": {\"cells\": %d, \"height_m\": %.0f, \"gain_db\": [",
              COST_CELLS, scene->flight_height_m);
     for (int cell = 0; cell < COST_CELLS * COST_CELLS; cell += BLOCK) {
@@ -79,11 +80,11 @@ static void put_costs(const Scene *scene) {
             probe.x[i] = scene->low.x + (scene->high.x - scene->low.x) *
                                             (cell % COST_CELLS + i + 0.5) / COST_CELLS;
             probe.y[i] = scene->high.y - (scene->high.y - scene->low.y) * (row + 0.5) / COST_CELLS;
-            probe.z[i] = scene->flight_height_m;
+            probe.z[i] = scene->flight_height_m +
+                         terrain_ground_z(scenario->terrain, (Point){probe.x[i], probe.y[i], 0});
             strongest_db[i] = WEAKEST_EXPOSURE_DB;
         }
-        if (scenario->map->prepare)
-            scenario->map->prepare(scenario->map, &probe);
+        stretch_finish(scenario, &probe);
         for (int j = scenario->node_count; j < scenario->sites.count; j++) {
             Channel channel;
             stretch_fill(scenario, j, scenario->horizon_s / 2, 0, &tower);

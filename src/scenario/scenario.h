@@ -8,9 +8,10 @@
 enum { MAX_SECTORS = 12 };
 
 typedef struct Antenna {
-    int sectors; /* 0: isotropic */
-    double azimuth_deg[MAX_SECTORS], downtilt_deg, beamwidth_deg, gain_dbi;
-    int elements; /* stacked vertically */
+    int sectors; /* 0: `gain_dbi` in all directions */
+    double azimuth_deg[MAX_SECTORS], beamwidth_deg, gain_dbi;
+    double downtilt_deg, electrical_tilt_deg; /* of the whole panel, and of the array alone */
+    int elements;                             /* stacked vertically */
 } Antenna;
 
 /* A node of the fleet, or a protected receiver. */
@@ -20,13 +21,14 @@ typedef struct Site {
     bool protected, still;
     Track track; /* empty if the site has no position */
     double timing_error_s;
+    bool airborne; /* the models treat it as a drone, and otherwise as a mast */
+    Antenna antenna;
     const struct RadioMap *own_map;
     /* Fleet nodes. Where there is no limit, it is infinite. */
     double max_power_mw, noise_mw, buffer_bits, active_from_s, active_to_s;
     bool relay;
     /* Protected nodes. */
     double transmit_mw, extra_protection_db;
-    Antenna antenna;
 } Site;
 
 typedef struct Transfer {
@@ -52,6 +54,7 @@ struct skf_scenario {
     VEC(Transfer) transfers;
     struct RadioMap *map;
     const struct Buildings *buildings;
+    const struct Terrain *terrain; /* NULL on flat ground */
     Notes notes;
 };
 typedef struct skf_scenario Scenario;

@@ -117,24 +117,56 @@ class Grids(Probe):
             gains = self.probe(spec, [90, 195, 30], [110, 205, 50], [95, 200, 35])
             np.testing.assert_allclose(gains, [-94, -77, -94 + 0.5 + 1.5 + 3], atol=1e-4)
 
-    def test_unknown_places_fall_back_to_the_model(self):
-        linear = 10 ** (self.DB / 10)
-        linear[0, 1, 0, :2] = [0, np.nan]
-        np.save(self.folder / "g.npy", linear)
-        points = [[90, 195, 30], [100, 195, 30], [116, 195, 30], [110, 195, 61], [106, 195, 30]]
-        gains = self.probe({**self.SPEC, "file": "g.npy"}, *points)
-        expected = [free_space_db(math.dist(point, (0, 0, 30))) for point in points[:4]]
-        np.testing.assert_allclose(gains, expected + [-92], atol=1e-4)
+    def link_gains(self, spec, *points):
+        """From each point to a node of the fleet that has this map."""
+        nodes = [{"id": f"p{i}", "position": point} for i, point in enumerate(points)]
+        scenario = ferry(nodes=[*nodes, {"id": "b", "position": [0, 0, 30], "map": spec}])
+        scenario["transfers"][0]["from"] = "p0"
+        found = rows(self.run_command("channel", self.scenario_path(scenario)).stdout)
+        return [float(row["gain_db"]) for row in found if row["to"] == "b"]
+
+    def test_unknown_places_fall_on_the_safe_side(self):
+        """Each grid is louder or quieter than the model, and has a shadow and two faults."""
+        points = [[x, 200, 30] for x in (70, 100, 120, 400)] + [[130, 200, 300]]
+        model = np.array([free_space_db(math.dist(point, (0, 0, 30))) for point in points])
+        spec = {"file": "g.npy", "centre": [100, 200], "cell_m": 10, "heights_m": [30]}
+        for level in (-60, -130):
+            gain = 10 ** (level / 10)
+            np.save(self.folder / "g.npy", [[0, gain, gain, np.nan, gain, 7, gain]])
+            carried = [level + model[i] - free_space_db(math.dist(edge, (0, 0, 30)))
+                       for i, edge in [(3, (135, 200, 30)), (4, (130, 200, 40))]]
+            around = [-math.inf, level, level, *carried]
+            np.testing.assert_allclose(self.link_gains(spec, *points), np.minimum(model, around),
+                                       atol=1e-4)
+            np.testing.assert_allclose(self.probe(spec, *points), np.maximum(model, around),
+                                       atol=1e-4)
+            self.assertIn("above 1 in 2 of its cells", self.done.stderr)
         summary = self.run_command("plan", "scenario.json").stdout
         self.assertIn("most exposed node in 100%", summary)
+
+    def test_a_grid_has_no_step_at_its_edges_or_faults(self):
+        linear = 10 ** (self.DB / 10)
+        linear[0, 1, 0, 1] = np.nan
+        np.save(self.folder / "g.npy", linear)
+        scenario = ferry(slot_s=0.02)
+        scenario["nodes"][1]["track"] = [[0, 70, 180, 5], [100, 130, 215, 75]]
+        for owner, site in [("mast", scenario["protected"][0]), ("b", scenario["nodes"][2])]:
+            site["map"] = {**self.SPEC, "file": "g.npy"}
+            found = rows(self.run_command("channel", self.scenario_path(scenario)).stdout)
+            gains = [float(row["gain_db"]) for row in found
+                     if (row["from"], row["to"]) == ("drone", owner)]
+            self.assertGreater(np.ptp(gains), 5)
+            self.assertLess(np.abs(np.diff(gains)).max(), 0.1)
 
     def test_refusals(self):
         np.savez(self.folder / "two.npz", a=self.DB, b=self.DB)
         np.save(self.folder / "db.npy", self.DB)
+        np.save(self.folder / "loss.npy", -self.DB)
         self.write("cut.npy", (self.folder / "db.npy").read_bytes()[:-9])
         for change, phrase in [({"file": "two.npz"}, "a, b"), ({}, '"unit": "db"'),
                                ({"transmitter": None}, "2 transmitters"),
                                ({"heights_m": [1, 2, 3]}, "3 heights"),
+                               ({"file": "loss.npy", "unit": "db"}, "minus sign"),
                                ({"file": "cut.npy"}, "cut short")]:
             scenario = ferry()
             scenario["protected"][0]["map"] = {**self.SPEC, "file": "db.npy", **change}
@@ -163,6 +195,41 @@ class Surroundings(Probe):
         antenna = {"azimuth_deg": [0, 90], "elements": 8}
         gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
         np.testing.assert_allclose(np.subtract(gains, plain)[:2], 8 + 10 * math.log10(8), atol=1e-6)
+
+    def test_electrical_tilt_steers_the_array_alone(self):
+        points = [[100, 0, 30 - 100 * math.tan(math.radians(10))], [0, 100, 30]]
+        plain, _ = self.gains(points, {"position": [0, 0, 30]})
+        for key, element_db in [("downtilt_deg", 8),
+                                ("electrical_tilt_deg", 8 - 12 * (10 / 65) ** 2)]:
+            antenna = {"azimuth_deg": 90, "elements": 8, key: 10}
+            gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
+            self.assertAlmostEqual(gains[0] - plain[0], element_db + 10 * math.log10(8), places=5)
+        del antenna["elements"]
+        self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
+        self.assertIn("no array to steer", self.done.stderr)
+
+    def first_gains(self, scenario):
+        found = rows(self.run_command("channel", self.scenario_path(scenario)).stdout)
+        return {(row["from"], row["to"]): float(row["gain_db"]) for row in reversed(found)}
+
+    def test_the_fleets_antennas_count_at_both_ends(self):
+        scenario = ferry()
+        scenario["nodes"][1]["track"][0] = [0, 1000, 500, 2]
+        plain = self.first_gains(scenario)
+        scenario["nodes"][0]["antenna"] = {"gain_dbi": 5}
+        scenario["nodes"][2]["antenna"] = {"azimuth_deg": 270, "gain_dbi": 14}
+        gains = self.first_gains(scenario)
+        for pair, more_db in [(("a", "b"), 19), (("a", "drone"), 5), (("a", "mast"), 5),
+                              (("drone", "b"), 14 - 12 * (90 / 65) ** 2), (("drone", "mast"), 0)]:
+            self.assertAlmostEqual(gains[pair] - plain[pair], more_db, places=5)
+
+        np.save(self.folder / "g.npy", np.full((3, 3), 1e-9))
+        scenario["protected"][0]["map"] = {"file": "g.npy", "centre": [0, 0], "cell_m": 10,
+                                           "heights_m": [2]}
+        self.assertAlmostEqual(self.first_gains(scenario)["a", "mast"], -85, places=4)
+        del scenario["protected"][0]["map"]
+        scenario["radio_map"] = {"type": "links"}
+        self.refused(["plan", self.scenario_path(scenario)], '"a" cannot have an antenna')
 
     def test_a_transmitting_tower_raises_the_noise(self):
         self.write("links.csv", "time_s,from,to,gain_db,kappa\n0,a,b,-80,\n0,a,mast,-90,\n"

@@ -2,21 +2,23 @@
 
 #include "formats/ground/footprints.h"
 #include "formats/radio/links_csv.h"
+#include "radiomap/antenna.h"
 #include "radiomap/model.h"
 #include "radiomap/series.h"
+#include "radiomap/validity.h"
 
 #define MOST_ERROR_DB 30.0
 #define DEFAULT_ERROR_DISTANCE_M 50.0
 
 static bool read_model(Placing *placing, const Doc *doc) {
     Scenario *scenario = placing->scenario;
-    ModelSpec spec = {MODEL_PAPER, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
+    ModelSpec spec = {MODEL_PAPER, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
     double error_distance_m = DEFAULT_ERROR_DISTANCE_M;
     int kind = 0;
     Options seed = options_unset();
     Doc seed_doc = doc_get(doc, "seed");
     TRY(doc_keys(doc, "!type !model buildings seed shadow_db shadow_distance_m kappa_air kappa_los "
-                      "kappa_nlos error_db error_distance_m") &&
+                      "kappa_nlos error_db error_distance_m diffraction_margin_db") &&
         doc_word(doc, "model", MODEL_NAMES, &kind) &&
         (!seed_doc.value || doc_option(&seed_doc, GROUP_OTHER, "seed", &seed)) &&
         doc_number(doc, "shadow_db", 0, MOST_ERROR_DB, &spec.shadow_db) &&
@@ -25,6 +27,7 @@ static bool read_model(Placing *placing, const Doc *doc) {
         doc_number(doc, "kappa_los", 1e-6, 1e12, &spec.kappa_los) &&
         doc_number(doc, "kappa_nlos", 1e-6, 1e12, &spec.kappa_nlos) &&
         doc_number(doc, "error_db", 0, MOST_ERROR_DB, &spec.error_db) &&
+        doc_number(doc, "diffraction_margin_db", 0, 1000, &spec.diffraction_margin_db) &&
         doc_number(doc, "error_distance_m", 0.01, 1e9, &error_distance_m));
     spec.kind = (ModelKind)kind;
     spec.seed = seed.seed;
@@ -46,7 +49,7 @@ static bool read_model(Placing *placing, const Doc *doc) {
     TRY(!buildings.value || read_buildings(placing, &buildings));
     TRY(scenario->map = model_map_new(scenario, &spec));
     scenario->map->error_distance_m = error_distance_m;
-    return true;
+    return validity_review(scenario, spec.kind);
 }
 
 static bool read_links(Placing *placing, const Doc *doc) {
@@ -56,7 +59,7 @@ static bool read_links(Placing *placing, const Doc *doc) {
     TRY(doc_keys(doc, "!type file error_db") &&
         doc_number(doc, "error_db", 0, MOST_ERROR_DB, &error_db));
     for (int s = 0; s < scenario->sites.count; s++)
-        if (scenario->sites.at[s].antenna.sectors || scenario->sites.at[s].own_map)
+        if (!antenna_is_isotropic(&scenario->sites.at[s].antenna) || scenario->sites.at[s].own_map)
             return DOC_FAIL(doc,
                             "\"links\" gives every gain, so \"%s\" cannot have an antenna or a map",
                             site_id(scenario, s));

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/gaps.h"
 #include "core/units.h"
 #include "formats/radio/map_file.h"
 #include "formats/radio/npy.h"
@@ -10,6 +11,7 @@
 #define FARTHEST_FROM_TRANSMITTER_M 50.0
 #define FARTHEST_PEAK_M 200.0
 #define GRID_ERROR_DISTANCE_M 50.0
+#define DEEPEST_DB (-1000.0) /* a gain below this stands for none */
 enum { MOST_PLANES = 1000 };
 
 static bool read_fitted(Placing *placing, const Doc *doc, Site *site) {
@@ -43,29 +45,48 @@ typedef struct GridSpec {
     Raster *raster;
     int transmitter;
     bool decibels;
+    long faults; /* cells that hold no possible gain */
 } GridSpec;
 
-static bool add_plane(const GridSpec *spec, const Array *array, long offset, double height_m) {
+/* How many cells of a plane hold a gain, and how many of those are above 1. */
+typedef struct Tally {
+    long gains, amplifying;
+} Tally;
+
+/* A ray tracer writes 0 where no ray arrived. NaN and gains above 1 are faults of its solver. */
+static bool read_cell(const GridSpec *spec, double value, Tally *tally, float *gain_db) {
+    if (!spec->decibels && value < 0)
+        return BAD_INPUT(
+            spec->placing->scenario->pool.error,
+            "it holds %g, which is no linear gain; if it is in dB, set \"unit\": \"db\"", value);
+    double db = spec->decibels ? value : to_db(value);
+    tally->gains += db > DEEPEST_DB && value != 0;
+    tally->amplifying += db > 0;
+    if (db <= DEEPEST_DB)
+        *gain_db = -INFINITY;
+    else
+        *gain_db = db <= 0 && value != 0 ? (float)db : NAN;
+    return true;
+}
+
+static bool add_plane(GridSpec *spec, const Array *array, long offset, double height_m) {
     Pool *pool = &spec->placing->scenario->pool;
     int y = array->axes - 2, x = array->axes - 1;
-    Plane plane = {height_m, (int)array->shape[y], (int)array->shape[x], NULL};
-    float *gain_db;
-    TRY(ALLOC(pool, gain_db, (size_t)plane.rows * plane.columns));
-    for (long i = 0; i < (long)plane.rows * plane.columns; i++) {
+    Plane plane = {height_m, (int)array->shape[y], (int)array->shape[x]};
+    long cells = (long)plane.rows * plane.columns;
+    Tally tally = {0};
+    TRY(ALLOC(pool, plane.gain_db, cells) && ALLOC(pool, plane.unknown, cells));
+    for (long i = 0; i < cells; i++) {
         double value = array_value(array, offset + i / plane.columns * array->stride[y] +
                                               i % plane.columns * array->stride[x]);
-        if (!spec->decibels && value < 0)
-            return BAD_INPUT(
-                pool->error,
-                "it holds %g, which is no linear gain; if it is in dB, set \"unit\": \"db\"",
-                value);
-        double db = spec->decibels ? value : to_db(value);
-        if (db > 30)
-            return BAD_INPUT(pool->error,
-                             "it holds a gain of %g dB; a path loss needs a minus sign", db);
-        gain_db[i] = db > -1000 && value != 0 ? (float)db : NAN;
+        TRY(read_cell(spec, value, &tally, &plane.gain_db[i]));
+        plane.unknown[i] = !isfinite(plane.gain_db[i]);
+        spec->faults += isnan(plane.gain_db[i]) != 0;
     }
-    plane.gain_db = gain_db;
+    if (2 * tally.amplifying > tally.gains)
+        return BAD_INPUT(pool->error, "most of its gains are above 1, or 0 dB; a path loss needs "
+                                      "\"unit\": \"db\" and a minus sign");
+    fill_gaps(plane.gain_db, plane.rows, plane.columns);
     for (int p = 0; p < spec->raster->planes.count; p++)
         if (spec->raster->planes.at[p].height_m == height_m)
             return BAD_INPUT(pool->error, "two planes are at %g m", height_m);
@@ -73,7 +94,7 @@ static bool add_plane(const GridSpec *spec, const Array *array, long offset, dou
 }
 
 /* The axes are [height,] [transmitter,] y, x. The first is there if several heights are given. */
-static bool add_planes(const GridSpec *spec, const Array *array, const double *heights_m, int count,
+static bool add_planes(GridSpec *spec, const Array *array, const double *heights_m, int count,
                        Error *error) {
     int stacked = count > 1 || array->axes == 4,
         transmitters = array->axes - 2 - stacked > 0 ? (int)array->shape[stacked] : 1;
@@ -92,7 +113,7 @@ static bool add_planes(const GridSpec *spec, const Array *array, const double *h
     return true;
 }
 
-static bool read_planes(const GridSpec *spec, const Doc *doc, const double *heights_m, int count) {
+static bool read_planes(GridSpec *spec, const Doc *doc, const double *heights_m, int count) {
     SCRATCH(scratch, doc->error);
     const char *key = NULL, *path = placing_path(spec->placing, &scratch, doc, "file");
     Array array;
@@ -135,7 +156,7 @@ static bool note_far_peak(const Raster *raster, const Site *site, Notes *notes) 
     for (int r = 0; r < plane->rows; r++) {
         for (int c = 0; c < plane->columns; c++) {
             double gain_db = plane->gain_db[(size_t)r * plane->columns + c];
-            if (!(gain_db >= peak_db))
+            if (plane->unknown[(size_t)r * plane->columns + c] || gain_db < peak_db)
                 continue;
             double apart_m =
                 hypot((c + 0.5 - column) * raster->cell_x_m, (r + 0.5 - row) * raster->cell_y_m);
@@ -182,6 +203,11 @@ static bool read_grid(Placing *placing, const Doc *doc, Site *site) {
             doc_number(&plane, "height_m", -1000, 1e5, heights_m) &&
             read_planes(&spec, &plane, heights_m, 1));
     }
+    if (spec.faults)
+        TRY(note(&placing->scenario->notes,
+                 "the grid of \"%s\" has NaN or a gain above 1 in %ld of its cells; they are taken "
+                 "as unknown, and read on the safe side",
+                 site->id, spec.faults));
     raster_finish(spec.raster, GRID_ERROR_DISTANCE_M);
     site->own_map = &spec.raster->base;
     return note_far_peak(spec.raster, site, &placing->scenario->notes);

@@ -7,13 +7,14 @@
 #include "core/limits.h"
 #include "core/units.h"
 #include "formats/ground/towers.h"
+#include "formats/radio/antenna_spec.h"
 #include "formats/radio/map_spec.h"
 #include "formats/radio/own_map.h"
 #include "formats/text/date.h"
 
 #define MOST_DBM 300.0
 #define THERMAL_DBM_PER_HZ (-174.0)
-#define PROTECTED_KEYS "antenna transmit_dbm extra_protection_db"
+#define PROTECTED_KEYS "airborne antenna transmit_dbm extra_protection_db"
 
 static bool read_power(const Doc *doc, const char *key, double *power_mw) {
     double dbm = NAN;
@@ -54,12 +55,18 @@ static bool read_map_of(Placing *placing, const Doc *entry, Site *site) {
     return !map.value || read_own_map(placing, &map, site);
 }
 
+/* What flies or follows a track is a drone, and what has a position is a mast. */
+static bool read_mounting(const Doc *entry, Site *site) {
+    site->airborne |= doc_has(entry, "flight") || doc_has(entry, "track");
+    return doc_flag(entry, "airborne", &site->airborne) && read_antenna(entry, &site->antenna);
+}
+
 static bool read_node(Placing *placing, const Doc *doc, Site site) {
     Scenario *scenario = placing->scenario;
     Doc id = doc_get(doc, "id"), active = doc_get(doc, "active_s");
     double buffer_mbit = INFINITY, span[2] = {-INFINITY, INFINITY};
-    TRY(doc_keys(doc,
-                 "!id " PLACING_KEYS " max_power_dbm noise_dbm buffer_mbit relay active_s map") &&
+    TRY(doc_keys(doc, "!id " PLACING_KEYS
+                      " max_power_dbm noise_dbm buffer_mbit relay active_s map airborne antenna") &&
         doc_id(&scenario->pool, &id, &site.id) &&
         read_power(doc, "max_power_dbm", &site.max_power_mw) &&
         read_power(doc, "noise_dbm", &site.noise_mw) &&
@@ -71,31 +78,14 @@ static bool read_node(Placing *placing, const Doc *doc, Site site) {
     site.buffer_bits = buffer_mbit * BITS_PER_MBIT;
     site.active_from_s = span[0];
     site.active_to_s = span[1];
-    return place_site(placing, doc, &site) && read_map_of(placing, doc, &site) &&
-           PUSH(&scenario->pool, scenario->sites, site);
-}
-
-static bool read_antenna(const Doc *doc, Antenna *antenna) {
-    Doc azimuths = doc_get(doc, "azimuth_deg");
-    *antenna = default_antenna();
-    TRY(doc_keys(doc, "!azimuth_deg downtilt_deg beamwidth_deg gain_dbi elements") &&
-        doc_number(doc, "downtilt_deg", -90, 90, &antenna->downtilt_deg) &&
-        doc_number(doc, "beamwidth_deg", 1, 360, &antenna->beamwidth_deg) &&
-        doc_number(doc, "gain_dbi", -50, 50, &antenna->gain_dbi) &&
-        doc_whole(doc, "elements", 1, 256, &antenna->elements));
-    if (!json_is_array(azimuths.value))
-        return doc_number(doc, "azimuth_deg", -360, 360, antenna->azimuth_deg);
-    antenna->sectors = doc_count(&azimuths);
-    if (antenna->sectors < 1 || antenna->sectors > MAX_SECTORS)
-        return DOC_FAIL(&azimuths, "must list 1 to %d sectors", MAX_SECTORS);
-    return doc_numbers(&azimuths, antenna->sectors, 360, "a list of angles", antenna->azimuth_deg);
+    return place_site(placing, doc, &site) && read_mounting(doc, &site) &&
+           read_map_of(placing, doc, &site) && PUSH(&scenario->pool, scenario->sites, site);
 }
 
 static bool read_protection(const Doc *doc, Site *site) {
-    Doc antenna = doc_get(doc, "antenna");
     return read_power(doc, "transmit_dbm", &site->transmit_mw) &&
            doc_number(doc, "extra_protection_db", -200, 200, &site->extra_protection_db) &&
-           (!antenna.value || read_antenna(&antenna, &site->antenna));
+           read_mounting(doc, site);
 }
 
 static bool read_tower_file(Placing *placing, const Doc *doc) {

@@ -1,0 +1,11 @@
+/* A site's "antenna". */
+#ifndef SKF_FORMATS_ANTENNA_SPEC_H
+#define SKF_FORMATS_ANTENNA_SPEC_H
+
+#include "formats/text/doc.h"
+#include "scenario/scenario.h"
+
+/* Leaves `antenna` alone if the entry has none. */
+bool read_antenna(const Doc *entry, Antenna *antenna);
+
+#endif

@@ -1,0 +1,10 @@
+/* The distances, heights and frequencies for which each model was made. */
+#ifndef SKF_RADIOMAP_VALIDITY_H
+#define SKF_RADIOMAP_VALIDITY_H
+
+#include "radiomap/pathloss.h"
+
+/* Adds a note to the scenario for each way in which it leaves them. */
+bool validity_review(Scenario *scenario, ModelKind kind);
+
+#endif
