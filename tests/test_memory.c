@@ -1,10 +1,10 @@
 /* Fails each allocation of the process in turn, those of the libraries underneath included.
- * Clp's own are spared, because it does not survive that; see solve/lp.cpp. */
+ * Clp's own are spared, because it does not survive that; see solve/lp/lp_clp.cpp. */
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 
-#include "solve/lp.h"
+#include "solve/lp/lp.h"
 #include "support.h"
 #include "tour.h"
 

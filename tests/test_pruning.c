@@ -4,7 +4,7 @@
 #include "core/text.h"
 #include "link/ceiling.h"
 #include "radiomap/pathloss.h"
-#include "solve/search.h"
+#include "solve/single/earliest_arrival.h"
 #include "solve/solve.h"
 #include "support.h"
 

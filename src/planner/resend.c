@@ -1,7 +1,7 @@
 /* After a replan, data on a relay may be worse off than a fresh copy from its source. */
 #include "core/units.h"
 #include "planner/planning.h"
-#include "solve/exact.h"
+#include "solve/single/threshold_search.h"
 #include "solve/solve.h"
 
 static bool value_alone(const Problem *problem, Search *search, int job, Goal goal, double *value) {

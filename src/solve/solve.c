@@ -1,9 +1,9 @@
 #include "solve/solve.h"
 
 #include "core/limits.h"
-#include "solve/exact.h"
-#include "solve/joint.h"
+#include "solve/joint/stages.h"
 #include "solve/paper/algorithms.h"
+#include "solve/single/threshold_search.h"
 
 static bool check_pieces(const Problem *problem) {
     long pieces = 0;

@@ -2,7 +2,7 @@
 #ifndef SKF_SOLVE_PAPER_ALGORITHMS_H
 #define SKF_SOLVE_PAPER_ALGORITHMS_H
 
-#include "solve/paper/commodity.h"
+#include "solve/paper/package.h"
 
 #define BACKTRACKING 0.5 /* alpha, from Table II */
 

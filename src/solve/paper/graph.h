@@ -2,7 +2,7 @@
 #ifndef SKF_SOLVE_PAPER_GRAPH_H
 #define SKF_SOLVE_PAPER_GRAPH_H
 
-#include "solve/paper/commodity.h"
+#include "solve/paper/package.h"
 
 /* An edge's weight: the least level at which it carries the package between two times, by (21). */
 double edge_weight(const Commodity *c, int from, int to, double start_s, double end_s,

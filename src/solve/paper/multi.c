@@ -2,7 +2,7 @@
 #include "core/random.h"
 #include "core/root.h"
 #include "core/units.h"
-#include "solve/lp.h"
+#include "solve/lp/lp.h"
 #include "solve/paper/algorithms.h"
 #include "solve/paper/graph.h"
 

@@ -1,0 +1,12 @@
+/* Turns shares of cells into pieces and an order of bursts. */
+#ifndef SKF_SOLVE_COLUMNS_FLOW_TO_SCHEDULE_H
+#define SKF_SOLVE_COLUMNS_FLOW_TO_SCHEDULE_H
+
+#include "solve/columns/flow.h"
+#include "solve/schedule/schedule.h"
+
+/* Streams become as few pieces as their timing allows, each no more than `buffer_share` of any
+ * buffer on its way. The schedule is left empty if some demand has no share at all. */
+bool assemble(const Shares *shares, double buffer_share, Schedule *schedule);
+
+#endif

@@ -1,0 +1,41 @@
+/* Cheapest paths through (node, cell), when each cell's airtime has a price. Any number of hops
+ * may follow each other inside one cell. */
+#ifndef SKF_SOLVE_NETWORK_SHORTEST_PATHS_H
+#define SKF_SOLVE_NETWORK_SHORTEST_PATHS_H
+
+#include "solve/network/time_expanded.h"
+
+typedef struct Prices {
+    const double *airtime; /* by cell */
+    const double *holding; /* [cell][member]: a unit kept from that cell to the next; or NULL */
+} Prices;
+
+/* Where a sweep's paths start (or end, going backward), from this cell on. */
+typedef struct Seed {
+    int member, cell;
+    float cost;
+    int job;
+} Seed;
+
+/* Forward, cost[cell][member] is the least cost of being there by the end of the cell. Backward,
+ * it is the least cost of going on from there. */
+typedef struct Sweep {
+    const Grid *grid;
+    bool *relays; /* by member */
+    float *cost;
+    int *via, *since; /* the neighbour and the cell of the last hop; a seed has via = -1 - job */
+} Sweep;
+
+bool sweep_start(Pool *pool, const Grid *grid, Sweep *sweep);
+
+/* Covers cells `first` to `last`. Only relays pass data on, and it never re-enters `source`. */
+void sweep_forward(Sweep *sweep, Prices prices, int source, int first, int last);
+
+/* Paths end at a seed, no later than its cell. */
+void sweep_backward(Sweep *sweep, Prices prices, const Seed *seeds, int count, int first, int last);
+
+static inline size_t sweep_at(const Sweep *sweep, int cell, int member) {
+    return (size_t)cell * sweep->grid->width + member;
+}
+
+#endif

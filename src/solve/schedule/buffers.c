@@ -1,0 +1,125 @@
+#include "solve/schedule/buffers.h"
+
+#include "core/units.h"
+
+typedef struct Ledger {
+    const Problem *problem;
+    const Schedule *schedule;
+    double scale;
+    double *held_bits; /* by node, before scaling */
+    int *left;         /* by stop: bursts still to leave it */
+    bool *reserved;    /* by stop */
+    double fullest;    /* the largest share of any buffer so far */
+} Ledger;
+
+bool buffers_can_fill(const Problem *problem, double scale) {
+    double bits = problem_bits(problem) * scale;
+    for (int n = 0; n < problem->scenario->node_count; n++)
+        if (problem->scenario->sites.at[n].buffer_bits < bits)
+            return true;
+    return false;
+}
+
+static double buffer_at(const Ledger *ledger, int stop) {
+    return ledger->problem->scenario->sites.at[ledger->schedule->stops.at[stop]].buffer_bits /
+           ledger->scale;
+}
+
+static void reserve(Ledger *ledger, const Parcel *parcel, int stop) {
+    if (stop == parcel->first + parcel->hops || ledger->reserved[stop])
+        return;
+    ledger->reserved[stop] = true;
+    double *held_bits = &ledger->held_bits[ledger->schedule->stops.at[stop]];
+    *held_bits += parcel->bits;
+    ledger->fullest = greater(ledger->fullest, *held_bits / buffer_at(ledger, stop));
+}
+
+static bool has_room(const Ledger *ledger, const Parcel *parcel, int stop) {
+    return stop == parcel->first + parcel->hops || ledger->reserved[stop] ||
+           ledger->held_bits[ledger->schedule->stops.at[stop]] + parcel->bits <=
+               buffer_at(ledger, stop) * (1 + 1e-10);
+}
+
+static bool open_ledger(Pool *pool, const Problem *problem, const Schedule *schedule, double scale,
+                        Ledger *ledger) {
+    *ledger = (Ledger){.problem = problem, .schedule = schedule, .scale = scale};
+    TRY(ALLOC(pool, ledger->held_bits, problem->scenario->node_count) &&
+        ALLOC(pool, ledger->left, schedule->stops.count) &&
+        ALLOC(pool, ledger->reserved, schedule->stops.count));
+    for (int b = 0; b < schedule->bursts.count; b++)
+        ledger->left[burst_stop(schedule, &schedule->bursts.at[b])]++;
+    for (int p = 0; p < schedule->parcels.count; p++) {
+        const Parcel *parcel = &schedule->parcels.at[p];
+        if (problem->jobs.at[parcel->job].held)
+            reserve(ledger, parcel, parcel->first);
+    }
+    return true;
+}
+
+/* True if the burst frees room. */
+static bool enter_burst(Ledger *ledger, const Burst *burst) {
+    const Parcel *parcel = &ledger->schedule->parcels.at[burst->parcel];
+    int stop = parcel->first + burst->hop;
+    reserve(ledger, parcel, stop + 1);
+    if (--ledger->left[stop] > 0 || !ledger->reserved[stop])
+        return false;
+    ledger->held_bits[ledger->schedule->stops.at[stop]] -= parcel->bits;
+    return true;
+}
+
+double buffers_most_scale(const Problem *problem, const Schedule *schedule) {
+    if (!buffers_can_fill(problem, INFINITY))
+        return INFINITY;
+    SCRATCH(scratch, problem->error);
+    Ledger ledger;
+    if (!open_ledger(&scratch, problem, schedule, 1, &ledger)) {
+        problem->links->failed = true;
+        return 0;
+    }
+    for (int b = 0; b < schedule->bursts.count; b++)
+        enter_burst(&ledger, &schedule->bursts.at[b]);
+    return 1 / ledger.fullest;
+}
+
+/* With `whole_route`, a piece sets out only when every relay on its way has room. That wastes
+ * room, but pieces that set out cannot then block each other for ever. */
+static bool admit(Ledger *ledger, const Burst *burst, bool whole_route) {
+    const Parcel *parcel = &ledger->schedule->parcels.at[burst->parcel];
+    int next = parcel->first + burst->hop + 1,
+        last = whole_route ? parcel->first + parcel->hops : next;
+    if (burst->hop > 0 && ledger->left[next - 2] > 0)
+        return false;
+    for (int stop = next; stop <= last; stop++)
+        TRY(has_room(ledger, parcel, stop));
+    for (int stop = next; stop <= last; stop++)
+        reserve(ledger, parcel, stop);
+    return true;
+}
+
+static bool reorder(const Problem *problem, Schedule *schedule, double scale, bool whole_route,
+                    bool *complete) {
+    SCRATCH(scratch, problem->error);
+    Ledger ledger;
+    VEC(Burst) order = {0}, waiting = {0};
+    TRY(open_ledger(&scratch, problem, schedule, scale, &ledger));
+    for (int b = 0; b < schedule->bursts.count; b++) {
+        TRY(PUSH(&scratch, waiting, schedule->bursts.at[b]));
+        for (int w = waiting.count - 1; w < waiting.count; w++) {
+            Burst burst = waiting.at[w];
+            if (!admit(&ledger, &burst, whole_route))
+                continue;
+            TRY(PUSH(&scratch, order, burst));
+            waiting.count--;
+            copy_items(&waiting.at[w], &waiting.at[w + 1], waiting.count - w, sizeof burst);
+            w = enter_burst(&ledger, &burst) ? -1 : w - 1;
+        }
+    }
+    *complete = waiting.count == 0;
+    return !*complete || ASSIGN(schedule->pool, schedule->bursts, order);
+}
+
+bool buffers_repair(const Problem *problem, Schedule *schedule, double scale) {
+    bool complete = !buffers_can_fill(problem, scale);
+    TRY(complete || reorder(problem, schedule, scale, false, &complete));
+    return complete || reorder(problem, schedule, scale, true, &complete);
+}

@@ -1,0 +1,17 @@
+/* Relay buffers. A piece takes its whole size at a relay from its first burst in to its last burst
+ * out, so whether buffers overflow depends only on the order of the bursts. */
+#ifndef SKF_SOLVE_SCHEDULE_BUFFERS_H
+#define SKF_SOLVE_SCHEDULE_BUFFERS_H
+
+#include "solve/schedule/schedule.h"
+
+/* Could any buffer fill up, if every size were scaled? */
+bool buffers_can_fill(const Problem *problem, double scale);
+
+/* The largest factor on every size that the buffers hold; 0 when out of memory. */
+double buffers_most_scale(const Problem *problem, const Schedule *schedule);
+
+/* Delays bursts into full relays until there is room, keeping the order otherwise. */
+bool buffers_repair(const Problem *problem, Schedule *schedule, double scale);
+
+#endif

@@ -1,0 +1,20 @@
+/* The earliest arrival of one piece at a fixed level. A hop that starts later never ends earlier,
+ * so Dijkstra's algorithm is exact. This one moves through time a block at a time, and computes a
+ * link's gains only once its ceiling says that the link might have delivered. */
+#ifndef SKF_SOLVE_SINGLE_EARLIEST_ARRIVAL_H
+#define SKF_SOLVE_SINGLE_EARLIEST_ARRIVAL_H
+
+#include "solve/problem.h"
+
+typedef struct Search Search;
+
+Search *search_new(Pool *pool, const Problem *problem);
+
+/* Searches at links->level for `bits` of `job`, from its release to its deadline. Without a
+ * route, `arrival_s` is infinite. Fails with SKF_STOPPED when cancelled. */
+bool search_earliest(Search *search, const Job *job, double bits, double *arrival_s);
+
+/* The route that the last search found, source first. */
+const Ints *search_route(const Search *search);
+
+#endif

@@ -1,0 +1,13 @@
+/* The exact optimum for one whole piece. */
+#ifndef SKF_SOLVE_SINGLE_THRESHOLD_SEARCH_H
+#define SKF_SOLVE_SINGLE_THRESHOLD_SEARCH_H
+
+#include "solve/schedule/schedule.h"
+#include "solve/single/earliest_arrival.h"
+
+/* Plans `bits` of job number `job` as if it were alone. When stopped early, the answer holds the
+ * best route so far and whatever bound is proven. An answer that has a schedule already is the
+ * one to beat. */
+bool exact_solve(const Problem *problem, Search *search, int job, double bits, Answer *answer);
+
+#endif

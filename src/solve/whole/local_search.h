@@ -1,0 +1,29 @@
+/* One run of the search over the routes and leg boundaries of whole pieces, at a fixed level.
+ * Chains share nothing but the grid, so they run on separate threads. */
+#ifndef SKF_SOLVE_WHOLE_LOCAL_SEARCH_H
+#define SKF_SOLVE_WHOLE_LOCAL_SEARCH_H
+
+#include "core/random.h"
+#include "solve/columns/column_generation.h"
+#include "solve/whole/route_dp.h"
+
+typedef struct Chain {
+    Pool pool;
+    Random random;
+    Master master;
+    Router *router; /* NULL on a grid too fine to re-route on */
+    Market market;
+    Shares best, current, trial;
+} Chain;
+
+/* The chain's memory is freed with `owner`. */
+bool chain_start(Pool *owner, const Shares *start, uint64_t seed, bool reroutes, Chain *chain);
+
+/* Pieces take turns to buy their cheapest itinerary, while the prices of crowded cells rise from
+ * `prices`. Keeps the best round in `best`. */
+bool chain_negotiate(Chain *chain, const double *prices, int rounds);
+
+/* Anneals from `best`: re-routes a piece or two, or moves a boundary, and lets the LP judge. */
+bool chain_anneal(Chain *chain, int moves, double most_work, double temperature);
+
+#endif

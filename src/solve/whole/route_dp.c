@@ -1,0 +1,357 @@
+#include "solve/whole/route_dp.h"
+
+#include <string.h>
+
+#include "core/units.h"
+#include "solve/columns/hop_boundaries.h"
+
+/* The rising price, in steps. The last step stands for overfilling the cell. */
+enum { TIERS = 4, MOST_STARTS = 64 };
+static const double TIER_WIDTH[TIERS] = {0.25, 0.25, 0.5, 1e9};
+static const double TIER_MIDDLE[TIERS] = {0.125, 0.375, 0.75, 1.25};
+#define OVERFILL_PRICE 3.0
+
+typedef struct Offer {
+    double unit_price, size, cost;
+    int cell;
+} Offer;
+
+/* The cheapest offers that cover a size: a heap with the dearest on top. */
+typedef struct Basket {
+    Offer *offers;
+    int count;
+    double size, covered, cost;
+} Basket;
+
+typedef struct Label {
+    double cost;
+    Leg leg;
+    int parent, legs;
+} Label;
+
+/* What a link cost from the last start that was tried. No later start does better. */
+typedef struct Tried {
+    float alone, onward; /* the leg, and the leg with a floor on the rest of the way */
+} Tried;
+
+struct Router {
+    Tried *tried;  /* [from][to] */
+    double markup; /* what recent pieces cost, over their floor */
+    double work;
+    const Grid *grid;
+    Sweep onward;
+    double (*tier_price)[TIERS], *lowest_price;
+    Label *labels; /* [cell][member]: arriving in that cell */
+    float
+        *outlook; /* [sender][cell][receiver]: a floor on a unit's price from there, by that hop */
+    float *by_link; /* the grid's costs as [from][to][cell], at this level: */
+    double level;
+    bool *has_outlook, *expanded, *allowed;
+    double *cheapest; /* by member: the best label that is still waiting there */
+    Basket basket;
+    /* The current search. */
+    const Shares *shares;
+    const Market *market;
+    int whole, source, sink, first, last;
+    double size, limit;
+    int stride; /* legs start only this many cells apart; the LP then slides them */
+    int best;
+};
+
+Router *router_new(Pool *pool, const Grid *grid) {
+    Router *r;
+    int members = grid->members->count;
+    if (!ALLOC(pool, r, 1))
+        return NULL;
+    r->grid = grid;
+    r->level = NAN;
+    r->markup = 1.2;
+    bool ok = ALLOC(pool, r->tried, members * members) &&
+              ALLOC(pool, r->by_link, (size_t)members * members * grid->cells) &&
+              sweep_start(pool, grid, &r->onward) && ALLOC(pool, r->tier_price, grid->cells) &&
+              ALLOC(pool, r->lowest_price, grid->cells) &&
+              ALLOC(pool, r->labels, (grid->cells + 1) * members + 1) &&
+              ALLOC(pool, r->outlook, grid_row(grid, grid->cells, 0)) &&
+              ALLOC(pool, r->has_outlook, members) && ALLOC(pool, r->expanded, members) &&
+              ALLOC(pool, r->allowed, members) && ALLOC(pool, r->cheapest, members) &&
+              ALLOC(pool, r->basket.offers, grid->cells * TIERS + 1);
+    return ok ? r : NULL;
+}
+
+static void drop_dearest(Basket *basket) {
+    Offer *heap = basket->offers, moved = heap[--basket->count];
+    int at = 0;
+    for (int child; (child = 2 * at + 1) < basket->count; at = child) {
+        child += child + 1 < basket->count && heap[child + 1].unit_price > heap[child].unit_price;
+        if (heap[child].unit_price <= moved.unit_price)
+            break;
+        heap[at] = heap[child];
+    }
+    heap[at] = moved;
+}
+
+static void add_offer(Basket *basket, Offer offer) {
+    Offer *heap = basket->offers;
+    int at = basket->count++;
+    for (; at > 0 && heap[(at - 1) / 2].unit_price < offer.unit_price; at = (at - 1) / 2)
+        heap[at] = heap[(at - 1) / 2];
+    heap[at] = offer;
+    basket->covered += offer.size;
+    basket->cost += offer.cost;
+    while (basket->count > 1 && basket->covered - heap[0].size >= basket->size) {
+        basket->covered -= heap[0].size;
+        basket->cost -= heap[0].cost;
+        drop_dearest(basket);
+    }
+}
+
+static const float *link_costs(const Router *r, int from, int to) {
+    return &r->by_link[((size_t)from * r->grid->members->count + to) * r->grid->cells];
+}
+
+static void shop(Router *r, double cost, int cell, double dearest) {
+    Basket *basket = &r->basket;
+    for (int tier = 0; tier < TIERS; tier++) {
+        double unit_price = r->tier_price[cell][tier] * cost;
+        if (!(unit_price <
+              (basket->covered >= basket->size ? basket->offers[0].unit_price : dearest)))
+            break;
+        double size = lesser(TIER_WIDTH[tier] / cost, basket->size);
+        add_offer(basket, (Offer){unit_price, size, unit_price * size, cell});
+    }
+}
+
+static double basket_cost(const Basket *basket) {
+    return basket->cost - (basket->covered - basket->size) * basket->offers[0].unit_price;
+}
+
+static void empty_basket(Router *r, int from, int to) {
+    const Grid *grid = r->grid;
+    const Whole *whole = &r->shares->wholes.at[r->whole];
+    double bits = hop_bits(&grid->problem->jobs.at[whole->job], grid->members->at[from],
+                           grid->members->at[to], whole->bits);
+    r->basket = (Basket){r->basket.offers, 0, r->size * bits / whole->bits, 0, 0};
+}
+
+static double floor_from(const Router *r, int cell, int member) {
+    return r->size * r->onward.cost[sweep_at(&r->onward, cell, member)];
+}
+
+static float *outlook_of(const Router *r, int from, int cell) {
+    return &r->outlook[((size_t)from * r->grid->cells + cell) * r->grid->width];
+}
+
+static void look_ahead(Router *r, int from) {
+    r->has_outlook[from] = true;
+    for (int cell = r->last; cell >= r->first; cell--) {
+        float *restrict outlook = outlook_of(r, from, cell), price = (float)r->lowest_price[cell];
+        const float *row = &r->grid->outward[grid_row(r->grid, cell, from)],
+                    *onward = &r->onward.cost[sweep_at(&r->onward, cell, 0)];
+        for (int to = 0; to < r->grid->width; to++)
+            outlook[to] = price * row[to] + onward[to];
+        const float *later = cell < r->last ? outlook_of(r, from, cell + 1) : NULL;
+        for (int to = 0; later && to < r->grid->width; to++)
+            outlook[to] = later[to] < outlook[to] ? later[to] : outlook[to];
+    }
+}
+
+/* Has a member room to keep the piece from one cell to another? */
+static bool can_wait(const Router *r, int member, int from_cell, int to_cell) {
+    for (int cell = from_cell; r->market->held_bits && cell < to_cell; cell++)
+        TRY(has_room(r->shares, r->whole, member, cell, r->market->held_bits));
+    return true;
+}
+
+static void arrive(Router *r, int parent, Leg leg, int start) {
+    const Label *before = &r->labels[parent];
+    int wait = leg.last + !r->market->overlap - r->first;
+    int ready =
+        leg.to == r->sink ? leg.last : r->first + (wait + r->stride - 1) / r->stride * r->stride;
+    if (ready > r->last || (ready == start && r->expanded[leg.to]) ||
+        !can_wait(r, leg.to, leg.last, ready))
+        return;
+    double cost = before->cost + basket_cost(&r->basket);
+    int at = ready * r->grid->members->count + leg.to;
+    if (cost >= r->labels[at].cost || cost + floor_from(r, ready, leg.to) >= r->limit)
+        return;
+    r->labels[at] = (Label){cost, leg, parent, before->legs + 1};
+    if (leg.to != r->sink)
+        return;
+    r->limit = cost;
+    r->best = at;
+}
+
+/* Tries every end for the leg that leaves `parent` at cell `start`. */
+static void extend(Router *r, int parent, int from, int to, int start) {
+    const double *held_bits = r->market->held_bits;
+    double before = r->labels[parent].cost;
+    bool keeps =
+        from != r->source || r->grid->problem->jobs.at[r->shares->wholes.at[r->whole].job].held;
+    Leg leg = {from, to, start, start};
+    empty_basket(r, from, to);
+    double dearest = 3 * (r->limit - before - floor_from(r, start, to)) / r->basket.size;
+    double alone = INFINITY, onward = INFINITY;
+    const float *costs = link_costs(r, from, to);
+    r->work += 0.02 * (r->last - start) + 1;
+    for (int cell = start; cell <= r->last; cell++) {
+        if (held_bits && cell > start) {
+            if (keeps && !can_wait(r, from, cell - 1, cell))
+                return;
+            if (to != r->sink && !can_wait(r, to, cell - 1, cell)) {
+                leg.first = cell;
+                empty_basket(r, from, to);
+                dearest = 3 * (r->limit - before) / r->basket.size;
+            }
+        }
+        if (!(r->lowest_price[cell] * costs[cell] < dearest))
+            continue;
+        if (floor_from(r, cell, to) >= r->limit)
+            break;
+        shop(r, costs[cell], cell, dearest);
+        if (r->basket.covered < r->basket.size)
+            continue;
+        dearest = r->basket.offers[0].unit_price;
+        alone = basket_cost(&r->basket);
+        onward = lesser(onward, alone + floor_from(r, cell, to));
+        leg.last = cell;
+        if (before + onward < r->limit)
+            arrive(r, parent, leg, start);
+    }
+    if (!held_bits && isfinite(alone))
+        r->tried[from * r->grid->members->count + to] = (Tried){(float)alone, (float)onward};
+}
+
+static void expand_cell(Router *r, int cell) {
+    int members = r->grid->members->count;
+    const Label *labels = &r->labels[cell * members];
+    for (int m = 0; m < members; m++) {
+        r->expanded[m] = false;
+        if (cell > r->first && !can_wait(r, m, cell - r->stride, cell))
+            r->cheapest[m] = INFINITY;
+    }
+    for (;;) {
+        int from = -1;
+        for (int m = 0; m < members;
+             m++) /* an earlier, cheaper arrival can do all that this one can */
+            if (labels[m].cost < r->cheapest[m] && m != r->sink &&
+                (from < 0 || labels[m].cost < labels[from].cost))
+                from = m;
+        if (from < 0)
+            return;
+        r->cheapest[from] = labels[from].cost;
+        r->expanded[from] = true;
+        if (!r->has_outlook[from])
+            look_ahead(r, from);
+        const float *outlook = outlook_of(r, from, cell);
+        double share =
+            from == r->source &&
+                    r->grid->problem->jobs.at[r->shares->wholes.at[r->whole].job].ahead_bits > 0
+                ? 0
+                : 1;
+        for (int to = 0; to < members; to++) {
+            bool open = to == r->sink || (r->allowed[to] && labels[from].legs + 1 < MOST_LEGS);
+            Tried tried = r->tried[from * members + to];
+            open &= labels[from].cost + tried.onward < r->limit &&
+                    (r->market->held_bits || labels[from].cost + tried.alone < r->cheapest[to]);
+            if (open && isfinite(outlook[to]) &&
+                labels[from].cost + share * r->size * outlook[to] < r->limit)
+                extend(r, cell * members + from, from, to, cell);
+        }
+    }
+}
+
+static void set_prices(Router *r) {
+    const Market *market = r->market;
+    double rise[TIERS];
+    for (int tier = 0; tier < TIERS; tier++)
+        rise[tier] =
+            exp(market->steepness * TIER_MIDDLE[tier]) * (tier + 1 == TIERS ? OVERFILL_PRICE : 1);
+    for (int cell = r->first; cell <= r->last; cell++) {
+        double price =
+            market->price[cell] * exp(clamp(-market->steepness * market->free[cell], -20, 20));
+        for (int tier = 0; tier < TIERS; tier++)
+            r->tier_price[cell][tier] = price * rise[tier];
+        r->lowest_price[cell] = r->tier_price[cell][0];
+    }
+}
+
+static void add_purchases(Router *r, Leg leg, double *load) {
+    empty_basket(r, leg.from, leg.to);
+    for (int cell = leg.first; cell <= leg.last; cell++)
+        shop(r, link_costs(r, leg.from, leg.to)[cell], cell, INFINITY);
+    r->basket.offers[0].size -= r->basket.covered - r->basket.size;
+    for (const Offer *offer = r->basket.offers; offer < r->basket.offers + r->basket.count; offer++)
+        load[offer->cell] += offer->size * grid_cost(r->grid, leg.from, leg.to, offer->cell);
+}
+
+static void begin(Router *r, const Shares *shares, int whole, const Market *market) {
+    const Grid *grid = r->grid;
+    const Whole *piece = &shares->wholes.at[whole];
+    const Job *job = &grid->problem->jobs.at[piece->job];
+    r->shares = shares;
+    r->market = market;
+    r->whole = whole;
+    r->source = grid->member_of[job->from];
+    r->sink = grid->member_of[job->to];
+    r->first = grid->first_cell[piece->job];
+    r->last = grid->last_cell[piece->job];
+    r->size = piece->bits * shares->scale / grid->unit_bits;
+    r->best = -1;
+    r->stride = 1 + (r->last - r->first) / MOST_STARTS;
+    for (int cell = 0; r->level != grid->level && cell < grid->cells; cell++)
+        for (int from = 0; from < grid->members->count; from++)
+            for (int to = 0; to < grid->members->count; to++)
+                r->by_link[((size_t)from * grid->members->count + to) * grid->cells + cell] =
+                    grid->outward[grid_row(grid, cell, from) + to];
+    r->level = grid->level;
+    for (int m = 0; m < grid->members->count; m++) {
+        r->allowed[m] =
+            m != r->source && m != market->banned &&
+            can_relay(grid->problem, grid->members->at[m], piece->bits * shares->buffer_scale);
+        r->onward.relays[m] = r->allowed[m] || m == r->source;
+        r->has_outlook[m] = false;
+    }
+    set_prices(r);
+    sweep_backward(&r->onward, (Prices){r->lowest_price, NULL}, &(Seed){r->sink, r->last, 0, 0}, 1,
+                   r->first, r->last);
+}
+
+double router_work(const Router *router) {
+    return router->work;
+}
+
+bool router_find(Router *r, const Shares *shares, int whole, const Market *market, Itinerary *way,
+                 double *load) {
+    /* A tight limit prunes most links, so the limit is raised only if nothing is found under it. */
+    static const double LIMITS[] = {1.05, 1.2, 1.5, 2.5, 10, INFINITY};
+    int members = r->grid->members->count;
+    begin(r, shares, whole, market);
+    TRY(r->first <= r->last && isfinite(floor_from(r, r->first, r->source)));
+    for (int attempt = 0; attempt < COUNT_OF(LIMITS) && r->best < 0; attempt++) {
+        memset(r->tried, 0, sizeof(Tried) * members * members);
+        r->limit = LIMITS[attempt] * r->markup * (floor_from(r, r->first, r->source) + 1e-300);
+        for (int cell = r->first; cell <= r->last; cell += r->stride)
+            for (int m = 0; m < members; m++)
+                r->labels[cell * members + m].cost = INFINITY;
+        for (int cell = r->first; cell <= r->last; cell++)
+            r->labels[cell * members + r->sink].cost = INFINITY;
+        for (int m = 0; m < members; m++)
+            r->cheapest[m] = INFINITY;
+        r->labels[r->first * members + r->source] = (Label){.parent = -1};
+        for (int cell = r->first; cell <= r->last; cell += r->stride)
+            expand_cell(r, cell);
+    }
+    r->work += (r->last - r->first) * (1 + members * members / 50.0) + 500;
+    TRY(r->best >= 0);
+    r->markup = clamp(
+        0.7 * r->markup + 0.3 * r->limit / (floor_from(r, r->first, r->source) + 1e-300), 1, 3);
+    way->count = r->labels[r->best].legs;
+    for (int at = r->best, l = way->count - 1; l >= 0; at = r->labels[at].parent, l--) {
+        way->legs[l] = r->labels[at].leg;
+        if (load)
+            add_purchases(r, way->legs[l], load);
+        if (!market->held_bits)
+            way->legs[l].last = l + 1 < way->count ? way->legs[l + 1].first : r->last;
+    }
+    return true;
+}
