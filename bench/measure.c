@@ -64,7 +64,7 @@ void plan_job(const char *settings, Measured *measured) {
     measured->bound = skf_plan_lower_bound_dbm(plan);
 }
 
-Measured measure(BenchJob *job, const char *format, ...) {
+Measured measure(BenchJob *demand, const char *format, ...) {
     char settings[256];
     va_list arguments;
     va_start(arguments, format);
@@ -76,7 +76,7 @@ Measured measure(BenchJob *job, const char *format, ...) {
     pid_t child = fork();
     if (child == 0) {
         double start_s = clock_s();
-        job(settings, &measured);
+        demand(settings, &measured);
         measured.seconds = given_or(measured.seconds, clock_s() - start_s);
         _exit(write(ends[1], &measured, sizeof measured) != sizeof measured);
     }

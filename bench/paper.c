@@ -6,11 +6,11 @@ enum { DRAWS = 4 };
 
 static void iteration_job(const char *settings, Measured *measured) {
     Ready ready;
-    Commodities all;
+    Packages all;
     Doubles levels = {0};
     make_ready(settings, &ready);
     load_all_links(&ready);
-    require(commodities_start(&ready.pool, &ready.problem, &all), &ready.error);
+    require(packages_start(&ready.pool, &ready.problem, &all), &ready.error);
     double start_s = clock_s();
     require(all.count == 1 ? algorithm_2(all.at, &ready.pool, &levels)
                            : algorithm_4(&all, &ready.pool, &levels),

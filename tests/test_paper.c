@@ -16,7 +16,7 @@ typedef struct Bench {
     Options options;
     Control control;
     Problem problem;
-    Commodities all;
+    Packages all;
 } Bench;
 
 static void set_up(Bench *b, int seed, int transfers) {
@@ -30,7 +30,7 @@ static void set_up(Bench *b, int seed, int transfers) {
                   links_new(&b->pool, b->scenario, &b->options, (Slots){1, 16}, &b->control), NAN,
                   &b->error);
     assert_true(problem_add_transfers(&b->pool, &b->problem) &&
-                commodities_start(&b->pool, &b->problem, &b->all));
+                packages_start(&b->pool, &b->problem, &b->all));
     for (int k = 0; k < 5; k++)
         b->all.at->route[k] = k;
 }
@@ -57,7 +57,7 @@ static void proposition_1_a_weight_carries_exactly_the_package(void **state) {
     }
 }
 
-static double worst_weight(const Commodity *c, const double *times) {
+static double worst_weight(const Package *c, const double *times) {
     double worst = -INFINITY;
     for (int k = 0; k + 1 < c->layers; k++)
         worst = fmax(
@@ -70,7 +70,7 @@ static void propositions_3_and_5_algorithm_1_equalises_and_is_optimal(void **sta
     for (int seed = 0; seed < 20; seed++) {
         Bench b;
         set_up(&b, seed, 1);
-        Commodity *c = b.all.at;
+        Package *c = b.all.at;
         assert_true(algorithm_1(c, 0));
         for (int k = 0; k < 4; k++)
             assert_near(edge_weight(c, k, k + 1, c->times[k], c->times[k + 1], 0), c->level, 1e-3);
@@ -90,7 +90,7 @@ static void proposition_4_a_higher_level_ends_sooner(void **state) {
     for (int seed = 0; seed < 20; seed++) {
         Bench b;
         set_up(&b, seed, 1);
-        Commodity *c = b.all.at;
+        Package *c = b.all.at;
         double times[5], last_s = INFINITY;
         assert_true(algorithm_1(c, 0));
         for (int step = 0; step < 40; step++) {
@@ -105,9 +105,9 @@ static void proposition_4_a_higher_level_ends_sooner(void **state) {
     }
 }
 
-/* Shares that carry every hop, by the toy's own physics. */
+/* Flow that carry every hop, by the toy's own physics. */
 static bool shares_suffice(const Bench *b, double level) {
-    for (const Commodity *c = b->all.at; c <= &LAST(b->all); c++) {
+    for (const Package *c = b->all.at; c <= &LAST(b->all); c++) {
         for (int k = 0; k + 1 < c->layers; k++) {
             double mbit = 0;
             for (int slot = 0; c->route[k] != c->route[k + 1] && slot < 16; slot++)
@@ -128,7 +128,7 @@ static void propositions_6_and_7_algorithm_3_finds_the_edge_of_a_growing_set(voi
         for (int z = 0; z < 3; z++)
             assert_true(bottleneck_path(&b.all.at[z]));
         assert_true(algorithm_3(&b.all));
-        double level = commodities_level(&b.all), factor, last = 0;
+        double level = packages_level(&b.all), factor, last = 0;
         for (int step = -5; step <= 5; step++) {
             assert_true(share_capacity(&b.all, level + 0.2 * step, &factor) && factor > last);
             assert_int_equal(factor >= 1, step >= 0);

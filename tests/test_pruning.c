@@ -102,23 +102,24 @@ static void pruning_keeps_the_optimum(void **state) {
 }
 
 /* Dijkstra's algorithm as the textbook has it. */
-static double plain_earliest(Links *links, const Job *job) {
+static double plain_earliest(Links *links, const Demand *demand) {
     double arrival_s[64];
     bool done[64] = {0};
     for (int n = 0; n < 64; n++)
-        arrival_s[n] = n == job->from ? job->release_s : INFINITY;
+        arrival_s[n] = n == demand->from ? demand->release_s : INFINITY;
     for (;;) {
-        int next = job->to;
+        int next = demand->to;
         for (int n = 0; n < links->node_count; n++)
             next = !done[n] && arrival_s[n] < arrival_s[next] ? n : next;
-        if (next == job->to)
+        if (next == demand->to)
             return lesser(arrival_s[next], 999);
         done[next] = true;
         for (int n = 0; n < links->node_count; n++)
             if (!done[n])
                 arrival_s[n] = lesser(
                     arrival_s[n],
-                    links_send(links, (Use){next, n, arrival_s[next], 60, NULL}, job->bits).end_s);
+                    links_send(links, (Use){next, n, arrival_s[next], 60, NULL}, demand->bits)
+                        .end_s);
     }
 }
 
@@ -132,13 +133,13 @@ static void the_search_equals_plain_dijkstra(void **state) {
         Links *links = links_of(&scratch, scenario, "threads=2", (Slots){0.5, 120});
         problem_start(&problem, links, NAN, &error);
         assert_true(problem_add_transfers(&scratch, &problem));
-        Search *search = search_new(&scratch, &problem);
+        EarliestArrival *search = earliest_arrival_new(&scratch, &problem);
         for (int dbm = -130; dbm <= -70; dbm += 10) {
             double arrival_s;
             links->level = dbm * NATS_PER_DB;
-            assert_true(
-                search_earliest(search, problem.jobs.at, problem.jobs.at->bits, &arrival_s));
-            assert_near(lesser(arrival_s, 999), plain_earliest(links, problem.jobs.at), 1e-3);
+            assert_true(earliest_arrival_find(search, problem.demands.at, problem.demands.at->bits,
+                                              &arrival_s));
+            assert_near(lesser(arrival_s, 999), plain_earliest(links, problem.demands.at), 1e-3);
             arrivals += isfinite(arrival_s) != 0;
         }
         skf_scenario_free(scenario);

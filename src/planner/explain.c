@@ -36,8 +36,8 @@ static bool find_alternatives(Planning *planning, bool *proven) {
         plan->largest_size_mbit =
             round_safely(problem_bits(problem) / BITS_PER_MBIT * exp(-most.value), -1);
 
-    for (int j = 0; j < relaxed.jobs.count; j++)
-        relaxed.jobs.at[j].deadline_s = align_down(problem, problem->scenario->horizon_s);
+    for (int j = 0; j < relaxed.demands.count; j++)
+        relaxed.demands.at[j].deadline_s = align_down(problem, problem->scenario->horizon_s);
     TRY(solve(&relaxed, METHOD_AUTO, &soonest));
     if (isfinite(soonest.value))
         plan->earliest_deadline_s = problem->align_s > 0 ? soonest.value
@@ -57,7 +57,7 @@ static const char *obstacle(const Problem *problem, const Plan *plan) {
 
 static void describe(const Problem *problem, const Plan *plan, bool searched, Text *reason) {
     const Scenario *scenario = problem->scenario;
-    const Job *job = problem->jobs.at;
+    const Demand *demand = problem->demands.at;
     bool single = scenario->transfers.count == 1;
     if (plan->status == SKF_UNKNOWN)
         text_add(reason, "method %s found no plan, but none is proven impossible",
@@ -65,8 +65,8 @@ static void describe(const Problem *problem, const Plan *plan, bool searched, Te
     else if (single)
         text_add(reason, "no route carries %s Mbit of \"%s\" to \"%s\" by %s s %s",
                  digits_rounded(problem_bits(problem) / BITS_PER_MBIT, 6).text,
-                 scenario->transfers.at[0].id, site_id(scenario, job->to),
-                 digits_rounded(job->deadline_s, 6).text, obstacle(problem, plan));
+                 scenario->transfers.at[0].id, site_id(scenario, demand->to),
+                 digits_rounded(demand->deadline_s, 6).text, obstacle(problem, plan));
     else
         text_add(reason, "the %d transfers cannot all meet their deadlines %s",
                  scenario->transfers.count, obstacle(problem, plan));
@@ -101,13 +101,14 @@ static void describe(const Problem *problem, const Plan *plan, bool searched, Te
 /* Causes that need no search. */
 static bool describe_plainly(const Problem *problem, const Plan *plan, Text *reason) {
     const Scenario *scenario = problem->scenario;
-    for (const Job *job = problem->jobs.at; job <= &LAST(problem->jobs); job++) {
-        const char *id = scenario->transfers.at[job->transfer].id;
-        if (plan_has_lost(plan, site_id(scenario, job->to)))
-            text_add(reason, "the sink \"%s\" of \"%s\" is lost", site_id(scenario, job->to), id);
-        else if (plan_has_lost(plan, site_id(scenario, job->from)))
+    for (const Demand *demand = problem->demands.at; demand <= &LAST(problem->demands); demand++) {
+        const char *id = scenario->transfers.at[demand->transfer].id;
+        if (plan_has_lost(plan, site_id(scenario, demand->to)))
+            text_add(reason, "the sink \"%s\" of \"%s\" is lost", site_id(scenario, demand->to),
+                     id);
+        else if (plan_has_lost(plan, site_id(scenario, demand->from)))
             text_add(reason, "the source \"%s\" is lost, and no other node holds all of \"%s\"",
-                     site_id(scenario, job->from), id);
+                     site_id(scenario, demand->from), id);
         if (reason->size && scenario->transfers.count > 1)
             text_put(reason, "; to plan the other transfers, take this one out of the scenario");
         if (reason->size)

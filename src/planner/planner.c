@@ -143,7 +143,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     problem_start(problem, links,
                   protected_count(request->scenario) ? plan->options.limit_dbm : NAN, error);
     TRY(request->previous ? replan_start(&planning) : problem_add_transfers(&scratch, problem));
-    if (problem->jobs.count) {
+    if (problem->demands.count) {
         control_describe(control, "planning");
         TRY(solve(problem, plan->options.method, &planning.answer) &&
             (!request->previous || consider_resending(&planning)) &&

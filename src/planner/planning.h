@@ -23,7 +23,7 @@ typedef struct Planning {
 /* Replaces the plan's status, figures and deliveries with the answer. */
 bool publish(Planning *planning);
 
-/* Sets the jobs from where the previous plan has put the data, and offers what is left of that
+/* Sets the demands from where the previous plan has put the data, and offers what is left of that
  * plan. Fills in the new plan's history. */
 bool replan_start(Planning *planning);
 

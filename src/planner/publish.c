@@ -13,31 +13,31 @@ static const char *own_id(const Problem *problem, Plan *plan, const char **ids, 
 }
 
 /* Fills `hop_of`, by stop, with the hop that leaves it. */
-static bool add_piece(const Problem *problem, const Schedule *schedule, const Parcel *parcel,
-                      const char **ids, Hop **hop_of, Plan *plan) {
-    const Job *job = &problem->jobs.at[parcel->job];
-    const int *route = &schedule->stops.at[parcel->first];
-    Piece piece = {.size_mbit = parcel->bits * schedule->scale / BITS_PER_MBIT};
+static bool add_piece(const Problem *problem, const Schedule *schedule,
+                      const ScheduledPiece *scheduled, const char **ids, Hop **hop_of, Plan *plan) {
+    const Demand *demand = &problem->demands.at[scheduled->demand];
+    const int *route = &schedule->stops.at[scheduled->first];
+    Piece piece = {.size_mbit = scheduled->bits * schedule->scale / BITS_PER_MBIT};
     piece.sent_mbit =
-        (parcel->bits - hop_bits(job, route[0], route[1], parcel->bits)) / BITS_PER_MBIT;
-    TRY(!job->held || (piece.held_by = own_id(problem, plan, ids, job->from)));
-    TRY(RESERVE(&plan->pool, piece.hops, parcel->hops));
-    for (int h = 0; h < parcel->hops; h++) {
+        (scheduled->bits - hop_bits(demand, route[0], route[1], scheduled->bits)) / BITS_PER_MBIT;
+    TRY(!demand->held || (piece.held_by = own_id(problem, plan, ids, demand->from)));
+    TRY(RESERVE(&plan->pool, piece.hops, scheduled->hops));
+    for (int h = 0; h < scheduled->hops; h++) {
         Hop hop = {
             own_id(problem, plan, ids, route[h]), own_id(problem, plan, ids, route[h + 1]), {0}};
         TRY(hop.from && hop.to && PUSH(&plan->pool, piece.hops, hop));
-        hop_of[parcel->first + h] = &LAST(piece.hops);
+        hop_of[scheduled->first + h] = &LAST(piece.hops);
     }
-    return PUSH(&plan->pool, plan->deliveries.at[job->transfer].pieces, piece);
+    return PUSH(&plan->pool, plan->deliveries.at[demand->transfer].pieces, piece);
 }
 
 /* Scheduled power is fixed before take-off, so it belongs in the plan. */
-static bool add_powers(const Problem *problem, int sender, const Burst *burst, Hop *hop,
+static bool add_powers(const Problem *problem, int sender, const ScheduledWindow *window, Hop *hop,
                        Plan *plan) {
     Links *links = problem->links;
     double slot_s = links->slots.length_s;
-    for (int slot = (int)(burst->start_s / slot_s);
-         slot < links->slots.count && slot * slot_s < burst->end_s; slot++) {
+    for (int slot = (int)(window->start_s / slot_s);
+         slot < links->slots.count && slot * slot_s < window->end_s; slot++) {
         const double *power_mw = links_power(links, sender, slot / BLOCK);
         TRY(power_mw);
         double dbm = floor(to_db(power_mw[slot % BLOCK]) * 1e8 + 1e-3) / 1e8;
@@ -60,20 +60,20 @@ static bool add_deliveries(const Problem *problem, const Schedule *schedule, Pla
         TRY(delivery.id && PUSH(&plan->pool, plan->deliveries, delivery));
     }
     /* Pieces are numbered in the order in which they set out. */
-    for (int b = 0; b < schedule->bursts.count; b++) {
-        const Burst *burst = &schedule->bursts.at[b];
-        int stop = burst_stop(schedule, burst);
+    for (int b = 0; b < schedule->windows.count; b++) {
+        const ScheduledWindow *window = &schedule->windows.at[b];
+        int stop = window_stop(schedule, window);
         TRY(hop_of[stop] ||
-            add_piece(problem, schedule, &schedule->parcels.at[burst->parcel], ids, hop_of, plan));
+            add_piece(problem, schedule, &schedule->pieces.at[window->piece], ids, hop_of, plan));
         Hop *hop = hop_of[stop];
-        if (burst->end_s == burst->start_s)
+        if (window->end_s == window->start_s)
             continue;
         TRY(plan->options.power != POWER_SCHEDULED ||
-            add_powers(problem, schedule->stops.at[stop], burst, hop, plan));
-        if (hop->windows.count && LAST(hop->windows).end_s == burst->start_s)
-            LAST(hop->windows).end_s = burst->end_s;
+            add_powers(problem, schedule->stops.at[stop], window, hop, plan));
+        if (hop->windows.count && LAST(hop->windows).end_s == window->start_s)
+            LAST(hop->windows).end_s = window->end_s;
         else
-            TRY(PUSH(&plan->pool, hop->windows, (Window){burst->start_s, burst->end_s}));
+            TRY(PUSH(&plan->pool, hop->windows, (Window){window->start_s, window->end_s}));
     }
     return true;
 }
@@ -102,7 +102,7 @@ bool publish(Planning *planning) {
     TRY(!problem->links->failed && add_deliveries(problem, schedule, plan) &&
         add_arrived(planning));
     plan->status = SKF_OPTIMAL;
-    if (!problem->jobs.count)
+    if (!problem->demands.count)
         return true; /* nothing is left to send */
     /* A bound on direct sending says nothing of plans with relays. */
     double bound = isfinite(answer->bound) && !problem->direct_only

@@ -14,7 +14,7 @@ typedef struct Remnant {
     int transfer, next;
     const char *holder;
     double mbit, ahead_mbit;
-    int parcel;
+    int seed_piece; /* its number in the schedule that continues the old plan, or -1 */
 } Remnant;
 
 typedef struct Replan {
@@ -104,20 +104,20 @@ static bool follow_transfer(Replan *r, int t) {
     return true;
 }
 
-/* Like remnants of one transfer at one node make one job. Returns its number in `index`. */
-static bool add_job(Replan *r, Job job, int *index) {
+/* Like remnants of one transfer at one node make one demand. Returns its number in `index`. */
+static bool add_job(Replan *r, Demand demand, int *index) {
     Problem *problem = &r->planning->problem;
-    for (*index = 0; *index < problem->jobs.count; ++*index) {
-        Job *other = &problem->jobs.at[*index];
-        if (other->transfer != job.transfer || other->from != job.from ||
-            other->ahead_bits + job.ahead_bits > 0 || !other->split != !job.split ||
-            (job.split && fabs(other->bits / other->split / job.bits - 1) > 1e-9))
+    for (*index = 0; *index < problem->demands.count; ++*index) {
+        Demand *other = &problem->demands.at[*index];
+        if (other->transfer != demand.transfer || other->from != demand.from ||
+            other->ahead_bits + demand.ahead_bits > 0 || !other->split != !demand.split ||
+            (demand.split && fabs(other->bits / other->split / demand.bits - 1) > 1e-9))
             continue;
-        other->bits += job.bits;
-        other->split += job.split;
+        other->bits += demand.bits;
+        other->split += demand.split;
         return true;
     }
-    return problem_add(r->planning->pool, problem, job);
+    return problem_add(r->planning->pool, problem, demand);
 }
 
 static bool add_arrived(Planning *planning, int transfer, double mbit, bool streamed) {
@@ -127,48 +127,48 @@ static bool add_arrived(Planning *planning, int transfer, double mbit, bool stre
     return true;
 }
 
-/* Adds the remnant's job, and its parcel on the old route while that still stands. */
+/* Adds the remnant's demand, and its piece on the old route while that still stands. */
 static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
     Problem *problem = &r->planning->problem;
     const Transfer *transfer = &problem->scenario->transfers.at[rest->transfer];
     bool streamed = split_of(r, rest->transfer) == SPLIT_STREAM;
-    Job job = {rest->transfer,
-               scenario_find(problem->scenario, rest->holder),
-               transfer->to,
-               rest->mbit * BITS_PER_MBIT,
-               greater(transfer->release_s, r->past.resume_s),
-               transfer->deadline_s,
-               !streamed || rest->ahead_mbit > 0,
-               .ahead_node = -1};
-    rest->parcel = -1;
-    if (job.from == job.to)
+    Demand demand = {rest->transfer,
+                     scenario_find(problem->scenario, rest->holder),
+                     transfer->to,
+                     rest->mbit * BITS_PER_MBIT,
+                     greater(transfer->release_s, r->past.resume_s),
+                     transfer->deadline_s,
+                     !streamed || rest->ahead_mbit > 0,
+                     .ahead_node = -1};
+    rest->seed_piece = -1;
+    if (demand.from == demand.to)
         return add_arrived(r->planning, rest->transfer, rest->mbit, streamed);
     /* Data that only a lost node held, or one that may no longer pass it on, is sent again. */
-    bool stranded =
-        job.from != transfer->from && (job.from < 0 || job.from >= problem->scenario->node_count ||
-                                       !can_relay(problem, job.from, job.bits));
+    bool stranded = demand.from != transfer->from &&
+                    (demand.from < 0 || demand.from >= problem->scenario->node_count ||
+                     !can_relay(problem, demand.from, demand.bits));
     if (stranded)
-        job.from = transfer->from;
-    job.held = job.from != transfer->from;
+        demand.from = transfer->from;
+    demand.held = demand.from != transfer->from;
     Ints route = {0};
-    TRY(PUSH(r->pool, route, job.from));
+    TRY(PUSH(r->pool, route, demand.from));
     for (int h = rest->next; rest->piece && h < rest->piece->hops.count; h++) {
         int node = plan_has_lost(r->planning->plan, rest->piece->hops.at[h].to)
                        ? -1
                        : scenario_find(problem->scenario, rest->piece->hops.at[h].to);
         r->unchanged &= node >= 0 && node < problem->scenario->node_count &&
-                        (node == job.to || can_relay(problem, node, job.bits));
+                        (node == demand.to || can_relay(problem, node, demand.bits));
         TRY(PUSH(r->pool, route, node));
     }
     if (rest->ahead_mbit > 0 && !stranded && route.count > 1 && route.at[1] >= 0) {
-        job.ahead_node = route.at[1];
-        job.ahead_bits = rest->ahead_mbit * BITS_PER_MBIT;
+        demand.ahead_node = route.at[1];
+        demand.ahead_bits = rest->ahead_mbit * BITS_PER_MBIT;
     }
     int index;
-    r->unchanged &= !stranded && route.count > 1 && LAST(route) == job.to;
-    rest->parcel = seed->parcels.count;
-    return add_job(r, job, &index) &&
-           schedule_add_parcel(seed, index, job.bits, route.at, route.count - 1);
+    r->unchanged &= !stranded && route.count > 1 && LAST(route) == demand.to;
+    rest->seed_piece = seed->pieces.count;
+    return add_job(r, demand, &index) &&
+           schedule_add_piece(seed, index, demand.bits, route.at, route.count - 1);
 }
 
 /* Gives each remnant its share of the old plan's windows that are still to come. */
@@ -191,23 +191,23 @@ static bool offer_old_windows(Replan *r, Schedule *seed) {
         hop_total[old->airings.at[a].hop_number] += airing_bits[a] =
             1e-30 + (usable ? links_send(problem->links, use, INFINITY).bits : 0);
     }
-    int bursts_wanted = seed->stops.count - seed->parcels.count;
+    int windows_wanted = seed->stops.count - seed->pieces.count;
     for (int a = 0; a < old->airings.count; a++) {
         const Airing *airing = &old->airings.at[a];
         for (const Remnant *rest = r->remnants.at; airing_bits[a] > 0 && rest <= &LAST(r->remnants);
              rest++) {
-            if (rest->piece != airing_piece(old, airing) || rest->parcel < 0 ||
+            if (rest->piece != airing_piece(old, airing) || rest->seed_piece < 0 ||
                 airing->hop < rest->next)
                 continue;
-            int stop = seed->parcels.at[rest->parcel].first + airing->hop - rest->next;
+            int stop = seed->pieces.at[rest->seed_piece].first + airing->hop - rest->next;
             double bits =
                 (rest->mbit - (airing->hop == rest->next ? rest->ahead_mbit : 0)) * BITS_PER_MBIT;
-            bursts_wanted -= seed->spare_bits.at[stop]++ == 0;
-            TRY(schedule_add_burst(seed, rest->parcel, airing->hop - rest->next,
-                                   bits * airing_bits[a] / hop_total[airing->hop_number]));
+            windows_wanted -= seed->spare_bits.at[stop]++ == 0;
+            TRY(schedule_add_window(seed, rest->seed_piece, airing->hop - rest->next,
+                                    bits * airing_bits[a] / hop_total[airing->hop_number]));
         }
     }
-    return bursts_wanted > 0 ||
+    return windows_wanted > 0 ||
            answer_offer(problem, &r->planning->answer, seed, problem->links->level, 0);
 }
 
@@ -240,7 +240,7 @@ bool replan_start(Planning *planning) {
         TRY(follow_transfer(&r, t));
     for (int i = 0; i < r.remnants.count; i++)
         TRY(place_remnant(&r, &r.remnants.at[i], &seed));
-    return !r.unchanged || !seed.parcels.count || offer_old_windows(&r, &seed);
+    return !r.unchanged || !seed.pieces.count || offer_old_windows(&r, &seed);
 }
 
 bool replan_finish(Planning *planning) {

@@ -4,37 +4,38 @@
 #include "solve/single/threshold_search.h"
 #include "solve/solve.h"
 
-static bool value_alone(const Problem *problem, Search *search, int job, Goal goal, double *value) {
+static bool value_alone(const Problem *problem, EarliestArrival *search, int demand, Goal goal,
+                        double *value) {
     SCRATCH(scratch, problem->error);
-    const Job *own = &problem->jobs.at[job];
+    const Demand *own = &problem->demands.at[demand];
     Answer answer = answer_start(&scratch, goal);
     TRY(own->release_s >= own->deadline_s ||
-        exact_solve(problem, search, job, own->bits / imax(1, own->split), &answer));
+        threshold_search(problem, search, demand, own->bits / imax(1, own->split), &answer));
     *value = answer.value;
     return true;
 }
 
-/* Moves each held job that would do better alone from its source back there. */
+/* Moves each held demand that would do better alone from its source back there. */
 static bool choose_resends(Problem *problem, Goal goal, bool *any) {
     SCRATCH(scratch, problem->error);
-    Search *search = NULL;
-    for (int j = 0; j < problem->jobs.count && !control_expired(problem->control); j++) {
-        Job *job = &problem->jobs.at[j], held = *job;
+    EarliestArrival *search = NULL;
+    for (int j = 0; j < problem->demands.count && !control_expired(problem->control); j++) {
+        Demand *demand = &problem->demands.at[j], held = *demand;
         double held_value, fresh_value;
-        if (!job->held)
+        if (!demand->held)
             continue;
-        TRY((search || (search = search_new(&scratch, problem))) &&
+        TRY((search || (search = earliest_arrival_new(&scratch, problem))) &&
             value_alone(problem, search, j, goal, &held_value));
-        job->from = problem->scenario->transfers.at[job->transfer].from;
-        job->held = false;
-        job->ahead_node = -1;
-        job->ahead_bits = 0;
+        demand->from = problem->scenario->transfers.at[demand->transfer].from;
+        demand->held = false;
+        demand->ahead_node = -1;
+        demand->ahead_bits = 0;
         TRY(value_alone(problem, search, j, goal, &fresh_value));
         /* A stream may get through in parts where the whole cannot. */
-        if (fresh_value < held_value || (isinf(held_value) && job->split == SPLIT_STREAM))
+        if (fresh_value < held_value || (isinf(held_value) && demand->split == SPLIT_STREAM))
             *any = true;
         else
-            *job = held;
+            *demand = held;
     }
     return true;
 }

@@ -28,12 +28,12 @@ double problem_top_level(const Problem *problem) {
     return log(problem->scenario->noise_mw) + dbm_to_level(LEVEL_RANGE_DB);
 }
 
-bool problem_add(Pool *pool, Problem *problem, Job job) {
-    job.release_s = align_up(problem, job.release_s);
-    job.deadline_s = align_down(problem, job.deadline_s);
-    if (!problem->jobs.count)
-        problem->natural = links_natural_level(problem->links, job.from);
-    return !problem->links->failed && PUSH(pool, problem->jobs, job);
+bool problem_add(Pool *pool, Problem *problem, Demand demand) {
+    demand.release_s = align_up(problem, demand.release_s);
+    demand.deadline_s = align_down(problem, demand.deadline_s);
+    if (!problem->demands.count)
+        problem->natural = links_natural_level(problem->links, demand.from);
+    return !problem->links->failed && PUSH(pool, problem->demands, demand);
 }
 
 bool problem_add_transfers(Pool *pool, Problem *problem) {
@@ -41,18 +41,19 @@ bool problem_add_transfers(Pool *pool, Problem *problem) {
     for (int t = 0; t < problem->scenario->transfers.count; t++) {
         const Transfer *transfer = &problem->scenario->transfers.at[t];
         TRY(problem_add(pool, problem,
-                        (Job){t, transfer->from, transfer->to, transfer->size_mbit * BITS_PER_MBIT,
-                              transfer->release_s, transfer->deadline_s,
-                              split >= 0 ? split : transfer->split, .ahead_node = -1}));
+                        (Demand){t, transfer->from, transfer->to,
+                                 transfer->size_mbit * BITS_PER_MBIT, transfer->release_s,
+                                 transfer->deadline_s, split >= 0 ? split : transfer->split,
+                                 .ahead_node = -1}));
     }
     return true;
 }
 
 bool problem_copy(Pool *pool, const Problem *problem, Problem *copy) {
     *copy = *problem;
-    copy->jobs.room = problem->jobs.count;
-    copy->jobs.at = pool_copy(pool, problem->jobs.at, problem->jobs.count, sizeof(Job));
-    return copy->jobs.at != NULL;
+    copy->demands.room = problem->demands.count;
+    copy->demands.at = pool_copy(pool, problem->demands.at, problem->demands.count, sizeof(Demand));
+    return copy->demands.at != NULL;
 }
 
 double align_up(const Problem *problem, double time_s) {
@@ -79,7 +80,7 @@ bool can_relay(const Problem *problem, int node, double bits) {
 
 double problem_bits(const Problem *problem) {
     double bits = 0;
-    for (int j = 0; j < problem->jobs.count; j++)
-        bits += problem->jobs.at[j].bits;
+    for (int j = 0; j < problem->demands.count; j++)
+        bits += problem->demands.at[j].bits;
     return bits;
 }

@@ -4,22 +4,23 @@
 
 #include "link/links.h"
 
-/* Data that must get from one node to another. A transfer is one job, or several after a replan. */
-typedef struct Job {
+/* Data that must get from one node to another. A transfer is one demand, or several after a replan.
+ */
+typedef struct Demand {
     int transfer, from, to;
     double bits, release_s, deadline_s;
     int split;      /* a count of equal pieces, or SPLIT_STREAM */
     bool held;      /* `from` is a relay, whose buffer the data fills */
-    int ahead_node; /* this node already has `ahead_bits` of a whole job */
+    int ahead_node; /* this node already has `ahead_bits` of a whole demand */
     double ahead_bits;
-} Job;
+} Demand;
 
 typedef struct Problem {
     const Scenario *scenario;
     Links *links;
     Control *control;
     Error *error;
-    VEC(Job) jobs;
+    VEC(Demand) demands;
     double align_s;         /* 0: windows are free */
     double lowest, highest; /* the levels worth trying; the highest is the user's limit, if any */
     double natural;         /* a level to start from; see links_natural_level */
@@ -37,19 +38,19 @@ typedef enum {
 /* The scale is looked for between e^-SCALE_RANGE and e^SCALE_RANGE. */
 #define SCALE_RANGE 60.0
 
-/* Starts a problem without jobs. `limit_dbm` may be NaN. */
+/* Starts a problem without demands. `limit_dbm` may be NaN. */
 void problem_start(Problem *problem, Links *links, double limit_dbm, Error *error);
 
 /* The highest level that is ever tried. */
 double problem_top_level(const Problem *problem);
 
-/* Adds a job, with its times moved inwards to the grid of windows. */
-bool problem_add(Pool *pool, Problem *problem, Job job);
+/* Adds a demand, with its times moved inwards to the grid of windows. */
+bool problem_add(Pool *pool, Problem *problem, Demand demand);
 
-/* Adds one job for each of the scenario's transfers. */
+/* Adds one demand for each of the scenario's transfers. */
 bool problem_add_transfers(Pool *pool, Problem *problem);
 
-/* A copy whose jobs can be changed. */
+/* A copy whose demands can be changed. */
 bool problem_copy(Pool *pool, const Problem *problem, Problem *copy);
 
 double align_up(const Problem *problem, double time_s);
@@ -62,13 +63,13 @@ double window_end_s(const Problem *problem, Sent sent);
 bool can_relay(const Problem *problem, int node, double bits);
 
 /* What the hop from `from` to `to` has to carry of a piece of `bits`. */
-static inline double hop_bits(const Job *job, int from, int to, double bits) {
-    return from == job->from && to == job->ahead_node ? bits - job->ahead_bits : bits;
+static inline double hop_bits(const Demand *demand, int from, int to, double bits) {
+    return from == demand->from && to == demand->ahead_node ? bits - demand->ahead_bits : bits;
 }
 
 /* Is this one whole piece, which the exact solver takes? */
 static inline bool problem_is_single(const Problem *problem) {
-    return problem->jobs.count == 1 && problem->jobs.at[0].split == 1;
+    return problem->demands.count == 1 && problem->demands.at[0].split == 1;
 }
 
 double problem_bits(const Problem *problem);

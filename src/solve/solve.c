@@ -7,8 +7,8 @@
 
 static bool check_pieces(const Problem *problem) {
     long pieces = 0;
-    for (int j = 0; j < problem->jobs.count; j++)
-        pieces += problem->jobs.at[j].split;
+    for (int j = 0; j < problem->demands.count; j++)
+        pieces += problem->demands.at[j].split;
     return pieces <= MAX_PIECES ||
            BAD_INPUT(problem->error,
                      "%s: the transfers make %ld pieces, past the limit of %d; use --split stream",
@@ -18,8 +18,8 @@ static bool check_pieces(const Problem *problem) {
 bool solve(const Problem *problem, int method, Answer *answer) {
     SCRATCH(scratch, problem->error);
     TRY(check_pieces(problem));
-    for (int j = 0; j < problem->jobs.count; j++) {
-        if (problem->jobs.at[j].release_s < problem->jobs.at[j].deadline_s)
+    for (int j = 0; j < problem->demands.count; j++) {
+        if (problem->demands.at[j].release_s < problem->demands.at[j].deadline_s)
             continue;
         answer->bound = INFINITY; /* after a replan, or on a grid of windows, no time may be left */
         return true;
@@ -28,6 +28,6 @@ bool solve(const Problem *problem, int method, Answer *answer) {
         return paper_solve(problem, method, answer);
     if (!problem_is_single(problem))
         return joint_solve(problem, answer);
-    Search *search = search_new(&scratch, problem);
-    return search && exact_solve(problem, search, 0, problem->jobs.at[0].bits, answer);
+    EarliestArrival *search = earliest_arrival_new(&scratch, problem);
+    return search && threshold_search(problem, search, 0, problem->demands.at[0].bits, answer);
 }

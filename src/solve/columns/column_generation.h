@@ -1,26 +1,27 @@
-/* Column generation for the airtime LP, at the grid's level. */
+/* Column generation for the airtime LP, at the network's level. */
 #ifndef SKF_SOLVE_COLUMNS_COLUMN_GENERATION_H
 #define SKF_SOLVE_COLUMNS_COLUMN_GENERATION_H
 
 #include "solve/columns/restricted_master.h"
 
-typedef struct Master {
+typedef struct ColumnGeneration {
     Pool *pool;
-    Restricted restricted;
-    Paths paths;
+    RestrictedMaster restricted;
+    Pricing paths;
     bool has_streams, has_buffers;
     double *held_bits; /* [cell][member], by whole pieces; NULL unless has_buffers */
     double *holding, *scratch_held;
     double *worth, *mixed;
-    bool *present; /* by cell, for one leg at a time */
+    bool *present; /* by cell, for one hop at a time */
     Ints next_column, first_column;
     /* The prices that gave the lowest ceiling, which also steady the search for columns. */
     double *centre, *centre_holding, *centre_distance, centre_total;
-    double ceiling; /* no choice of columns serves more, with legs as they are */
-} Master;
+    double ceiling; /* no choice of columns serves more, with hops as they are */
+} ColumnGeneration;
 
 /* With a `control`, pricing runs on its threads. */
-bool master_start(Pool *pool, const Shares *shares, Control *control, Master *master);
+bool column_generation_start(Pool *pool, const Flow *flow, Control *control,
+                             ColumnGeneration *master);
 
 typedef struct Effort {
     double gap;    /* stop when the ceiling is within this ratio of what is served */
@@ -29,10 +30,10 @@ typedef struct Effort {
     int rounds;
 } Effort;
 
-/* Also slides the meeting point of two legs wherever neither of them is using the cells between. */
-bool master_solve(Master *master, Shares *shares, Effort effort);
+/* Also slides the meeting point of two hops wherever neither of them is using the cells between. */
+bool column_generation_solve(ColumnGeneration *master, Flow *flow, Effort effort);
 
-/* Fills `held_bits` from the legs of every piece but `except`, which may be -1. */
-void master_count_held(Master *master, const Shares *shares, int except);
+/* Fills `held_bits` from the hops of every piece but `except`, which may be -1. */
+void master_count_held(ColumnGeneration *master, const Flow *flow, int except);
 
 #endif

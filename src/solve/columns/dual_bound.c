@@ -13,11 +13,11 @@
 enum { FIRST_CELLS = 64, SIMPLEX_CELLS = 256, MOST_CELLS = 4096 };
 
 /* Whatever the prices, a plan's airtime and buffer space cannot cost more than all there is. So
- * if the jobs' cheapest paths do, on the real slots, no plan exists. */
+ * if the demands' cheapest paths do, on the real slots, no plan exists. */
 typedef struct Proof {
-    Grid *grid;
-    Shares shares;
-    Paths paths;
+    Network *network;
+    Flow flow;
+    Pricing paths;
     double *prices, *holding, total;
     bool failed;
 } Proof;
@@ -25,35 +25,35 @@ typedef struct Proof {
 /* The logarithm of the most that can be served at `level`. */
 static double proof_surplus(void *context, double level) {
     Proof *proof = context;
-    proof->failed = proof->failed || !grid_set_level(proof->grid, level) ||
-                    !paths_measure(&proof->paths, (Prices){proof->prices, proof->holding});
+    proof->failed = proof->failed || !network_set_level(proof->network, level) ||
+                    !pricing_measure(&proof->paths, (Prices){proof->prices, proof->holding});
     double cost = 0;
-    for (int j = 0; j < proof->grid->problem->jobs.count; j++)
-        cost += demand_size(&proof->shares, j) * proof->paths.distance[j];
+    for (int j = 0; j < proof->network->problem->demands.count; j++)
+        cost += commodity_size(&proof->flow, j) * proof->paths.distance[j];
     return proof->failed ? 0 : log(proof->total / cost) + FLOAT_SAFETY;
 }
 
-static bool prove(Joint *joint, Grid *fine, const Grid *grid, const Master *master,
-                  double *most_scale) {
+static bool prove(LevelSearch *joint, Network *fine, const Network *network,
+                  const ColumnGeneration *master, double *most_scale) {
     SCRATCH(scratch, joint->problem->error);
     Answer *answer = joint->answer;
-    Proof proof = {.grid = fine, .total = master->centre_total};
+    Proof proof = {.network = fine, .total = master->centre_total};
     if (!joint->everyone || isinf(master->ceiling))
         return true;
-    TRY(shares_start(&scratch, fine, true, &proof.shares) &&
-        paths_start(&scratch, fine, proof.shares.streamed, joint->problem->control, &proof.paths) &&
+    TRY(flow_start(&scratch, fine, true, &proof.flow) &&
+        pricing_start(&scratch, fine, proof.flow.streamed, joint->problem->control, &proof.paths) &&
         ALLOC(&scratch, proof.prices, fine->cells) &&
         (!master->has_buffers || ALLOC(&scratch, proof.holding, fine->cells * fine->width)));
     if (master->ceiling > 0)
-        grid_carry_prices(grid, master->centre, fine, proof.prices);
+        carry_prices(network, master->centre, fine, proof.prices);
     else
-        copy_items(proof.prices, proof.shares.prices.at, fine->cells, sizeof(double));
+        copy_items(proof.prices, proof.flow.prices.at, fine->cells, sizeof(double));
     if (master->ceiling == 0)
         proof.total = 1;
-    for (int cell = 0; master->ceiling > 0 && proof.holding && cell + 1 < grid->cells; cell++) {
-        int before = grid_cell_at(fine, grid->edge_s[cell + 1] * (1 - 2e-13));
+    for (int cell = 0; master->ceiling > 0 && proof.holding && cell + 1 < network->cells; cell++) {
+        int before = cell_at(fine, network->edge_s[cell + 1] * (1 - 2e-13));
         copy_items(&proof.holding[before * fine->width],
-                   &master->centre_holding[cell * grid->width], grid->width, sizeof(double));
+                   &master->centre_holding[cell * network->width], network->width, sizeof(double));
     }
     if (steers_level(joint)) {
         Bracket bracket = root_find(proof_surplus, &proof, joint->level, joint->problem->lowest,
@@ -69,7 +69,8 @@ static bool prove(Joint *joint, Grid *fine, const Grid *grid, const Master *mast
 }
 
 /* What finer cells could still gain, as a multiple of what is not worth having. */
-static double distance_from_bound(const Joint *joint, const Relaxation *relaxation, bool offers) {
+static double distance_from_bound(const LevelSearch *joint, const Relaxation *relaxation,
+                                  bool offers) {
     const Answer *answer = joint->answer;
     if (answer->bound == INFINITY || relaxation->most_scale == 0)
         return 0;
@@ -80,46 +81,50 @@ static double distance_from_bound(const Joint *joint, const Relaxation *relaxati
                   : (joint->level - answer->bound) / COARSE_ENOUGH;
 }
 
-bool stream_solve(Pool *pool, Joint *joint, Relaxation *relaxation) {
+bool stream_solve(Pool *pool, LevelSearch *joint, Relaxation *relaxation) {
     const Problem *problem = joint->problem;
     SCRATCH(scratch, problem->error);
     bool offers = true;
-    for (int j = 0; j < problem->jobs.count; j++)
-        offers &= problem->jobs.at[j].split == SPLIT_STREAM;
-    Grid *grid = grid_new(pool, problem, &joint->members, FIRST_CELLS);
-    Grid *fine = grid && !grid->fine ? grid_new(pool, problem, &joint->members, INT32_MAX) : grid;
-    Shares shares;
-    TRY(fine && shares_start(&scratch, grid, true, &shares));
+    for (int j = 0; j < problem->demands.count; j++)
+        offers &= problem->demands.at[j].split == SPLIT_STREAM;
+    Network *network = network_new(pool, problem, &joint->members, FIRST_CELLS);
+    Network *fine = network && !network->fine
+                        ? network_new(pool, problem, &joint->members, INT32_MAX)
+                        : network;
+    Flow flow;
+    TRY(fine && flow_start(&scratch, network, true, &flow));
     relaxation->most_scale = INFINITY;
     for (int cells = FIRST_CELLS;;) {
-        Master *master;
-        joint_report(joint, offers ? "streaming" : "bounding");
+        ColumnGeneration *master;
+        level_search_report(joint, offers ? "streaming" : "bounding");
         TRY(ALLOC(&scratch, master, 1) &&
-            master_start(&scratch, &shares, problem->control, master));
-        bool large = grid->cells > 2 * SIMPLEX_CELLS;
-        TRY(!large || (soften(joint, grid, master, &shares) &&
-                       prove(joint, fine, grid, master, &relaxation->most_scale)));
+            column_generation_start(&scratch, &flow, problem->control, master));
+        bool large = network->cells > 2 * SIMPLEX_CELLS;
+        TRY(!large || (warm_start_duals(joint, network, master, &flow) &&
+                       prove(joint, fine, network, master, &relaxation->most_scale)));
         if (offers || !large) {
             double tolerance = !steers_level(joint) ? SCALE_TOLERANCE
                                : offers && !large   ? TOLERANCE
                                                     : 3 * TOLERANCE;
-            TRY(joint_steer(joint, grid, master, &shares, tolerance) &&
-                (!offers || joint_offer(joint, &shares, 0)) &&
-                prove(joint, fine, grid, master, &relaxation->most_scale));
+            TRY(level_search_run(joint, network, master, &flow, tolerance) &&
+                (!offers || level_search_offer(joint, &flow, 0)) &&
+                prove(joint, fine, network, master, &relaxation->most_scale));
         }
         if (master->ceiling > 0 && isfinite(master->ceiling))
-            copy_items(shares.prices.at, master->centre, grid->cells, sizeof(double));
+            copy_items(flow.prices.at, master->centre, network->cells, sizeof(double));
         double distance = distance_from_bound(joint, relaxation, offers);
-        if (grid->fine || distance <= 1 || cells == MOST_CELLS || control_expired(problem->control))
+        if (network->fine || distance <= 1 || cells == MOST_CELLS ||
+            control_expired(problem->control))
             break;
-        /* Four times the cells gain at best sixteen times, so a grid that is far off skips ahead.
+        /* Four times the cells gain at best sixteen times, so a network that is far off skips
+         * ahead.
          */
         cells = cells >= SIMPLEX_CELLS && distance > 16 ? MOST_CELLS : 4 * cells;
-        Shares before = shares;
-        grid = fine->cells <= cells ? fine : grid_new(pool, problem, &joint->members, cells);
-        TRY(grid && shares_refine(&scratch, &before, grid, &shares));
+        Flow before = flow;
+        network = fine->cells <= cells ? fine : network_new(pool, problem, &joint->members, cells);
+        TRY(network && flow_refine(&scratch, &before, network, &flow));
     }
-    relaxation->grid = grid;
-    return (relaxation->prices = pool_copy(pool, shares.prices.at, grid->cells, sizeof(double))) !=
+    relaxation->network = network;
+    return (relaxation->prices = pool_copy(pool, flow.prices.at, network->cells, sizeof(double))) !=
            NULL;
 }

@@ -5,13 +5,13 @@
 #include "solve/columns/level_search.h"
 
 typedef struct Relaxation {
-    Grid *grid; /* the coarsest that costs little */
+    Network *network; /* the coarsest that costs little */
     double *prices;
     double most_scale; /* proven, when the scale is what is steered */
 } Relaxation;
 
-/* Solves as if every job were streamed, on finer and finer grids, and raises the answer's bound.
+/* Solves as if every demand were streamed, on finer and finer grids, and raises the answer's bound.
  * If they all are streamed, it offers the plans too. */
-bool stream_solve(Pool *pool, Joint *joint, Relaxation *relaxation);
+bool stream_solve(Pool *pool, LevelSearch *joint, Relaxation *relaxation);
 
 #endif

@@ -4,7 +4,7 @@
 
 #define ROUNDS 24
 #define ITERATIONS 100
-#define HOTTEST 0.15 /* as a share of a job's cheapest price */
+#define HOTTEST 0.15 /* as a share of a demand's cheapest price */
 #define COLDEST 0.001
 #define MOMENTUM 0.85
 #define STEP 0.3
@@ -13,27 +13,27 @@
 
 typedef struct Soft {
     Pool *pool;
-    Shares *shares;
-    Doubles airtime;         /* by step: the share of its cell, for the whole demand */
+    Flow *flow;
+    Doubles airtime;         /* by step: the share of its cell, for the whole commodity */
     Doubles weight;          /* by column */
     double *load, *velocity; /* by cell */
     double
         *anchor; /* the prices at which the known paths were found, and near which they suffice */
-    double *cheapest, *sum; /* by job */
+    double *cheapest, *sum; /* by demand */
     double mean_load;
 } Soft;
 
 static bool measure_columns(Soft *soft) {
-    const Shares *shares = soft->shares;
-    TRY(RESERVE(soft->pool, soft->airtime, shares->steps.count + 1) && soft->airtime.at &&
-        RESERVE(soft->pool, soft->weight, shares->columns.count));
-    for (const Column *column = shares->columns.at;
-         column < shares->columns.at + shares->columns.count; column++) {
-        double size = demand_size(shares, column->demand);
+    const Flow *flow = soft->flow;
+    TRY(RESERVE(soft->pool, soft->airtime, flow->arcs.count + 1) && soft->airtime.at &&
+        RESERVE(soft->pool, soft->weight, flow->columns.count));
+    for (const Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
+         column++) {
+        double size = commodity_size(flow, column->commodity);
         for (int s = column->first; s < column->first + column->count; s++) {
-            Step step = shares->steps.at[s];
+            Arc arc = flow->arcs.at[s];
             soft->airtime.at[s] =
-                lesser(1e30, size * grid_cost(shares->grid, step.from, step.to, step.cell));
+                lesser(1e30, size * arc_cost(flow->network, arc.from, arc.to, arc.cell));
         }
     }
     return true;
@@ -45,39 +45,39 @@ VECTORISED static void exponentiate(double *values, int count) {
 }
 
 static void spread(Soft *soft, double temperature) {
-    Shares *shares = soft->shares;
-    Column *columns = shares->columns.at;
-    int count = shares->columns.count, jobs = shares->grid->problem->jobs.count;
+    Flow *flow = soft->flow;
+    Column *columns = flow->columns.at;
+    int count = flow->columns.count, demands = flow->network->problem->demands.count;
     double *weight = soft->weight.at;
-    for (int j = 0; j < jobs; j++) {
+    for (int j = 0; j < demands; j++) {
         soft->cheapest[j] = INFINITY;
         soft->sum[j] = 0;
     }
     for (int c = 0; c < count; c++) {
         double price = 0;
         for (int s = columns[c].first; s < columns[c].first + columns[c].count; s++)
-            price += shares->prices.at[shares->steps.at[s].cell] * soft->airtime.at[s];
+            price += flow->prices.at[flow->arcs.at[s].cell] * soft->airtime.at[s];
         weight[c] = price;
-        soft->cheapest[columns[c].demand] = lesser(soft->cheapest[columns[c].demand], price);
+        soft->cheapest[columns[c].commodity] = lesser(soft->cheapest[columns[c].commodity], price);
     }
     for (int c = 0; c < count; c++)
-        weight[c] = (1 - weight[c] / soft->cheapest[columns[c].demand]) / temperature;
+        weight[c] = (1 - weight[c] / soft->cheapest[columns[c].commodity]) / temperature;
     exponentiate(weight, count);
     for (int c = 0; c < count; c++)
-        soft->sum[columns[c].demand] += weight[c];
-    memset(soft->load, 0, sizeof(double) * shares->grid->cells);
+        soft->sum[columns[c].commodity] += weight[c];
+    memset(soft->load, 0, sizeof(double) * flow->network->cells);
     for (int c = 0; c < count; c++) {
-        columns[c].amount = weight[c] / soft->sum[columns[c].demand];
+        columns[c].amount = weight[c] / soft->sum[columns[c].commodity];
         for (int s = columns[c].first; s < columns[c].first + columns[c].count; s++)
-            soft->load[shares->steps.at[s].cell] += columns[c].amount * soft->airtime.at[s];
+            soft->load[flow->arcs.at[s].cell] += columns[c].amount * soft->airtime.at[s];
     }
 }
 
-/* A load responds to its price at most as 1 / temperature, which sets the stable step. */
+/* A load responds to its price at most as 1 / temperature, which sets the stable arc. */
 VECTORISED static void move_prices(Soft *soft, double temperature) {
-    int cells = soft->shares->grid->cells;
-    double *restrict price = soft->shares->prices.at, *restrict velocity = soft->velocity,
-                     total = 0, weighted = 0;
+    int cells = soft->flow->network->cells;
+    double *restrict price = soft->flow->prices.at, *restrict velocity = soft->velocity, total = 0,
+                     weighted = 0;
     const double *load = soft->load, *anchor = soft->anchor, trust = TRUST + 3 * temperature;
     for (int cell = 0; cell < cells; cell++) {
         total += price[cell];
@@ -92,49 +92,50 @@ VECTORISED static void move_prices(Soft *soft, double temperature) {
     }
 }
 
-static bool take_paths(Master *master, Shares *shares, bool *complete) {
-    const Paths *paths = &master->paths;
-    TRY(paths_find(&master->paths, (Prices){shares->prices.at, NULL}, NULL));
+static bool take_paths(ColumnGeneration *master, Flow *flow, bool *complete) {
+    const Pricing *paths = &master->paths;
+    TRY(pricing_find_paths(&master->paths, (Prices){flow->prices.at, NULL}, NULL));
     for (const Path *path = paths->found.at; path < paths->found.at + paths->found.count; path++)
         TRY(!path->count ||
-            shares_add_column(shares, path->job, &paths->steps.at[path->first], path->count));
+            flow_add_column(flow, path->demand, &paths->arcs.at[path->first], path->count));
     double total = 0, cost = 0;
-    for (int cell = 0; cell < shares->grid->cells; cell++)
-        total += shares->prices.at[cell];
-    for (int j = 0; j < shares->grid->problem->jobs.count; j++)
-        cost += demand_size(shares, j) * paths->distance[j];
+    for (int cell = 0; cell < flow->network->cells; cell++)
+        total += flow->prices.at[cell];
+    for (int j = 0; j < flow->network->problem->demands.count; j++)
+        cost += commodity_size(flow, j) * paths->distance[j];
     master->ceiling = master->centre_total = total / cost;
-    for (int cell = 0; cell < shares->grid->cells; cell++)
-        master->centre[cell] = shares->prices.at[cell] / cost;
+    for (int cell = 0; cell < flow->network->cells; cell++)
+        master->centre[cell] = flow->prices.at[cell] / cost;
     *complete = isfinite(cost);
-    return shares_compact(shares);
+    return flow_compact(flow);
 }
 
-bool soften(Joint *joint, Grid *grid, Master *master, Shares *shares) {
+bool warm_start_duals(LevelSearch *joint, Network *network, ColumnGeneration *master, Flow *flow) {
     SCRATCH(scratch, joint->problem->error);
-    Soft soft = {.pool = &scratch, .shares = shares};
-    int jobs = joint->problem->jobs.count;
-    TRY(ALLOC(&scratch, soft.load, grid->cells) && ALLOC(&scratch, soft.anchor, grid->cells) &&
-        ALLOC(&scratch, soft.velocity, grid->cells) && ALLOC(&scratch, soft.cheapest, jobs) &&
-        ALLOC(&scratch, soft.sum, jobs));
-    for (int cell = 0; cell < grid->cells; cell++)
-        shares->prices.at[cell] = greater(shares->prices.at[cell], 1e-3 / grid->cells);
+    Soft soft = {.pool = &scratch, .flow = flow};
+    int demands = joint->problem->demands.count;
+    TRY(ALLOC(&scratch, soft.load, network->cells) &&
+        ALLOC(&scratch, soft.anchor, network->cells) &&
+        ALLOC(&scratch, soft.velocity, network->cells) && ALLOC(&scratch, soft.cheapest, demands) &&
+        ALLOC(&scratch, soft.sum, demands));
+    for (int cell = 0; cell < network->cells; cell++)
+        flow->prices.at[cell] = greater(flow->prices.at[cell], 1e-3 / network->cells);
     for (int round = 0;; round++) {
         bool complete;
-        TRY(joint_apply(joint, grid, shares) && take_paths(master, shares, &complete));
+        TRY(level_search_apply(joint, network, flow) && take_paths(master, flow, &complete));
         if (!complete || round == ROUNDS || control_expired(joint->problem->control))
             return true;
         double temperature = HOTTEST * pow(COLDEST / HOTTEST, (double)round / (ROUNDS - 1));
         TRY(measure_columns(&soft));
-        copy_items(soft.anchor, shares->prices.at, grid->cells, sizeof(double));
+        copy_items(soft.anchor, flow->prices.at, network->cells, sizeof(double));
         for (int i = 0; i < ITERATIONS; i++) {
             spread(&soft, temperature);
             move_prices(&soft, temperature);
         }
-        for (int c = 0; c < shares->columns.count; c++)
+        for (int c = 0; c < flow->columns.count; c++)
             if (soft.weight.at[c] < exp(-KEPT_TEMPERATURES) &&
-                shares->columns.at[c].amount < 1e-3 / grid->cells * jobs)
-                shares->columns.at[c].demand = -1;
+                flow->columns.at[c].amount < 1e-3 / network->cells * demands)
+                flow->columns.at[c].commodity = -1;
         if (round % 2 == 0)
             continue; /* each new level costs a table */
         if (steers_level(joint))

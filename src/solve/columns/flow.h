@@ -1,37 +1,37 @@
 /* Who gets which share of each cell: the state of the airtime LP, which a search can copy.
  *
- *     maximise `served` so that every demand gets served * its size, within each cell's airtime
+ *     maximise `served` so that every commodity gets served * its size, within each cell's airtime
  *
- * A demand is a streamed job, whose columns are whole paths, or one leg of a whole piece, whose
- * columns are single cells. */
+ * A commodity is a streamed demand, whose columns are whole paths, or one hop of a whole piece,
+ * whose columns are single cells. */
 #ifndef SKF_SOLVE_COLUMNS_FLOW_H
 #define SKF_SOLVE_COLUMNS_FLOW_H
 
 #include "solve/columns/pricing.h"
 
-enum { MOST_LEGS = 12 };
+enum { MOST_HOPS = 12 };
 
-/* One hop of a whole piece, which may use cells `first` to `last`. The next leg may start in that
+/* One hop of a whole piece, which may use cells `first` to `last`. The next hop may start in that
  * last cell, since they can be laid out in order inside it. */
-typedef struct Leg {
+typedef struct RoutedHop {
     int from, to, first, last;
-} Leg;
+} RoutedHop;
 
-typedef struct Itinerary {
+typedef struct Route {
     int count;
-    Leg legs[MOST_LEGS];
-} Itinerary;
+    RoutedHop hops[MOST_HOPS];
+} Route;
 
-typedef struct Whole {
-    int job;
+typedef struct RoutedPiece {
+    int demand;
     double bits;
-    Itinerary way;
-} Whole;
+    Route route;
+} RoutedPiece;
 
 typedef struct Column {
-    int demand;
-    int first, count; /* of its steps */
-    double amount;    /* as a fraction of the demand */
+    int commodity;
+    int first, count; /* of its arcs */
+    double amount;    /* as a fraction of the commodity */
     bool basic;
 } Column;
 
@@ -42,58 +42,58 @@ typedef struct BufferRow {
     bool basic;
 } BufferRow;
 
-typedef struct DemandRow {
+typedef struct CommodityRow {
     double dual;
     bool basic;
-} DemandRow;
+} CommodityRow;
 
-typedef struct Shares {
+typedef struct Flow {
     Pool *pool;
-    const Grid *grid;
-    const bool *streamed; /* by job */
+    const Network *network;
+    const bool *streamed; /* by demand */
     double scale;         /* on every size; keeps `served` near 1 */
     double buffer_scale;  /* on every size, where it meets a buffer */
-    VEC(Whole) wholes;
+    VEC(RoutedPiece) pieces;
     VEC(Column) columns;
-    Steps steps;
-    VEC(DemandRow) demands; /* each job, then MOST_LEGS for each whole piece */
-    Doubles prices;         /* by cell */
-    VEC(bool) idle;         /* by cell: its slack is basic */
+    Arcs arcs;
+    VEC(CommodityRow) commodities; /* each demand, then MOST_HOPS for each whole piece */
+    Doubles prices;                /* by cell */
+    VEC(bool) idle;                /* by cell: its slack is basic */
     VEC(BufferRow) buffer_rows;
     double served;
-} Shares;
+} Flow;
 
-/* With `relaxed`, every job is streamed. Whole pieces start without legs. */
-bool shares_start(Pool *pool, const Grid *grid, bool relaxed, Shares *shares);
-bool shares_copy(Shares *target, const Shares *source);
+/* With `relaxed`, every demand is streamed. Whole pieces start without hops. */
+bool flow_start(Pool *pool, const Network *network, bool relaxed, Flow *flow);
+bool flow_copy(Flow *target, const Flow *source);
 
-static inline int leg_demand(const Shares *shares, int whole, int leg) {
-    return shares->grid->problem->jobs.count + whole * MOST_LEGS + leg;
+static inline int hop_commodity(const Flow *flow, int whole, int hop) {
+    return flow->network->problem->demands.count + whole * MOST_HOPS + hop;
 }
 
-/* NULL for a streamed job's demand. */
-const Leg *demand_leg(const Shares *shares, int demand);
-bool demand_is_live(const Shares *shares, int demand);
+/* NULL for a streamed demand's commodity. */
+const RoutedHop *commodity_hop(const Flow *flow, int commodity);
+bool commodity_is_live(const Flow *flow, int commodity);
 
-/* In the grid's units, scaled. */
-double demand_size(const Shares *shares, int demand);
+/* In the network's units, scaled. */
+double commodity_size(const Flow *flow, int commodity);
 
-bool shares_add_column(Shares *shares, int demand, const Step *steps, int count);
+bool flow_add_column(Flow *flow, int commodity, const Arc *arcs, int count);
 
-/* Removes the columns whose demand is -1, and paths that stand twice. */
-bool shares_compact(Shares *shares);
+/* Removes the columns whose commodity is -1, and paths that stand twice. */
+bool flow_compact(Flow *flow);
 
 /* Gives a piece another itinerary. Columns that it no longer allows are dropped by the next solve.
  */
-void shares_reroute(Shares *shares, int whole, const Itinerary *way);
+void flow_reroute(Flow *flow, int whole, const Route *route);
 
 /* Adds the share of each cell that one piece uses, or with -1 that all streams use. */
-void shares_add_load(const Shares *shares, int whole, double *load);
+void flow_add_load(const Flow *flow, int whole, double *load);
 
 /* Adds, at [cell][member], the bits that a piece keeps in a relay from that cell to the next. */
-void shares_add_held(const Shares *shares, int whole, double sign, double *held_bits);
+void flow_add_held(const Flow *flow, int whole, double sign, double *held_bits);
 
-/* The same state on a finer grid. */
-bool shares_refine(Pool *pool, const Shares *coarse, const Grid *grid, Shares *fine);
+/* The same state on a finer network. */
+bool flow_refine(Pool *pool, const Flow *coarse, const Network *network, Flow *fine);
 
 #endif

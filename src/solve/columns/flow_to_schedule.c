@@ -6,35 +6,35 @@
 #include "solve/schedule/buffers.h"
 #include "solve/schedule/cell_order.h"
 
-#define SLIVER 1e-3 /* of both a cell and the demand */
-#define MOST_PARCELS 50000
+#define SLIVER 1e-3 /* of both a cell and the commodity */
+#define MOST_PIECES 50000
 
 typedef struct Chosen {
-    const Shares *shares;
+    const Flow *flow;
     const Column *column;
 } Chosen;
 
 typedef struct Assembly {
     Pool *pool;
-    const Shares *shares;
+    const Flow *flow;
     Schedule *schedule;
     double buffer_share;
-    Lots lots;
-    double *total; /* by demand: the amounts that are kept */
+    Allotments allotments;
+    double *total; /* by commodity: the amounts that are kept */
 } Assembly;
 
-static const Step *steps_of(const Chosen *chosen) {
-    return &chosen->shares->steps.at[chosen->column->first];
+static const Arc *arcs_of(const Chosen *chosen) {
+    return &chosen->flow->arcs.at[chosen->column->first];
 }
 
 static int compare_routes(const Chosen *a, const Chosen *b) {
-    if (a->column->demand != b->column->demand)
-        return ORDER(a->column->demand, b->column->demand);
+    if (a->column->commodity != b->column->commodity)
+        return ORDER(a->column->commodity, b->column->commodity);
     if (a->column->count != b->column->count)
         return ORDER(a->column->count, b->column->count);
     for (int i = 0; i < a->column->count; i++)
-        if (steps_of(a)[i].to != steps_of(b)[i].to)
-            return ORDER(steps_of(a)[i].to, steps_of(b)[i].to);
+        if (arcs_of(a)[i].to != arcs_of(b)[i].to)
+            return ORDER(arcs_of(a)[i].to, arcs_of(b)[i].to);
     return 0;
 }
 
@@ -44,24 +44,24 @@ static int compare_chosen(const void *left, const void *right) {
     return order ? order : ORDER(a->column, b->column);
 }
 
-static bool is_sliver(const Shares *shares, const Column *column) {
-    const Step *steps = &shares->steps.at[column->first];
+static bool is_sliver(const Flow *flow, const Column *column) {
+    const Arc *arcs = &flow->arcs.at[column->first];
     double airtime = 0;
     for (int i = 0; i < column->count; i++)
-        airtime += grid_cost(shares->grid, steps[i].from, steps[i].to, steps[i].cell);
-    return column->amount < SLIVER * shares->served &&
-           column->amount * demand_size(shares, column->demand) * airtime < SLIVER;
+        airtime += arc_cost(flow->network, arcs[i].from, arcs[i].to, arcs[i].cell);
+    return column->amount < SLIVER * flow->served &&
+           column->amount * commodity_size(flow, column->commodity) * airtime < SLIVER;
 }
 
 static double column_bits(const Assembly *assembly, const Column *column) {
-    const Shares *shares = assembly->shares;
-    return column->amount / assembly->total[column->demand] * demand_size(shares, column->demand) *
-           shares->grid->unit_bits / shares->scale;
+    const Flow *flow = assembly->flow;
+    return column->amount / assembly->total[column->commodity] *
+           commodity_size(flow, column->commodity) * flow->network->unit_bits / flow->scale;
 }
 
 /* Cuts the next piece off the front of each hop's queue: as much as every hop has received by the
  * cell in which the next one starts to pass it on. First in, first out never breaks causality. */
-static double next_piece_bits(const Lot *queues, const int *front, int length, int hops,
+static double next_piece_bits(const Allotment *queues, const int *front, int length, int hops,
                               double most_bits) {
     for (int h = 0; h < hops; h++) {
         int until = h + 1 < hops ? queues[(h + 1) * length + front[h + 1]].cell : INT32_MAX;
@@ -75,16 +75,16 @@ static double next_piece_bits(const Lot *queues, const int *front, int length, i
     return most_bits;
 }
 
-static bool take_lots(Assembly *assembly, Lot *queue, int *front, int length, double bits,
-                      double dust_bits, bool kept) {
+static bool take_allotments(Assembly *assembly, Allotment *queue, int *front, int length,
+                            double bits, double dust_bits, bool kept) {
     while (*front < length && bits > dust_bits) {
-        Lot lot = queue[*front];
-        lot.parcel = assembly->schedule->parcels.count - 1;
-        lot.bits = lesser(bits, lot.bits);
-        bits -= lot.bits;
-        queue[*front].bits -= lot.bits;
+        Allotment allotment = queue[*front];
+        allotment.piece = assembly->schedule->pieces.count - 1;
+        allotment.bits = lesser(bits, allotment.bits);
+        bits -= allotment.bits;
+        queue[*front].bits -= allotment.bits;
         *front += queue[*front].bits <= dust_bits;
-        TRY(!kept || PUSH(assembly->pool, assembly->lots, lot));
+        TRY(!kept || PUSH(assembly->pool, assembly->allotments, allotment));
     }
     return true;
 }
@@ -92,38 +92,39 @@ static bool take_lots(Assembly *assembly, Lot *queue, int *front, int length, do
 /* Makes pieces of the `length` columns of one stream that share a route. */
 static bool add_stream_route(Assembly *assembly, const Chosen *chosen, int length) {
     SCRATCH(scratch, assembly->pool->error);
-    const Grid *grid = assembly->shares->grid;
-    int hops = chosen->column->count, job = chosen->column->demand, *front, *route;
-    Lot *queues;
+    const Network *network = assembly->flow->network;
+    int hops = chosen->column->count, demand = chosen->column->commodity, *front, *route;
+    Allotment *queues;
     TRY(ALLOC(&scratch, queues, hops * length) && ALLOC(&scratch, front, hops) &&
         ALLOC(&scratch, route, hops + 1));
     double most_bits = INFINITY, mean_bits = 0;
-    route[0] = grid->problem->jobs.at[job].from;
+    route[0] = network->problem->demands.at[demand].from;
     for (int h = 0; h < hops; h++) {
-        route[h + 1] = grid->members->at[steps_of(chosen)[h].to];
+        route[h + 1] = network->members->at[arcs_of(chosen)[h].to];
         if (h)
             most_bits =
-                lesser(most_bits, grid->problem->scenario->sites.at[route[h]].buffer_bits *
-                                      assembly->buffer_share / assembly->shares->buffer_scale);
+                lesser(most_bits, network->problem->scenario->sites.at[route[h]].buffer_bits *
+                                      assembly->buffer_share / assembly->flow->buffer_scale);
         for (int i = 0; i < length; i++)
-            queues[h * length + i] = (Lot){0, h, steps_of(&chosen[i])[h].cell,
-                                           column_bits(assembly, chosen[i].column), 0};
-        sort_items(&queues[h * length], length, sizeof(Lot), compare_lots_by_hop);
+            queues[h * length + i] = (Allotment){0, h, arcs_of(&chosen[i])[h].cell,
+                                                 column_bits(assembly, chosen[i].column), 0};
+        sort_items(&queues[h * length], length, sizeof(Allotment), compare_allotments_by_hop);
     }
     for (int i = 0; i < length; i++)
         mean_bits += queues[i].bits / length;
     most_bits *= 1 - 2 * SLIVER; /* dropped slivers make the other pieces a little larger */
-    for (bool more = true; more && assembly->schedule->parcels.count < MOST_PARCELS;) {
+    for (bool more = true; more && assembly->schedule->pieces.count < MOST_PIECES;) {
         double bits = next_piece_bits(queues, front, length, hops, most_bits),
                dust_bits = 1e-9 * lesser(mean_bits, most_bits);
         bool kept = bits > SLIVER * lesser(mean_bits, most_bits);
         for (int h = 1; h < hops; h++)
             kept &=
                 queues[(h - 1) * length + front[h - 1]].cell <= queues[h * length + front[h]].cell;
-        TRY(!kept || schedule_add_parcel(assembly->schedule, job, bits, route, hops));
+        TRY(!kept || schedule_add_piece(assembly->schedule, demand, bits, route, hops));
         for (int h = 0; h < hops; h++) {
             int before = front[h];
-            TRY(take_lots(assembly, &queues[h * length], &front[h], length, bits, dust_bits, kept));
+            TRY(take_allotments(assembly, &queues[h * length], &front[h], length, bits, dust_bits,
+                                kept));
             front[h] += front[h] == before && queues[h * length + before].bits <= dust_bits;
             more &= front[h] < length;
         }
@@ -132,64 +133,67 @@ static bool add_stream_route(Assembly *assembly, const Chosen *chosen, int lengt
 }
 
 static bool add_wholes(Assembly *assembly) {
-    const Shares *shares = assembly->shares;
-    for (const Whole *whole = shares->wholes.at; whole < shares->wholes.at + shares->wholes.count;
+    const Flow *flow = assembly->flow;
+    for (const RoutedPiece *whole = flow->pieces.at; whole < flow->pieces.at + flow->pieces.count;
          whole++) {
-        int route[MOST_LEGS + 1] = {shares->grid->problem->jobs.at[whole->job].from};
-        for (int l = 0; l < whole->way.count; l++)
-            route[l + 1] = shares->grid->members->at[whole->way.legs[l].to];
-        TRY(schedule_add_parcel(assembly->schedule, whole->job, whole->bits, route,
-                                whole->way.count));
+        int route[MOST_HOPS + 1] = {flow->network->problem->demands.at[whole->demand].from};
+        for (int l = 0; l < whole->route.count; l++)
+            route[l + 1] = flow->network->members->at[whole->route.hops[l].to];
+        TRY(schedule_add_piece(assembly->schedule, whole->demand, whole->bits, route,
+                               whole->route.count));
     }
     return true;
 }
 
-/* Makes each stream's pieces add up to its size again, and each hop's lots to its piece. */
+/* Makes each stream's pieces add up to its size again, and each hop's allotments to its piece. */
 static bool restore_sizes(Assembly *assembly) {
-    const Problem *problem = assembly->shares->grid->problem;
+    const Problem *problem = assembly->flow->network->problem;
     Schedule *schedule = assembly->schedule;
     double *job_bits, *hop_total;
-    TRY(ALLOC(assembly->pool, job_bits, problem->jobs.count) &&
+    TRY(ALLOC(assembly->pool, job_bits, problem->demands.count) &&
         ALLOC(assembly->pool, hop_total, schedule->stops.count));
-    for (int p = 0; p < schedule->parcels.count; p++)
-        job_bits[schedule->parcels.at[p].job] += schedule->parcels.at[p].bits;
-    for (int p = assembly->shares->wholes.count; p < schedule->parcels.count; p++) {
-        Parcel *parcel = &schedule->parcels.at[p];
-        parcel->bits = parcel->bits / job_bits[parcel->job] * problem->jobs.at[parcel->job].bits;
+    for (int p = 0; p < schedule->pieces.count; p++)
+        job_bits[schedule->pieces.at[p].demand] += schedule->pieces.at[p].bits;
+    for (int p = assembly->flow->pieces.count; p < schedule->pieces.count; p++) {
+        ScheduledPiece *piece = &schedule->pieces.at[p];
+        piece->bits =
+            piece->bits / job_bits[piece->demand] * problem->demands.at[piece->demand].bits;
     }
     for (int pass = 0; pass < 2; pass++) {
-        for (Lot *lot = assembly->lots.at; lot < assembly->lots.at + assembly->lots.count; lot++) {
-            const Parcel *parcel = &schedule->parcels.at[lot->parcel];
-            int stop = parcel->first + lot->hop;
+        for (Allotment *allotment = assembly->allotments.at;
+             allotment < assembly->allotments.at + assembly->allotments.count; allotment++) {
+            const ScheduledPiece *piece = &schedule->pieces.at[allotment->piece];
+            int stop = piece->first + allotment->hop;
             if (pass == 0)
-                hop_total[stop] += lot->bits;
+                hop_total[stop] += allotment->bits;
             else
-                lot->bits *= hop_bits(&problem->jobs.at[parcel->job], schedule->stops.at[stop],
-                                      schedule->stops.at[stop + 1], parcel->bits) /
-                             hop_total[stop];
+                allotment->bits *=
+                    hop_bits(&problem->demands.at[piece->demand], schedule->stops.at[stop],
+                             schedule->stops.at[stop + 1], piece->bits) /
+                    hop_total[stop];
         }
     }
-    for (int j = 0; j < problem->jobs.count; j++)
+    for (int j = 0; j < problem->demands.count; j++)
         if (job_bits[j] == 0)
-            assembly->lots.count = 0;
+            assembly->allotments.count = 0;
     return true;
 }
 
-bool assemble(const Shares *shares, double buffer_share, Schedule *schedule) {
+bool flow_to_schedule(const Flow *flow, double buffer_share, Schedule *schedule) {
     SCRATCH(scratch, schedule->pool->error);
-    Assembly assembly = {&scratch, shares, schedule, buffer_share};
+    Assembly assembly = {&scratch, flow, schedule, buffer_share};
     VEC(Chosen) chosen = {0};
     schedule_clear(schedule);
-    TRY(ALLOC(&scratch, assembly.total, shares->demands.count));
-    for (const Column *column = shares->columns.at;
-         column < shares->columns.at + shares->columns.count; column++) {
-        if (column->demand < 0 || column->amount <= 0 || is_sliver(shares, column))
+    TRY(ALLOC(&scratch, assembly.total, flow->commodities.count));
+    for (const Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
+         column++) {
+        if (column->commodity < 0 || column->amount <= 0 || is_sliver(flow, column))
             continue;
-        assembly.total[column->demand] += column->amount;
-        TRY(PUSH(&scratch, chosen, (Chosen){shares, column}));
+        assembly.total[column->commodity] += column->amount;
+        TRY(PUSH(&scratch, chosen, (Chosen){flow, column}));
     }
-    for (int d = 0; d < shares->demands.count; d++)
-        if (demand_is_live(shares, d) && assembly.total[d] == 0)
+    for (int d = 0; d < flow->commodities.count; d++)
+        if (commodity_is_live(flow, d) && assembly.total[d] == 0)
             return true;
     SORT(chosen, compare_chosen);
     TRY(add_wholes(&assembly));
@@ -197,13 +201,13 @@ bool assemble(const Shares *shares, double buffer_share, Schedule *schedule) {
         for (end = first;
              end < chosen.count && compare_routes(&chosen.at[first], &chosen.at[end]) == 0;)
             end++;
-        int leg = chosen.at[first].column->demand - leg_demand(shares, 0, 0);
-        TRY(leg >= 0 || add_stream_route(&assembly, &chosen.at[first], end - first));
-        for (int i = first; leg >= 0 && i < end; i++)
-            TRY(PUSH(&scratch, assembly.lots,
-                     (Lot){leg / MOST_LEGS, leg % MOST_LEGS, steps_of(&chosen.at[i])->cell,
-                           chosen.at[i].column->amount, 0}));
+        int hop = chosen.at[first].column->commodity - hop_commodity(flow, 0, 0);
+        TRY(hop >= 0 || add_stream_route(&assembly, &chosen.at[first], end - first));
+        for (int i = first; hop >= 0 && i < end; i++)
+            TRY(PUSH(&scratch, assembly.allotments,
+                     (Allotment){hop / MOST_HOPS, hop % MOST_HOPS, arcs_of(&chosen.at[i])->cell,
+                                 chosen.at[i].column->amount, 0}));
     }
-    return restore_sizes(&assembly) && lots_schedule(assembly.lots, schedule) &&
-           buffers_repair(shares->grid->problem, schedule, shares->buffer_scale);
+    return restore_sizes(&assembly) && allotments_to_windows(assembly.allotments, schedule) &&
+           buffers_repair(flow->network->problem, schedule, flow->buffer_scale);
 }

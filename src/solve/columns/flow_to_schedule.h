@@ -1,4 +1,4 @@
-/* Turns shares of cells into pieces and an order of bursts. */
+/* Turns shares of cells into pieces and an order of windows. */
 #ifndef SKF_SOLVE_COLUMNS_FLOW_TO_SCHEDULE_H
 #define SKF_SOLVE_COLUMNS_FLOW_TO_SCHEDULE_H
 
@@ -6,7 +6,7 @@
 #include "solve/schedule/schedule.h"
 
 /* Streams become as few pieces as their timing allows, each no more than `buffer_share` of any
- * buffer on its way. The schedule is left empty if some demand has no share at all. */
-bool assemble(const Shares *shares, double buffer_share, Schedule *schedule);
+ * buffer on its route. The schedule is left empty if some commodity has no share at all. */
+bool flow_to_schedule(const Flow *flow, double buffer_share, Schedule *schedule);
 
 #endif

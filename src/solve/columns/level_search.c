@@ -14,12 +14,12 @@ static double on_lattice(const Problem *problem, double level) {
                  problem->lowest, problem->highest);
 }
 
-bool joint_apply(Joint *joint, Grid *grid, Shares *shares) {
+bool level_search_apply(LevelSearch *joint, Network *network, Flow *flow) {
     if (steers_level(joint))
         joint->level = on_lattice(joint->problem, joint->level);
-    shares->scale = joint->scale;
-    shares->buffer_scale = joint->answer->goal == GOAL_SCALE ? joint->scale : 1;
-    return grid_set_level(grid, joint->level);
+    flow->scale = joint->scale;
+    flow->buffer_scale = joint->answer->goal == GOAL_SCALE ? joint->scale : 1;
+    return network_set_level(network, joint->level);
 }
 
 typedef struct Helm {
@@ -29,7 +29,7 @@ typedef struct Helm {
 } Helm;
 
 /* A secant step, kept inside the bracket. Under power caps the slope can vanish. */
-static double next_level(Joint *joint, Helm *helm, double miss) {
+static double next_level(LevelSearch *joint, Helm *helm, double miss) {
     double level = joint->level, slope = (miss - helm->last_miss) / (level - helm->last_level);
     *(miss < 0 ? &helm->fails : &helm->works) = level;
     if (isfinite(slope) && fabs(level - helm->last_level) > 1e-3)
@@ -48,14 +48,16 @@ static double next_level(Joint *joint, Helm *helm, double miss) {
     return on_lattice(joint->problem, inside ? level + step : (helm->fails + helm->works) / 2);
 }
 
-bool joint_steer(Joint *joint, Grid *grid, Master *master, Shares *shares, double tolerance) {
+bool level_search_run(LevelSearch *joint, Network *network, ColumnGeneration *master, Flow *flow,
+                      double tolerance) {
     Helm helm = {-INFINITY, INFINITY, NAN, NAN, 2};
     for (int step = 1;; step++) {
         double slope = steers_level(joint) ? greater(joint->slope, 0.02) : 1;
         Effort effort = {.gap = tolerance * slope, .aiming = 0.2, .rounds = MOST_ROUNDS};
-        TRY(joint_apply(joint, grid, shares) && master_solve(master, shares, effort));
-        double served = shares->served > 0 || !(master->ceiling < 1e-3) ? shares->served
-                                                                        : master->ceiling,
+        TRY(level_search_apply(joint, network, flow) &&
+            column_generation_solve(master, flow, effort));
+        double served =
+                   flow->served > 0 || !(master->ceiling < 1e-3) ? flow->served : master->ceiling,
                miss = log(served);
         if (fabs(miss) < tolerance * slope || step == MOST_STEPS ||
             control_expired(joint->problem->control))
@@ -69,27 +71,27 @@ bool joint_steer(Joint *joint, Grid *grid, Master *master, Shares *shares, doubl
         double level = next_level(joint, &helm, miss);
         if (level == joint->level) { /* at the end of the range: finish this solve */
             effort.aiming = 0;
-            return master_solve(master, shares, effort);
+            return column_generation_solve(master, flow, effort);
         }
         joint->level = level;
     }
 }
 
-bool joint_offer(Joint *joint, const Shares *shares, double margin) {
+bool level_search_offer(LevelSearch *joint, const Flow *flow, double margin) {
     /* Smaller pieces pack a buffer better, but make a longer plan. */
     static const double BUFFER_SHARES[] = {1, 1.0 / 4, 1.0 / 32};
     SCRATCH(scratch, joint->problem->error);
     Answer *answer = joint->answer;
     Schedule schedule = {.pool = &scratch};
     bool streams = false;
-    for (int j = 0; j < joint->problem->jobs.count; j++)
-        streams |= shares->streamed[j];
-    int tries = streams && buffers_can_fill(joint->problem, shares->buffer_scale)
+    for (int j = 0; j < joint->problem->demands.count; j++)
+        streams |= flow->streamed[j];
+    int tries = streams && buffers_can_fill(joint->problem, flow->buffer_scale)
                     ? COUNT_OF(BUFFER_SHARES)
                     : 1;
-    for (int i = 0; shares->served > 0 && i < tries; i++) {
-        TRY(assemble(shares, BUFFER_SHARES[i], &schedule));
-        if (!schedule.bursts.count)
+    for (int i = 0; flow->served > 0 && i < tries; i++) {
+        TRY(flow_to_schedule(flow, BUFFER_SHARES[i], &schedule));
+        if (!schedule.windows.count)
             continue;
         double guess = steers_level(joint) ? joint->level : -log(joint->scale);
         TRY(answer_offer(joint->judge, answer, &schedule, guess,
@@ -98,7 +100,7 @@ bool joint_offer(Joint *joint, const Shares *shares, double margin) {
     return true;
 }
 
-void joint_report(const Joint *joint, const char *stage) {
+void level_search_report(const LevelSearch *joint, const char *stage) {
     const Answer *answer = joint->answer;
     Control *control = joint->problem->control;
     if (answer->goal == GOAL_LEVEL && isfinite(answer->value) && isfinite(answer->bound))

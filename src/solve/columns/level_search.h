@@ -6,7 +6,7 @@
 #include "solve/columns/column_generation.h"
 #include "solve/schedule/schedule.h"
 
-typedef struct Joint {
+typedef struct LevelSearch {
     Pool *pool;
     const Problem *problem; /* what the grids are cut for */
     const Problem *judge;   /* what schedules are settled against; its deadlines may be later */
@@ -15,23 +15,24 @@ typedef struct Joint {
     bool everyone;       /* no node is left out, so the LP's bounds are proofs */
     double level, scale; /* where the LP stands; the one that is not steered stays put */
     double slope;        /* of ln(served) against the level */
-} Joint;
+} LevelSearch;
 
 /* The level is steered for GOAL_LEVEL, and otherwise the scale. */
-static inline bool steers_level(const Joint *joint) {
+static inline bool steers_level(const LevelSearch *joint) {
     return joint->answer->goal == GOAL_LEVEL;
 }
 
-/* Sets the grid and the shares to where the LP stands. */
-bool joint_apply(Joint *joint, Grid *grid, Shares *shares);
+/* Sets the network and the shares to where the LP stands. */
+bool level_search_apply(LevelSearch *joint, Network *network, Flow *flow);
 
 /* Solves and steers until about 1 is served, to within `tolerance` in the level or in ln(scale). */
-bool joint_steer(Joint *joint, Grid *grid, Master *master, Shares *shares, double tolerance);
+bool level_search_run(LevelSearch *joint, Network *network, ColumnGeneration *master, Flow *flow,
+                      double tolerance);
 
 /* Offers the shares as a schedule, which must beat the answer by `margin`. */
-bool joint_offer(Joint *joint, const Shares *shares, double margin);
+bool level_search_offer(LevelSearch *joint, const Flow *flow, double margin);
 
 /* Tells the user how far the solve has come. */
-void joint_report(const Joint *joint, const char *stage);
+void level_search_report(const LevelSearch *joint, const char *stage);
 
 #endif

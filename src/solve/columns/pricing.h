@@ -1,43 +1,43 @@
-/* Prices freely divided data: the cheapest path of each job, and of each cell's best use.
- * Jobs with one source and one release share a sweep. */
+/* Prices freely divided data: the cheapest path of each demand, and of each cell's best use.
+ * Demands with one source and one release share a sweep. */
 #ifndef SKF_SOLVE_COLUMNS_PRICING_H
 #define SKF_SOLVE_COLUMNS_PRICING_H
 
 #include "solve/network/shortest_paths.h"
 
-/* One hop in one cell, between members of the grid. */
-typedef struct Step {
+/* One hop in one cell, between members of the network. */
+typedef struct Arc {
     int from, to, cell;
-} Step;
-typedef VEC(Step) Steps;
+} Arc;
+typedef VEC(Arc) Arcs;
 
 typedef struct Path {
-    int job, first, count;
+    int demand, first, count;
 } Path;
 
-typedef struct Paths {
+typedef struct Pricing {
     VEC(Path) found;
-    Steps steps;
-    double *distance; /* by job: the price of a unit on its cheapest path */
+    Arcs arcs;
+    double *distance; /* by demand: the price of a unit on its cheapest path */
     /* Private. */
     Pool *pool;
-    const Grid *grid;
+    const Network *network;
     Control *control;
     VEC(struct Group) groups;
-    Sweep *sweeps; /* two for each worker */
+    ShortestPaths *sweeps; /* two for each worker */
     Prices prices;
     const double *worth;
     bool wanted;
-} Paths;
+} Pricing;
 
-/* Covers the jobs that are `included`. With a `control`, sweeps run on its threads. */
-bool paths_start(Pool *pool, const Grid *grid, const bool *included, Control *control,
-                 Paths *paths);
+/* Covers the demands that are `included`. With a `control`, sweeps run on its threads. */
+bool pricing_start(Pool *pool, const Network *network, const bool *included, Control *control,
+                   Pricing *paths);
 
 /* Fills `distance` only. */
-bool paths_measure(Paths *paths, Prices prices);
+bool pricing_measure(Pricing *paths, Prices prices);
 
-/* Also fills `found`. `worth` is what a unit of each job may cost; NULL for its distance. */
-bool paths_find(Paths *paths, Prices prices, const double *worth);
+/* Also fills `found`. `worth` is what a unit of each demand may cost; NULL for its distance. */
+bool pricing_find_paths(Pricing *paths, Prices prices, const double *worth);
 
 #endif

@@ -3,40 +3,41 @@
 #include "core/units.h"
 #include "solve/lp/lp.h"
 
-#define DEAREST_COLUMN 1e9 /* cells of airtime for a whole demand */
+#define DEAREST_COLUMN 1e9 /* cells of airtime for a whole commodity */
 #define STREAM_BUFFER 0.97 /* the rest lets data pass through inside a cell */
 
-bool restricted_start(Pool *pool, Restricted *restricted) {
-    *restricted = (Restricted){.pool = pool, .solver = lp_solver_new()};
+bool restricted_master_start(Pool *pool, RestrictedMaster *restricted) {
+    *restricted = (RestrictedMaster){.pool = pool, .solver = lp_solver_new()};
     return restricted->solver ? pool_defer(pool, lp_solver_free, restricted->solver)
                               : NO_MEMORY(pool->error);
 }
 
-static double buffer_bits(const Shares *shares, int member) {
-    return shares->grid->problem->scenario->sites.at[shares->grid->members->at[member]].buffer_bits;
+static double buffer_bits(const Flow *flow, int member) {
+    return flow->network->problem->scenario->sites.at[flow->network->members->at[member]]
+        .buffer_bits;
 }
 
-double column_buffer_share(const Shares *shares, const Column *column, int member) {
-    return demand_size(shares, column->demand) * shares->grid->unit_bits /
-           buffer_bits(shares, member);
+double column_buffer_share(const Flow *flow, const Column *column, int member) {
+    return commodity_size(flow, column->commodity) * flow->network->unit_bits /
+           buffer_bits(flow, member);
 }
 
 /* The most airtime that the column takes from any one hop at an amount of 1; infinite if it is
  * not allowed. */
-static double column_peak(const Shares *shares, const Column *column) {
-    if (column->demand < 0 || !demand_is_live(shares, column->demand))
+static double column_peak(const Flow *flow, const Column *column) {
+    if (column->commodity < 0 || !commodity_is_live(flow, column->commodity))
         return INFINITY;
-    const Step *steps = &shares->steps.at[column->first];
-    const Leg *leg = demand_leg(shares, column->demand);
-    if (leg && (steps->cell < leg->first || steps->cell > leg->last))
+    const Arc *arcs = &flow->arcs.at[column->first];
+    const RoutedHop *hop = commodity_hop(flow, column->commodity);
+    if (hop && (arcs->cell < hop->first || arcs->cell > hop->last))
         return INFINITY;
     double peak = 0;
     for (int i = 0; i < column->count; i++)
-        peak = greater(peak, grid_cost(shares->grid, steps[i].from, steps[i].to, steps[i].cell));
-    return peak * demand_size(shares, column->demand);
+        peak = greater(peak, arc_cost(flow->network, arcs[i].from, arcs[i].to, arcs[i].cell));
+    return peak * commodity_size(flow, column->commodity);
 }
 
-static bool put(Restricted *r, int row, double value) {
+static bool put(RestrictedMaster *r, int row, double value) {
     if (r->values.count > LAST(r->starts) && LAST(r->row_of) == row) {
         LAST(r->values) += value;
         return true;
@@ -44,114 +45,114 @@ static bool put(Restricted *r, int row, double value) {
     return PUSH(r->pool, r->row_of, row) && PUSH(r->pool, r->values, value);
 }
 
-static bool put_row(Restricted *r, double limit, bool basic) {
+static bool put_row(RestrictedMaster *r, double limit, bool basic) {
     return PUSH(r->pool, r->limits, limit) && PUSH(r->pool, r->row_basic, basic);
 }
 
-/* Rows are cells, then buffers, then demands. */
-static bool put_rows(Restricted *r, const Shares *shares, const double *held_bits) {
-    for (int cell = 0; cell < shares->grid->cells; cell++)
-        TRY(put_row(r, 1, shares->idle.at[cell]));
-    for (const BufferRow *row = shares->buffer_rows.at;
-         row < shares->buffer_rows.at + shares->buffer_rows.count; row++) {
-        double taken = held_bits ? held_bits[row->cell * shares->grid->width + row->member] /
-                                       buffer_bits(shares, row->member)
+/* Rows are cells, then buffers, then commodities. */
+static bool put_rows(RestrictedMaster *r, const Flow *flow, const double *held_bits) {
+    for (int cell = 0; cell < flow->network->cells; cell++)
+        TRY(put_row(r, 1, flow->idle.at[cell]));
+    for (const BufferRow *row = flow->buffer_rows.at;
+         row < flow->buffer_rows.at + flow->buffer_rows.count; row++) {
+        double taken = held_bits ? held_bits[row->cell * flow->network->width + row->member] /
+                                       buffer_bits(flow, row->member)
                                  : 0;
         TRY(put_row(r, STREAM_BUFFER * greater(0, 1 - taken), row->basic));
     }
-    for (int d = 0; d < shares->demands.count; d++) {
-        bool live = demand_is_live(shares, d);
-        TRY(PUSH(r->pool, r->row_of_demand, live ? r->limits.count : -1) &&
-            (!live || put_row(r, 0, shares->demands.at[d].basic)));
+    for (int d = 0; d < flow->commodities.count; d++) {
+        bool live = commodity_is_live(flow, d);
+        TRY(PUSH(r->pool, r->row_of_commodity, live ? r->limits.count : -1) &&
+            (!live || put_row(r, 0, flow->commodities.at[d].basic)));
     }
     return true;
 }
 
-static bool put_column(Restricted *r, const Shares *shares, const Column *column, double stretch,
+static bool put_column(RestrictedMaster *r, const Flow *flow, const Column *column, double stretch,
                        double weight) {
-    const Step *steps = &shares->steps.at[column->first];
-    double size = demand_size(shares, column->demand);
+    const Arc *arcs = &flow->arcs.at[column->first];
+    double size = commodity_size(flow, column->commodity);
     for (int i = 0; i < column->count; i++)
-        TRY(put(r, steps[i].cell,
-                size * stretch *
-                    grid_cost(shares->grid, steps[i].from, steps[i].to, steps[i].cell)));
-    for (int b = 0; b < shares->buffer_rows.count; b++) {
-        const BufferRow *row = &shares->buffer_rows.at[b];
+        TRY(put(r, arcs[i].cell,
+                size * stretch * arc_cost(flow->network, arcs[i].from, arcs[i].to, arcs[i].cell)));
+    for (int b = 0; b < flow->buffer_rows.count; b++) {
+        const BufferRow *row = &flow->buffer_rows.at[b];
         for (int i = 1; i < column->count; i++)
-            if (steps[i].from == row->member && steps[i - 1].cell <= row->cell &&
-                row->cell < steps[i].cell)
-                TRY(put(r, shares->grid->cells + b,
-                        stretch * column_buffer_share(shares, column, row->member)));
+            if (arcs[i].from == row->member && arcs[i - 1].cell <= row->cell &&
+                row->cell < arcs[i].cell)
+                TRY(put(r, flow->network->cells + b,
+                        stretch * column_buffer_share(flow, column, row->member)));
     }
-    return put(r, r->row_of_demand.at[column->demand], -weight * stretch) &&
+    return put(r, r->row_of_commodity.at[column->commodity], -weight * stretch) &&
            PUSH(r->pool, r->starts, r->values.count) &&
            PUSH(r->pool, r->column_basic, column->basic) && PUSH(r->pool, r->stretch, stretch);
 }
 
-/* Each variable is scaled to fill its fullest cell, or its whole demand, at 1. `weight` does the
- * same for the demand rows, and the objective is `served` times the number of cells. */
-static bool build(Restricted *r, Shares *shares, const double *held_bits) {
-    r->starts.count = r->row_of.count = r->row_of_demand.count = r->values.count = r->limits.count =
-        0;
+/* Each variable is scaled to fill its fullest cell, or its whole commodity, at 1. `weight` does the
+ * same for the commodity rows, and the objective is `served` times the number of cells. */
+static bool build(RestrictedMaster *r, Flow *flow, const double *held_bits) {
+    r->starts.count = r->row_of.count = r->row_of_commodity.count = r->values.count =
+        r->limits.count = 0;
     r->row_basic.count = r->column_basic.count = r->stretch.count = 0;
-    TRY(put_rows(r, shares, held_bits) && PUSH(r->pool, r->starts, 0));
-    int cells = shares->grid->cells, first_demand = cells + shares->buffer_rows.count;
-    double weight = greater(1, (double)cells / (r->limits.count - first_demand));
-    for (int row = first_demand; row < r->limits.count; row++)
+    TRY(put_rows(r, flow, held_bits) && PUSH(r->pool, r->starts, 0));
+    int cells = flow->network->cells, first_commodity = cells + flow->buffer_rows.count;
+    double weight = greater(1, (double)cells / (r->limits.count - first_commodity));
+    for (int row = first_commodity; row < r->limits.count; row++)
         TRY(put(r, row, weight / cells));
     TRY(PUSH(r->pool, r->starts, r->values.count) &&
-        PUSH(r->pool, r->column_basic, shares->served > 0));
-    for (Column *column = shares->columns.at; column < shares->columns.at + shares->columns.count;
+        PUSH(r->pool, r->column_basic, flow->served > 0));
+    for (Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
          column++)
-        if (column_peak(shares, column) > DEAREST_COLUMN)
-            column->demand = -1;
-    TRY(shares_compact(shares));
-    for (const Column *column = shares->columns.at;
-         column < shares->columns.at + shares->columns.count; column++)
-        TRY(put_column(r, shares, column, 1 / greater(column_peak(shares, column), 1), weight));
-    return RESERVE(r->pool, r->x, shares->columns.count + 1) &&
+        if (column_peak(flow, column) > DEAREST_COLUMN)
+            column->commodity = -1;
+    TRY(flow_compact(flow));
+    for (const Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
+         column++)
+        TRY(put_column(r, flow, column, 1 / greater(column_peak(flow, column), 1), weight));
+    return RESERVE(r->pool, r->x, flow->columns.count + 1) &&
            RESERVE(r->pool, r->duals, r->limits.count);
 }
 
 /* Works `served` out again from the amounts, so that a wrong answer from the solver is only a poor
  * one. */
-static void read_amounts(Restricted *r, Shares *shares) {
+static void read_amounts(RestrictedMaster *r, Flow *flow) {
     double *total = r->limits.at, fullest = 1, least = INFINITY;
     for (int row = 0; row < r->limits.count; row++)
         total[row] = 0;
-    for (int c = 0; c < shares->columns.count; c++) {
-        Column *column = &shares->columns.at[c];
+    for (int c = 0; c < flow->columns.count; c++) {
+        Column *column = &flow->columns.at[c];
         double x = r->x.at[c + 1] > 1e-9 ? r->x.at[c + 1] : 0;
         column->basic = r->column_basic.at[c + 1];
         column->amount = x * r->stretch.at[c];
         for (int i = r->starts.at[c + 1]; i + 1 < r->starts.at[c + 2]; i++)
             total[r->row_of.at[i]] += x * r->values.at[i];
-        total[r->row_of_demand.at[column->demand]] += column->amount;
+        total[r->row_of_commodity.at[column->commodity]] += column->amount;
     }
-    for (int cell = 0; cell < shares->grid->cells; cell++)
+    for (int cell = 0; cell < flow->network->cells; cell++)
         fullest = greater(fullest, total[cell]);
-    for (int row = shares->grid->cells + shares->buffer_rows.count; row < r->limits.count; row++)
+    for (int row = flow->network->cells + flow->buffer_rows.count; row < r->limits.count; row++)
         least = lesser(least, total[row]);
-    shares->served = least / fullest;
+    flow->served = least / fullest;
 }
 
-/* Afterwards the prices add up to `served`, and a demand's dual is the price of one unit of it. */
-static void read_duals(const Restricted *r, Shares *shares) {
-    int cells = shares->grid->cells;
+/* Afterwards the prices add up to `served`, and a commodity's dual is the price of one unit of it.
+ */
+static void read_duals(const RestrictedMaster *r, Flow *flow) {
+    int cells = flow->network->cells;
     for (int cell = 0; cell < cells; cell++) {
-        shares->prices.at[cell] = greater(0, r->duals.at[cell]) / cells;
-        shares->idle.at[cell] = r->row_basic.at[cell];
+        flow->prices.at[cell] = greater(0, r->duals.at[cell]) / cells;
+        flow->idle.at[cell] = r->row_basic.at[cell];
     }
-    for (int b = 0; b < shares->buffer_rows.count; b++) {
-        shares->buffer_rows.at[b].dual = greater(0, r->duals.at[cells + b]) / cells;
-        shares->buffer_rows.at[b].basic = r->row_basic.at[cells + b];
+    for (int b = 0; b < flow->buffer_rows.count; b++) {
+        flow->buffer_rows.at[b].dual = greater(0, r->duals.at[cells + b]) / cells;
+        flow->buffer_rows.at[b].basic = r->row_basic.at[cells + b];
     }
-    for (int d = 0; d < shares->demands.count; d++) {
-        int row = r->row_of_demand.at[d];
+    for (int d = 0; d < flow->commodities.count; d++) {
+        int row = r->row_of_commodity.at[d];
         if (row >= 0)
-            shares->demands.at[d] =
-                (DemandRow){greater(0, r->duals.at[row]) * r->values.at[0] / demand_size(shares, d),
-                            r->row_basic.at[row]};
+            flow->commodities.at[d] = (CommodityRow){greater(0, r->duals.at[row]) *
+                                                         r->values.at[0] / commodity_size(flow, d),
+                                                     r->row_basic.at[row]};
     }
 }
 
@@ -159,10 +160,11 @@ static bool is_out_of_time(void *control) {
     return control_expired(control);
 }
 
-bool restricted_solve(Restricted *r, Shares *shares, const double *held_bits, bool *solved) {
-    Control *control = shares->grid->problem->control;
-    TRY(build(r, shares, held_bits));
-    Lp lp = {r->limits.count, shares->columns.count + 1,
+bool restricted_master_solve(RestrictedMaster *r, Flow *flow, const double *held_bits,
+                             bool *solved) {
+    Control *control = flow->network->problem->control;
+    TRY(build(r, flow, held_bits));
+    Lp lp = {r->limits.count, flow->columns.count + 1,
              r->starts.at,    r->row_of.at,
              r->values.at,    r->limits.at,
              r->row_basic.at, r->column_basic.at,
@@ -180,7 +182,7 @@ bool restricted_solve(Restricted *r, Shares *shares, const double *held_bits, bo
     *solved = lp.solved;
     if (!lp.solved)
         return true;
-    read_amounts(r, shares);
-    read_duals(r, shares);
+    read_amounts(r, flow);
+    read_duals(r, flow);
     return true;
 }

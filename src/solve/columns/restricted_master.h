@@ -4,24 +4,24 @@
 
 #include "solve/columns/flow.h"
 
-typedef struct Restricted {
+typedef struct RestrictedMaster {
     Pool *pool;
     void *solver;
-    Ints starts, row_of, row_of_demand;
+    Ints starts, row_of, row_of_commodity;
     Doubles values, limits, x, duals, stretch;
     VEC(bool) row_basic, column_basic;
     double work; /* a count of effort that does not depend on the clock */
-} Restricted;
+} RestrictedMaster;
 
-bool restricted_start(Pool *pool, Restricted *restricted);
+bool restricted_master_start(Pool *pool, RestrictedMaster *restricted);
 
 /* Drops the columns that are no longer allowed, and sets amounts, prices, duals and `served`.
  * `held_bits`, which may be NULL, is what whole pieces keep in buffers. When time runs out,
  * `solved` is false and the amounts are the old ones. */
-bool restricted_solve(Restricted *restricted, Shares *shares, const double *held_bits,
-                      bool *solved);
+bool restricted_master_solve(RestrictedMaster *restricted, Flow *flow, const double *held_bits,
+                             bool *solved);
 
 /* What a column keeps in a relay between two cells, as a share of its buffer, at an amount of 1. */
-double column_buffer_share(const Shares *shares, const Column *column, int member);
+double column_buffer_share(const Flow *flow, const Column *column, int member);
 
 #endif

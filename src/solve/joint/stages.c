@@ -21,7 +21,7 @@ static bool is_finished(const Problem *problem, const Answer *answer) {
            control_expired(problem->control);
 }
 
-static bool add_member(Joint *joint, int node, int most) {
+static bool add_member(LevelSearch *joint, int node, int most) {
     for (int m = 0; m < joint->members.count; m++)
         if (joint->members.at[m] == node)
             return true;
@@ -30,31 +30,31 @@ static bool add_member(Joint *joint, int node, int most) {
 }
 
 /* A fleet too large for the LP's tables lends it the relays of the quickest routes. */
-static bool scout_relays(Joint *joint, Search *search, int most) {
+static bool scout_relays(LevelSearch *joint, EarliestArrival *search, int most) {
     const Problem *problem = joint->problem;
     for (int share = 1; share <= 64 && joint->members.count < most; share *= 4) {
-        for (int j = 0; j < problem->jobs.count && joint->members.count < most &&
+        for (int j = 0; j < problem->demands.count && joint->members.count < most &&
                         !control_expired(problem->control);
              j++) {
             double arrival_s;
             problem->links->level = joint->level;
-            TRY(search_earliest(search, &problem->jobs.at[j],
-                                problem_bits(problem) * joint->scale / share, &arrival_s));
-            for (int i = 0; i < search_route(search)->count; i++)
-                TRY(add_member(joint, search_route(search)->at[i], most));
+            TRY(earliest_arrival_find(search, &problem->demands.at[j],
+                                      problem_bits(problem) * joint->scale / share, &arrival_s));
+            for (int i = 0; i < earliest_arrival_route(search)->count; i++)
+                TRY(add_member(joint, earliest_arrival_route(search)->at[i], most));
         }
     }
     return true;
 }
 
 /* Leaves the members empty if even the sources and sinks are too many. */
-static bool choose_members(Joint *joint, Search *search) {
+static bool choose_members(LevelSearch *joint, EarliestArrival *search) {
     const Problem *problem = joint->problem;
-    int most = grid_most_members(problem), relays = 0;
+    int most = network_most_members(problem), relays = 0;
     joint->everyone = true;
-    for (int j = 0; j < problem->jobs.count; j++)
-        TRY(add_member(joint, problem->jobs.at[j].from, most) &&
-            add_member(joint, problem->jobs.at[j].to, most));
+    for (int j = 0; j < problem->demands.count; j++)
+        TRY(add_member(joint, problem->demands.at[j].from, most) &&
+            add_member(joint, problem->demands.at[j].to, most));
     if (!joint->everyone) {
         joint->members.count = 0;
         return true;
@@ -74,38 +74,38 @@ static bool choose_members(Joint *joint, Search *search) {
 }
 
 static bool has_wholes(const Problem *problem) {
-    for (int j = 0; j < problem->jobs.count; j++)
-        if (problem->jobs.at[j].split != SPLIT_STREAM)
+    for (int j = 0; j < problem->demands.count; j++)
+        if (problem->demands.at[j].split != SPLIT_STREAM)
             return true;
     return false;
 }
 
-static bool relax_and_route(Joint *joint, bool routes, double *most_scale) {
+static bool relax_and_route(LevelSearch *joint, bool routes, double *most_scale) {
     SCRATCH(scratch, joint->problem->error);
     Relaxation relaxation;
     TRY(stream_solve(&scratch, joint, &relaxation));
     *most_scale = relaxation.most_scale;
     return !routes || is_finished(joint->judge, joint->answer) ||
-           whole_solve(joint, relaxation.grid, relaxation.prices);
+           whole_solve(joint, relaxation.network, relaxation.prices);
 }
 
 typedef struct Hurry {
-    Joint *joint;
+    LevelSearch *joint;
     bool routes, failed;
 } Hurry;
 
 /* The logarithm of the scale that can be delivered if nothing may arrive after `end_s`. */
 static double hurry_surplus(void *context, double end_s) {
     Hurry *hurry = context;
-    Joint *joint = hurry->joint;
+    LevelSearch *joint = hurry->joint;
     SCRATCH(scratch, joint->judge->error);
     if (hurry->failed || is_finished(joint->judge, joint->answer))
         return 0;
     Problem hurried;
     double most_scale = INFINITY;
     hurry->failed = !problem_copy(&scratch, joint->judge, &hurried);
-    for (int j = 0; !hurry->failed && j < hurried.jobs.count; j++)
-        hurried.jobs.at[j].deadline_s = lesser(hurried.jobs.at[j].deadline_s, end_s);
+    for (int j = 0; !hurry->failed && j < hurried.demands.count; j++)
+        hurried.demands.at[j].deadline_s = lesser(hurried.demands.at[j].deadline_s, end_s);
     joint->problem = &hurried;
     joint->scale = 1;
     hurry->failed = hurry->failed || !relax_and_route(joint, hurry->routes, &most_scale);
@@ -117,13 +117,13 @@ static double hurry_surplus(void *context, double end_s) {
                : log(lesser(most_scale, joint->scale * (hurry->routes ? 1 : 1 + TIME_TOLERANCE)));
 }
 
-static bool deliver_soonest(Joint *joint) {
+static bool deliver_soonest(LevelSearch *joint) {
     const Problem *problem = joint->problem;
     Answer *answer = joint->answer;
     double first_s = 0, last_s = 0;
-    for (int j = 0; j < problem->jobs.count; j++) {
-        first_s = greater(first_s, problem->jobs.at[j].release_s);
-        last_s = greater(last_s, problem->jobs.at[j].deadline_s);
+    for (int j = 0; j < problem->demands.count; j++) {
+        first_s = greater(first_s, problem->demands.at[j].release_s);
+        last_s = greater(last_s, problem->demands.at[j].deadline_s);
     }
     Hurry hurry = {joint, false, false};
     double high_s = lesser(answer->value, last_s), low_s = clamp(answer->bound, first_s, high_s);
@@ -144,10 +144,10 @@ static bool deliver_soonest(Joint *joint) {
     return !hurry.failed;
 }
 
-static bool solve_with_lp(const Problem *problem, Search *search, Answer *answer) {
+static bool solve_with_lp(const Problem *problem, EarliestArrival *search, Answer *answer) {
     SCRATCH(scratch, problem->error);
-    Joint joint = {&scratch,   problem,     problem, answer, .level = problem->highest,
-                   .scale = 1, .slope = 0.3};
+    LevelSearch joint = {&scratch,   problem,     problem, answer, .level = problem->highest,
+                         .scale = 1, .slope = 0.3};
     if (answer->goal == GOAL_LEVEL)
         joint.level =
             isfinite(answer->value) ? answer->value : greater(answer->bound, problem->natural);
@@ -161,17 +161,17 @@ static bool solve_with_lp(const Problem *problem, Search *search, Answer *answer
                                      : relax_and_route(&joint, has_wholes(problem), &most_scale);
 }
 
-/* Solves with the jobs that `matches` picks cut into `split` instead, and offers that plan. */
-static bool solve_as(const Problem *problem, bool (*matches)(const Job *), int split,
+/* Solves with the demands that `matches` picks cut into `split` instead, and offers that plan. */
+static bool solve_as(const Problem *problem, bool (*matches)(const Demand *), int split,
                      Answer *answer) {
     SCRATCH(scratch, problem->error);
     Problem other;
     TRY(problem_copy(&scratch, problem, &other));
     bool differs = false;
-    for (Job *job = other.jobs.at; job <= &LAST(other.jobs); job++) {
-        differs |= matches(job);
-        if (matches(job))
-            job->split = split;
+    for (Demand *demand = other.demands.at; demand <= &LAST(other.demands); demand++) {
+        differs |= matches(demand);
+        if (matches(demand))
+            demand->split = split;
     }
     if (!differs)
         return true;
@@ -184,16 +184,16 @@ static bool solve_as(const Problem *problem, bool (*matches)(const Job *), int s
                                    answer_offer(problem, answer, &schedule, theirs.value, 0));
 }
 
-static bool is_split(const Job *job) {
-    return job->split > 1;
+static bool is_split(const Demand *demand) {
+    return demand->split > 1;
 }
 
-static bool is_streamed(const Job *job) {
-    return job->split == SPLIT_STREAM;
+static bool is_streamed(const Demand *demand) {
+    return demand->split == SPLIT_STREAM;
 }
 
-static bool is_undivided(const Job *job) {
-    return job->split != SPLIT_STREAM;
+static bool is_undivided(const Demand *demand) {
+    return demand->split != SPLIT_STREAM;
 }
 
 static bool run_stages(const Problem *problem, Answer *answer, double *ceiling) {
@@ -201,16 +201,16 @@ static bool run_stages(const Problem *problem, Answer *answer, double *ceiling) 
     /* A split plan starts from the whole one, so that it is never worse. */
     TRY(solve_as(problem, is_split, 1, answer));
     *ceiling = answer->value;
-    Search *search = search_new(&scratch, problem);
+    EarliestArrival *search = earliest_arrival_new(&scratch, problem);
     TRY(search && source_bound(problem, answer) &&
-        (answer->bound == INFINITY || serial_plan(problem, search, answer)));
+        (answer->bound == INFINITY || greedy_plan(problem, search, answer)));
     TRY(is_finished(problem, answer) || piece_bound(problem, search, answer));
     TRY(is_finished(problem, answer) || solve_with_lp(problem, search, answer));
-    /* The LP knows nothing of a grid of windows, and packs buffers only nearly. */
+    /* The LP knows nothing of a network of windows, and packs buffers only nearly. */
     bool inexact = problem->align_s > 0 || (!problem->direct_only && buffers_can_fill(problem, 1));
     if (!inexact || is_finished(problem, answer) || answer->value - answer->bound < 10 * PROVEN_GAP)
         return true;
-    TRY(tidy(problem, answer, *ceiling) && solve_as(problem, is_streamed, 4, answer) &&
+    TRY(merge_windows(problem, answer, *ceiling) && solve_as(problem, is_streamed, 4, answer) &&
         (problem->align_s == 0 || solve_as(problem, is_streamed, 1, answer)));
     *ceiling = answer->value;
     return true;
@@ -222,5 +222,5 @@ bool joint_solve(const Problem *problem, Answer *answer) {
         return solve_as(problem, is_undivided, SPLIT_STREAM, answer);
     double ceiling = answer->value;
     TRY(run_stages(problem, answer, &ceiling) || problem->error->code == SKF_STOPPED);
-    return tidy(problem, answer, ceiling);
+    return merge_windows(problem, answer, ceiling);
 }

@@ -14,28 +14,29 @@ typedef struct Prices {
 typedef struct Seed {
     int member, cell;
     float cost;
-    int job;
+    int demand;
 } Seed;
 
 /* Forward, cost[cell][member] is the least cost of being there by the end of the cell. Backward,
  * it is the least cost of going on from there. */
-typedef struct Sweep {
-    const Grid *grid;
+typedef struct ShortestPaths {
+    const Network *network;
     bool *relays; /* by member */
     float *cost;
-    int *via, *since; /* the neighbour and the cell of the last hop; a seed has via = -1 - job */
-} Sweep;
+    int *via, *since; /* the neighbour and the cell of the last hop; a seed has via = -1 - demand */
+} ShortestPaths;
 
-bool sweep_start(Pool *pool, const Grid *grid, Sweep *sweep);
+bool shortest_paths_start(Pool *pool, const Network *network, ShortestPaths *sweep);
 
 /* Covers cells `first` to `last`. Only relays pass data on, and it never re-enters `source`. */
-void sweep_forward(Sweep *sweep, Prices prices, int source, int first, int last);
+void shortest_paths_forward(ShortestPaths *sweep, Prices prices, int source, int first, int last);
 
-/* Paths end at a seed, no later than its cell. */
-void sweep_backward(Sweep *sweep, Prices prices, const Seed *seeds, int count, int first, int last);
+/* Pricing end at a seed, no later than its cell. */
+void shortest_paths_backward(ShortestPaths *sweep, Prices prices, const Seed *seeds, int count,
+                             int first, int last);
 
-static inline size_t sweep_at(const Sweep *sweep, int cell, int member) {
-    return (size_t)cell * sweep->grid->width + member;
+static inline size_t label_index(const ShortestPaths *sweep, int cell, int member) {
+    return (size_t)cell * sweep->network->width + member;
 }
 
 #endif

@@ -5,47 +5,47 @@
 #define MOST_ENTRIES 3e7
 #define DEAREST 1e30
 
-int grid_most_members(const Problem *problem) {
-    double cells = problem->links->slots.count + 2.0 * problem->jobs.count;
-    return (int)lesser(GRID_MOST_MEMBERS, sqrt(MOST_ENTRIES / cells));
+int network_most_members(const Problem *problem) {
+    double cells = problem->links->slots.count + 2.0 * problem->demands.count;
+    return (int)lesser(NETWORK_MOST_MEMBERS, sqrt(MOST_ENTRIES / cells));
 }
 
-static bool cut_cells(Pool *pool, Grid *grid, int most_cells) {
-    const Problem *problem = grid->problem;
+static bool cut_cells(Pool *pool, Network *network, int most_cells) {
+    const Problem *problem = network->problem;
     const Links *links = problem->links;
     Doubles cuts = {0};
     double first_s = INFINITY, last_s = 0, slot_s = links->slots.length_s;
-    for (int j = 0; j < problem->jobs.count; j++) {
-        const Job *job = &problem->jobs.at[j];
-        TRY(PUSH(pool, cuts, job->release_s) && PUSH(pool, cuts, job->deadline_s));
-        first_s = lesser(first_s, job->release_s);
-        last_s = greater(last_s, greater(job->release_s, job->deadline_s));
+    for (int j = 0; j < problem->demands.count; j++) {
+        const Demand *demand = &problem->demands.at[j];
+        TRY(PUSH(pool, cuts, demand->release_s) && PUSH(pool, cuts, demand->deadline_s));
+        first_s = lesser(first_s, demand->release_s);
+        last_s = greater(last_s, greater(demand->release_s, demand->deadline_s));
     }
-    for (int m = 0; m < grid->members->count; m++)
-        TRY(PUSH(pool, cuts, links->on_s[grid->members->at[m]]) &&
-            PUSH(pool, cuts, links->off_s[grid->members->at[m]]));
+    for (int m = 0; m < network->members->count; m++)
+        TRY(PUSH(pool, cuts, links->on_s[network->members->at[m]]) &&
+            PUSH(pool, cuts, links->off_s[network->members->at[m]]));
     int first_slot = (int)(first_s / slot_s),
         slots = (int)ceil(last_s / slot_s - 1e-9) - first_slot;
     int stride = imax(1, (slots - 1) / most_cells + 1);
     for (int slot = first_slot + stride; slot < first_slot + slots; slot += stride)
         TRY(PUSH(pool, cuts, slot * slot_s));
-    grid->fine = stride == 1;
+    network->fine = stride == 1;
     SORT(cuts, compare_doubles);
-    TRY(ALLOC(pool, grid->edge_s, cuts.count + 2));
-    grid->edge_s[0] = first_s;
+    TRY(ALLOC(pool, network->edge_s, cuts.count + 2));
+    network->edge_s[0] = first_s;
     for (int i = 0; i < cuts.count; i++)
-        if (cuts.at[i] > grid->edge_s[grid->cells] * (1 + 1e-13) && cuts.at[i] <= last_s)
-            grid->edge_s[++grid->cells] = cuts.at[i];
-    if (!grid->cells)
-        grid->edge_s[++grid->cells] = first_s;
+        if (cuts.at[i] > network->edge_s[network->cells] * (1 + 1e-13) && cuts.at[i] <= last_s)
+            network->edge_s[++network->cells] = cuts.at[i];
+    if (!network->cells)
+        network->edge_s[++network->cells] = first_s;
     return true;
 }
 
-int grid_cell_at(const Grid *grid, double time_s) {
+int cell_at(const Network *network, double time_s) {
     int low = 0;
-    for (int high = grid->cells; high - low > 1;) {
+    for (int high = network->cells; high - low > 1;) {
         int middle = (low + high) / 2;
-        if (grid->edge_s[middle] <= time_s)
+        if (network->edge_s[middle] <= time_s)
             low = middle;
         else
             high = middle;
@@ -53,56 +53,57 @@ int grid_cell_at(const Grid *grid, double time_s) {
     return low;
 }
 
-Grid *grid_new(Pool *pool, const Problem *problem, const Ints *members, int most_cells) {
-    Grid *grid;
-    if (!ALLOC(pool, grid, 1))
+Network *network_new(Pool *pool, const Problem *problem, const Ints *members, int most_cells) {
+    Network *network;
+    if (!ALLOC(pool, network, 1))
         return NULL;
-    *grid = (Grid){problem, members,
-                   .width = (members->count + GRID_LANES - 1) / GRID_LANES * GRID_LANES,
-                   .level = NAN, .unit_bits = problem_bits(problem) / problem->jobs.count};
-    if (!cut_cells(pool, grid, most_cells))
+    *network =
+        (Network){problem, members,
+                  .width = (members->count + NETWORK_LANES - 1) / NETWORK_LANES * NETWORK_LANES,
+                  .level = NAN, .unit_bits = problem_bits(problem) / problem->demands.count};
+    if (!cut_cells(pool, network, most_cells))
         return NULL;
-    size_t entries = grid_row(grid, grid->cells, 0);
-    if (!ALLOC(pool, grid->member_of, problem->links->node_count) ||
-        !ALLOC(pool, grid->first_cell, problem->jobs.count) ||
-        !ALLOC(pool, grid->last_cell, problem->jobs.count) ||
-        !ALLOC(pool, grid->outward, entries) || !ALLOC(pool, grid->inward, entries))
+    size_t entries = network_row(network, network->cells, 0);
+    if (!ALLOC(pool, network->member_of, problem->links->node_count) ||
+        !ALLOC(pool, network->first_cell, problem->demands.count) ||
+        !ALLOC(pool, network->last_cell, problem->demands.count) ||
+        !ALLOC(pool, network->outward, entries) || !ALLOC(pool, network->inward, entries))
         return NULL;
     for (size_t i = 0; i < entries; i++)
-        grid->outward[i] = grid->inward[i] = INFINITY;
+        network->outward[i] = network->inward[i] = INFINITY;
     for (int n = 0; n < problem->links->node_count; n++)
-        grid->member_of[n] = -1;
+        network->member_of[n] = -1;
     for (int m = 0; m < members->count; m++)
-        grid->member_of[members->at[m]] = m;
-    for (int j = 0; j < problem->jobs.count; j++) {
-        const Job *job = &problem->jobs.at[j];
-        grid->first_cell[j] = grid_cell_at(grid, job->release_s * (1 + 2e-13));
-        grid->last_cell[j] = job->deadline_s > job->release_s
-                                 ? grid_cell_at(grid, job->deadline_s * (1 - 2e-13))
-                                 : grid->first_cell[j] - 1;
+        network->member_of[members->at[m]] = m;
+    for (int j = 0; j < problem->demands.count; j++) {
+        const Demand *demand = &problem->demands.at[j];
+        network->first_cell[j] = cell_at(network, demand->release_s * (1 + 2e-13));
+        network->last_cell[j] = demand->deadline_s > demand->release_s
+                                    ? cell_at(network, demand->deadline_s * (1 - 2e-13))
+                                    : network->first_cell[j] - 1;
     }
-    return grid;
+    return network;
 }
 
-static bool sends(const Grid *grid, int node) {
-    for (int j = 0; j < grid->problem->jobs.count; j++)
-        if (grid->problem->jobs.at[j].from == node)
+static bool sends(const Network *network, int node) {
+    for (int j = 0; j < network->problem->demands.count; j++)
+        if (network->problem->demands.at[j].from == node)
             return true;
-    return can_relay(grid->problem, node, 0);
+    return can_relay(network->problem, node, 0);
 }
 
 /* Fills one sender's rows, a block of slots at a time so that each row is written once. */
 static bool fill_sender(void *context, int from, int worker, Error *error) {
-    const Grid *grid = context;
-    Links *links = grid->problem->links;
-    const int *node = grid->members->at, count = grid->members->count;
-    if (!sends(grid, node[from]))
+    const Network *network = context;
+    Links *links = network->problem->links;
+    const int *node = network->members->at, count = network->members->count;
+    if (!sends(network, node[from]))
         return true;
-    double rate_bps[GRID_MOST_MEMBERS][BLOCK], slot_s = links->slots.length_s;
-    for (int cell = 0, block = -1; cell < grid->cells; cell++) {
-        double bits[GRID_MOST_MEMBERS], start_s = grid->edge_s[cell],
-                                        end_s = grid->edge_s[cell + 1],
-                                        middle_s = (start_s + end_s) / 2;
+    double rate_bps[NETWORK_MOST_MEMBERS][BLOCK], slot_s = links->slots.length_s;
+    for (int cell = 0, block = -1; cell < network->cells; cell++) {
+        double bits[NETWORK_MOST_MEMBERS], start_s = network->edge_s[cell],
+                                           end_s = network->edge_s[cell + 1],
+                                           middle_s = (start_s + end_s) / 2;
         for (int to = 0; to < count; to++)
             bits[to] = 0;
         for (int slot = (int)(start_s / slot_s + 1e-9);
@@ -114,12 +115,12 @@ static bool fill_sender(void *context, int from, int worker, Error *error) {
             for (int to = 0; to < count; to++)
                 bits[to] += rate_bps[to][slot % BLOCK] * length_s;
         }
-        float *row = &grid->outward[grid_row(grid, cell, from)];
+        float *row = &network->outward[network_row(network, cell, from)];
         for (int to = 0; to < count; to++) {
             bool on = middle_s > greater(links->on_s[node[from]], links->on_s[node[to]]) &&
                       middle_s < lesser(links->off_s[node[from]], links->off_s[node[to]]);
-            row[to] = on && bits[to] * DEAREST > grid->unit_bits
-                          ? (float)(grid->unit_bits / bits[to])
+            row[to] = on && bits[to] * DEAREST > network->unit_bits
+                          ? (float)(network->unit_bits / bits[to])
                           : INFINITY;
         }
     }
@@ -127,38 +128,40 @@ static bool fill_sender(void *context, int from, int worker, Error *error) {
 }
 
 static bool transpose_cell(void *context, int cell, int worker, Error *error) {
-    const Grid *grid = context;
-    for (int from = 0; from < grid->members->count; from++)
-        for (int to = 0; to < grid->members->count; to++)
-            grid->inward[grid_row(grid, cell, to) + from] =
-                grid->outward[grid_row(grid, cell, from) + to];
+    const Network *network = context;
+    for (int from = 0; from < network->members->count; from++)
+        for (int to = 0; to < network->members->count; to++)
+            network->inward[network_row(network, cell, to) + from] =
+                network->outward[network_row(network, cell, from) + to];
     return true;
 }
 
-bool grid_set_level(Grid *grid, double level) {
-    if (grid->level == level)
+bool network_set_level(Network *network, double level) {
+    if (network->level == level)
         return true;
-    const Problem *problem = grid->problem;
+    const Problem *problem = network->problem;
     SCRATCH(scratch, problem->error);
     Ints senders = {0};
-    for (int m = 0; m < grid->members->count; m++)
-        TRY(!sends(grid, grid->members->at[m]) || PUSH(&scratch, senders, grid->members->at[m]));
-    problem->links->level = grid->level = level;
-    return links_prepare(problem->links, &senders, grid->members) &&
-           parallel_for(problem->control, grid->members->count, fill_sender, grid, false,
+    for (int m = 0; m < network->members->count; m++)
+        TRY(!sends(network, network->members->at[m]) ||
+            PUSH(&scratch, senders, network->members->at[m]));
+    problem->links->level = network->level = level;
+    return links_prepare(problem->links, &senders, network->members) &&
+           parallel_for(problem->control, network->members->count, fill_sender, network, false,
                         problem->error) &&
-           parallel_for(problem->control, grid->cells, transpose_cell, grid, false, problem->error);
+           parallel_for(problem->control, network->cells, transpose_cell, network, false,
+                        problem->error);
 }
 
-void grid_carry_prices(const Grid *from, const double *prices, const Grid *to, double *carried) {
+void carry_prices(const Network *from, const double *prices, const Network *to, double *carried) {
     for (int cell = 0; cell < to->cells; cell++) {
         carried[cell] = 0;
-        for (int k = grid_cell_at(from, to->edge_s[cell]);
+        for (int k = cell_at(from, to->edge_s[cell]);
              k < from->cells && from->edge_s[k] < to->edge_s[cell + 1]; k++) {
             double overlap_s = lesser(from->edge_s[k + 1], to->edge_s[cell + 1]) -
                                greater(from->edge_s[k], to->edge_s[cell]);
             if (overlap_s > 0)
-                carried[cell] += prices[k] * overlap_s / grid_length_s(from, k);
+                carried[cell] += prices[k] * overlap_s / cell_length_s(from, k);
         }
     }
 }

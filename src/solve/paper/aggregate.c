@@ -5,9 +5,9 @@
 
 /* Minimises the number of hops times the sum of their inverse average capacities. `cost` and
  * `came_from` are [hops][node]. */
-static bool choose_route(Commodity *c, double level) {
+static bool choose_route(Package *c, double level) {
     SCRATCH(scratch, c->problem->error);
-    const Job *job = commodity_job(c);
+    const Demand *demand = package_demand(c);
     int nodes = c->layers, best_hops = 0, *came_from;
     double *inverse, *cost, best = INFINITY;
     TRY(ALLOC(&scratch, inverse, nodes * nodes) && ALLOC(&scratch, cost, nodes * nodes) &&
@@ -15,15 +15,15 @@ static bool choose_route(Commodity *c, double level) {
     c->problem->links->level = level;
     for (int i = 0; i < nodes * nodes; i++) {
         int from = i / nodes, to = i % nodes;
-        bool usable = from != to && from != job->to &&
-                      (from == job->from || can_relay(c->problem, from, c->bits));
+        bool usable = from != to && from != demand->to &&
+                      (from == demand->from || can_relay(c->problem, from, c->bits));
         inverse[i] =
             usable ? 1 / links_send(c->problem->links,
-                                    commodity_use(c, from, to, job->release_s, job->deadline_s),
+                                    package_use(c, from, to, demand->release_s, demand->deadline_s),
                                     INFINITY)
                              .bits
                    : INFINITY;
-        cost[i] = i == job->from ? 0 : INFINITY;
+        cost[i] = i == demand->from ? 0 : INFINITY;
     }
     for (int hops = 1; hops < nodes; hops++) {
         for (int i = 0; i < nodes * nodes; i++) {
@@ -33,24 +33,24 @@ static bool choose_route(Commodity *c, double level) {
             cost[hops * nodes + i % nodes] = sum;
             came_from[hops * nodes + i % nodes] = i / nodes;
         }
-        if (!(hops * cost[hops * nodes + job->to] < best))
+        if (!(hops * cost[hops * nodes + demand->to] < best))
             continue;
-        best = hops * cost[hops * nodes + job->to];
+        best = hops * cost[hops * nodes + demand->to];
         best_hops = hops;
     }
     c->level = INFINITY;
     for (int k = nodes - 1; k >= 0; k--)
-        c->route[k] = k >= best_hops ? job->to : came_from[(k + 1) * nodes + c->route[k + 1]];
+        c->route[k] = k >= best_hops ? demand->to : came_from[(k + 1) * nodes + c->route[k + 1]];
     return !best_hops || algorithm_1(c, 0);
 }
 
 /* An average capacity needs a level, which the paper leaves open. This uses the direct link's,
  * then that of the route it gave, and keeps the better route. */
-bool aggregate_routing(Commodity *c) {
+bool aggregate_routing(Package *c) {
     const Problem *problem = c->problem;
-    const Job *job = commodity_job(c);
-    double first =
-        edge_weight(c, job->from, job->to, job->release_s, job->deadline_s, problem->natural);
+    const Demand *demand = package_demand(c);
+    double first = edge_weight(c, demand->from, demand->to, demand->release_s, demand->deadline_s,
+                               problem->natural);
     if (isinf(first))
         first = lesser(problem->highest, problem->natural + dbm_to_level(60));
     TRY(choose_route(c, first));

@@ -8,26 +8,26 @@
 
 /* t_M(theta): when the route ends at a level, with each virtual edge keeping `alpha` of its last
  * duration. Writes the boundaries to `times`. INFINITY if the deadline comes first. */
-double route_end_s(const Commodity *c, double level, double alpha, double *times);
+double route_end_s(const Package *c, double level, double alpha, double *times);
 
 /* Algorithm 1: the least level of the package's route, and its boundaries. */
-bool algorithm_1(Commodity *c, double alpha);
+bool algorithm_1(Package *c, double alpha);
 
 /* Algorithm 2 for one package. `levels`, if not NULL, gets the level after each iteration. */
-bool algorithm_2(Commodity *c, Pool *pool, Doubles *levels);
+bool algorithm_2(Package *c, Pool *pool, Doubles *levels);
 
 /* Algorithm 3: the least level of all routes and boundaries as they stand, and the shares. */
-bool algorithm_3(Commodities *all);
+bool algorithm_3(Packages *all);
 
 /* The largest factor on every size that shares can carry at a level. Psi(theta) of (38) is not
  * empty where this is at least 1. */
-bool share_capacity(const Commodities *all, double level, double *factor);
+bool share_capacity(const Packages *all, double level, double *factor);
 
 /* Algorithm 4 for several packages. */
-bool algorithm_4(Commodities *all, Pool *pool, Doubles *levels);
+bool algorithm_4(Packages *all, Pool *pool, Doubles *levels);
 
 /* Section V: "aggregate routing", and "brute-force". */
-bool aggregate_routing(Commodity *c);
+bool aggregate_routing(Package *c);
 bool brute_force(const Problem *problem, Answer *answer);
 
 /* Any of the paper's methods. */

@@ -16,7 +16,7 @@ static bool try_route(Enumeration *e, bool complete, bool *promising) {
     const Problem *problem = e->problem;
     double best = isinf(e->answer->value) ? problem->highest : e->answer->value;
     schedule_clear(&e->schedule);
-    TRY(schedule_add_route(problem, &e->schedule, 0, problem->jobs.at->bits, &e->route));
+    TRY(schedule_add_route(problem, &e->schedule, 0, problem->demands.at->bits, &e->route));
     *promising = schedule_lay_out(problem, &e->schedule, best, 1) >= 0;
     return !complete || !*promising ||
            answer_offer(problem, e->answer, &e->schedule,
@@ -24,14 +24,14 @@ static bool try_route(Enumeration *e, bool complete, bool *promising) {
 }
 
 static bool extend(Enumeration *e) {
-    const Job *job = e->problem->jobs.at;
+    const Demand *demand = e->problem->demands.at;
     bool promising;
     e->stopped |= isfinite(e->answer->value) ? control_expired(e->problem->control)
                                              : control_cancelled(e->problem->control);
-    e->route.at[e->route.count++] = job->to;
+    e->route.at[e->route.count++] = demand->to;
     TRY(try_route(e, true, &promising));
     for (int n = 0; n < e->problem->links->node_count && !e->stopped; n++) {
-        if (e->used[n] || !can_relay(e->problem, n, job->bits))
+        if (e->used[n] || !can_relay(e->problem, n, demand->bits))
             continue;
         LAST(e->route) = n;
         e->used[n] = true;
@@ -44,12 +44,12 @@ static bool extend(Enumeration *e) {
 
 bool brute_force(const Problem *problem, Answer *answer) {
     SCRATCH(scratch, problem->error);
-    const Job *job = problem->jobs.at;
+    const Demand *demand = problem->demands.at;
     int nodes = problem->links->node_count, relays = 0;
     if (!problem_is_single(problem))
         return BAD_INPUT(problem->error, "method brute plans one whole transfer; use method auto");
     for (int n = 0; n < nodes; n++)
-        relays += n != job->from && n != job->to && can_relay(problem, n, job->bits);
+        relays += n != demand->from && n != demand->to && can_relay(problem, n, demand->bits);
     if (relays > MOST_RELAYS)
         return BAD_INPUT(problem->error,
                          "%d relays are too many for method brute, whose limit is %d; method auto "
@@ -57,8 +57,8 @@ bool brute_force(const Problem *problem, Answer *answer) {
                          relays, MOST_RELAYS);
     Enumeration e = {problem, answer, {.pool = &scratch}};
     TRY(ALLOC(&scratch, e.used, nodes) && RESERVE(&scratch, e.route, nodes + 1) &&
-        PUSH(&scratch, e.route, job->from));
-    e.used[job->from] = e.used[job->to] = true;
+        PUSH(&scratch, e.route, demand->from));
+    e.used[demand->from] = e.used[demand->to] = true;
     TRY(extend(&e));
     if (!e.stopped)
         answer->bound = answer->value - 2e-6;

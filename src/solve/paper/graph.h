@@ -5,11 +5,10 @@
 #include "solve/paper/package.h"
 
 /* An edge's weight: the least level at which it carries the package between two times, by (21). */
-double edge_weight(const Commodity *c, int from, int to, double start_s, double end_s,
-                   double guess);
+double edge_weight(const Package *c, int from, int to, double start_s, double end_s, double guess);
 
-/* Steps 1 and 2 of Algorithm 2: weighs the graph at the package's boundaries, and sets its route
+/* Arcs 1 and 2 of Algorithm 2: weighs the graph at the package's boundaries, and sets its route
  * and level to the path whose heaviest edge is lightest, as in (10). */
-bool bottleneck_path(Commodity *c);
+bool bottleneck_path(Package *c);
 
 #endif

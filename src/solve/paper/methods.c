@@ -13,11 +13,11 @@ static bool check_fit(const Problem *problem, const Answer *answer) {
                          "method %s minimises interference only, so it needs protected nodes and "
                          "no other objective",
                          name);
-    for (int j = 0; j < problem->jobs.count; j++) {
-        if (problem->jobs.at[j].split == SPLIT_STREAM)
+    for (int j = 0; j < problem->demands.count; j++) {
+        if (problem->demands.at[j].split == SPLIT_STREAM)
             return BAD_INPUT(problem->error,
                              "method %s cannot stream; give --split N, or use method auto", name);
-        pieces += problem->jobs.at[j].split;
+        pieces += problem->demands.at[j].split;
     }
     if (problem->links->node_count > MOST_NODES)
         return BAD_INPUT(problem->error,
@@ -29,7 +29,7 @@ static bool check_fit(const Problem *problem, const Answer *answer) {
                      MOST_SHARES);
 }
 
-static bool run_method(Commodities *all, int method) {
+static bool run_method(Packages *all, int method) {
     if (method == METHOD_PAPER)
         return all->count == 1 ? algorithm_2(all->at, NULL, NULL) : algorithm_4(all, NULL, NULL);
     /* Space-time routing (Section V-2) is the bottleneck path at the first, equal boundaries. */
@@ -41,12 +41,12 @@ static bool run_method(Commodities *all, int method) {
 
 bool paper_solve(const Problem *problem, int method, Answer *answer) {
     SCRATCH(scratch, problem->error);
-    Commodities all;
+    Packages all;
     TRY(check_fit(problem, answer));
     if (method == METHOD_BRUTE)
         return brute_force(problem, answer);
-    TRY(commodities_start(&scratch, problem, &all));
+    TRY(packages_start(&scratch, problem, &all));
     /* A method that is stopped between its steps still holds a route and boundaries that work. */
     TRY(run_method(&all, method) || problem->error->code == SKF_STOPPED);
-    return commodities_offer(&all, answer);
+    return packages_offer(&all, answer);
 }

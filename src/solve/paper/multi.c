@@ -15,7 +15,7 @@
  * slots, as in (37), and then each package's hops, as in (36). */
 typedef struct ShareLp {
     Pool *pool;
-    const Commodities *all;
+    const Packages *all;
     void *solver;
     Ints starts, row_of;
     Doubles values;
@@ -29,7 +29,7 @@ static bool is_cancelled(void *control) {
     return control_cancelled(control);
 }
 
-static bool start_lp(Pool *pool, const Commodities *all, ShareLp *s) {
+static bool start_lp(Pool *pool, const Packages *all, ShareLp *s) {
     const Problem *problem = all->at->problem;
     int slots = problem->links->slots.count;
     double *limits;
@@ -37,7 +37,7 @@ static bool start_lp(Pool *pool, const Commodities *all, ShareLp *s) {
         pool, all, lp_solver_new(), .best_level = INFINITY,
         .lp = {slots, 1 + all->count * slots, .stop = is_cancelled, .context = problem->control}};
     TRY(s->solver ? pool_defer(pool, lp_solver_free, s->solver) : NO_MEMORY(pool->error));
-    for (const Commodity *c = all->at; c <= &LAST(*all); c++)
+    for (const Package *c = all->at; c <= &LAST(*all); c++)
         for (int k = 0; k + 1 < c->layers; k++)
             s->lp.rows += c->route[k] != c->route[k + 1];
     TRY(ALLOC(pool, limits, s->lp.rows) && ALLOC(pool, s->lp.row_basic, s->lp.rows) &&
@@ -56,7 +56,7 @@ static bool put(ShareLp *s, int row, double value) {
 }
 
 /* Rows are normalised by the package's size. Returns the row after its last hop. */
-static bool put_package(ShareLp *s, const Commodity *c, int *first_row) {
+static bool put_package(ShareLp *s, const Package *c, int *first_row) {
     Links *links = c->problem->links;
     int row = *first_row;
     for (int slot = 0; slot < links->slots.count; slot++) {
@@ -69,7 +69,7 @@ static bool put_package(ShareLp *s, const Commodity *c, int *first_row) {
                        greater(c->times[k], slot * links->slots.length_s),
                        lesser(c->times[k + 1], (slot + 1) * links->slots.length_s), NULL};
             double part = links_send(links, use, INFINITY).bits /
-                          hop_bits(commodity_job(c), use.from, use.to, c->bits);
+                          hop_bits(package_demand(c), use.from, use.to, c->bits);
             TRY(part < 1e-9 || put(s, row, -lesser(part, 1e7)));
             row++;
         }
@@ -116,7 +116,7 @@ static bool solve_at(ShareLp *s, double level, double *factor) {
     return !links->failed;
 }
 
-bool share_capacity(const Commodities *all, double level, double *factor) {
+bool share_capacity(const Packages *all, double level, double *factor) {
     SCRATCH(scratch, all->at->problem->error);
     ShareLp s;
     return start_lp(&scratch, all, &s) && solve_at(&s, level, factor);
@@ -134,12 +134,12 @@ static double share_surplus(void *context, double level) {
     return surplus;
 }
 
-bool algorithm_3(Commodities *all) {
+bool algorithm_3(Packages *all) {
     const Problem *problem = all->at->problem;
     SCRATCH(scratch, problem->error);
     ShareLp s;
     int slots = problem->links->slots.count;
-    double level = commodities_level(all);
+    double level = packages_level(all);
     TRY(start_lp(&scratch, all, &s));
     root_find(share_surplus, &s, level, problem->lowest, lesser(level, problem->highest),
               10 * LEVEL_TOLERANCE);
@@ -150,7 +150,7 @@ bool algorithm_3(Commodities *all) {
     return !s.failed;
 }
 
-static void share_randomly(Commodities *all) {
+static void share_randomly(Packages *all) {
     Random random = random_start(0, 0);
     for (int slot = 0; slot < all->at->problem->links->slots.count; slot++) {
         double total = 1e-300;
@@ -161,7 +161,7 @@ static void share_randomly(Commodities *all) {
     }
 }
 
-bool algorithm_4(Commodities *all, Pool *pool, Doubles *levels) {
+bool algorithm_4(Packages *all, Pool *pool, Doubles *levels) {
     const Problem *problem = all->at->problem;
     SCRATCH(scratch, problem->error);
     int slots = problem->links->slots.count;
@@ -177,7 +177,7 @@ bool algorithm_4(Commodities *all, Pool *pool, Doubles *levels) {
             copy_items(&before[z * slots], all->at[z].share, slots, sizeof(double));
         }
         TRY(algorithm_3(all)); /* step 2 */
-        double level = commodities_level(all), moved = 0;
+        double level = packages_level(all), moved = 0;
         TRY(!levels || PUSH(pool, *levels, level));
         for (int z = 0; z < all->count; z++)
             for (int slot = 0; slot < slots; slot++)

@@ -7,37 +7,36 @@
 
 #define LEVEL_TOLERANCE 1e-7
 
-typedef struct Commodity {
+typedef struct Package {
     const Problem *problem;
-    int job;
+    int demand;
     double bits;
     int layers;    /* M: one for each node of the scenario */
     int *route;    /* o(k); two equal neighbours make a virtual edge, which only keeps the data */
     double *times; /* t_k */
     double *share; /* l(t), by slot; NULL for a package that has the air to itself */
     double level;  /* of the last step; INFINITY if it found nothing */
-} Commodity;
+} Package;
 
-typedef VEC(Commodity) Commodities;
+typedef VEC(Package) Packages;
 
-/* One for each piece of each job, with equal boundaries and, if several, equal shares among those
- * that are in their time. */
-bool commodities_start(Pool *pool, const Problem *problem, Commodities *all);
+/* One for each piece of each demand, with equal boundaries and, if several, equal shares among
+ * those that are in their time. */
+bool packages_start(Pool *pool, const Problem *problem, Packages *all);
 
 /* The worst level of any. */
-double commodities_level(const Commodities *all);
+double packages_level(const Packages *all);
 
-static inline const Job *commodity_job(const Commodity *c) {
-    return &c->problem->jobs.at[c->job];
+static inline const Demand *package_demand(const Package *c) {
+    return &c->problem->demands.at[c->demand];
 }
 
-static inline Use commodity_use(const Commodity *c, int from, int to, double start_s,
-                                double end_s) {
+static inline Use package_use(const Package *c, int from, int to, double start_s, double end_s) {
     return (Use){from, to, start_s, end_s, c->share};
 }
 
 /* Lays the shares out as exclusive windows, and keeps the result if it beats `answer`. The level
  * is the method's own, raised only where buffers or aligned windows demand it. */
-bool commodities_offer(const Commodities *all, Answer *answer);
+bool packages_offer(const Packages *all, Answer *answer);
 
 #endif

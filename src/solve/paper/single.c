@@ -7,21 +7,21 @@
 #define MOST_ITERATIONS 100
 #define SETTLED 1e-5 /* |t(i) - t(i-1)|, as a share of the time allowed */
 
-/* Step 2 of Algorithm 1. Returns the time to spare or, if negative, the share of the data of all
+/* Arc 2 of Algorithm 1. Returns the time to spare or, if negative, the share of the data of all
  * hops that is left unsent. */
-static double walk_route(const Commodity *c, double level, double alpha, double *times) {
-    const Job *job = commodity_job(c);
+static double walk_route(const Package *c, double level, double alpha, double *times) {
+    const Demand *demand = package_demand(c);
     c->problem->links->level = level;
-    times[0] = job->release_s;
+    times[0] = demand->release_s;
     for (int k = 0; k + 1 < c->layers; k++) {
         int from = c->route[k], to = c->route[k + 1];
         if (from == to) {
             times[k + 1] = times[k] + alpha * (c->times[k + 1] - c->times[k]); /* (27) */
             continue;
         }
-        double bits = hop_bits(job, from, to, c->bits) * (1 + 1e-8);
+        double bits = hop_bits(demand, from, to, c->bits) * (1 + 1e-8);
         Sent sent = links_send(c->problem->links,
-                               commodity_use(c, from, to, times[k], job->deadline_s), bits);
+                               package_use(c, from, to, times[k], demand->deadline_s), bits);
         times[k + 1] = sent.end_s;
         if (isfinite(sent.end_s))
             continue;
@@ -30,15 +30,15 @@ static double walk_route(const Commodity *c, double level, double alpha, double 
             unsent += c->route[later] != c->route[later + 1];
         return -unsent / c->layers;
     }
-    return (job->deadline_s - times[c->layers - 1]) / (job->deadline_s - job->release_s);
+    return (demand->deadline_s - times[c->layers - 1]) / (demand->deadline_s - demand->release_s);
 }
 
-double route_end_s(const Commodity *c, double level, double alpha, double *times) {
+double route_end_s(const Package *c, double level, double alpha, double *times) {
     return walk_route(c, level, alpha, times) >= 0 ? times[c->layers - 1] : INFINITY;
 }
 
 typedef struct Walk {
-    const Commodity *c;
+    const Package *c;
     double alpha, *times;
 } Walk;
 
@@ -47,7 +47,7 @@ static double time_surplus(void *context, double level) {
     return walk_route(walk->c, level, walk->alpha, walk->times);
 }
 
-bool algorithm_1(Commodity *c, double alpha) {
+bool algorithm_1(Package *c, double alpha) {
     const Problem *problem = c->problem;
     SCRATCH(scratch, problem->error);
     Walk walk = {c, alpha, NULL};
@@ -62,14 +62,14 @@ bool algorithm_1(Commodity *c, double alpha) {
         walk_route(c, c->level, alpha, walk.times);
         copy_items(c->times, walk.times, c->layers, sizeof(double));
         c->times[c->layers - 1] =
-            commodity_job(c)->deadline_s; /* (14); they differ only where a link dies */
+            package_demand(c)->deadline_s; /* (14); they differ only where a link dies */
     }
     return !problem->links->failed;
 }
 
-bool algorithm_2(Commodity *c, Pool *pool, Doubles *levels) {
+bool algorithm_2(Package *c, Pool *pool, Doubles *levels) {
     SCRATCH(scratch, c->problem->error);
-    double *before, allowed_s = commodity_job(c)->deadline_s - commodity_job(c)->release_s;
+    double *before, allowed_s = package_demand(c)->deadline_s - package_demand(c)->release_s;
     TRY(ALLOC(&scratch, before, c->layers));
     for (int i = 0; i < MOST_ITERATIONS; i++) {
         copy_items(before, c->times, c->layers, sizeof(double));

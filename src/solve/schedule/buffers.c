@@ -7,7 +7,7 @@ typedef struct Ledger {
     const Schedule *schedule;
     double scale;
     double *held_bits; /* by node, before scaling */
-    int *left;         /* by stop: bursts still to leave it */
+    int *left;         /* by stop: windows still to leave it */
     bool *reserved;    /* by stop */
     double fullest;    /* the largest share of any buffer so far */
 } Ledger;
@@ -25,18 +25,18 @@ static double buffer_at(const Ledger *ledger, int stop) {
            ledger->scale;
 }
 
-static void reserve(Ledger *ledger, const Parcel *parcel, int stop) {
-    if (stop == parcel->first + parcel->hops || ledger->reserved[stop])
+static void reserve(Ledger *ledger, const ScheduledPiece *piece, int stop) {
+    if (stop == piece->first + piece->hops || ledger->reserved[stop])
         return;
     ledger->reserved[stop] = true;
     double *held_bits = &ledger->held_bits[ledger->schedule->stops.at[stop]];
-    *held_bits += parcel->bits;
+    *held_bits += piece->bits;
     ledger->fullest = greater(ledger->fullest, *held_bits / buffer_at(ledger, stop));
 }
 
-static bool has_room(const Ledger *ledger, const Parcel *parcel, int stop) {
-    return stop == parcel->first + parcel->hops || ledger->reserved[stop] ||
-           ledger->held_bits[ledger->schedule->stops.at[stop]] + parcel->bits <=
+static bool has_room(const Ledger *ledger, const ScheduledPiece *piece, int stop) {
+    return stop == piece->first + piece->hops || ledger->reserved[stop] ||
+           ledger->held_bits[ledger->schedule->stops.at[stop]] + piece->bits <=
                buffer_at(ledger, stop) * (1 + 1e-10);
 }
 
@@ -46,24 +46,24 @@ static bool open_ledger(Pool *pool, const Problem *problem, const Schedule *sche
     TRY(ALLOC(pool, ledger->held_bits, problem->scenario->node_count) &&
         ALLOC(pool, ledger->left, schedule->stops.count) &&
         ALLOC(pool, ledger->reserved, schedule->stops.count));
-    for (int b = 0; b < schedule->bursts.count; b++)
-        ledger->left[burst_stop(schedule, &schedule->bursts.at[b])]++;
-    for (int p = 0; p < schedule->parcels.count; p++) {
-        const Parcel *parcel = &schedule->parcels.at[p];
-        if (problem->jobs.at[parcel->job].held)
-            reserve(ledger, parcel, parcel->first);
+    for (int b = 0; b < schedule->windows.count; b++)
+        ledger->left[window_stop(schedule, &schedule->windows.at[b])]++;
+    for (int p = 0; p < schedule->pieces.count; p++) {
+        const ScheduledPiece *piece = &schedule->pieces.at[p];
+        if (problem->demands.at[piece->demand].held)
+            reserve(ledger, piece, piece->first);
     }
     return true;
 }
 
-/* True if the burst frees room. */
-static bool enter_burst(Ledger *ledger, const Burst *burst) {
-    const Parcel *parcel = &ledger->schedule->parcels.at[burst->parcel];
-    int stop = parcel->first + burst->hop;
-    reserve(ledger, parcel, stop + 1);
+/* True if the window frees room. */
+static bool enter_window(Ledger *ledger, const ScheduledWindow *window) {
+    const ScheduledPiece *piece = &ledger->schedule->pieces.at[window->piece];
+    int stop = piece->first + window->hop;
+    reserve(ledger, piece, stop + 1);
     if (--ledger->left[stop] > 0 || !ledger->reserved[stop])
         return false;
-    ledger->held_bits[ledger->schedule->stops.at[stop]] -= parcel->bits;
+    ledger->held_bits[ledger->schedule->stops.at[stop]] -= piece->bits;
     return true;
 }
 
@@ -76,23 +76,23 @@ double buffers_most_scale(const Problem *problem, const Schedule *schedule) {
         problem->links->failed = true;
         return 0;
     }
-    for (int b = 0; b < schedule->bursts.count; b++)
-        enter_burst(&ledger, &schedule->bursts.at[b]);
+    for (int b = 0; b < schedule->windows.count; b++)
+        enter_window(&ledger, &schedule->windows.at[b]);
     return 1 / ledger.fullest;
 }
 
 /* With `whole_route`, a piece sets out only when every relay on its way has room. That wastes
  * room, but pieces that set out cannot then block each other for ever. */
-static bool admit(Ledger *ledger, const Burst *burst, bool whole_route) {
-    const Parcel *parcel = &ledger->schedule->parcels.at[burst->parcel];
-    int next = parcel->first + burst->hop + 1,
-        last = whole_route ? parcel->first + parcel->hops : next;
-    if (burst->hop > 0 && ledger->left[next - 2] > 0)
+static bool admit(Ledger *ledger, const ScheduledWindow *window, bool whole_route) {
+    const ScheduledPiece *piece = &ledger->schedule->pieces.at[window->piece];
+    int next = piece->first + window->hop + 1,
+        last = whole_route ? piece->first + piece->hops : next;
+    if (window->hop > 0 && ledger->left[next - 2] > 0)
         return false;
     for (int stop = next; stop <= last; stop++)
-        TRY(has_room(ledger, parcel, stop));
+        TRY(has_room(ledger, piece, stop));
     for (int stop = next; stop <= last; stop++)
-        reserve(ledger, parcel, stop);
+        reserve(ledger, piece, stop);
     return true;
 }
 
@@ -100,22 +100,22 @@ static bool reorder(const Problem *problem, Schedule *schedule, double scale, bo
                     bool *complete) {
     SCRATCH(scratch, problem->error);
     Ledger ledger;
-    VEC(Burst) order = {0}, waiting = {0};
+    VEC(ScheduledWindow) order = {0}, waiting = {0};
     TRY(open_ledger(&scratch, problem, schedule, scale, &ledger));
-    for (int b = 0; b < schedule->bursts.count; b++) {
-        TRY(PUSH(&scratch, waiting, schedule->bursts.at[b]));
+    for (int b = 0; b < schedule->windows.count; b++) {
+        TRY(PUSH(&scratch, waiting, schedule->windows.at[b]));
         for (int w = waiting.count - 1; w < waiting.count; w++) {
-            Burst burst = waiting.at[w];
-            if (!admit(&ledger, &burst, whole_route))
+            ScheduledWindow window = waiting.at[w];
+            if (!admit(&ledger, &window, whole_route))
                 continue;
-            TRY(PUSH(&scratch, order, burst));
+            TRY(PUSH(&scratch, order, window));
             waiting.count--;
-            copy_items(&waiting.at[w], &waiting.at[w + 1], waiting.count - w, sizeof burst);
-            w = enter_burst(&ledger, &burst) ? -1 : w - 1;
+            copy_items(&waiting.at[w], &waiting.at[w + 1], waiting.count - w, sizeof window);
+            w = enter_window(&ledger, &window) ? -1 : w - 1;
         }
     }
     *complete = waiting.count == 0;
-    return !*complete || ASSIGN(schedule->pool, schedule->bursts, order);
+    return !*complete || ASSIGN(schedule->pool, schedule->windows, order);
 }
 
 bool buffers_repair(const Problem *problem, Schedule *schedule, double scale) {

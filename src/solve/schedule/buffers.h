@@ -1,5 +1,5 @@
-/* Relay buffers. A piece takes its whole size at a relay from its first burst in to its last burst
- * out, so whether buffers overflow depends only on the order of the bursts. */
+/* Relay buffers. A piece takes its whole size at a relay from its first window in to its last
+ * window out, so whether buffers overflow depends only on the order of the windows. */
 #ifndef SKF_SOLVE_SCHEDULE_BUFFERS_H
 #define SKF_SOLVE_SCHEDULE_BUFFERS_H
 
@@ -11,7 +11,7 @@ bool buffers_can_fill(const Problem *problem, double scale);
 /* The largest factor on every size that the buffers hold; 0 when out of memory. */
 double buffers_most_scale(const Problem *problem, const Schedule *schedule);
 
-/* Delays bursts into full relays until there is room, keeping the order otherwise. */
+/* Delays windows into full relays until there is room, keeping the order otherwise. */
 bool buffers_repair(const Problem *problem, Schedule *schedule, double scale);
 
 #endif

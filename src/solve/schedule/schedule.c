@@ -8,52 +8,53 @@
 #define SPARE 1e-9 /* extra bits, so that a checker's own rounding finds none missing */
 
 void schedule_clear(Schedule *schedule) {
-    schedule->parcels.count = schedule->stops.count = schedule->spare_bits.count =
-        schedule->bursts.count = 0;
+    schedule->pieces.count = schedule->stops.count = schedule->spare_bits.count =
+        schedule->windows.count = 0;
 }
 
 bool schedule_copy(Schedule *target, const Schedule *source) {
     Pool *pool = target->pool;
     target->level = source->level;
     target->scale = source->scale;
-    return ASSIGN(pool, target->parcels, source->parcels) &&
+    return ASSIGN(pool, target->pieces, source->pieces) &&
            ASSIGN(pool, target->stops, source->stops) &&
            ASSIGN(pool, target->spare_bits, source->spare_bits) &&
-           ASSIGN(pool, target->bursts, source->bursts);
+           ASSIGN(pool, target->windows, source->windows);
 }
 
-bool schedule_add_parcel(Schedule *schedule, int job, double bits, const int *route, int hops) {
-    TRY(PUSH(schedule->pool, schedule->parcels, (Parcel){job, bits, schedule->stops.count, hops}));
+bool schedule_add_piece(Schedule *schedule, int demand, double bits, const int *route, int hops) {
+    TRY(PUSH(schedule->pool, schedule->pieces,
+             (ScheduledPiece){demand, bits, schedule->stops.count, hops}));
     for (int i = 0; i <= hops; i++)
         TRY(PUSH(schedule->pool, schedule->stops, route[i]) &&
             PUSH(schedule->pool, schedule->spare_bits, 0));
     return true;
 }
 
-bool schedule_add_burst(Schedule *schedule, int parcel, int hop, double bits) {
-    if (schedule->bursts.count && LAST(schedule->bursts).parcel == parcel &&
-        LAST(schedule->bursts).hop == hop) {
-        LAST(schedule->bursts).bits += bits;
+bool schedule_add_window(Schedule *schedule, int piece, int hop, double bits) {
+    if (schedule->windows.count && LAST(schedule->windows).piece == piece &&
+        LAST(schedule->windows).hop == hop) {
+        LAST(schedule->windows).bits += bits;
         return true;
     }
-    return PUSH(schedule->pool, schedule->bursts,
-                (Burst){.parcel = parcel, .hop = hop, .bits = bits});
+    return PUSH(schedule->pool, schedule->windows,
+                (ScheduledWindow){.piece = piece, .hop = hop, .bits = bits});
 }
 
-bool schedule_add_route(const Problem *problem, Schedule *schedule, int job, double bits,
+bool schedule_add_route(const Problem *problem, Schedule *schedule, int demand, double bits,
                         const Ints *route) {
-    TRY(schedule_add_parcel(schedule, job, bits, route->at, route->count - 1));
+    TRY(schedule_add_piece(schedule, demand, bits, route->at, route->count - 1));
     for (int hop = 0; hop + 1 < route->count; hop++)
-        TRY(schedule_add_burst(
-            schedule, schedule->parcels.count - 1, hop,
-            hop_bits(&problem->jobs.at[job], route->at[hop], route->at[hop + 1], bits)));
+        TRY(schedule_add_window(
+            schedule, schedule->pieces.count - 1, hop,
+            hop_bits(&problem->demands.at[demand], route->at[hop], route->at[hop + 1], bits)));
     return true;
 }
 
 /* Returns the bits that do not fit before the limit. */
-static double place_burst(const Problem *problem, Burst *burst, Use use, double bits,
-                          double *spare_bits) {
-    burst->start_s = burst->end_s = use.start_s;
+static double place_window(const Problem *problem, ScheduledWindow *window, Use use, double bits,
+                           double *spare_bits) {
+    window->start_s = window->end_s = use.start_s;
     if (*spare_bits >= bits) {
         *spare_bits -= bits;
         return 0;
@@ -62,10 +63,10 @@ static double place_burst(const Problem *problem, Burst *burst, Use use, double 
     Sent sent = links_send(problem->links, use, bits);
     if (isinf(sent.end_s))
         return greater(bits - sent.bits, 1e-12 * bits);
-    burst->start_s = greater(use.start_s, align_down(problem, sent.first_s));
-    burst->end_s = window_end_s(problem, sent);
+    window->start_s = greater(use.start_s, align_down(problem, sent.first_s));
+    window->end_s = window_end_s(problem, sent);
     use.start_s = sent.end_s;
-    use.limit_s = burst->end_s;
+    use.limit_s = window->end_s;
     *spare_bits = problem->align_s > 0 ? links_send(problem->links, use, INFINITY).bits : 0;
     return 0;
 }
@@ -76,24 +77,25 @@ double schedule_lay_out(const Problem *problem, Schedule *schedule, double level
     double total_bits = 0, sent_bits = 0, now_s = 0, slack = INFINITY;
     for (int i = 0; i < schedule->spare_bits.count; i++)
         schedule->spare_bits.at[i] = 0;
-    for (int b = 0; b < schedule->bursts.count; b++)
-        total_bits += schedule->bursts.at[b].bits * scale;
-    for (int b = 0; b < schedule->bursts.count; b++) {
-        Burst *burst = &schedule->bursts.at[b];
-        const Job *job = &problem->jobs.at[schedule->parcels.at[burst->parcel].job];
-        int stop = burst_stop(schedule, burst);
+    for (int b = 0; b < schedule->windows.count; b++)
+        total_bits += schedule->windows.at[b].bits * scale;
+    for (int b = 0; b < schedule->windows.count; b++) {
+        ScheduledWindow *window = &schedule->windows.at[b];
+        const Demand *demand = &problem->demands.at[schedule->pieces.at[window->piece].demand];
+        int stop = window_stop(schedule, window);
         Use use = {schedule->stops.at[stop], schedule->stops.at[stop + 1],
-                   greater(now_s, greater(job->release_s, burst->not_before_s)), job->deadline_s,
-                   NULL};
-        double bits = burst->bits * scale * (1 + SPARE);
+                   greater(now_s, greater(demand->release_s, window->not_before_s)),
+                   demand->deadline_s, NULL};
+        double bits = window->bits * scale * (1 + SPARE);
         double missing_bits =
-            place_burst(problem, burst, use, bits, &schedule->spare_bits.at[stop]);
+            place_window(problem, window, use, bits, &schedule->spare_bits.at[stop]);
         if (missing_bits > 0)
             return -(missing_bits + greater(0, total_bits - sent_bits - bits)) / total_bits;
         sent_bits += bits;
-        if (burst->end_s > burst->start_s)
-            now_s = burst->end_s;
-        slack = lesser(slack, (job->deadline_s - now_s) / (job->deadline_s - job->release_s));
+        if (window->end_s > window->start_s)
+            now_s = window->end_s;
+        slack =
+            lesser(slack, (demand->deadline_s - now_s) / (demand->deadline_s - demand->release_s));
     }
     return greater(slack, 0);
 }
@@ -120,9 +122,9 @@ double schedule_settle(const Problem *problem, Schedule *schedule, Goal goal, do
         if (schedule_lay_out(problem, schedule, problem->highest, 1) < 0)
             return INFINITY;
         double end_s = 0;
-        for (int b = 0; b < schedule->bursts.count; b++)
-            if (schedule->bursts.at[b].end_s > schedule->bursts.at[b].start_s)
-                end_s = schedule->bursts.at[b].end_s;
+        for (int b = 0; b < schedule->windows.count; b++)
+            if (schedule->windows.at[b].end_s > schedule->windows.at[b].start_s)
+                end_s = schedule->windows.at[b].end_s;
         return end_s;
     }
     Settling settling = {problem, schedule, goal};

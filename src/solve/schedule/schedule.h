@@ -6,27 +6,27 @@
 
 #include "solve/problem.h"
 
-/* A piece of a job. Its route is stops[first] to stops[first + hops]. */
-typedef struct Parcel {
-    int job;
+/* A piece of a demand. Its route is stops[first] to stops[first + hops]. */
+typedef struct ScheduledPiece {
+    int demand;
     double bits;
     int first, hops;
-} Parcel;
+} ScheduledPiece;
 
 /* Part of one hop, sent in one go. */
-typedef struct Burst {
-    int parcel, hop;
+typedef struct ScheduledWindow {
+    int piece, hop;
     double bits;
     double not_before_s;
     double start_s, end_s; /* set by the layout; equal if nothing was left to send */
-} Burst;
+} ScheduledWindow;
 
 typedef struct Schedule {
     Pool *pool;
-    VEC(Parcel) parcels;
+    VEC(ScheduledPiece) pieces;
     Ints stops;
-    Doubles spare_bits; /* by stop: what aligned windows carried beyond their bursts */
-    VEC(Burst) bursts;
+    Doubles spare_bits; /* by stop: what aligned windows carried beyond their windows */
+    VEC(ScheduledWindow) windows;
     double level, scale; /* of the last layout */
 } Schedule;
 
@@ -34,16 +34,16 @@ void schedule_clear(Schedule *schedule);
 bool schedule_copy(Schedule *target, const Schedule *source);
 
 /* `route` has hops + 1 nodes. */
-bool schedule_add_parcel(Schedule *schedule, int job, double bits, const int *route, int hops);
-bool schedule_add_burst(Schedule *schedule, int parcel, int hop, double bits);
+bool schedule_add_piece(Schedule *schedule, int demand, double bits, const int *route, int hops);
+bool schedule_add_window(Schedule *schedule, int piece, int hop, double bits);
 
-/* Adds a parcel with one burst for each hop. */
-bool schedule_add_route(const Problem *problem, Schedule *schedule, int job, double bits,
+/* Adds a piece with one window for each hop. */
+bool schedule_add_route(const Problem *problem, Schedule *schedule, int demand, double bits,
                         const Ints *route);
 
-/* The index in `stops` of a burst's sender. Its receiver follows. */
-static inline int burst_stop(const Schedule *schedule, const Burst *burst) {
-    return schedule->parcels.at[burst->parcel].first + burst->hop;
+/* The index in `stops` of a window's sender. Its receiver follows. */
+static inline int window_stop(const Schedule *schedule, const ScheduledWindow *window) {
+    return schedule->pieces.at[window->piece].first + window->hop;
 }
 
 /* Sets the windows. The result is at least 0 if every deadline is met, and grows with the level. */

@@ -22,11 +22,11 @@ typedef struct Finds {
     double *ceiling_bits; /* scratch, by receiver */
 } Finds;
 
-struct Search {
+struct EarliestArrival {
     Pool *pools; /* [worker] */
     const Problem *problem;
     Ceilings *ceilings;
-    const Job *job;
+    const Demand *demand;
     double bits;
     double start_s, end_s; /* of the block in hand */
     Finds best, *by_worker;
@@ -43,8 +43,8 @@ static bool finds_new(Pool *pool, int nodes, Finds *finds) {
            ALLOC(pool, finds->ceiling_bits, nodes);
 }
 
-Search *search_new(Pool *pool, const Problem *problem) {
-    Search *search;
+EarliestArrival *earliest_arrival_new(Pool *pool, const Problem *problem) {
+    EarliestArrival *search;
     int nodes = problem->links->node_count;
     if (!ALLOC(pool, search, 1))
         return NULL;
@@ -65,7 +65,7 @@ Search *search_new(Pool *pool, const Problem *problem) {
 }
 
 /* A tie goes to the sender that was reached first, whichever thread finds it. */
-static void offer(const Search *search, Finds *finds, int from, int to, double arrival_s) {
+static void offer(const EarliestArrival *search, Finds *finds, int from, int to, double arrival_s) {
     if (arrival_s > finds->arrival_s[to] || isinf(arrival_s))
         return;
     if (arrival_s == finds->arrival_s[to]) {
@@ -77,11 +77,11 @@ static void offer(const Search *search, Finds *finds, int from, int to, double a
     finds->via[to] = from;
 }
 
-static double needed_bits(const Search *search, int from, int to) {
-    return hop_bits(search->job, from, to, search->bits) * (1 + SPARE);
+static double needed_bits(const EarliestArrival *search, int from, int to) {
+    return hop_bits(search->demand, from, to, search->bits) * (1 + SPARE);
 }
 
-static bool start_links(const Search *search, Asker asker, int from) {
+static bool start_links(const EarliestArrival *search, Asker asker, int from) {
     Pool *pool = &search->pools[asker.worker];
     pool->error = asker.error;
     int nodes = search->problem->links->node_count;
@@ -96,7 +96,7 @@ static bool start_links(const Search *search, Asker asker, int from) {
 }
 
 /* Carries every link of one sender through the block. */
-static void advance(const Search *search, Links *links, int from, Finds *finds) {
+static void advance(const EarliestArrival *search, Links *links, int from, Finds *finds) {
     const double *best_s = search->best.arrival_s;
     double start_s = greater(search->start_s, search->started_s[from]);
     ceilings_bits(search->ceilings, links, from, start_s, finds->ceiling_bits);
@@ -109,7 +109,7 @@ static void advance(const Search *search, Links *links, int from, Finds *finds) 
         if (short_bits[to] > 0)
             continue;
         /* Nothing that arrives after the best arrival so far, there or at the sink, can matter. */
-        double until_s = lesser(search->end_s, lesser(best_s[to], best_s[search->job->to]));
+        double until_s = lesser(search->end_s, lesser(best_s[to], best_s[search->demand->to]));
         if (until_s <= start_s || to == from)
             continue;
         Progress *link = &search->progress[from][to];
@@ -122,7 +122,7 @@ static void advance(const Search *search, Links *links, int from, Finds *finds) 
 }
 
 static bool advance_task(void *context, int index, int worker, Error *error) {
-    const Search *search = context;
+    const EarliestArrival *search = context;
     Links lane = links_lane(search->problem->links, worker, error);
     int from = search->moving->at[index];
     TRY(search->moving != &search->wave || start_links(search, lane.asker, from));
@@ -131,7 +131,7 @@ static bool advance_task(void *context, int index, int worker, Error *error) {
 }
 
 /* Advances the senders, or the wave, whose links first start afresh. */
-static bool advance_all(Search *search, const Ints *moving) {
+static bool advance_all(EarliestArrival *search, const Ints *moving) {
     const Problem *problem = search->problem;
     const Ints *receivers = &search->receivers;
     if (moving->count == 1 || moving->count * receivers->count < FEWEST_LINKS_TO_SHARE) {
@@ -157,7 +157,7 @@ static bool advance_all(Search *search, const Ints *moving) {
     return true;
 }
 
-static void join_wave(Search *search, int node) {
+static void join_wave(EarliestArrival *search, int node) {
     if (isinf(search->started_s[node])) {
         search->rank[node] = search->senders.count;
         search->senders.at[search->senders.count++] = node;
@@ -169,14 +169,14 @@ static void join_wave(Search *search, int node) {
 /* Gathers nodes that were reached in this block, before the sink, and have not sent since. A small
  * fleet takes only the earliest, whose arrival is final. A large one takes all, to keep threads
  * busy; a node that is then reached earlier joins a later wave again. */
-static bool gather_wave(Search *search) {
+static bool gather_wave(EarliestArrival *search) {
     const double *arrival_s = search->best.arrival_s;
     int earliest = -1;
     search->wave.count = 0;
     for (int i = 0; i < search->receivers.count; i++) {
         int node = search->receivers.at[i];
         if (arrival_s[node] > search->end_s || arrival_s[node] >= search->started_s[node] ||
-            arrival_s[node] >= arrival_s[search->job->to])
+            arrival_s[node] >= arrival_s[search->demand->to])
             continue;
         if (search->receivers.count >= FEWEST_RECEIVERS_FOR_WAVES)
             join_wave(search, node);
@@ -188,7 +188,7 @@ static bool gather_wave(Search *search) {
     return search->wave.count > 0;
 }
 
-static void drop_senders(Search *search) {
+static void drop_senders(EarliestArrival *search) {
     int kept = 0;
     for (int i = 0; i < search->receivers.count; i++)
         if (isinf(search->started_s[search->receivers.at[i]]))
@@ -196,58 +196,59 @@ static void drop_senders(Search *search) {
     search->receivers.count = kept;
 }
 
-static bool begin(Search *search, const Job *job, double bits) {
-    search->job = job;
+static bool begin(EarliestArrival *search, const Demand *demand, double bits) {
+    search->demand = demand;
     search->bits = bits;
     search->senders.count = search->wave.count = search->route.count = 0;
-    search->receivers.at[0] = job->to;
+    search->receivers.at[0] = demand->to;
     search->receivers.count = 1;
     for (int n = 0; n < search->problem->links->node_count; n++) {
         search->best.arrival_s[n] = INFINITY;
         search->started_s[n] = INFINITY;
-        if (n != job->from && n != job->to && can_relay(search->problem, n, bits))
+        if (n != demand->from && n != demand->to && can_relay(search->problem, n, bits))
             search->receivers.at[search->receivers.count++] = n;
     }
-    search->best.arrival_s[job->from] = job->release_s;
-    join_wave(search, job->from);
-    return start_links(search, (Asker){0, search->problem->error}, job->from);
+    search->best.arrival_s[demand->from] = demand->release_s;
+    join_wave(search, demand->from);
+    return start_links(search, (Asker){0, search->problem->error}, demand->from);
 }
 
-static void trace_route(Search *search) {
+static void trace_route(EarliestArrival *search) {
     int count = 1;
-    for (int node = search->job->to; node != search->job->from; node = search->best.via[node])
+    for (int node = search->demand->to; node != search->demand->from; node = search->best.via[node])
         count++;
     search->route.count = count;
-    for (int node = search->job->to; count > 0; node = search->best.via[node])
+    for (int node = search->demand->to; count > 0; node = search->best.via[node])
         search->route.at[--count] = node;
 }
 
-bool search_earliest(Search *search, const Job *job, double bits, double *arrival_s) {
+bool earliest_arrival_find(EarliestArrival *search, const Demand *demand, double bits,
+                           double *arrival_s) {
     Links *links = search->problem->links;
     double block_s = BLOCK * links->slots.length_s;
-    TRY(begin(search, job, bits));
-    for (int block = (int)(job->release_s / block_s);
-         block < links->block_count && block * block_s < job->deadline_s; block++) {
+    TRY(begin(search, demand, bits));
+    for (int block = (int)(demand->release_s / block_s);
+         block < links->block_count && block * block_s < demand->deadline_s; block++) {
         if (control_cancelled(links->control))
             return FAIL(search->problem->error, SKF_STOPPED, "stopped on request");
         search->start_s = block * block_s;
         search->end_s = block + 1 == links->block_count
-                            ? job->deadline_s
-                            : lesser((block + 1) * block_s, job->deadline_s);
+                            ? demand->deadline_s
+                            : lesser((block + 1) * block_s, demand->deadline_s);
         drop_senders(search);
         ceilings_focus(search->ceilings, block, search->receivers.at, search->receivers.count);
         TRY(advance_all(search, &search->senders));
         while (gather_wave(search))
             TRY(advance_all(search, &search->wave));
-        if (search->best.arrival_s[job->to] <= search->end_s)
+        if (search->best.arrival_s[demand->to] <= search->end_s)
             break;
     }
-    *arrival_s = search->best.arrival_s[job->to];
+    *arrival_s = search->best.arrival_s[demand->to];
     if (isfinite(*arrival_s))
         trace_route(search);
     return !links->failed;
 }
 
-const Ints *search_route(const Search *search) {
+const Ints *earliest_arrival_route(const EarliestArrival *search) {
     return &search->route;
 }

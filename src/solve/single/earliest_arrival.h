@@ -6,15 +6,16 @@
 
 #include "solve/problem.h"
 
-typedef struct Search Search;
+typedef struct EarliestArrival EarliestArrival;
 
-Search *search_new(Pool *pool, const Problem *problem);
+EarliestArrival *earliest_arrival_new(Pool *pool, const Problem *problem);
 
-/* Searches at links->level for `bits` of `job`, from its release to its deadline. Without a
+/* Searches at links->level for `bits` of `demand`, from its release to its deadline. Without a
  * route, `arrival_s` is infinite. Fails with SKF_STOPPED when cancelled. */
-bool search_earliest(Search *search, const Job *job, double bits, double *arrival_s);
+bool earliest_arrival_find(EarliestArrival *search, const Demand *demand, double bits,
+                           double *arrival_s);
 
 /* The route that the last search found, source first. */
-const Ints *search_route(const Search *search);
+const Ints *earliest_arrival_route(const EarliestArrival *search);
 
 #endif

@@ -12,8 +12,8 @@
 
 typedef struct Exact {
     const Problem *problem;
-    Search *search;
-    int job;
+    EarliestArrival *search;
+    int demand;
     double bits;
     Answer *answer;
     Schedule candidate;
@@ -21,7 +21,8 @@ typedef struct Exact {
 
 static bool offer_route(Exact *exact, const Ints *route, double guess) {
     schedule_clear(&exact->candidate);
-    return schedule_add_route(exact->problem, &exact->candidate, exact->job, exact->bits, route) &&
+    return schedule_add_route(exact->problem, &exact->candidate, exact->demand, exact->bits,
+                              route) &&
            answer_offer(exact->problem, exact->answer, &exact->candidate, guess, 0);
 }
 
@@ -31,10 +32,10 @@ static bool probe(Exact *exact, double x, bool *found) {
     Goal goal = exact->answer->goal;
     double arrival_s;
     problem->links->level = goal == GOAL_LEVEL ? x : problem->highest;
-    TRY(search_earliest(exact->search, &problem->jobs.at[exact->job],
-                        exact->bits * (goal == GOAL_SCALE ? exp(-x) : 1), &arrival_s));
+    TRY(earliest_arrival_find(exact->search, &problem->demands.at[exact->demand],
+                              exact->bits * (goal == GOAL_SCALE ? exp(-x) : 1), &arrival_s));
     *found = isfinite(arrival_s);
-    return !*found || offer_route(exact, search_route(exact->search), x);
+    return !*found || offer_route(exact, earliest_arrival_route(exact->search), x);
 }
 
 /* In a large fleet a search costs little where few links are alive, and very much where all are.
@@ -101,11 +102,11 @@ static bool drop_idle_relays(Exact *exact) {
             route.count -= skip;
             copy_items(&route.at[from], &route.at[from + skip], route.count - from, sizeof(int));
             schedule_clear(shorter);
-            TRY(schedule_add_route(problem, shorter, exact->job, exact->bits, &route));
+            TRY(schedule_add_route(problem, shorter, exact->demand, exact->bits, &route));
             if (schedule_lay_out(problem, shorter, best->level, best->scale) < 0)
                 continue;
             if (exact->answer->goal == GOAL_TIME &&
-                LAST(shorter->bursts).end_s > exact->answer->value)
+                LAST(shorter->windows).end_s > exact->answer->value)
                 continue;
             TRY(schedule_copy(best, shorter));
             from--;
@@ -114,10 +115,11 @@ static bool drop_idle_relays(Exact *exact) {
     return !problem->links->failed;
 }
 
-bool exact_solve(const Problem *problem, Search *search, int job, double bits, Answer *answer) {
+bool threshold_search(const Problem *problem, EarliestArrival *search, int demand, double bits,
+                      Answer *answer) {
     SCRATCH(scratch, problem->error);
-    Exact exact = {problem, search, job, bits, answer, {.pool = &scratch}};
-    int ends[] = {problem->jobs.at[job].from, problem->jobs.at[job].to};
+    Exact exact = {problem, search, demand, bits, answer, {.pool = &scratch}};
+    int ends[] = {problem->demands.at[demand].from, problem->demands.at[demand].to};
     TRY(offer_route(&exact, &(Ints){ends, 2, 2},
                     answer->goal == GOAL_LEVEL ? problem->natural : 0));
     bool found, finished = answer->goal == GOAL_TIME ? probe(&exact, 0, &found) : descend(&exact);

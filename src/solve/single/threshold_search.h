@@ -5,9 +5,10 @@
 #include "solve/schedule/schedule.h"
 #include "solve/single/earliest_arrival.h"
 
-/* Plans `bits` of job number `job` as if it were alone. When stopped early, the answer holds the
- * best route so far and whatever bound is proven. An answer that has a schedule already is the
+/* Plans `bits` of demand number `demand` as if it were alone. When stopped early, the answer holds
+ * the best route so far and whatever bound is proven. An answer that has a schedule already is the
  * one to beat. */
-bool exact_solve(const Problem *problem, Search *search, int job, double bits, Answer *answer);
+bool threshold_search(const Problem *problem, EarliestArrival *search, int demand, double bits,
+                      Answer *answer);
 
 #endif

@@ -9,15 +9,15 @@ enum { CHAINS = 2, EPOCHS = 3, MOST_FINE_CELLS = 4096 };
 #define WORTH_MORE_WINDOWS 2e-3 /* a plan on finer cells must gain 0.01 dB */
 
 typedef struct Race {
-    Chain chains[CHAINS];
+    LocalSearch chains[CHAINS];
     const double *prices;
     int epoch;
 } Race;
 
 static bool run_epoch(void *context, int index, int worker, Error *error) {
     Race *race = context;
-    Chain *chain = &race->chains[index];
-    double pieces = chain->best.wholes.count, size = pieces * chain->best.grid->cells;
+    LocalSearch *chain = &race->chains[index];
+    double pieces = chain->best.pieces.count, size = pieces * chain->best.network->cells;
     Error *own_error = chain->pool.error;
     chain->pool.error = error;
     bool ok = true;
@@ -36,117 +36,118 @@ static bool run_epoch(void *context, int index, int worker, Error *error) {
     return ok;
 }
 
-/* Reads the legs of the answer's whole pieces off its windows. */
-static void adopt_schedule(const Schedule *schedule, Shares *shares, int *whole_of) {
-    const Grid *grid = shares->grid;
-    for (int p = 0; p < schedule->parcels.count; p++) {
-        const Parcel *parcel = &schedule->parcels.at[p];
-        const int *route = &schedule->stops.at[parcel->first];
-        bool fits = !shares->streamed[parcel->job] && parcel->hops <= MOST_LEGS;
-        for (int h = 0; h <= parcel->hops; h++)
-            fits &= grid->member_of[route[h]] >= 0;
+/* Reads the hops of the answer's whole pieces off its windows. */
+static void adopt_schedule(const Schedule *schedule, Flow *flow, int *whole_of) {
+    const Network *network = flow->network;
+    for (int p = 0; p < schedule->pieces.count; p++) {
+        const ScheduledPiece *piece = &schedule->pieces.at[p];
+        const int *route = &schedule->stops.at[piece->first];
+        bool fits = !flow->streamed[piece->demand] && piece->hops <= MOST_HOPS;
+        for (int h = 0; h <= piece->hops; h++)
+            fits &= network->member_of[route[h]] >= 0;
         int w = 0;
-        while (fits && w < shares->wholes.count &&
-               (shares->wholes.at[w].job != parcel->job || shares->wholes.at[w].way.count))
+        while (fits && w < flow->pieces.count &&
+               (flow->pieces.at[w].demand != piece->demand || flow->pieces.at[w].route.count))
             w++;
-        whole_of[p] = fits && w < shares->wholes.count ? w : -1;
+        whole_of[p] = fits && w < flow->pieces.count ? w : -1;
         if (whole_of[p] < 0)
             continue;
-        shares->wholes.at[w].way.count = parcel->hops;
-        for (int h = 0; h < parcel->hops; h++)
-            shares->wholes.at[w].way.legs[h] =
-                (Leg){grid->member_of[route[h]], grid->member_of[route[h + 1]], -1, -1};
+        flow->pieces.at[w].route.count = piece->hops;
+        for (int h = 0; h < piece->hops; h++)
+            flow->pieces.at[w].route.hops[h] =
+                (RoutedHop){network->member_of[route[h]], network->member_of[route[h + 1]], -1, -1};
     }
-    for (const Burst *burst = schedule->bursts.at;
-         burst < schedule->bursts.at + schedule->bursts.count; burst++) {
-        if (whole_of[burst->parcel] < 0)
+    for (const ScheduledWindow *window = schedule->windows.at;
+         window < schedule->windows.at + schedule->windows.count; window++) {
+        if (whole_of[window->piece] < 0)
             continue;
-        Whole *whole = &shares->wholes.at[whole_of[burst->parcel]];
-        Leg *leg = &whole->way.legs[burst->hop];
-        int earliest = burst->hop ? leg[-1].last : grid->first_cell[whole->job],
-            latest = grid->last_cell[whole->job];
-        if (leg->first < 0)
-            leg->first = imax(earliest, imin(latest, grid_cell_at(grid, burst->start_s)));
-        leg->last = imax(leg->first, imin(latest, grid_cell_at(grid, burst->end_s * (1 - 1e-12))));
+        RoutedPiece *whole = &flow->pieces.at[whole_of[window->piece]];
+        RoutedHop *hop = &whole->route.hops[window->hop];
+        int earliest = window->hop ? hop[-1].last : network->first_cell[whole->demand],
+            latest = network->last_cell[whole->demand];
+        if (hop->first < 0)
+            hop->first = imax(earliest, imin(latest, cell_at(network, window->start_s)));
+        hop->last = imax(hop->first, imin(latest, cell_at(network, window->end_s * (1 - 1e-12))));
     }
 }
 
-static bool start_from_answer(Joint *joint, Master *master, Shares *shares) {
+static bool start_from_answer(LevelSearch *joint, ColumnGeneration *master, Flow *flow) {
     SCRATCH(scratch, joint->problem->error);
     const Schedule *schedule = &joint->answer->schedule;
     int *whole_of;
-    TRY(ALLOC(&scratch, whole_of, schedule->parcels.count));
-    adopt_schedule(schedule, shares, whole_of);
-    for (int w = 0; w < shares->wholes.count; w++)
-        if (!shares->wholes.at[w].way.count)
+    TRY(ALLOC(&scratch, whole_of, schedule->pieces.count));
+    adopt_schedule(schedule, flow, whole_of);
+    for (int w = 0; w < flow->pieces.count; w++)
+        if (!flow->pieces.at[w].route.count)
             return true;
-    return master_solve(master, shares, (Effort){.gap = 1e-5, .rounds = 8});
+    return column_generation_solve(master, flow, (Effort){.gap = 1e-5, .rounds = 8});
 }
 
-static bool start_race(Pool *pool, const Shares *shares, bool reroutes, Race **race) {
+static bool start_race(Pool *pool, const Flow *flow, bool reroutes, Race **race) {
     TRY(ALLOC(pool, *race, 1));
     for (int c = 0; c < CHAINS; c++)
-        TRY(chain_start(pool, shares, c, reroutes, &(*race)->chains[c]));
+        TRY(chain_start(pool, flow, c, reroutes, &(*race)->chains[c]));
     return true;
 }
 
 /* Runs the chains, takes the best into `shares`, steers it to its own level, and offers it. */
-static bool race_once(Joint *joint, Race *race, Grid *grid, Master *master, Shares *shares,
-                      double margin) {
-    joint_report(joint, "routing whole pieces");
+static bool race_once(LevelSearch *joint, Race *race, Network *network, ColumnGeneration *master,
+                      Flow *flow, double margin) {
+    level_search_report(joint, "routing whole pieces");
     TRY(parallel_for(joint->problem->control, CHAINS, run_epoch, race, false,
                      joint->problem->error));
-    const Shares *best = shares;
+    const Flow *best = flow;
     for (int c = 0; c < CHAINS; c++)
         if (race->chains[c].best.served > best->served)
             best = &race->chains[c].best;
-    TRY(best == shares || shares_copy(shares, best));
-    if (shares->served == 0)
+    TRY(best == flow || flow_copy(flow, best));
+    if (flow->served == 0)
         return true;
     /* Steering takes more solves, which there may be no time for. */
     TRY(control_expired(joint->problem->control) ||
-        joint_steer(joint, grid, master, shares, TOLERANCE));
+        level_search_run(joint, network, master, flow, TOLERANCE));
     for (int c = 0; c < CHAINS; c++) {
-        race->chains[c].best.scale = shares->scale;
-        race->chains[c].best.buffer_scale = shares->buffer_scale;
+        race->chains[c].best.scale = flow->scale;
+        race->chains[c].best.buffer_scale = flow->buffer_scale;
     }
-    return joint_offer(joint, shares, margin);
+    return level_search_offer(joint, flow, margin);
 }
 
-static bool refine(Joint *joint, const Shares *coarse, int cells, Pool *pool, Shares *shares) {
-    Grid *grid = grid_new(pool, joint->problem, &joint->members, cells);
-    Master *master;
+static bool refine(LevelSearch *joint, const Flow *coarse, int cells, Pool *pool, Flow *flow) {
+    Network *network = network_new(pool, joint->problem, &joint->members, cells);
+    ColumnGeneration *master;
     Race *race;
-    TRY(grid && shares_refine(pool, coarse, grid, shares) && ALLOC(pool, master, 1) &&
-        master_start(pool, shares, joint->problem->control, master) &&
-        joint_steer(joint, grid, master, shares, TOLERANCE) &&
-        start_race(pool, shares, false, &race));
+    TRY(network && flow_refine(pool, coarse, network, flow) && ALLOC(pool, master, 1) &&
+        column_generation_start(pool, flow, joint->problem->control, master) &&
+        level_search_run(joint, network, master, flow, TOLERANCE) &&
+        start_race(pool, flow, false, &race));
     race->epoch = EPOCHS;
-    return race_once(joint, race, grid, master, shares, WORTH_MORE_WINDOWS);
+    return race_once(joint, race, network, master, flow, WORTH_MORE_WINDOWS);
 }
 
-bool whole_solve(Joint *joint, Grid *coarse, const double *prices) {
+bool whole_solve(LevelSearch *joint, Network *coarse, const double *prices) {
     SCRATCH(scratch, joint->problem->error);
     Control *control = joint->problem->control;
-    Shares shares;
-    Master master;
+    Flow flow;
+    ColumnGeneration master;
     Race *race;
     if (steers_level(joint))
         joint->level = lesser(joint->level + 0.25,
                               joint->answer->value); /* whole pieces need about 1 dB more */
-    TRY(shares_start(&scratch, coarse, false, &shares) &&
-        master_start(&scratch, &shares, NULL, &master) && joint_apply(joint, coarse, &shares) &&
-        start_from_answer(joint, &master, &shares) && start_race(&scratch, &shares, true, &race));
+    TRY(flow_start(&scratch, coarse, false, &flow) &&
+        column_generation_start(&scratch, &flow, NULL, &master) &&
+        level_search_apply(joint, coarse, &flow) && start_from_answer(joint, &master, &flow) &&
+        start_race(&scratch, &flow, true, &race));
     race->prices = prices;
     for (; race->epoch < EPOCHS && !control_expired(control); race->epoch++) {
         for (int c = 0; race->epoch + 1 == EPOCHS && c < CHAINS; c++)
-            TRY(shares_copy(&race->chains[c].best, &shares));
-        TRY(race_once(joint, race, coarse, &master, &shares, 0));
+            TRY(flow_copy(&race->chains[c].best, &flow));
+        TRY(race_once(joint, race, coarse, &master, &flow, 0));
     }
     for (int cells = 8 * coarse->cells;
-         !shares.grid->fine && shares.served > 0 && !control_expired(control); cells *= 8) {
-        Shares before = shares;
-        TRY(refine(joint, &before, imin(cells, MOST_FINE_CELLS), &scratch, &shares));
+         !flow.network->fine && flow.served > 0 && !control_expired(control); cells *= 8) {
+        Flow before = flow;
+        TRY(refine(joint, &before, imin(cells, MOST_FINE_CELLS), &scratch, &flow));
         if (cells >= MOST_FINE_CELLS)
             break;
     }

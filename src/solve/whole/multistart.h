@@ -5,6 +5,6 @@
 
 #include "solve/columns/level_search.h"
 
-bool whole_solve(Joint *joint, Grid *coarse, const double *prices);
+bool whole_solve(LevelSearch *joint, Network *coarse, const double *prices);
 
 #endif

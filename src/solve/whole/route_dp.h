@@ -1,4 +1,4 @@
-/* The cheapest itinerary for one whole piece, by dynamic programming over (node, cell). Each leg
+/* The cheapest itinerary for one whole piece, by dynamic programming over (node, cell). Each hop
  * buys its cheapest cells, and the price of a cell rises with the share taken. */
 #ifndef SKF_SOLVE_WHOLE_ROUTE_DP_H
 #define SKF_SOLVE_WHOLE_ROUTE_DP_H
@@ -6,23 +6,23 @@
 #include "solve/columns/flow.h"
 
 /* A share s of a cell costs price * exp(steepness * (s - free)) at the margin. */
-typedef struct Market {
+typedef struct Congestion {
     double *price, *free; /* by cell */
     double steepness;
     int banned;              /* a member that may not relay, or -1 */
-    bool overlap;            /* a leg may start in the cell where the last one ends */
+    bool overlap;            /* a hop may start in the cell where the last one ends */
     const double *held_bits; /* by other pieces; may be NULL */
-} Market;
+} Congestion;
 
-typedef struct Router Router;
+typedef struct RouteDp RouteDp;
 
-Router *router_new(Pool *pool, const Grid *grid);
+RouteDp *route_dp_new(Pool *pool, const Network *network);
 
 /* The effort so far, in the units of the LP's count. */
-double router_work(const Router *router);
+double route_dp_work(const RouteDp *router);
 
 /* False if the piece has no route. Adds the shares that it buys to `load`, unless that is NULL. */
-bool router_find(Router *router, const Shares *shares, int whole, const Market *market,
-                 Itinerary *way, double *load);
+bool route_dp_find(RouteDp *router, const Flow *flow, int whole, const Congestion *congestion,
+                   Route *route, double *load);
 
 #endif
