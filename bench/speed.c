@@ -11,7 +11,7 @@
 static double solve_once(Ready *ready) {
     SCRATCH(scratch, &ready->error);
     Answer answer = answer_start(&scratch, GOAL_LEVEL);
-    require(solve(&ready->problem, ready->options.method, &answer), &ready->error);
+    require(solve(&ready->problem, ready->options.plan.method, &answer), &ready->error);
     return level_to_dbm(answer.value);
 }
 

@@ -54,9 +54,9 @@ static double planned_rate(const Setting *setting, const char *settings, double 
                                &setting->tower_db[j], &setting->tower_kappa[j], NULL);
     Options options = options_of(settings);
     Control control;
-    assert_true(options_complete(&options, &error));
+    assert_true(options_complete(&options.plan, &error));
     control_start(&control, &options);
-    Links *links = links_new(&scratch, scenario, &options, (Slots){1, 1}, &control);
+    Links *links = links_new(&scratch, scenario, &options.plan, (Slots){1, 1}, &control);
     links_rates(links, 0, 1, 0, rate_bps);
     if (power_mw)
         *power_mw = links_power(links, 0, 0)[0];
@@ -109,7 +109,7 @@ static void quadrature_errs_slightly_and_on_the_safe_side(void **state) {
     SCRATCH(scratch, &error);
     FadingCache *laws = fading_caches(&scratch, 1);
     Random random = random_start(5, 0);
-    Options options = {0};
+    PlanOptions options = {0};
     for (int trial = 0; trial < 600; trial++) {
         Setting setting = draw_setting(&random, trial);
         setting.error_db = trial % 13 == 0 ? 0.5 * (trial % 17) : 0;

@@ -24,11 +24,11 @@ static void set_up(Bench *b, int seed, int transfers) {
     toy_draw(&b->toy, seed, 5, 16, transfers, true);
     b->scenario = toy_scenario(&b->toy);
     assert_true(pool_defer(&b->pool, scenario_free, b->scenario) &&
-                options_complete(&b->options, &b->error));
+                options_complete(&b->options.plan, &b->error));
     control_start(&b->control, &b->options);
     problem_start(&b->problem,
-                  links_new(&b->pool, b->scenario, &b->options, (Slots){1, 16}, &b->control), NAN,
-                  &b->error);
+                  links_new(&b->pool, b->scenario, &b->options.plan, (Slots){1, 16}, &b->control),
+                  NAN, &b->error);
     assert_true(problem_add_transfers(&b->pool, &b->problem) &&
                 packages_start(&b->pool, &b->problem, &b->all));
     for (int k = 0; k < 5; k++)

@@ -43,8 +43,8 @@ static Links *links_of(Pool *pool, const Scenario *scenario, const char *setting
     Control *control = NULL;
     assert_true(options && ALLOC(pool, control, 1));
     control_start(control, options);
-    assert_true(options_complete(options, pool->error));
-    Links *links = links_new(pool, scenario, options, slots, control);
+    assert_true(options_complete(&options->plan, pool->error));
+    Links *links = links_new(pool, scenario, &options->plan, slots, control);
     assert_non_null(links);
     return links;
 }

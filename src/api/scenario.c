@@ -80,7 +80,7 @@ static bool write_channel(Call *call, const Scenario *scenario) {
     Slots slots;
     Control control;
     control_start(&control, &call->options);
-    return (scenario_slots(scenario, call->options.slot_s, &slots, &call->error) &&
+    return (scenario_slots(scenario, call->options.plan.slot_s, &slots, &call->error) &&
             links_csv_write(scenario, slots, &control, &call->text)) ||
            FAILED_AT(&call->error, "%s", scenario->name);
 }

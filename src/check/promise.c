@@ -78,7 +78,7 @@ static double padded_gain(int capacity, const Neighbour *neighbours, int count) 
     return largest + (capacity == CAPACITY_BOUND ? 1 : 0.5) * sqrt(variance);
 }
 
-double promised_power_mw(const Options *options, double limit_mw, double cap_mw,
+double promised_power_mw(const PlanOptions *options, double limit_mw, double cap_mw,
                          Neighbour *neighbours, int count) {
     if (count == 0)
         return cap_mw;

@@ -12,7 +12,7 @@ typedef struct Neighbour {
 } Neighbour;
 
 /* The power that the rate is reckoned with. Reorders `neighbours`. */
-double promised_power_mw(const Options *options, double limit_mw, double cap_mw,
+double promised_power_mw(const PlanOptions *options, double limit_mw, double cap_mw,
                          Neighbour *neighbours, int count);
 
 /* The chance that the strongest neighbour's gain is above `gain`. Reorders `neighbours`. */

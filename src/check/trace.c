@@ -67,7 +67,7 @@ static void load_channels(Tracer *tracer, const Moment *moment, const Moment *pr
 
 static bool evaluate(Tracer *tracer, Moment *moment) {
     const Scenario *scenario = tracer->scenario;
-    const Options *options = &tracer->plan->options;
+    const PlanOptions *options = &tracer->plan->options;
     int lane = moment->slot % BLOCK, towers = protected_count(scenario);
     double loudest = -INFINITY;
     fading_trim(tracer->laws);

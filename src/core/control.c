@@ -29,7 +29,7 @@ double clock_s(void) {
 void control_start(Control *control, const Options *options) {
     control->threads = options->threads > 0 ? options->threads : omp_get_max_threads();
     control->started_s = clock_s();
-    control->limit_s = given_or(options->time_limit_s, INFINITY);
+    control->limit_s = given_or(options->plan.time_limit_s, INFINITY);
     control->polled_s = -INFINITY;
     control->on_progress = options->on_progress;
     control->user = options->progress_user;

@@ -26,20 +26,21 @@ static const char *const VEHICLES[] = {"multirotor", "plane", "vtol", NULL};
 static const char *const SWITCH[] = {"false", "true", NULL};
 
 #define FIELD(name) #name, offsetof(Options, name)
+#define PLAN_FIELD(name) #name, offsetof(PlanOptions, name)
 static const Entry ENTRIES[] = {
-    {FIELD(method), GROUP_PLAN, WORD, 0, 0, METHODS},
-    {FIELD(capacity), GROUP_PLAN, WORD, 0, 0, CAPACITIES},
-    {FIELD(power), GROUP_PLAN, WORD, 0, 0, POWERS},
-    {FIELD(objective), GROUP_PLAN, WORD, 0, 0, OBJECTIVES},
-    {FIELD(slot_s), GROUP_PLAN | GROUP_GENERATE, REAL, 1e-9, MAX_TIME_S, NULL},
-    {FIELD(split), GROUP_PLAN, SPLIT, 1, MAX_SPLIT, NULL},
-    {FIELD(exceed), GROUP_PLAN, REAL, 1e-6, 0.5, NULL},
-    {FIELD(confidence), GROUP_PLAN, REAL, 0.5, 0.999, NULL},
-    {FIELD(margin_db), GROUP_PLAN, REAL, 0, 100, NULL},
-    {FIELD(overhead), GROUP_PLAN, REAL, 0, 10, NULL},
-    {FIELD(limit_dbm), GROUP_PLAN, REAL, -300, 300, NULL},
-    {FIELD(align_s), GROUP_PLAN, REAL, 1e-6, MAX_TIME_S, NULL},
-    {FIELD(time_limit_s), GROUP_PLAN, REAL, 0, MAX_TIME_S, NULL},
+    {PLAN_FIELD(method), GROUP_PLAN, WORD, 0, 0, METHODS},
+    {PLAN_FIELD(capacity), GROUP_PLAN, WORD, 0, 0, CAPACITIES},
+    {PLAN_FIELD(power), GROUP_PLAN, WORD, 0, 0, POWERS},
+    {PLAN_FIELD(objective), GROUP_PLAN, WORD, 0, 0, OBJECTIVES},
+    {PLAN_FIELD(slot_s), GROUP_PLAN | GROUP_GENERATE, REAL, 1e-9, MAX_TIME_S, NULL},
+    {PLAN_FIELD(split), GROUP_PLAN, SPLIT, 1, MAX_SPLIT, NULL},
+    {PLAN_FIELD(exceed), GROUP_PLAN, REAL, 1e-6, 0.5, NULL},
+    {PLAN_FIELD(confidence), GROUP_PLAN, REAL, 0.5, 0.999, NULL},
+    {PLAN_FIELD(margin_db), GROUP_PLAN, REAL, 0, 100, NULL},
+    {PLAN_FIELD(overhead), GROUP_PLAN, REAL, 0, 10, NULL},
+    {PLAN_FIELD(limit_dbm), GROUP_PLAN, REAL, -300, 300, NULL},
+    {PLAN_FIELD(align_s), GROUP_PLAN, REAL, 1e-6, MAX_TIME_S, NULL},
+    {PLAN_FIELD(time_limit_s), GROUP_PLAN, REAL, 0, MAX_TIME_S, NULL},
     {FIELD(drones), GROUP_GENERATE, COUNT, 0, MAX_NODES - 100, NULL},
     {FIELD(towers), GROUP_GENERATE, COUNT, 1, MAX_PROTECTED, NULL},
     {FIELD(transfers), GROUP_GENERATE, COUNT, 1, MAX_TRANSFERS, NULL},
@@ -74,8 +75,9 @@ static bool holds_real(const Entry *entry) {
     return entry->kind == REAL || entry->kind == WHOLE_REAL || entry->kind == PLACE;
 }
 
-/* The option's value, or its first; NaN if it is unset, or a name. */
-static double peek(const Options *options, const Entry *entry) {
+/* The option's value, or its first; NaN if it is unset, or a name. `options` is an Options or, for
+ * an entry of GROUP_PLAN, a PlanOptions. */
+static double peek(const void *options, const Entry *entry) {
     const void *field = (const char *)options + entry->offset;
     if (entry->kind == NAME)
         return NAN;
@@ -84,7 +86,7 @@ static double peek(const Options *options, const Entry *entry) {
     return *(const int *)field < 0 ? NAN : (double)*(const int *)field;
 }
 
-static void poke(Options *options, const Entry *entry, double value) {
+static void poke(void *options, const Entry *entry, double value) {
     void *field = (char *)options + entry->offset;
     if (entry->kind == NAME)
         *(char *)field = '\0';
@@ -188,16 +190,15 @@ bool options_set(Options *options, int groups, const char *name, const char *val
     return BAD_INPUT(error, "unknown option \"%.100s\"", name);
 }
 
-void options_overlay(Options *target, const Options *source, int groups) {
+void options_overlay(PlanOptions *target, const PlanOptions *source) {
     for (int i = 0; i < COUNT_OF(ENTRIES); i++) {
         const Entry *entry = &ENTRIES[i];
-        if ((entry->group & groups) && entry->kind != SHARE && entry->kind != PLACE &&
-            !isnan(peek(source, entry)))
+        if ((entry->group & GROUP_PLAN) && !isnan(peek(source, entry)))
             poke(target, entry, peek(source, entry));
     }
 }
 
-bool options_complete(Options *options, Error *error) {
+bool options_complete(PlanOptions *options, Error *error) {
     int *words[] = {&options->method, &options->capacity, &options->power, &options->objective};
     for (int i = 0; i < COUNT_OF(words); i++)
         if (*words[i] < 0)
@@ -210,7 +211,7 @@ bool options_complete(Options *options, Error *error) {
     return true;
 }
 
-const char *option_word(const Options *options, const char *name) {
+const char *option_word(const PlanOptions *options, const char *name) {
     const Entry *entry = find(name);
     return entry->words[(int)peek(options, entry)];
 }
@@ -221,9 +222,7 @@ static const char *word_of(const Entry *entry, double value) {
                                                            : NULL;
 }
 
-Digits option_text(const Options *options, const char *name) {
-    const Entry *entry = find(name);
-    double value = peek(options, entry);
+static Digits value_text(const Entry *entry, double value) {
     Digits text = {""};
     if (isnan(value))
         return text;
@@ -234,7 +233,12 @@ Digits option_text(const Options *options, const char *name) {
     return text;
 }
 
-void options_write(const Options *options, Text *json) {
+Digits option_text(const Options *options, const char *name) {
+    const Entry *entry = find(name);
+    return value_text(entry, peek(options, entry));
+}
+
+void options_write(const PlanOptions *options, Text *json) {
     const char *lead = "{";
     for (int i = 0; i < COUNT_OF(ENTRIES); i++) {
         const Entry *entry = &ENTRIES[i];
@@ -242,8 +246,8 @@ void options_write(const Options *options, Text *json) {
         if (!(entry->group & GROUP_PLAN) || isnan(value))
             continue;
         const char *quote = word_of(entry, value) ? "\"" : "";
-        text_add(json, "%s\"%s\": %s%s%s", lead, entry->name, quote,
-                 option_text(options, entry->name).text, quote);
+        text_add(json, "%s\"%s\": %s%s%s", lead, entry->name, quote, value_text(entry, value).text,
+                 quote);
         lead = ", ";
     }
     text_put(json, *lead == '{' ? "{}" : "}");

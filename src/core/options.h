@@ -18,10 +18,14 @@ typedef struct Share {
     int index, count;
 } Share;
 
-struct skf_options {
-    /* What shapes a plan. */
+/* What shapes a plan, and is stored with it. */
+typedef struct PlanOptions {
     int method, capacity, power, objective, split;
     double exceed, confidence, margin_db, overhead, limit_dbm, align_s, time_limit_s, slot_s;
+} PlanOptions;
+
+struct skf_options {
+    PlanOptions plan; /* first, so that one table of offsets serves both structs */
     /* The generator. */
     int drones, towers, transfers;
     double horizon_s, size_mbit, side_m;
@@ -54,19 +58,19 @@ int option_group(const char *name);
 
 bool option_is_whole(const char *name);
 
-/* Copies the options of `groups` that `source` sets. */
-void options_overlay(Options *target, const Options *source, int groups);
+/* Copies the options that `source` sets. */
+void options_overlay(PlanOptions *target, const PlanOptions *source);
 
 /* Gives the plan's options their defaults, and refuses those that contradict each other. */
-bool options_complete(Options *options, Error *error);
+bool options_complete(PlanOptions *options, Error *error);
 
 /* The name of the chosen value of "method", "capacity", "power" or "objective". */
-const char *option_word(const Options *options, const char *name);
+const char *option_word(const PlanOptions *options, const char *name);
 
 /* The value of a plan's or the generator's option, as options_set takes it. Empty if unset. */
 Digits option_text(const Options *options, const char *name);
 
 /* The plan's options that are set, as a JSON object. */
-void options_write(const Options *options, Text *json);
+void options_write(const PlanOptions *options, Text *json);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "core/units.h"
 
-Links *links_new(Pool *pool, const Scenario *scenario, const Options *options, Slots slots,
+Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
                  Control *control) {
     Links *links;
     if (!ALLOC(pool, links, 1))

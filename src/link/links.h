@@ -14,7 +14,7 @@
 
 typedef struct Links {
     const Scenario *scenario;
-    const Options *options;
+    const PlanOptions *options;
     Control *control;
     Slots slots;
     int node_count, block_count;
@@ -33,7 +33,7 @@ typedef struct Links {
     ErgodicTables *tables; /* [worker] */
 } Links;
 
-Links *links_new(Pool *pool, const Scenario *scenario, const Options *options, Slots slots,
+Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
                  Control *control);
 
 void links_set_margin(Links *links, double margin_db);

@@ -21,7 +21,7 @@ typedef struct CapBlock {
 
 struct Power {
     const Scenario *scenario;
-    const Options *options;
+    const PlanOptions *options;
     Slots slots;
     int block_count;
     PowerBlock *blocks; /* [node][block] */
@@ -122,7 +122,7 @@ const double *power_per_limit(Power *power, Asker asker, int node, int block) {
     return out->filled || fill_block(power, asker, node, block, out) ? out->per_limit : NULL;
 }
 
-Power *power_new(Pool *pool, const Scenario *scenario, const Options *options, Slots slots,
+Power *power_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
                  int workers) {
     Power *power;
     if (!ALLOC(pool, power, 1))

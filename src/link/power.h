@@ -9,7 +9,7 @@ typedef struct Power Power;
 
 /* Nothing is computed until it is asked for. Threads may ask together, each with its own `worker`
  * below `workers`, and about different nodes. */
-Power *power_new(Pool *pool, const Scenario *scenario, const Options *options, Slots slots,
+Power *power_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
                  int workers);
 
 typedef struct Asker {

@@ -15,7 +15,7 @@ Plan *plan_new(Error *error) {
     }
     *plan = (Plan){.pool.error = error,
                    .status = SKF_UNKNOWN,
-                   .options = options_unset(),
+                   .options = options_unset().plan,
                    .interference_dbm = NAN,
                    .lower_bound_dbm = NAN,
                    .direct_dbm = NAN,

@@ -59,7 +59,7 @@ struct skf_plan {
     Pool pool;
     skf_status status;
     const char *reason;
-    Options options;
+    PlanOptions options;
     double interference_dbm, lower_bound_dbm;
     double direct_dbm; /* without relays; infinite if that cannot work */
     double objective_value, objective_bound;

@@ -13,7 +13,7 @@
 #define COARSE_STEP_DB 0.5 /* root mean square, of the gain to the most exposed node */
 #define COARSE_SHARE 0.1   /* of the rate */
 
-static bool choose_objective(const Request *request, Options *options, Error *error) {
+static bool choose_objective(const Request *request, PlanOptions *options, Error *error) {
     const Scenario *scenario = request->scenario;
     if (protected_count(scenario)) {
         if (options->objective != OBJECTIVE_INTERFERENCE && isnan(options->limit_dbm))
@@ -38,14 +38,15 @@ static bool choose_objective(const Request *request, Options *options, Error *er
     return note(request->notes, "nothing is protected, so the plan is for the earliest delivery");
 }
 
-static bool prepare_options(const Request *request, Options *options, Slots *slots, Error *error) {
+static bool prepare_options(const Request *request, PlanOptions *options, Slots *slots,
+                            Error *error) {
     const Scenario *scenario = request->scenario;
     if (request->previous) {
-        options_overlay(options, &request->previous->options, GROUP_PLAN);
+        options_overlay(options, &request->previous->options);
         if (!isnan(scenario->slot_s))
             options->slot_s = NAN;
     }
-    options_overlay(options, request->options, GROUP_PLAN);
+    options_overlay(options, &request->options->plan);
     TRY(options_complete(options, error) && choose_objective(request, options, error));
     if (!isnan(scenario->slot_s) && !isnan(options->slot_s) && options->slot_s != scenario->slot_s)
         return BAD_INPUT(error, "%s: slot_s is set in the scenario, so --slot-s cannot change it",

@@ -87,21 +87,21 @@ static bool put_rivals(const Scenario *scenario, const Plan *plan, const Options
     bool streams = plan->options.split == SPLIT_STREAM;
     for (int t = 0; plan->options.split < 0 && t < scenario->transfers.count; t++)
         streams |= scenario->transfers.at[t].split == SPLIT_STREAM;
-    options_overlay(&options, &plan->options, GROUP_PLAN);
-    options.limit_dbm = NAN;
-    options.split = streams ? 1 : options.split;
+    options_overlay(&options.plan, &plan->options);
+    options.plan.limit_dbm = NAN;
+    options.plan.split = streams ? 1 : options.plan.split;
     text_add(json, ", \"rivals_whole\": %s, \"rivals\": [", streams ? "true" : "false");
     put_rival("this plan", plan, "", json);
     for (int m = 0; m < COUNT_OF(METHODS); m++) {
-        options.method = METHODS[m];
-        if (options.method == plan->options.method && !streams)
+        options.plan.method = METHODS[m];
+        if (options.plan.method == plan->options.method && !streams)
             continue;
         Plan *rival = planner_run(
             &(Request){.scenario = scenario, .options = &options, .notes = &notes, .brief = true},
             scratch.error);
         TRY(rival || scratch.error->code == SKF_BAD_INPUT);
         text_put(json, ", ");
-        put_rival(option_word(&options, "method"), rival, rival ? "" : scratch.error->message,
+        put_rival(option_word(&options.plan, "method"), rival, rival ? "" : scratch.error->message,
                   json);
         plan_free(rival);
     }

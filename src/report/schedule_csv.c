@@ -15,7 +15,7 @@ bool export_schedule(const Export *out) {
     Moment *rows = pool_copy(&scratch, out->trace->moments.at, count, sizeof *rows);
     TRY(rows);
     sort_items(rows, count, sizeof *rows, compare_by_sender);
-    const Options *options = &out->plan->options;
+    const PlanOptions *options = &out->plan->options;
     text_put(csv, "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps\n");
     for (const Moment *row = rows, *last; row < rows + count; row = last + 1) {
         for (last = row; last + 1 < rows + count && last[1].airing == row->airing &&

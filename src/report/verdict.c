@@ -141,7 +141,7 @@ static void write_fallback(const Scenario *scenario, const Trace *trace, Text *t
 
 void verdict_assumptions(const Scenario *scenario, const Plan *plan, const Trace *trace,
                          Text *text) {
-    const Options *options = &plan->options;
+    const PlanOptions *options = &plan->options;
     if (!protected_count(scenario))
         text_put(text, "Nothing is protected, so the radios send at full power.\n");
     else if (options->power == POWER_SCHEDULED)

@@ -28,7 +28,7 @@ static bool put_capacities(FadingCache *laws, double kappa, const double *ratios
             for (int j = 0; j < TOWERS; j++)
                 TRY((towers[j] = (Neighbour){0, fading_find(laws, kappa, 0)}).law);
             double power =
-                promised_power_mw(&(Options){.capacity = model}, snr, INFINITY, towers, TOWERS);
+                promised_power_mw(&(PlanOptions){.capacity = model}, snr, INFINITY, towers, TOWERS);
             double rate = promised_bits_per_hz(model, power, kappa);
             text_add(csv, "%g,%d,%s,%.6g,%s\n", kappa, snr_db, MODELS[model], rate,
                      rate > 0 ? digits_rounded(to_db(expected / rate), 4).text : "");
@@ -71,8 +71,8 @@ static bool put_route(double horizon_s, int method, Text *csv) {
     Notes notes = {.pool = &scratch};
     Trace trace;
     options.horizon_s = horizon_s;
-    options.method = method;
-    options.capacity = method == METHOD_AUTO ? CAPACITY_TIGHT : CAPACITY_APPROX2;
+    options.plan.method = method;
+    options.plan.capacity = method == METHOD_AUTO ? CAPACITY_TIGHT : CAPACITY_APPROX2;
     Scenario *scenario = generate_scenario(&options, &json)
                              ? scenario_parse(json.at, "Fig. 6", "", NAN, scratch.error)
                              : NULL;

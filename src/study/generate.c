@@ -89,12 +89,12 @@ bool generate_scenario(const Options *options, Text *json) {
     Scenario size = {.horizon_s = given_or(options->horizon_s, 20),
                      .node_count = drones + 2 * ends};
     Slots slots;
-    TRY(isnan(options->slot_s) ||
-        scenario_slots(&size, options->slot_s, &slots, json->pool->error));
+    TRY(isnan(options->plan.slot_s) ||
+        scenario_slots(&size, options->plan.slot_s, &slots, json->pool->error));
     text_add(json, "{\n  \"skyferry\": 1,\n  \"horizon_s\": %s,\n",
              digits_exact(size.horizon_s).text);
-    if (!isnan(options->slot_s))
-        text_add(json, "  \"slot_s\": %s,\n", digits_exact(options->slot_s).text);
+    if (!isnan(options->plan.slot_s))
+        text_add(json, "  \"slot_s\": %s,\n", digits_exact(options->plan.slot_s).text);
     text_add(json,
              "  \"radio\": {\"carrier_ghz\": 3, \"bandwidth_mhz\": 10, \"noise_dbm\": -90},\n"
              "  \"radio_map\": {\"type\": \"model\", \"model\": \"paper\", \"seed\": %.0f},\n  "

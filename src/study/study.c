@@ -116,9 +116,9 @@ static bool read_method(Pool *pool, const Doc *doc, Study *study) {
     }
     Options named = options_unset();
     Error ignored;
-    if (method.options.method < 0 &&
+    if (method.options.plan.method < 0 &&
         options_set(&named, GROUP_PLAN, "method", method.label, &ignored))
-        method.options.method = named.method;
+        method.options.plan.method = named.plan.method;
     for (int m = 0; m < study->methods.count; m++)
         if (strcmp(study->methods.at[m].label, method.label) == 0)
             return DOC_FAIL(doc, "\"%s\" stands twice; give each its own \"name\"", method.label);

@@ -69,7 +69,7 @@ static bool choose_values(const Study *study, int run, Options *options, const c
         put_value(row, values[p]);
     }
     put_csv_field(row, method->label);
-    options_overlay(options, &method->options, GROUP_PLAN);
+    options_overlay(&options->plan, &method->options.plan);
     return true;
 }
 

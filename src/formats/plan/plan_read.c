@@ -91,13 +91,14 @@ static bool read_history(Plan *plan, const Doc *doc) {
 }
 
 static bool read_options(Plan *plan, const Doc *doc) {
+    Options options = options_unset();
     if (doc->value && !json_is_object(doc->value))
         return DOC_FAIL(doc, "must be an object");
     for (void *at = json_object_iter(doc->value); at; at = json_object_iter_next(doc->value, at)) {
         Doc value = doc_get(doc, json_object_iter_key(at));
-        TRY(!value.value ||
-            doc_option(&value, GROUP_PLAN, json_object_iter_key(at), &plan->options));
+        TRY(!value.value || doc_option(&value, GROUP_PLAN, json_object_iter_key(at), &options));
     }
+    plan->options = options.plan;
     return options_complete(&plan->options, doc->error) || DOC_FAILED(doc);
 }
 

@@ -147,7 +147,7 @@ static bool read_end(const Scenario *scenario, const Doc *transfer, const char *
 
 static bool read_transfer(Scenario *scenario, const Doc *doc) {
     Transfer transfer = {.deadline_s = scenario->horizon_s};
-    Options options = {.split = 1};
+    Options options = {.plan.split = 1};
     Doc id = doc_get(doc, "id"), split = doc_get(doc, "split");
     TRY(doc_keys(doc, "!id !from !to !size_mbit release_s deadline_s split") &&
         doc_id(&scenario->pool, &id, &transfer.id) &&
@@ -157,7 +157,7 @@ static bool read_transfer(Scenario *scenario, const Doc *doc) {
         doc_number(doc, "release_s", 0, MAX_TIME_S, &transfer.release_s) &&
         doc_number(doc, "deadline_s", 1e-9, MAX_TIME_S, &transfer.deadline_s) &&
         (!split.value || doc_option(&split, GROUP_PLAN, "split", &options)));
-    transfer.split = options.split;
+    transfer.split = options.plan.split;
     if (transfer.from == transfer.to)
         return DOC_FAIL(doc, "\"from\" and \"to\" are both \"%s\"",
                         site_id(scenario, transfer.from));
