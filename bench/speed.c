@@ -10,7 +10,7 @@
 
 static double solve_once(Ready *ready) {
     SCRATCH(scratch, &ready->error);
-    Answer answer = answer_start(&scratch, GOAL_LEVEL);
+    Answer answer = answer_start(&scratch, OBJECTIVE_INTERFERENCE);
     require(solve(&ready->problem, ready->options.plan.method, &answer), &ready->error);
     return level_to_dbm(answer.value);
 }

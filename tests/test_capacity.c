@@ -57,9 +57,9 @@ static double planned_rate(const Setting *setting, const char *settings, double 
     assert_true(options_complete(&options.plan, &error));
     control_start(&control, &options);
     Links *links = links_new(&scratch, scenario, &options.plan, (Slots){1, 1}, &control);
-    links_rates(links, 0, 1, 0, rate_bps);
+    assert_true(links_rates(links, (BlockKey){0, 1, 0}, 0, rate_bps));
     if (power_mw)
-        *power_mw = links_power(links, 0, 0)[0];
+        *power_mw = links_power(links, 0, 0, 0)[0];
     skf_scenario_free(scenario);
     return rate_bps[0] / 1e6;
 }

@@ -4,6 +4,7 @@
 
 #include "check/promise.h"
 #include "formats/scenario/scenario_file.h"
+#include "link/ergodic.h"
 #include "solve/paper/algorithms.h"
 #include "solve/paper/graph.h"
 #include "toy.h"
@@ -35,6 +36,13 @@ static void set_up(Bench *b, int seed, int transfers) {
         b->all.at->route[k] = k;
 }
 
+static double weight_of(const Package *c, int from, int to, double start_s, double end_s,
+                        double guess) {
+    double level_log_mw = NAN;
+    assert_true(edge_weight(c, from, to, start_s, end_s, guess, &level_log_mw));
+    return level_log_mw;
+}
+
 static double carried_mbit(const Toy *toy, int from, int to, double start_s, double end_s,
                            double dbm) {
     double mbit = 0;
@@ -48,7 +56,7 @@ static void proposition_1_a_weight_carries_exactly_the_package(void **state) {
     for (int seed = 0; seed < 20; seed++) {
         Bench b;
         set_up(&b, seed, 1);
-        double dbm = level_to_dbm(edge_weight(b.all.at, 1, 3, 2.5, 9.25, 0));
+        double dbm = level_to_dbm(weight_of(b.all.at, 1, 3, 2.5, 9.25, 0));
         assert_near(carried_mbit(&b.toy, 1, 3, 2.5, 9.25, dbm) / b.toy.transfers[0].size_mbit, 1,
                     1e-6);
         assert_true(carried_mbit(&b.toy, 1, 3, 2.5, 9.25, dbm - 0.001) <
@@ -60,8 +68,8 @@ static void proposition_1_a_weight_carries_exactly_the_package(void **state) {
 static double worst_weight(const Package *c, const double *times) {
     double worst = -INFINITY;
     for (int k = 0; k + 1 < c->layers; k++)
-        worst = fmax(
-            worst, edge_weight(c, c->route[k], c->route[k + 1], times[k], times[k + 1], c->level));
+        worst = fmax(worst, weight_of(c, c->route[k], c->route[k + 1], times[k], times[k + 1],
+                                      c->level_log_mw));
     return worst;
 }
 
@@ -73,14 +81,15 @@ static void propositions_3_and_5_algorithm_1_equalises_and_is_optimal(void **sta
         Package *c = b.all.at;
         assert_true(algorithm_1(c, 0));
         for (int k = 0; k < 4; k++)
-            assert_near(edge_weight(c, k, k + 1, c->times[k], c->times[k + 1], 0), c->level, 1e-3);
+            assert_near(weight_of(c, k, k + 1, c->times[k], c->times[k + 1], 0), c->level_log_mw,
+                        1e-3);
         for (int trial = 0; trial < 50; trial++) {
             double times[5] = {0, 0, 0, 0, 16};
             for (int k = 1; k < 4; k++)
                 times[k] = trial % 2 ? random_between(&random, 0, 16)
                                      : clamp(c->times[k] + 0.05 * random_normal(&random), 0, 16);
             sort_items(times, 5, sizeof(double), compare_doubles);
-            assert_true(worst_weight(c, times) > c->level - 1e-6);
+            assert_true(worst_weight(c, times) > c->level_log_mw - 1e-6);
         }
         pool_clear(&b.pool);
     }
@@ -94,7 +103,9 @@ static void proposition_4_a_higher_level_ends_sooner(void **state) {
         double times[5], last_s = INFINITY;
         assert_true(algorithm_1(c, 0));
         for (int step = 0; step < 40; step++) {
-            double level = c->level + 0.1 * step, end_s = route_end_s(c, level, 0, times);
+            double level = c->level_log_mw + 0.1 * step, slack;
+            assert_true(walk_route(c, level, 0, times, &slack) && slack >= 0);
+            double end_s = times[4];
             assert_true(end_s < last_s);
             assert_near(end_s,
                         toy_arrival_s(&b.toy, b.toy.transfers, c->route, 4, level_to_dbm(level), 0),

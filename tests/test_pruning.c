@@ -56,7 +56,7 @@ static double solved_dbm(const Scenario *scenario, const char *settings, bool un
     Links *links = links_of(&scratch, scenario, settings, (Slots){0.5, 120});
     problem_start(&problem, links, NAN, &error);
     problem.unpruned = unpruned;
-    Answer answer = answer_start(&scratch, GOAL_LEVEL);
+    Answer answer = answer_start(&scratch, OBJECTIVE_INTERFERENCE);
     assert_true(problem_add_transfers(&scratch, &problem) && solve(&problem, METHOD_AUTO, &answer));
     return lesser(level_to_dbm(answer.value), 999);
 }
@@ -75,13 +75,12 @@ static void no_link_beats_its_ceiling(void **state) {
         int receivers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
         ceilings_focus(ceilings, 0, receivers, COUNT_OF(receivers));
         for (int level = -90; level < 40; level++) {
-            double bits[COUNT_OF(receivers)];
-            links->level = level;
-            ceilings_bits(ceilings, links, 13, 0, bits);
+            double rate_bps[COUNT_OF(receivers)], duration_s, bits;
+            assert_true(ceilings_rates(ceilings, links, 13, 0, level, rate_bps, &duration_s));
             for (int to = 0; to < COUNT_OF(receivers); to++) {
-                Use use = {13, to, 0, BLOCK * slots.length_s};
-                assert_true(isfinite(bits[to]) &&
-                            bits[to] >= links_send(links, use, INFINITY).bits);
+                Use use = {13, to, 0, BLOCK * slots.length_s, level};
+                assert_true(links_capacity(links, use, &bits));
+                assert_true(isfinite(rate_bps[to]) && rate_bps[to] * duration_s >= bits);
             }
         }
         skf_scenario_free(scenario);
@@ -102,24 +101,26 @@ static void pruning_keeps_the_optimum(void **state) {
 }
 
 /* Dijkstra's algorithm as the textbook has it. */
-static double plain_earliest(Links *links, const Demand *demand) {
+static double plain_earliest(Links *links, const Demand *demand, double level_log_mw) {
     double arrival_s[64];
     bool done[64] = {0};
     for (int n = 0; n < 64; n++)
-        arrival_s[n] = n == demand->from ? demand->release_s : INFINITY;
+        arrival_s[n] = n == demand->sources.at[0] ? demand->release_s : INFINITY;
     for (;;) {
-        int next = demand->to;
+        int next = demand->sinks.at[0];
         for (int n = 0; n < links->node_count; n++)
             next = !done[n] && arrival_s[n] < arrival_s[next] ? n : next;
-        if (next == demand->to)
+        if (next == demand->sinks.at[0])
             return lesser(arrival_s[next], 999);
         done[next] = true;
-        for (int n = 0; n < links->node_count; n++)
-            if (!done[n])
-                arrival_s[n] = lesser(
-                    arrival_s[n],
-                    links_send(links, (Use){next, n, arrival_s[next], 60, NULL}, demand->bits)
-                        .end_s);
+        for (int n = 0; n < links->node_count; n++) {
+            if (done[n])
+                continue;
+            Sent sent;
+            assert_true(links_send(links, (Use){next, n, arrival_s[next], 60, level_log_mw},
+                                   demand->bits, &sent));
+            arrival_s[n] = lesser(arrival_s[n], sent.end_s);
+        }
     }
 }
 
@@ -135,11 +136,11 @@ static void the_search_equals_plain_dijkstra(void **state) {
         assert_true(problem_add_transfers(&scratch, &problem));
         EarliestArrival *search = earliest_arrival_new(&scratch, &problem);
         for (int dbm = -130; dbm <= -70; dbm += 10) {
-            double arrival_s;
-            links->level = dbm * NATS_PER_DB;
+            double arrival_s, level_log_mw = dbm_to_level(dbm);
             assert_true(earliest_arrival_find(search, problem.demands.at, problem.demands.at->bits,
-                                              &arrival_s));
-            assert_near(lesser(arrival_s, 999), plain_earliest(links, problem.demands.at), 1e-3);
+                                              level_log_mw, &arrival_s));
+            assert_near(lesser(arrival_s, 999),
+                        plain_earliest(links, problem.demands.at, level_log_mw), 1e-3);
             arrivals += isfinite(arrival_s) != 0;
         }
         skf_scenario_free(scenario);

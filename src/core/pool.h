@@ -43,6 +43,13 @@ Pool *pool_branches(Pool *pool, int count);
 typedef VEC(int) Ints;
 typedef VEC(double) Doubles;
 
+static inline bool ints_contain(const Ints *ints, int value) {
+    for (int i = 0; i < ints->count; i++)
+        if (ints->at[i] == value)
+            return true;
+    return false;
+}
+
 bool vec_reserve(Pool *pool, void *at, int *room, long wanted, size_t size);
 #define RESERVE(pool, vec, wanted)                                                                 \
     ((long)(wanted) <= (vec).room ||                                                               \

@@ -1,67 +1,107 @@
 #include "core/root.h"
 
+#include "core/error.h"
 #include "core/units.h"
 
-typedef struct Search {
-    Surplus surplus;
-    void *context;
-    Bracket bracket;
-    double below, above; /* the surplus at each end */
-} Search;
+#define FIRST_STEP 0.5
+enum { STEPS_TO_HALVE = 3 }; /* false position gets this many tries before a bisection */
 
-static bool probe(Search *search, double x) {
-    double value = search->surplus(search->context, x);
-    if (value >= 0) {
-        search->bracket.works = x;
-        search->above = value;
+typedef struct RootSearch {
+    Probe probe;
+    void *context;
+    Bracket *bracket;
+    double below, above; /* the surplus at each end */
+    bool worked;         /* at the last probe */
+} RootSearch;
+
+static bool try_at(RootSearch *search, double x) {
+    double surplus;
+    TRY(search->probe(search->context, x, &surplus));
+    search->worked = surplus >= 0;
+    if (search->worked) {
+        search->bracket->works = x;
+        search->above = surplus;
     } else {
-        search->bracket.fails = x;
-        search->below = value;
+        search->bracket->fails = x;
+        search->below = surplus;
     }
-    return value >= 0;
+    return true;
 }
 
-static void close_in(Search *search, double tolerance) {
-    const Bracket *bracket = &search->bracket;
+static bool close_in(RootSearch *search, double tolerance) {
+    const Bracket *bracket = search->bracket;
     double checked_width = INFINITY;
-    int last_side = -1;
     for (int step = 0; bracket->works - bracket->fails > tolerance; step++) {
         double width = bracket->works - bracket->fails;
         double share = search->below / (search->below - search->above);
-        bool slow = step % 3 == 0 && width > checked_width / 2;
-        if (step % 3 == 0)
+        if (step % STEPS_TO_HALVE == 0) {
+            if (width > checked_width / 2)
+                share = 0.5;
             checked_width = width;
-        if (slow || !(share > 0 && share < 1))
+        }
+        if (!(share > 0 && share < 1))
             share = 0.5;
         double x = bracket->fails + clamp(share * width, tolerance / 2, width - tolerance / 2);
         if (x <= bracket->fails || x >= bracket->works)
-            return;
-        int side = probe(search, x);
-        if (side == last_side) /* the Illinois rule: stop one end from sticking */
-            *(side ? &search->below : &search->above) /= 2;
-        last_side = side;
+            break;
+        bool worked_before = search->worked;
+        TRY(try_at(search, x));
+        if (step == 0 || search->worked != worked_before)
+            continue;
+        /* The Illinois rule stops one end from sticking. */
+        if (search->worked)
+            search->below /= 2;
+        else
+            search->above /= 2;
     }
+    return true;
 }
 
-Bracket root_bisect(Surplus surplus, void *context, double lowest, double highest,
-                    double tolerance) {
-    Search search = {surplus, context, {-INFINITY, INFINITY}, 0, 0};
-    if (probe(&search, highest) && !probe(&search, lowest))
-        close_in(&search, tolerance);
-    return search.bracket;
+bool root_bisect(Probe probe, void *context, Interval range, double tolerance, Bracket *bracket) {
+    RootSearch search = {probe, context, bracket};
+    *bracket = (Bracket){-INFINITY, INFINITY};
+    TRY(try_at(&search, range.highest));
+    if (!search.worked)
+        return true;
+    TRY(try_at(&search, range.lowest));
+    if (search.worked)
+        return true;
+    return close_in(&search, tolerance);
+}
+
+bool root_search(Probe probe, void *context, double guess, Interval range, double tolerance,
+                 Bracket *bracket) {
+    RootSearch search = {probe, context, bracket};
+    *bracket = (Bracket){-INFINITY, INFINITY};
+    double x = clamp(guess, range.lowest, range.highest), step = FIRST_STEP;
+    TRY(try_at(&search, x));
+    bool downward = search.worked;
+    while (search.worked == downward) {
+        if (x == (downward ? range.lowest : range.highest))
+            return true;
+        x = clamp(downward ? x - step : x + step, range.lowest, range.highest);
+        step *= 2;
+        TRY(try_at(&search, x));
+    }
+    return close_in(&search, tolerance);
+}
+
+typedef struct Infallible {
+    Surplus surplus;
+    void *context;
+} Infallible;
+
+static bool probe_infallible(void *context, double x, double *surplus) {
+    const Infallible *function = context;
+    *surplus = function->surplus(function->context, x);
+    return true;
 }
 
 Bracket root_find(Surplus surplus, void *context, double guess, double lowest, double highest,
                   double tolerance) {
-    Search search = {surplus, context, {-INFINITY, INFINITY}, 0, 0};
-    double x = clamp(guess, lowest, highest), step = 0.5;
-    bool works = probe(&search, x);
-    do {
-        if (x == (works ? lowest : highest))
-            return search.bracket;
-        x = clamp(works ? x - step : x + step, lowest, highest);
-        step *= 2;
-    } while (probe(&search, x) == works);
-    close_in(&search, tolerance);
-    return search.bracket;
+    Infallible function = {surplus, context};
+    Bracket bracket;
+    root_search(probe_infallible, &function, guess, (Interval){lowest, highest}, tolerance,
+                &bracket);
+    return bracket;
 }

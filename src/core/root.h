@@ -17,8 +17,18 @@ typedef struct Bracket {
 Bracket root_find(Surplus surplus, void *context, double guess, double lowest, double highest,
                   double tolerance);
 
+/* A Surplus that can fail. It then returns false, and has described the failure. */
+typedef bool (*Probe)(void *context, double x, double *surplus);
+
+typedef struct Interval {
+    double lowest, highest;
+} Interval;
+
+/* As root_find. False as soon as a probe fails. */
+bool root_search(Probe probe, void *context, double guess, Interval range, double tolerance,
+                 Bracket *bracket);
+
 /* The same, starting from both ends, for when each probe is dear and the root is near neither. */
-Bracket root_bisect(Surplus surplus, void *context, double lowest, double highest,
-                    double tolerance);
+bool root_bisect(Probe probe, void *context, Interval range, double tolerance, Bracket *bracket);
 
 #endif

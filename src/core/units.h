@@ -1,5 +1,5 @@
 /* Unit conversions and small arithmetic. Inside the library, power is in mW and data in bits.
- * A `level` is the natural logarithm of an interference limit in mW. */
+ * A level is an interference limit, held as the natural logarithm of its mW. */
 #ifndef SKF_CORE_UNITS_H
 #define SKF_CORE_UNITS_H
 
@@ -17,8 +17,8 @@ static inline double to_db(double ratio) {
     return 10 * log10(ratio);
 }
 
-static inline double level_to_dbm(double level) {
-    return level / NATS_PER_DB;
+static inline double level_to_dbm(double level_log_mw) {
+    return level_log_mw / NATS_PER_DB;
 }
 
 static inline double dbm_to_level(double dbm) {

@@ -29,6 +29,13 @@ LANEWISE double from_bits(uint64_t bits) {
     return value;
 }
 
+/* Vector code compares floats by their bit patterns, since GCC does not vectorise the same choices
+ * between the floats themselves. */
+typedef union Single {
+    float value;
+    int32_t bits;
+} Single;
+
 /* The binary exponent of a positive number. */
 LANEWISE double exponent_of(double x) {
     return from_bits(bits_of(x) >> 52 | bits_of(0x1p52)) - (0x1p52 + 1023);

@@ -6,6 +6,7 @@
 #include "radiomap/antenna.h"
 
 #define ROUNDING 1e-3 /* covers single precision in the exponent of an SNR */
+enum { RECEIVERS_AT_ONCE = 512 };
 
 typedef struct Ball {
     float x, y, z, radius_m;
@@ -76,59 +77,52 @@ void ceilings_focus(Ceilings *ceilings, int block, const int *receivers, int cou
     }
 }
 
-/* Every pair of nodes passes through the next two functions in every block. So they work in single
- * precision, with polynomials that err by under 1%, and to one side only. They compare
- * bit patterns, since GCC does not vectorise the same choices between floats. */
-
-typedef union Single {
-    float value;
-    int32_t bits;
-} Single;
-
-/* At most log2(max(1, x)). */
+/* At most log2(max(1, x)), by a polynomial that errs by under 1%. Every pair of nodes passes
+ * through here in every block, so it works in single precision. */
 LANEWISE float log2_below(float x) {
     int32_t bits = imax((Single){x}.bits, (Single){1}.bits);
     float f = (float)(bits & 0x7fffff) * 0x1p-23f;
     return (float)((bits >> 23) - 127) + f + f * (1 - f) * (0.4162f - 0.1528f * f);
 }
 
-/* At least ln(1 + 2^x). */
-LANEWISE float softplus_above(float x) {
-    float small = 127 - (Single){.bits = imin((Single){fabsf(x)}.bits, (Single){100}.bits)}.value;
-    int32_t whole = (int32_t)small;
-    float f = small - (float)whole;
-    float u = (Single){.bits = whole << 23}.value * (1 + f - f * (1 - f) * (0.3036f + 0.079f * f));
-    return (x + fabsf(x)) * (float)(M_LN2 / 2) + u * (6 + u) / (6 + 4 * u);
-}
-
-VECTORISED void ceilings_bits(const Ceilings *ceilings, Links *lane, int from, double start_s,
-                              double *restrict bits) {
-    const RadioMap *map = lane->scenario->map;
-    int count = ceilings->count;
-    const double *power_mw = ceilings->balls && !lane->scenario->sites.at[from].own_map
-                                 ? links_power(lane, from, ceilings->block)
-                                 : NULL;
-    if (!power_mw) {
-        for (int i = 0; i < count; i++)
-            bits[i] = INFINITY;
-        return;
-    }
-    /* The rate is concave in the power, so the mean power bounds the mean rate. */
-    int first =
-        (int)clamp(start_s / lane->slots.length_s - ceilings->block * BLOCK - 1e-6, 0, BLOCK - 1);
-    double mean_mw = 0;
-    for (int i = first; i < BLOCK; i++)
-        mean_mw += power_mw[i] / (BLOCK - first);
-    Ball ball = ceilings->balls[ceilings->block * lane->node_count + from];
-    double antenna_db = antenna_peak_db(&lane->scenario->sites.at[from].antenna);
-    double at_1m = mean_mw * from_db(map->ceiling_db + antenna_db - lane->margin_db);
-    double scale = lane->bits_per_nat_s * (BLOCK - first) * lane->slots.length_s * (1 + ROUNDING);
-    float exponent = (float)map->ceiling_exponent, log2_at_1m = (float)log2(at_1m + DBL_MIN);
-    const float *x = ceilings->x, *y = ceilings->y, *z = ceilings->z,
-                *radius_m = ceilings->radius_m, *log2_noise = ceilings->log2_noise;
+/* For `count` receivers from `first` on, when the sender in `ball` is heard at 1 m with a power of
+ * 2^log2_at_1m mW. */
+VECTORISED static void bound_snrs(const Ceilings *ceilings, Ball ball, float log2_at_1m, int first,
+                                  int count, float *restrict log2_snr) {
+    float exponent = (float)ceilings->links->scenario->map->ceiling_exponent;
+    const float *x = ceilings->x + first, *y = ceilings->y + first, *z = ceilings->z + first;
+    const float *radius_m = ceilings->radius_m + first, *log2_noise = ceilings->log2_noise + first;
     for (int i = 0; i < count; i++) {
         float dx = x[i] - ball.x, dy = y[i] - ball.y, dz = z[i] - ball.z;
         float gap_m = sqrtf(dx * dx + dy * dy + dz * dz) - ball.radius_m - radius_m[i];
-        bits[i] = scale * softplus_above(log2_at_1m - log2_noise[i] - exponent * log2_below(gap_m));
+        log2_snr[i] = log2_at_1m - log2_noise[i] - exponent * log2_below(gap_m);
     }
+}
+
+bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double start_s,
+                    double level_log_mw, double *rate_bps, double *duration_s) {
+    double slot_s = view->slots.length_s;
+    int first_slot = (int)clamp(start_s / slot_s - ceilings->block * BLOCK - 1e-6, 0, BLOCK - 1);
+    *duration_s = (BLOCK - first_slot) * slot_s * (1 + ROUNDING);
+    if (!ceilings->balls || view->scenario->sites.at[from].own_map) {
+        for (int i = 0; i < ceilings->count; i++)
+            rate_bps[i] = INFINITY;
+        return true;
+    }
+    const double *power_mw = links_power(view, from, ceilings->block, level_log_mw);
+    TRY(power_mw);
+    double mean_mw = 0; /* the rate is concave in the power, so this bounds the mean rate */
+    for (int i = first_slot; i < BLOCK; i++)
+        mean_mw += power_mw[i] / (BLOCK - first_slot);
+    double antenna_db = antenna_peak_db(&view->scenario->sites.at[from].antenna);
+    double at_1m_mw =
+        mean_mw * from_db(view->scenario->map->ceiling_db + antenna_db - view->margin_db);
+    float log2_at_1m = (float)log2(at_1m_mw + DBL_MIN), log2_snr[RECEIVERS_AT_ONCE];
+    Ball ball = ceilings->balls[ceilings->block * view->node_count + from];
+    for (int first = 0; first < ceilings->count; first += RECEIVERS_AT_ONCE) {
+        int count = imin(RECEIVERS_AT_ONCE, ceilings->count - first);
+        bound_snrs(ceilings, ball, log2_at_1m, first, count, log2_snr);
+        view->rate_model->ceilings(view->rate_model, log2_snr, count, rate_bps + first);
+    }
+    return true;
 }

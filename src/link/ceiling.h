@@ -10,11 +10,13 @@ typedef struct Ceilings Ceilings;
 /* With `enabled` false, or a map that promises nothing, every bound is infinite. */
 Ceilings *ceilings_new(Pool *pool, const Links *links, bool enabled);
 
-/* Chooses the block and the receivers that ceilings_bits answers for. */
+/* Chooses the block and the receivers that ceilings_rates answers for. */
 void ceilings_focus(Ceilings *ceilings, int block, const int *receivers, int count);
 
-/* For each chosen receiver, a bound on the bits that `from` can send from `start_s` to the end of
- * the block. Threads may call this together, each with its lane. */
-void ceilings_bits(const Ceilings *ceilings, Links *lane, int from, double start_s, double *bits);
+/* Bounds the bits that `from` can send to each chosen receiver, from `start_s` to the end of the
+ * block, by its `rate_bps` times `duration_s`. Threads may call this together, each with its view.
+ */
+bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double start_s,
+                    double level_log_mw, double *rate_bps, double *duration_s);
 
 #endif

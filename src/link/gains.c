@@ -2,8 +2,7 @@
 
 #include <sys/mman.h>
 
-#include "core/special.h"
-#include "core/vmath.h"
+#include "core/units.h"
 #include "radiomap/channel.h"
 
 #define CACHE_BYTES ((size_t)400 << 20)
@@ -16,12 +15,13 @@ typedef struct Store {
     double *slab;
     size_t slab_left, doubles;
     Stretch *senders[KEPT_STRETCHES]; /* by block: a sender is asked about many receivers in turn */
-    double unkept[2 * BLOCK];
+    double unkept[MOST_GAIN_ROWS * BLOCK];
 } Store;
 
 struct Gains {
     const Scenario *scenario;
-    int capacity, block_count, workers;
+    const RateModel *model;
+    int block_count, workers;
     Slots slots;
     double margin_db;
     double *noise_mw;  /* [node][slot], or NULL where it is constant */
@@ -50,13 +50,13 @@ static bool fill_noise(void *context, int index, int worker, Error *error) {
     return true;
 }
 
-Gains *gains_new(Pool *pool, const Scenario *scenario, int capacity, Slots slots,
+Gains *gains_new(Pool *pool, const Scenario *scenario, const RateModel *model, Slots slots,
                  Control *control) {
     Gains *gains;
     if (!ALLOC(pool, gains, 1))
         return NULL;
-    *gains = (Gains){scenario,         capacity, (slots.count + BLOCK - 1) / BLOCK,
-                     control->threads, slots,    .pools = pool_branches(pool, control->threads)};
+    *gains = (Gains){scenario,         model, (slots.count + BLOCK - 1) / BLOCK,
+                     control->threads, slots, .pools = pool_branches(pool, control->threads)};
     bool noise_varies = false;
     for (int j = 0; j < protected_count(scenario); j++)
         noise_varies |= protected_site(scenario, j)->transmit_mw > 0;
@@ -74,33 +74,17 @@ void gains_set_margin(Gains *gains, double margin_db) {
     forget(gains);
 }
 
-VECTORISED static void fill(const Gains *gains, const Stretch *sender, BlockKey key,
-                            double *restrict gain) {
+static void fill(const Gains *gains, const Stretch *sender, BlockKey key, double *rows) {
     Channel channel;
     channel_planned(gains->scenario, sender, key.to, &channel);
-    int capacity = gains->capacity;
-    double kappa = NAN, value = 0, fading[BLOCK], noise_mw[BLOCK], margin_db = gains->margin_db;
-    double *shapes = capacity == CAPACITY_TIGHT ? fading : gain + BLOCK;
-    for (int i = 0; i < BLOCK; i++) {
-        fading[i] = 0;
-        noise_mw[i] = gains->scenario->sites.at[key.to].noise_mw;
-    }
-    for (int i = 0; i < BLOCK; i++) {
-        if (channel.kappa[i] != kappa) {
-            kappa = channel.kappa[i];
-            value = capacity == CAPACITY_TIGHT ? fading_mean_log(kappa)
-                    : capacity == CAPACITY_APPROX2
-                        ? kappa
-                        : exp(-1 / kappa) * (1 + 0.5 / kappa); /* 2^-epsilon */
-        }
-        shapes[i] = value;
-    }
+    double steady_mw[BLOCK];
+    const double *noise_mw = steady_mw;
     if (gains->noise_mw)
-        memcpy(noise_mw,
-               &gains->noise_mw[((size_t)key.to * gains->block_count + key.block) * BLOCK],
-               sizeof noise_mw);
-    for (int i = 0; i < BLOCK; i++)
-        gain[i] = vexp((channel.gain_db[i] - margin_db) * NATS_PER_DB + fading[i]) / noise_mw[i];
+        noise_mw = &gains->noise_mw[((size_t)key.to * gains->block_count + key.block) * BLOCK];
+    else
+        for (int i = 0; i < BLOCK; i++)
+            steady_mw[i] = gains->scenario->sites.at[key.to].noise_mw;
+    gains->model->tabulate(gains->model, &channel, gains->margin_db, noise_mw, rows);
 }
 
 static double *find(const Gains *gains, BlockKey key) {
@@ -141,8 +125,7 @@ static double *make_place(Gains *gains, Asker asker, BlockKey key) {
     double ***blocks = &(*row)[key.to];
     if (!*blocks && !(*blocks = take(gains, asker, gains->block_count)))
         return NULL;
-    return (*blocks)[key.block] =
-               take(gains, asker, gains->capacity == CAPACITY_TIGHT ? BLOCK : 2 * BLOCK);
+    return (*blocks)[key.block] = take(gains, asker, (size_t)gains->model->gain_rows * BLOCK);
 }
 
 static const Stretch *sender_of(Gains *gains, Asker asker, BlockKey key) {

@@ -2,7 +2,7 @@
 #ifndef SKF_LINK_GAINS_H
 #define SKF_LINK_GAINS_H
 
-#include "link/power.h"
+#include "link/rate_model.h"
 
 typedef struct Gains Gains;
 
@@ -13,7 +13,8 @@ typedef struct BlockKey {
 /* What a miss does once the cache is full. Only a lone thread may start over. */
 typedef enum { FULL_START_OVER, FULL_KEEP_NOTHING, FULL_GROW } WhenFull;
 
-Gains *gains_new(Pool *pool, const Scenario *scenario, int capacity, Slots slots, Control *control);
+Gains *gains_new(Pool *pool, const Scenario *scenario, const RateModel *model, Slots slots,
+                 Control *control);
 
 /* Takes this much off every gain. */
 void gains_set_margin(Gains *gains, double margin_db);
@@ -21,9 +22,8 @@ void gains_set_margin(Gains *gains, double margin_db);
 /* Empties a full cache, unless it holds all of these links already. */
 void gains_make_room(Gains *gains, const Ints *senders, const Ints *receivers);
 
-/* BLOCK gains, valid until the asker's next call; NULL when out of memory. The paper's models
- * get a second row: a factor for (24) and (25), or the shape for (26). Threads may ask together
- * about different senders. */
+/* The rate model's rows, valid until the asker's next call; NULL when out of memory. Threads may
+ * ask together about different senders. */
 const double *gains_block(Gains *gains, Asker asker, BlockKey key, WhenFull when_full);
 
 #endif

@@ -1,16 +1,12 @@
-/* Link rates at an interference level: all that the solvers see of the radio.
+/* Link rates at an interference level: all that the solvers see of the radio. A rate follows from
+ * the power that the level allows, the link's gain, and the rate model.
  *
- *     rate(from, to, slot) = bandwidth * log2(1 + power(from, slot; level) * gain(from, to, slot))
- *
- * Gains are computed only where they are asked for, and cached. A query that runs out of memory
- * answers "no link" and sets `failed`. One thread makes queries at a time, except through lanes. */
+ * Powers and gains are computed only where they are asked for, and cached, so a query can fail for
+ * want of memory. One thread makes queries at a time, except through views. */
 #ifndef SKF_LINK_LINKS_H
 #define SKF_LINK_LINKS_H
 
-#include "core/kernel.h"
-#include "link/ergodic.h"
 #include "link/gains.h"
-#include "link/power.h"
 
 typedef struct Links {
     const Scenario *scenario;
@@ -18,19 +14,14 @@ typedef struct Links {
     Control *control;
     Slots slots;
     int node_count, block_count;
-    double level;
     double *on_s, *off_s; /* by node: when its radio can be used */
     double margin_db;     /* taken off every data link; see links_set_margin */
-    double bits_per_nat_s;
-    bool failed;
+    RateModel *rate_model;
     /* Private. */
-    const Kernel *kernel;
     Power *power;
     Gains *gains;
     Asker asker;
     WhenFull when_full;
-    Pool *table_pools;     /* [worker] */
-    ErgodicTables *tables; /* [worker] */
 } Links;
 
 Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
@@ -39,23 +30,23 @@ Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *option
 void links_set_margin(Links *links, double margin_db);
 
 /* A view for one task of a parallel_for. Tasks must ask about different senders. */
-Links links_lane(const Links *links, int worker, Error *error);
+Links links_view(const Links *links, int worker, Error *error);
 
-/* BLOCK powers in mW at the current level. NULL when out of memory. */
-const double *links_power(Links *links, int from, int block);
+/* BLOCK powers in mW. NULL when out of memory. */
+const double *links_power(Links *links, int from, int block, double level_log_mw);
 
-/* Loads every link from `senders` to `receivers` at the current level. Until that changes, threads
- * may call links_rates for them together. */
+/* Loads and keeps every link from `senders` to `receivers`. */
 bool links_prepare(Links *links, const Ints *senders, const Ints *receivers);
 
-/* The rate in bit/s in each slot of a block, whether or not the radios are on. */
-void links_rates(Links *links, int from, int to, int block, double *rate_bps);
+/* The rate in each slot of a block, whether or not the radios are on. */
+bool links_rates(Links *links, BlockKey key, double level_log_mw, double *rate_bps);
 
-/* One use of a link. `share`, if not NULL, is the fraction of each slot's airtime that it gets. */
+/* One use of a link. */
 typedef struct Use {
     int from, to;
     double start_s, limit_s;
-    const double *share;
+    double level_log_mw;
+    const double *share; /* by slot: the fraction of the airtime that it gets; NULL for all */
 } Use;
 
 typedef struct Sent {
@@ -64,11 +55,14 @@ typedef struct Sent {
     double end_s;   /* when the last does; INFINITY if the limit comes first */
 } Sent;
 
-/* Sends up to `bits`, which may be infinite. */
-Sent links_send(Links *links, Use use, double bits);
+/* Sends up to `bits`. */
+bool links_send(Links *links, Use use, double bits, Sent *sent);
+
+/* All that a use can carry. */
+bool links_capacity(Links *links, Use use, double *bits);
 
 /* A level near which the links of `from` come alive. It moves exactly with any common scaling of
  * gains or noise, so a search that starts from it does not depend on units. */
-double links_natural_level(Links *links, int from);
+bool links_natural_level(Links *links, int from, double *level_log_mw);
 
 #endif

@@ -7,7 +7,7 @@
 typedef struct PowerBlock {
     bool filled;
     double per_limit[BLOCK];
-    double level; /* of `power_mw` */
+    double level_log_mw; /* of `power_mw` */
     double power_mw[BLOCK];
 } PowerBlock;
 
@@ -112,7 +112,7 @@ static bool fill_block(const Power *power, Asker asker, int node, int block, Pow
             power->caps[node][block].top[i] = top;
         }
     }
-    out->level = NAN;
+    out->level_log_mw = NAN;
     out->filled = true;
     return true;
 }
@@ -164,18 +164,18 @@ static double tail_excess(double offset, double range) {
     return decay < -12 ? 0 : 1.1e-4 * vexp(decay);
 }
 
-const double *power_block(Power *power, Asker asker, int node, int block, double level) {
+const double *power_block(Power *power, Asker asker, int node, int block, double level_log_mw) {
     PowerBlock *out = &power->blocks[node * power->block_count + block];
-    if (out->filled && out->level == level)
+    if (out->filled && out->level_log_mw == level_log_mw)
         return out->power_mw;
     if (!power_per_limit(power, asker, node, block))
         return NULL;
-    double limit_mw = exp(level), cap_mw = power->scenario->sites.at[node].max_power_mw;
+    double limit_mw = exp(level_log_mw), cap_mw = power->scenario->sites.at[node].max_power_mw;
     for (int i = 0; i < BLOCK; i++)
         out->power_mw[i] = lesser(limit_mw * out->per_limit[i], cap_mw);
     if (power->caps[node]) {
         const CapBlock *cap = &power->caps[node][block];
-        double knee = level - log(cap_mw);
+        double knee = level_log_mw - log(cap_mw);
         for (int i = 0; i < BLOCK; i++) {
             if (knee < cap->top[i] && cap->floor[i] < cap->top[i])
                 out->power_mw[i] =
@@ -192,6 +192,6 @@ const double *power_block(Power *power, Asker asker, int node, int block, double
             out->power_mw[i] = lesser(out->power_mw[i], cap_mw * vexp(-excess));
         }
     }
-    out->level = level;
+    out->level_log_mw = level_log_mw;
     return out->power_mw;
 }

@@ -19,7 +19,7 @@ typedef struct Asker {
 
 /* BLOCK powers in mW, valid until the same block is asked for at another level.
  * NULL when out of memory. */
-const double *power_block(Power *power, Asker asker, int node, int block, double level);
+const double *power_block(Power *power, Asker asker, int node, int block, double level_log_mw);
 
 /* BLOCK powers per mW of interference, before any cap. NULL when out of memory. */
 const double *power_per_limit(Power *power, Asker asker, int node, int block);

@@ -49,16 +49,16 @@ static bool solve_with_margin(Planning *planning, double margin_db, Schedule *la
     Answer *answer = &planning->answer;
     planning->plan->confidence_margin_db = margin_db;
     double shift = dbm_to_level(plan_margin_db(planning->plan) - problem->links->margin_db);
-    bool shifts = answer->goal == GOAL_LEVEL && isfinite(answer->value);
+    bool shifts = answer->objective->is_level && isfinite(answer->value);
     for (int n = 0; n < problem->scenario->node_count; n++)
         shifts &= isinf(problem->scenario->sites.at[n].max_power_mw);
     TRY(isinf(answer->value) || schedule_copy(last, &answer->schedule));
     links_set_margin(problem->links, plan_margin_db(planning->plan));
-    problem->natural += shift;
+    problem->natural_log_mw += shift;
     answer->value = INFINITY;
     answer->bound = shifts ? answer->bound + shift : -INFINITY;
-    TRY(answer_offer(problem, answer, last, answer->goal == GOAL_LEVEL ? last->level + shift : 0,
-                     0));
+    TRY(answer_offer(problem, answer, last,
+                     answer->objective->is_level ? last->point.level_log_mw + shift : 0, 0));
     return (shifts && isfinite(answer->value)) ||
            solve(problem, planning->plan->options.method, answer);
 }
@@ -101,7 +101,7 @@ static bool search_margin(Planning *planning, Answer *best, double *best_db) {
 
 bool meet_confidence(Planning *planning) {
     Plan *plan = planning->plan;
-    Answer best = answer_start(planning->pool, planning->answer.goal);
+    Answer best = answer_like(planning->pool, &planning->answer);
     double plain = planning->answer.value, margin_db = NAN;
     TRY(search_margin(planning, &best, &margin_db) || planning->pool->error->code == SKF_STOPPED);
     planning->answer = best;
@@ -121,6 +121,6 @@ bool meet_confidence(Planning *planning) {
         return plan->reason != NULL;
     }
     links_set_margin(planning->problem.links, plan_margin_db(plan));
-    plan->confidence_cost_db = best.goal == GOAL_LEVEL ? level_to_dbm(best.value - plain) : NAN;
+    plan->confidence_cost_db = best.objective->is_level ? level_to_dbm(best.value - plain) : NAN;
     return true;
 }

@@ -16,7 +16,7 @@ static bool try_as_plan(Planning *planning, Answer *found) {
     const Problem *problem = &planning->problem;
     return isinf(found->value) || planning->plan->options.method != METHOD_AUTO ||
            answer_offer(problem, &planning->answer, &found->schedule,
-                        planning->answer.goal == GOAL_LEVEL ? problem->natural : 0, 0);
+                        planning->answer.objective->is_level ? problem->natural_log_mw : 0, 0);
 }
 
 static bool find_alternatives(Planning *planning, bool *proven) {
@@ -26,7 +26,8 @@ static bool find_alternatives(Planning *planning, bool *proven) {
     Problem relaxed;
     TRY(problem_copy(&scratch, problem, &relaxed));
     relaxed.direct_only = false;
-    Answer most = answer_start(&scratch, GOAL_SCALE), soonest = answer_start(&scratch, GOAL_TIME);
+    Answer most = answer_start(&scratch, OBJECTIVE_VOLUME),
+           soonest = answer_start(&scratch, OBJECTIVE_TIME);
     if (plan_is_replan(plan))
         most.bound = 0; /* pieces under way cannot shrink */
     else
@@ -65,7 +66,7 @@ static void describe(const Problem *problem, const Plan *plan, bool searched, Te
     else if (single)
         text_add(reason, "no route carries %s Mbit of \"%s\" to \"%s\" by %s s %s",
                  digits_rounded(problem_bits(problem) / BITS_PER_MBIT, 6).text,
-                 scenario->transfers.at[0].id, site_id(scenario, demand->to),
+                 scenario->transfers.at[0].id, site_id(scenario, demand->sinks.at[0]),
                  digits_rounded(demand->deadline_s, 6).text, obstacle(problem, plan));
     else
         text_add(reason, "the %d transfers cannot all meet their deadlines %s",
@@ -103,12 +104,12 @@ static bool describe_plainly(const Problem *problem, const Plan *plan, Text *rea
     const Scenario *scenario = problem->scenario;
     for (const Demand *demand = problem->demands.at; demand <= &LAST(problem->demands); demand++) {
         const char *id = scenario->transfers.at[demand->transfer].id;
-        if (plan_has_lost(plan, site_id(scenario, demand->to)))
-            text_add(reason, "the sink \"%s\" of \"%s\" is lost", site_id(scenario, demand->to),
-                     id);
-        else if (plan_has_lost(plan, site_id(scenario, demand->from)))
+        if (plan_has_lost(plan, site_id(scenario, demand->sinks.at[0])))
+            text_add(reason, "the sink \"%s\" of \"%s\" is lost",
+                     site_id(scenario, demand->sinks.at[0]), id);
+        else if (plan_has_lost(plan, site_id(scenario, demand->sources.at[0])))
             text_add(reason, "the source \"%s\" is lost, and no other node holds all of \"%s\"",
-                     site_id(scenario, demand->from), id);
+                     site_id(scenario, demand->sources.at[0]), id);
         if (reason->size && scenario->transfers.count > 1)
             text_put(reason, "; to plan the other transfers, take this one out of the scenario");
         if (reason->size)

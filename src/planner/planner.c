@@ -116,8 +116,8 @@ static bool compare_with_direct(const Problem *problem, Plan *plan) {
     SCRATCH(scratch, problem->error);
     Problem direct = *problem;
     direct.direct_only = true;
-    direct.highest = greater(direct.highest, problem_top_level(problem));
-    Answer answer = answer_start(&scratch, GOAL_LEVEL);
+    direct.levels.highest = greater(direct.levels.highest, problem_top_log_mw(problem));
+    Answer answer = answer_start(&scratch, OBJECTIVE_INTERFERENCE);
     TRY(solve(&direct, METHOD_DIRECT, &answer));
     if (!control_expired(problem->control))
         plan->direct_dbm = level_to_dbm(answer.value);
@@ -125,9 +125,7 @@ static bool compare_with_direct(const Problem *problem, Plan *plan) {
 }
 
 static bool make_plan(const Request *request, Control *control, Plan *plan) {
-    static const Goal GOALS[] = {[OBJECTIVE_INTERFERENCE] = GOAL_LEVEL,
-                                 [OBJECTIVE_TIME] = GOAL_TIME,
-                                 [OBJECTIVE_VOLUME] = GOAL_SCALE};
+
     Error *error = plan->pool.error;
     SCRATCH(scratch, error);
     Slots slots;
@@ -139,7 +137,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
         return error->code == SKF_STOPPED;
     }
     Planning planning = {request, &scratch, plan,
-                         .answer = answer_start(&scratch, GOALS[plan->options.objective])};
+                         .answer = answer_start(&scratch, plan->options.objective)};
     Problem *problem = &planning.problem;
     problem_start(problem, links,
                   protected_count(request->scenario) ? plan->options.limit_dbm : NAN, error);

@@ -3,7 +3,7 @@
 #define SKF_PLANNER_PLANNING_H
 
 #include "planner/planner.h"
-#include "solve/schedule/schedule.h"
+#include "solve/schedule/answer.h"
 
 /* Data that reached its sink before a replan. */
 typedef struct Arrived {

@@ -17,10 +17,11 @@ static bool add_piece(const Problem *problem, const Schedule *schedule,
                       const ScheduledPiece *scheduled, const char **ids, Hop **hop_of, Plan *plan) {
     const Demand *demand = &problem->demands.at[scheduled->demand];
     const int *route = &schedule->stops.at[scheduled->first];
-    Piece piece = {.size_mbit = scheduled->bits * schedule->scale / BITS_PER_MBIT};
+    Piece piece = {.size_mbit = scheduled->bits * schedule->point.scale / BITS_PER_MBIT};
     piece.sent_mbit =
         (scheduled->bits - hop_bits(demand, route[0], route[1], scheduled->bits)) / BITS_PER_MBIT;
-    TRY(!demand->held || (piece.held_by = own_id(problem, plan, ids, demand->from)));
+    if (route[0] != demand->origin)
+        TRY(piece.held_by = own_id(problem, plan, ids, route[0]));
     TRY(RESERVE(&plan->pool, piece.hops, scheduled->hops));
     for (int h = 0; h < scheduled->hops; h++) {
         Hop hop = {
@@ -32,13 +33,13 @@ static bool add_piece(const Problem *problem, const Schedule *schedule,
 }
 
 /* Scheduled power is fixed before take-off, so it belongs in the plan. */
-static bool add_powers(const Problem *problem, int sender, const ScheduledWindow *window, Hop *hop,
-                       Plan *plan) {
+static bool add_powers(const Problem *problem, int sender, double level_log_mw,
+                       const ScheduledWindow *window, Hop *hop, Plan *plan) {
     Links *links = problem->links;
     double slot_s = links->slots.length_s;
     for (int slot = (int)(window->start_s / slot_s);
          slot < links->slots.count && slot * slot_s < window->end_s; slot++) {
-        const double *power_mw = links_power(links, sender, slot / BLOCK);
+        const double *power_mw = links_power(links, sender, slot / BLOCK, level_log_mw);
         TRY(power_mw);
         double dbm = floor(to_db(power_mw[slot % BLOCK]) * 1e8 + 1e-3) / 1e8;
         TRY((hop->powers.count && LAST(hop->powers).dbm == dbm) ||
@@ -69,7 +70,8 @@ static bool add_deliveries(const Problem *problem, const Schedule *schedule, Pla
         if (window->end_s == window->start_s)
             continue;
         TRY(plan->options.power != POWER_SCHEDULED ||
-            add_powers(problem, schedule->stops.at[stop], window, hop, plan));
+            add_powers(problem, schedule->stops.at[stop], schedule->point.level_log_mw, window, hop,
+                       plan));
         if (hop->windows.count && LAST(hop->windows).end_s == window->start_s)
             LAST(hop->windows).end_s = window->end_s;
         else
@@ -98,9 +100,9 @@ bool publish(Planning *planning) {
     Answer *answer = &planning->answer;
     Schedule *schedule = &answer->schedule;
     Plan *plan = planning->plan;
-    schedule_lay_out(problem, schedule, schedule->level, schedule->scale);
-    TRY(!problem->links->failed && add_deliveries(problem, schedule, plan) &&
-        add_arrived(planning));
+    double slack;
+    TRY(schedule_lay_out(problem, schedule, schedule->point, &slack) &&
+        add_deliveries(problem, schedule, plan) && add_arrived(planning));
     plan->status = SKF_OPTIMAL;
     if (!problem->demands.count)
         return true; /* nothing is left to send */
@@ -110,14 +112,15 @@ bool publish(Planning *planning) {
                        : NAN;
     bool optimal;
     plan->interference_dbm = protected_count(problem->scenario) ? plan->options.limit_dbm : NAN;
-    if (answer->goal == GOAL_LEVEL) {
+    if (answer->objective->is_level) {
         plan->interference_dbm = level_to_dbm(answer->value);
         plan->lower_bound_dbm = level_to_dbm(bound);
         optimal = plan->interference_dbm - plan->lower_bound_dbm <= OPTIMAL_DB;
     } else {
         double mbit = problem_bits(problem) / BITS_PER_MBIT;
-        plan->objective_value = answer->goal == GOAL_TIME ? answer->value : mbit * schedule->scale;
-        plan->objective_bound = answer->goal == GOAL_TIME ? bound : mbit * exp(-bound);
+        plan->objective_value =
+            answer->objective->is_end ? answer->value : mbit * schedule->point.scale;
+        plan->objective_bound = answer->objective->is_end ? bound : mbit * exp(-bound);
         optimal = fabs(plan->objective_value - plan->objective_bound) <=
                   OPTIMAL_SHARE * plan->objective_value;
     }

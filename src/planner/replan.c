@@ -6,6 +6,7 @@
 
 /* Of a transfer: less than this is rounding, and too little to time a window for. */
 #define CRUMB 1e-9
+#define TOKEN_BITS 1e-30 /* so that a hop whose link has died keeps its place in the order */
 
 /* What is left of an old piece: data at one node, which was to go on by hops `next` and later. */
 typedef struct Remnant {
@@ -105,11 +106,11 @@ static bool follow_transfer(Replan *r, int t) {
 }
 
 /* Like remnants of one transfer at one node make one demand. Returns its number in `index`. */
-static bool add_job(Replan *r, Demand demand, int *index) {
+static bool add_demand(Replan *r, Demand demand, int *index) {
     Problem *problem = &r->planning->problem;
     for (*index = 0; *index < problem->demands.count; ++*index) {
         Demand *other = &problem->demands.at[*index];
-        if (other->transfer != demand.transfer || other->from != demand.from ||
+        if (other->transfer != demand.transfer || other->sources.at[0] != demand.sources.at[0] ||
             other->ahead_bits + demand.ahead_bits > 0 || !other->split != !demand.split ||
             (demand.split && fabs(other->bits / other->split / demand.bits - 1) > 1e-9))
             continue;
@@ -132,32 +133,30 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
     Problem *problem = &r->planning->problem;
     const Transfer *transfer = &problem->scenario->transfers.at[rest->transfer];
     bool streamed = split_of(r, rest->transfer) == SPLIT_STREAM;
-    Demand demand = {rest->transfer,
-                     scenario_find(problem->scenario, rest->holder),
-                     transfer->to,
-                     rest->mbit * BITS_PER_MBIT,
-                     greater(transfer->release_s, r->past.resume_s),
-                     transfer->deadline_s,
-                     !streamed || rest->ahead_mbit > 0,
-                     .ahead_node = -1};
+    Demand demand;
+    TRY(transfer_demand(r->planning->pool, problem, rest->transfer, &demand));
+    demand.sources.at[0] = scenario_find(problem->scenario, rest->holder);
+    demand.bits = rest->mbit * BITS_PER_MBIT;
+    demand.release_s = greater(transfer->release_s, r->past.resume_s);
+    demand.split = !streamed || rest->ahead_mbit > 0;
     rest->seed_piece = -1;
-    if (demand.from == demand.to)
+    if (demand.sources.at[0] == demand.sinks.at[0])
         return add_arrived(r->planning, rest->transfer, rest->mbit, streamed);
     /* Data that only a lost node held, or one that may no longer pass it on, is sent again. */
-    bool stranded = demand.from != transfer->from &&
-                    (demand.from < 0 || demand.from >= problem->scenario->node_count ||
-                     !can_relay(problem, demand.from, demand.bits));
+    bool stranded =
+        demand.sources.at[0] != transfer->from &&
+        (demand.sources.at[0] < 0 || demand.sources.at[0] >= problem->scenario->node_count ||
+         !can_relay(problem, demand.sources.at[0], demand.bits));
     if (stranded)
-        demand.from = transfer->from;
-    demand.held = demand.from != transfer->from;
+        demand.sources.at[0] = transfer->from;
     Ints route = {0};
-    TRY(PUSH(r->pool, route, demand.from));
+    TRY(PUSH(r->pool, route, demand.sources.at[0]));
     for (int h = rest->next; rest->piece && h < rest->piece->hops.count; h++) {
         int node = plan_has_lost(r->planning->plan, rest->piece->hops.at[h].to)
                        ? -1
                        : scenario_find(problem->scenario, rest->piece->hops.at[h].to);
         r->unchanged &= node >= 0 && node < problem->scenario->node_count &&
-                        (node == demand.to || can_relay(problem, node, demand.bits));
+                        (node == demand.sinks.at[0] || can_relay(problem, node, demand.bits));
         TRY(PUSH(r->pool, route, node));
     }
     if (rest->ahead_mbit > 0 && !stranded && route.count > 1 && route.at[1] >= 0) {
@@ -165,9 +164,9 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
         demand.ahead_bits = rest->ahead_mbit * BITS_PER_MBIT;
     }
     int index;
-    r->unchanged &= !stranded && route.count > 1 && LAST(route) == demand.to;
+    r->unchanged &= !stranded && route.count > 1 && LAST(route) == demand.sinks.at[0];
     rest->seed_piece = seed->pieces.count;
-    return add_job(r, demand, &index) &&
+    return add_demand(r, demand, &index) &&
            schedule_add_piece(seed, index, demand.bits, route.at, route.count - 1);
 }
 
@@ -178,18 +177,20 @@ static bool offer_old_windows(Replan *r, Schedule *seed) {
     double *airing_bits, *hop_total;
     TRY(ALLOC(r->pool, airing_bits, old->airings.count) &&
         ALLOC(r->pool, hop_total, old->hop_count));
-    problem->links->level = given_or(dbm_to_level(old->interference_dbm), problem->highest);
+    double level_log_mw = given_or(dbm_to_level(old->interference_dbm), problem->levels.highest);
     for (int a = 0; a < old->airings.count; a++) {
         const skf_window *window = &old->airings.at[a].window;
         Use use = {scenario_find(problem->scenario, window->from),
                    scenario_find(problem->scenario, window->to), past_cut_s(&r->past, window),
-                   window->end_s, NULL};
+                   window->end_s, level_log_mw};
         if (use.start_s >= use.limit_s)
             continue;
         bool usable = imin(use.from, use.to) >= 0 &&
                       imax(use.from, use.to) < problem->scenario->node_count && use.from != use.to;
-        hop_total[old->airings.at[a].hop_number] += airing_bits[a] =
-            1e-30 + (usable ? links_send(problem->links, use, INFINITY).bits : 0);
+        if (usable)
+            TRY(links_capacity(problem->links, use, &airing_bits[a]));
+        airing_bits[a] += TOKEN_BITS;
+        hop_total[old->airings.at[a].hop_number] += airing_bits[a];
     }
     int windows_wanted = seed->stops.count - seed->pieces.count;
     for (int a = 0; a < old->airings.count; a++) {
@@ -207,8 +208,7 @@ static bool offer_old_windows(Replan *r, Schedule *seed) {
                                     bits * airing_bits[a] / hop_total[airing->hop_number]));
         }
     }
-    return windows_wanted > 0 ||
-           answer_offer(problem, &r->planning->answer, seed, problem->links->level, 0);
+    return windows_wanted > 0 || answer_offer(problem, &r->planning->answer, seed, level_log_mw, 0);
 }
 
 static bool check_previous(const Request *request, Error *error) {

@@ -1,17 +1,20 @@
-/* What a solver is asked, and what it answers. */
+/* What a solver is asked. */
 #ifndef SKF_SOLVE_PROBLEM_H
 #define SKF_SOLVE_PROBLEM_H
 
+#include "core/root.h"
 #include "link/links.h"
 
-/* Data that must get from one node to another. A transfer is one demand, or several after a replan.
- */
+/* Data that may start from any of some nodes, and must reach any of some others. A transfer is one
+ * demand, or several after a replan. */
 typedef struct Demand {
-    int transfer, from, to;
-    double bits, release_s, deadline_s;
+    int transfer;
+    Ints sources, sinks;
+    int origin;  /* the transfer's own source. At any other, the data fills a relay's buffer. */
+    double bits; /* its weight in the concurrent flow */
+    double release_s, deadline_s;
     int split;      /* a count of equal pieces, or SPLIT_STREAM */
-    bool held;      /* `from` is a relay, whose buffer the data fills */
-    int ahead_node; /* this node already has `ahead_bits` of a whole demand */
+    int ahead_node; /* has `ahead_bits` of a whole piece already; or -1 */
     double ahead_bits;
 } Demand;
 
@@ -21,28 +24,21 @@ typedef struct Problem {
     Control *control;
     Error *error;
     VEC(Demand) demands;
-    double align_s;         /* 0: windows are free */
-    double lowest, highest; /* the levels worth trying; the highest is the user's limit, if any */
-    double natural;         /* a level to start from; see links_natural_level */
+    double align_s;        /* 0: windows are free */
+    Interval levels;       /* worth trying, in ln(mW); the highest is the user's limit, if any */
+    double natural_log_mw; /* a level to start from; see links_natural_level */
     bool direct_only;
     bool unpruned; /* scan every link; for tests and benchmarks */
 } Problem;
-
-/* What is being made as small as it can be. */
-typedef enum {
-    GOAL_LEVEL, /* the level */
-    GOAL_TIME,  /* the last arrival in seconds, at the highest level */
-    GOAL_SCALE, /* -ln of a factor on every size, at the highest level */
-} Goal;
-
-/* The scale is looked for between e^-SCALE_RANGE and e^SCALE_RANGE. */
-#define SCALE_RANGE 60.0
 
 /* Starts a problem without demands. `limit_dbm` may be NaN. */
 void problem_start(Problem *problem, Links *links, double limit_dbm, Error *error);
 
 /* The highest level that is ever tried. */
-double problem_top_level(const Problem *problem);
+double problem_top_log_mw(const Problem *problem);
+
+/* The demand of a whole transfer of the scenario. */
+bool transfer_demand(Pool *pool, const Problem *problem, int transfer, Demand *demand);
 
 /* Adds a demand, with its times moved inwards to the grid of windows. */
 bool problem_add(Pool *pool, Problem *problem, Demand demand);
@@ -53,25 +49,37 @@ bool problem_add_transfers(Pool *pool, Problem *problem);
 /* A copy whose demands can be changed. */
 bool problem_copy(Pool *pool, const Problem *problem, Problem *copy);
 
+double problem_bits(const Problem *problem);
+bool problem_has_streams(const Problem *problem);
+bool problem_has_whole_pieces(const Problem *problem);
+
+/* Is this one whole piece, which the threshold search solves exactly? */
+static inline bool problem_is_single(const Problem *problem) {
+    return problem->demands.count == 1 && problem->demands.at[0].split == 1;
+}
+
 double align_up(const Problem *problem, double time_s);
 double align_down(const Problem *problem, double time_s);
 
 /* When the window that holds `sent` ends: on a grid, at least one step after it starts. */
 double window_end_s(const Problem *problem, Sent sent);
 
+static inline double buffer_bits(const Problem *problem, int node) {
+    return problem->scenario->sites.at[node].buffer_bits;
+}
+
+static inline bool demand_is_held(const Demand *demand) {
+    return demand->sources.at[0] != demand->origin;
+}
+
 /* May `node` forward a piece of this size? */
 bool can_relay(const Problem *problem, int node, double bits);
 
 /* What the hop from `from` to `to` has to carry of a piece of `bits`. */
 static inline double hop_bits(const Demand *demand, int from, int to, double bits) {
-    return from == demand->from && to == demand->ahead_node ? bits - demand->ahead_bits : bits;
+    if (to == demand->ahead_node && ints_contain(&demand->sources, from))
+        return bits - demand->ahead_bits;
+    return bits;
 }
-
-/* Is this one whole piece, which the exact solver takes? */
-static inline bool problem_is_single(const Problem *problem) {
-    return problem->demands.count == 1 && problem->demands.at[0].split == 1;
-}
-
-double problem_bits(const Problem *problem);
 
 #endif

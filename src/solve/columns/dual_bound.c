@@ -3,11 +3,12 @@
 #include "core/root.h"
 #include "core/units.h"
 #include "solve/columns/dual_warm_start.h"
+#include "solve/tolerances.h"
 
 #define TOLERANCE 2e-4   /* 0.001 dB */
 #define GOOD_ENOUGH 2e-3 /* within 0.01 dB of the bound, a coarser plan is the better one */
 #define SCALE_TOLERANCE 2e-5
-#define FLOAT_SAFETY 1e-5  /* sweeps add in single precision */
+
 #define COARSE_ENOUGH 0.03 /* 0.13 dB: close enough to route whole pieces on */
 
 enum { FIRST_CELLS = 64, SIMPLEX_CELLS = 256, MOST_CELLS = 4096 };
@@ -19,18 +20,19 @@ typedef struct Proof {
     Flow flow;
     Pricing paths;
     double *prices, *holding, total;
-    bool failed;
+
 } Proof;
 
 /* The logarithm of the most that can be served at `level`. */
-static double proof_surplus(void *context, double level) {
+static bool proof_surplus(void *context, double level, double *surplus) {
     Proof *proof = context;
-    proof->failed = proof->failed || !network_set_level(proof->network, level) ||
-                    !pricing_measure(&proof->paths, (Prices){proof->prices, proof->holding});
+    TRY(network_set_level(proof->network, level) &&
+        pricing_measure(&proof->paths, (Prices){proof->prices, proof->holding}));
     double cost = 0;
     for (int j = 0; j < proof->network->problem->demands.count; j++)
         cost += commodity_size(&proof->flow, j) * proof->paths.distance[j];
-    return proof->failed ? 0 : log(proof->total / cost) + FLOAT_SAFETY;
+    *surplus = log(proof->total / cost) + FLOAT_SAFETY;
+    return true;
 }
 
 static bool prove(LevelSearch *joint, Network *fine, const Network *network,
@@ -56,16 +58,18 @@ static bool prove(LevelSearch *joint, Network *fine, const Network *network,
                    &master->centre_holding[cell * network->width], network->width, sizeof(double));
     }
     if (steers_level(joint)) {
-        Bracket bracket = root_find(proof_surplus, &proof, joint->level, joint->problem->lowest,
-                                    joint->problem->highest, TOLERANCE / 4);
-        if (!proof.failed)
-            answer->bound = greater(answer->bound, isinf(bracket.works) ? INFINITY : bracket.fails);
+        Bracket bracket;
+        TRY(root_search(proof_surplus, &proof, joint->level, joint->problem->levels, TOLERANCE / 4,
+                        &bracket));
+        answer->bound = greater(answer->bound, isinf(bracket.works) ? INFINITY : bracket.fails);
     } else {
-        *most_scale = lesser(*most_scale, exp(proof_surplus(&proof, joint->level)));
-        if (answer->goal == GOAL_SCALE)
+        double surplus;
+        TRY(proof_surplus(&proof, joint->level, &surplus));
+        *most_scale = lesser(*most_scale, exp(surplus));
+        if (answer->objective->is_scale)
             answer->bound = greater(answer->bound, -log(*most_scale));
     }
-    return !proof.failed;
+    return true;
 }
 
 /* What finer cells could still gain, as a multiple of what is not worth having. */

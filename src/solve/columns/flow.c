@@ -161,7 +161,7 @@ void flow_add_load(const Flow *flow, int whole, double *load) {
 void flow_add_held(const Flow *flow, int whole, double sign, double *held_bits) {
     const RoutedPiece *piece = &flow->pieces.at[whole];
     const RoutedHop *hops = piece->route.hops;
-    for (int l = flow->network->problem->demands.at[piece->demand].held ? 0 : 1;
+    for (int l = demand_is_held(&flow->network->problem->demands.at[piece->demand]) ? 0 : 1;
          l < piece->route.count; l++)
         for (int cell = l ? hops[l - 1].first : 0; cell < hops[l].last; cell++)
             held_bits[cell * flow->network->width + hops[l].from] +=

@@ -5,8 +5,8 @@
 #include "core/units.h"
 #include "solve/schedule/buffers.h"
 #include "solve/schedule/cell_order.h"
+#include "solve/tolerances.h"
 
-#define SLIVER 1e-3 /* of both a cell and the commodity */
 #define MOST_PIECES 50000
 
 typedef struct Chosen {
@@ -98,7 +98,7 @@ static bool add_stream_route(Assembly *assembly, const Chosen *chosen, int lengt
     TRY(ALLOC(&scratch, queues, hops * length) && ALLOC(&scratch, front, hops) &&
         ALLOC(&scratch, route, hops + 1));
     double most_bits = INFINITY, mean_bits = 0;
-    route[0] = network->problem->demands.at[demand].from;
+    route[0] = network->problem->demands.at[demand].sources.at[0];
     for (int h = 0; h < hops; h++) {
         route[h + 1] = network->members->at[arcs_of(chosen)[h].to];
         if (h)
@@ -136,7 +136,8 @@ static bool add_wholes(Assembly *assembly) {
     const Flow *flow = assembly->flow;
     for (const RoutedPiece *whole = flow->pieces.at; whole < flow->pieces.at + flow->pieces.count;
          whole++) {
-        int route[MOST_HOPS + 1] = {flow->network->problem->demands.at[whole->demand].from};
+        int route[MOST_HOPS + 1] = {
+            flow->network->problem->demands.at[whole->demand].sources.at[0]};
         for (int l = 0; l < whole->route.count; l++)
             route[l + 1] = flow->network->members->at[whole->route.hops[l].to];
         TRY(schedule_add_piece(assembly->schedule, whole->demand, whole->bits, route,

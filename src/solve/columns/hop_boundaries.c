@@ -14,7 +14,9 @@ bool has_room(const Flow *flow, int whole, int member, int cell, const double *h
 }
 
 bool hops_fit(const Flow *flow, int whole, const Route *route, const double *held_bits) {
-    for (int l = flow->network->problem->demands.at[flow->pieces.at[whole].demand].held ? 0 : 1;
+    for (int l = demand_is_held(&flow->network->problem->demands.at[flow->pieces.at[whole].demand])
+                     ? 0
+                     : 1;
          held_bits && l < route->count; l++)
         for (int cell = l ? route->hops[l - 1].first : 0; cell < route->hops[l].last; cell++)
             TRY(has_room(flow, whole, route->hops[l].from, cell, held_bits));
@@ -27,10 +29,10 @@ static bool trim_to_use(Flow *flow) {
     TRY(ALLOC(&scratch, seen, flow->commodities.count));
     for (const Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
          column++) {
-        RoutedHop *hop =
-            column->amount > 0 ? (RoutedHop *)commodity_hop(flow, column->commodity) : NULL;
-        if (!hop)
+        int index = column->commodity - hop_commodity(flow, 0, 0);
+        if (column->amount <= 0 || index < 0)
             continue;
+        RoutedHop *hop = &flow->pieces.at[index / MOST_HOPS].route.hops[index % MOST_HOPS];
         int cell = flow->arcs.at[column->first].cell;
         hop->first = seen[column->commodity] ? imin(hop->first, cell) : cell;
         hop->last = seen[column->commodity] ? imax(hop->last, cell) : cell;
@@ -71,7 +73,7 @@ static bool take_room(const Flow *flow, int whole, int member, int cell, double 
 
 static void stretch_hops(Flow *flow, int w, double *held_bits) {
     RoutedPiece *whole = &flow->pieces.at[w];
-    bool held = flow->network->problem->demands.at[whole->demand].held;
+    bool held = demand_is_held(&flow->network->problem->demands.at[whole->demand]);
     int first = flow->network->first_cell[whole->demand];
     for (int l = 0; l < whole->route.count; l++) {
         RoutedHop *hop = &whole->route.hops[l];

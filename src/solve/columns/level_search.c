@@ -3,6 +3,7 @@
 #include "core/units.h"
 #include "solve/columns/flow_to_schedule.h"
 #include "solve/schedule/buffers.h"
+#include "solve/tolerances.h"
 
 #define MOST_STEPS 40
 #define MOST_ROUNDS 200
@@ -10,15 +11,16 @@
 /* The search is chaotic, so it must see the same numbers whatever the units of gain and noise.
  * Levels therefore lie on a lattice about the natural one, and the tables are single precision. */
 static double on_lattice(const Problem *problem, double level) {
-    return clamp(problem->natural + round((level - problem->natural) * 0x1p14) * 0x1p-14,
-                 problem->lowest, problem->highest);
+    return clamp(problem->natural_log_mw +
+                     round((level - problem->natural_log_mw) * 0x1p14) * 0x1p-14,
+                 problem->levels.lowest, problem->levels.highest);
 }
 
 bool level_search_apply(LevelSearch *joint, Network *network, Flow *flow) {
     if (steers_level(joint))
         joint->level = on_lattice(joint->problem, joint->level);
     flow->scale = joint->scale;
-    flow->buffer_scale = joint->answer->goal == GOAL_SCALE ? joint->scale : 1;
+    flow->buffer_scale = joint->answer->objective->is_scale ? joint->scale : 1;
     return network_set_level(network, joint->level);
 }
 
@@ -65,7 +67,8 @@ bool level_search_run(LevelSearch *joint, Network *network, ColumnGeneration *ma
         if (!steers_level(joint)) {
             if (served == 0)
                 return true;
-            joint->scale = clamp(joint->scale * served, exp(-SCALE_RANGE), exp(SCALE_RANGE));
+            joint->scale =
+                clamp(joint->scale * served, exp(-LOG_SCALE_RANGE), exp(LOG_SCALE_RANGE));
             continue;
         }
         double level = next_level(joint, &helm, miss);
@@ -103,7 +106,7 @@ bool level_search_offer(LevelSearch *joint, const Flow *flow, double margin) {
 void level_search_report(const LevelSearch *joint, const char *stage) {
     const Answer *answer = joint->answer;
     Control *control = joint->problem->control;
-    if (answer->goal == GOAL_LEVEL && isfinite(answer->value) && isfinite(answer->bound))
+    if (answer->objective->is_level && isfinite(answer->value) && isfinite(answer->bound))
         control_describe(control, "%s: best %.2f dBm, bound %.2f dBm", stage,
                          level_to_dbm(answer->value), level_to_dbm(answer->bound));
     else

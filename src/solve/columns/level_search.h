@@ -4,7 +4,7 @@
 #define SKF_SOLVE_COLUMNS_LEVEL_SEARCH_H
 
 #include "solve/columns/column_generation.h"
-#include "solve/schedule/schedule.h"
+#include "solve/schedule/answer.h"
 
 typedef struct LevelSearch {
     Pool *pool;
@@ -19,7 +19,7 @@ typedef struct LevelSearch {
 
 /* The level is steered for GOAL_LEVEL, and otherwise the scale. */
 static inline bool steers_level(const LevelSearch *joint) {
-    return joint->answer->goal == GOAL_LEVEL;
+    return joint->answer->objective->is_level;
 }
 
 /* Sets the network and the shares to where the LP stands. */

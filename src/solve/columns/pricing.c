@@ -19,7 +19,7 @@ static void clear_group(void *group) {
 static bool join_group(Pricing *paths, int j) {
     const Network *network = paths->network;
     const Demand *demand = &network->problem->demands.at[j];
-    int source = network->member_of[demand->from], g = 0;
+    int source = network->member_of[demand->sources.at[0]], g = 0;
     while (g < paths->groups.count && (paths->groups.at[g].source != source ||
                                        paths->groups.at[g].first != network->first_cell[j]))
         g++;
@@ -33,7 +33,7 @@ static bool join_group(Pricing *paths, int j) {
     }
     group->last = imax(group->last, network->last_cell[j]);
     return PUSH(paths->pool, group->seeds,
-                (Seed){network->member_of[demand->to], network->last_cell[j], 0, j});
+                (Seed){network->member_of[demand->sinks.at[0]], network->last_cell[j], 0, j});
 }
 
 bool pricing_start(Pool *pool, const Network *network, const bool *included, Control *control,

@@ -2,8 +2,8 @@
 
 #include "core/units.h"
 #include "solve/lp/lp.h"
+#include "solve/tolerances.h"
 
-#define DEAREST_COLUMN 1e9 /* cells of airtime for a whole commodity */
 #define STREAM_BUFFER 0.97 /* the rest lets data pass through inside a cell */
 
 bool restricted_master_start(Pool *pool, RestrictedMaster *restricted) {
@@ -12,14 +12,14 @@ bool restricted_master_start(Pool *pool, RestrictedMaster *restricted) {
                               : NO_MEMORY(pool->error);
 }
 
-static double buffer_bits(const Flow *flow, int member) {
+static double member_buffer_bits(const Flow *flow, int member) {
     return flow->network->problem->scenario->sites.at[flow->network->members->at[member]]
         .buffer_bits;
 }
 
 double column_buffer_share(const Flow *flow, const Column *column, int member) {
     return commodity_size(flow, column->commodity) * flow->network->unit_bits /
-           buffer_bits(flow, member);
+           member_buffer_bits(flow, member);
 }
 
 /* The most airtime that the column takes from any one hop at an amount of 1; infinite if it is
@@ -56,7 +56,7 @@ static bool put_rows(RestrictedMaster *r, const Flow *flow, const double *held_b
     for (const BufferRow *row = flow->buffer_rows.at;
          row < flow->buffer_rows.at + flow->buffer_rows.count; row++) {
         double taken = held_bits ? held_bits[row->cell * flow->network->width + row->member] /
-                                       buffer_bits(flow, row->member)
+                                       member_buffer_bits(flow, row->member)
                                  : 0;
         TRY(put_row(r, STREAM_BUFFER * greater(0, 1 - taken), row->basic));
     }
@@ -109,6 +109,9 @@ static bool build(RestrictedMaster *r, Flow *flow, const double *held_bits) {
     for (const Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
          column++)
         TRY(put_column(r, flow, column, 1 / greater(column_peak(flow, column), 1), weight));
+    r->costs.count = 0;
+    for (int c = 0; c <= flow->columns.count; c++)
+        TRY(PUSH(r->pool, r->costs, c == 0 ? -1 : 0));
     return RESERVE(r->pool, r->x, flow->columns.count + 1) &&
            RESERVE(r->pool, r->duals, r->limits.count);
 }
@@ -164,12 +167,19 @@ bool restricted_master_solve(RestrictedMaster *r, Flow *flow, const double *held
                              bool *solved) {
     Control *control = flow->network->problem->control;
     TRY(build(r, flow, held_bits));
-    Lp lp = {r->limits.count, flow->columns.count + 1,
-             r->starts.at,    r->row_of.at,
-             r->values.at,    r->limits.at,
-             r->row_basic.at, r->column_basic.at,
-             r->x.at,         r->duals.at,
-             is_out_of_time,  control};
+    Lp lp = {r->limits.count,
+             flow->columns.count + 1,
+             r->starts.at,
+             r->row_of.at,
+             r->values.at,
+             r->limits.at,
+             r->costs.at,
+             r->row_basic.at,
+             r->column_basic.at,
+             r->x.at,
+             r->duals.at,
+             is_out_of_time,
+             control};
     for (int attempt = 0; attempt < 2 && !lp.solved && !control_expired(control); attempt++) {
         for (int row = 0; attempt && row < lp.rows; row++)
             lp.row_basic[row] = true; /* start cold */

@@ -8,7 +8,7 @@ typedef struct RestrictedMaster {
     Pool *pool;
     void *solver;
     Ints starts, row_of, row_of_commodity;
-    Doubles values, limits, x, duals, stretch;
+    Doubles values, limits, costs, x, duals, stretch;
     VEC(bool) row_basic, column_basic;
     double work; /* a count of effort that does not depend on the clock */
 } RestrictedMaster;

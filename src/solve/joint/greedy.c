@@ -4,14 +4,15 @@
 #include "core/units.h"
 #include "solve/schedule/buffers.h"
 #include "solve/single/threshold_search.h"
+#include "solve/tolerances.h"
 
 #define SERIAL_PASSES 5
 #define MOST_SOURCE_ENTRIES 2e7
 
 static int compare_deadlines(const void *left, const void *right) {
     const Demand *a = *(const Demand *const *)left, *b = *(const Demand *const *)right;
-    if (a->held != b->held)
-        return ORDER(b->held, a->held); /* they free buffers */
+    if (demand_is_held(a) != demand_is_held(b))
+        return ORDER(demand_is_held(b), demand_is_held(a)); /* they free buffers */
     if (a->deadline_s != b->deadline_s)
         return ORDER(a->deadline_s, b->deadline_s);
     return a->release_s != b->release_s ? ORDER(a->release_s, b->release_s) : ORDER(a, b);
@@ -19,7 +20,7 @@ static int compare_deadlines(const void *left, const void *right) {
 
 /* Leaves the schedule empty if some piece has no route in the time that is left. */
 static bool serial_pass(const Problem *problem, EarliestArrival *search, const Demand **order,
-                        double scale, Schedule *schedule) {
+                        OperatingPoint point, Schedule *schedule) {
     double now_s = 0;
     schedule_clear(schedule);
     for (int i = 0; i < problem->demands.count; i++) {
@@ -27,7 +28,8 @@ static bool serial_pass(const Problem *problem, EarliestArrival *search, const D
         int pieces = imax(1, demand.split);
         for (int p = 0; p < pieces; p++) {
             demand.release_s = greater(demand.release_s, now_s);
-            TRY(earliest_arrival_find(search, &demand, demand.bits / pieces * scale, &now_s));
+            TRY(earliest_arrival_find(search, &demand, demand.bits / pieces * point.scale,
+                                      point.level_log_mw, &now_s));
             if (isinf(now_s)) {
                 schedule_clear(schedule);
                 return true;
@@ -36,7 +38,7 @@ static bool serial_pass(const Problem *problem, EarliestArrival *search, const D
                                    demand.bits / pieces, earliest_arrival_route(search)));
         }
     }
-    return buffers_repair(problem, schedule, scale);
+    return buffers_repair(problem, schedule, point.scale);
 }
 
 bool greedy_plan(const Problem *problem, EarliestArrival *search, Answer *answer) {
@@ -47,16 +49,16 @@ bool greedy_plan(const Problem *problem, EarliestArrival *search, Answer *answer
     for (int j = 0; j < problem->demands.count; j++)
         order[j] = &problem->demands.at[j];
     sort_items(order, problem->demands.count, sizeof(Demand *), compare_deadlines);
-    double stride = 2, x = answer->goal == GOAL_LEVEL   ? problem->highest
-                           : answer->goal == GOAL_SCALE ? SCALE_RANGE / 3
-                                                        : 0;
-    for (int pass = 0; pass < (answer->goal == GOAL_TIME ? 1 : SERIAL_PASSES); pass++) {
-        problem->links->level = answer->goal == GOAL_LEVEL ? x : problem->highest;
-        TRY(serial_pass(problem, search, order, answer->goal == GOAL_SCALE ? exp(-x) : 1,
+    double stride = 2, x = answer->objective->is_level   ? problem->levels.highest
+                           : answer->objective->is_scale ? LOG_SCALE_RANGE / 3
+                                                         : 0;
+    for (int pass = 0; pass < (answer->objective->is_end ? 1 : SERIAL_PASSES); pass++) {
+
+        TRY(serial_pass(problem, search, order, objective_point(answer->objective, problem, x),
                         &schedule));
         if (schedule.windows.count)
             TRY(answer_offer(problem, answer, &schedule,
-                             answer->goal == GOAL_LEVEL ? problem->natural : 0, 0));
+                             answer->objective->is_level ? problem->natural_log_mw : 0, 0));
         else
             stride /= 3;
         if (isinf(answer->value) || control_expired(problem->control))
@@ -72,17 +74,18 @@ typedef struct Outflow {
     double bits;
 } Outflow;
 
-static double outflow_surplus(void *context, double level) {
+static bool outflow_surplus(void *context, double level, double *surplus) {
     const Outflow *outflow = context;
     Links *links = outflow->problem->links;
     double slot_s = links->slots.length_s, bits = 0;
-    links->level = level;
+
     for (int block = (int)(outflow->demand.release_s / slot_s) / BLOCK;
          block < links->block_count && block * BLOCK * slot_s < outflow->demand.deadline_s;
          block++) {
         double best_bps[BLOCK] = {0}, rate_bps[BLOCK];
         for (int to = 0; to < links->node_count; to++) {
-            links_rates(links, outflow->demand.from, to, block, rate_bps);
+            TRY(links_rates(links, (BlockKey){outflow->demand.sources.at[0], to, block}, level,
+                            rate_bps));
             for (int i = 0; i < BLOCK; i++)
                 best_bps[i] = greater(best_bps[i], rate_bps[i]);
         }
@@ -91,7 +94,8 @@ static double outflow_surplus(void *context, double level) {
                 best_bps[i] * greater(0, lesser(outflow->demand.deadline_s, (slot + 1) * slot_s) -
                                              greater(outflow->demand.release_s, slot * slot_s));
     }
-    return log(bits / outflow->bits) + 1e-9;
+    *surplus = log(bits / outflow->bits) + 1e-9;
+    return true;
 }
 
 bool source_bound(const Problem *problem, Answer *answer) {
@@ -104,7 +108,7 @@ bool source_bound(const Problem *problem, Answer *answer) {
         bool first = true;
         for (const Demand *demand = problem->demands.at; demand <= &LAST(problem->demands);
              demand++) {
-            if (demand->from != outflow.demand.from)
+            if (demand->sources.at[0] != outflow.demand.sources.at[0])
                 continue;
             first &= demand >= &problem->demands.at[j];
             outflow.bits += demand->bits - demand->ahead_bits;
@@ -114,20 +118,22 @@ bool source_bound(const Problem *problem, Answer *answer) {
         if (!first)
             continue;
         entries += (double)links->node_count * links->slots.count;
-        if (answer->goal == GOAL_LEVEL) {
-            Bracket bracket = root_find(outflow_surplus, &outflow, problem->natural,
-                                        problem->lowest, problem->highest, 1e-3);
-            answer->bound =
-                greater(answer->bound,
-                        isinf(bracket.works) ? INFINITY : greater(bracket.fails, problem->lowest));
+        if (answer->objective->is_level) {
+            Bracket bracket;
+            TRY(root_search(outflow_surplus, &outflow, problem->natural_log_mw, problem->levels,
+                            1e-3, &bracket));
+            answer->bound = greater(
+                answer->bound,
+                isinf(bracket.works) ? INFINITY : greater(bracket.fails, problem->levels.lowest));
         } else {
-            double surplus = outflow_surplus(&outflow, problem->highest);
-            answer->bound = greater(answer->bound, answer->goal == GOAL_SCALE ? -surplus
-                                                   : surplus < 0              ? INFINITY
+            double surplus;
+            TRY(outflow_surplus(&outflow, problem->levels.highest, &surplus));
+            answer->bound = greater(answer->bound, answer->objective->is_scale ? -surplus
+                                                   : surplus < 0               ? INFINITY
                                                                  : outflow.demand.release_s);
         }
     }
-    return !links->failed;
+    return true;
 }
 
 bool piece_bound(const Problem *problem, EarliestArrival *search, Answer *answer) {
@@ -139,16 +145,15 @@ bool piece_bound(const Problem *problem, EarliestArrival *search, Answer *answer
             continue;
         /* One search shows whether this piece can raise the bound at all. */
         double bits = demand->bits / demand->split, arrival_s;
-        problem->links->level = answer->goal == GOAL_LEVEL ? answer->bound : problem->highest;
-        TRY(earliest_arrival_find(search, demand,
-                                  answer->goal == GOAL_SCALE ? bits * exp(-answer->bound) : bits,
+        OperatingPoint point = objective_point(answer->objective, problem, answer->bound);
+        TRY(earliest_arrival_find(search, demand, bits * point.scale, point.level_log_mw,
                                   &arrival_s));
-        if (answer->goal == GOAL_TIME)
+        if (answer->objective->is_end)
             answer->bound = greater(answer->bound, arrival_s);
-        if (answer->goal == GOAL_TIME || isfinite(arrival_s))
+        if (answer->objective->is_end || isfinite(arrival_s))
             continue;
         SCRATCH(scratch, problem->error);
-        Answer alone = answer_start(&scratch, answer->goal);
+        Answer alone = answer_like(&scratch, answer);
         TRY(threshold_search(problem, search, j, bits, &alone));
         answer->bound = greater(answer->bound, alone.bound);
     }

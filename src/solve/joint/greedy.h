@@ -2,7 +2,7 @@
 #ifndef SKF_SOLVE_JOINT_GREEDY_H
 #define SKF_SOLVE_JOINT_GREEDY_H
 
-#include "solve/schedule/schedule.h"
+#include "solve/schedule/answer.h"
 #include "solve/single/earliest_arrival.h"
 
 /* Sends the pieces one after another, earliest deadline first, each by its quickest route. */

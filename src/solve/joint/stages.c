@@ -6,6 +6,7 @@
 #include "solve/joint/greedy.h"
 #include "solve/schedule/buffers.h"
 #include "solve/schedule/merge_windows.h"
+#include "solve/schedule/split_pieces.h"
 #include "solve/solve.h"
 #include "solve/whole/multistart.h"
 
@@ -14,9 +15,9 @@
 #define TIME_ATTEMPTS 5
 
 static bool is_finished(const Problem *problem, const Answer *answer) {
-    double gap = answer->goal == GOAL_TIME    ? TIME_TOLERANCE * answer->bound
-                 : answer->goal == GOAL_LEVEL ? PROVEN_GAP
-                                              : TIME_TOLERANCE;
+    double gap = answer->objective->is_end     ? TIME_TOLERANCE * answer->bound
+                 : answer->objective->is_level ? PROVEN_GAP
+                                               : TIME_TOLERANCE;
     return answer->bound == INFINITY || answer->value <= answer->bound + gap ||
            control_expired(problem->control);
 }
@@ -37,9 +38,10 @@ static bool scout_relays(LevelSearch *joint, EarliestArrival *search, int most) 
                         !control_expired(problem->control);
              j++) {
             double arrival_s;
-            problem->links->level = joint->level;
+
             TRY(earliest_arrival_find(search, &problem->demands.at[j],
-                                      problem_bits(problem) * joint->scale / share, &arrival_s));
+                                      problem_bits(problem) * joint->scale / share, joint->level,
+                                      &arrival_s));
             for (int i = 0; i < earliest_arrival_route(search)->count; i++)
                 TRY(add_member(joint, earliest_arrival_route(search)->at[i], most));
         }
@@ -53,8 +55,8 @@ static bool choose_members(LevelSearch *joint, EarliestArrival *search) {
     int most = network_most_members(problem), relays = 0;
     joint->everyone = true;
     for (int j = 0; j < problem->demands.count; j++)
-        TRY(add_member(joint, problem->demands.at[j].from, most) &&
-            add_member(joint, problem->demands.at[j].to, most));
+        TRY(add_member(joint, problem->demands.at[j].sources.at[0], most) &&
+            add_member(joint, problem->demands.at[j].sinks.at[0], most));
     if (!joint->everyone) {
         joint->members.count = 0;
         return true;
@@ -91,30 +93,33 @@ static bool relax_and_route(LevelSearch *joint, bool routes, double *most_scale)
 
 typedef struct Hurry {
     LevelSearch *joint;
-    bool routes, failed;
+    bool routes;
 } Hurry;
 
 /* The logarithm of the scale that can be delivered if nothing may arrive after `end_s`. */
-static double hurry_surplus(void *context, double end_s) {
+static bool hurry_surplus(void *context, double end_s, double *surplus) {
     Hurry *hurry = context;
     LevelSearch *joint = hurry->joint;
     SCRATCH(scratch, joint->judge->error);
-    if (hurry->failed || is_finished(joint->judge, joint->answer))
-        return 0;
+    *surplus = 0;
+    if (is_finished(joint->judge, joint->answer))
+        return true;
     Problem hurried;
     double most_scale = INFINITY;
-    hurry->failed = !problem_copy(&scratch, joint->judge, &hurried);
-    for (int j = 0; !hurry->failed && j < hurried.demands.count; j++)
+    TRY(problem_copy(&scratch, joint->judge, &hurried));
+    for (int j = 0; j < hurried.demands.count; j++)
         hurried.demands.at[j].deadline_s = lesser(hurried.demands.at[j].deadline_s, end_s);
     joint->problem = &hurried;
     joint->scale = 1;
-    hurry->failed = hurry->failed || !relax_and_route(joint, hurry->routes, &most_scale);
+    TRY(relax_and_route(joint, hurry->routes, &most_scale));
     joint->problem = joint->judge;
     if (most_scale < 1)
         joint->answer->bound = greater(joint->answer->bound, end_s);
-    return most_scale == 0
-               ? -INFINITY
-               : log(lesser(most_scale, joint->scale * (hurry->routes ? 1 : 1 + TIME_TOLERANCE)));
+    *surplus =
+        most_scale == 0
+            ? -INFINITY
+            : log(lesser(most_scale, joint->scale * (hurry->routes ? 1 : 1 + TIME_TOLERANCE)));
+    return true;
 }
 
 static bool deliver_soonest(LevelSearch *joint) {
@@ -125,9 +130,12 @@ static bool deliver_soonest(LevelSearch *joint) {
         first_s = greater(first_s, problem->demands.at[j].release_s);
         last_s = greater(last_s, problem->demands.at[j].deadline_s);
     }
-    Hurry hurry = {joint, false, false};
+    Hurry hurry = {joint, false};
     double high_s = lesser(answer->value, last_s), low_s = clamp(answer->bound, first_s, high_s);
-    double end_s = root_bisect(hurry_surplus, &hurry, low_s, high_s, TIME_TOLERANCE * high_s).works;
+    Bracket bracket;
+    TRY(root_bisect(hurry_surplus, &hurry, (Interval){low_s, high_s}, TIME_TOLERANCE * high_s,
+                    &bracket));
+    double end_s = bracket.works, surplus;
     if (answer->bound >= last_s && isinf(answer->value))
         answer->bound = INFINITY;
     hurry.routes = has_wholes(problem);
@@ -136,28 +144,29 @@ static bool deliver_soonest(LevelSearch *joint) {
         double tried_s = attempt == 0           ? end_s
                          : isinf(answer->value) ? last_s
                                                 : end_s + 0.7 * (answer->value - end_s);
-        if (hurry_surplus(&hurry, tried_s) < 0)
+        TRY(hurry_surplus(&hurry, tried_s, &surplus));
+        if (surplus < 0)
             end_s = tried_s;
         if (answer->value - end_s < 0.002 * end_s || end_s == last_s)
             break;
     }
-    return !hurry.failed;
+    return true;
 }
 
 static bool solve_with_lp(const Problem *problem, EarliestArrival *search, Answer *answer) {
     SCRATCH(scratch, problem->error);
-    LevelSearch joint = {&scratch,   problem,     problem, answer, .level = problem->highest,
+    LevelSearch joint = {&scratch,   problem,     problem, answer, .level = problem->levels.highest,
                          .scale = 1, .slope = 0.3};
-    if (answer->goal == GOAL_LEVEL)
-        joint.level =
-            isfinite(answer->value) ? answer->value : greater(answer->bound, problem->natural);
-    if (answer->goal == GOAL_SCALE && isfinite(answer->value))
+    if (answer->objective->is_level)
+        joint.level = isfinite(answer->value) ? answer->value
+                                              : greater(answer->bound, problem->natural_log_mw);
+    if (answer->objective->is_scale && isfinite(answer->value))
         joint.scale = exp(-answer->value);
     double most_scale;
     TRY(choose_members(&joint, search));
     if (!joint.members.count)
         return true;
-    return answer->goal == GOAL_TIME ? deliver_soonest(&joint)
+    return answer->objective->is_end ? deliver_soonest(&joint)
                                      : relax_and_route(&joint, has_wholes(problem), &most_scale);
 }
 
@@ -175,12 +184,12 @@ static bool solve_as(const Problem *problem, bool (*matches)(const Demand *), in
     }
     if (!differs)
         return true;
-    Answer theirs = answer_start(&scratch, answer->goal);
+    Answer theirs = answer_like(&scratch, answer);
     Schedule schedule = {.pool = &scratch};
     TRY(solve(&other, METHOD_AUTO, &theirs));
     if (split == SPLIT_STREAM)
         answer->bound = greater(answer->bound, theirs.bound);
-    return isinf(theirs.value) || (split_schedule(problem, &other, &theirs.schedule, &schedule) &&
+    return isinf(theirs.value) || (split_pieces(problem, &other, &theirs.schedule, &schedule) &&
                                    answer_offer(problem, answer, &schedule, theirs.value, 0));
 }
 

@@ -2,7 +2,7 @@
 #ifndef SKF_SOLVE_JOINT_STAGES_H
 #define SKF_SOLVE_JOINT_STAGES_H
 
-#include "solve/schedule/schedule.h"
+#include "solve/schedule/answer.h"
 
 bool joint_solve(const Problem *problem, Answer *answer);
 

@@ -1,4 +1,4 @@
-/* Linear programs, on COIN-OR Clp: maximise one variable subject to A x <= b and x >= 0.
+/* Linear programs, on COIN-OR Clp: minimise costs . x subject to A x <= b and x >= 0.
  * Keep coefficients near 1, and check the answer: the solver does not scale, and can be wrong. */
 #ifndef SKF_SOLVE_LP_LP_H
 #define SKF_SOLVE_LP_LP_H
@@ -12,9 +12,9 @@ extern "C" {
 #endif
 
 typedef struct Lp {
-    int rows, columns; /* column 0 is the one to maximise */
+    int rows, columns;
     const int *starts, *row_of;
-    const double *values, *limits;
+    const double *values, *limits, *costs;
     bool *row_basic, *column_basic; /* the warm start, replaced by the final basis */
     double *x, *duals;
     bool (*stop)(void *context); /* polled between pivots */

@@ -7,7 +7,6 @@
 #include <ClpSimplex.hpp>
 #include <cstdlib>
 #include <new>
-#include <vector>
 
 namespace {
 
@@ -54,10 +53,9 @@ ClpSimplex *new_model() {
 }
 
 void run(ClpSimplex &model, Lp *lp) {
-    std::vector<double> cost(lp->columns, 0.0);
-    cost[0] = -1;
+
     model.loadProblem(lp->columns, lp->rows, lp->starts, lp->row_of, lp->values, nullptr, nullptr,
-                      cost.data(), nullptr, lp->limits);
+                      lp->costs, nullptr, lp->limits);
     for (int c = 0; c < lp->columns; c++)
         model.setColumnStatus(c,
                               lp->column_basic[c] ? ClpSimplex::basic : ClpSimplex::atLowerBound);

@@ -87,7 +87,7 @@ Network *network_new(Pool *pool, const Problem *problem, const Ints *members, in
 
 static bool sends(const Network *network, int node) {
     for (int j = 0; j < network->problem->demands.count; j++)
-        if (network->problem->demands.at[j].from == node)
+        if (network->problem->demands.at[j].sources.at[0] == node)
             return true;
     return can_relay(network->problem, node, 0);
 }
@@ -95,7 +95,7 @@ static bool sends(const Network *network, int node) {
 /* Fills one sender's rows, a block of slots at a time so that each row is written once. */
 static bool fill_sender(void *context, int from, int worker, Error *error) {
     const Network *network = context;
-    Links *links = network->problem->links;
+    Links view = links_view(network->problem->links, worker, error), *links = &view;
     const int *node = network->members->at, count = network->members->count;
     if (!sends(network, node[from]))
         return true;
@@ -109,7 +109,8 @@ static bool fill_sender(void *context, int from, int worker, Error *error) {
         for (int slot = (int)(start_s / slot_s + 1e-9);
              slot < links->slots.count && slot * slot_s < end_s * (1 - 1e-13); slot++) {
             for (int to = 0; block != slot / BLOCK && to < count; to++)
-                links_rates(links, node[from], node[to], slot / BLOCK, rate_bps[to]);
+                TRY(links_rates(links, (BlockKey){node[from], node[to], slot / BLOCK},
+                                network->level, rate_bps[to]));
             block = slot / BLOCK;
             double length_s = lesser(end_s, (slot + 1) * slot_s) - greater(start_s, slot * slot_s);
             for (int to = 0; to < count; to++)
@@ -145,7 +146,7 @@ bool network_set_level(Network *network, double level) {
     for (int m = 0; m < network->members->count; m++)
         TRY(!sends(network, network->members->at[m]) ||
             PUSH(&scratch, senders, network->members->at[m]));
-    problem->links->level = network->level = level;
+    network->level = level;
     return links_prepare(problem->links, &senders, network->members) &&
            parallel_for(problem->control, network->members->count, fill_sender, network, false,
                         problem->error) &&

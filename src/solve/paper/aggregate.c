@@ -3,27 +3,30 @@
 #include "solve/paper/algorithms.h"
 #include "solve/paper/graph.h"
 
+#define NO_DIRECT_LINK_DB 60.0 /* above the natural level, where most links are alive */
+
 /* Minimises the number of hops times the sum of their inverse average capacities. `cost` and
  * `came_from` are [hops][node]. */
-static bool choose_route(Package *c, double level) {
-    SCRATCH(scratch, c->problem->error);
-    const Demand *demand = package_demand(c);
-    int nodes = c->layers, best_hops = 0, *came_from;
+static bool choose_route(Package *package, double level_log_mw) {
+    SCRATCH(scratch, package->problem->error);
+    const Demand *demand = package_demand(package);
+    int nodes = package->layers, best_hops = 0, *came_from;
     double *inverse, *cost, best = INFINITY;
     TRY(ALLOC(&scratch, inverse, nodes * nodes) && ALLOC(&scratch, cost, nodes * nodes) &&
         ALLOC(&scratch, came_from, nodes * nodes));
-    c->problem->links->level = level;
+
     for (int i = 0; i < nodes * nodes; i++) {
         int from = i / nodes, to = i % nodes;
-        bool usable = from != to && from != demand->to &&
-                      (from == demand->from || can_relay(c->problem, from, c->bits));
-        inverse[i] =
-            usable ? 1 / links_send(c->problem->links,
-                                    package_use(c, from, to, demand->release_s, demand->deadline_s),
-                                    INFINITY)
-                             .bits
-                   : INFINITY;
-        cost[i] = i == demand->from ? 0 : INFINITY;
+        bool usable =
+            from != to && from != package_sink(package) &&
+            (from == package_source(package) || can_relay(package->problem, from, package->bits));
+        Use use =
+            package_use(package, from, to, demand->release_s, demand->deadline_s, level_log_mw);
+        double bits = 0;
+        if (usable)
+            TRY(links_capacity(package->problem->links, use, &bits));
+        inverse[i] = 1 / bits;
+        cost[i] = i == package_source(package) ? 0 : INFINITY;
     }
     for (int hops = 1; hops < nodes; hops++) {
         for (int i = 0; i < nodes * nodes; i++) {
@@ -33,28 +36,37 @@ static bool choose_route(Package *c, double level) {
             cost[hops * nodes + i % nodes] = sum;
             came_from[hops * nodes + i % nodes] = i / nodes;
         }
-        if (!(hops * cost[hops * nodes + demand->to] < best))
+        if (!(hops * cost[hops * nodes + package_sink(package)] < best))
             continue;
-        best = hops * cost[hops * nodes + demand->to];
+        best = hops * cost[hops * nodes + package_sink(package)];
         best_hops = hops;
     }
-    c->level = INFINITY;
+    package->level_log_mw = INFINITY;
     for (int k = nodes - 1; k >= 0; k--)
-        c->route[k] = k >= best_hops ? demand->to : came_from[(k + 1) * nodes + c->route[k + 1]];
-    return !best_hops || algorithm_1(c, 0);
+        package->route[k] = k >= best_hops ? package_sink(package)
+                                           : came_from[(k + 1) * nodes + package->route[k + 1]];
+    if (best_hops)
+        TRY(algorithm_1(package, 0));
+    return true;
 }
 
 /* An average capacity needs a level, which the paper leaves open. This uses the direct link's,
  * then that of the route it gave, and keeps the better route. */
-bool aggregate_routing(Package *c) {
-    const Problem *problem = c->problem;
-    const Demand *demand = package_demand(c);
-    double first = edge_weight(c, demand->from, demand->to, demand->release_s, demand->deadline_s,
-                               problem->natural);
+bool aggregate_routing(Package *package) {
+    const Problem *problem = package->problem;
+    const Demand *demand = package_demand(package);
+    double first;
+    TRY(edge_weight(package, package_source(package), package_sink(package), demand->release_s,
+                    demand->deadline_s, problem->natural_log_mw, &first));
     if (isinf(first))
-        first = lesser(problem->highest, problem->natural + dbm_to_level(60));
-    TRY(choose_route(c, first));
-    double second = c->level;
-    TRY(isinf(second) || choose_route(c, second));
-    return c->level <= second || choose_route(c, first);
+        first = lesser(problem->levels.highest,
+                       problem->natural_log_mw + dbm_to_level(NO_DIRECT_LINK_DB));
+    TRY(choose_route(package, first));
+    double second = package->level_log_mw;
+    if (isinf(second))
+        return true;
+    TRY(choose_route(package, second));
+    if (package->level_log_mw > second)
+        TRY(choose_route(package, first));
+    return true;
 }

@@ -6,28 +6,31 @@
 
 #define BACKTRACKING 0.5 /* alpha, from Table II */
 
-/* t_M(theta): when the route ends at a level, with each virtual edge keeping `alpha` of its last
- * duration. Writes the boundaries to `times`. INFINITY if the deadline comes first. */
-double route_end_s(const Package *c, double level, double alpha, double *times);
+/* Step 2 of Algorithm 1: writes the route's boundaries at a level to `times`, with each virtual
+ * edge keeping `alpha` of its last duration. The last is t_M(theta). `slack` is the share of the
+ * time that is left or, if negative, the share of the data of all hops that is unsent at the
+ * deadline. */
+bool walk_route(const Package *package, double level_log_mw, double alpha, double *times,
+                double *slack);
 
 /* Algorithm 1: the least level of the package's route, and its boundaries. */
-bool algorithm_1(Package *c, double alpha);
+bool algorithm_1(Package *package, double alpha);
 
 /* Algorithm 2 for one package. `levels`, if not NULL, gets the level after each iteration. */
-bool algorithm_2(Package *c, Pool *pool, Doubles *levels);
+bool algorithm_2(Package *package, Pool *pool, Doubles *levels);
 
 /* Algorithm 3: the least level of all routes and boundaries as they stand, and the shares. */
 bool algorithm_3(Packages *all);
 
 /* The largest factor on every size that shares can carry at a level. Psi(theta) of (38) is not
  * empty where this is at least 1. */
-bool share_capacity(const Packages *all, double level, double *factor);
+bool share_capacity(const Packages *all, double level_log_mw, double *factor);
 
 /* Algorithm 4 for several packages. */
 bool algorithm_4(Packages *all, Pool *pool, Doubles *levels);
 
 /* Section V: "aggregate routing", and "brute-force". */
-bool aggregate_routing(Package *c);
+bool aggregate_routing(Package *package);
 bool brute_force(const Problem *problem, Answer *answer);
 
 /* Any of the paper's methods. */

@@ -14,13 +14,16 @@ typedef struct Enumeration {
 /* A route whose first hops are already late at the best level cannot beat it. */
 static bool try_route(Enumeration *e, bool complete, bool *promising) {
     const Problem *problem = e->problem;
-    double best = isinf(e->answer->value) ? problem->highest : e->answer->value;
+    double best = isinf(e->answer->value) ? problem->levels.highest : e->answer->value;
     schedule_clear(&e->schedule);
     TRY(schedule_add_route(problem, &e->schedule, 0, problem->demands.at->bits, &e->route));
-    *promising = schedule_lay_out(problem, &e->schedule, best, 1) >= 0;
-    return !complete || !*promising ||
-           answer_offer(problem, e->answer, &e->schedule,
-                        isinf(e->answer->value) ? problem->natural : best, 0);
+    double slack;
+    TRY(schedule_lay_out(problem, &e->schedule, (OperatingPoint){best, 1}, &slack));
+    *promising = slack >= 0;
+    if (!complete || !*promising)
+        return true;
+    return answer_offer(problem, e->answer, &e->schedule,
+                        isinf(e->answer->value) ? problem->natural_log_mw : best, 0);
 }
 
 static bool extend(Enumeration *e) {
@@ -28,14 +31,16 @@ static bool extend(Enumeration *e) {
     bool promising;
     e->stopped |= isfinite(e->answer->value) ? control_expired(e->problem->control)
                                              : control_cancelled(e->problem->control);
-    e->route.at[e->route.count++] = demand->to;
+    e->route.at[e->route.count++] = demand->sinks.at[0];
     TRY(try_route(e, true, &promising));
     for (int n = 0; n < e->problem->links->node_count && !e->stopped; n++) {
         if (e->used[n] || !can_relay(e->problem, n, demand->bits))
             continue;
         LAST(e->route) = n;
         e->used[n] = true;
-        TRY(try_route(e, false, &promising) && (!promising || extend(e)));
+        TRY(try_route(e, false, &promising));
+        if (promising)
+            TRY(extend(e));
         e->used[n] = false;
     }
     e->route.count--;
@@ -49,7 +54,8 @@ bool brute_force(const Problem *problem, Answer *answer) {
     if (!problem_is_single(problem))
         return BAD_INPUT(problem->error, "method brute plans one whole transfer; use method auto");
     for (int n = 0; n < nodes; n++)
-        relays += n != demand->from && n != demand->to && can_relay(problem, n, demand->bits);
+        relays += n != demand->sources.at[0] && n != demand->sinks.at[0] &&
+                  can_relay(problem, n, demand->bits);
     if (relays > MOST_RELAYS)
         return BAD_INPUT(problem->error,
                          "%d relays are too many for method brute, whose limit is %d; method auto "
@@ -57,10 +63,10 @@ bool brute_force(const Problem *problem, Answer *answer) {
                          relays, MOST_RELAYS);
     Enumeration e = {problem, answer, {.pool = &scratch}};
     TRY(ALLOC(&scratch, e.used, nodes) && RESERVE(&scratch, e.route, nodes + 1) &&
-        PUSH(&scratch, e.route, demand->from));
-    e.used[demand->from] = e.used[demand->to] = true;
+        PUSH(&scratch, e.route, demand->sources.at[0]));
+    e.used[demand->sources.at[0]] = e.used[demand->sinks.at[0]] = true;
     TRY(extend(&e));
     if (!e.stopped)
-        answer->bound = answer->value - 2e-6;
-    return !problem->links->failed;
+        answer->bound = answer->value - 2 * LEAST_GAIN;
+    return true;
 }

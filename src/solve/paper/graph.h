@@ -5,10 +5,11 @@
 #include "solve/paper/package.h"
 
 /* An edge's weight: the least level at which it carries the package between two times, by (21). */
-double edge_weight(const Package *c, int from, int to, double start_s, double end_s, double guess);
+bool edge_weight(const Package *package, int from, int to, double start_s, double end_s,
+                 double guess, double *level_log_mw);
 
-/* Arcs 1 and 2 of Algorithm 2: weighs the graph at the package's boundaries, and sets its route
+/* Steps 1 and 2 of Algorithm 2: weighs the graph at the package's boundaries, and sets its route
  * and level to the path whose heaviest edge is lightest, as in (10). */
-bool bottleneck_path(Package *c);
+bool bottleneck_path(Package *package);
 
 #endif

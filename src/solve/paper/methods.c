@@ -8,7 +8,7 @@
 static bool check_fit(const Problem *problem, const Answer *answer) {
     const char *name = option_word(problem->links->options, "method");
     double pieces = 0;
-    if (answer->goal != GOAL_LEVEL)
+    if (!answer->objective->is_level)
         return BAD_INPUT(problem->error,
                          "method %s minimises interference only, so it needs protected nodes and "
                          "no other objective",
@@ -47,6 +47,7 @@ bool paper_solve(const Problem *problem, int method, Answer *answer) {
         return brute_force(problem, answer);
     TRY(packages_start(&scratch, problem, &all));
     /* A method that is stopped between its steps still holds a route and boundaries that work. */
-    TRY(run_method(&all, method) || problem->error->code == SKF_STOPPED);
+    if (!run_method(&all, method) && problem->error->code != SKF_STOPPED)
+        return false;
     return packages_offer(&all, answer);
 }

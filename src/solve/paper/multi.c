@@ -9,6 +9,8 @@
 #define MOST_ITERATIONS 50
 #define SETTLED_SHARE 1e-4
 #define SETTLED_LEVEL 1e-4
+#define LEAST_COEFFICIENT 1e-9 /* the simplex method cannot take a wider range */
+#define LARGEST_COEFFICIENT 1e7
 #define MOST_STALLS 3 /* an LP can swap equally good shares for ever */
 
 /* Problem (35) at a fixed level. Column 1 + z * slots + slot is l_z in that slot. Rows are the
@@ -21,8 +23,7 @@ typedef struct ShareLp {
     Doubles values;
     Lp lp;
     double *best; /* the solution at the lowest level that has worked */
-    double best_level;
-    bool failed;
+    double best_log_mw;
 } ShareLp;
 
 static bool is_cancelled(void *control) {
@@ -32,14 +33,14 @@ static bool is_cancelled(void *control) {
 static bool start_lp(Pool *pool, const Packages *all, ShareLp *s) {
     const Problem *problem = all->at->problem;
     int slots = problem->links->slots.count;
-    double *limits;
+    double *limits, *costs;
     *s = (ShareLp){
-        pool, all, lp_solver_new(), .best_level = INFINITY,
+        pool, all, lp_solver_new(), .best_log_mw = INFINITY,
         .lp = {slots, 1 + all->count * slots, .stop = is_cancelled, .context = problem->control}};
     TRY(s->solver ? pool_defer(pool, lp_solver_free, s->solver) : NO_MEMORY(pool->error));
-    for (const Package *c = all->at; c <= &LAST(*all); c++)
-        for (int k = 0; k + 1 < c->layers; k++)
-            s->lp.rows += c->route[k] != c->route[k + 1];
+    for (const Package *package = all->at; package <= &LAST(*all); package++)
+        for (int k = 0; k + 1 < package->layers; k++)
+            s->lp.rows += package->route[k] != package->route[k + 1];
     TRY(ALLOC(pool, limits, s->lp.rows) && ALLOC(pool, s->lp.row_basic, s->lp.rows) &&
         ALLOC(pool, s->lp.duals, s->lp.rows) && ALLOC(pool, s->lp.column_basic, s->lp.columns) &&
         ALLOC(pool, s->lp.x, s->lp.columns) && ALLOC(pool, s->best, s->lp.columns));
@@ -47,6 +48,9 @@ static bool start_lp(Pool *pool, const Packages *all, ShareLp *s) {
         limits[row] = row < slots;
         s->lp.row_basic[row] = true;
     }
+    TRY(ALLOC(pool, costs, s->lp.columns));
+    costs[0] = -1;
+    s->lp.costs = costs;
     s->lp.limits = limits;
     return true;
 }
@@ -56,21 +60,24 @@ static bool put(ShareLp *s, int row, double value) {
 }
 
 /* Rows are normalised by the package's size. Returns the row after its last hop. */
-static bool put_package(ShareLp *s, const Package *c, int *first_row) {
-    Links *links = c->problem->links;
+static bool put_package(ShareLp *s, const Package *package, double level_log_mw, int *first_row) {
+    Links *links = package->problem->links;
     int row = *first_row;
     for (int slot = 0; slot < links->slots.count; slot++) {
         TRY(put(s, slot, 1));
         row = *first_row;
-        for (int k = 0; k + 1 < c->layers; k++) {
-            if (c->route[k] == c->route[k + 1])
+        for (int k = 0; k + 1 < package->layers; k++) {
+            if (package->route[k] == package->route[k + 1])
                 continue;
-            Use use = {c->route[k], c->route[k + 1],
-                       greater(c->times[k], slot * links->slots.length_s),
-                       lesser(c->times[k + 1], (slot + 1) * links->slots.length_s), NULL};
-            double part = links_send(links, use, INFINITY).bits /
-                          hop_bits(package_demand(c), use.from, use.to, c->bits);
-            TRY(part < 1e-9 || put(s, row, -lesser(part, 1e7)));
+            Use use = {package->route[k], package->route[k + 1],
+                       greater(package->times[k], slot * links->slots.length_s),
+                       lesser(package->times[k + 1], (slot + 1) * links->slots.length_s),
+                       level_log_mw};
+            double bits;
+            TRY(links_capacity(links, use, &bits));
+            double part = bits / hop_bits(package_demand(package), use.from, use.to, package->bits);
+            if (part >= LEAST_COEFFICIENT)
+                TRY(put(s, row, -lesser(part, LARGEST_COEFFICIENT)));
             row++;
         }
         TRY(PUSH(s->pool, s->starts, s->values.count));
@@ -80,17 +87,17 @@ static bool put_package(ShareLp *s, const Package *c, int *first_row) {
 }
 
 /* The factor is worked out again from the shares, not taken from the solver. */
-static bool solve_at(ShareLp *s, double level, double *factor) {
+static bool solve_at(ShareLp *s, double level_log_mw, double *factor) {
     Links *links = s->all->at->problem->links;
     int row = links->slots.count;
-    links->level = level;
+
     s->starts.count = s->row_of.count = s->values.count = 0;
     TRY(PUSH(s->pool, s->starts, 0));
     for (int r = row; r < s->lp.rows; r++)
         TRY(put(s, r, 1));
     TRY(PUSH(s->pool, s->starts, s->values.count));
     for (int z = 0; z < s->all->count; z++)
-        TRY(put_package(s, &s->all->at[z], &row));
+        TRY(put_package(s, &s->all->at[z], level_log_mw, &row));
     s->lp.starts = s->starts.at;
     s->lp.row_of = s->row_of.at;
     s->lp.values = s->values.at;
@@ -113,25 +120,26 @@ static bool solve_at(ShareLp *s, double level, double *factor) {
     for (int c = 1; c < s->lp.columns; c++)
         s->lp.x[c] /= fullest;
     *factor = least / fullest;
-    return !links->failed;
+    return true;
 }
 
-bool share_capacity(const Packages *all, double level, double *factor) {
+bool share_capacity(const Packages *all, double level_log_mw, double *factor) {
     SCRATCH(scratch, all->at->problem->error);
     ShareLp s;
-    return start_lp(&scratch, all, &s) && solve_at(&s, level, factor);
+    return start_lp(&scratch, all, &s) && solve_at(&s, level_log_mw, factor);
 }
 
-static double share_surplus(void *context, double level) {
+static bool share_surplus(void *context, double level_log_mw, double *surplus) {
     ShareLp *s = context;
     double factor = 0;
-    s->failed = s->failed || !solve_at(s, level, &factor);
-    double surplus = log(factor) - 1e-7; /* room for Algorithm 1 to find the same level again */
-    if (surplus >= 0 && level < s->best_level) {
-        s->best_level = level;
+    TRY(solve_at(s, level_log_mw, &factor));
+    *surplus =
+        log(factor) - PAPER_LEVEL_TOLERANCE; /* room for Algorithm 1 to find the same level again */
+    if (*surplus >= 0 && level_log_mw < s->best_log_mw) {
+        s->best_log_mw = level_log_mw;
         copy_items(s->best, s->lp.x, s->lp.columns, sizeof(double));
     }
-    return surplus;
+    return true;
 }
 
 bool algorithm_3(Packages *all) {
@@ -139,15 +147,16 @@ bool algorithm_3(Packages *all) {
     SCRATCH(scratch, problem->error);
     ShareLp s;
     int slots = problem->links->slots.count;
-    double level = packages_level(all);
+    double level_log_mw = packages_level(all);
     TRY(start_lp(&scratch, all, &s));
-    root_find(share_surplus, &s, level, problem->lowest, lesser(level, problem->highest),
-              10 * LEVEL_TOLERANCE);
-    for (int z = 0; s.best_level < level && z < all->count; z++) {
-        all->at[z].level = s.best_level;
+    Interval range = {problem->levels.lowest, lesser(level_log_mw, problem->levels.highest)};
+    Bracket bracket;
+    TRY(root_search(share_surplus, &s, level_log_mw, range, 10 * PAPER_LEVEL_TOLERANCE, &bracket));
+    for (int z = 0; s.best_log_mw < level_log_mw && z < all->count; z++) {
+        all->at[z].level_log_mw = s.best_log_mw;
         copy_items(all->at[z].share, &s.best[1 + z * slots], slots, sizeof(double));
     }
-    return !s.failed;
+    return true;
 }
 
 static void share_randomly(Packages *all) {
@@ -165,28 +174,29 @@ bool algorithm_4(Packages *all, Pool *pool, Doubles *levels) {
     const Problem *problem = all->at->problem;
     SCRATCH(scratch, problem->error);
     int slots = problem->links->slots.count;
-    double *before, last_level = INFINITY;
+    double *before, last_log_mw = INFINITY;
     TRY(ALLOC(&scratch, before, (size_t)all->count * slots));
     share_randomly(all);
     for (int i = 0, stalls = 0; i < MOST_ITERATIONS; i++) {
         for (int z = 0; z < all->count; z++) { /* step 1 */
             TRY(bottleneck_path(&all->at[z]));
-            if (isinf(all->at[z].level))
+            if (isinf(all->at[z].level_log_mw))
                 return true;
             TRY(algorithm_1(&all->at[z], BACKTRACKING)); /* if it fails, other shares may yet do */
             copy_items(&before[z * slots], all->at[z].share, slots, sizeof(double));
         }
         TRY(algorithm_3(all)); /* step 2 */
-        double level = packages_level(all), moved = 0;
-        TRY(!levels || PUSH(pool, *levels, level));
+        double level_log_mw = packages_level(all), moved = 0;
+        if (levels)
+            TRY(PUSH(pool, *levels, level_log_mw));
         for (int z = 0; z < all->count; z++)
             for (int slot = 0; slot < slots; slot++)
                 moved = greater(moved, fabs(all->at[z].share[slot] - before[z * slots + slot]));
-        stalls = last_level - level < SETTLED_LEVEL ? stalls + 1 : 0;
+        stalls = last_log_mw - level_log_mw < SETTLED_LEVEL ? stalls + 1 : 0;
         if (stalls >= (moved < SETTLED_SHARE ? 1 : MOST_STALLS) ||
             control_expired(problem->control))
             break; /* step 3 */
-        last_level = level;
+        last_log_mw = level_log_mw;
     }
     return true;
 }

@@ -10,10 +10,11 @@ static bool share_equally(Pool *pool, Packages *all) {
         TRY(ALLOC(pool, all->at[z].share, slots.count));
     for (int slot = 0; slot < slots.count; slot++) {
         double live = 0;
-        for (Package *c = all->at; c <= &LAST(*all); c++) {
-            c->share[slot] = package_demand(c)->release_s < (slot + 1) * slots.length_s &&
-                             package_demand(c)->deadline_s > slot * slots.length_s;
-            live += c->share[slot];
+        for (Package *package = all->at; package <= &LAST(*all); package++) {
+            package->share[slot] =
+                package_demand(package)->release_s < (slot + 1) * slots.length_s &&
+                package_demand(package)->deadline_s > slot * slots.length_s;
+            live += package->share[slot];
         }
         for (int z = 0; z < all->count; z++)
             all->at[z].share[slot] /= greater(live, 1);
@@ -26,23 +27,25 @@ bool packages_start(Pool *pool, const Problem *problem, Packages *all) {
     for (int j = 0; j < problem->demands.count; j++) {
         const Demand *demand = &problem->demands.at[j];
         for (int p = 0; p < demand->split; p++) {
-            Package c = {problem, j, demand->bits / demand->split, problem->links->node_count,
-                         .level = INFINITY};
-            TRY(ALLOC(pool, c.route, c.layers) && ALLOC(pool, c.times, c.layers) &&
-                PUSH(pool, *all, c));
-            for (int k = 0; k < c.layers; k++)
-                c.times[k] = demand->release_s +
-                             (demand->deadline_s - demand->release_s) * k / (c.layers - 1);
+            Package package = {problem, j, demand->bits / demand->split, problem->links->node_count,
+                               .level_log_mw = INFINITY};
+            TRY(ALLOC(pool, package.route, package.layers) &&
+                ALLOC(pool, package.times, package.layers) && PUSH(pool, *all, package));
+            for (int k = 0; k < package.layers; k++)
+                package.times[k] = demand->release_s + (demand->deadline_s - demand->release_s) *
+                                                           k / (package.layers - 1);
         }
     }
-    return all->count <= 1 || share_equally(pool, all);
+    if (all->count > 1)
+        TRY(share_equally(pool, all));
+    return true;
 }
 
 double packages_level(const Packages *all) {
-    double level = -INFINITY;
+    double level_log_mw = -INFINITY;
     for (int z = 0; z < all->count; z++)
-        level = greater(level, all->at[z].level);
-    return level;
+        level_log_mw = greater(level_log_mw, all->at[z].level_log_mw);
+    return level_log_mw;
 }
 
 /* Flow can be reordered only between these times. */
@@ -59,54 +62,62 @@ static bool list_cuts(Pool *pool, const Problem *problem, Doubles *cuts) {
     return true;
 }
 
-static bool add_hop(Pool *pool, const Package *c, int layer, Allotment allotment,
-                    const Doubles *cuts, Allotments *allotments) {
-    int from = c->route[layer], to = c->route[layer + 1], first = allotments->count;
+static bool add_hop(Pool *pool, const Package *package, int layer, double level_log_mw,
+                    Allotment allotment, const Doubles *cuts, Allotments *allotments) {
+    int from = package->route[layer], to = package->route[layer + 1], first = allotments->count;
     double total_bits = 0;
     for (allotment.cell = 0;
-         allotment.cell + 1 < cuts->count && cuts->at[allotment.cell] < c->times[layer + 1];
+         allotment.cell + 1 < cuts->count && cuts->at[allotment.cell] < package->times[layer + 1];
          allotment.cell++) {
-        Use use = package_use(c, from, to, greater(cuts->at[allotment.cell], c->times[layer]),
-                              lesser(cuts->at[allotment.cell + 1], c->times[layer + 1]));
-        allotment.bits = links_send(c->problem->links, use, INFINITY).bits;
+        Use use = package_use(
+            package, from, to, greater(cuts->at[allotment.cell], package->times[layer]),
+            lesser(cuts->at[allotment.cell + 1], package->times[layer + 1]), level_log_mw);
+        TRY(links_capacity(package->problem->links, use, &allotment.bits));
         total_bits += allotment.bits;
-        TRY(allotment.bits == 0 || PUSH(pool, *allotments, allotment));
+        if (allotment.bits > 0)
+            TRY(PUSH(pool, *allotments, allotment));
     }
     for (int i = first; i < allotments->count; i++)
-        allotments->at[i].bits *= hop_bits(package_demand(c), from, to, c->bits) / total_bits;
+        allotments->at[i].bits *=
+            hop_bits(package_demand(package), from, to, package->bits) / total_bits;
     return true;
+}
+
+/* The package's route without its virtual edges, and when each hop starts. */
+static bool add_package(const Package *package, double level_log_mw, const Doubles *cuts,
+                        Schedule *schedule, Allotments *allotments, Doubles *starts_s) {
+    Pool *pool = schedule->pool;
+    Ints route = {0};
+    TRY(PUSH(pool, route, package->route[0]));
+    for (int k = 0; k + 1 < package->layers; k++) {
+        if (package->route[k] == package->route[k + 1])
+            continue;
+        Allotment allotment = {.piece = schedule->pieces.count, .hop = route.count - 1};
+        TRY(add_hop(pool, package, k, level_log_mw, allotment, cuts, allotments) &&
+            PUSH(pool, route, package->route[k + 1]) && PUSH(pool, *starts_s, package->times[k]));
+    }
+    return schedule_add_piece(schedule, package->demand, package->bits, route.at, route.count - 1);
 }
 
 bool packages_offer(const Packages *all, Answer *answer) {
     const Problem *problem = all->at->problem;
-    double level = problem->links->level = packages_level(all);
-    if (!(level < answer->value) || level > problem->highest)
-        return !problem->links->failed;
+    double level_log_mw = packages_level(all), value;
+    if (!(level_log_mw < answer->value) || level_log_mw > problem->levels.highest)
+        return true;
     SCRATCH(scratch, problem->error);
     Schedule schedule = {.pool = &scratch};
-    Doubles cuts = {0}, starts = {0};
+    Doubles cuts = {0}, starts_s = {0};
     Allotments allotments = {0};
     TRY(list_cuts(&scratch, problem, &cuts));
-    for (int z = 0; z < all->count; z++) {
-        const Package *c = &all->at[z];
-        Ints route = {0};
-        TRY(PUSH(&scratch, route, c->route[0]));
-        for (int k = 0; k + 1 < c->layers; k++)
-            TRY(c->route[k] == c->route[k + 1] ||
-                (add_hop(&scratch, c, k, (Allotment){.piece = z, .hop = route.count - 1}, &cuts,
-                         &allotments) &&
-                 PUSH(&scratch, route, c->route[k + 1]) && PUSH(&scratch, starts, c->times[k])));
-        TRY(schedule_add_piece(&schedule, c->demand, c->bits, route.at, route.count - 1));
-    }
+    for (int z = 0; z < all->count; z++)
+        TRY(add_package(&all->at[z], level_log_mw, &cuts, &schedule, &allotments, &starts_s));
     TRY(allotments_to_windows(allotments, &schedule) && buffers_repair(problem, &schedule, 1));
-    /* A lone package keeps to the method's own boundaries. */
-    for (int b = 0;
-         all->count == 1 && problem->align_s == 0 && b < starts.count && b < schedule.windows.count;
-         b++)
-        schedule.windows.at[b].not_before_s = starts.at[b];
-    double value = schedule_settle(problem, &schedule, GOAL_LEVEL, level, level);
+    if (all->count == 1 && problem->align_s == 0) /* it keeps to the method's own boundaries */
+        for (int w = 0; w < imin(starts_s.count, schedule.windows.count); w++)
+            schedule.windows.at[w].not_before_s = starts_s.at[w];
+    TRY(schedule_settle(problem, &schedule, answer->objective, level_log_mw, level_log_mw, &value));
     if (!(value < answer->value))
-        return !problem->links->failed;
+        return true;
     answer->value = value;
     return schedule_copy(&answer->schedule, &schedule);
 }

@@ -3,9 +3,8 @@
 #ifndef SKF_SOLVE_PAPER_PACKAGE_H
 #define SKF_SOLVE_PAPER_PACKAGE_H
 
-#include "solve/schedule/schedule.h"
-
-#define LEVEL_TOLERANCE 1e-7
+#include "solve/schedule/answer.h"
+#include "solve/tolerances.h"
 
 typedef struct Package {
     const Problem *problem;
@@ -15,7 +14,7 @@ typedef struct Package {
     int *route;    /* o(k); two equal neighbours make a virtual edge, which only keeps the data */
     double *times; /* t_k */
     double *share; /* l(t), by slot; NULL for a package that has the air to itself */
-    double level;  /* of the last step; INFINITY if it found nothing */
+    double level_log_mw; /* of the last step; INFINITY if it found nothing */
 } Package;
 
 typedef VEC(Package) Packages;
@@ -27,12 +26,28 @@ bool packages_start(Pool *pool, const Problem *problem, Packages *all);
 /* The worst level of any. */
 double packages_level(const Packages *all);
 
-static inline const Demand *package_demand(const Package *c) {
-    return &c->problem->demands.at[c->demand];
+static inline const Demand *package_demand(const Package *package) {
+    return &package->problem->demands.at[package->demand];
 }
 
-static inline Use package_use(const Package *c, int from, int to, double start_s, double end_s) {
-    return (Use){from, to, start_s, end_s, c->share};
+/* Where a search for its level starts. */
+static inline double package_guess(const Package *package) {
+    return isfinite(package->level_log_mw) ? package->level_log_mw
+                                           : package->problem->natural_log_mw;
+}
+
+/* The paper's methods take one source and one sink. */
+static inline int package_source(const Package *package) {
+    return package_demand(package)->sources.at[0];
+}
+
+static inline int package_sink(const Package *package) {
+    return package_demand(package)->sinks.at[0];
+}
+
+static inline Use package_use(const Package *package, int from, int to, double start_s,
+                              double end_s, double level_log_mw) {
+    return (Use){from, to, start_s, end_s, level_log_mw, package->share};
 }
 
 /* Lays the shares out as exclusive windows, and keeps the result if it beats `answer`. The level

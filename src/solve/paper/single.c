@@ -1,90 +1,91 @@
 /* Algorithms 1 and 2: one package. */
-#include "core/root.h"
 #include "core/units.h"
 #include "solve/paper/algorithms.h"
 #include "solve/paper/graph.h"
 
-#define MOST_ITERATIONS 100
+enum { MOST_ITERATIONS = 100 };
 #define SETTLED 1e-5 /* |t(i) - t(i-1)|, as a share of the time allowed */
 
-/* Arc 2 of Algorithm 1. Returns the time to spare or, if negative, the share of the data of all
- * hops that is left unsent. */
-static double walk_route(const Package *c, double level, double alpha, double *times) {
-    const Demand *demand = package_demand(c);
-    c->problem->links->level = level;
+bool walk_route(const Package *package, double level_log_mw, double alpha, double *times,
+                double *slack) {
+    const Demand *demand = package_demand(package);
     times[0] = demand->release_s;
-    for (int k = 0; k + 1 < c->layers; k++) {
-        int from = c->route[k], to = c->route[k + 1];
+    for (int k = 0; k + 1 < package->layers; k++) {
+        int from = package->route[k], to = package->route[k + 1];
         if (from == to) {
-            times[k + 1] = times[k] + alpha * (c->times[k + 1] - c->times[k]); /* (27) */
+            times[k + 1] =
+                times[k] + alpha * (package->times[k + 1] - package->times[k]); /* (27) */
             continue;
         }
-        double bits = hop_bits(demand, from, to, c->bits) * (1 + 1e-8);
-        Sent sent = links_send(c->problem->links,
-                               package_use(c, from, to, times[k], demand->deadline_s), bits);
+        double bits = hop_bits(demand, from, to, package->bits) * (1 + PAPER_SPARE);
+        Use use = package_use(package, from, to, times[k], demand->deadline_s, level_log_mw);
+        Sent sent;
+        TRY(links_send(package->problem->links, use, bits, &sent));
         times[k + 1] = sent.end_s;
         if (isfinite(sent.end_s))
             continue;
-        double unsent = greater(1 - sent.bits / bits, 1e-12);
-        for (int later = k + 1; later + 1 < c->layers; later++)
-            unsent += c->route[later] != c->route[later + 1];
-        return -unsent / c->layers;
+        double unsent_hops = greater(1 - sent.bits / bits, LEAST_SHORTFALL);
+        for (int later = k + 1; later + 1 < package->layers; later++)
+            unsent_hops += package->route[later] != package->route[later + 1];
+        *slack = -unsent_hops / package->layers;
+        return true;
     }
-    return (demand->deadline_s - times[c->layers - 1]) / (demand->deadline_s - demand->release_s);
-}
-
-double route_end_s(const Package *c, double level, double alpha, double *times) {
-    return walk_route(c, level, alpha, times) >= 0 ? times[c->layers - 1] : INFINITY;
+    *slack = (demand->deadline_s - times[package->layers - 1]) /
+             (demand->deadline_s - demand->release_s);
+    return true;
 }
 
 typedef struct Walk {
-    const Package *c;
+    const Package *package;
     double alpha, *times;
 } Walk;
 
-static double time_surplus(void *context, double level) {
+static bool time_surplus(void *context, double level_log_mw, double *slack) {
     const Walk *walk = context;
-    return walk_route(walk->c, level, walk->alpha, walk->times);
+    return walk_route(walk->package, level_log_mw, walk->alpha, walk->times, slack);
 }
 
-bool algorithm_1(Package *c, double alpha) {
-    const Problem *problem = c->problem;
+bool algorithm_1(Package *package, double alpha) {
+    const Problem *problem = package->problem;
     SCRATCH(scratch, problem->error);
-    Walk walk = {c, alpha, NULL};
-    TRY(ALLOC(&scratch, walk.times, c->layers));
-    double guess = isfinite(c->level) ? c->level : problem->natural;
-    c->level =
-        root_find(time_surplus, &walk, guess, problem->lowest, problem->highest, LEVEL_TOLERANCE)
-            .works; /* steps 1, 3 and 4 */
-    if (isinf(c->level) && alpha > 0)
-        return algorithm_1(c, 0); /* there is no time to keep for virtual edges */
-    if (isfinite(c->level)) {
-        walk_route(c, c->level, alpha, walk.times);
-        copy_items(c->times, walk.times, c->layers, sizeof(double));
-        c->times[c->layers - 1] =
-            package_demand(c)->deadline_s; /* (14); they differ only where a link dies */
-    }
-    return !problem->links->failed;
+    Walk walk = {package, alpha, NULL};
+    Bracket bracket;
+    TRY(ALLOC(&scratch, walk.times, package->layers));
+    TRY(root_search(time_surplus, &walk, package_guess(package), problem->levels,
+                    PAPER_LEVEL_TOLERANCE, &bracket)); /* steps 1, 3 and 4 */
+    package->level_log_mw = bracket.works;
+    if (isinf(bracket.works) && alpha > 0)
+        return algorithm_1(package, 0); /* there is no time to keep for virtual edges */
+    if (isinf(bracket.works))
+        return true;
+    double slack;
+    TRY(time_surplus(&walk, bracket.works, &slack));
+    copy_items(package->times, walk.times, package->layers, sizeof(double));
+    /* (14); the two differ only where a link dies. */
+    package->times[package->layers - 1] = package_demand(package)->deadline_s;
+    return true;
 }
 
-bool algorithm_2(Package *c, Pool *pool, Doubles *levels) {
-    SCRATCH(scratch, c->problem->error);
-    double *before, allowed_s = package_demand(c)->deadline_s - package_demand(c)->release_s;
-    TRY(ALLOC(&scratch, before, c->layers));
+bool algorithm_2(Package *package, Pool *pool, Doubles *levels) {
+    SCRATCH(scratch, package->problem->error);
+    const Demand *demand = package_demand(package);
+    double *before, allowed_s = demand->deadline_s - demand->release_s;
+    TRY(ALLOC(&scratch, before, package->layers));
     for (int i = 0; i < MOST_ITERATIONS; i++) {
-        copy_items(before, c->times, c->layers, sizeof(double));
-        TRY(bottleneck_path(c)); /* steps 1 and 2 */
-        if (isinf(c->level))
+        copy_items(before, package->times, package->layers, sizeof(double));
+        TRY(bottleneck_path(package)); /* steps 1 and 2 */
+        if (isinf(package->level_log_mw))
             return true;
-        TRY(algorithm_1(c, BACKTRACKING) &&
-            (!levels || PUSH(pool, *levels, c->level))); /* step 3 */
-        if (isinf(c->level))
+        TRY(algorithm_1(package, BACKTRACKING)); /* step 3 */
+        if (levels)
+            TRY(PUSH(pool, *levels, package->level_log_mw));
+        if (isinf(package->level_log_mw))
             return true;
         double moved_s = 0;
-        for (int k = 0; k < c->layers; k++)
-            moved_s = greater(moved_s, fabs(c->times[k] - before[k]));
-        if (moved_s < SETTLED * allowed_s || control_expired(c->problem->control))
+        for (int k = 0; k < package->layers; k++)
+            moved_s = greater(moved_s, fabs(package->times[k] - before[k]));
+        if (moved_s < SETTLED * allowed_s || control_expired(package->problem->control))
             break; /* step 4 */
     }
-    return algorithm_1(c, 0); /* what is left of the virtual edges goes (Proposition 5) */
+    return algorithm_1(package, 0); /* what is left of the virtual edges goes (Proposition 5) */
 }

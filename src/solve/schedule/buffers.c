@@ -1,6 +1,7 @@
 #include "solve/schedule/buffers.h"
 
 #include "core/units.h"
+#include "solve/tolerances.h"
 
 typedef struct Ledger {
     const Problem *problem;
@@ -37,7 +38,7 @@ static void reserve(Ledger *ledger, const ScheduledPiece *piece, int stop) {
 static bool has_room(const Ledger *ledger, const ScheduledPiece *piece, int stop) {
     return stop == piece->first + piece->hops || ledger->reserved[stop] ||
            ledger->held_bits[ledger->schedule->stops.at[stop]] + piece->bits <=
-               buffer_at(ledger, stop) * (1 + 1e-10);
+               buffer_at(ledger, stop) * (1 + BUFFER_FIT);
 }
 
 static bool open_ledger(Pool *pool, const Problem *problem, const Schedule *schedule, double scale,
@@ -50,7 +51,7 @@ static bool open_ledger(Pool *pool, const Problem *problem, const Schedule *sche
         ledger->left[window_stop(schedule, &schedule->windows.at[b])]++;
     for (int p = 0; p < schedule->pieces.count; p++) {
         const ScheduledPiece *piece = &schedule->pieces.at[p];
-        if (problem->demands.at[piece->demand].held)
+        if (schedule->stops.at[piece->first] != problem->demands.at[piece->demand].origin)
             reserve(ledger, piece, piece->first);
     }
     return true;
@@ -67,18 +68,17 @@ static bool enter_window(Ledger *ledger, const ScheduledWindow *window) {
     return true;
 }
 
-double buffers_most_scale(const Problem *problem, const Schedule *schedule) {
+bool buffers_most_scale(const Problem *problem, const Schedule *schedule, double *most_scale) {
+    *most_scale = INFINITY;
     if (!buffers_can_fill(problem, INFINITY))
-        return INFINITY;
+        return true;
     SCRATCH(scratch, problem->error);
     Ledger ledger;
-    if (!open_ledger(&scratch, problem, schedule, 1, &ledger)) {
-        problem->links->failed = true;
-        return 0;
-    }
+    TRY(open_ledger(&scratch, problem, schedule, 1, &ledger));
     for (int b = 0; b < schedule->windows.count; b++)
         enter_window(&ledger, &schedule->windows.at[b]);
-    return 1 / ledger.fullest;
+    *most_scale = 1 / ledger.fullest;
+    return true;
 }
 
 /* With `whole_route`, a piece sets out only when every relay on its way has room. That wastes
@@ -90,7 +90,8 @@ static bool admit(Ledger *ledger, const ScheduledWindow *window, bool whole_rout
     if (window->hop > 0 && ledger->left[next - 2] > 0)
         return false;
     for (int stop = next; stop <= last; stop++)
-        TRY(has_room(ledger, piece, stop));
+        if (!has_room(ledger, piece, stop))
+            return false;
     for (int stop = next; stop <= last; stop++)
         reserve(ledger, piece, stop);
     return true;
@@ -111,15 +112,21 @@ static bool reorder(const Problem *problem, Schedule *schedule, double scale, bo
             TRY(PUSH(&scratch, order, window));
             waiting.count--;
             copy_items(&waiting.at[w], &waiting.at[w + 1], waiting.count - w, sizeof window);
-            w = enter_window(&ledger, &window) ? -1 : w - 1;
+            bool freed_room = enter_window(&ledger, &window);
+            w = freed_room ? -1 : w - 1; /* with more room, all that wait try again */
         }
     }
     *complete = waiting.count == 0;
-    return !*complete || ASSIGN(schedule->pool, schedule->windows, order);
+    if (*complete)
+        TRY(ASSIGN(schedule->pool, schedule->windows, order));
+    return true;
 }
 
 bool buffers_repair(const Problem *problem, Schedule *schedule, double scale) {
     bool complete = !buffers_can_fill(problem, scale);
-    TRY(complete || reorder(problem, schedule, scale, false, &complete));
-    return complete || reorder(problem, schedule, scale, true, &complete);
+    if (!complete)
+        TRY(reorder(problem, schedule, scale, false, &complete));
+    if (!complete)
+        TRY(reorder(problem, schedule, scale, true, &complete));
+    return true;
 }

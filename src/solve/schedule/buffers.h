@@ -8,8 +8,8 @@
 /* Could any buffer fill up, if every size were scaled? */
 bool buffers_can_fill(const Problem *problem, double scale);
 
-/* The largest factor on every size that the buffers hold; 0 when out of memory. */
-double buffers_most_scale(const Problem *problem, const Schedule *schedule);
+/* The largest factor on every size that the buffers hold. */
+bool buffers_most_scale(const Problem *problem, const Schedule *schedule, double *most_scale);
 
 /* Delays windows into full relays until there is room, keeping the order otherwise. */
 bool buffers_repair(const Problem *problem, Schedule *schedule, double scale);

@@ -25,9 +25,11 @@ bool allotments_to_windows(Allotments allotments, Schedule *schedule) {
                           allotments.at[end].piece == allotments.at[first].piece &&
                           allotments.at[end].hop == allotments.at[first].hop;)
             end++;
-        for (int i = first; i < end; i++)
-            allotments.at[i].rank = (allotments.at[i].cell < allotments.at[end - 1].cell) -
-                                    (allotments.at[i].cell > allotments.at[first].cell);
+        for (int i = first; i < end; i++) {
+            bool goes_on = allotments.at[i].cell < allotments.at[end - 1].cell;
+            bool began_earlier = allotments.at[i].cell > allotments.at[first].cell;
+            allotments.at[i].rank = goes_on - began_earlier;
+        }
     }
     SORT(allotments, compare_by_time);
     for (int i = 0; i < allotments.count; i++)

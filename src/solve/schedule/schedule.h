@@ -1,10 +1,10 @@
-/* A schedule is an order of transmissions. Sending each as early as it can never hurts a later
- * one, so the order alone fixes the windows at any level, and a root search gives its least level.
+/* A schedule is an order of windows. Sending each as early as it can never hurts a later one, so
+ * the order alone fixes their times at any level, and a root search gives its least level.
  * That is the paper's Algorithm 1 for any number of routes, and every solver ends in it. */
 #ifndef SKF_SOLVE_SCHEDULE_SCHEDULE_H
 #define SKF_SOLVE_SCHEDULE_SCHEDULE_H
 
-#include "solve/problem.h"
+#include "solve/objective.h"
 
 /* A piece of a demand. Its route is stops[first] to stops[first + hops]. */
 typedef struct ScheduledPiece {
@@ -25,9 +25,9 @@ typedef struct Schedule {
     Pool *pool;
     VEC(ScheduledPiece) pieces;
     Ints stops;
-    Doubles spare_bits; /* by stop: what aligned windows carried beyond their windows */
+    Doubles spare_bits; /* by stop: what aligned windows carried beyond their due */
     VEC(ScheduledWindow) windows;
-    double level, scale; /* of the last layout */
+    OperatingPoint point; /* of the last layout */
 } Schedule;
 
 void schedule_clear(Schedule *schedule);
@@ -35,6 +35,8 @@ bool schedule_copy(Schedule *target, const Schedule *source);
 
 /* `route` has hops + 1 nodes. */
 bool schedule_add_piece(Schedule *schedule, int demand, double bits, const int *route, int hops);
+
+/* Lengthens the last window instead, if that is of the same hop. */
 bool schedule_add_window(Schedule *schedule, int piece, int hop, double bits);
 
 /* Adds a piece with one window for each hop. */
@@ -46,27 +48,11 @@ static inline int window_stop(const Schedule *schedule, const ScheduledWindow *w
     return schedule->pieces.at[window->piece].first + window->hop;
 }
 
-/* Sets the windows. The result is at least 0 if every deadline is met, and grows with the level. */
-double schedule_lay_out(const Problem *problem, Schedule *schedule, double level, double scale);
+/* Times the windows. `slack` is at least 0 if every deadline is met, and grows with the level. */
+bool schedule_lay_out(const Problem *problem, Schedule *schedule, OperatingPoint point,
+                      double *slack);
 
-/* The least value of the goal at which the schedule works, or INFINITY; it is left laid out there.
- * For the level, the search goes no lower than `least`, and starts from `guess`. */
-double schedule_settle(const Problem *problem, Schedule *schedule, Goal goal, double least,
-                       double guess);
-
-/* The best schedule so far, and what is proven about the best possible. */
-typedef struct Answer {
-    Goal goal;
-    Schedule schedule;
-    double value; /* INFINITY until a schedule is found */
-    double bound; /* no plan has a lower value; INFINITY if there is none at all */
-} Answer;
-
-Answer answer_start(Pool *pool, Goal goal);
-
-/* Settles `candidate`, and keeps a copy if it is better by more than `margin`: in the level, or as
- * a share of the time or of the scale. */
-bool answer_offer(const Problem *problem, Answer *answer, Schedule *candidate, double guess,
-                  double margin);
+/* When the last window of the layout ends. */
+double schedule_end_s(const Schedule *schedule);
 
 #endif

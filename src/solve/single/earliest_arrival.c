@@ -2,12 +2,11 @@
 
 #include "core/units.h"
 #include "link/ceiling.h"
+#include "solve/tolerances.h"
 
 #define FEWEST_NODES_TO_PRUNE 12
 #define FEWEST_RECEIVERS_FOR_WAVES 48
 #define FEWEST_LINKS_TO_SHARE 512 /* among threads */
-/* Just above the layout's, so that every route found here can be laid out. */
-#define SPARE 1.001e-9
 
 /* One link, from the moment that its sender has the piece. */
 typedef struct Progress {
@@ -19,7 +18,7 @@ typedef struct Progress {
 typedef struct Finds {
     double *arrival_s;
     int *via;
-    double *ceiling_bits; /* scratch, by receiver */
+    double *ceiling_bps; /* scratch, by receiver */
 } Finds;
 
 struct EarliestArrival {
@@ -27,7 +26,7 @@ struct EarliestArrival {
     const Problem *problem;
     Ceilings *ceilings;
     const Demand *demand;
-    double bits;
+    double bits, level_log_mw;
     double start_s, end_s; /* of the block in hand */
     Finds best, *by_worker;
     double *started_s; /* the arrival that a node's links count from; INFINITY if it is no sender */
@@ -40,7 +39,7 @@ struct EarliestArrival {
 
 static bool finds_new(Pool *pool, int nodes, Finds *finds) {
     return ALLOC(pool, finds->arrival_s, nodes) && ALLOC(pool, finds->via, nodes) &&
-           ALLOC(pool, finds->ceiling_bits, nodes);
+           ALLOC(pool, finds->ceiling_bps, nodes);
 }
 
 EarliestArrival *earliest_arrival_new(Pool *pool, const Problem *problem) {
@@ -77,16 +76,31 @@ static void offer(const EarliestArrival *search, Finds *finds, int from, int to,
     finds->via[to] = from;
 }
 
+/* The sink that is reached first so far. */
+static int first_sink(const EarliestArrival *search) {
+    const Ints *sinks = &search->demand->sinks;
+    int first = sinks->at[0];
+    for (int i = 1; i < sinks->count; i++)
+        if (search->best.arrival_s[sinks->at[i]] < search->best.arrival_s[first])
+            first = sinks->at[i];
+    return first;
+}
+
+static double delivered_s(const EarliestArrival *search) {
+    return search->best.arrival_s[first_sink(search)];
+}
+
 static double needed_bits(const EarliestArrival *search, int from, int to) {
-    return hop_bits(search->demand, from, to, search->bits) * (1 + SPARE);
+    return hop_bits(search->demand, from, to, search->bits) * (1 + SEARCH_SPARE);
 }
 
 static bool start_links(const EarliestArrival *search, Asker asker, int from) {
     Pool *pool = &search->pools[asker.worker];
     pool->error = asker.error;
     int nodes = search->problem->links->node_count;
-    TRY(search->progress[from] || (ALLOC(pool, search->short_bits[from], nodes) &&
-                                   ALLOC(pool, search->progress[from], nodes)));
+    if (!search->progress[from])
+        TRY(ALLOC(pool, search->short_bits[from], nodes) &&
+            ALLOC(pool, search->progress[from], nodes));
     for (int i = 0; i < search->receivers.count; i++) {
         int to = search->receivers.at[i];
         search->progress[from][to] = (Progress){search->started_s[from], 0};
@@ -96,38 +110,43 @@ static bool start_links(const EarliestArrival *search, Asker asker, int from) {
 }
 
 /* Carries every link of one sender through the block. */
-static void advance(const EarliestArrival *search, Links *links, int from, Finds *finds) {
+static bool advance(const EarliestArrival *search, Links *links, int from, Finds *finds) {
     const double *best_s = search->best.arrival_s;
     double start_s = greater(search->start_s, search->started_s[from]);
-    ceilings_bits(search->ceilings, links, from, start_s, finds->ceiling_bits);
+    double duration_s;
+    TRY(ceilings_rates(search->ceilings, links, from, start_s, search->level_log_mw,
+                       finds->ceiling_bps, &duration_s));
     const Ints receivers = search->receivers;
-    const double *ceiling_bits = finds->ceiling_bits;
+    const double *ceiling_bps = finds->ceiling_bps;
     double *short_bits = search->short_bits[from];
     for (int i = 0; i < receivers.count; i++) {
         int to = receivers.at[i];
-        short_bits[to] -= ceiling_bits[i];
+        short_bits[to] -= ceiling_bps[i] * duration_s;
         if (short_bits[to] > 0)
             continue;
         /* Nothing that arrives after the best arrival so far, there or at the sink, can matter. */
-        double until_s = lesser(search->end_s, lesser(best_s[to], best_s[search->demand->to]));
+        double until_s = lesser(search->end_s, lesser(best_s[to], delivered_s(search)));
         if (until_s <= start_s || to == from)
             continue;
         Progress *link = &search->progress[from][to];
         double left_bits = needed_bits(search, from, to) - link->known_bits;
-        Sent sent = links_send(links, (Use){from, to, link->known_s, until_s, NULL}, left_bits);
+        Use use = {from, to, link->known_s, until_s, search->level_log_mw};
+        Sent sent;
+        TRY(links_send(links, use, left_bits, &sent));
         *link = (Progress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits};
         short_bits[to] = left_bits - sent.bits;
         offer(search, finds, from, to, window_end_s(search->problem, sent));
     }
+    return true;
 }
 
 static bool advance_task(void *context, int index, int worker, Error *error) {
     const EarliestArrival *search = context;
-    Links lane = links_lane(search->problem->links, worker, error);
+    Links view = links_view(search->problem->links, worker, error);
     int from = search->moving->at[index];
-    TRY(search->moving != &search->wave || start_links(search, lane.asker, from));
-    advance(search, &lane, from, &search->by_worker[worker]);
-    return !lane.failed;
+    if (search->moving == &search->wave)
+        TRY(start_links(search, view.asker, from));
+    return advance(search, &view, from, &search->by_worker[worker]);
 }
 
 /* Advances the senders, or the wave, whose links first start afresh. */
@@ -136,9 +155,9 @@ static bool advance_all(EarliestArrival *search, const Ints *moving) {
     const Ints *receivers = &search->receivers;
     if (moving->count == 1 || moving->count * receivers->count < FEWEST_LINKS_TO_SHARE) {
         for (int i = moving->count - 1; i >= 0; i--) {
-            TRY(moving != &search->wave ||
-                start_links(search, (Asker){0, problem->error}, moving->at[i]));
-            advance(search, problem->links, moving->at[i], &search->best);
+            if (moving == &search->wave)
+                TRY(start_links(search, (Asker){0, problem->error}, moving->at[i]));
+            TRY(advance(search, problem->links, moving->at[i], &search->best));
         }
         return true;
     }
@@ -171,12 +190,13 @@ static void join_wave(EarliestArrival *search, int node) {
  * busy; a node that is then reached earlier joins a later wave again. */
 static bool gather_wave(EarliestArrival *search) {
     const double *arrival_s = search->best.arrival_s;
+    double sink_s = delivered_s(search);
     int earliest = -1;
     search->wave.count = 0;
     for (int i = 0; i < search->receivers.count; i++) {
         int node = search->receivers.at[i];
         if (arrival_s[node] > search->end_s || arrival_s[node] >= search->started_s[node] ||
-            arrival_s[node] >= arrival_s[search->demand->to])
+            arrival_s[node] >= sink_s)
             continue;
         if (search->receivers.count >= FEWEST_RECEIVERS_FOR_WAVES)
             join_wave(search, node);
@@ -196,37 +216,45 @@ static void drop_senders(EarliestArrival *search) {
     search->receivers.count = kept;
 }
 
-static bool begin(EarliestArrival *search, const Demand *demand, double bits) {
-    search->demand = demand;
-    search->bits = bits;
+static bool begin(EarliestArrival *search) {
+    const Demand *demand = search->demand;
     search->senders.count = search->wave.count = search->route.count = 0;
-    search->receivers.at[0] = demand->to;
-    search->receivers.count = 1;
+    copy_items(search->receivers.at, demand->sinks.at, demand->sinks.count, sizeof(int));
+    search->receivers.count = demand->sinks.count;
     for (int n = 0; n < search->problem->links->node_count; n++) {
         search->best.arrival_s[n] = INFINITY;
         search->started_s[n] = INFINITY;
-        if (n != demand->from && n != demand->to && can_relay(search->problem, n, bits))
+        bool is_end = ints_contain(&demand->sources, n) || ints_contain(&demand->sinks, n);
+        if (!is_end && can_relay(search->problem, n, search->bits))
             search->receivers.at[search->receivers.count++] = n;
     }
-    search->best.arrival_s[demand->from] = demand->release_s;
-    join_wave(search, demand->from);
-    return start_links(search, (Asker){0, search->problem->error}, demand->from);
+    for (int i = 0; i < demand->sources.count; i++) {
+        int source = demand->sources.at[i];
+        search->best.arrival_s[source] = demand->release_s;
+        search->best.via[source] = -1;
+        join_wave(search, source);
+        TRY(start_links(search, (Asker){0, search->problem->error}, source));
+    }
+    return true;
 }
 
 static void trace_route(EarliestArrival *search) {
-    int count = 1;
-    for (int node = search->demand->to; node != search->demand->from; node = search->best.via[node])
+    int count = 0;
+    for (int node = first_sink(search); node >= 0; node = search->best.via[node])
         count++;
     search->route.count = count;
-    for (int node = search->demand->to; count > 0; node = search->best.via[node])
+    for (int node = first_sink(search); count > 0; node = search->best.via[node])
         search->route.at[--count] = node;
 }
 
 bool earliest_arrival_find(EarliestArrival *search, const Demand *demand, double bits,
-                           double *arrival_s) {
+                           double level_log_mw, double *arrival_s) {
     Links *links = search->problem->links;
     double block_s = BLOCK * links->slots.length_s;
-    TRY(begin(search, demand, bits));
+    search->demand = demand;
+    search->bits = bits;
+    search->level_log_mw = level_log_mw;
+    TRY(begin(search));
     for (int block = (int)(demand->release_s / block_s);
          block < links->block_count && block * block_s < demand->deadline_s; block++) {
         if (control_cancelled(links->control))
@@ -240,13 +268,13 @@ bool earliest_arrival_find(EarliestArrival *search, const Demand *demand, double
         TRY(advance_all(search, &search->senders));
         while (gather_wave(search))
             TRY(advance_all(search, &search->wave));
-        if (search->best.arrival_s[demand->to] <= search->end_s)
+        if (delivered_s(search) <= search->end_s)
             break;
     }
-    *arrival_s = search->best.arrival_s[demand->to];
+    *arrival_s = delivered_s(search);
     if (isfinite(*arrival_s))
         trace_route(search);
-    return !links->failed;
+    return true;
 }
 
 const Ints *earliest_arrival_route(const EarliestArrival *search) {

@@ -10,10 +10,10 @@ typedef struct EarliestArrival EarliestArrival;
 
 EarliestArrival *earliest_arrival_new(Pool *pool, const Problem *problem);
 
-/* Searches at links->level for `bits` of `demand`, from its release to its deadline. Without a
+/* Searches for `bits` of `demand`, from its release to its deadline. Without a
  * route, `arrival_s` is infinite. Fails with SKF_STOPPED when cancelled. */
 bool earliest_arrival_find(EarliestArrival *search, const Demand *demand, double bits,
-                           double *arrival_s);
+                           double level_log_mw, double *arrival_s);
 
 /* The route that the last search found, source first. */
 const Ints *earliest_arrival_route(const EarliestArrival *search);

@@ -1,130 +1,160 @@
 #include "solve/single/threshold_search.h"
 
 #include "core/units.h"
+#include "solve/tolerances.h"
 
-/* A failed search this far below the best route is the proof: 0.0001 dB, or 0.002% of the size. */
-#define PROOF_GAP 2e-5
-#define PLAIN_STEPS 3
-
-#define FEWEST_NODES_TO_CLIMB 40
+/* In a large fleet a search costs little where few links are alive, and very much where all are.
+ * So the optimum is first approached from the side that fails. */
+enum { FEWEST_NODES_TO_CLIMB = 40 };
 #define CLIMB_DEPTH (90 * NATS_PER_DB)
 #define CLIMB_STEP (3 * NATS_PER_DB)
 
-typedef struct Exact {
+/* Searching just below the best route usually ends in a few steps. A large fleet has many routes
+ * that are each a little better, so after those steps every other search strides further. */
+enum { PLAIN_STEPS = 3 };
+#define LEAST_STRIDE 0.05
+
+typedef struct Threshold {
     const Problem *problem;
     EarliestArrival *search;
     int demand;
     double bits;
     Answer *answer;
     Schedule candidate;
-} Exact;
+} Threshold;
 
-static bool offer_route(Exact *exact, const Ints *route, double guess) {
-    schedule_clear(&exact->candidate);
-    return schedule_add_route(exact->problem, &exact->candidate, exact->demand, exact->bits,
-                              route) &&
-           answer_offer(exact->problem, exact->answer, &exact->candidate, guess, 0);
+static bool offer_route(Threshold *t, const Ints *route, double guess) {
+    schedule_clear(&t->candidate);
+    return schedule_add_route(t->problem, &t->candidate, t->demand, t->bits, route) &&
+           answer_offer(t->problem, t->answer, &t->candidate, guess, 0);
 }
 
-/* Looks for a route that works at `x`, and offers it. */
-static bool probe(Exact *exact, double x, bool *found) {
-    const Problem *problem = exact->problem;
-    Goal goal = exact->answer->goal;
-    double arrival_s;
-    problem->links->level = goal == GOAL_LEVEL ? x : problem->highest;
-    TRY(earliest_arrival_find(exact->search, &problem->demands.at[exact->demand],
-                              exact->bits * (goal == GOAL_SCALE ? exp(-x) : 1), &arrival_s));
-    *found = isfinite(arrival_s);
-    return !*found || offer_route(exact, earliest_arrival_route(exact->search), x);
-}
-
-/* In a large fleet a search costs little where few links are alive, and very much where all are.
- * So the optimum is approached from the side that fails. */
-static bool climb(Exact *exact, double lowest, double highest) {
-    Answer *answer = exact->answer;
-    double top = lesser(answer->value, highest);
-    double from = isinf(answer->value) && answer->goal == GOAL_LEVEL
-                      ? lesser(top, exact->problem->natural + CLIMB_DEPTH / 2)
-                      : top;
-    double start = greater(answer->bound, from - CLIMB_DEPTH);
-    bool found = false;
-    for (int step = 1; !found && step * CLIMB_STEP < CLIMB_DEPTH; step++) {
-        double x = greater(start, lowest) + step * CLIMB_STEP;
-        if (x >= top || control_expired(exact->problem->control))
-            break;
-        TRY(probe(exact, x, &found));
-        if (!found)
-            answer->bound = x;
+static bool offer_direct_routes(Threshold *t) {
+    const Demand *demand = &t->problem->demands.at[t->demand];
+    for (int source = 0; source < demand->sources.count; source++) {
+        for (int sink = 0; sink < demand->sinks.count; sink++) {
+            int ends[] = {demand->sources.at[source], demand->sinks.at[sink]};
+            TRY(offer_route(t, &(Ints){ends, 2, 2},
+                            objective_guess(t->answer->objective, t->problem)));
+        }
     }
     return true;
 }
 
-/* Searching just below the best route usually ends in a few steps. A large fleet has many routes
- * that are each a little better, so after that every other search strides further. */
-static bool descend(Exact *exact) {
-    const Problem *problem = exact->problem;
-    Answer *answer = exact->answer;
-    double lowest = answer->goal == GOAL_LEVEL ? problem->lowest : -SCALE_RANGE;
-    double highest = answer->goal == GOAL_LEVEL ? problem->highest : SCALE_RANGE;
-    double stride = 0;
-    TRY(problem->links->node_count < FEWEST_NODES_TO_CLIMB || problem->direct_only ||
-        climb(exact, lowest, highest));
-    for (int step = 1; answer->value > greater(answer->bound, lowest) + 1.5 * PROOF_GAP; step++) {
-        if (isfinite(answer->value) && control_expired(problem->control))
-            return true;
-        double before = answer->value;
-        double x =
-            isinf(before)
-                ? highest
-                : greater(lowest, lesser(before - PROOF_GAP,
-                                         greater(before - stride, (before + answer->bound) / 2)));
-        bool found;
-        TRY(probe(exact, x, &found));
+/* Looks for a route that works at `value`, and offers it. */
+static bool probe(Threshold *t, double value, bool *found) {
+    OperatingPoint point = objective_point(t->answer->objective, t->problem, value);
+    double arrival_s;
+    TRY(earliest_arrival_find(t->search, &t->problem->demands.at[t->demand], t->bits * point.scale,
+                              point.level_log_mw, &arrival_s));
+    *found = isfinite(arrival_s);
+    if (*found)
+        TRY(offer_route(t, earliest_arrival_route(t->search), value));
+    return true;
+}
+
+static bool climb(Threshold *t, Interval range) {
+    Answer *answer = t->answer;
+    double top = lesser(answer->value, range.highest), likely_top = top;
+    if (isinf(answer->value) && answer->objective->is_level)
+        likely_top = lesser(top, t->problem->natural_log_mw + CLIMB_DEPTH / 2);
+    double bottom = greater(greater(answer->bound, likely_top - CLIMB_DEPTH), range.lowest);
+    bool found = false;
+    for (int step = 1; !found && step * CLIMB_STEP < CLIMB_DEPTH; step++) {
+        double value = bottom + step * CLIMB_STEP;
+        if (value >= top || control_expired(t->problem->control))
+            break;
+        TRY(probe(t, value, &found));
         if (!found)
-            answer->bound = isinf(before) ? INFINITY : x;
+            answer->bound = value;
+    }
+    return true;
+}
+
+static double next_probe(const Answer *answer, Interval range, double stride) {
+    if (isinf(answer->value))
+        return range.highest;
+    double strided = greater(answer->value - stride, (answer->value + answer->bound) / 2);
+    return greater(range.lowest, lesser(answer->value - SINGLE_PROOF_GAP, strided));
+}
+
+static bool descend(Threshold *t, Interval range) {
+    Answer *answer = t->answer;
+    double stride = 0;
+    for (int step = 1;
+         answer->value > greater(answer->bound, range.lowest) + 1.5 * SINGLE_PROOF_GAP; step++) {
+        if (isfinite(answer->value) && control_expired(t->problem->control))
+            return true;
+        double before = answer->value, value = next_probe(answer, range, stride);
+        bool found;
+        TRY(probe(t, value, &found));
+        if (!found)
+            answer->bound = isinf(before) ? INFINITY : value;
         else if (answer->value == before)
             return true; /* only rounding stands between the two */
-        stride = found && step >= PLAIN_STEPS ? greater(2 * (before - answer->value), 0.05) : 0;
+        stride = 0;
+        if (found && step >= PLAIN_STEPS)
+            stride = greater(2 * (before - answer->value), LEAST_STRIDE);
     }
-    if (isinf(answer->bound) && answer->value < lowest + 2 * PROOF_GAP)
+    if (isinf(answer->bound) && answer->value < range.lowest + 2 * SINGLE_PROOF_GAP)
         answer->bound = answer->value;
     return true;
 }
 
+static bool find_threshold(Threshold *t) {
+    const Problem *problem = t->problem;
+    if (t->answer->objective->is_end) { /* the earliest arrival is the answer */
+        bool found;
+        TRY(probe(t, 0, &found));
+        t->answer->bound = t->answer->value;
+        return true;
+    }
+    Interval range = objective_range(t->answer->objective, problem);
+    if (problem->links->node_count >= FEWEST_NODES_TO_CLIMB && !problem->direct_only)
+        TRY(climb(t, range));
+    return descend(t, range);
+}
+
+/* Takes `count` relays out of the best route from stop `first` on, if it does as well without. */
+static bool try_shortcut(Threshold *t, int first, int count, Ints *route, bool *taken) {
+    Schedule *best = &t->answer->schedule, *shorter = &t->candidate;
+    TRY(ASSIGN(shorter->pool, *route, best->stops));
+    route->count -= count;
+    copy_items(&route->at[first], &route->at[first + count], route->count - first, sizeof(int));
+    schedule_clear(shorter);
+    double slack;
+    TRY(schedule_add_route(t->problem, shorter, t->demand, t->bits, route) &&
+        schedule_lay_out(t->problem, shorter, best->point, &slack));
+    bool later = t->answer->objective->is_end && schedule_end_s(shorter) > t->answer->value;
+    *taken = slack >= 0 && !later;
+    if (*taken)
+        TRY(schedule_copy(best, shorter));
+    return true;
+}
+
 /* An earliest arrival may pass through relays that the deadline does not need. */
-static bool drop_idle_relays(Exact *exact) {
-    const Problem *problem = exact->problem;
-    Schedule *best = &exact->answer->schedule, *shorter = &exact->candidate;
+static bool drop_idle_relays(Threshold *t) {
+    const Ints *stops = &t->answer->schedule.stops;
     Ints route = {0};
-    for (int skip = best->stops.count - 2; skip >= 1; skip--) {
-        for (int from = 1; from + skip < best->stops.count; from++) {
-            TRY(ASSIGN(shorter->pool, route, best->stops));
-            route.count -= skip;
-            copy_items(&route.at[from], &route.at[from + skip], route.count - from, sizeof(int));
-            schedule_clear(shorter);
-            TRY(schedule_add_route(problem, shorter, exact->demand, exact->bits, &route));
-            if (schedule_lay_out(problem, shorter, best->level, best->scale) < 0)
-                continue;
-            if (exact->answer->goal == GOAL_TIME &&
-                LAST(shorter->windows).end_s > exact->answer->value)
-                continue;
-            TRY(schedule_copy(best, shorter));
-            from--;
+    for (int count = stops->count - 2; count >= 1; count--) {
+        for (int first = 1; first + count < stops->count;) {
+            bool taken;
+            TRY(try_shortcut(t, first, count, &route, &taken));
+            if (!taken)
+                first++;
         }
     }
-    return !problem->links->failed;
+    return true;
 }
 
 bool threshold_search(const Problem *problem, EarliestArrival *search, int demand, double bits,
                       Answer *answer) {
     SCRATCH(scratch, problem->error);
-    Exact exact = {problem, search, demand, bits, answer, {.pool = &scratch}};
-    int ends[] = {problem->demands.at[demand].from, problem->demands.at[demand].to};
-    TRY(offer_route(&exact, &(Ints){ends, 2, 2},
-                    answer->goal == GOAL_LEVEL ? problem->natural : 0));
-    bool found, finished = answer->goal == GOAL_TIME ? probe(&exact, 0, &found) : descend(&exact);
-    TRY(finished || problem->error->code == SKF_STOPPED);
-    if (finished && answer->goal == GOAL_TIME)
-        answer->bound = answer->value;
-    return isinf(answer->value) || drop_idle_relays(&exact);
+    Threshold t = {problem, search, demand, bits, answer, {.pool = &scratch}};
+    TRY(offer_direct_routes(&t));
+    if (!find_threshold(&t) && problem->error->code != SKF_STOPPED)
+        return false;
+    if (isfinite(answer->value))
+        TRY(drop_idle_relays(&t));
+    return true;
 }

@@ -186,8 +186,9 @@ static void arrive(RouteDp *r, int parent, RoutedHop hop, int start) {
 static void extend(RouteDp *r, int parent, int from, int to, int start) {
     const double *held_bits = r->congestion->held_bits;
     double before = r->labels[parent].cost;
-    bool keeps = from != r->source ||
-                 r->network->problem->demands.at[r->flow->pieces.at[r->whole].demand].held;
+    bool keeps =
+        from != r->source ||
+        demand_is_held(&r->network->problem->demands.at[r->flow->pieces.at[r->whole].demand]);
     RoutedHop hop = {from, to, start, start};
     empty_basket(r, from, to);
     double dearest = 3 * (r->limit - before - floor_from(r, start, to)) / r->basket.size;
@@ -292,8 +293,8 @@ static void begin(RouteDp *r, const Flow *flow, int whole, const Congestion *con
     r->flow = flow;
     r->congestion = congestion;
     r->whole = whole;
-    r->source = network->member_of[demand->from];
-    r->sink = network->member_of[demand->to];
+    r->source = network->member_of[demand->sources.at[0]];
+    r->sink = network->member_of[demand->sinks.at[0]];
     r->first = network->first_cell[piece->demand];
     r->last = network->last_cell[piece->demand];
     r->size = piece->bits * flow->scale / network->unit_bits;

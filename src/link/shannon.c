@@ -1,0 +1,123 @@
+#include "link/shannon.h"
+
+#include "core/kernel.h"
+#include "core/special.h"
+#include "core/vmath.h"
+#include "link/ergodic.h"
+
+/* The first row of gains is the SNR of 1 mW. The tight model folds the fading into it. The paper's
+ * have a second row: the factor 2^-epsilon for (24) and (25), and the fading shape for (26). */
+typedef struct Shannon {
+    RateModel base;
+    int capacity;
+    double bits_per_nat_s;
+    const Kernel *kernel;
+    Pool *table_pools;     /* [worker] */
+    ErgodicTables *tables; /* [worker] */
+} Shannon;
+
+static double fading_term(int capacity, double kappa) {
+    if (capacity == CAPACITY_TIGHT)
+        return fading_mean_log(kappa);
+    if (capacity == CAPACITY_APPROX2)
+        return kappa;
+    return exp(-1 / kappa) * (1 + 0.5 / kappa);
+}
+
+VECTORISED static void tabulate(const RateModel *model, const Channel *channel, double margin_db,
+                                const double *noise_mw, double *restrict gains) {
+    int capacity = ((const Shannon *)model)->capacity;
+    double kappa = NAN, term = 0, log_fading[BLOCK] = {0};
+    double *terms = capacity == CAPACITY_TIGHT ? log_fading : gains + BLOCK;
+    for (int i = 0; i < BLOCK; i++) {
+        if (channel->kappa[i] != kappa) {
+            kappa = channel->kappa[i];
+            term = fading_term(capacity, kappa);
+        }
+        terms[i] = term;
+    }
+    for (int i = 0; i < BLOCK; i++)
+        gains[i] =
+            vexp((channel->gain_db[i] - margin_db) * NATS_PER_DB + log_fading[i]) / noise_mw[i];
+}
+
+/* The gains for the kernel. The offset epsilon of (24) and (25), and their clamp at zero, amount
+ * to a smaller gain, which is written to `room`. */
+static const double *effective_gains(const Shannon *shannon, Signal signal, double *room) {
+    if (shannon->capacity == CAPACITY_TIGHT)
+        return signal.gains;
+    for (int i = 0; i < BLOCK; i++) {
+        double factor = signal.gains[BLOCK + i];
+        room[i] = greater(0, signal.gains[i] * factor + (factor - 1) / signal.power_mw[i]);
+    }
+    return room;
+}
+
+static bool kernel_rates(RateModel *model, Asker asker, Signal signal, double *rate_bps) {
+    const Shannon *shannon = (const Shannon *)model;
+    double room[BLOCK], bits_per_nat_s = shannon->bits_per_nat_s;
+    shannon->kernel->each(signal.power_mw, effective_gains(shannon, signal, room), BLOCK, rate_bps);
+    for (int i = 0; i < BLOCK; i++)
+        rate_bps[i] *= bits_per_nat_s;
+    return true;
+}
+
+static double kernel_block_bits(const RateModel *model, Signal signal, double slot_s) {
+    const Shannon *shannon = (const Shannon *)model;
+    double room[BLOCK];
+    return shannon->kernel->sum(signal.power_mw, effective_gains(shannon, signal, room), BLOCK) *
+           slot_s * shannon->bits_per_nat_s;
+}
+
+static bool ergodic_rates(RateModel *model, Asker asker, Signal signal, double *rate_bps) {
+    Shannon *shannon = (Shannon *)model;
+    Pool *pool = &shannon->table_pools[asker.worker];
+    const double *kappa = signal.gains + BLOCK;
+    const Ergodic *table = NULL;
+    pool->error = asker.error;
+    for (int i = 0; i < BLOCK; i++) {
+        if (i == 0 || kappa[i] != kappa[i - 1])
+            TRY(table = ergodic_find(pool, &shannon->tables[asker.worker], kappa[i]));
+        rate_bps[i] =
+            ergodic_nats(table, signal.power_mw[i] * signal.gains[i]) * shannon->bits_per_nat_s;
+    }
+    return true;
+}
+
+/* At least ln(1 + 2^x), by polynomials that err by under 1%. */
+LANEWISE float softplus_above(float x) {
+    float small = 127 - (Single){.bits = imin((Single){fabsf(x)}.bits, (Single){100}.bits)}.value;
+    int32_t whole = (int32_t)small;
+    float f = small - (float)whole;
+    float u = (Single){.bits = whole << 23}.value * (1 + f - f * (1 - f) * (0.3036f + 0.079f * f));
+    return (x + fabsf(x)) * (float)(M_LN2 / 2) + u * (6 + u) / (6 + 4 * u);
+}
+
+/* By Jensen's inequality, fading only lowers the expected rate. */
+VECTORISED static void ceilings(const RateModel *model, const float *log2_snr, int count,
+                                double *restrict rate_bps) {
+    double bits_per_nat_s = ((const Shannon *)model)->bits_per_nat_s;
+    for (int i = 0; i < count; i++)
+        rate_bps[i] = bits_per_nat_s * softplus_above(log2_snr[i]);
+}
+
+RateModel *shannon_new(Pool *pool, const Scenario *scenario, const PlanOptions *options,
+                       int workers) {
+    Shannon *shannon;
+    if (!ALLOC(pool, shannon, 1))
+        return NULL;
+    bool ergodic = options->capacity == CAPACITY_APPROX2;
+    *shannon = (Shannon){.base = {.gain_rows = options->capacity == CAPACITY_TIGHT ? 1 : 2,
+                                  .tabulate = tabulate,
+                                  .rates = ergodic ? ergodic_rates : kernel_rates,
+                                  .block_bits = ergodic ? NULL : kernel_block_bits,
+                                  .ceilings = ceilings},
+                         .capacity = options->capacity,
+                         .bits_per_nat_s = scenario->bandwidth_hz * M_LOG2E /
+                                           (1 + given_or(options->overhead, 0)),
+                         .kernel = kernel_path(0),
+                         .table_pools = pool_branches(pool, workers)};
+    if (!shannon->table_pools || !ALLOC(pool, shannon->tables, workers))
+        return NULL;
+    return &shannon->base;
+}
