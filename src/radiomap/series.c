@@ -2,6 +2,8 @@
 
 #include "core/units.h"
 
+#define ROW_SLACK_SLOTS 0.01 /* a row this near a slot's start counts as starting with it */
+
 typedef VEC(GainRow) Series;
 
 typedef struct SeriesMap {
@@ -20,6 +22,19 @@ bool series_is_given(const Scenario *scenario, int from, int to) {
     return scenario->map->by_time && given(scenario, from, to);
 }
 
+/* How many rows have begun at a time, given that `known` have. It is usually one more at most. */
+static inline int rows_begun(const Series *series, int known, double time_s) {
+    int begun = known + (known < series->count && series->at[known].time_s <= time_s);
+    for (int end = series->count; begun < end && series->at[begun].time_s <= time_s;) {
+        int middle = (begun + end) / 2;
+        if (series->at[middle].time_s <= time_s)
+            begun = middle + 1;
+        else
+            end = middle;
+    }
+    return begun;
+}
+
 static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Side side,
                    Channel *channel) {
     const SeriesMap *table = (const SeriesMap *)map;
@@ -28,16 +43,10 @@ static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Side
     Series series = out && out[b->site->index].count ? out[b->site->index]
                     : back                           ? back[a->site->index]
                                                      : (Series){0};
-    int begun = 0; /* how many rows have begun */
+    int begun = 0;
     for (int i = 0; i < BLOCK; i++) {
         double time_s = greater(0, a->first_s + i * a->step_s);
-        for (int end = series.count; begun < end && series.at[begun].time_s <= time_s;) {
-            int middle = (begun + end) / 2;
-            if (series.at[middle].time_s <= time_s)
-                begun = middle + 1;
-            else
-                end = middle;
-        }
+        begun = rows_begun(&series, begun, time_s);
         channel->gain_db[i] = begun ? series.at[begun - 1].gain_db : -INFINITY;
         channel->kappa[i] = begun ? series.at[begun - 1].kappa : INFINITY;
         channel->error_db[i] = table->error_db;
@@ -146,31 +155,49 @@ bool series_sort(Scenario *scenario) {
     return true;
 }
 
+static bool looks_linear(const Series *series) {
+    for (int i = 0; i < series->count; i++)
+        if (series->at[i].gain_db < 0 || series->at[i].gain_db >= 1)
+            return false;
+    return LAST(*series).gain_db > 0;
+}
+
+/* Does the rows' common step show, without a look at any row, that all start with a slot? */
+static bool step_fits_slots(const Scenario *scenario, Slots slots) {
+    double step_s = scenario->row_step_s;
+    double drift_s =
+        step_s > 0 ? fabs(remainder(step_s, slots.length_s)) * scenario->horizon_s / step_s : 0;
+    return drift_s + 1e-6 <= ROW_SLACK_SLOTS * slots.length_s;
+}
+
+static bool changes_inside_slots(const Scenario *scenario, const Series *series, Slots slots) {
+    for (int i = 0; i < series->count; i++)
+        if (is_change(scenario, series, i) &&
+            fabs(remainder(series->at[i].time_s, slots.length_s)) >
+                ROW_SLACK_SLOTS * slots.length_s)
+            return true;
+    return false;
+}
+
 /* What is doubtful about one pair's rows, or NULL. */
-static const char *doubt_of(const Scenario *scenario, const Series *series, Slots slots) {
-    int inside = 0;
-    bool amplifies = true, unaligned = false;
-    for (int i = 0; i < series->count; i++) {
-        const GainRow *row = &series->at[i];
-        inside += row->time_s < scenario->horizon_s;
-        amplifies &= row->gain_db >= 0 && row->gain_db < 1;
-        unaligned |= is_change(scenario, series, i) &&
-                     fabs(remainder(row->time_s, slots.length_s)) > 0.01 * slots.length_s;
-    }
-    if (!inside || (inside == 1 && series->count > 2))
+static const char *doubt_of(const Scenario *scenario, const Series *series, Slots slots,
+                            bool step_fits) {
+    if (series->at[series->count > 2 ? 1 : 0].time_s >= scenario->horizon_s)
         return "nearly all rows lie past the horizon; times are seconds from the start";
-    if (amplifies && LAST(*series).gain_db > 0)
+    if (looks_linear(series))
         return "gains lie between 0 and 1, but are taken as dB";
-    return unaligned ? "rows start inside slots, and only the gain in the middle of each slot "
-                       "counts; choose slots that the rows' times are multiples of"
-                     : NULL;
+    if (!step_fits && changes_inside_slots(scenario, series, slots))
+        return "rows start inside slots, and only the gain in the middle of each slot counts; "
+               "choose slots that the rows' times are multiples of";
+    return NULL;
 }
 
 bool series_review(const Scenario *scenario, Slots slots, Notes *notes) {
+    bool step_fits = step_fits_slots(scenario, slots);
     for (int from = 0; scenario->map->by_time && from < scenario->node_count; from++) {
         for (int to = 0; to < scenario->sites.count; to++) {
             const Series *series = given(scenario, from, to);
-            const char *doubt = series ? doubt_of(scenario, series, slots) : NULL;
+            const char *doubt = series ? doubt_of(scenario, series, slots, step_fits) : NULL;
             if (doubt)
                 return note(notes, "links from \"%s\" to \"%s\": %s", site_id(scenario, from),
                             site_id(scenario, to), doubt);

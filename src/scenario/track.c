@@ -14,7 +14,7 @@ bool track_append(Pool *pool, Track *track, double time_s, Point at) {
     return PUSH(pool, track->fixes, (Fix){time_s, at});
 }
 
-static double own_clock(const Track *track, double time_s) {
+static inline double own_clock(const Track *track, double time_s) {
     double first_s = track->fixes.at[0].time_s, period_s = LAST(track->fixes).time_s - first_s;
     double own_s = time_s - track->start_s;
     if (track->repeat && period_s > 0)
@@ -22,23 +22,31 @@ static double own_clock(const Track *track, double time_s) {
     return clamp(own_s, first_s, LAST(track->fixes).time_s);
 }
 
-/* `leg` remembers the last leg found, which is usually the next one wanted. */
-static Point locate(const Track *track, double time_s, int *leg) {
+/* The leg that holds a time on the track's own clock. It is usually `hint` or the one after. */
+static inline int find_leg(const Track *track, double own_s, int hint) {
     const Fix *fixes = track->fixes.at;
-    if (track->fixes.count == 1)
-        return fixes[0].at;
-    double own_s = own_clock(track, time_s);
-    if (own_s < fixes[*leg].time_s || own_s >= fixes[*leg + 1].time_s) {
-        *leg = 0;
-        for (int end = track->fixes.count - 1; end - *leg > 1;) {
-            int middle = (*leg + end) / 2;
-            if (fixes[middle].time_s <= own_s)
-                *leg = middle;
-            else
-                end = middle;
-        }
+    int last = track->fixes.count - 2,
+        leg = hint + (hint < last && own_s >= fixes[hint + 1].time_s);
+    if (own_s >= fixes[leg].time_s && (leg == last || own_s < fixes[leg + 1].time_s))
+        return leg;
+    leg = 0;
+    for (int end = last + 1; end - leg > 1;) {
+        int middle = (leg + end) / 2;
+        if (fixes[middle].time_s <= own_s)
+            leg = middle;
+        else
+            end = middle;
     }
-    const Fix *a = &fixes[*leg], *b = a + 1;
+    return leg;
+}
+
+/* `leg` remembers the last leg found. */
+static inline Point locate(const Track *track, double time_s, int *leg) {
+    if (track->fixes.count == 1)
+        return track->fixes.at[0].at;
+    double own_s = own_clock(track, time_s);
+    *leg = find_leg(track, own_s, *leg);
+    const Fix *a = &track->fixes.at[*leg], *b = a + 1;
     double share = (own_s - a->time_s) / (b->time_s - a->time_s);
     return (Point){a->at.x + share * (b->at.x - a->at.x), a->at.y + share * (b->at.y - a->at.y),
                    a->at.z + share * (b->at.z - a->at.z)};
