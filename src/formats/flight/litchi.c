@@ -2,7 +2,7 @@
 #include "core/units.h"
 #include "formats/flight/flight.h"
 #include "formats/text/columns.h"
-#include "scenario/mission.h"
+#include "scenario/mission/mission.h"
 
 enum { ACTIONS = 15, STAY = 0, ABOVE_TERRAIN = 1 };
 enum { LAT, LON, ALTITUDE, MODE, CRUISE, CURVE, FIRST_ACTION };

@@ -4,7 +4,7 @@
 #include "core/limits.h"
 #include "formats/flight/flight.h"
 #include "formats/text/doc.h"
-#include "scenario/mission.h"
+#include "scenario/mission/mission.h"
 
 enum { VEHICLE_FIXED_WING = 1, FIRST_VTOL = 19, LAST_VTOL = 25, FIRMWARE_ARDUPILOT = 3 };
 #define DEFAULT_HOVER_MPS 5.0

@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "formats/flight/flight.h"
-#include "scenario/mission.h"
+#include "scenario/mission/mission.h"
 
 enum { INDEX, CURRENT, FRAME, COMMAND, PARAM, LAT = 8, LON, ALTITUDE, FIELDS = 12 };
 

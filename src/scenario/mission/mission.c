@@ -1,4 +1,4 @@
-#include "scenario/mission.h"
+#include "scenario/mission/mission.h"
 
 #include "core/limits.h"
 #include "core/units.h"
