@@ -4,28 +4,32 @@
 
 #define STOP_COSINE 0.5 /* a multirotor stops for a turn of 60 degrees or more */
 #define RAMP_FIXES 6    /* straight pieces that stand for one speed change */
+#define DEFAULT_CLIMB_MPS 2.5
+#define DEFAULT_DESCENT_MPS 1.5
+#define DEFAULT_ACCEL_MPS2 2.0
 
-Airframe airframe_from(const Options *options, bool fixed_wing) {
-    return (Airframe){given_or(options->climb_mps, 2.5), given_or(options->descent_mps, 1.5),
-                      given_or(options->accel_mps2, 2), given_or(options->pause_s, 0), fixed_wing};
+Speeds speeds_from(const Options *options, double level_mps) {
+    return (Speeds){level_mps, given_or(options->climb_mps, DEFAULT_CLIMB_MPS),
+                    given_or(options->descent_mps, DEFAULT_DESCENT_MPS)};
 }
 
-double leg_time_s(const Airframe *airframe, Point from, const Waypoint *to) {
+double leg_time_s(Point from, const Waypoint *to) {
     double rise_m = to->at.z - from.z;
-    double vertical_s = rise_m > 0 ? rise_m / airframe->climb_mps : -rise_m / airframe->descent_mps;
-    return greater(vertical_s, hypot(to->at.x - from.x, to->at.y - from.y) / to->speed_mps);
+    double vertical_s =
+        rise_m > 0 ? rise_m / to->speeds.climb_mps : -rise_m / to->speeds.descent_mps;
+    return greater(vertical_s, hypot(to->at.x - from.x, to->at.y - from.y) / to->speeds.level_mps);
 }
 
-static double cruise_mps(const Airframe *airframe, const Waypoint *to) {
-    return point_distance(to[-1].at, to->at) / leg_time_s(airframe, to[-1].at, to);
+static double cruise_mps(const Waypoint *to) {
+    return point_distance(to[-1].at, to->at) / leg_time_s(to[-1].at, to);
 }
 
 /* The most speed that can be carried through a waypoint. */
-static double corner_mps(const Airframe *airframe, const Waypoint *corner) {
-    double straight_mps = lesser(cruise_mps(airframe, corner), cruise_mps(airframe, corner + 1));
-    if (corner->hold_s > 0)
+static double corner_mps(const Waypoint *corner) {
+    double straight_mps = lesser(cruise_mps(corner), cruise_mps(corner + 1));
+    if (corner->hold_s > 0 || corner->turn == TURN_STOPPED)
         return 0;
-    if (corner->curve)
+    if (corner->turn == TURN_AT_SPEED)
         return straight_mps;
     Point a = corner[-1].at, b = corner->at, c = corner[1].at;
     double cosine =
@@ -56,52 +60,42 @@ static bool ramp(Leg *leg, double from_mps, double to_mps, double duration_s) {
     return true;
 }
 
-static bool fly_leg(Pool *pool, const Airframe *airframe, const Waypoint *to, double entry_mps,
+static bool fly_leg(Pool *pool, double accel_mps2, const Waypoint *to, double entry_mps,
                     double exit_mps, Track *track) {
     Leg leg = {pool, track, to[-1].at, to->at, point_distance(to[-1].at, to->at), 0};
-    double accel = airframe->accel_mps2, ends = (square(entry_mps) + square(exit_mps)) / 2;
-    double peak_mps = lesser(cruise_mps(airframe, to), sqrt(accel * leg.length_m + ends));
-    double level_m = leg.length_m - (square(peak_mps) - ends) / accel;
-    TRY(ramp(&leg, entry_mps, peak_mps, (peak_mps - entry_mps) / accel));
+    double ends = (square(entry_mps) + square(exit_mps)) / 2;
+    double peak_mps = lesser(cruise_mps(to), sqrt(accel_mps2 * leg.length_m + ends));
+    double level_m = leg.length_m - (square(peak_mps) - ends) / accel_mps2;
+    TRY(ramp(&leg, entry_mps, peak_mps, (peak_mps - entry_mps) / accel_mps2));
     TRY(ramp(&leg, peak_mps, peak_mps, level_m / peak_mps));
-    TRY(ramp(&leg, peak_mps, exit_mps, (peak_mps - exit_mps) / accel));
+    TRY(ramp(&leg, peak_mps, exit_mps, (peak_mps - exit_mps) / accel_mps2));
     LAST(track->fixes).at = to->at;
     return true;
 }
 
-static bool merge_repeats(Pool *pool, const Waypoints *path, Waypoints *distinct) {
-    for (int i = 0; i < path->count; i++) {
-        if (i && point_distance(LAST(*distinct).at, path->at[i].at) < 0.01)
-            LAST(*distinct).hold_s += path->at[i].hold_s;
-        else
-            TRY(PUSH(pool, *distinct, path->at[i]));
-    }
-    return true;
-}
-
-bool fly_waypoints(Pool *pool, const Waypoints *path, const Airframe *airframe, Track *track) {
+bool fly_waypoints(Pool *pool, const Waypoints *path, const Options *options, Track *track) {
     SCRATCH(scratch, pool->error);
-    Waypoints distinct = {0};
-    double *speed_mps;
-    TRY(merge_repeats(&scratch, path, &distinct) && ALLOC(&scratch, speed_mps, distinct.count));
-    const Waypoint *points = distinct.at;
-    int last = distinct.count - 1;
+    Waypoints legs = {0};
+    double *speed_mps, accel_mps2 = given_or(options->accel_mps2, DEFAULT_ACCEL_MPS2);
+    TRY(path_straighten(&scratch, path, accel_mps2, &legs) &&
+        ALLOC(&scratch, speed_mps, legs.count));
+    const Waypoint *points = legs.at;
+    int last = legs.count - 1;
     for (int i = 1; i < last; i++) {
-        double gain = 2 * airframe->accel_mps2 * point_distance(points[i - 1].at, points[i].at);
-        speed_mps[i] =
-            lesser(corner_mps(airframe, &points[i]), sqrt(square(speed_mps[i - 1]) + gain));
+        double gain = 2 * accel_mps2 * point_distance(points[i - 1].at, points[i].at);
+        speed_mps[i] = lesser(corner_mps(&points[i]), sqrt(square(speed_mps[i - 1]) + gain));
     }
     for (int i = last - 1; i > 0; i--) {
-        double loss = 2 * airframe->accel_mps2 * point_distance(points[i].at, points[i + 1].at);
+        double loss = 2 * accel_mps2 * point_distance(points[i].at, points[i + 1].at);
         speed_mps[i] = lesser(speed_mps[i], sqrt(square(speed_mps[i + 1]) + loss));
     }
     for (int i = 0; i <= last; i++) {
         if (i == 0)
             TRY(track_append(pool, track, 0, points[0].at));
         else
-            TRY(fly_leg(pool, airframe, &points[i], speed_mps[i - 1], speed_mps[i], track));
+            TRY(fly_leg(pool, accel_mps2, &points[i], speed_mps[i - 1], speed_mps[i], track));
         bool stops = i > 0 && i < last && speed_mps[i] == 0;
-        double wait_s = points[i].hold_s + (stops ? airframe->pause_s : 0);
+        double wait_s = points[i].hold_s + (stops ? given_or(options->pause_s, 0) : 0);
         TRY(track_append(pool, track, LAST(track->fixes).time_s + wait_s, points[i].at));
     }
     return true;

@@ -3,28 +3,17 @@
 #define SKF_SCENARIO_FLYING_H
 
 #include "core/options.h"
-#include "scenario/track.h"
+#include "scenario/waypoint.h"
 
-typedef struct Waypoint {
-    Point at;
-    double speed_mps; /* on the way here */
-    double hold_s;    /* time spent here */
-    bool curve;       /* passed at speed: on an arc, or on the wing */
-} Waypoint;
+#define DEFAULT_SPEED_MPS 5.0
 
-typedef VEC(Waypoint) Waypoints;
+/* The options' rates of climb and descent, with this level speed. */
+Speeds speeds_from(const Options *options, double level_mps);
 
-typedef struct Airframe {
-    double climb_mps, descent_mps, accel_mps2, pause_s;
-    bool fixed_wing; /* cannot hover */
-} Airframe;
+/* The least time from a point to a waypoint, at full speed. */
+double leg_time_s(Point from, const Waypoint *to);
 
-Airframe airframe_from(const Options *options, bool fixed_wing);
-
-/* The least time from one waypoint to the next, at full speed. */
-double leg_time_s(const Airframe *airframe, Point from, const Waypoint *to);
-
-/* Flies from the first waypoint, at rest, to the last. */
-bool fly_waypoints(Pool *pool, const Waypoints *path, const Airframe *airframe, Track *track);
+/* Flies from the first waypoint, at rest, to the last, with the options' acceleration and pause. */
+bool fly_waypoints(Pool *pool, const Waypoints *path, const Options *options, Track *track);
 
 #endif

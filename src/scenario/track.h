@@ -36,12 +36,23 @@ bool track_is_still(const Track *track);
  */
 double track_top_speed(const Track *track, double from_s, double to_s);
 
+/* What a file's heights are measured from. */
+typedef enum {
+    DATUM_SETTLED, /* the ground at the frame's origin, beyond doubt */
+    ABOVE_GROUND,  /* or so the file says */
+    ABOVE_SEA,
+    ABOVE_UNKNOWN,
+} Datum;
+
 /* A mission or a log as read from a file, before it joins a scenario. */
 typedef struct Flight {
     Track track;
     bool geographic; /* then positions are in `frame` */
     Frame frame;
-    bool from_mission;
+    Datum datum;
+    bool from_mission;   /* its times come from flying it here */
+    bool measured;       /* its fixes come from a receiver, and may be faulty */
+    bool endless;        /* it was cut off at the horizon */
     double start_unix_s; /* when the track's clock read 0; NaN if the file does not say */
 } Flight;
 

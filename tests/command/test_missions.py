@@ -94,8 +94,10 @@ class Plans(Case):
             self.assertAlmostEqual(self.track(self.write("m.plan", far), *INSTANT)[-1][0], seconds,
                                    delta=0.01)
 
-    def test_a_payload_is_flown_to_its_place(self):
-        self.lasts(110, [TAKE_OFF, item(94, 1000, 0, 25, (30, 0, 0, 0))])
+    def test_a_payload_is_lowered_at_its_place(self):
+        for most_m, down_m in [(15, 15), (30, 25), (0, 25)]:
+            self.lasts(110 + down_m / 1.5 + down_m / 2.5,
+                       [TAKE_OFF, item(94, 1000, 0, 2, (most_m, 0, 0, 0))])
 
     def test_a_landing_pattern(self):
         pattern = {"type": "ComplexItem", "complexItemType": "fwLandingPattern",

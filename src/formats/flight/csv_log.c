@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "formats/flight/logbook.h"
+#include "formats/flight/readers.h"
 #include "formats/text/columns.h"
 
 enum { TIME, CALENDAR, DAY, LAT, LON, X, Y, HEIGHT, ALTITUDE, SEA_LEVEL };
@@ -76,18 +76,21 @@ static bool read_row(void *context, Table *table) {
            read_time(reader, table, &entry.time_s) && logbook_add(&reader->log, entry);
 }
 
-bool read_csv_log(Pool *pool, Source *source, const Options *options, Flight *flight) {
+bool read_csv_log(Source *source, const Options *options, FlightFile *file) {
     Table table;
     TRY(table_open(source, &LAYOUT, &table));
     int column = table_has(&table, HEIGHT)     ? HEIGHT
                  : table_has(&table, ALTITUDE) ? ALTITUDE
                                                : SEA_LEVEL;
     if (!table_has(&table, column))
-        return BAD_INPUT(pool->error, "line %d: no column gives the height; name it height_m",
+        return BAD_INPUT(source->text.pool->error,
+                         "line %d: no column gives the height; name it height_m",
                          table.header_line);
     Datum datum = column == HEIGHT ? ABOVE_GROUND : column == ALTITUDE ? ABOVE_UNKNOWN : ABOVE_SEA;
     Reader reader = {logbook_start(source, table_has(&table, LAT) && table_has(&table, LON), datum),
                      column, 0};
-    return table_read(&table, read_row, &reader) &&
-           logbook_finish(pool, &reader.log, options, flight);
+    TRY(table_read(&table, read_row, &reader));
+    file->holds = HOLDS_LOG;
+    file->log = reader.log;
+    return true;
 }

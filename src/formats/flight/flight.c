@@ -2,8 +2,10 @@
 
 #include <string.h>
 
-static bool refuse_xml(Pool *pool, Source *source, const Options *options, Flight *flight) {
-    return BAD_INPUT(pool->error, "this XML is neither GPX nor KML");
+#include "scenario/plausible.h"
+
+static bool refuse_xml(Source *source, const Options *options, FlightFile *file) {
+    return BAD_INPUT(source->text.pool->error, "this XML is neither GPX nor KML");
 }
 
 static FlightReader *recognise(const Source *source) {
@@ -22,28 +24,63 @@ static FlightReader *recognise(const Source *source) {
                                                                             : read_csv_log;
 }
 
-static bool set_height(const Source *source, double height_m, Track *track) {
+static bool set_height(const Source *source, double height_m, Flight *flight) {
+    Track *track = &flight->track;
+    bool has_heights = false;
     for (int i = 0; i < track->fixes.count; i++)
-        if (track->fixes.at[i].at.z != 0)
-            return isnan(height_m) ||
-                   BAD_INPUT(source->text.pool->error,
-                             "the file has heights of its own, so height_m cannot be given");
-    for (int i = 0; !isnan(height_m) && i < track->fixes.count; i++)
+        has_heights |= track->fixes.at[i].at.z != 0;
+    if (has_heights && !isnan(height_m))
+        return BAD_INPUT(source->text.pool->error,
+                         "the file has heights of its own, so height_m cannot be given");
+    if (has_heights)
+        return true;
+    flight->datum = DATUM_SETTLED;
+    if (isnan(height_m))
+        return note(
+            source->notes,
+            "%s: the file has no heights above the ground, so it stays at 0 m; set height_m",
+            source->name);
+    for (int i = 0; i < track->fixes.count; i++)
         track->fixes.at[i].at.z = height_m;
-    return !isnan(height_m) ||
-           note(source->notes,
-                "%s: the file has no heights above the ground, so it stays at 0 m; set height_m",
-                source->name);
+    return true;
+}
+
+static bool note_unused_options(const Source *source, const Options *options,
+                                const FlightFile *file) {
+    if (*options->node && !file->chose_node)
+        TRY(note(source->notes, "%s: the file does not name its flights, so node is not used",
+                 source->name));
+    if (file->holds != HOLDS_MISSION && (options->autopilot >= 0 || options->vehicle >= 0))
+        TRY(note(source->notes, "%s: this is no mission, so autopilot and vehicle are not used",
+                 source->name));
+    return true;
+}
+
+bool flight_read_as(Pool *pool, Source *source, FlightReader *reader, const Options *options,
+                    Flight *flight) {
+    Ground ground = {options->ground_m};
+    FlightFile file = {.mission = mission_start(source->name)};
+    TRY(reader(source, options, &file));
+    *flight = (Flight){.datum = ABOVE_GROUND, .start_unix_s = NAN};
+    if (file.holds == HOLDS_MISSION)
+        TRY(mission_fly(pool, &file.mission, options, &ground, source->notes, flight));
+    else if (file.holds == HOLDS_LOG)
+        TRY(logbook_finish(pool, &file.log, options, flight));
+    else
+        TRY(ASSIGN(pool, flight->track.fixes, file.track.fixes));
+    TRY(note_unused_options(source, options, &file));
+    TRY(set_height(source, options->height_m, flight));
+    return check_plausible(flight, &ground, source->name, source->notes);
 }
 
 bool flight_read(Pool *pool, const char *path, const Options *options, Notes *notes,
                  Flight *flight) {
     SCRATCH(scratch, pool->error);
     Source source;
-    return (source_open(&scratch, path, notes, &source) &&
-            recognise(&source)(pool, &source, options, flight) &&
-            set_height(&source, options->height_m, &flight->track)) ||
-           FAILED_AT(pool->error, "%s", source_name(path));
+    if (!source_open(&scratch, path, notes, &source) ||
+        !flight_read_as(pool, &source, recognise(&source), options, flight))
+        return FAILED_AT(pool->error, "%s", source_name(path));
+    return true;
 }
 
 void flight_write_csv(const Flight *flight, Text *csv) {

@@ -2,19 +2,18 @@
 #ifndef SKF_FORMATS_FLIGHT_H
 #define SKF_FORMATS_FLIGHT_H
 
-#include "core/options.h"
-#include "formats/text/source.h"
-#include "scenario/track.h"
+#include "formats/flight/readers.h"
 
-/* The options say how to fly a mission, which node of an ns-2 file is meant, and in `horizon_s`
- * how long an endless mission runs. */
+/* Reads a file, flies it if it is a mission, and checks that the result is plausible. The options
+ * say how to fly, which drone of several is meant, and in `horizon_s` how long an endless mission
+ * runs. */
 bool flight_read(Pool *pool, const char *path, const Options *options, Notes *notes,
                  Flight *flight);
 
-void flight_write_csv(const Flight *flight, Text *csv);
+/* The same for an open source of a known format. */
+bool flight_read_as(Pool *pool, Source *source, FlightReader *reader, const Options *options,
+                    Flight *flight);
 
-/* One reader for each format. The track goes in `pool`. */
-typedef bool FlightReader(Pool *pool, Source *source, const Options *options, Flight *flight);
-FlightReader read_qgc_plan, read_wpl, read_litchi, read_csv_log, read_gpx, read_kml, read_ns2;
+void flight_write_csv(const Flight *flight, Text *csv);
 
 #endif

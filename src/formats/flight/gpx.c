@@ -2,7 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/flight/logbook.h"
+#include "formats/flight/readers.h"
 #include "formats/text/xml.h"
 
 static const char *const POINTS[] = {"trkpt", "rtept", "wpt", NULL};
@@ -41,7 +41,7 @@ static bool read_element(void *context, const XmlEvent *event) {
            logbook_clock(reader->logs, event->text, &entry->time_s);
 }
 
-bool read_gpx(Pool *pool, Source *source, const Options *options, Flight *flight) {
+bool read_gpx(Source *source, const Options *options, FlightFile *file) {
     Reader reader;
     for (int kind = 0; kind < KINDS; kind++)
         reader.logs[kind] = logbook_start(source, true, ABOVE_SEA);
@@ -51,5 +51,7 @@ bool read_gpx(Pool *pool, Source *source, const Options *options, Flight *flight
         log++;
     if (isnan(log->last_clock_s))
         log->datum = ABOVE_UNKNOWN; /* mission editors write heights above home */
-    return logbook_finish(pool, log, options, flight);
+    file->holds = HOLDS_LOG;
+    file->log = *log;
+    return true;
 }

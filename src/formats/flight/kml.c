@@ -2,7 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/flight/logbook.h"
+#include "formats/flight/readers.h"
 #include "formats/text/xml.h"
 
 enum { TRACK, LINE, POINT, TRACE, KINDS }; /* a trace is a line on the ground */
@@ -126,7 +126,7 @@ static bool read_element(void *context, const XmlEvent *event) {
     return event->attributes || strcmp(name, "track") != 0 || close_track(reader);
 }
 
-bool read_kml(Pool *pool, Source *source, const Options *options, Flight *flight) {
+bool read_kml(Source *source, const Options *options, FlightFile *file) {
     Reader reader = {.pool = source->text.pool,
                      .clamped[TRACE] = true,
                      .line = logbook_start(source, true, ABOVE_UNKNOWN)};
@@ -146,5 +146,7 @@ bool read_kml(Pool *pool, Source *source, const Options *options, Flight *flight
     TRY(reader.lines[kind] <= 1 ||
         note(source->notes, "%s: its %d lines are flown one after another", source->name,
              reader.lines[kind]));
-    return logbook_finish(pool, log, options, flight);
+    file->holds = HOLDS_LOG;
+    file->log = *log;
+    return true;
 }

@@ -1,8 +1,7 @@
 /* Litchi's waypoint missions, as CSV. */
 #include "core/units.h"
-#include "formats/flight/flight.h"
+#include "formats/flight/readers.h"
 #include "formats/text/columns.h"
-#include "scenario/mission/mission.h"
 
 enum { ACTIONS = 15, STAY = 0, ABOVE_TERRAIN = 1 };
 enum { LAT, LON, ALTITUDE, MODE, CRUISE, CURVE, FIRST_ACTION };
@@ -42,11 +41,6 @@ static const Layout LAYOUT = {COLUMNS,
                               "latitude, longitude and altitude",
                               .may_repeat = ~(NEED(FIRST_ACTION) - 1)};
 
-typedef struct Reader {
-    Mission mission;
-    bool needs_cruise;
-} Reader;
-
 static bool read_stay_s(Table *table, double *stay_s) {
     *stay_s = 0;
     for (int column = FIRST_ACTION; column < FIRST_ACTION + 2 * ACTIONS; column += 2) {
@@ -61,7 +55,7 @@ static bool read_stay_s(Table *table, double *stay_s) {
 }
 
 static bool read_row(void *context, Table *table) {
-    Reader *reader = context;
+    Mission *mission = context;
     Pool *pool = table->cells.pool;
     MissionItem point = {.id = (int)table->rows, .command = MAV_WAYPOINT};
     double mode, speed_mps, curve_m;
@@ -73,28 +67,22 @@ static bool read_row(void *context, Table *table) {
         (!(curve_m > 5) ||
          note(table->source->notes, "%s: curves are left out, so each waypoint is flown through",
               table->source->name)));
-    if (point.altitude_m == 0) /* in MAVLink that would keep the height */
-        point.altitude_m = 1e-9;
     point.frame = mode == ABOVE_TERRAIN ? FRAME_TERRAIN : FRAME_ABOVE_HOME;
-    reader->needs_cruise |= !(speed_mps > 0);
     /* A waypoint's speed holds on the way to the next one, and 0 means the cruise speed. */
-    return mission_add(pool, &reader->mission, point) &&
-           mission_add(pool, &reader->mission,
+    return mission_add(pool, mission, point) &&
+           mission_add(pool, mission,
                        (MissionItem){.id = point.id,
                                      .command = MAV_SPEED,
-                                     .param = {1, speed_mps > 0 ? speed_mps : -2}});
+                                     .param = {SPEED_OVER_GROUND,
+                                               speed_mps > 0 ? speed_mps : BACK_TO_CRUISE}});
 }
 
-bool read_litchi(Pool *pool, Source *source, const Options *options, Flight *flight) {
-    Reader reader = {
-        {.name = source->name, .home_altitude_m = NAN, .speed_mps = NAN, .starts_airborne = true},
-        false};
+bool read_litchi(Source *source, const Options *options, FlightFile *file) {
     Table table;
-    TRY(table_open(source, &LAYOUT, &table) && table_read(&table, read_row, &reader));
-    if (!reader.needs_cruise && reader.mission.items.count)
-        reader.mission.speed_mps = reader.mission.items.at[1].param[1];
+    file->mission.autopilot = AUTOPILOT_DJI;
+    file->mission.starts_airborne = true;
+    TRY(table_open(source, &LAYOUT, &table) && table_read(&table, read_row, &file->mission));
     return note(source->notes,
                 "%s: a Litchi mission has no home, so the flight starts and ends in the air",
-                source->name) &&
-           mission_fly(pool, &reader.mission, options, source->notes, flight);
+                source->name);
 }

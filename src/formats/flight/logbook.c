@@ -5,11 +5,9 @@
 #include "scenario/flying.h"
 
 #define DAY_S 86400.0
-#define PATH_SPEED_MPS 5.0
-#define NEAR_GROUND_M 5.0
-#define HIGHEST_PLAUSIBLE_M 150.0
-#define FEWEST_FIXES_FOR_A_RATE 50
-#define FASTEST_PLAUSIBLE_MPS 350.0
+#define SHORTEST_GAP_S 30.0
+#define SHORTEST_GAP_M 20.0
+enum { FIXES_IN_A_GAP = 20, FEWEST_FIXES_FOR_A_RATE = 50 };
 
 Logbook logbook_start(Source *source, bool geographic, Datum datum) {
     return (Logbook){.source = source,
@@ -69,40 +67,17 @@ static bool project(Logbook *log, Flight *flight) {
     return true;
 }
 
-static bool settle_heights(Logbook *log, bool timed) {
-    const Source *source = log->source;
+static bool fill_heights(Logbook *log) {
     LogEntry *entries = log->entries.at;
-    double first_m = NAN, lowest_m = INFINITY, highest_m = -INFINITY, ground_m = 0;
+    double height_m = NAN;
+    for (int i = 0; i < log->entries.count && isnan(height_m); i++)
+        height_m = entries[i].at.z;
     for (int i = 0; i < log->entries.count; i++) {
-        first_m = given_or(first_m, entries[i].at.z);
-        lowest_m = fmin(lowest_m, entries[i].at.z);
-        highest_m = fmax(highest_m, entries[i].at.z);
-    }
-    bool grounded = fabs(lowest_m) <= NEAR_GROUND_M;
-    bool cruising = (!timed || highest_m - first_m < NEAR_GROUND_M) && lowest_m > 0 &&
-                    highest_m <= HIGHEST_PLAUSIBLE_M;
-    if (isnan(first_m) || (highest_m == 0 && lowest_m == 0)) {
-        first_m = NAN;
-    } else if (log->datum == ABOVE_SEA || (log->datum == ABOVE_UNKNOWN && !grounded && !cruising)) {
-        ground_m = first_m;
-        TRY(note(source->notes,
-                 "%s: heights are taken as above sea level, with the first point (%.1f m) on the "
-                 "ground%s",
-                 source->name, first_m,
-                 log->datum == ABOVE_SEA ? ""
-                                         : "; if they are above the ground, name the CSV column "
-                                           "height_m or set KML's altitudeMode"));
-    } else if (log->datum == ABOVE_UNKNOWN && !grounded) {
-        TRY(note(source->notes, "%s: altitudes are taken as heights above the ground",
-                 source->name));
-    }
-    double height_m = given_or(first_m, 0);
-    for (int i = 0; i < log->entries.count; i++) {
-        if (isnan(entries[i].at.z) && !isnan(first_m))
-            TRY(note(source->notes, "%s: points without a height keep the one before",
-                     source->name));
+        if (isnan(entries[i].at.z) && !isnan(height_m))
+            TRY(note(log->source->notes, "%s: points without a height keep the one before",
+                     log->source->name));
         height_m = given_or(entries[i].at.z, height_m);
-        entries[i].at.z = height_m - ground_m;
+        entries[i].at.z = given_or(height_m, 0);
     }
     return true;
 }
@@ -129,21 +104,15 @@ static void spread_repeats(LogEntry *entries, int count) {
     }
 }
 
-/* Fixes that are usually minutes apart suggest a clock in milliseconds. One long step in which the
- * node moves is a hole in the log. */
-static bool note_slow_clock(const Source *source, const LogEntry *entries, int count) {
-    double usual_s = (entries[count - 1].time_s - entries[0].time_s) / imax(1, count - 1);
-    if (count < FEWEST_FIXES_FOR_A_RATE && usual_s < 1e4)
+/* One long step in which the node moves is a hole in the log. */
+static bool note_gap(const Source *source, const LogEntry *entries, int count) {
+    if (count < FEWEST_FIXES_FOR_A_RATE)
         return true;
-    if (usual_s >= 50)
-        return note(source->notes,
-                    "%s: times are taken as seconds, which puts the fixes %.0f s apart; for "
-                    "milliseconds or microseconds, name the CSV column time_ms or time_us",
-                    source->name, usual_s);
+    double usual_s = (entries[count - 1].time_s - entries[0].time_s) / (count - 1);
     for (int i = 1; i < count; i++) {
         double step_s = entries[i].time_s - entries[i - 1].time_s;
-        if (step_s > greater(30, 20 * usual_s) &&
-            point_distance(entries[i].at, entries[i - 1].at) > 20)
+        if (step_s > greater(SHORTEST_GAP_S, FIXES_IN_A_GAP * usual_s) &&
+            point_distance(entries[i].at, entries[i - 1].at) > SHORTEST_GAP_M)
             return note(
                 source->notes,
                 "%s: line %ld: there is no fix for %.0f s; gaps are flown in a straight line",
@@ -159,8 +128,10 @@ static bool settle_times(Logbook *log, int first, int last, Pool *pool, Flight *
         if (isnan(entries[i].time_s))
             continue;
         if (entries[i].time_s < entries[timed].time_s)
-            return BAD_INPUT(pool->error, "line %ld: the time goes back by %g s", entries[i].line,
-                             entries[timed].time_s - entries[i].time_s);
+            return BAD_INPUT(pool->error,
+                             "line %ld: the time goes back by %g s; if the file holds several "
+                             "flights, name the column that tells them apart drone_id",
+                             entries[i].line, entries[timed].time_s - entries[i].time_s);
         if (i > timed + 1)
             TRY(note(source->notes,
                      "%s: points without a time are timed by distance from their neighbours",
@@ -184,33 +155,28 @@ static bool settle_times(Logbook *log, int first, int last, Pool *pool, Flight *
     for (int i = first; i <= last; i++)
         TRY(track_append(pool, &flight->track, entries[i].time_s - start_s, entries[i].at));
     flight->start_unix_s = log->clock_unix_s + start_s;
-    TRY(note_slow_clock(source, entries + first, last - first + 1));
-    double top_mps = track_top_speed(&flight->track, 0, duration_s);
-    return top_mps < FASTEST_PLAUSIBLE_MPS ||
-           note(source->notes,
-                "%s: the track reaches %.0f m/s; check its units and look for stray fixes",
-                source->name, top_mps);
+    flight->measured = true;
+    return note_gap(source, entries + first, last - first + 1);
 }
 
 static bool fly_path(Pool *pool, const Logbook *log, const Options *options, Flight *flight) {
     Waypoints path = {0};
-    double speed_mps = given_or(options->speed_mps, PATH_SPEED_MPS);
+    double speed_mps = given_or(options->speed_mps, DEFAULT_SPEED_MPS);
     if (isnan(options->speed_mps))
         TRY(note(log->source->notes,
                  "%s: the file has no times, so it is flown at %g m/s; set speed_mps",
                  log->source->name, speed_mps));
     for (int i = 0; i < log->entries.count; i++)
         TRY(PUSH(log->source->text.pool, path,
-                 (Waypoint){log->entries.at[i].at, speed_mps, 0, false}));
-    Airframe airframe = airframe_from(options, false);
+                 (Waypoint){log->entries.at[i].at, speeds_from(options, speed_mps)}));
     flight->from_mission = true;
-    return fly_waypoints(pool, &path, &airframe, &flight->track);
+    return fly_waypoints(pool, &path, options, &flight->track);
 }
 
 bool logbook_finish(Pool *pool, Logbook *log, const Options *options, Flight *flight) {
     if (!log->entries.count)
         return BAD_INPUT(pool->error, "the file has no positions");
-    *flight = (Flight){.geographic = log->geographic, .start_unix_s = NAN};
+    *flight = (Flight){.geographic = log->geographic, .datum = log->datum, .start_unix_s = NAN};
 
     int first = 0, last = log->entries.count - 1;
     while (first <= last && isnan(log->entries.at[first].time_s))
@@ -218,7 +184,9 @@ bool logbook_finish(Pool *pool, Logbook *log, const Options *options, Flight *fl
     while (last > first && isnan(log->entries.at[last].time_s))
         last--;
     bool timed = first < last || (first == last && log->entries.count == 1);
-    TRY((!log->geographic || project(log, flight)) && settle_heights(log, timed));
+    if (log->geographic)
+        TRY(project(log, flight));
+    TRY(fill_heights(log));
     return timed ? settle_times(log, first, last, pool, flight)
                  : fly_path(pool, log, options, flight);
 }

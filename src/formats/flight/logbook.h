@@ -1,12 +1,12 @@
-/* Turns the points of any log into a flight: drops lost fixes, fills in missing times, and brings
- * heights down to the ground plane. */
+/* Turns the points of any log into a flight: drops lost fixes, and fills in missing
+ * times and heights. */
 #ifndef SKF_FORMATS_LOGBOOK_H
 #define SKF_FORMATS_LOGBOOK_H
 
-#include "formats/flight/flight.h"
+#include "core/options.h"
 #include "formats/text/date.h"
-
-typedef enum { ABOVE_GROUND, ABOVE_SEA, ABOVE_UNKNOWN } Datum;
+#include "formats/text/source.h"
+#include "scenario/track.h"
 
 /* Whatever the log lacks is NaN. In a geographic log, x is the longitude and y the latitude. */
 typedef struct LogEntry {

@@ -5,14 +5,17 @@
 
 #include "core/limits.h"
 #include "core/units.h"
-#include "formats/flight/flight.h"
+#include "formats/flight/readers.h"
+
+#define FARTHEST_M 1e8
 
 enum { SET_X, SET_Y, SET_Z, SET_DESTINATION };
 
 typedef struct Order {
     double time_s; /* -1 for a starting position */
     int node, kind, line;
-    double values[3];
+    double value; /* a coordinate, or the speed towards `goal` */
+    Point goal;   /* z is NaN for a move that keeps the height */
 } Order;
 typedef VEC(Order) Orders;
 
@@ -23,12 +26,27 @@ static char *next_word(char **cursor) {
     return word;
 }
 
-static bool take_number(char **cursor, double limit, double *value, Error *error) {
-    char *word = next_word(cursor);
+static bool read_number(char *word, double limit, double *value, Error *error) {
     if (strchr(word, ','))
         *strchr(word, ',') = '.';
     return (parse_number(word, value) && fabs(*value) <= limit) ||
            BAD_INPUT(error, "\"%.40s\" is not a number within %g", word, limit);
+}
+
+/* "x y speed", or "x y z speed" as converters of three-dimensional traces write it. */
+static bool read_destination(char *cursor, Order *order, Error *error) {
+    double numbers[4];
+    int count = 0;
+    for (char *word; *(word = next_word(&cursor)) && *word != '#'; count++) {
+        if (count == COUNT_OF(numbers))
+            return BAD_INPUT(error, "setdest has more than four numbers");
+        TRY(read_number(word, FARTHEST_M, &numbers[count], error));
+    }
+    if (count < 3)
+        return BAD_INPUT(error, "setdest needs x, y and a speed");
+    order->goal = (Point){numbers[0], numbers[1], count == 4 ? numbers[2] : NAN};
+    order->value = numbers[count - 1];
+    return true;
 }
 
 static bool read_line(Pool *pool, char *cursor, int line, Orders *orders) {
@@ -36,7 +54,7 @@ static bool read_line(Pool *pool, char *cursor, int line, Orders *orders) {
     char *word = next_word(&cursor), *end;
     if (strncasecmp(word, "$ns", 3) == 0) {
         next_word(&cursor); /* "at" */
-        TRY(take_number(&cursor, MAX_TIME_S, &order.time_s, pool->error));
+        TRY(read_number(next_word(&cursor), MAX_TIME_S, &order.time_s, pool->error));
         if (order.time_s < 0)
             return BAD_INPUT(pool->error, "the time is negative");
         word = next_word(&cursor);
@@ -55,8 +73,10 @@ static bool read_line(Pool *pool, char *cursor, int line, Orders *orders) {
         order.kind = SET_DESTINATION;
     else
         return BAD_INPUT(pool->error, "expected setdest, or set X_, Y_ or Z_");
-    for (int i = 0; i < (order.kind == SET_DESTINATION ? 3 : 1); i++)
-        TRY(take_number(&cursor, 1e8, &order.values[i], pool->error));
+    if (order.kind == SET_DESTINATION)
+        TRY(read_destination(cursor, &order, pool->error));
+    else
+        TRY(read_number(next_word(&cursor), FARTHEST_M, &order.value, pool->error));
     return PUSH(pool, *orders, order);
 }
 
@@ -97,31 +117,31 @@ static bool obey(Pool *pool, const Order *order, Track *track) {
     TRY(track_append(pool, track, time_s, at));
     Point next = at;
     if (order->kind != SET_DESTINATION) {
-        *(order->kind == SET_X   ? &next.x
-          : order->kind == SET_Y ? &next.y
-                                 : &next.z) = order->values[0];
+        *(order->kind == SET_X ? &next.x : order->kind == SET_Y ? &next.y : &next.z) = order->value;
         if (time_s > 0 && track->fixes.count > 1) { /* a jump, over the millisecond before */
             LAST(track->fixes).time_s = greater(
                 time_s - 1e-3, (time_s + track->fixes.at[track->fixes.count - 2].time_s) / 2);
         }
         return track_append(pool, track, time_s, next);
     }
-    next = (Point){order->values[0], order->values[1], at.z};
-    return !(order->values[2] > 1e-9) ||
-           track_append(pool, track, time_s + point_distance(at, next) / order->values[2], next);
+    next = (Point){order->goal.x, order->goal.y, given_or(order->goal.z, at.z)};
+    return !(order->value > 1e-9) ||
+           track_append(pool, track, time_s + point_distance(at, next) / order->value, next);
 }
 
-bool read_ns2(Pool *pool, Source *source, const Options *options, Flight *flight) {
+bool read_ns2(Source *source, const Options *options, FlightFile *file) {
+    Pool *pool = source->text.pool;
     Orders orders = {0};
     TRY(source_finish(source));
     char *cursor = source->text.at;
     for (int line = 1; *cursor; line++)
-        if (!read_line(source->text.pool, trim(next_line(&cursor)), line, &orders))
+        if (!read_line(pool, trim(next_line(&cursor)), line, &orders))
             return FAILED_AT(pool->error, "line %d", line);
-    *flight = (Flight){.start_unix_s = NAN};
+    file->holds = HOLDS_TRACK;
+    file->chose_node = true;
     TRY(keep_one_node(&orders, options->node, pool->error) &&
-        track_append(pool, &flight->track, 0, (Point){0}));
+        track_append(pool, &file->track, 0, (Point){0}));
     for (int i = 0; i < orders.count; i++)
-        TRY(obey(pool, &orders.at[i], &flight->track));
+        TRY(obey(pool, &orders.at[i], &file->track));
     return true;
 }

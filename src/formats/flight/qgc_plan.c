@@ -2,19 +2,29 @@
 #include <string.h>
 
 #include "core/limits.h"
-#include "formats/flight/flight.h"
+#include "formats/flight/readers.h"
 #include "formats/text/doc.h"
-#include "scenario/mission/mission.h"
 
-enum { VEHICLE_FIXED_WING = 1, FIRST_VTOL = 19, LAST_VTOL = 25, FIRMWARE_ARDUPILOT = 3 };
-#define DEFAULT_HOVER_MPS 5.0
+#define HIGHEST_M 1e5
+
+/* MAVLink's MAV_TYPE and MAV_AUTOPILOT, and QGroundControl's mode "calculated above terrain". */
+enum { TYPE_GENERIC = 0, TYPE_FIXED_WING = 1, FIRST_VTOL = 19, LAST_VTOL = 25 };
+enum { FIRMWARE_ARDUPILOT = 3, FIRMWARE_PX4 = 12 };
+enum { CALCULATED_ABOVE_TERRAIN = 3 };
+
+/* These keys only help, so a value of another type counts as none. */
+static double number_of(const Doc *object, const char *key) {
+    const json_t *value = doc_get(object, key).value;
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
 
 static double number_at(const Doc *array, int index) {
     const json_t *value = json_array_get(array->value, (size_t)index);
     return json_is_number(value) ? json_number_value(value) : NAN;
 }
 
-static bool read_simple_item(Pool *pool, const Doc *doc, Mission *mission) {
+/* `above_ground_m` is the height of a survey that follows the terrain, or NaN. */
+static bool read_simple_item(Pool *pool, const Doc *doc, double above_ground_m, Mission *mission) {
     MissionItem item = {.id = mission->items.count + 1, .command = -1, .frame = FRAME_ABOVE_HOME};
     Doc params, coordinate = doc_get(doc, "coordinate");
     TRY(doc_whole(doc, "command", 0, 65535, &item.command) &&
@@ -36,35 +46,66 @@ static bool read_simple_item(Pool *pool, const Doc *doc, Mission *mission) {
     int first = coordinate.value ? 0 : 4;
     item.place = (LatLon){number_at(position, first), number_at(position, first + 1)};
     item.altitude_m = number_at(position, first + 2);
+    if (number_of(doc, "AltitudeMode") == CALCULATED_ABOVE_TERRAIN)
+        above_ground_m = number_of(doc, "Altitude");
+    if (item.frame == FRAME_SEA_LEVEL && above_ground_m > 0 && above_ground_m < HIGHEST_M)
+        item.above_ground_m = above_ground_m;
     return mission_add(pool, mission, item);
 }
 
-/* A landing pattern stores an approach point and a touchdown point instead of items. */
-static bool read_landing(Pool *pool, const Doc *doc, Mission *mission) {
-    Doc approach = doc_get(doc, doc_has(doc, "loiterCoordinate") ? "loiterCoordinate"
-                                                                 : "landingApproachCoordinate");
-    Doc touchdown = doc_get(doc, "landCoordinate");
+/* The first version of a landing pattern has a flag for each point, and later ones share one. */
+static bool read_landing_point(const Doc *doc, const char *key, const char *own_flag,
+                               MissionItem *item) {
+    Doc point = doc_get(doc, key);
     bool relative = true;
-    TRY(doc_flag(doc, "altitudesAreRelative", &relative));
-    for (int step = 0; step < 2; step++) {
-        double at[3];
-        TRY(doc_numbers(step ? &touchdown : &approach, 3, 1e5, "[lat, lon, altitude]", at));
-        TRY(mission_add(pool, mission,
-                        (MissionItem){-1,
-                                      step ? MAV_LAND : MAV_WAYPOINT,
-                                      relative ? FRAME_ABOVE_HOME : FRAME_SEA_LEVEL,
-                                      {0},
-                                      {at[0], at[1]},
-                                      at[2]}));
+    double at[3];
+    TRY(doc_flag(doc, own_flag, &relative) && doc_flag(doc, "altitudesAreRelative", &relative) &&
+        doc_numbers(&point, 3, HIGHEST_M, "[lat, lon, altitude]", at));
+    item->frame = relative ? FRAME_ABOVE_HOME : FRAME_SEA_LEVEL;
+    item->place = (LatLon){at[0], at[1]};
+    item->altitude_m = at[2];
+    return true;
+}
+
+/* A landing pattern stores its settings, from which QGroundControl makes up to four items. */
+static bool read_landing(Pool *pool, const Doc *doc, int command, Mission *mission) {
+    bool old = doc_has(doc, "loiterCoordinate"), loiters = old, clockwise = true, slows = false;
+    double radius_m = 0, speed_mps = -1;
+    TRY(doc_flag(doc, "useLoiterToAlt", &loiters) && doc_flag(doc, "loiterClockwise", &clockwise) &&
+        doc_number(doc, "loiterRadius", -HIGHEST_M, HIGHEST_M, &radius_m) &&
+        doc_flag(doc, "useDoChangeSpeed", &slows) &&
+        doc_number(doc, "finalApproachSpeed", -1, 1000, &speed_mps));
+    MissionItem items[4] = {{.command = MAV_LANDING_START}};
+    int count = 1;
+    if (slows)
+        items[count++] = (MissionItem){.command = MAV_SPEED, .param = {SPEED_OF_AIR, speed_mps}};
+    items[count] = (MissionItem){.command = loiters ? MAV_LOITER_TO_HEIGHT : MAV_WAYPOINT,
+                                 .param = {0, clockwise ? radius_m : -radius_m}};
+    TRY(read_landing_point(doc, old ? "loiterCoordinate" : "landingApproachCoordinate",
+                           "loiterAltitudeRelative", &items[count++]));
+    items[count].command = command;
+    TRY(read_landing_point(doc, "landCoordinate", "landAltitudeRelative", &items[count++]));
+    for (int i = 0; i < count; i++) {
+        items[i].id = mission->items.count ? LAST(mission->items).id + 1 : 1;
+        TRY(mission_add(pool, mission, items[i]));
     }
     return true;
+}
+
+/* A survey that follows the terrain stores altitudes above sea level, and the height it keeps. */
+static double survey_height_m(const Doc *transect) {
+    Doc camera = doc_get(transect, "CameraCalc");
+    bool follows = json_is_true(doc_get(transect, "FollowTerrain").value) ||
+                   number_of(&camera, "DistanceMode") == CALCULATED_ABOVE_TERRAIN;
+    return follows ? number_of(&camera, "DistanceToSurface") : NAN;
 }
 
 static bool read_complex_item(Pool *pool, const Doc *doc, Mission *mission) {
     const char *kind = "complex item";
     TRY(doc_string(doc, "complexItemType", &kind));
     if (doc_has(doc, "landCoordinate"))
-        return read_landing(pool, doc, mission);
+        return read_landing(pool, doc, strcasestr(kind, "vtol") ? MAV_VTOL_LAND : MAV_LAND,
+                            mission);
     if (strcmp(kind, "StructureScan") == 0)
         return DOC_FAIL(
             doc,
@@ -76,24 +117,38 @@ static bool read_complex_item(Pool *pool, const Doc *doc, Mission *mission) {
             doc, "this %.60s stores no items; open it in QGroundControl and save it again", kind);
     for (int i = 0; i < doc_count(&items); i++) {
         Doc item = doc_item(&items, i);
-        TRY(read_simple_item(pool, &item, mission));
+        TRY(read_simple_item(pool, &item, survey_height_m(&transect), mission));
     }
     return true;
 }
 
-static bool read_vehicle(const Doc *doc, Mission *mission) {
-    int vehicle = 0, firmware = 0;
-    double speed_mps = NAN, home[3];
-    TRY(doc_whole(doc, "vehicleType", 0, 255, &vehicle) &&
+static bool read_speed(const Doc *doc, const char *key, double *speed_mps) {
+    TRY(doc_number(doc, key, -1, 1000, speed_mps));
+    if (*speed_mps < 0.01)
+        *speed_mps = NAN;
+    return true;
+}
+
+static bool read_aircraft(const Doc *doc, Mission *mission) {
+    int type = TYPE_GENERIC, firmware = 0;
+    TRY(doc_whole(doc, "vehicleType", 0, 255, &type) &&
         doc_whole(doc, "firmwareType", 0, 255, &firmware));
-    bool vtol = vehicle >= FIRST_VTOL && vehicle <= LAST_VTOL;
-    mission->fixed_wing = vehicle == VEHICLE_FIXED_WING || vtol;
-    mission->climbs_in_place = firmware == FIRMWARE_ARDUPILOT;
-    TRY(!vtol || doc_number(doc, "hoverSpeed", -1, 1000, &mission->hover_mps));
-    if (vtol && mission->hover_mps < 0.01)
-        mission->hover_mps = DEFAULT_HOVER_MPS;
-    TRY(doc_number(doc, mission->fixed_wing ? "cruiseSpeed" : "hoverSpeed", -1, 1000, &speed_mps));
-    mission->speed_mps = speed_mps >= 0.01 ? speed_mps : NAN;
+    if (type == TYPE_FIXED_WING)
+        mission->vehicle = VEHICLE_PLANE;
+    else if (type >= FIRST_VTOL && type <= LAST_VTOL)
+        mission->vehicle = VEHICLE_VTOL;
+    else if (type != TYPE_GENERIC)
+        mission->vehicle = VEHICLE_MULTIROTOR;
+    mission->autopilot = firmware == FIRMWARE_ARDUPILOT ? AUTOPILOT_ARDUPILOT
+                         : firmware == FIRMWARE_PX4     ? AUTOPILOT_PX4
+                                                        : AUTOPILOT_UNKNOWN;
+    mission->speeds_are_estimates = true;
+    return read_speed(doc, "hoverSpeed", &mission->rotor_mps) &&
+           read_speed(doc, "cruiseSpeed", &mission->wing_mps);
+}
+
+static bool read_home(const Doc *doc, Mission *mission) {
+    double home[3];
     Doc position = doc_get(doc, "plannedHomePosition");
     if (!position.value)
         return true;
@@ -103,24 +158,27 @@ static bool read_vehicle(const Doc *doc, Mission *mission) {
         return DOC_FAIL(&position, "must be [lat, lon, altitude]");
     mission->has_home = home[0] != 0 || home[1] != 0;
     mission->home = (LatLon){home[0], home[1]};
-    mission->home_altitude_m = mission->has_home && fabs(home[2]) < 1e5 ? home[2] : NAN;
+    mission->home_altitude_m = mission->has_home && fabs(home[2]) < HIGHEST_M ? home[2] : NAN;
     return true;
 }
 
-bool read_qgc_plan(Pool *pool, Source *source, const Options *options, Flight *flight) {
-    Pool *scratch = source->text.pool;
+bool read_qgc_plan(Source *source, const Options *options, FlightFile *file) {
+    Pool *pool = source->text.pool;
+    Mission *mission = &file->mission;
     Doc root, items;
-    TRY(source_finish(source) && doc_parse(scratch, source->text.at, &root));
+    TRY(source_finish(source) && doc_parse(pool, source->text.at, &root));
     Doc doc = doc_get(&root, "mission");
     if (!doc.value && !doc_has(&root, "fileType"))
         return BAD_INPUT(pool->error,
                          "this JSON is not a QGroundControl plan: it has no \"mission\"");
-    Mission mission = {.name = source->name, .home_altitude_m = NAN};
-    TRY(read_vehicle(&doc, &mission) && doc_list(&doc, "items", MAX_MISSION_ITEMS, &items));
+    TRY(read_aircraft(&doc, mission) && read_home(&doc, mission) &&
+        doc_list(&doc, "items", MAX_MISSION_ITEMS, &items));
     for (int i = 0; i < doc_count(&items); i++) {
         Doc item = doc_item(&items, i);
-        TRY((doc_has(&item, "complexItemType") ? read_complex_item
-                                               : read_simple_item)(scratch, &item, &mission));
+        if (doc_has(&item, "complexItemType"))
+            TRY(read_complex_item(pool, &item, mission));
+        else
+            TRY(read_simple_item(pool, &item, NAN, mission));
     }
-    return mission_fly(pool, &mission, options, source->notes, flight);
+    return true;
 }

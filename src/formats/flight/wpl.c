@@ -2,8 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/flight/flight.h"
-#include "scenario/mission/mission.h"
+#include "formats/flight/readers.h"
 
 enum { INDEX, CURRENT, FRAME, COMMAND, PARAM, LAT = 8, LON, ALTITUDE, FIELDS = 12 };
 
@@ -41,7 +40,7 @@ static bool read_row(Pool *pool, char *line, Mission *mission) {
                         (int)v[FRAME],    {v[PARAM], v[PARAM + 1], v[PARAM + 2], v[PARAM + 3]},
                         {v[LAT], v[LON]}, v[ALTITUDE]};
     /* Row 0 is home if it is a plain waypoint on the ground, or one above sea level. */
-    bool at_sea_level = item.frame == FRAME_SEA_LEVEL || item.frame == 5;
+    bool at_sea_level = item.frame == FRAME_SEA_LEVEL || item.frame == FRAME_SEA_LEVEL_INT;
     if (item.id == 0 && !mission->items.count && item.command == MAV_WAYPOINT &&
         (at_sea_level || !(item.altitude_m > 0))) {
         mission->has_home =
@@ -55,9 +54,8 @@ static bool read_row(Pool *pool, char *line, Mission *mission) {
     return mission_add(pool, mission, item);
 }
 
-bool read_wpl(Pool *pool, Source *source, const Options *options, Flight *flight) {
-    Mission mission = {
-        .name = source->name, .home_altitude_m = NAN, .speed_mps = NAN, .climbs_in_place = true};
+bool read_wpl(Source *source, const Options *options, FlightFile *file) {
+    Pool *pool = source->text.pool;
     TRY(source_finish(source));
     char *cursor = source->text.at;
     for (long number = 1; *cursor; number++) {
@@ -68,9 +66,9 @@ bool read_wpl(Pool *pool, Source *source, const Options *options, Flight *flight
             if (!strstr(line, "110") && !strstr(line, "120"))
                 return BAD_INPUT(pool->error, "line %ld: only QGC WPL 110 and 120 can be read",
                                  number);
-        } else if (line[strspn(line, ",;")] && !read_row(source->text.pool, line, &mission)) {
+        } else if (line[strspn(line, ",;")] && !read_row(pool, line, &file->mission)) {
             return FAILED_AT(pool->error, "line %ld", number);
         }
     }
-    return mission_fly(pool, &mission, options, source->notes, flight);
+    return true;
 }

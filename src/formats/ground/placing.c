@@ -5,12 +5,14 @@
 #include "core/limits.h"
 #include "core/units.h"
 #include "formats/flight/flight.h"
+#include "scenario/plausible.h"
 
 #define HIGHEST_M 1e5
 #define FARTHEST_LOCAL_M 1e8
 
 static const char *const FLIGHT_KEYS[] = {"speed_mps", "climb_mps", "descent_mps", "accel_mps2",
-                                          "pause_s",   "height_m",  "node"};
+                                          "pause_s",   "height_m",  "node",        "ground_m",
+                                          "autopilot", "vehicle"};
 enum { SPEED_KEYS = 5 }; /* the first of those, which only missions use */
 
 bool read_lat_lon(const Doc *doc, LatLon *place) {
@@ -113,7 +115,8 @@ static bool read_inline_track(Placing *placing, const Doc *entry, Track *track) 
                             LAST(track->fixes).time_s);
         TRY(track_append(&placing->scenario->pool, track, v[0], (Point){v[1], v[2], v[3]}));
     }
-    return true;
+    return check_plausible(&(Flight){.track = *track}, &(Ground){NAN}, rows.place,
+                           &placing->scenario->notes);
 }
 
 static bool align_clock(const Placing *placing, const Doc *entry, const char *path,

@@ -1,0 +1,152 @@
+#include "scenario/datum.h"
+
+#include "core/units.h"
+#include "scenario/plausible.h"
+
+#define SAME_LEVEL_M 5.0
+#define CLEAR_OF_ZERO_M 20.0 /* no receiver's noise reaches 0 from here */
+#define BRISK_CLIMB_MPS 15.0
+#define NEVER_FLOWN_BELOW_M 500.0 /* by a drone that starts and ends its log at one height */
+
+typedef struct Heights {
+    double first_m, last_m, lowest_m, highest_m;
+} Heights;
+
+static Heights heights_of(const Track *track, bool with_zeros) {
+    Heights heights = {NAN, NAN, INFINITY, -INFINITY};
+    for (int i = 0; i < track->fixes.count; i++) {
+        double z_m = track->fixes.at[i].at.z;
+        if (z_m == 0 && !with_zeros)
+            continue;
+        heights = (Heights){given_or(heights.first_m, z_m), z_m, lesser(heights.lowest_m, z_m),
+                            greater(heights.highest_m, z_m)};
+    }
+    return heights;
+}
+
+/* Does it rise from its lowest level and come back to it, as from a take-off to a landing? */
+static bool is_round_trip(Heights heights) {
+    return greater(heights.first_m, heights.last_m) - heights.lowest_m < SAME_LEVEL_M &&
+           heights.highest_m - heights.lowest_m > 2 * SAME_LEVEL_M;
+}
+
+static bool leaps_from_zero(const Track *track) {
+    for (const Fix *fix = track->fixes.at; fix < &LAST(track->fixes); fix++)
+        if ((fix->at.z == 0) != (fix[1].at.z == 0) &&
+            fabs(fix[1].at.z - fix->at.z) > BRISK_CLIMB_MPS * (fix[1].time_s - fix->time_s))
+            return true;
+    return false;
+}
+
+static bool zeros_are_missing(const Flight *flight, const Ground *ground, Heights others) {
+    bool high = others.lowest_m > USUAL_CEILING_M;
+    if (others.lowest_m < CLEAR_OF_ZERO_M || (flight->datum == ABOVE_GROUND && !high))
+        return false;
+    if (leaps_from_zero(&flight->track))
+        return true;
+    if (!high || flight->datum == ABOVE_GROUND)
+        return false;
+    return flight->datum == ABOVE_SEA || ground->elevation_m > USUAL_CEILING_M ||
+           (is_round_trip(others) && LAST(flight->track.fixes).at.z != 0);
+}
+
+bool mend_zero_heights(Flight *flight, const Ground *ground, const char *name, Notes *notes) {
+    Track *track = &flight->track;
+    Heights others = heights_of(track, false);
+    if (isnan(others.first_m) || heights_of(track, true).lowest_m != 0 ||
+        !zeros_are_missing(flight, ground, others))
+        return true;
+    double known_m = others.first_m;
+    for (Fix *fix = track->fixes.at; fix <= &LAST(track->fixes); fix++) {
+        if (fix->at.z != 0)
+            known_m = fix->at.z;
+        fix->at.z = known_m;
+    }
+    return note(notes,
+                "%s: an altitude of exactly 0 is taken as \"no fix yet\", since the others are "
+                "%.0f m or more",
+                name, others.lowest_m);
+}
+
+typedef struct Settling {
+    const Flight *flight;
+    const char *name;
+    Notes *notes;
+    Heights heights;
+    double ground_m; /* the result: what the file's heights read on the ground at the origin */
+} Settling;
+
+/* The file's heights are above sea level, unless they plainly are not. */
+static bool use_elevation(Settling *settling, double elevation_m) {
+    Datum datum = settling->flight->datum;
+    double lowest_m = settling->heights.lowest_m;
+    bool above_sea = datum == ABOVE_SEA || fabs(lowest_m - elevation_m) <= fabs(lowest_m);
+    if (datum == ABOVE_GROUND && lowest_m < elevation_m - CLEAR_OF_ZERO_M)
+        above_sea = false;
+    if (!above_sea)
+        return note(settling->notes,
+                    "%s: its heights come down to %.0f m, so they are taken as above the ground, "
+                    "and the ground's elevation of %g m is not taken off",
+                    settling->name, lowest_m, elevation_m);
+    settling->ground_m = elevation_m;
+    return true;
+}
+
+static bool doubt_label(Settling *settling) {
+    Heights heights = settling->heights;
+    if (heights.lowest_m < CLEAR_OF_ZERO_M || !is_round_trip(heights) ||
+        !settling->flight->measured)
+        return true;
+    if (heights.lowest_m < NEVER_FLOWN_BELOW_M)
+        return note(settling->notes,
+                    "%s: it starts and ends %.0f m up, and never comes lower; if its heights are "
+                    "above sea level, set ground_m",
+                    settling->name, heights.lowest_m);
+    settling->ground_m = heights.first_m;
+    return note(settling->notes,
+                "%s: its heights are marked as above the ground, but it starts and ends at %.0f m, "
+                "so they are taken as above sea level with the first point on the ground; set "
+                "ground_m",
+                settling->name, heights.first_m);
+}
+
+static bool guess_ground(Settling *settling) {
+    Heights heights = settling->heights;
+    if (settling->flight->datum == ABOVE_UNKNOWN) {
+        if (fabs(heights.lowest_m) <= SAME_LEVEL_M)
+            return true;
+        bool climbs =
+            settling->flight->measured && heights.highest_m - heights.first_m >= SAME_LEVEL_M;
+        if (!climbs && heights.lowest_m > 0 && heights.highest_m <= USUAL_CEILING_M)
+            return note(settling->notes,
+                        "%s: altitudes are taken as heights above the ground; if they are above "
+                        "sea level, set ground_m",
+                        settling->name);
+    }
+    settling->ground_m = heights.first_m;
+    return note(settling->notes,
+                "%s: heights are taken as above sea level, with the first point (%.1f m) on the "
+                "ground; set ground_m%s",
+                settling->name, heights.first_m,
+                settling->flight->datum == ABOVE_SEA ? "" : ", to 0 if they are above the ground");
+}
+
+bool settle_datum(Flight *flight, const Ground *ground, const char *name, Notes *notes) {
+    if (flight->datum == DATUM_SETTLED)
+        return true;
+    Settling settling = {flight, name, notes, heights_of(&flight->track, true), 0};
+    /* Only the user's word overrules a file that says its heights are above the ground. */
+    double elevation_m = flight->geographic && flight->datum != ABOVE_GROUND
+                             ? ground_elevation_m(ground, flight->frame.origin)
+                             : ground->elevation_m;
+    if (!isnan(elevation_m))
+        TRY(use_elevation(&settling, elevation_m));
+    else if (flight->datum == ABOVE_GROUND)
+        TRY(doubt_label(&settling));
+    else
+        TRY(guess_ground(&settling));
+    for (int i = 0; i < flight->track.fixes.count; i++)
+        flight->track.fixes.at[i].at.z -= settling.ground_m;
+    flight->datum = DATUM_SETTLED;
+    return true;
+}
