@@ -32,7 +32,7 @@ static bool parse_flight(const Harness *harness, const char *path, Error *error)
     if (!harness->reader)
         return flight_read(&pool, path, &options, &notes, &flight);
     return source_open(&pool, path, &notes, &source) &&
-           flight_read_as(&pool, &source, harness->reader, &options, &flight);
+           flight_read_as(&pool, &source, harness->reader, &options, &(Ground){NAN}, &flight);
 }
 
 static bool parse_scenario(const Harness *harness, const char *path, Error *error) {

@@ -145,8 +145,9 @@ bool settle_datum(Flight *flight, const Ground *ground, const char *name, Notes 
         TRY(doubt_label(&settling));
     else
         TRY(guess_ground(&settling));
-    for (int i = 0; i < flight->track.fixes.count; i++)
-        flight->track.fixes.at[i].at.z -= settling.ground_m;
+    bool follows = flight->datum == ABOVE_GROUND && flight->follows_ground && settling.ground_m == 0;
+    for (Fix *fix = flight->track.fixes.at; fix <= &LAST(flight->track.fixes); fix++)
+        fix->at.z += follows ? ground_z_m(ground, flight, fix->at) : -settling.ground_m;
     flight->datum = DATUM_SETTLED;
     return true;
 }

@@ -1,14 +1,14 @@
 #include "scenario/ground.h"
 
-#include "core/units.h"
-
 double ground_elevation_m(const Ground *ground, LatLon place) {
+    if (ground->terrain_elevation_m)
+        return ground->terrain_elevation_m(ground->terrain, place);
     return ground->elevation_m;
 }
 
 double ground_z_m(const Ground *ground, const Flight *flight, Point at) {
-    double origin_m = flight->geographic ? ground_elevation_m(ground, flight->frame.origin) : NAN;
-    if (isnan(origin_m))
+    if (!ground->terrain_elevation_m || !flight->geographic)
         return 0;
-    return given_or(ground_elevation_m(ground, frame_unproject(&flight->frame, at)) - origin_m, 0);
+    return ground_elevation_m(ground, frame_unproject(&flight->frame, at)) -
+           ground_elevation_m(ground, flight->frame.origin);
 }

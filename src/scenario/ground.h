@@ -1,4 +1,4 @@
-/* The ground that a flight passes over. It is one flat plane. */
+/* The ground that a flight passes over. It is one flat plane, unless it has terrain. */
 #ifndef SKF_SCENARIO_GROUND_H
 #define SKF_SCENARIO_GROUND_H
 
@@ -6,6 +6,8 @@
 
 typedef struct Ground {
     double elevation_m; /* above sea level, as the user gives it; NaN if they do not */
+    double (*terrain_elevation_m)(const void *terrain, LatLon place); /* NULL for flat ground */
+    const void *terrain;
 } Ground;
 
 /* Above sea level; NaN if it is not known. */

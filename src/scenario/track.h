@@ -50,6 +50,7 @@ typedef struct Flight {
     bool geographic; /* then positions are in `frame` */
     Frame frame;
     Datum datum;
+    bool follows_ground; /* ABOVE_GROUND means the ground below each fix, not that at the origin */
     bool from_mission;   /* its times come from flying it here */
     bool measured;       /* its fixes come from a receiver, and may be faulty */
     bool endless;        /* it was cut off at the horizon */

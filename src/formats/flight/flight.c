@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/units.h"
 #include "scenario/plausible.h"
 
 static bool refuse_xml(Source *source, const Options *options, FlightFile *file) {
@@ -24,7 +25,7 @@ static FlightReader *recognise(const Source *source) {
                                                                             : read_csv_log;
 }
 
-static bool set_height(const Source *source, double height_m, Flight *flight) {
+static bool set_height(const Source *source, double height_m, const Ground *ground, Flight *flight) {
     Track *track = &flight->track;
     bool has_heights = false;
     for (int i = 0; i < track->fixes.count; i++)
@@ -35,13 +36,13 @@ static bool set_height(const Source *source, double height_m, Flight *flight) {
     if (has_heights)
         return true;
     flight->datum = DATUM_SETTLED;
+    for (Fix *fix = track->fixes.at; fix <= &LAST(track->fixes); fix++)
+        fix->at.z = ground_z_m(ground, flight, fix->at) + given_or(height_m, 0);
     if (isnan(height_m))
         return note(
             source->notes,
             "%s: the file has no heights above the ground, so it stays at 0 m; set height_m",
             source->name);
-    for (int i = 0; i < track->fixes.count; i++)
-        track->fixes.at[i].at.z = height_m;
     return true;
 }
 
@@ -57,30 +58,33 @@ static bool note_unused_options(const Source *source, const Options *options,
 }
 
 bool flight_read_as(Pool *pool, Source *source, FlightReader *reader, const Options *options,
-                    Flight *flight) {
-    Ground ground = {options->ground_m};
+const Ground *ground, Flight *flight) {
     FlightFile file = {.mission = mission_start(source->name)};
     TRY(reader(source, options, &file));
     *flight = (Flight){.datum = ABOVE_GROUND, .start_unix_s = NAN};
     if (file.holds == HOLDS_MISSION)
-        TRY(mission_fly(pool, &file.mission, options, &ground, source->notes, flight));
+        TRY(mission_fly(pool, &file.mission, options, ground, source->notes, flight));
     else if (file.holds == HOLDS_LOG)
         TRY(logbook_finish(pool, &file.log, options, flight));
     else
         TRY(ASSIGN(pool, flight->track.fixes, file.track.fixes));
     TRY(note_unused_options(source, options, &file));
-    TRY(set_height(source, options->height_m, flight));
-    return check_plausible(flight, &ground, source->name, source->notes);
+    TRY(set_height(source, options->height_m, ground, flight));
+    return check_plausible(flight, ground, source->name, source->notes);
 }
 
-bool flight_read(Pool *pool, const char *path, const Options *options, Notes *notes,
+bool flight_read_over(Pool *pool, const char *path, const Options *options, const Ground *ground, Notes *notes,
                  Flight *flight) {
     SCRATCH(scratch, pool->error);
     Source source;
     if (!source_open(&scratch, path, notes, &source) ||
-        !flight_read_as(pool, &source, recognise(&source), options, flight))
+        !flight_read_as(pool, &source, recognise(&source), options, ground, flight))
         return FAILED_AT(pool->error, "%s", source_name(path));
     return true;
+}
+
+bool flight_read(Pool *pool, const char *path, const Options *options, Notes *notes, Flight *flight) {
+    return flight_read_over(pool, path, options, &(Ground){options->ground_m}, notes, flight);
 }
 
 void flight_write_csv(const Flight *flight, Text *csv) {

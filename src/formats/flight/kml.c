@@ -148,5 +148,6 @@ bool read_kml(Source *source, const Options *options, FlightFile *file) {
              reader.lines[kind]));
     file->holds = HOLDS_LOG;
     file->log = *log;
+    file->log.follows_ground = true;
     return true;
 }

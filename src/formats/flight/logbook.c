@@ -176,7 +176,7 @@ static bool fly_path(Pool *pool, const Logbook *log, const Options *options, Fli
 bool logbook_finish(Pool *pool, Logbook *log, const Options *options, Flight *flight) {
     if (!log->entries.count)
         return BAD_INPUT(pool->error, "the file has no positions");
-    *flight = (Flight){.geographic = log->geographic, .datum = log->datum, .start_unix_s = NAN};
+    *flight = (Flight){.geographic = log->geographic, .datum = log->datum, .follows_ground = log->follows_ground, .start_unix_s = NAN};
 
     int first = 0, last = log->entries.count - 1;
     while (first <= last && isnan(log->entries.at[first].time_s))

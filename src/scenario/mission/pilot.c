@@ -64,9 +64,13 @@ static bool project(const Pilot *pilot, LatLon place, Point *at) {
 
 /* The z of an item's altitude, by its frame. */
 static bool locate_height(Pilot *pilot, const MissionItem *item, Point *at) {
-    if (item->frame == FRAME_TERRAIN || item->above_ground_m > 0) {
+    /* Over flat ground, an altitude that was planned for a hill keeps its height instead. */
+    bool planned = item->above_ground_m > 0 && !pilot->ground->terrain_elevation_m;
+    if (item->frame == FRAME_TERRAIN || planned) {
         at->z = on_ground_at(pilot, *at).z +
                 (item->frame == FRAME_TERRAIN ? item->altitude_m : item->above_ground_m);
+        if (pilot->ground->terrain_elevation_m)
+            return true;
         return note(pilot->notes,
                     "%s: heights above terrain are taken as heights above flat ground",
                     pilot->mission->name);
