@@ -73,7 +73,7 @@ def channel(scenario: ScenarioLike, **options: object) -> str:
 def track(flight: PathLike, **options: object) -> str:
     """The timed positions of a mission or a log, as CSV."""
     task = Task(options, "speed_mps climb_mps descent_mps accel_mps2 pause_s height_m node "
-                         "horizon_s")
+                         "horizon_s ground_m autopilot vehicle")
     text = Text()
     task.run(library.skf_track, encode(flight), task.options, text.out)
     return str(text)
