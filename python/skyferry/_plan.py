@@ -33,6 +33,7 @@ class Plan:
     lower_bound_dbm: float | None
     objective_value: float | None  # seconds or Mbit, when planned for time or volume
     reason: str | None
+    limited_by: tuple[str, ...]  # the transfers that set the peak, or make a plan impossible
     windows: tuple[Window, ...] = field(repr=False)
     _json: str = field(repr=False, compare=False)
 
@@ -75,6 +76,7 @@ def from_c(owned: Owned) -> Plan:
     for key in ("status", "interference_dbm", "lower_bound_dbm", "reason"):
         vars(plan)[key] = fields.get(key)
     vars(plan).update(objective_value=fields.get("objective", {}).get("value"),
+                      limited_by=tuple(fields.get("limited_by", ())),
                       windows=tuple(windows), _json=str(text))
     return plan
 

@@ -123,9 +123,9 @@ static void check_piece(Checker *checker, const Transfer *transfer, const Piece 
     }
     snprintf(checker->place, sizeof checker->place, "transfer \"%s\", piece %d: ", transfer->id,
              number + 1);
-    if (strcmp(holder, site_id(checker->scenario, transfer->to)) != 0)
-        breach(checker, "wrong route", "ends at \"%s\", not at \"%s\"", holder,
-               site_id(checker->scenario, transfer->to));
+    if (!transfer_ends_at(checker->scenario, transfer, holder))
+        breach(checker, "wrong route", "ends at \"%s\", not at %s", holder,
+               sink_names(checker->scenario, transfer).text);
 }
 
 static bool check_amounts(Checker *checker, Pool *pool, const Transfer *transfer,

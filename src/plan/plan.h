@@ -59,6 +59,7 @@ struct skf_plan {
     Pool pool;
     skf_status status;
     const char *reason;
+    VEC(const char *) limited_by; /* transfers that set the peak, or that make a plan impossible */
     PlanOptions options;
     double interference_dbm, lower_bound_dbm;
     double direct_dbm; /* without relays; infinite if that cannot work */

@@ -64,9 +64,9 @@ static void describe(const Problem *problem, const Plan *plan, bool searched, Te
         text_add(reason, "method %s found no plan, but none is proven impossible",
                  option_word(&plan->options, "method"));
     else if (single)
-        text_add(reason, "no route carries %s Mbit of \"%s\" to \"%s\" by %s s %s",
+        text_add(reason, "no route carries %s Mbit of \"%s\" to %s by %s s %s",
                  digits_rounded(problem_bits(problem) / BITS_PER_MBIT, 6).text,
-                 scenario->transfers.at[0].id, site_id(scenario, demand->sinks.at[0]),
+                 scenario->transfers.at[0].id, sink_names(scenario, scenario->transfers.at).text,
                  digits_rounded(demand->deadline_s, 6).text, obstacle(problem, plan));
     else
         text_add(reason, "the %d transfers cannot all meet their deadlines %s",
@@ -104,7 +104,12 @@ static bool describe_plainly(const Problem *problem, const Plan *plan, Text *rea
     const Scenario *scenario = problem->scenario;
     for (const Demand *demand = problem->demands.at; demand <= &LAST(problem->demands); demand++) {
         const char *id = scenario->transfers.at[demand->transfer].id;
-        if (plan_has_lost(plan, site_id(scenario, demand->sinks.at[0])))
+        int lost_sinks = 0;
+        for (int i = 0; i < demand->sinks.count; i++)
+            lost_sinks += plan_has_lost(plan, site_id(scenario, demand->sinks.at[i]));
+        if (lost_sinks == demand->sinks.count && lost_sinks > 1)
+            text_add(reason, "every sink of \"%s\" is lost", id);
+        else if (lost_sinks == demand->sinks.count)
             text_add(reason, "the sink \"%s\" of \"%s\" is lost",
                      site_id(scenario, demand->sinks.at[0]), id);
         else if (plan_has_lost(plan, site_id(scenario, demand->sources.at[0])))

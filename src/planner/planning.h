@@ -7,7 +7,7 @@
 
 /* Data that reached its sink before a replan. */
 typedef struct Arrived {
-    int transfer;
+    int transfer, sink;
     double size_mbit;
 } Arrived;
 

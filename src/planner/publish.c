@@ -85,10 +85,8 @@ static bool add_arrived(const Planning *planning) {
     Plan *plan = planning->plan;
     for (const Arrived *arrived = planning->arrived.at;
          arrived < planning->arrived.at + planning->arrived.count; arrived++) {
-        Piece piece = {
-            arrived->size_mbit,
-            pool_string(&plan->pool,
-                        site_id(scenario, scenario->transfers.at[arrived->transfer].to))};
+        Piece piece = {arrived->size_mbit,
+                       pool_string(&plan->pool, site_id(scenario, arrived->sink))};
         TRY(piece.held_by &&
             PUSH(&plan->pool, plan->deliveries.at[arrived->transfer].pieces, piece));
     }

@@ -121,11 +121,15 @@ static bool add_demand(Replan *r, Demand demand, int *index) {
     return problem_add(r->planning->pool, problem, demand);
 }
 
-static bool add_arrived(Planning *planning, int transfer, double mbit, bool streamed) {
-    if (!streamed || !planning->arrived.count || LAST(planning->arrived).transfer != transfer)
-        return PUSH(planning->pool, planning->arrived, (Arrived){transfer, mbit});
-    LAST(planning->arrived).size_mbit += mbit;
-    return true;
+static bool add_arrived(Planning *planning, Arrived arrived, bool streamed) {
+    for (int i = 0; streamed && i < planning->arrived.count; i++) {
+        Arrived *other = &planning->arrived.at[i];
+        if (other->transfer == arrived.transfer && other->sink == arrived.sink) {
+            other->size_mbit += arrived.size_mbit;
+            return true;
+        }
+    }
+    return PUSH(planning->pool, planning->arrived, arrived);
 }
 
 /* Adds the remnant's demand, and its piece on the old route while that still stands. */
@@ -140,8 +144,9 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
     demand.release_s = greater(transfer->release_s, r->past.resume_s);
     demand.split = !streamed || rest->ahead_mbit > 0;
     rest->seed_piece = -1;
-    if (demand.sources.at[0] == demand.sinks.at[0])
-        return add_arrived(r->planning, rest->transfer, rest->mbit, streamed);
+    if (ints_contain(&demand.sinks, demand.sources.at[0]))
+        return add_arrived(r->planning, (Arrived){rest->transfer, demand.sources.at[0], rest->mbit},
+                           streamed);
     /* Data that only a lost node held, or one that may no longer pass it on, is sent again. */
     bool stranded =
         demand.sources.at[0] != transfer->from &&
@@ -155,8 +160,9 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
         int node = plan_has_lost(r->planning->plan, rest->piece->hops.at[h].to)
                        ? -1
                        : scenario_find(problem->scenario, rest->piece->hops.at[h].to);
-        r->unchanged &= node >= 0 && node < problem->scenario->node_count &&
-                        (node == demand.sinks.at[0] || can_relay(problem, node, demand.bits));
+        r->unchanged &=
+            node >= 0 && node < problem->scenario->node_count &&
+            (ints_contain(&demand.sinks, node) || can_relay(problem, node, demand.bits));
         TRY(PUSH(r->pool, route, node));
     }
     if (rest->ahead_mbit > 0 && !stranded && route.count > 1 && route.at[1] >= 0) {
@@ -164,7 +170,7 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
         demand.ahead_bits = rest->ahead_mbit * BITS_PER_MBIT;
     }
     int index;
-    r->unchanged &= !stranded && route.count > 1 && LAST(route) == demand.sinks.at[0];
+    r->unchanged &= !stranded && route.count > 1 && ints_contain(&demand.sinks, LAST(route));
     rest->seed_piece = seed->pieces.count;
     return add_demand(r, demand, &index) &&
            schedule_add_piece(seed, index, demand.bits, route.at, route.count - 1);

@@ -15,13 +15,15 @@ static void put_transfers(const Scenario *scenario, const Plan *plan, Text *json
         const Transfer *transfer = &scenario->transfers.at[t];
         const Delivery *delivery = plan_exists(plan) ? &plan->deliveries.at[t] : NULL;
         text_add(json,
-                 "%s{\"from\": %d, \"to\": %d, \"size_mbit\": %.10g, \"release_s\": %.10g, "
+                 "%s{\"from\": %d, \"size_mbit\": %.10g, \"release_s\": %.10g, "
                  "\"deadline_s\": %.10g, \"pieces\": %d, \"id\": ",
-                 t ? "," : "", transfer->from, transfer->to,
+                 t ? "," : "", transfer->from,
                  delivery ? delivery_mbit(delivery) : transfer->size_mbit, transfer->release_s,
                  transfer->deadline_s, delivery ? delivery->pieces.count : 0);
         put_json_string(json, transfer->id);
-        text_put(json, ", \"moved\": ["); /* before a replan: node and Mbit */
+        for (int i = 0; i < transfer->sinks.count; i++)
+            text_add(json, "%s%d", i ? "," : ", \"sinks\": [", transfer->sinks.at[i]);
+        text_put(json, "], \"moved\": ["); /* before a replan: node and Mbit */
         for (int p = 0, count = 0; delivery && p < delivery->pieces.count; p++) {
             const Piece *piece = &delivery->pieces.at[p];
             if (piece->held_by)
@@ -153,8 +155,8 @@ static bool put_moments(const Scenario *scenario, const Plan *plan, const Trace 
     return true;
 }
 
-/* The gain of the best link from one node to any other, or to just one. */
-static void put_best_gains(const Scenario *scenario, int node, int only, Text *json) {
+/* The gain of the best link from one node to any other, or to one of `only`. */
+static void put_best_gains(const Scenario *scenario, int node, const Ints *only, Text *json) {
     double step_s = scenario->horizon_s / (REACH_BLOCKS * BLOCK);
     for (int block = 0; block < REACH_BLOCKS; block++) {
         Stretch own, other;
@@ -164,7 +166,7 @@ static void put_best_gains(const Scenario *scenario, int node, int only, Text *j
             best_db[i] = -INFINITY;
         for (int n = 0; n < scenario->node_count; n++) {
             Channel channel;
-            if (n == node || (only >= 0 && n != only))
+            if (n == node || (only && !ints_contain(only, n)))
                 continue;
             stretch_of_block(scenario, n, (Slots){step_s, 0}, block, &other);
             channel_between(scenario, &own, &other, &channel);
@@ -184,11 +186,11 @@ bool series_write(const Scenario *scenario, const Plan *plan, const Trace *trace
         return put_windows(scenario, plan, trace, json) && put_moments(scenario, plan, trace, json);
     const Transfer *first = scenario->transfers.at;
     text_put(json, ", \"windows\": [], \"flown\": [], \"moments\": [], \"reach_db\": [[");
-    put_best_gains(scenario, first->from, -1, json);
+    put_best_gains(scenario, first->from, NULL, json);
     text_put(json, "],[");
-    put_best_gains(scenario, first->to, -1, json);
+    put_best_gains(scenario, first->sinks.at[0], NULL, json);
     text_put(json, "],[");
-    put_best_gains(scenario, first->from, first->to, json);
+    put_best_gains(scenario, first->from, &first->sinks, json);
     text_put(json, "]]");
     return true;
 }

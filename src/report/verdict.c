@@ -1,5 +1,7 @@
 #include "report/verdict.h"
 
+#include <string.h>
+
 #include "core/units.h"
 
 const Moment *most_exposed(const Trace *trace) {
@@ -10,6 +12,19 @@ const Moment *most_exposed(const Trace *trace) {
             worst = moment;
     }
     return worst;
+}
+
+/* The sink that gets all of a transfer; NULL if its pieces end at several. */
+static const char *only_sink(const Delivery *delivery) {
+    const char *sink = NULL;
+    for (int p = 0; p < delivery->pieces.count; p++) {
+        const Piece *piece = &delivery->pieces.at[p];
+        const char *end = piece->hops.count ? LAST(piece->hops).to : piece->held_by;
+        if (sink && strcmp(sink, end) != 0)
+            return NULL;
+        sink = end;
+    }
+    return sink;
 }
 
 static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text) {
@@ -23,9 +38,12 @@ static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text
         arrival_s = round(arrival_s * 10) / 10;
     if (isnan(arrival_s))
         text_put(text, "Everything has arrived already.\n");
+    else if (plan->deliveries.count == 1 && !only_sink(plan->deliveries.at))
+        text_add(text, "\"%s\" (%.6g Mbit) reaches its sinks by %.5g s, for a deadline of %g s.\n",
+                 first->id, mbit, arrival_s, first->deadline_s);
     else if (plan->deliveries.count == 1)
         text_add(text, "\"%s\" (%.6g Mbit) reaches \"%s\" at %.5g s, for a deadline of %g s.\n",
-                 first->id, mbit, site_id(scenario, first->to), arrival_s, first->deadline_s);
+                 first->id, mbit, only_sink(plan->deliveries.at), arrival_s, first->deadline_s);
     else
         text_add(text,
                  "All %d transfers (%.6g Mbit) meet their deadlines; the last arrives at %.5g s.\n",

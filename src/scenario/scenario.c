@@ -1,5 +1,6 @@
 #include "scenario/scenario.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "core/limits.h"
@@ -54,6 +55,28 @@ bool scenario_require(const Scenario *scenario, const char *id, int *index, Erro
         return BAD_INPUT(error, "unknown node \"%.300s\"; did you mean \"%s\"?", id,
                          suggestion.best);
     return BAD_INPUT(error, "unknown node \"%.300s\"", id);
+}
+
+bool transfer_ends_at(const Scenario *scenario, const Transfer *transfer, const char *id) {
+    return ints_contain(&transfer->sinks, scenario_find(scenario, id));
+}
+
+SinkNames sink_names(const Scenario *scenario, const Transfer *transfer) {
+    SinkNames names;
+    int count = transfer->sinks.count;
+    const char *first = site_id(scenario, transfer->sinks.at[0]),
+               *last = site_id(scenario, LAST(transfer->sinks));
+    if (count == 1)
+        snprintf(names.text, sizeof names.text, "\"%s\"", first);
+    else if (count == 2)
+        snprintf(names.text, sizeof names.text, "\"%s\" or \"%s\"", first, last);
+    else if (count == 3)
+        snprintf(names.text, sizeof names.text, "\"%s\", \"%s\" or \"%s\"", first,
+                 site_id(scenario, transfer->sinks.at[1]), last);
+    else
+        snprintf(names.text, sizeof names.text, "\"%s\" or one of %d other sinks", first,
+                 count - 1);
+    return names;
 }
 
 bool scenario_is_placed(const Scenario *scenario) {

@@ -33,7 +33,8 @@ typedef struct Site {
 
 typedef struct Transfer {
     const char *id;
-    int from, to;
+    int from;
+    Ints sinks; /* each piece must reach any one of them */
     double size_mbit, release_s, deadline_s;
     int split; /* a count of equal pieces, or SPLIT_STREAM */
 } Transfer;
@@ -79,6 +80,15 @@ int scenario_find(const Scenario *scenario, const char *id);
 
 /* As scenario_find, with an error that suggests the nearest id. */
 bool scenario_require(const Scenario *scenario, const char *id, int *index, Error *error);
+
+/* Is the node with this id one of the transfer's sinks? */
+bool transfer_ends_at(const Scenario *scenario, const Transfer *transfer, const char *id);
+
+/* The transfer's sinks, for a message: "a", or "a", "b" or "c". A long list is cut short. */
+typedef struct SinkNames {
+    char text[1024];
+} SinkNames;
+SinkNames sink_names(const Scenario *scenario, const Transfer *transfer);
 
 /* Does every site have a position? */
 bool scenario_is_placed(const Scenario *scenario);

@@ -33,7 +33,8 @@ bool transfer_demand(Pool *pool, const Problem *problem, int index, Demand *dema
                        .deadline_s = transfer->deadline_s,
                        .split = split >= 0 ? split : transfer->split,
                        .ahead_node = -1};
-    return PUSH(pool, demand->sources, transfer->from) && PUSH(pool, demand->sinks, transfer->to);
+    return PUSH(pool, demand->sources, transfer->from) &&
+           ASSIGN(pool, demand->sinks, transfer->sinks);
 }
 
 bool problem_add(Pool *pool, Problem *problem, Demand demand) {

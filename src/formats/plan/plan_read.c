@@ -121,6 +121,17 @@ static bool read_figures(Plan *plan, const Doc *root) {
             doc_number(&instead, "deadline_s", 0, ANY, &plan->earliest_deadline_s));
 }
 
+static bool read_limited_by(Plan *plan, const Doc *root) {
+    Doc list;
+    TRY(doc_list(root, "limited_by", MAX_TRANSFERS, &list));
+    for (int i = 0; i < doc_count(&list); i++) {
+        Doc item = doc_item(&list, i);
+        const char *id;
+        TRY(doc_id(&plan->pool, &item, &id) && PUSH(&plan->pool, plan->limited_by, id));
+    }
+    return true;
+}
+
 static bool read_root(Plan *plan, const Doc *root) {
     static const char *const ACCESS[] = {"exclusive", NULL};
     Doc options = doc_get(root, "options"), history = doc_get(root, "history"), transfers;
@@ -131,11 +142,11 @@ static bool read_root(Plan *plan, const Doc *root) {
         doc_keys(root,
                  "!skyferry $schema !status reason would_work options access interference_dbm "
                  "lower_bound_dbm direct_dbm objective confidence_margin_db confidence_cost_db "
-                 "solve_s history transfers") &&
+                 "limited_by solve_s history transfers") &&
         doc_word(root, "status", STATUS_NAMES, &status) &&
         doc_word(root, "access", ACCESS, &access) && doc_string(root, "reason", &plan->reason) &&
         (!plan->reason || (plan->reason = pool_string(&plan->pool, plan->reason))) &&
-        read_options(plan, &options) && read_figures(plan, root) &&
+        read_options(plan, &options) && read_figures(plan, root) && read_limited_by(plan, root) &&
         (!history.value || read_history(plan, &history)) &&
         doc_list(root, "transfers", MAX_TRANSFERS, &transfers));
     plan->status = (skf_status)status;

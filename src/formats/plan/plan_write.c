@@ -69,6 +69,11 @@ bool plan_write(const Plan *plan, Text *json) {
     put_key_string(json, "{\n  \"skyferry\": 1,\n  ", "status", STATUS_NAMES[plan->status]);
     if (plan->reason)
         put_key_string(json, ",\n  ", "reason", plan->reason);
+    for (int i = 0; i < plan->limited_by.count; i++) {
+        text_put(json, i ? ", " : ",\n  \"limited_by\": [");
+        put_json_string(json, plan->limited_by.at[i]);
+    }
+    text_put(json, plan->limited_by.count ? "]" : "");
     if (!plan_exists(plan)) {
         put_key_number(json, ",\n  \"would_work\": {", "size_mbit", plan->largest_size_mbit);
         put_key_number(json, ", ", "deadline_s", plan->earliest_deadline_s);

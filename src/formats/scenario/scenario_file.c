@@ -10,6 +10,7 @@
 #include "formats/radio/antenna_spec.h"
 #include "formats/radio/map_spec.h"
 #include "formats/radio/own_map.h"
+#include "formats/scenario/transfers_spec.h"
 #include "formats/text/date.h"
 
 #define MOST_DBM 300.0
@@ -135,44 +136,6 @@ static bool read_protected(Placing *placing, const Doc *doc) {
            add_protected(scenario, site);
 }
 
-static bool read_end(const Scenario *scenario, const Doc *transfer, const char *key, int *node) {
-    Doc doc = doc_get(transfer, key);
-    const char *id = "";
-    TRY(doc_string(transfer, key, &id));
-    if (!scenario_require(scenario, id, node, doc.error))
-        return DOC_FAILED(&doc);
-    return *node < scenario->node_count ||
-           DOC_FAIL(&doc, "\"%s\" is protected, not a node of the fleet", id);
-}
-
-static bool read_transfer(Scenario *scenario, const Doc *doc) {
-    Transfer transfer = {.deadline_s = scenario->horizon_s};
-    Options options = {.plan.split = 1};
-    Doc id = doc_get(doc, "id"), split = doc_get(doc, "split");
-    TRY(doc_keys(doc, "!id !from !to !size_mbit release_s deadline_s split") &&
-        doc_id(&scenario->pool, &id, &transfer.id) &&
-        read_end(scenario, doc, "from", &transfer.from) &&
-        read_end(scenario, doc, "to", &transfer.to) &&
-        doc_number(doc, "size_mbit", 1e-9, 1e12, &transfer.size_mbit) &&
-        doc_number(doc, "release_s", 0, MAX_TIME_S, &transfer.release_s) &&
-        doc_number(doc, "deadline_s", 1e-9, MAX_TIME_S, &transfer.deadline_s) &&
-        (!split.value || doc_option(&split, GROUP_PLAN, "split", &options)));
-    transfer.split = options.plan.split;
-    if (transfer.from == transfer.to)
-        return DOC_FAIL(doc, "\"from\" and \"to\" are both \"%s\"",
-                        site_id(scenario, transfer.from));
-    if (transfer.deadline_s > scenario->horizon_s)
-        return DOC_FAIL(doc, "deadline_s (%g) is past horizon_s (%g)", transfer.deadline_s,
-                        scenario->horizon_s);
-    if (transfer.release_s >= transfer.deadline_s)
-        return DOC_FAIL(doc, "release_s (%g) is not before the deadline (%g)", transfer.release_s,
-                        transfer.deadline_s);
-    for (int t = 0; t < scenario->transfers.count; t++)
-        if (strcmp(scenario->transfers.at[t].id, transfer.id) == 0)
-            return DOC_FAIL(&id, "\"%s\" is used twice", transfer.id);
-    return PUSH(&scenario->pool, scenario->transfers, transfer);
-}
-
 static bool read_start(const Doc *root, Scenario *scenario) {
     Doc doc = doc_get(root, "start_utc");
     const char *text = NULL;
@@ -223,12 +186,7 @@ static bool read_root(const Doc *root, const char *folder, double seed, Scenario
         read_radio(&radio, scenario, &like) &&
         (!origin.value || placing_set_origin(&placing, &origin)) &&
         read_sites(&placing, root, like) && scenario_slots(scenario, NAN, &slots, root->error));
-    if (!doc_count(&transfers))
-        return DOC_FAIL(&transfers, "needs at least one transfer");
-    for (int i = 0; i < doc_count(&transfers); i++) {
-        Doc transfer = doc_item(&transfers, i);
-        TRY(read_transfer(scenario, &transfer));
-    }
+    TRY(read_transfers(scenario, &transfers));
     if (!isnan(seed))
         json_real_set(doc_get(&map, "seed").value, seed);
     return read_radio_map(&placing, &map);

@@ -52,11 +52,11 @@ function deliveryChart(parent) {
   const few = DATA.transfers.length <= 6;
   const groups = few ? DATA.transfers.map((transfer) => [transfer]) : [DATA.transfers];
   const datasets = groups.map((group, i) => {
-    let total = group.flatMap((transfer) => transfer.moved.filter(([node]) => node === transfer.to)).reduce((sum, [, mbit]) => sum + mbit, 0);
+    let total = group.flatMap((transfer) => transfer.moved.filter(([node]) => transfer.sinks.includes(node))).reduce((sum, [, mbit]) => sum + mbit, 0);
     const points = [{ x: cursor.first, y: total }];
     for (const { start, end, window, sent, sentBefore } of MOMENTS) {
       const transfer = DATA.transfers[window.transfer];
-      if (window.to !== transfer.to || (few && transfer !== group[0])) continue;
+      if (!transfer.sinks.includes(window.to) || (few && transfer !== group[0])) continue;
       points.push({ x: start, y: total }, { x: end, y: (total += (sent - sentBefore) * window.mbit) });
     }
     return line(few ? shortId(group[0].id) : `all ${group.length} transfers`, [...points, { x: DATA.horizon_s, y: total }], i);

@@ -90,7 +90,7 @@ function showRivals() {
 function showTables() {
   addTable(byId("transfer-section"), ["Transfer", "From", "To", "Mbit", "Deadline", ...(HAS_PLAN ? ["Arrives", "Pieces"] : [])],
     DATA.transfers.map((transfer, i) => [
-      transfer.id, SITES[transfer.from].id, SITES[transfer.to].id, digits(transfer.size_mbit, 6), seconds(transfer.deadline_s),
+      transfer.id, SITES[transfer.from].id, transfer.sinks.map((sink) => SITES[sink].id).join(" or "), digits(transfer.size_mbit, 6), seconds(transfer.deadline_s),
       ...(HAS_PLAN ? [isFinite(arrivalOf(i)) ? seconds(arrivalOf(i)) : "before the replan", transfer.pieces] : []),
     ]));
   const towers = SITES.filter((site) => site.protected);

@@ -45,7 +45,7 @@ function holdingsAt(time) {
   const move = (transfer, from, to, mbit) => {
     held[from] -= mbit;
     held[to] += mbit;
-    delivered += mbit * ((to === transfer.to) - (from === transfer.to));
+    delivered += mbit * (transfer.sinks.includes(to) - transfer.sinks.includes(from));
   };
   for (const transfer of DATA.transfers) {
     if (time < transfer.release_s) continue;

@@ -17,6 +17,11 @@ static bool check_fit(const Problem *problem, const Answer *answer) {
         if (problem->demands.at[j].split == SPLIT_STREAM)
             return BAD_INPUT(problem->error,
                              "method %s cannot stream; give --split N, or use method auto", name);
+        if (problem->demands.at[j].sinks.count > 1)
+            return BAD_INPUT(problem->error,
+                             "method %s cannot choose among sinks; give \"to\" one node, or use "
+                             "method auto",
+                             name);
         pieces += problem->demands.at[j].split;
     }
     if (problem->links->node_count > MOST_NODES)
