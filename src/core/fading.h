@@ -16,16 +16,20 @@ typedef struct Fading {
     double (*cubic)[4];
 } Fading;
 
+/* The distribution at a position from 0 to `steps` in the table. */
+static inline double fading_table_at(const Fading *fading, double position) {
+    int step = (int)position;
+    double u = position - step;
+    const double *c = fading->cubic[step];
+    return c[0] + u * (c[1] + u * (c[2] + u * c[3]));
+}
+
 static inline double fading_cdf(const Fading *fading, double y) {
     if (y >= fading->last)
         return 1;
     if (y < fading->first)
         return fading->steps ? fading->cubic[0][0] * exp(fading->kappa * (y - fading->first)) : 0;
-    double position = (y - fading->first) * fading->per_step;
-    int step = (int)position;
-    double u = position - step;
-    const double *c = fading->cubic[step];
-    return c[0] + u * (c[1] + u * (c[2] + u * c[3]));
+    return fading_table_at(fading, (y - fading->first) * fading->per_step);
 }
 
 /* Keeps the laws that one thread has asked for. All zeros, with pool.error set, is empty. */

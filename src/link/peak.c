@@ -1,12 +1,16 @@
 #include "link/peak.h"
 
 #include "core/root.h"
-#include "core/units.h"
+#include "core/vmath.h"
 
 /* In nats (0.002 dB). Tests hold the quadrature's error well inside this. */
 #define SAFETY 4e-4
 #define PANEL_SPREADS 2.2
 #define CHORDS_PER_PANEL 12
+/* The midpoint rule's step, as a share of the narrowest term's scale, and the most points at which
+ * that rule is still quicker than panels. */
+#define GRID_SCALES 0.85
+enum { MOST_GRID_POINTS = 64 };
 
 double peak_trim(Peak *peak) {
     double top = peak->floor;
@@ -28,6 +32,12 @@ static double below(const Peak *peak, double y) {
     return product;
 }
 
+/* The distance over which a law changes. However wide a Gamma law is, its upper edge falls within
+ * a nat. */
+static double scale_of(const Fading *law) {
+    return lesser(law->spread, greater(1, law->error_db * NATS_PER_DB));
+}
+
 /* A width that resolves every term still in play at y; 0 when none is. */
 static double panel_width(const Peak *peak, double y, double crowding) {
     double width = INFINITY, top = y;
@@ -36,7 +46,7 @@ static double panel_width(const Peak *peak, double y, double crowding) {
         double offset = y - peak->terms[i].log_gain;
         if (offset >= law->high - 1e-9)
             continue;
-        double own = PANEL_SPREADS * lesser(law->spread, greater(1, law->error_db * NATS_PER_DB));
+        double own = PANEL_SPREADS * scale_of(law);
         if (offset < law->first)
             own = greater(own, lesser(law->first - offset, 1 / law->kappa));
         width = lesser(width, own);
@@ -47,7 +57,7 @@ static double panel_width(const Peak *peak, double y, double crowding) {
 
 /* The largest of many terms is more sharply distributed than any one of them. */
 static double crowding_of(const Peak *peak) {
-    return peak->count > 2 ? 1 + 0.45 * log(peak->count / 2.0) : 1;
+    return peak->count > 2 ? 1 + 0.45 * vlog(peak->count / 2.0) : 1;
 }
 
 /* The integral of P(Y > y) over one panel, by four-point Gauss-Legendre. */
@@ -67,12 +77,63 @@ static double panel_area(const Peak *peak, double y, double width) {
                     0.32607257743127307 * (product[1] + product[2]));
 }
 
+/* Multiplies product[k] by the term's distribution at y + k step, for k below `count`. The points
+ * must lie within the law's table. */
+static void multiply_by_cdf(const Term *term, double y, double step, int count, double *product) {
+    const Fading *law = term->law;
+    double position = (y - term->log_gain - law->first) * law->per_step;
+    for (int k = 0; k < count; k++) {
+        product[k] *= fading_table_at(law, position);
+        position += step * law->per_step;
+    }
+}
+
+static double top_of(const Term *term) {
+    return term->log_gain + term->law->high;
+}
+
+/* With F the distribution of the term that sets the floor, and G that of the largest other term,
+ * E[Y] is the first term's mean plus the integral of F (1 - G). That is smooth and vanishes at both
+ * ends, so the midpoint rule converges geometrically. NaN if a term that does not fade sets the
+ * floor, or the terms are too unlike for one grid. */
+static double mean_by_midpoints(const Peak *peak) {
+    const Term *leader = NULL;
+    double scale = INFINITY, top = peak->floor;
+    for (const Term *term = peak->terms; term < peak->terms + peak->count; term++) {
+        if (term->law->low < term->law->first)
+            return NAN;
+        scale = lesser(scale, scale_of(term->law));
+        if (!leader && term->log_gain + term->law->low >= peak->floor)
+            leader = term;
+        else
+            top = greater(top, top_of(term));
+    }
+    double step = GRID_SCALES * scale / crowding_of(peak), per_step = 1 / step;
+    if (!leader || !((top - peak->floor) * per_step < MOST_GRID_POINTS))
+        return NAN;
+    double y = peak->floor + step / 2, product[MOST_GRID_POINTS];
+    int points = (int)((top - peak->floor) * per_step + 0.5);
+    for (int k = 0; k < MOST_GRID_POINTS; k++)
+        product[k] = 1;
+    for (const Term *term = peak->terms; term < peak->terms + peak->count; term++)
+        if (term != leader)
+            multiply_by_cdf(term, y, step, (int)((top_of(term) - peak->floor) * per_step + 0.5),
+                            product);
+    double sum = 0;
+    for (int k = 0; k < points; k++)
+        sum += fading_cdf(leader->law, y + k * step - leader->log_gain) * (1 - product[k]);
+    return leader->log_gain + leader->law->mean + step * sum;
+}
+
 double peak_mean(const Peak *peak) {
     if (peak->count == 0)
         return peak->floor;
     const Term *first = peak->terms;
     if (peak->count == 1 && peak->floor <= first->log_gain + first->law->low)
         return first->log_gain + first->law->mean + (peak->alone ? 0 : SAFETY);
+    double smooth_mean = mean_by_midpoints(peak);
+    if (!isnan(smooth_mean))
+        return smooth_mean + SAFETY;
     double mean = peak->floor + SAFETY, crowding = crowding_of(peak), y = peak->floor, width;
     while ((width = panel_width(peak, y, crowding)) > 0) {
         mean += panel_area(peak, y, width);
