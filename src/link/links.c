@@ -5,6 +5,9 @@
 
 #define SLOT_ROUNDING 1e-11    /* of a slot: a time this near its edge lies on it */
 #define ROUND_UP (1 + 0x1p-51) /* rounding must lengthen a window, however short it is */
+/* A bound allows for tabulated rates, and for the rounding of a span that is at least this long. */
+#define BOUND_ROUNDING 1e-3
+#define SHORTEST_BOUNDED_SLOTS 1e-3
 
 Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
                  Control *control) {
@@ -153,6 +156,23 @@ bool links_capacity(Links *links, Use use, double *bits) {
     Sent sent;
     TRY(links_send(links, use, INFINITY, &sent));
     *bits = sent.bits;
+    return true;
+}
+
+bool links_most_bits(Links *links, Use use, double *bits) {
+    const RateModel *model = links->rate_model;
+    double from_slot = use.start_s / links->slots.length_s;
+    double to_slot = use.limit_s / links->slots.length_s;
+    *bits = INFINITY;
+    if (!model->most_bps || !(to_slot - from_slot > SHORTEST_BOUNDED_SLOTS))
+        return true;
+    int block = (int)(from_slot / BLOCK), first = block * BLOCK;
+    if (block >= links->block_count || to_slot > first + BLOCK)
+        return true;
+    Signal signal;
+    TRY(find_signal(links, (BlockKey){use.from, use.to, block}, use.level_log_mw, &signal));
+    *bits = model->most_bps(model, signal, from_slot - first, to_slot - first) *
+            (use.limit_s - use.start_s) * (1 + BOUND_ROUNDING);
     return true;
 }
 

@@ -61,6 +61,9 @@ bool links_send(Links *links, Use use, double bits, Sent *sent);
 /* All that a use can carry. */
 bool links_capacity(Links *links, Use use, double *bits);
 
+/* A quick upper bound on that, or INFINITY if none is quick. */
+bool links_most_bits(Links *links, Use use, double *bits);
+
 /* A level near which the links of `from` come alive. It moves exactly with any common scaling of
  * gains or noise, so a search that starts from it does not depend on units. */
 bool links_natural_level(Links *links, int from, double *level_log_mw);

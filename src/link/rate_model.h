@@ -28,6 +28,10 @@ struct RateModel {
     /* What the whole block carries. NULL if that is no quicker than adding up the rates. */
     double (*block_bits)(const RateModel *model, Signal signal, double slot_s);
 
+    /* For pruning: an upper bound on the mean rate between two places in the block, which count
+     * in slots. NULL if that is no quicker than adding up the rates. */
+    double (*most_bps)(const RateModel *model, Signal signal, double from_slot, double to_slot);
+
     /* For pruning: an upper bound on the rate, given one on log2 of the SNR before fading. */
     void (*ceilings)(const RateModel *model, const float *log2_snr, int count, double *rate_bps);
 };

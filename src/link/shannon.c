@@ -27,9 +27,14 @@ static double fading_term(int capacity, double kappa) {
 VECTORISED static void tabulate(const RateModel *model, const Channel *channel, double margin_db,
                                 const double *noise_mw, double *restrict gains) {
     int capacity = ((const Shannon *)model)->capacity;
-    double kappa = NAN, term = 0, log_fading[BLOCK] = {0};
+    double kappa = channel->kappa[0], term = fading_term(capacity, kappa), log_fading[BLOCK] = {0};
     double *terms = capacity == CAPACITY_TIGHT ? log_fading : gains + BLOCK;
-    for (int i = 0; i < BLOCK; i++) {
+    long changes = 0;
+    for (int i = 0; i < BLOCK; i++)
+        changes += channel->kappa[i] != kappa;
+    for (int i = 0; i < BLOCK; i++)
+        terms[i] = term;
+    for (int i = 0; changes > 0 && i < BLOCK; i++) {
         if (channel->kappa[i] != kappa) {
             kappa = channel->kappa[i];
             term = fading_term(capacity, kappa);
@@ -67,6 +72,25 @@ static double kernel_block_bits(const RateModel *model, Signal signal, double sl
     double room[BLOCK];
     return shannon->kernel->sum(signal.power_mw, effective_gains(shannon, signal, room), BLOCK) *
            slot_s * shannon->bits_per_nat_s;
+}
+
+/* The rate is concave in the SNR, so one logarithm of the mean SNR bounds it. */
+VECTORISED static double most_bps(const RateModel *model, Signal signal, double from_slot,
+                                  double to_slot) {
+    enum { LANES = BLOCK / 4 };
+    _Static_assert(LANES == 8, "the sum below has eight terms");
+    double weighted[BLOCK];
+    for (int i = 0; i < BLOCK; i++) {
+        double share = greater(0, lesser(to_slot, i + 1) - greater(from_slot, i));
+        weighted[i] = share * signal.power_mw[i] * signal.gains[i];
+    }
+    double sums[LANES];
+    for (int i = 0; i < LANES; i++)
+        sums[i] = (weighted[i] + weighted[i + LANES]) +
+                  (weighted[i + 2 * LANES] + weighted[i + 3 * LANES]);
+    double sum =
+        ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+    return ((const Shannon *)model)->bits_per_nat_s * vlog1p(sum / (to_slot - from_slot));
 }
 
 static bool ergodic_rates(RateModel *model, Asker asker, Signal signal, double *rate_bps) {
@@ -111,6 +135,7 @@ RateModel *shannon_new(Pool *pool, const Scenario *scenario, const PlanOptions *
                                   .tabulate = tabulate,
                                   .rates = ergodic ? ergodic_rates : kernel_rates,
                                   .block_bits = ergodic ? NULL : kernel_block_bits,
+                                  .most_bps = most_bps,
                                   .ceilings = ceilings},
                          .capacity = options->capacity,
                          .bits_per_nat_s = scenario->bandwidth_hz * M_LOG2E /

@@ -2,10 +2,13 @@
 
 #include "core/units.h"
 #include "link/ceiling.h"
+#include "solve/single/last_hop.h"
 #include "solve/tolerances.h"
 
 #define FEWEST_NODES_TO_PRUNE 12
-#define FEWEST_RECEIVERS_FOR_WAVES 48
+#define FEWEST_RECEIVERS_FOR_WAVES 200
+/* A small fleet's last hops are looked at once one node in this many has been reached. */
+#define NODES_PER_SENDER_FOR_CUTOFF 16
 #define FEWEST_LINKS_TO_SHARE 512 /* among threads */
 
 /* One link, from the moment that its sender has the piece. */
@@ -28,6 +31,7 @@ struct EarliestArrival {
     const Demand *demand;
     double bits, level_log_mw;
     double start_s, end_s; /* of the block in hand */
+    double cutoff_s;       /* see last_hop.h; INFINITY until it is known */
     Finds best, *by_worker;
     double *started_s; /* the arrival that a node's links count from; INFINITY if it is no sender */
     int *rank;         /* a sender's place in `senders` */
@@ -126,11 +130,18 @@ static bool advance(const EarliestArrival *search, Links *links, int from, Finds
             continue;
         /* Nothing that arrives after the best arrival so far, there or at the sink, can matter. */
         double until_s = lesser(search->end_s, lesser(best_s[to], delivered_s(search)));
+        if (i >= search->demand->sinks.count) /* the sinks come first */
+            until_s = lesser(until_s, search->cutoff_s);
         if (until_s <= start_s || to == from)
             continue;
         Progress *link = &search->progress[from][to];
         double left_bits = needed_bits(search, from, to) - link->known_bits;
         Use use = {from, to, link->known_s, until_s, search->level_log_mw};
+        double most_bits;
+        TRY(links_most_bits(links, use, &most_bits));
+        short_bits[to] = left_bits - most_bits;
+        if (short_bits[to] > 0)
+            continue;
         Sent sent;
         TRY(links_send(links, use, left_bits, &sent));
         *link = (Progress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits};
@@ -208,12 +219,24 @@ static bool gather_wave(EarliestArrival *search) {
     return search->wave.count > 0;
 }
 
+static bool find_cutoff(EarliestArrival *search) {
+    const Problem *problem = search->problem;
+    int nodes = problem->links->node_count;
+    bool worth_it = nodes >= FEWEST_NODES_TO_PRUNE && nodes < FEWEST_RECEIVERS_FOR_WAVES &&
+                    search->senders.count * NODES_PER_SENDER_FOR_CUTOFF >= nodes;
+    if (problem->unpruned || !worth_it || isfinite(search->cutoff_s))
+        return true;
+    return last_hop_cutoff(problem, search->demand, search->bits, search->level_log_mw,
+                           &search->cutoff_s);
+}
+
 static void drop_senders(EarliestArrival *search) {
     int kept = 0;
     for (int i = 0; i < search->receivers.count; i++)
         if (isinf(search->started_s[search->receivers.at[i]]))
             search->receivers.at[kept++] = search->receivers.at[i];
-    search->receivers.count = kept;
+    search->receivers.count =
+        search->start_s < search->cutoff_s ? kept : search->demand->sinks.count;
 }
 
 static bool begin(EarliestArrival *search) {
@@ -253,6 +276,7 @@ bool earliest_arrival_find(EarliestArrival *search, const Demand *demand, double
     double block_s = BLOCK * links->slots.length_s;
     search->demand = demand;
     search->bits = bits;
+    search->cutoff_s = INFINITY;
     search->level_log_mw = level_log_mw;
     TRY(begin(search));
     for (int block = (int)(demand->release_s / block_s);
@@ -267,7 +291,7 @@ bool earliest_arrival_find(EarliestArrival *search, const Demand *demand, double
         ceilings_focus(search->ceilings, block, search->receivers.at, search->receivers.count);
         TRY(advance_all(search, &search->senders));
         while (gather_wave(search))
-            TRY(advance_all(search, &search->wave));
+            TRY(find_cutoff(search) && advance_all(search, &search->wave));
         if (delivered_s(search) <= search->end_s)
             break;
     }
