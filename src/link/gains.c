@@ -1,20 +1,22 @@
 #include "link/gains.h"
 
-#include <sys/mman.h>
-
-#include "core/units.h"
+#include "link/arena.h"
 #include "radiomap/channel.h"
 
 #define CACHE_BYTES ((size_t)400 << 20)
-#define HUGE_PAGE ((size_t)2 << 20)
-enum { FIRST_SLAB = 1 << 12, LARGEST_SLAB = 1 << 21 }; /* doubles */
-enum { KEPT_STRETCHES = 128 };
+enum { KEPT_STRETCHES = 256 };
+
+/* The padding puts the waves, which every link of a random field reads in full, on cache lines. */
+typedef struct KeptStretch {
+    int node, block;
+    char padding[CACHE_LINE - (2 * sizeof(int) + offsetof(Stretch, waves)) % CACHE_LINE];
+    Stretch stretch;
+} KeptStretch;
 
 /* One worker's part of the cache. */
 typedef struct Store {
-    double *slab;
-    size_t slab_left, doubles;
-    Stretch *senders[KEPT_STRETCHES]; /* by block: a sender is asked about many receivers in turn */
+    Arena arena;
+    KeptStretch *kept[KEPT_STRETCHES]; /* a node's positions serve all of its links in a block */
     double unkept[MOST_GAIN_ROWS * BLOCK];
 } Store;
 
@@ -31,10 +33,16 @@ struct Gains {
     Store *stores;
 };
 
+/* A search asks about half of the links, and keeps a stretch for each node. */
+static size_t expected_bytes(const Gains *gains) {
+    size_t nodes = (size_t)gains->scenario->node_count;
+    return nodes * gains->block_count * (nodes / 2 * BLOCK * sizeof(double) + sizeof(KeptStretch));
+}
+
 static void forget(Gains *gains) {
     for (int w = 0; w < gains->workers; w++) {
         pool_clear(&gains->pools[w]);
-        gains->stores[w] = (Store){0};
+        gains->stores[w] = (Store){{&gains->pools[w], expected_bytes(gains)}};
     }
     for (int n = 0; n < gains->scenario->node_count; n++)
         gains->cached[n] = NULL;
@@ -74,9 +82,7 @@ void gains_set_margin(Gains *gains, double margin_db) {
     forget(gains);
 }
 
-static void fill(const Gains *gains, const Stretch *sender, BlockKey key, double *rows) {
-    Channel channel;
-    channel_planned(gains->scenario, sender, key.to, &channel);
+static void fill(const Gains *gains, const Channel *channel, BlockKey key, double *rows) {
     double steady_mw[BLOCK];
     const double *noise_mw = steady_mw;
     if (gains->noise_mw)
@@ -84,7 +90,7 @@ static void fill(const Gains *gains, const Stretch *sender, BlockKey key, double
     else
         for (int i = 0; i < BLOCK; i++)
             steady_mw[i] = gains->scenario->sites.at[key.to].noise_mw;
-    gains->model->tabulate(gains->model, &channel, gains->margin_db, noise_mw, rows);
+    gains->model->tabulate(gains->model, channel, gains->margin_db, noise_mw, rows);
 }
 
 static double *find(const Gains *gains, BlockKey key) {
@@ -92,50 +98,56 @@ static double *find(const Gains *gains, BlockKey key) {
     return row && row[key.to] ? row[key.to][key.block] : NULL;
 }
 
-/* Faults on small pages would cost a third of a large search. */
-static void ask_for_huge_pages(char *start, size_t bytes) {
-    size_t skipped = -(uintptr_t)start % HUGE_PAGE;
-    if (bytes >= skipped + HUGE_PAGE)
-        madvise(start + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
-}
-
-/* Zeroed room for `doubles` doubles or pointers. */
-static void *take(Gains *gains, Asker asker, size_t doubles) {
-    Store *store = &gains->stores[asker.worker];
-    if (store->slab_left < doubles) {
-        size_t size = doubles + (size_t)clamp((double)store->doubles, FIRST_SLAB, LARGEST_SLAB);
-        gains->pools[asker.worker].error = asker.error;
-        store->slab_left = 0;
-        if (!ALLOC(&gains->pools[asker.worker], store->slab, size))
-            return NULL;
-        ask_for_huge_pages((char *)store->slab, size * sizeof(double));
-        store->slab_left = size;
-        store->doubles += size;
-        gains->bytes += size * sizeof(double);
-    }
-    store->slab_left -= doubles;
-    store->slab += doubles;
-    return store->slab - doubles;
+static void *take(Gains *gains, Asker asker, size_t bytes) {
+    Arena *arena = &gains->stores[asker.worker].arena;
+    size_t held = arena->bytes;
+    arena->pool->error = asker.error;
+    void *memory = arena_take(arena, bytes);
+    if (arena->bytes > held)
+        gains->bytes += arena->bytes - held;
+    return memory;
 }
 
 static double *make_place(Gains *gains, Asker asker, BlockKey key) {
     double ****row = &gains->cached[key.from];
-    if (!*row && !(*row = take(gains, asker, gains->scenario->node_count)))
+    if (!*row && !(*row = take(gains, asker, gains->scenario->node_count * sizeof **row)))
         return NULL;
     double ***blocks = &(*row)[key.to];
-    if (!*blocks && !(*blocks = take(gains, asker, gains->block_count)))
+    if (!*blocks && !(*blocks = take(gains, asker, gains->block_count * sizeof **blocks)))
         return NULL;
-    return (*blocks)[key.block] = take(gains, asker, (size_t)gains->model->gain_rows * BLOCK);
+    return (*blocks)[key.block] =
+               take(gains, asker, (size_t)gains->model->gain_rows * BLOCK * sizeof(double));
 }
 
-static const Stretch *sender_of(Gains *gains, Asker asker, BlockKey key) {
-    Stretch **kept = &gains->stores[asker.worker].senders[key.block % KEPT_STRETCHES];
-    if (!*kept && !(*kept = take(gains, asker, sizeof(Stretch) / sizeof(double) + 1)))
+static int kept_index(const Gains *gains, int node, int block) {
+    return (int)(((size_t)block * gains->scenario->node_count + node) % KEPT_STRETCHES);
+}
+
+static const Stretch *stretch_of(Gains *gains, Asker asker, int node, int block) {
+    KeptStretch **place = &gains->stores[asker.worker].kept[kept_index(gains, node, block)];
+    if (!*place && !(*place = take(gains, asker, sizeof **place)))
         return NULL;
-    if ((*kept)->site != &gains->scenario->sites.at[key.from] ||
-        (int)((*kept)->first_s / gains->slots.length_s) != key.block * BLOCK)
-        stretch_of_block(gains->scenario, key.from, gains->slots, key.block, *kept);
-    return *kept;
+    KeptStretch *kept = *place;
+    if (!kept->stretch.site || kept->node != node || kept->block != block) {
+        kept->node = node;
+        kept->block = block;
+        stretch_of_block(gains->scenario, node, gains->slots, block, &kept->stretch);
+    }
+    return &kept->stretch;
+}
+
+static bool sample_channel(Gains *gains, Asker asker, BlockKey key, Channel *channel) {
+    const Stretch *sender = stretch_of(gains, asker, key.from, key.block);
+    TRY(sender);
+    /* In a large fleet, a receiver would be displaced before it was needed again. */
+    if (gains->scenario->node_count > KEPT_STRETCHES) {
+        channel_planned(gains->scenario, sender, key.to, channel);
+        return true;
+    }
+    const Stretch *receiver = stretch_of(gains, asker, key.to, key.block);
+    TRY(receiver);
+    channel_planned_between(gains->scenario, sender, receiver, channel);
+    return true;
 }
 
 void gains_make_room(Gains *gains, const Ints *senders, const Ints *receivers) {
@@ -159,12 +171,12 @@ const double *gains_block(Gains *gains, Asker asker, BlockKey key, WhenFull when
     bool full = gains->bytes > CACHE_BYTES;
     if (full && when_full == FULL_START_OVER)
         forget(gains);
-    const Stretch *sender = sender_of(gains, asker, key);
-    if (!sender)
+    Channel channel;
+    if (!sample_channel(gains, asker, key, &channel))
         return NULL;
     gain = full && when_full == FULL_KEEP_NOTHING ? gains->stores[asker.worker].unkept
                                                   : make_place(gains, asker, key);
     if (gain)
-        fill(gains, sender, key, gain);
+        fill(gains, &channel, key, gain);
     return gain;
 }

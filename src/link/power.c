@@ -91,6 +91,12 @@ static void paper_exposure(const Power *power, int node, int block, double *per_
         per_limit[i] = 1 / (strongest[i] + alpha * sqrt(variance[i]));
 }
 
+/* A block may reach past the horizon. Its slots there repeat the last real one. */
+static void repeat_last_slot(double *row, int real_slots) {
+    for (int i = real_slots; i < BLOCK; i++)
+        row[i] = row[i - 1];
+}
+
 static bool fill_block(const Power *power, Asker asker, int node, int block, PowerBlock *out) {
     bool scheduled = power->options->power == POWER_SCHEDULED;
     if (protected_count(power->scenario) == 0) {
@@ -101,7 +107,8 @@ static bool fill_block(const Power *power, Asker asker, int node, int block, Pow
     } else {
         Peak peaks[BLOCK];
         TRY(gather_peaks(power, node, block, asker.worker, asker.error, peaks));
-        for (int i = 0; i < BLOCK; i++) {
+        int real_slots = imin(BLOCK, power->slots.count - block * BLOCK);
+        for (int i = 0; i < real_slots; i++) {
             double top = peak_trim(&peaks[i]);
             double log_peak =
                 scheduled ? peak_quantile(&peaks[i], power->options->exceed) : peak_mean(&peaks[i]);
@@ -111,6 +118,7 @@ static bool fill_block(const Power *power, Asker asker, int node, int block, Pow
             power->caps[node][block].floor[i] = peaks[i].floor;
             power->caps[node][block].top[i] = top;
         }
+        repeat_last_slot(out->per_limit, real_slots);
     }
     out->level_log_mw = NAN;
     out->filled = true;

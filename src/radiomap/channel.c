@@ -127,29 +127,35 @@ static void absorb_offsets(const Scenario *scenario, const Stretch *from, int to
     }
 }
 
-void channel_planned(const Scenario *scenario, const Stretch *from, int to, Channel *channel) {
-    Stretch other;
-    stretch_fill(scenario, to, from->first_s, from->step_s, &other);
-    channel_between(scenario, from, &other, channel);
+void channel_planned_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
+                             Channel *channel) {
+    channel_between(scenario, from, to, channel);
     int reach_from = timing_slots(from->site, from->step_s),
-        reach_to = timing_slots(other.site, from->step_s);
+        reach_to = timing_slots(to->site, from->step_s);
     if (reach_from + reach_to == 0)
         return;
 
     for (int i = 0; i < BLOCK; i++)
         channel->gain_db[i] = -INFINITY;
-    if (scenario->map->by_time || from->site->still || other.site->still) {
+    if (scenario->map->by_time || from->site->still || to->site->still) {
         int reach = imax(reach_from, reach_to);
-        absorb_offsets(scenario, from, to, 0, -reach, reach, channel);
+        absorb_offsets(scenario, from, to->site->index, 0, -reach, reach, channel);
     } else {
         for (int shift = -reach_from - reach_to; shift <= reach_from + reach_to; shift++)
-            absorb_offsets(scenario, from, to, shift, imax(-reach_to, -reach_from - shift),
-                           imin(reach_to, reach_from - shift), channel);
+            absorb_offsets(scenario, from, to->site->index, shift,
+                           imax(-reach_to, -reach_from - shift), imin(reach_to, reach_from - shift),
+                           channel);
     }
-    double sign = other.site->protected ? 1 : -1;
+    double sign = to->site->protected ? 1 : -1;
     for (int i = 0; i < BLOCK; i++)
         channel->gain_db[i] =
             sign * channel->gain_db[i] - fading_mean_log(channel->kappa[i]) / NATS_PER_DB;
+}
+
+void channel_planned(const Scenario *scenario, const Stretch *from, int to, Channel *channel) {
+    Stretch other;
+    stretch_fill(scenario, to, from->first_s, from->step_s, &other);
+    channel_planned_between(scenario, from, &other, channel);
 }
 
 void channel_noise(const Scenario *scenario, const Stretch *receiver, double *noise_mw) {

@@ -27,6 +27,10 @@ void channel_between(const Scenario *scenario, const Stretch *from, const Stretc
  * whole-slot offset of each end: the weakest for data, and the strongest to a protected node. */
 void channel_planned(const Scenario *scenario, const Stretch *from, int to, Channel *channel);
 
+/* The same, for a caller that has both ends at the same instants. */
+void channel_planned_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
+                             Channel *channel);
+
 /* A receiver's noise plus its mean interference from protected nodes that transmit. */
 void channel_noise(const Scenario *scenario, const Stretch *receiver, double *noise_mw);
 
