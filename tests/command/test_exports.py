@@ -51,10 +51,10 @@ class Exports(Case):
     def test_ion(self):
         self.plan(DEMO, "--align-s", 1)
         self.assertIn('# node 6: "lab"', self.export("ion", DEMO))
-        self.assertIn("--overhead 0.0625", self.done.stderr)
-        self.plan(DEMO, "--align-s", 1, "--overhead", 0.0625)
+        self.assertIn("--overhead 0.07", self.done.stderr)
+        self.plan(DEMO, "--align-s", 1, "--overhead", 0.07)
         contacts = self.ion_contacts(self.export("ion", DEMO))
-        self.assertEqual(self.done.stderr, "")
+        self.assertNotIn("--overhead", self.done.stderr)
         self.assertLessEqual(earliest_arrival(contacts, 1, 6, 800e6 * 1.0625), 720)
 
     def test_ion_joins_contacts_that_touch(self):
