@@ -63,6 +63,13 @@ def export(scenario: ScenarioLike, plan: Plan, format: str, **options: object) -
     return str(text)
 
 
+def export_folder(scenario: ScenarioLike, plan: Plan, format: str, folder: PathLike) -> None:
+    """Writes a format that is many files: "ion-nodes"."""
+    task, source, shown = Task({}, ""), opened(scenario), to_c(plan)
+    task.run(library.skf_export_folder, source.pointer, shown.pointer, encode(format),
+             encode(folder), task.options)
+
+
 def channel(scenario: ScenarioLike, **options: object) -> str:
     """Every gain of the scenario, as CSV."""
     task, source, text = Task(options, "slot_s"), opened(scenario), Text()

@@ -52,6 +52,8 @@ skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
                         call_give_both(&call, json, &words, summary));
 }
 
+static const char *const FOLDER_FORMATS[] = {"ion-nodes", NULL};
+
 static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
                         const char *format) {
     static const char *const FORMATS[] = {"schedule", "ion",     "hdtn",   "geojson",
@@ -60,6 +62,9 @@ static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
                                           export_kml};
     int index;
     Trace trace;
+    if (word_index(FOLDER_FORMATS, format) >= 0)
+        return BAD_INPUT(&call->error, "format: \"%s\" is many files, so it needs a folder",
+                         format);
     if (!word_choose(FORMATS, format, &index, &call->error))
         return FAILED_AT(&call->error, "format");
     if (index > COUNT_OF(EXPORTERS))
@@ -79,4 +84,23 @@ skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const ch
                                           "scenario, plan, format, text") &&
                                export_plan(&call, scenario, plan, format) &&
                                call_give_text(&call, text));
+}
+
+static bool export_folder(Call *call, const Scenario *scenario, const Plan *plan,
+                          const char *format, const char *folder) {
+    int index;
+    Trace trace;
+    if (!word_choose(FOLDER_FORMATS, format, &index, &call->error))
+        return FAILED_AT(&call->error, "format of a folder");
+    return verify_quietly(&call->pool, scenario, plan, &trace) &&
+           export_ion_nodes(&(Export){scenario, plan, &trace, &call->notes, &call->text}, folder);
+}
+
+skf_code skf_export_folder(const skf_scenario *scenario, const skf_plan *plan, const char *format,
+                           const char *folder, const skf_options *options, skf_error *error) {
+    Call call;
+    return call_end(&call, call_begin(&call, options, error) &&
+                               call_needs(&call, scenario && plan && format && folder,
+                                          "scenario, plan, format, folder") &&
+                               export_folder(&call, scenario, plan, format, folder));
 }

@@ -16,4 +16,7 @@ typedef struct Export {
 typedef bool Exporter(const Export *out);
 Exporter export_schedule, export_ion, export_hdtn, export_geojson, export_kml;
 
+/* Writes a folder, and no text. */
+bool export_ion_nodes(const Export *out, const char *folder);
+
 #endif

@@ -103,6 +103,8 @@ class Python(Case):
         self.assertEqual(skyferry.simulate(DEMO, plan, runs=7)["runs"], 7)
         again = skyferry.replan(DEMO, plan, 10, lost="grocer")
         self.assertEqual(again.to_dict()["history"]["lost"], ["grocer"])
+        skyferry.export_folder(DEMO, skyferry.plan(DEMO, align_s=1), "ion-nodes", self.folder / "n")
+        self.assertIn("node1/run send 'crop-scan'", self.read("n/README.txt"))
 
     def test_a_dict_sweeps_into_rows_for_pandas(self):
         self.write("towers.csv", "x,y,z\n500,200,30\n")
