@@ -44,7 +44,9 @@ set(SKF_LIBRARIES jansson z csv expat zip lapacke Clp CoinUtils ${embree} ${Open
 
 file(GLOB_RECURSE SKF_SOURCES CONFIGURE_DEPENDS src/*.c src/*.cpp)
 include(cmake/assets.cmake)
-add_library(skyferry_objects OBJECT ${SKF_SOURCES} ${CMAKE_CURRENT_BINARY_DIR}/assets.c)
+include(cmake/examples.cmake)
+add_library(skyferry_objects OBJECT ${SKF_SOURCES} ${CMAKE_CURRENT_BINARY_DIR}/assets.c
+            ${CMAKE_CURRENT_BINARY_DIR}/examples.c)
 target_include_directories(skyferry_objects PUBLIC include src)
 target_include_directories(skyferry_objects SYSTEM PUBLIC ${DEPS_INCLUDE_DIRS})
 target_compile_definitions(skyferry_objects PRIVATE SKF_VERSION="${PROJECT_VERSION}")

@@ -5,6 +5,7 @@ Keyword options are the command's flags, with underscores: `method="paper"`, `li
 from ._calls import (channel, export, export_folder, fit_map, generate, plan, query_map, replan,
                      simulate, track, verify)
 from ._errors import BadInput, Error, Note, Rejected, SystemFailure
+from ._init import init
 from ._library import library as _c
 from ._plan import Plan, Window
 from ._scenario import Scenario
@@ -12,5 +13,5 @@ from ._studies import reproduce, sweep
 
 __version__: str = _c.skf_version().decode()
 __all__ = ["BadInput", "Error", "Note", "Plan", "Rejected", "Scenario", "SystemFailure", "Window",
-           "channel", "export", "export_folder", "fit_map", "generate", "plan", "query_map",
-           "replan", "reproduce", "simulate", "sweep", "track", "verify"]
+           "channel", "export", "export_folder", "fit_map", "generate", "init", "plan",
+           "query_map", "replan", "reproduce", "simulate", "sweep", "track", "verify"]

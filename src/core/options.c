@@ -65,6 +65,7 @@ static const Entry ENTRIES[] = {
     {FIELD(threads), GROUP_OTHER, COUNT, 1, 1024, NULL},
     {FIELD(runs), GROUP_OTHER, COUNT, 1, 1e6, NULL},
     {FIELD(quick), GROUP_OTHER, WORD, 0, 0, SWITCH},
+    {FIELD(example), GROUP_OTHER, WORD, 0, 0, SWITCH},
     {FIELD(compare), GROUP_OTHER, WORD, 0, 0, SWITCH},
     {FIELD(recount), GROUP_OTHER, WORD, 0, 0, SWITCH},
     {FIELD(shard), GROUP_OTHER, SHARE, 0, 0, NULL},

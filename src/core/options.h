@@ -37,7 +37,7 @@ struct skf_options {
     double transmitter[3], power_dbm, carrier_ghz, floor_dbm;
     /* The run itself. */
     double seed;
-    int threads, runs, quick, compare, recount;
+    int threads, runs, quick, example, compare, recount;
     Share shard, worker;
     skf_note_fn on_note;
     skf_progress_fn on_progress;

@@ -149,7 +149,9 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
         TRY(!value.value || doc_option(&value, GROUP_OTHER, FLIGHT_KEYS[i], &options));
         flown |= value.value && i < SPEED_KEYS;
     }
-    options.horizon_s = scenario->horizon_s - site->track.start_s + site->timing_error_s;
+    bool has_horizon = isfinite(scenario->horizon_s);
+    options.horizon_s =
+        has_horizon ? scenario->horizon_s - site->track.start_s + site->timing_error_s : 0;
     Doc doc = doc_get(entry, "flight");
     Flight flight;
     const char *path = placing_path(placing, &scratch, entry, "flight");
@@ -157,6 +159,8 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
     if (!flight_read(&scenario->pool, path, &options, &scenario->notes, &flight) ||
         (!flight.geographic && !place_local(placing)))
         return DOC_FAILED(&doc);
+    if (flight.endless && !has_horizon)
+        return DOC_FAIL(&doc, "%s flies for ever, so the scenario needs horizon_s", path);
     if (flown && !flight.from_mission)
         TRY(note(&scenario->notes,
                  "%s: a log has its own times, so the speed settings of \"%s\" are not used", path,

@@ -150,6 +150,23 @@ static bool read_start(const Doc *root, Scenario *scenario) {
     return true;
 }
 
+static bool take_horizon_from_flights(Scenario *scenario) {
+    double end_s = 0;
+    for (int n = 0; n < scenario->node_count; n++) {
+        const Track *track = &scenario->sites.at[n].track;
+        if (track->fixes.count > 1 && !track->repeat)
+            end_s = greater(end_s, track->start_s + LAST(track->fixes).time_s);
+    }
+    if (end_s <= 0 || end_s > MAX_TIME_S)
+        return BAD_INPUT(scenario->pool.error,
+                         "\"horizon_s\" is missing, and no flight or track of the fleet gives one "
+                         "by ending between 0 and %g s",
+                         MAX_TIME_S);
+    scenario->horizon_s = ceil(end_s);
+    return note(&scenario->notes, "horizon_s is taken as %.0f s, when the last flight has ended",
+                scenario->horizon_s);
+}
+
 static bool read_sites(Placing *placing, const Doc *root, Site like) {
     Scenario *scenario = placing->scenario;
     Doc nodes, protected;
@@ -162,6 +179,8 @@ static bool read_sites(Placing *placing, const Doc *root, Site like) {
         TRY(read_node(placing, &node, like));
     }
     scenario->node_count = scenario->sites.count;
+    if (isinf(scenario->horizon_s))
+        TRY(take_horizon_from_flights(scenario));
     for (int i = 0; i < doc_count(&protected); i++) {
         Doc entry = doc_item(&protected, i);
         TRY(read_protected(placing, &entry));
@@ -178,7 +197,7 @@ static bool read_root(const Doc *root, const char *folder, double seed, Scenario
     if (doc_has(root, "status"))
         return BAD_INPUT(root->error, "this is a plan, not a scenario");
     TRY(doc_version(root) &&
-        doc_keys(root, "!skyferry $schema description !horizon_s slot_s start_utc origin !radio "
+        doc_keys(root, "!skyferry $schema description horizon_s slot_s start_utc origin !radio "
                        "!radio_map !nodes protected !transfers") &&
         doc_number(root, "horizon_s", 1e-6, MAX_TIME_S, &scenario->horizon_s) &&
         doc_number(root, "slot_s", 1e-9, MAX_TIME_S, &scenario->slot_s) &&
@@ -208,6 +227,7 @@ static Scenario *load(const char *path, const char *json, const char *folder, do
         return NULL;
     }
     *scenario = (Scenario){.pool.error = error,
+                           .horizon_s = INFINITY, /* until the file or its flights give one */
                            .slot_s = NAN,
                            .carrier_ghz = NAN,
                            .start_unix_s = NAN,

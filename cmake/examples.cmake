@@ -1,0 +1,12 @@
+# Embeds examples/ in examples.c, for `skyferry init --example`.
+file(GLOB_RECURSE EXAMPLES CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*)
+set(EXAMPLE_DATA "")
+set(EXAMPLE_ROWS "")
+foreach(path ${EXAMPLES})
+  file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR} ${path})
+  string(MD5 symbol ${name})
+  string(APPEND EXAMPLE_DATA "EMBED(file_${symbol}, \"${path}\");\n")
+  string(APPEND EXAMPLE_ROWS "    {\"${name}\", file_${symbol}, file_${symbol}_end},\n")
+endforeach()
+configure_file(cmake/examples.c.in examples.c @ONLY)
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/examples.c PROPERTIES OBJECT_DEPENDS "${EXAMPLES}")

@@ -1,0 +1,191 @@
+#include "init/init.h"
+
+#include <string.h>
+
+#include "core/limits.h"
+#include "core/units.h"
+#include "formats/scenario/scenario_file.h"
+#include "formats/text/escape.h"
+#include "init/new_file.h"
+#include "init/survey.h"
+
+#define BASE_ID "base"
+#define BASE_HEIGHT_M 2.0
+#define GUESSED_MBIT 100.0
+#define GUESSED_RADIO                                                                              \
+    "{\"carrier_ghz\": 3.5, \"bandwidth_mhz\": 20, \"noise_dbm\": -94, \"max_power_dbm\": 23}"
+
+typedef struct Drone {
+    const char *id, *path;
+    const Flight *flight;
+} Drone;
+
+typedef struct Draft {
+    Pool *pool;
+    const char *folder;
+    VEC(Drone) drones;
+    VEC(const char *) tower_lists;
+    Notes guesses;
+    double horizon_s; /* NaN if the flights give one */
+} Draft;
+
+static bool id_is_taken(const Draft *draft, const char *id) {
+    for (int i = 0; i < draft->drones.count; i++)
+        if (strcmp(draft->drones.at[i].id, id) == 0)
+            return true;
+    return strcmp(id, BASE_ID) == 0;
+}
+
+/* A drone is named after its file. */
+static const char *new_id(const Draft *draft, const char *path) {
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    int length = (int)(strrchr(name, '.') - name);
+    const char *id = pool_format(draft->pool, "%.*s", length, name);
+    for (int number = 2; id && id_is_taken(draft, id); number++)
+        id = pool_format(draft->pool, "%.*s-%d", length, name, number);
+    return id;
+}
+
+static bool is_near(const Flight *a, const Flight *b) {
+    if (a->geographic != b->geographic)
+        return false;
+    return !a->geographic || geo_distance_m(a->frame.origin, b->frame.origin) < MAX_DISTANCE_M / 2;
+}
+
+static bool add_drones(Draft *draft, const Survey *survey, Notes *notes) {
+    const FoundFlight *first = survey->flights.at;
+    double end_s = 0;
+    bool endless = false;
+    for (const FoundFlight *found = first; found <= &LAST(survey->flights); found++) {
+        if (!is_near(&first->flight, &found->flight)) {
+            TRY(note(notes, "left out: %s does not fly in the same area as %s", found->path,
+                     first->path));
+            continue;
+        }
+        Drone drone = {new_id(draft, found->path), found->path, &found->flight};
+        TRY(drone.id && PUSH(draft->pool, draft->drones, drone));
+        end_s = greater(end_s, LAST(found->flight.track.fixes).time_s);
+        endless |= found->flight.endless;
+    }
+    draft->horizon_s = endless || end_s == 0 ? greater(1, floor(end_s)) : NAN;
+    return true;
+}
+
+static bool state_guesses(Draft *draft) {
+    Notes *guesses = &draft->guesses;
+    const char *first = draft->drones.at[0].id;
+    TRY(note(guesses, "Each flight is a drone of its own, and all start at 0 s (start_s)."));
+    if (!isnan(draft->horizon_s))
+        TRY(note(guesses, "The flights give no end, so the plan ends at %g s (horizon_s).",
+                 draft->horizon_s));
+    return note(guesses, "A ground station \"%s\" stands %g m high where \"%s\" starts (nodes).",
+                BASE_ID, BASE_HEIGHT_M, first) &&
+           note(guesses, "\"%s\" has %g Mbit for that station (transfers).", first, GUESSED_MBIT) &&
+           note(guesses, "The radios use 20 MHz at 3.5 GHz, with up to 23 dBm (radio).") &&
+           note(guesses, "The land is flat and rural (radio_map).");
+}
+
+static void put_base(const Flight *flight, Text *json) {
+    Point start = flight->track.fixes.at[0].at;
+    text_put(json, "\n    {\"id\": \"" BASE_ID "\", \"position\": ");
+    if (flight->geographic) {
+        LatLon place = frame_unproject(&flight->frame, start);
+        text_add(json, "{\"lat\": %.6f, \"lon\": %.6f, \"height_m\": %g}}", place.lat, place.lon,
+                 BASE_HEIGHT_M);
+    } else {
+        text_add(json, "[%.1f, %.1f, %g]}", start.x, start.y, BASE_HEIGHT_M);
+    }
+}
+
+static bool write_draft(const Draft *draft, Text *json) {
+    Text description = {.pool = json->pool};
+    text_put(&description, "Written by skyferry init, with these guesses.");
+    for (int i = 0; i < draft->guesses.lines.count; i++)
+        text_add(&description, " %s", draft->guesses.lines.at[i]);
+    TRY(text_done(&description));
+    text_put(json, "{\n  \"skyferry\": 1,\n  \"description\": ");
+    put_json_string(json, description.at);
+    if (!isnan(draft->horizon_s))
+        text_add(json, ",\n  \"horizon_s\": %s", digits_exact(draft->horizon_s).text);
+    text_put(json,
+             ",\n  \"radio\": " GUESSED_RADIO ",\n"
+             "  \"radio_map\": {\"type\": \"model\", \"model\": \"rma-av\"},\n  \"nodes\": [");
+    put_base(draft->drones.at[0].flight, json);
+    for (int i = 0; i < draft->drones.count; i++) {
+        text_put(json, ",\n    {\"id\": ");
+        put_json_string(json, draft->drones.at[i].id);
+        text_put(json, ", \"flight\": ");
+        put_json_string(json, draft->drones.at[i].path);
+        text_put(json, "}");
+    }
+    text_put(json, "\n  ],\n  \"protected\": [");
+    for (int i = 0; i < draft->tower_lists.count; i++) {
+        text_put(json, i ? ", {\"file\": " : "{\"file\": ");
+        put_json_string(json, draft->tower_lists.at[i]);
+        text_put(json, "}");
+    }
+    text_put(json, "],\n  \"transfers\": [\n    {\"id\": \"data\", \"from\": ");
+    put_json_string(json, draft->drones.at[0].id);
+    text_add(json, ", \"to\": \"" BASE_ID "\", \"size_mbit\": %g}\n  ]\n}\n", GUESSED_MBIT);
+    return text_done(json);
+}
+
+/* Reads the draft as `plan` will. */
+static bool check_draft(const Draft *draft, int *towers) {
+    SCRATCH(scratch, draft->pool->error);
+    Text json = {.pool = &scratch};
+    TRY(write_draft(draft, &json));
+    Scenario *scenario =
+        scenario_parse(json.at, "scenario.json", draft->folder, NAN, scratch.error);
+    TRY(scenario);
+    *towers = protected_count(scenario);
+    scenario_free(scenario);
+    return true;
+}
+
+/* Keeps each list that the scenario can be read with. */
+static bool add_tower_lists(Draft *draft, const Survey *survey, Notes *notes, int *towers) {
+    const Error *error = draft->pool->error;
+    TRY(check_draft(draft, towers));
+    for (int i = 0; i < survey->tower_lists.count; i++) {
+        TRY(PUSH(draft->pool, draft->tower_lists, survey->tower_lists.at[i]));
+        if (check_draft(draft, towers))
+            continue;
+        if (error->code != SKF_BAD_INPUT)
+            return false;
+        draft->tower_lists.count--;
+        TRY(note(notes, "%s is left out, so it protects nothing: %s", survey->tower_lists.at[i],
+                 error->message));
+    }
+    if (!*towers)
+        return note(&draft->guesses,
+                    "No tower list was found, so nothing is protected (protected).");
+    return true;
+}
+
+bool init_scenario(const char *folder, Notes *notes, Text *summary) {
+    SCRATCH(scratch, summary->pool->error);
+    const char *path = pool_format(&scratch, "%sscenario.json", folder);
+    Survey survey;
+    TRY(path && check_absent(path, scratch.error) &&
+        survey_folder(&scratch, folder, notes, &survey));
+    if (!survey.flights.count)
+        return BAD_INPUT(scratch.error,
+                         "%s: found no mission or flight log there; --example writes an example",
+                         folder);
+    Draft draft = {.pool = &scratch, .folder = folder, .guesses.pool = &scratch};
+    Text json = {.pool = &scratch};
+    int towers;
+    TRY(add_drones(&draft, &survey, notes) && state_guesses(&draft) &&
+        add_tower_lists(&draft, &survey, notes, &towers) && write_draft(&draft, &json) &&
+        create_file(path, json.at, json.size, scratch.error));
+    text_add(
+        summary,
+        "Wrote %s with %d flight%s and %d protected node%s.\nThese are guesses; correct them in "
+        "the file:\n",
+        path, draft.drones.count, draft.drones.count == 1 ? "" : "s", towers,
+        towers == 1 ? "" : "s");
+    for (int i = 0; i < draft.guesses.lines.count; i++)
+        text_add(summary, "  %s\n", draft.guesses.lines.at[i]);
+    return text_done(summary);
+}
