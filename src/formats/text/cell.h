@@ -1,0 +1,13 @@
+/* What a cell's text shows about how its file spells numbers. */
+#ifndef SKF_FORMATS_CELL_H
+#define SKF_FORMATS_CELL_H
+
+#include <stdbool.h>
+
+/* Could this be a whole number with one mark between thousands, like 1,234? */
+bool looks_grouped(const char *text);
+
+/* The decimal mark that a number can only be using, or 0. */
+char evident_mark(const char *text);
+
+#endif
