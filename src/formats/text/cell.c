@@ -2,10 +2,14 @@
 #include "formats/text/cell.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-#include "formats/text/table.h"
+#include "formats/text/heading.h"
+
+#define DIGITS "0123456789"
+enum { LONGEST_NUMBER = 128 };
 
 bool looks_grouped(const char *text) {
     text += *text == '-' || *text == '+';
@@ -58,18 +62,14 @@ static bool says_missing(const char *text) {
     return false;
 }
 
-bool table_number(Table *table, int column, double *value) {
-    Error *error = table->cells.pool->error;
-    const char *text = table_text(table, column);
-    *value = NAN;
-    if (says_missing(text))
-        return true;
-    char decimal = evident_mark(text), plain[128];
+/* NaN if the text is no plain number. */
+static bool read_plain(const Table *table, int column, const char *text, double *value) {
+    char decimal = evident_mark(text), plain[LONGEST_NUMBER];
     if (!decimal && looks_grouped(text)) {
         char mark = strchr(text, ',') ? ',' : '.';
         decimal = table->decimal ? table->decimal : mark;
         if (mark == ',' ? !table->decimal && table->separator != ';' : table->decimal == ',')
-            return BAD_INPUT(error,
+            return BAD_INPUT(table->cells.pool->error,
                              "column \"%s\": \"%s\" could be a fraction or thousands; write it "
                              "without a thousands mark",
                              table->heading[column], text);
@@ -77,10 +77,103 @@ bool table_number(Table *table, int column, double *value) {
     if (!decimal)
         decimal = table->decimal == ',' ? ',' : '.';
     if (!respell(text, decimal, plain, sizeof plain) || !parse_number(plain, value))
-        return BAD_INPUT(error, "column \"%s\": \"%.60s\" is not a number", table->heading[column],
-                         text);
+        *value = NAN;
+    return true;
+}
+
+/* The length of the sign for degrees, minutes or seconds that starts here, or 0. */
+static size_t angle_sign_at(const char *text) {
+    static const char *const SIGNS[] = {"°", "º", "'", "′", "’", "\"", "″", "”", ":", "-", " "};
+    for (int i = 0; i < COUNT_OF(SIGNS); i++)
+        if (strncmp(text, SIGNS[i], strlen(SIGNS[i])) == 0)
+            return strlen(SIGNS[i]);
+    return 0;
+}
+
+/* Such as 48°12'30.5"N, 48-12-30.5N or W 93.64. NaN if it is nothing of the kind. */
+static double read_degrees(const char *text) {
+    char hemisphere = '\0';
+    bool negative = *text == '-', marked = strpbrk(text, "NSEW:\xC2");
+    if (strchr("NSEW", *text))
+        hemisphere = *text;
+    text += negative || hemisphere;
+    text += strspn(text, " ");
+    double degrees = 0, share = 1, part = 0;
+    int parts = 0;
+    for (; parts < 3 && isdigit((unsigned char)*text) && part == floor(part); parts++) {
+        char number[LONGEST_NUMBER];
+        size_t length = strspn(text, DIGITS ".,");
+        snprintf(number, sizeof number, "%.*s", (int)length, text);
+        if (strchr(number, ','))
+            *strchr(number, ',') = '.';
+        if (!parse_number(number, &part) || (parts > 0 && part > 60))
+            return NAN;
+        degrees += share * part;
+        share /= 60;
+        for (text += length; angle_sign_at(text);)
+            text += angle_sign_at(text);
+    }
+    if (*text && !hemisphere && !negative && strchr("NSEW", *text))
+        hemisphere = *text++;
+    if (*text || !parts || !marked)
+        return NAN;
+    return negative || hemisphere == 'S' || hemisphere == 'W' ? -degrees : degrees;
+}
+
+/* Such as "1m 30.5s", where an m is minutes. NaN if it is nothing of the kind. */
+static double read_minutes_and_seconds(const char *text) {
+    char minutes[16], seconds[16];
+    double whole, rest;
+    int end = 0;
+    if (sscanf(text, "%15[0-9]%*1[mM] %15[0-9.,]%*1[sS]%n", minutes, seconds, &end) != 2 || !end ||
+        text[end])
+        return NAN;
+    if (strchr(seconds, ','))
+        *strchr(seconds, ',') = '.';
+    return parse_number(minutes, &whole) && parse_number(seconds, &rest) ? 60 * whole + rest : NAN;
+}
+
+/* A number and then its unit, such as "98 ft". NaN if it is nothing of the kind. */
+static bool read_with_unit(const Table *table, int column, const char *text, double *value) {
+    Measure measure = table->layout->columns[column].measure;
+    size_t length = strlen(text);
+    while (length && !isdigit((unsigned char)text[length - 1]))
+        length--;
+    const char *unit = text + length;
+    double scale = measure == LENGTH && strcmp(unit, "'") == 0 ? unit_scale(LENGTH, "ft")
+                                                               : unit_scale(measure, unit);
+    *value = NAN;
+    if (isnan(scale) || length >= LONGEST_NUMBER)
+        return true;
+    if (table->scale[column] > 0 && table->scale[column] != scale)
+        return BAD_INPUT(table->cells.pool->error,
+                         "column \"%s\": \"%.60s\" has another unit than its heading",
+                         table->heading[column], text);
+    char number[LONGEST_NUMBER];
+    snprintf(number, sizeof number, "%.*s", (int)length, text);
+    TRY(read_plain(table, column, number, value));
+    *value *= scale;
+    return true;
+}
+
+bool table_number(Table *table, int column, double *value) {
+    const char *text = table_text(table, column);
+    Measure measure = table->layout->columns[column].measure;
+    *value = NAN;
+    if (says_missing(text))
+        return true;
+    TRY(read_plain(table, column, text, value));
     if (table->scale[column] > 0)
         *value *= table->scale[column];
+    if (isnan(*value) && measure == ANGLE)
+        *value = read_degrees(text);
+    if (isnan(*value) && measure == DURATION)
+        *value = read_minutes_and_seconds(text);
+    if (isnan(*value))
+        TRY(read_with_unit(table, column, text, value));
+    if (isnan(*value))
+        return BAD_INPUT(table->cells.pool->error, "column \"%s\": \"%.60s\" is not a number",
+                         table->heading[column], text);
     return true;
 }
 

@@ -14,10 +14,15 @@ bool doc_parse(Pool *pool, const char *text, Doc *root) {
         text += 3;
     if (!text[strspn(text, " \t\r\n")])
         return BAD_INPUT(pool->error, "the file is empty");
-    *root = (Doc){json_from_text(pool, text), pool->error, ""};
+    *root = (Doc){json_from_text(pool, text, 1), pool->error, ""};
     TRY(root->value);
     return json_is_object(root->value) ||
            BAD_INPUT(pool->error, "line 1: the file must hold one JSON object");
+}
+
+bool doc_parse_line(Pool *pool, const char *text, long line, Doc *root) {
+    *root = (Doc){json_from_text(pool, text, line), pool->error, ""};
+    return root->value != NULL;
 }
 
 bool doc_read(Pool *pool, const char *path, Notes *notes, Doc *root) {

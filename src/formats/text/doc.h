@@ -17,6 +17,9 @@ typedef struct Doc {
 bool doc_parse(Pool *pool, const char *text, Doc *root);
 bool doc_read(Pool *pool, const char *path, Notes *notes, Doc *root);
 
+/* One value of a file that has one on each line. */
+bool doc_parse_line(Pool *pool, const char *text, long line, Doc *root);
+
 /* A null counts as absent. */
 Doc doc_get(const Doc *object, const char *key);
 Doc doc_item(const Doc *array, int index);

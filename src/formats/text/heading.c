@@ -1,7 +1,10 @@
 #include "formats/text/heading.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
+
+#include "core/units.h"
 
 typedef struct Unit {
     Measure measure;
@@ -12,6 +15,7 @@ typedef struct Unit {
 static const Unit UNITS[] = {
     {LENGTH, "m meter meters metre metres", 1},
     {LENGTH, "ft foot feet", 0.3048},
+    {LENGTH, "in inch inches", 0.0254},
     {LENGTH, "km", 1000},
     {LENGTH, "cm", 0.01},
     {LENGTH, "mm", 0.001},
@@ -20,23 +24,34 @@ static const Unit UNITS[] = {
     {DURATION, "us usec microsecond microseconds", 1e-6},
     {DURATION, "ns nanoseconds", 1e-9},
     {DURATION, "min minute minutes", 60},
+    {DURATION, "hour hours", 3600},
     {SPEED, "ms mps", 1},
     {SPEED, "mph", 0.44704},
     {SPEED, "kmh kph", 1 / 3.6},
     {SPEED, "kn kt kts knots", 1852.0 / 3600},
     {SPEED, "fts fps", 0.3048},
-    {ANGLE, "deg degree degrees dd wgs84", 1},
+    {ANGLE, "deg degree degrees dd wgs84 deg_n deg_e degrees_north degrees_east decimal_degrees",
+     1},
+    {ANGLE, "e7 deg_e7", 1e-7},
+    {ANGLE, "rad radians", 1 / RADIANS_PER_DEGREE},
     {DECIBELS, "db dbm dbi", 1},
 };
 
 enum { LONGEST = 128 };
 
-/* Keeps letters and digits, in lower case. */
+static bool is_micro(const char *text) {
+    return strncmp(text, "\xC2\xB5", 2) == 0 || strncmp(text, "\xCE\xBC", 2) == 0 ||
+           strncmp(text, "\xCE\x9C", 2) == 0;
+}
+
+/* Keeps letters and digits, in lower case. The sign for "micro" becomes a u. */
 static void simplify(const char *text, size_t size, char *simple) {
     size_t length = 0;
     for (size_t i = 0; i < size && length + 1 < LONGEST; i++)
         if (isalnum((unsigned char)text[i]))
             simple[length++] = (char)tolower((unsigned char)text[i]);
+        else if (is_micro(text + i))
+            simple[length++] = 'u';
     simple[length] = '\0';
 }
 
@@ -51,6 +66,9 @@ static bool next_name(const char **list, char *simple) {
 double unit_scale(Measure measure, const char *unit) {
     char wanted[LONGEST], name[LONGEST];
     simplify(unit, strlen(unit), wanted);
+    if (measure == ANGLE && strstr(unit, "°") &&
+        (!*wanted || strcmp(wanted, "n") == 0 || strcmp(wanted, "e") == 0))
+        return 1;
     for (int i = 0; i < COUNT_OF(UNITS); i++)
         for (const char *list = UNITS[i].names;
              UNITS[i].measure == measure && next_name(&list, name);)
@@ -75,4 +93,18 @@ int heading_match(const char *heading, const Column *column, double *scale) {
             return rank;
     }
     return -1;
+}
+
+void list_heading(char list[HEADING_LIST_BYTES], const char *heading) {
+    static const char MORE[] = " and more";
+    char quoted[LONGEST];
+    size_t length = strlen(list), more = sizeof MORE - 1;
+    snprintf(quoted, sizeof quoted, "\"%.100s\"", heading);
+    if (!*heading || strstr(list, quoted) ||
+        (length > more && strcmp(list + length - more, MORE) == 0))
+        return;
+    if (length + strlen(", ") + strlen(quoted) + more < HEADING_LIST_BYTES)
+        snprintf(list + length, HEADING_LIST_BYTES - length, "%s%s", length ? ", " : "", quoted);
+    else
+        snprintf(list + length, HEADING_LIST_BYTES - length, "%s", MORE);
 }

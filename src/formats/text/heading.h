@@ -11,4 +11,7 @@ int heading_match(const char *heading, const Column *column, double *scale);
 /* The factor to the base unit, or NaN. */
 double unit_scale(Measure measure, const char *unit);
 
+/* Adds a heading to a list for a message, in quotes and only once. */
+void list_heading(char list[HEADING_LIST_BYTES], const char *heading);
+
 #endif

@@ -8,8 +8,8 @@
 #define FLAGS (JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL)
 
 /* Refuses what would take jansson too much stack or memory, before it starts. */
-static bool check_size(const char *text, size_t *longest_token, Error *error) {
-    long depth = 0, weight = 0, line = 1;
+static bool check_size(const char *text, long line, size_t *longest_token, Error *error) {
+    long depth = 0, weight = 0;
     const char *token = text;
     for (bool quoted = false; *text; text++) {
         line += *text == '\n';
@@ -66,9 +66,9 @@ static void release(void *value) {
     json_decref(value);
 }
 
-json_t *json_from_text(Pool *pool, const char *text) {
+json_t *json_from_text(Pool *pool, const char *text, long first_line) {
     size_t longest = 0, blanks = 16;
-    if (!check_size(text, &longest, pool->error))
+    if (!check_size(text, first_line, &longest, pool->error))
         return NULL;
     while (blanks < longest)
         blanks *= 2;
@@ -84,7 +84,7 @@ json_t *json_from_text(Pool *pool, const char *text) {
         return pool_defer(pool, release, pair) ? json_array_get(pair, 1) : NULL;
     json_decref(pair);
     json_decref(json_loads(text, FLAGS, &problem)); /* describes the fault in the user's terms */
-    (void)BAD_INPUT(pool->error, "line %d, column %d: bad JSON: %s", problem.line, problem.column,
-                    problem.text);
+    (void)BAD_INPUT(pool->error, "line %ld, column %d: bad JSON: %s", first_line - 1 + problem.line,
+                    problem.column, problem.text);
     return NULL;
 }

@@ -6,7 +6,7 @@
 
 #include "core/pool.h"
 
-/* The value lives as long as `pool`. NULL on failure. */
-json_t *json_from_text(Pool *pool, const char *text);
+/* The value lives as long as `pool`. NULL on failure. Messages count from `first_line`. */
+json_t *json_from_text(Pool *pool, const char *text, long first_line);
 
 #endif

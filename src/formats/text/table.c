@@ -1,6 +1,7 @@
 #include "formats/text/table.h"
 
 #include <csv.h>
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -100,6 +101,9 @@ static bool parse(Table *table, bool whole_file, RowReader reader, void *context
 typedef struct Hunt {
     bool saw_comma;
     bool over; /* the reader stopped the parser on purpose */
+    /* The row that comes nearest to being the header. */
+    int best_line, best_matches;
+    uint64_t missing;
 } Hunt;
 
 static bool match_column(Table *table, int c, const char *const *headings, int count) {
@@ -113,7 +117,8 @@ static bool match_column(Table *table, int c, const char *const *headings, int c
             if (strcasecmp(headings[field], table->heading[c]) == 0 &&
                 !(table->layout->may_repeat & NEED(c)))
                 table->scale[c] = -1;
-            if (!isnan(table->scale[c]))
+            bool adds_unit = table->scale[c] == 0 && scale > 0;
+            if (!isnan(table->scale[c]) && !adds_unit)
                 continue;
         }
         table->field_of[c] = field;
@@ -124,25 +129,31 @@ static bool match_column(Table *table, int c, const char *const *headings, int c
     return table_has(table, c);
 }
 
-static bool is_header(Table *table, const char *const *headings, int count) {
-    const Layout *layout = table->layout;
+/* Returns the columns that the headings have. */
+static uint64_t match_columns(Table *table, const char *const *headings, int count) {
     uint64_t present = 0;
-    for (int c = 0; c < layout->count; c++)
+    for (int c = 0; c < table->layout->count; c++)
         present |= match_column(table, c, headings, count) ? NEED(c) : 0;
     table->header_fields = count;
-    return (present & layout->needs[0]) == layout->needs[0] ||
-           (layout->needs[1] && (present & layout->needs[1]) == layout->needs[1]);
+    return present;
 }
 
-static void list_unused(Table *table) {
+/* Of the set of needed columns that is nearest to being whole. */
+static uint64_t missing_columns(const Layout *layout, uint64_t present) {
+    uint64_t first = layout->needs[0] & ~present, second = layout->needs[1] & ~present;
+    return layout->needs[1] && __builtin_popcountll(second) < __builtin_popcountll(first) ? second
+                                                                                          : first;
+}
+
+static void list_headings(Table *table) {
+    *table->found = *table->unused = '\0';
     for (int field = 0; field < table->starts.count; field++) {
-        bool used = !*cell(table, field);
+        bool used = false;
         for (int c = 0; c < table->layout->count; c++)
             used |= table->field_of[c] == field;
-        size_t length = strlen(table->unused), room = sizeof table->unused - length;
-        if (!used && strlen(cell(table, field)) + 5 <= room)
-            snprintf(table->unused + length, room, "%s\"%s\"", length ? ", " : "",
-                     cell(table, field));
+        list_heading(table->found, cell(table, field));
+        if (!used)
+            list_heading(table->unused, cell(table, field));
     }
 }
 
@@ -153,12 +164,51 @@ static bool hunt_header(void *context, Table *table) {
     TRY(ALLOC(&scratch, headings, table->starts.count));
     for (int field = 0; field < table->starts.count; field++)
         headings[field] = cell(table, field);
-    if (is_header(table, headings, table->starts.count)) {
-        table->header_line = (int)table->line;
-        list_unused(table);
+    uint64_t present = match_columns(table, headings, table->starts.count);
+    uint64_t missing = missing_columns(table->layout, present);
+    if (!missing || __builtin_popcountll(present) > hunt->best_matches) {
+        hunt->best_line = (int)table->line;
+        hunt->best_matches = __builtin_popcountll(present);
+        hunt->missing = missing;
+        list_headings(table);
     }
+    if (!missing)
+        table->header_line = (int)table->line;
     hunt->over = table->header_line || table->line >= HEADER_LINES;
     return !hunt->over;
+}
+
+void table_leave_out(Table *table, int column) {
+    if (table_has(table, column))
+        list_heading(table->unused, table->heading[column]);
+    table->field_of[column] = -1;
+}
+
+bool table_lacks(const Table *table, const char *name) {
+    return BAD_INPUT(table->cells.pool->error,
+                     "line %d: the column \"%.*s\" is missing; the headings are %s",
+                     table->header_line, (int)strcspn(name, " "), name, table->found);
+}
+
+static bool refuse_header(Table *table, const Hunt *hunt, const char *first_line) {
+    const Layout *layout = table->layout;
+    Error *error = table->cells.pool->error;
+    table->header_line = hunt->best_line;
+    if (hunt->best_line && __builtin_popcountll(hunt->missing) == 1)
+        return table_lacks(table, layout->columns[__builtin_ctzll(hunt->missing)].names);
+    if (!hunt->best_line)
+        return BAD_INPUT(
+            error, "line 1: found no header with the columns %s; the file starts \"%.*s\"",
+            layout->needs_in_words, imin(200, (int)strcspn(first_line, "\n")), first_line);
+    char missing[HEADING_LIST_BYTES] = "", name[64];
+    for (int c = 0; c < layout->count; c++) {
+        const char *names = layout->columns[c].names;
+        snprintf(name, sizeof name, "%.*s", (int)strcspn(names, " "), names);
+        if (hunt->missing & NEED(c))
+            list_heading(missing, name);
+    }
+    return BAD_INPUT(error, "line %d: the columns %s are missing; the headings are %s",
+                     hunt->best_line, missing, table->found);
 }
 
 static void imply_header(Table *table) {
@@ -168,9 +218,57 @@ static void imply_header(Table *table) {
     snprintf(names, sizeof names, "%s", table->layout->implied_header);
     while (cursor && count < MOST_COLUMNS)
         headings[count++] = strsep(&cursor, ",");
-    is_header(table, headings, count);
+    match_columns(table, headings, count);
+    *table->found = *table->unused = '\0';
     const char *first = table->source->text.at + strcspn(table->source->text.at, ",;\t|");
     table->separator = *first ? *first : ',';
+}
+
+/* A row of units has no number where one belongs, and at least one unit that is known. */
+static bool holds_units(const Table *table) {
+    bool known = false;
+    for (int c = 0; c < table->layout->count; c++) {
+        Measure measure = table->layout->columns[c].measure;
+        const char *text = measure == PLAIN ? "" : table_text(table, c);
+        double scale = unit_scale(measure, text);
+        if (isnan(scale) && isdigit((unsigned char)text[strspn(text, "+-.,'")]))
+            return false;
+        known |= !isnan(scale);
+    }
+    return known;
+}
+
+static bool take_units(Table *table) {
+    Error *error = table->cells.pool->error;
+    table->units_line = (int)table->line;
+    for (int c = 0; c < table->layout->count; c++) {
+        Measure measure = table->layout->columns[c].measure;
+        const char *text = table_text(table, c);
+        bool date_pattern =
+            measure == DURATION && (strpbrk(text, ":yY") || strcasestr(text, "iso"));
+        if (measure == PLAIN || !text[strspn(text, "-()[] ")] ||
+            (date_pattern && !strcasestr(text, "day")))
+            continue;
+        double scale = unit_scale(measure, text);
+        if (isnan(scale))
+            return BAD_INPUT(error,
+                             "line %ld: column \"%s\" has the unit \"%.40s\", which is not known",
+                             table->line, table->heading[c], text);
+        if (table->scale[c] > 0 && table->scale[c] != scale)
+            return BAD_INPUT(error, "line %ld: column \"%s\" has another unit here, \"%.40s\"",
+                             table->line, table->heading[c], text);
+        table->scale[c] = scale;
+    }
+    return true;
+}
+
+static bool hunt_units(void *context, Table *table) {
+    if (table->line <= table->header_line)
+        return true;
+    if (table->header_line && holds_units(table))
+        TRY(take_units(table));
+    ((Hunt *)context)->over = true;
+    return false;
 }
 
 static bool hunt_decimal(void *context, Table *table) {
@@ -210,13 +308,16 @@ bool table_open(Source *source, const Layout *layout, Table *table) {
         if (!*first)
             return BAD_INPUT(error, "the file is empty");
         if (!layout->implied_header)
-            return BAD_INPUT(
-                error, "line 1: found no header with the columns %s; the file starts \"%.*s\"",
-                layout->needs_in_words, imin(80, (int)strcspn(first, "\n")), first);
+            return refuse_header(table, &hunt, first);
         imply_header(table);
     }
     hunt.over = false;
-    TRY(check_headings(table, error) && (parse(table, false, hunt_decimal, &hunt) || hunt.over));
+    TRY(check_headings(table, error));
+    if (!parse(table, false, hunt_units, &hunt) && !hunt.over)
+        return false;
+    hunt.over = false;
+    if (!parse(table, false, hunt_decimal, &hunt) && !hunt.over)
+        return false;
     if (!table->decimal && hunt.saw_comma && table->separator == ';')
         table->decimal = ',';
     return true;
@@ -238,7 +339,8 @@ static bool forward_row(void *context, Table *table) {
     const Forward *forward = context;
     const char *first = cell(table, 0);
     bool comment = *first == '#' && (table->starts.count == 1 || first[1] == ' ');
-    if (table->line <= table->header_line || comment || repeats_header(table))
+    if (table->line <= imax(table->header_line, table->units_line) || comment ||
+        repeats_header(table))
         return true;
     if (table->header_line && table->starts.count > table->header_fields)
         return BAD_INPUT(table->cells.pool->error,

@@ -1,5 +1,6 @@
 /* CSV as people save it. Columns are matched by name in any letter case, with their units;
- * separators, title rows, blank rows and decimal commas are worked out from the file. */
+ * separators, title rows, a row of units, blank rows and decimal commas are worked out from the
+ * file. */
 #ifndef SKF_FORMATS_TABLE_H
 #define SKF_FORMATS_TABLE_H
 
@@ -12,7 +13,7 @@ typedef struct Column {
     Measure measure;
 } Column;
 
-enum { MOST_COLUMNS = 40 };
+enum { MOST_COLUMNS = 40, HEADING_LIST_BYTES = 720 };
 #define NEED(column) (1ULL << (column))
 
 typedef struct Layout {
@@ -29,18 +30,21 @@ typedef struct Table {
     const Layout *layout;
     char separator, decimal; /* the decimal mark is 0 until the file shows it */
     int header_line, header_fields;
+    int units_line;             /* a row of units under the header; or 0 */
     int field_of[MOST_COLUMNS]; /* -1 if the column is absent */
     int rank[MOST_COLUMNS];     /* which of its names matched */
     double scale[MOST_COLUMNS]; /* to metres, seconds or m/s; 0 if the heading has no unit */
     char heading[MOST_COLUMNS][64];
-    char unused[200]; /* the other headings, for a message */
+    char found[HEADING_LIST_BYTES],
+        unused[HEADING_LIST_BYTES]; /* all headings, and the others, for messages */
     long line, rows;
     /* Private: the current row. */
     Text cells;
     Ints starts;
 } Table;
 
-/* Finds the header among the first lines, without consuming any. Bad input if there is none. */
+/* Finds the header among the first lines, without consuming any. Bad input if there is none,
+ * or if it lacks a column that is needed. */
 bool table_open(Source *source, const Layout *layout, Table *table);
 
 /* Streams the rows. A failure is located at its line. */
@@ -51,10 +55,17 @@ static inline bool table_has(const Table *table, int column) {
     return table->field_of[column] >= 0;
 }
 
+/* Treats a column as absent from now on, and lists it as unused. */
+void table_leave_out(Table *table, int column);
+
+/* Refuses the table for lack of a column, which is named beside the headings that were found. */
+bool table_lacks(const Table *table, const char *name);
+
 /* "" for an empty cell or an absent column. */
 const char *table_text(const Table *table, int column);
 
-/* In the base unit. NaN for an empty cell, or one that says that it has no value. */
+/* In the base unit, which the cell may name, as in "98 ft". NaN for an empty cell, or one that says
+ * that it has no value. */
 bool table_number(Table *table, int column, double *value);
 bool table_require(Table *table, int column, double *value);
 
