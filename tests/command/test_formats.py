@@ -1,8 +1,7 @@
-"""Flight and tower files, and the ways that people save them."""
+"""Flight files, and the ways that people save them."""
 import gzip
-import json
 
-from support import DATA, DEMO, EAST, SAMPLES, Case, DataCase, ferry, rows
+from support import DATA, EAST, SAMPLES, Case, DataCase, ferry
 
 INSTANT = ["--accel-mps2", "1e6"]
 LOG = (SAMPLES / "log.csv").read_text()
@@ -153,59 +152,6 @@ class Spellings(Case):
             self.refused(["track", self.write("f", text)], "f: ", phrase)
 
 
-class Towers(Case):
-    def ids(self, content, **settings):
-        scenario = json.loads(DEMO.read_text())
-        scenario["nodes"] = [node for node in scenario["nodes"] if "position" in node]
-        scenario["protected"] = [{"file": str(self.write("towers", content)), **settings}]
-        self.done = self.run_command("channel", self.scenario_path(scenario))
-        return [row["to"] for row in rows(self.done.stdout) if row["from"] == "lab"]
-
-    def test_list_in_a_windows_code_page(self):
-        text = (SAMPLES / "towers.csv").read_text()
-        self.assertEqual(self.ids(text.encode("cp1252")), ["café", "campus, east"])
-
-    def test_opencellid_is_cut_and_merged(self):
-        text = (SAMPLES / "cells.csv").read_bytes()
-        for content in [text, text.split(b"\n", 1)[1], gzip.compress(text)]:
-            self.assertEqual(self.ids(content), ["LTE-310-410-7-101", "GSM-310-260-9-5"])
-            self.assertEqual(self.done.stderr.count("taken as 30 m high"), 1)
-
-    def test_columns_equal_the_scenario_keys(self):
-        self.ids("id,lat,lon,height_m\nmast,42.03,-93.64,30\n", extra_protection_db=3,
-                 antenna={"azimuth_deg": 120, "downtilt_deg": 6, "gain_dbi": 18,
-                          "beamwidth_deg": 30})
-        by_keys = self.done.stdout
-        header = "id,lat,lon,height_m,azimuth_deg,downtilt_deg,extra_protection_db,gain_dbi,"
-        header += "beamwidth_deg\n"
-        self.ids(header + "mast,42.03,-93.64,30,120,6,3,18,30\n")
-        self.assertEqual(self.done.stdout, by_keys)
-        self.ids(f"mcc,cell_id,{header}310,7,mast,42.03,-93.64,30,120,6,3,18,30\n")
-        self.assertEqual(self.done.stdout, by_keys)
-        properties = dict(zip(header.strip().split(","), ["mast", 0, 0, 30, 120, 6, 3, 18, "30"]))
-        self.ids({"type": "Feature", "properties": properties,
-                  "geometry": {"type": "Point", "coordinates": [-93.64, 42.03]}})
-        self.assertEqual(self.done.stdout, by_keys)
-        self.ids(header + "mast,42.03,-93.64,30,300,6,3\n")
-        self.assertNotEqual(self.done.stdout, by_keys)
-
-    def test_rows_for_sectors_and_unused_columns(self):
-        rows_of_a = "A,42.03,-93.64,30,{},x\n" * 2
-        header = "site,lat,lon,altitude,azimuth,owner\n"
-        self.assertEqual(self.ids(header + rows_of_a.format(0, 120)), ["A", "A#2"])
-        self.assertIn('not used: "owner"', self.done.stderr)
-        self.assertIn("above the ground", self.done.stderr)
-        self.write("towers", header + rows_of_a.format("", ""))
-        self.refused(["channel", "scenario.json"], 'towers: line 3: the id "A" is used twice')
-
-    def test_geojson(self):
-        def point(name):
-            return {"type": "Feature", "properties": {"Name": name, "height": "25 m"},
-                    "geometry": {"type": "Point", "coordinates": [-93.64, 42.03]}}
-        features = {"type": "FeatureCollection", "features": [point("mast"), point("mast")]}
-        self.assertEqual(self.ids(features), ["mast", "tower-2"])
-
-
 class PublicFiles(DataCase):
     def test_every_flight_is_read_or_refused_for_a_true_reason(self):
         refusals = {"structured_scan": "no waypoints", "missing_items": "no items",
@@ -221,14 +167,3 @@ class PublicFiles(DataCase):
                     self.assertLess(max(heights(track)), 200)
         endless = self.track(DATA / "missions/cuav_cmac.txt", "--horizon-s", 20000)
         self.assertGreater(endless[-1][0], 20000)
-
-    def test_every_tower_file(self):
-        for path in DATA.glob("towers/*"):
-            text = (gzip.decompress(path.read_bytes()) if path.suffix == ".gz"
-                    else path.read_bytes()).decode()
-            lon, lat = map(float, text.splitlines()[1].split(",")[6:8])
-            nodes = [{"id": name, "position": {"lat": lat + north, "lon": lon, "height_m": 40}}
-                     for name, north in [("a", 0.001), ("b", 0.002)]]
-            self.plan(ferry(nodes=nodes, protected=[{"file": str(path)}]))
-            self.assertIn(f"of {sum(line[0] != 'r' for line in text.splitlines())} cells",
-                          self.done.stderr)

@@ -1,9 +1,12 @@
 #include "formats/ground/footprints.h"
 
+#include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 #include "core/units.h"
 #include "formats/ground/geojson.h"
+#include "formats/text/heading.h"
 #include "radiomap/buildings.h"
 
 #define STOREY_M 3.0
@@ -17,23 +20,77 @@ typedef struct Reader {
     Pool *scratch;
     Doubles heights_m; /* of the buildings that have one */
     int unknown;
+    char unused[HEADING_LIST_BYTES]; /* properties that may hold the heights of the others */
 } Reader;
 
-static double height_of(const Doc *feature) {
-    static const char *const HEIGHTS[] = {"height", "height_m", "building:height", NULL};
-    static const char *const STOREYS[] = {"building:levels", "num_floors", "levels", "floors",
-                                          NULL};
-    Doc height = geojson_property(feature, HEIGHTS), storeys = geojson_property(feature, STOREYS);
-    double height_m = geojson_length_m(&height);
-    if (!(height_m > 0 && height_m < TALLEST_M))
-        height_m = STOREY_M * geojson_length_m(&storeys);
-    return height_m > 0 && height_m < TALLEST_M ? height_m : NAN;
+/* The names under which footprints give a level: in metres, in feet, and in storeys. */
+typedef struct Level {
+    const char *metres[6], *feet[3], *storeys[8];
+} Level;
+
+static const Level ROOF = {
+    {"height", "height_m", "building:height", "measuredHeight", "bldg_height"},
+    {"height_ft"},
+    {"building:levels", "num_floors", "levels", "floors", "storeys", "stories", "building_levels"}};
+static const Level BASE = {{"min_height", "min_height_m", "building:min_height"},
+                           {"min_height_ft"},
+                           {"building:min_level", "min_level", "min_floor"}};
+
+/* Mappers list the storeys of a building's wings, as in "2,20", "2;20" or "2-20". */
+static bool read_storeys(const Reader *reader, const Doc *property, double *storeys) {
+    const char *text = json_string_value(property->value);
+    *storeys = json_is_number(property->value) ? json_number_value(property->value) : NAN;
+    int count = 0;
+    for (char *end; text && *text != '-' && *(text += strspn(text, " ")); count++) {
+        if (!strchr("0123456789", *text))
+            break;
+        *storeys = fmax(*storeys, strtod(text, &end));
+        text = end + strspn(end, " ,;/-");
+    }
+    if (count < 2)
+        return true;
+    return note(&reader->placing->scenario->notes,
+                "%s: where storeys are given as a list, the most are taken", reader->path);
 }
 
-static bool read_ring(const Reader *reader, const Doc *doc, double height_m) {
+/* NaN if the feature has none that makes sense. */
+static bool read_level(const Reader *reader, const Doc *feature, const Level *level,
+                       double *height_m) {
+    Doc metres = geojson_property(feature, level->metres),
+        feet = geojson_property(feature, level->feet);
+    *height_m = metres.value ? geojson_length_m(&metres, 1)
+                             : geojson_length_m(&feet, unit_scale(LENGTH, "ft"));
+    if (*height_m > 0 && *height_m < TALLEST_M)
+        return true;
+    Doc listed = geojson_property(feature, level->storeys);
+    double storeys;
+    TRY(read_storeys(reader, &listed, &storeys));
+    *height_m = storeys > 0 && STOREY_M * storeys < TALLEST_M ? STOREY_M * storeys : NAN;
+    return true;
+}
+
+static bool is_listed(const char *const *names, const char *name) {
+    for (; *names; names++)
+        if (strcasecmp(*names, name) == 0)
+            return true;
+    return false;
+}
+
+static void list_likely_height(void *context, const char *name, const Doc *property) {
+    static const char *const HINTS[] = {"height", "hgt",    "hoehe",  "hauteur",
+                                        "altura", "levels", "floors", "stor"};
+    if (is_listed(ROOF.metres, name) || is_listed(ROOF.storeys, name) ||
+        is_listed(BASE.metres, name) || !(geojson_length_m(property, 1) > 0))
+        return;
+    for (int i = 0; i < COUNT_OF(HINTS); i++)
+        if (strcasestr(name, HINTS[i]))
+            list_heading(((Reader *)context)->unused, name);
+}
+
+static bool read_ring(const Reader *reader, const Doc *doc, double base_m, double height_m) {
     Pool *pool = &reader->placing->scenario->pool;
     Buildings *buildings = reader->buildings;
-    Ring ring = {buildings->corners.count, doc_count(doc)};
+    Ring ring = {.first = buildings->corners.count, .count = doc_count(doc), .base_m = base_m};
     if (ring.count < 3)
         return DOC_FAIL(doc, "an outline needs at least three corners");
     for (int i = 0; i < ring.count; i++) {
@@ -60,12 +117,24 @@ static bool read_polygon(void *context, const Doc *feature, const char *type, co
                     "%s: shapes that are not polygons are skipped", reader->path);
     if (json_is_true(geojson_property(feature, UNDERGROUND).value))
         return true;
-    double height_m = height_of(feature);
-    reader->unknown += isnan(height_m) != 0;
-    TRY(isnan(height_m) || PUSH(reader->scratch, reader->heights_m, height_m));
+    double height_m, base_m;
+    TRY(read_level(reader, feature, &ROOF, &height_m) &&
+        read_level(reader, feature, &BASE, &base_m));
+    if (base_m > 0 && !(height_m > base_m)) {
+        height_m = base_m + STOREY_M;
+        TRY(note(&reader->placing->scenario->notes,
+                 "%s: a part with a base but no roof above it is taken as one storey",
+                 reader->path));
+    }
+    if (isnan(height_m)) {
+        reader->unknown++;
+        geojson_each_property(feature, list_likely_height, reader);
+    } else {
+        TRY(PUSH(reader->scratch, reader->heights_m, height_m));
+    }
     for (int i = 0; i < doc_count(rings); i++) { /* a courtyard has walls too */
         Doc ring = doc_item(rings, i);
-        TRY(read_ring(reader, &ring, height_m));
+        TRY(read_ring(reader, &ring, given_or(base_m, 0), height_m));
     }
     return true;
 }
@@ -84,6 +153,10 @@ static bool complete(Reader *reader, double height_m) {
                  reader->path, reader->unknown, reader->unknown + reader->heights_m.count, height_m,
                  reader->heights_m.count ? ", the median of the rest" : ""));
     }
+    if (*reader->unused)
+        TRY(note(&scenario->notes,
+                 "%s: these properties are not used, though they may be heights: %s", reader->path,
+                 reader->unused));
     Point low, high;
     bool any_near = false;
     scenario_extent(scenario, scenario->sites.count, &low, &high);
@@ -102,15 +175,15 @@ bool read_buildings(Placing *placing, const Doc *doc) {
     SCRATCH(scratch, doc->error);
     Reader reader = {.placing = placing, .scratch = &scratch};
     double height_m = NAN;
-    Doc root;
+    Source source;
     bool plain = json_is_string(doc->value);
     TRY(plain ||
         (doc_keys(doc, "!file height_m") && doc_number(doc, "height_m", 0, TALLEST_M, &height_m)));
     reader.path = plain ? path_from(&scratch, placing->folder, json_string_value(doc->value))
                         : placing_path(placing, &scratch, doc, "file");
     TRY(reader.path && ALLOC(&scenario->pool, reader.buildings, 1));
-    if (!doc_read(&scratch, reader.path, &scenario->notes, &root) ||
-        !geojson_walk(&root, read_polygon, &reader) || !complete(&reader, height_m))
+    if (!source_open(&scratch, reader.path, &scenario->notes, &source) ||
+        !geojson_read(&source, read_polygon, &reader) || !complete(&reader, height_m))
         return FAILED_AT(doc->error, "%s: %s", doc->place, reader.path);
     scenario->buildings = reader.buildings;
     return buildings_raise(&scenario->pool, reader.buildings);

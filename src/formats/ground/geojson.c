@@ -38,7 +38,7 @@ static bool walk(const Walk *w, const Doc *feature, const Doc *doc) {
     return true;
 }
 
-bool geojson_walk(const Doc *root, GeometryReader *reader, void *context) {
+static bool walk_root(const Doc *root, GeometryReader *reader, void *context) {
     Doc crs = doc_get(root, "crs"), properties = doc_get(&crs, "properties");
     const char *name = "CRS84";
     TRY(doc_string(&properties, "name", &name));
@@ -47,6 +47,45 @@ bool geojson_walk(const Doc *root, GeometryReader *reader, void *context) {
         return DOC_FAIL(&crs, "the coordinates are in %.100s; export them as WGS 84 (EPSG:4326)",
                         name);
     return walk(&(Walk){reader, context}, root, root);
+}
+
+/* RFC 8142 puts a record separator before each feature, and others just give each its own line. */
+#define BETWEEN_FEATURES " \t\n\x1E"
+
+static bool is_line_delimited(const char *text) {
+    text += strspn(text, " \t\n");
+    const char *end = text + strcspn(text, "\n");
+    if (*text == '\x1E')
+        return true;
+    if (end[strspn(end, BETWEEN_FEATURES)] != '{')
+        return false;
+    while (end[-1] == ' ' || end[-1] == '\t')
+        end--;
+    return end[-1] == '}';
+}
+
+bool is_geojson(const Source *source) {
+    return source_first(source) == '{' || source_first(source) == '\x1E';
+}
+
+bool geojson_read(Source *source, GeometryReader *reader, void *context) {
+    Pool *pool = source->text.pool;
+    Doc root;
+    TRY(source_finish(source));
+    if (!is_line_delimited(source->text.at))
+        return doc_parse(pool, source->text.at, &root) && walk_root(&root, reader, context);
+    char *cursor = source->text.at;
+    for (long number = 1; *cursor; number++) {
+        SCRATCH(scratch, pool->error);
+        const char *line = next_line(&cursor);
+        line += strspn(line, BETWEEN_FEATURES);
+        if (!*line)
+            continue;
+        TRY(doc_parse_line(&scratch, line, number, &root));
+        if (!walk_root(&root, reader, context))
+            return FAILED_AT(pool->error, "line %ld", number);
+    }
+    return true;
 }
 
 bool geojson_position(const Doc *doc, LatLon *place) {
@@ -71,20 +110,48 @@ Doc geojson_property(const Doc *feature, const char *const *names) {
     return (Doc){NULL, feature->error, ""};
 }
 
-double geojson_length_m(const Doc *property) {
-    if (!json_is_string(property->value))
-        return json_is_number(property->value) ? json_number_value(property->value) : NAN;
-    const char *text = json_string_value(property->value);
-    text += strspn(text, " ");
-    int digits = (int)strspn(text, "0123456789.,");
+void geojson_each_property(const Doc *feature, PropertyVisitor *visit, void *context) {
+    Doc properties = doc_get(feature, "properties"), tags = doc_get(&properties, "tags");
+    const Doc *objects[] = {&properties, &tags};
+    for (int i = 0; i < COUNT_OF(objects); i++) {
+        json_t *object = objects[i]->value;
+        for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+            Doc property = doc_get(objects[i], json_object_iter_key(at));
+            if (property.value && (property.value != tags.value || !json_is_object(tags.value)))
+                visit(context, json_object_iter_key(at), &property);
+        }
+    }
+}
+
+/* Reads digits with a decimal point or comma, and moves past them and any spaces. */
+static double take_number(const char **text) {
     char number[32];
     double value;
-    snprintf(number, sizeof number, "%.*s", digits, text);
+    *text += strspn(*text, " ");
+    int digits = (int)strspn(*text, "0123456789.,");
+    snprintf(number, sizeof number, "%.*s", digits, *text);
     if (strchr(number, ','))
         *strchr(number, ',') = '.';
-    const char *unit = text + digits + strspn(text + digits, " ");
-    return !parse_number(number, &value) ? NAN
-                                         : value * (!*unit          ? 1
-                                                    : *unit == '\'' ? 0.3048
-                                                                    : unit_scale(LENGTH, unit));
+    *text += digits + strspn(*text + digits, " ");
+    return parse_number(number, &value) ? value : NAN;
+}
+
+static double length_of(const char *text, double bare_m) {
+    double value = take_number(&text);
+    if (*text != '\'')
+        return value * (*text ? unit_scale(LENGTH, text) : bare_m);
+    text++;
+    double inches = text[strspn(text, " ")] ? take_number(&text) : 0;
+    return value * unit_scale(LENGTH, "ft") + inches * unit_scale(LENGTH, "in");
+}
+
+double geojson_length_m(const Doc *property, double bare_m) {
+    if (!json_is_string(property->value))
+        return json_is_number(property->value) ? bare_m * json_number_value(property->value) : NAN;
+    char list[128], *cursor = list;
+    double greatest_m = NAN;
+    snprintf(list, sizeof list, "%s", json_string_value(property->value));
+    while (cursor)
+        greatest_m = fmax(greatest_m, length_of(strsep(&cursor, ";"), bare_m));
+    return greatest_m;
 }

@@ -5,11 +5,10 @@
 
 #include "core/limits.h"
 #include "core/units.h"
-#include "formats/ground/towers.h"
+#include "formats/ground/tower_list.h"
 #include "formats/text/columns.h"
 
 #define DEFAULT_RADIUS_M 3000.0
-#define MAST_M 30.0 /* cells this close stand on one mast */
 
 enum { RADIO, MCC, NET, AREA, CELL, LON, LAT };
 
@@ -19,7 +18,15 @@ static const Column COLUMNS[] = {[RADIO] = {"radio", PLAIN},
                                  [AREA] = {"area lac tac", PLAIN},
                                  [CELL] = {"cell cid cell_id", PLAIN},
                                  [LON] = LON_COLUMN,
-                                 [LAT] = LAT_COLUMN};
+                                 [LAT] = LAT_COLUMN,
+                                 /* The rest of an export says nothing about a mast. */
+                                 {"unit psc", PLAIN},
+                                 {"range", PLAIN},
+                                 {"samples", PLAIN},
+                                 {"changeable", PLAIN},
+                                 {"created", PLAIN},
+                                 {"updated", PLAIN},
+                                 {"average_signal", PLAIN}};
 
 static const Layout LAYOUT = {COLUMNS,
                               COUNT_OF(COLUMNS),
@@ -30,13 +37,12 @@ static const Layout LAYOUT = {COLUMNS,
 typedef struct Reader {
     Placing *placing;
     const TowerFile *file;
-    Point low, high; /* of the fleet's flights */
-    double radius_m;
+    Reach reach;
     int first;
     long near;
 } Reader;
 
-bool is_opencellid(const Source *source) {
+bool is_headless_opencellid(const Source *source) {
     static const char *const RADIOS[] = {"GSM", "UMTS", "CDMA", "LTE", "NR"};
     const char *text = source->text.at + strspn(source->text.at, " \n\"");
     for (int i = 0; i < COUNT_OF(RADIOS); i++) {
@@ -44,16 +50,6 @@ bool is_opencellid(const Source *source) {
         if (strncasecmp(text, RADIOS[i], length) == 0 && text[length] &&
             strchr(",;\t\"|", text[length]))
             return true;
-    }
-    for (int number = 0; number < 20 && *text; number++) {
-        char line[512];
-        size_t length = strcspn(text, "\n");
-        snprintf(line, sizeof line, "%.*s", (int)length, text);
-        if (strcasestr(line, "mcc") &&
-            strcasestr(line, "cell")) /* an operator's own list has more */
-            return !strcasestr(line, "height") && !strcasestr(line, "azimuth") &&
-                   !strcasestr(line, "transmit") && !strcasestr(line, "protection");
-        text += length + (text[length] != '\0');
     }
     return false;
 }
@@ -63,13 +59,9 @@ static bool read_row(void *context, Table *table) {
     Scenario *scenario = reader->placing->scenario;
     LatLon place;
     TRY(table_require(table, LAT, &place.lat) && table_require(table, LON, &place.lon));
-    if (fabs(place.lat - scenario->frame.origin.lat) > 6 ||
-        geo_distance_m(place, scenario->frame.origin) > 6e5)
+    if (!reaches_place(&reader->reach, place))
         return true;
     Point at = frame_project(&scenario->frame, place, NAN);
-    if (hypot(at.x - clamp(at.x, reader->low.x, reader->high.x),
-              at.y - clamp(at.y, reader->low.y, reader->high.y)) > reader->radius_m)
-        return true;
     reader->near++;
     char id[2 * MAX_ID_BYTES];
     int length = snprintf(id, sizeof id, "%.80s-%.80s-%.80s-%.80s-%.80s", table_text(table, RADIO),
@@ -77,7 +69,7 @@ static bool read_row(void *context, Table *table) {
                           table_text(table, CELL));
     for (int s = reader->first; s < scenario->sites.count; s++) {
         Point mast = scenario->sites.at[s].track.fixes.at[0].at;
-        if (square(mast.x - at.x) + square(mast.y - at.y) < square(MAST_M))
+        if (square(mast.x - at.x) + square(mast.y - at.y) < square(ONE_MAST_M))
             return true;
         if (strcmp(site_id(scenario, s), id) == 0)
             snprintf(id + length, sizeof id - (size_t)length, "-line-%ld", table->line);
@@ -87,21 +79,21 @@ static bool read_row(void *context, Table *table) {
 
 bool read_opencellid(Placing *placing, const TowerFile *file, Source *source) {
     Scenario *scenario = placing->scenario;
-    Reader reader = {placing, file, .radius_m = given_or(file->radius_m, DEFAULT_RADIUS_M),
-                     .first = scenario->sites.count};
+    double radius_m = given_or(file->radius_m, DEFAULT_RADIUS_M);
+    Reader reader = {placing, file, reach_of_fleet(scenario, radius_m), scenario->sites.count};
     Table table;
     if (!scenario->geographic)
         return BAD_INPUT(
             scenario->pool.error,
             "an OpenCelliD file needs nodes with geographic positions, or an \"origin\"");
-    scenario_extent(scenario, scenario->node_count, &reader.low, &reader.high);
     TRY(table_open(source, &LAYOUT, &table) && table_read(&table, read_row, &reader));
     if (!reader.near)
         return BAD_INPUT(scenario->pool.error,
                          "none of its %ld cells is within %g m of the fleet; check the country, or "
                          "raise radius_m",
-                         table.rows, reader.radius_m);
+                         table.rows, radius_m);
+    TRY(note_unused_columns(source, table.unused));
     return note(&scenario->notes, "%s: %ld of %ld cells are within %g m of the fleet, on %d masts",
-                file->path, reader.near, table.rows, reader.radius_m,
+                file->path, reader.near, table.rows, radius_m,
                 scenario->sites.count - reader.first);
 }

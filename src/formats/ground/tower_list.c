@@ -1,0 +1,215 @@
+#include "formats/ground/tower_list.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "core/limits.h"
+#include "core/units.h"
+#include "formats/text/columns.h"
+
+enum { BUCKETS = 4096 };
+
+/* A power or a gain counts only with its unit, since registries also give them in watts or dBd. */
+const Column TOWER_COLUMNS[TOWER_COLUMN_COUNT] = {
+    [TOWER_ID] = {"id", PLAIN},
+    [TOWER_SITE_ID] = {"site_id tower_id mast_id station_id site_no site_number site_code site_ref "
+                       "registration_number enodeb_id enb_id gnb_id",
+                       PLAIN},
+    [TOWER_NAME] = {"name site site_name tower", PLAIN},
+    [TOWER_CELL] = {"cell cid cell_id", PLAIN},
+    [TOWER_COUNTRY] = {"mcc", PLAIN},
+    [TOWER_LAT] = LAT_COLUMN,
+    [TOWER_LON] = LON_COLUMN,
+    [TOWER_X] = X_COLUMN,
+    [TOWER_Y] = Y_COLUMN,
+    [TOWER_ALTITUDE] = {ALTITUDE_NAMES, LENGTH},
+    [TOWER_HEIGHT] = {HEIGHT_NAMES " antenna_height antenna_ht ant_height ant_ht mast_height "
+                                   "tower_height structure_height",
+                      LENGTH},
+    [TOWER_AZIMUTH] = {"azimuth azimut bearing antenna_azimuth", ANGLE},
+    [TOWER_DOWNTILT] = {"downtilt tilt mechanical_tilt", ANGLE},
+    [TOWER_BEAMWIDTH] = {"beamwidth horizontal_beamwidth", ANGLE},
+    [TOWER_GAIN] = {"gain_dbi antenna_gain_dbi", DECIBELS},
+    [TOWER_TRANSMIT] = {"transmit transmit_power_dbm tx_power_dbm power_dbm", DECIBELS},
+    [TOWER_EXTRA] = {"extra_protection", DECIBELS},
+};
+
+typedef struct ListedTower {
+    const char *id;
+    int sector;  /* how many towers before it have its id */
+    int earlier; /* the tower before it with the same hash, plus 1 */
+    Point at;
+    double value[TOWER_COLUMN_COUNT];
+} ListedTower;
+
+bool says_omnidirectional(const char *text) {
+    return strncasecmp(text, "omni", 4) == 0 || strcasecmp(text, "nd") == 0;
+}
+
+bool tower_list_start(Placing *placing, const TowerFile *file, Source *source, TowerList *list) {
+    *list = (TowerList){placing, file, source, reach_of_fleet(placing->scenario, file->radius_m)};
+    return ALLOC(source->text.pool, list->newest, BUCKETS);
+}
+
+static int *bucket_of(const TowerList *list, const char *id) {
+    return &list->newest[hash_text(0, id) % BUCKETS];
+}
+
+bool tower_list_has(const TowerList *list, const char *id) {
+    const Scenario *scenario = list->placing->scenario;
+    for (int at = *bucket_of(list, id); at; at = list->towers.at[at - 1].earlier)
+        if (strcmp(list->towers.at[at - 1].id, id) == 0)
+            return true;
+    for (int s = 0; s < scenario->sites.count; s++)
+        if (strcmp(site_id(scenario, s), id) == 0)
+            return true;
+    return false;
+}
+
+static bool check_row(const TowerRow *row, Error *error) {
+    const double *value = row->value;
+    if (row->geographic && row->x == 0 && row->y == 0)
+        return BAD_INPUT(error, "the tower is at 0, 0, so its position is missing");
+    if (value[TOWER_HEIGHT] < 0 || value[TOWER_HEIGHT] > 1e5 || fabs(row->x) > 1e8 ||
+        fabs(row->y) > 1e8)
+        return BAD_INPUT(error, "the position or height is out of range");
+    if (fabs(value[TOWER_AZIMUTH]) > 360 || fabs(value[TOWER_DOWNTILT]) > 90 ||
+        fabs(value[TOWER_TRANSMIT]) > 200 || fabs(value[TOWER_EXTRA]) > 200 ||
+        value[TOWER_BEAMWIDTH] < 1 || value[TOWER_BEAMWIDTH] > 360 || fabs(value[TOWER_GAIN]) > 50)
+        return BAD_INPUT(error, "an angle or a level is out of range");
+    return *row->id ? check_id(row->id, error) : true;
+}
+
+static bool is_wanted(const TowerList *list, const TowerRow *row) {
+    if (isnan(list->reach.radius_m))
+        return true;
+    if (!row->geographic)
+        return reaches_point(&list->reach, (Point){row->x, row->y, 0});
+    return !list->placing->scenario->geographic ||
+           reaches_place(&list->reach, (LatLon){row->y, row->x});
+}
+
+static bool place_row(const TowerList *list, const TowerRow *row, Point *at) {
+    Error *error = list->source->text.pool->error;
+    *at = (Point){row->x, row->y, 0};
+    if (!row->geographic)
+        return place_local(list->placing);
+    LatLon place = {row->y, row->x}, origin = list->placing->scenario->frame.origin;
+    if (place_geographic(list->placing, list->file->path, place, 0, at))
+        return true;
+    if (!geo_valid(place) || geo_distance_m(place, origin) <= MAX_DISTANCE_M)
+        return false;
+    Error cause = *error;
+    return BAD_INPUT(error, "%s; radius_m keeps only the towers near the fleet", cause.message);
+}
+
+static bool is_same_antenna(const ListedTower *a, const ListedTower *b) {
+    double first_deg = a->value[TOWER_AZIMUTH], second_deg = b->value[TOWER_AZIMUTH];
+    bool same_aim =
+        isnan(first_deg) ? isnan(second_deg) : remainder(first_deg - second_deg, 360) == 0;
+    return same_aim && point_distance(a->at, b->at) < ONE_MAST_M;
+}
+
+/* Keeps, of each setting, the one that exposes the tower most to a drone. */
+static void merge(ListedTower *tower, const ListedTower *band) {
+    for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++)
+        tower->value[c] = (c == TOWER_DOWNTILT ? fmin : fmax)(tower->value[c], band->value[c]);
+}
+
+bool tower_list_add(TowerList *list, const TowerRow *row) {
+    Pool *pool = list->source->text.pool;
+    list->rows++;
+    if (!is_wanted(list, row))
+        return true;
+    list->near++;
+    int *bucket = bucket_of(list, row->id);
+    ListedTower tower = {.earlier = *bucket};
+    memcpy(tower.value, row->value, sizeof tower.value);
+    TRY(check_row(row, pool->error) && place_row(list, row, &tower.at));
+    bool elsewhere = false;
+    for (int at = *row->id ? *bucket : 0; at; at = list->towers.at[at - 1].earlier) {
+        ListedTower *other = &list->towers.at[at - 1];
+        if (strcmp(other->id, row->id) != 0)
+            continue;
+        if (is_same_antenna(other, &tower)) {
+            merge(other, &tower);
+            return true;
+        }
+        tower.sector++;
+        elsewhere |= point_distance(other->at, tower.at) >= ONE_MAST_M;
+    }
+    if (elsewhere && row->id_is_own && isnan(row->value[TOWER_AZIMUTH]))
+        return BAD_INPUT(pool->error, "the id \"%s\" is used twice, at different places", row->id);
+    if (elsewhere)
+        TRY(note(list->source->notes,
+                 "%s: rows with one id lie at different places, so each is protected, with #2, #3 "
+                 "and so on after the id",
+                 list->source->name));
+    if (list->towers.count >= MAX_PROTECTED)
+        return BAD_INPUT(pool->error,
+                         "there are more protected nodes than the limit of %d; radius_m keeps only "
+                         "the towers near the fleet",
+                         MAX_PROTECTED);
+    tower.id = pool_string(pool, row->id);
+    TRY(tower.id && PUSH(pool, list->towers, tower));
+    *bucket = list->towers.count;
+    return true;
+}
+
+static bool apply_settings(const TowerList *list, const double *value, Site *site) {
+    Antenna *antenna = &site->antenna;
+    if (!isnan(value[TOWER_AZIMUTH])) {
+        if (!antenna->sectors)
+            *antenna = default_antenna();
+        antenna->sectors = 1;
+        antenna->azimuth_deg[0] = value[TOWER_AZIMUTH];
+    }
+    antenna->gain_dbi = given_or(value[TOWER_GAIN], antenna->gain_dbi);
+    site->transmit_mw = given_or(from_db(value[TOWER_TRANSMIT]), site->transmit_mw);
+    site->extra_protection_db = given_or(value[TOWER_EXTRA], site->extra_protection_db);
+    if (antenna->sectors) {
+        antenna->beamwidth_deg = given_or(value[TOWER_BEAMWIDTH], antenna->beamwidth_deg);
+        antenna->downtilt_deg = given_or(value[TOWER_DOWNTILT], antenna->downtilt_deg);
+    } else if (fabs(value[TOWER_DOWNTILT]) > 0 || value[TOWER_BEAMWIDTH] < 360) {
+        return note(list->source->notes,
+                    "%s: a tower without an azimuth has the same gain in all directions, so its "
+                    "downtilt and beamwidth are not used",
+                    list->source->name);
+    }
+    return true;
+}
+
+bool note_unused_columns(const Source *source, const char *unused) {
+    if (!*unused)
+        return true;
+    return note(source->notes, "%s: these columns are not used: %s", source->name, unused);
+}
+
+bool tower_list_finish(TowerList *list, const char *unused) {
+    const Source *source = list->source;
+    Pool *pool = source->text.pool;
+    if (!list->rows)
+        return BAD_INPUT(pool->error, "the file lists no towers");
+    if (!list->near)
+        return BAD_INPUT(pool->error,
+                         "none of its %ld rows is within %g m of the fleet; raise radius_m",
+                         list->rows, list->reach.radius_m);
+    for (const ListedTower *tower = list->towers.at; tower <= &LAST(list->towers); tower++) {
+        Site site = list->file->like;
+        const char *id =
+            tower->sector ? pool_format(pool, "%s#%d", tower->id, tower->sector + 1) : tower->id;
+        TRY(id && apply_settings(list, tower->value, &site));
+        TRY(add_tower(list->placing, list->file, site, id,
+                      (Point){tower->at.x, tower->at.y, tower->value[TOWER_HEIGHT]}));
+    }
+    if (list->near < list->rows)
+        TRY(note(source->notes, "%s: %ld of %ld rows are within %g m of the fleet", source->name,
+                 list->near, list->rows, list->reach.radius_m));
+    if (list->towers.count < list->near)
+        TRY(note(
+            source->notes,
+            "%s: rows with one id, place and azimuth are taken as the bands of one tower, with "
+            "their greatest height, gain and power, so %ld rows make %d",
+            source->name, list->near, list->towers.count));
+    return note_unused_columns(source, unused);
+}
