@@ -16,9 +16,9 @@ enum { DEEPEST_FOLDER = 4, MOST_FILES = 10000, MOST_NAMED = 3 };
 
 typedef VEC(const char *) Paths;
 
-static const char *const ENDINGS[] = {".plan", ".waypoints", ".mission", ".txt",         ".csv",
-                                      ".tsv",  ".gpx",       ".kml",     ".kmz",         ".json",
-                                      ".gz",   ".tcl",       ".geojson", ".ns_movements"};
+static const char *const ENDINGS[] = {".plan", ".waypoints", ".mission", ".txt",          ".csv",
+                                      ".tsv",  ".gpx",       ".kml",     ".kmz",          ".json",
+                                      ".gz",   ".tcl",       ".geojson", ".ns_movements", ".wpml"};
 
 static bool has_known_ending(const char *name) {
     const char *ending = strrchr(name, '.');
@@ -91,7 +91,7 @@ static bool look_at(const char *path, Error *error, Look *look) {
     if (source_open(&scratch, path, &notes, &source)) {
         if (source_first(&source) == '{') {
             *look = strstr(source.text.at, "\"Feature") ? LOOKS_LIKE_TOWERS : LOOKS_UNKNOWN;
-        } else if (is_opencellid(&source)) {
+        } else if (is_headless_opencellid(&source)) {
             *look = LOOKS_LIKE_TOWERS;
         } else if (table_open(&source, &LAYOUT, &table)) {
             bool readings = table_has(&table, TIME) || table_has(&table, SIGNAL);
