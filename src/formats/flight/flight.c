@@ -1,31 +1,10 @@
 #include "formats/flight/flight.h"
 
-#include <string.h>
-
 #include "core/units.h"
 #include "scenario/plausible.h"
 
-static bool refuse_xml(Source *source, const Options *options, FlightFile *file) {
-    return BAD_INPUT(source->text.pool->error, "this XML is neither GPX nor KML");
-}
-
-static FlightReader *recognise(const Source *source) {
-    const char *text = source->text.at;
-    if (source_first(source) == '{')
-        return read_qgc_plan;
-    if (source_first(source) == '<')
-        return strcasestr(text, "<gpx") || strcasestr(text, ":gpx ")      ? read_gpx
-               : strcasestr(text, "kml") || strcasestr(text, "placemark") ? read_kml
-                                                                          : refuse_xml;
-    if (strcasestr(text, "QGC WPL"))
-        return read_wpl;
-    if (strcasestr(text, "$node_("))
-        return read_ns2;
-    return strcasestr(text, "curvesize") || strcasestr(text, "actiontype1") ? read_litchi
-                                                                            : read_csv_log;
-}
-
-static bool set_height(const Source *source, double height_m, const Ground *ground, Flight *flight) {
+static bool set_height(const Source *source, double height_m, const Ground *ground,
+                       Flight *flight) {
     Track *track = &flight->track;
     bool has_heights = false;
     for (int i = 0; i < track->fixes.count; i++)
@@ -58,7 +37,7 @@ static bool note_unused_options(const Source *source, const Options *options,
 }
 
 bool flight_read_as(Pool *pool, Source *source, FlightReader *reader, const Options *options,
-const Ground *ground, Flight *flight) {
+                    const Ground *ground, Flight *flight) {
     FlightFile file = {.mission = mission_start(source->name)};
     TRY(reader(source, options, &file));
     *flight = (Flight){.datum = ABOVE_GROUND, .start_unix_s = NAN};
@@ -73,17 +52,18 @@ const Ground *ground, Flight *flight) {
     return check_plausible(flight, ground, source->name, source->notes);
 }
 
-bool flight_read_over(Pool *pool, const char *path, const Options *options, const Ground *ground, Notes *notes,
-                 Flight *flight) {
+bool flight_read_over(Pool *pool, const char *path, const Options *options, const Ground *ground,
+                      Notes *notes, Flight *flight) {
     SCRATCH(scratch, pool->error);
     Source source;
-    if (!source_open(&scratch, path, notes, &source) ||
-        !flight_read_as(pool, &source, recognise(&source), options, ground, flight))
+    if (!source_open_raw(&scratch, path, notes, &source) ||
+        !flight_read_as(pool, &source, read_any_flight, options, ground, flight))
         return FAILED_AT(pool->error, "%s", source_name(path));
     return true;
 }
 
-bool flight_read(Pool *pool, const char *path, const Options *options, Notes *notes, Flight *flight) {
+bool flight_read(Pool *pool, const char *path, const Options *options, Notes *notes,
+                 Flight *flight) {
     return flight_read_over(pool, path, options, &(Ground){options->ground_m}, notes, flight);
 }
 

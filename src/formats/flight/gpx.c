@@ -1,16 +1,21 @@
 /* GPX: its track if it has one, or else its route, or else its waypoints. */
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
+#include "formats/flight/drones.h"
 #include "formats/flight/readers.h"
 #include "formats/text/xml.h"
 
 static const char *const POINTS[] = {"trkpt", "rtept", "wpt", NULL};
+static const char *const LINES[] = {"trk", "rte", NULL};
 enum { KINDS = 3 };
 
 typedef struct Reader {
     Logbook logs[KINDS];
     LogEntry entry;
+    char name[NAME_BYTES]; /* of the open track or route */
+    Drones drones;
 } Reader;
 
 static const char *attribute(const XmlEvent *event, const char *name) {
@@ -31,7 +36,12 @@ static bool read_element(void *context, const XmlEvent *event) {
                xml_number(attribute(event, "lon"), "lon", &entry->at.x, error);
     }
     if (kind >= 0)
-        return logbook_add(&reader->logs[kind], *entry);
+        return drones_meet(&reader->drones, reader->name) ? logbook_add(&reader->logs[kind], *entry)
+                                                          : true;
+    if (word_index(LINES, event->name) >= 0)
+        *reader->name = '\0';
+    if (word_index(LINES, event->parent) >= 0 && strcmp(event->name, "name") == 0 && event->text)
+        snprintf(reader->name, sizeof reader->name, "%s", event->text);
     if (within < 0 || event->attributes || !*event->text)
         return true;
     if (strcmp(event->name, "ele") == 0)
@@ -42,10 +52,12 @@ static bool read_element(void *context, const XmlEvent *event) {
 }
 
 bool read_gpx(Source *source, const Options *options, FlightFile *file) {
-    Reader reader;
+    Reader reader = {.drones.wanted = options->node};
     for (int kind = 0; kind < KINDS; kind++)
         reader.logs[kind] = logbook_start(source, true, ABOVE_SEA);
-    TRY(xml_read(source, read_element, &reader));
+    TRY(xml_read(source, read_element, &reader) &&
+        drones_check_found(&reader.drones, source->text.pool->error));
+    file->chose_node = true;
     Logbook *log = reader.logs;
     while (!log->entries.count && log + 1 < reader.logs + KINDS)
         log++;

@@ -1,7 +1,9 @@
 /* KML: its gx:Track elements if it has any, or else its lines, or else its timed points. */
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
+#include "formats/flight/drones.h"
 #include "formats/flight/readers.h"
 #include "formats/text/xml.h"
 
@@ -16,6 +18,8 @@ typedef struct Reader {
     Doubles times_s; /* of the open track; they pair with its places by order */
     VEC(LogEntry) places;
     LogEntry placemark;
+    char name[NAME_BYTES]; /* of the open placemark */
+    Drones drones;
 } Reader;
 
 /* Longitude, latitude and perhaps altitude. */
@@ -55,13 +59,16 @@ static bool read_line(Reader *reader, const XmlEvent *event) {
 static bool close_line(Reader *reader) {
     Logbook *line = &reader->line;
     bool rises = false;
+    if (!drones_meet(&reader->drones, reader->name))
+        line->entries.count = 0;
     for (int i = 0; !reader->clamped[LINE] && i < line->entries.count; i++)
         rises |= fabs(line->entries.at[i].at.z) > 0;
     int kind = rises ? LINE : TRACE;
     if (rises && reader->lines[LINE] && reader->logs[LINE].datum != line->datum)
         return BAD_INPUT(reader->pool->error, "the lines differ in their altitudeMode");
-    reader->logs[kind].datum = line->datum;
-    reader->lines[kind]++;
+    if (line->entries.count)
+        reader->logs[kind].datum = line->datum;
+    reader->lines[kind] += line->entries.count > 0;
     for (int i = 0; i < line->entries.count; i++)
         TRY(logbook_add(&reader->logs[kind], line->entries.at[i]));
     line->entries.count = 0;
@@ -75,15 +82,17 @@ static bool close_track(Reader *reader) {
         return BAD_INPUT(reader->pool->error, "the track has %d times but %d positions",
                          reader->times_s.count, reader->places.count);
     Logbook *log = &reader->logs[TRACK];
+    if (!drones_meet(&reader->drones, reader->name))
+        reader->places.count = 0;
     double covered_s = log->entries.count ? LAST(log->entries).time_s : NAN;
     for (int i = 0; i < reader->places.count; i++) {
         LogEntry entry = reader->places.at[i];
         entry.time_s = reader->times_s.count ? reader->times_s.at[i] : NAN;
-        TRY(entry.time_s <= covered_s
-                ? note(log->source->notes,
-                       "%s: its tracks overlap in time, and the one that comes first is kept",
-                       log->source->name)
-                : logbook_add(log, entry));
+        TRY(entry.time_s <= covered_s ? note(log->source->notes,
+                                             "%s: its tracks overlap in time, and the one that "
+                                             "comes first is kept; node picks one by its name",
+                                             log->source->name)
+                                      : logbook_add(log, entry));
     }
     reader->times_s.count = reader->places.count = 0;
     return true;
@@ -98,8 +107,12 @@ static bool read_element(void *context, const XmlEvent *event) {
                                                    : -1;
     LogEntry entry = {NAN, {NAN, NAN, NAN}, event->line};
     if (event->attributes) {
-        if (strcmp(name, "placemark") == 0)
+        if (strcmp(name, "placemark") == 0) {
             reader->placemark = entry;
+            *reader->name = '\0';
+        }
+    } else if (strcmp(name, "name") == 0 && strcmp(parent, "placemark") == 0) {
+        snprintf(reader->name, sizeof reader->name, "%s", event->text);
     } else if (kind >= 0 && strcmp(name, "altitudemode") == 0) {
         (kind == LINE ? &reader->line : &reader->logs[kind])->datum =
             strcasecmp(event->text, "absolute") == 0 ? ABOVE_SEA : ABOVE_GROUND;
@@ -129,14 +142,17 @@ static bool read_element(void *context, const XmlEvent *event) {
 bool read_kml(Source *source, const Options *options, FlightFile *file) {
     Reader reader = {.pool = source->text.pool,
                      .clamped[TRACE] = true,
+                     .drones.wanted = options->node,
                      .line = logbook_start(source, true, ABOVE_UNKNOWN)};
     for (int kind = 0; kind < KINDS; kind++)
         reader.logs[kind] = logbook_start(source, true, ABOVE_UNKNOWN);
-    TRY(xml_read(source, read_element, &reader));
+    TRY(xml_read(source, read_element, &reader) &&
+        drones_check_found(&reader.drones, reader.pool->error));
+    file->chose_node = true;
     int kind = reader.lines[LINE] ? LINE : TRACE;
     if (reader.logs[TRACK].entries.count)
         kind = TRACK;
-    else if (reader.logs[POINT].entries.count >= reader.logs[kind].entries.count)
+    else if (!*options->node && reader.logs[POINT].entries.count >= reader.logs[kind].entries.count)
         kind = POINT; /* the same path, with times */
     Logbook *log = &reader.logs[kind];
     for (int i = 0; reader.clamped[kind] && i < log->entries.count; i++)

@@ -128,10 +128,11 @@ static bool settle_times(Logbook *log, int first, int last, Pool *pool, Flight *
         if (isnan(entries[i].time_s))
             continue;
         if (entries[i].time_s < entries[timed].time_s)
-            return BAD_INPUT(pool->error,
-                             "line %ld: the time goes back by %g s; if the file holds several "
-                             "flights, name the column that tells them apart drone_id",
-                             entries[i].line, entries[timed].time_s - entries[i].time_s);
+            return BAD_INPUT(
+                pool->error,
+                "line %ld: the time goes back by %g s; if the file holds several flights, choose "
+                "one with \"node\" or --node, by a GPX track's name or a CSV column drone_id",
+                entries[i].line, entries[timed].time_s - entries[i].time_s);
         if (i > timed + 1)
             TRY(note(source->notes,
                      "%s: points without a time are timed by distance from their neighbours",
@@ -176,7 +177,10 @@ static bool fly_path(Pool *pool, const Logbook *log, const Options *options, Fli
 bool logbook_finish(Pool *pool, Logbook *log, const Options *options, Flight *flight) {
     if (!log->entries.count)
         return BAD_INPUT(pool->error, "the file has no positions");
-    *flight = (Flight){.geographic = log->geographic, .datum = log->datum, .follows_ground = log->follows_ground, .start_unix_s = NAN};
+    *flight = (Flight){.geographic = log->geographic,
+                       .datum = log->datum,
+                       .follows_ground = log->follows_ground,
+                       .start_unix_s = NAN};
 
     int first = 0, last = log->entries.count - 1;
     while (first <= last && isnan(log->entries.at[first].time_s))

@@ -15,6 +15,13 @@ typedef struct FlightFile {
 } FlightFile;
 
 typedef bool FlightReader(Source *source, const Options *options, FlightFile *file);
-FlightReader read_qgc_plan, read_wpl, read_litchi, read_csv_log, read_gpx, read_kml, read_ns2;
+FlightReader read_qgc_plan, read_wpl, read_litchi, read_csv_log, read_gpx, read_kml, read_ns2,
+    read_wpml;
+
+/* Takes only the take-off point from the template that DJI keeps beside a mission. */
+FlightReader read_wpml_template;
+
+/* Picks the reader, for a source that is not decoded yet. */
+FlightReader read_any_flight;
 
 #endif

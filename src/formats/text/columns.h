@@ -6,17 +6,19 @@
 
 #include "formats/text/table.h"
 
+#define LAT_NAMES "lat latitude real_lat gps_lat gps_latitude osd_latitude"
+#define LON_NAMES                                                                                  \
+    "lon longitude lng long real_lon real_long gps_lon gps_lng gps_longitude osd_longitude"
+#define X_NAMES "x east easting"
+#define Y_NAMES "y north northing"
 #define LAT_COLUMN                                                                                 \
-    { "lat latitude real_lat gps_lat gps_latitude osd_latitude", ANGLE }
+    { LAT_NAMES, ANGLE }
 #define LON_COLUMN                                                                                 \
-    {                                                                                              \
-        "lon longitude lng long real_lon real_long gps_lon gps_lng gps_longitude osd_longitude",   \
-            ANGLE                                                                                  \
-    }
+    { LON_NAMES, ANGLE }
 #define X_COLUMN                                                                                   \
-    { "x east easting", LENGTH }
+    { X_NAMES, LENGTH }
 #define Y_COLUMN                                                                                   \
-    { "y north northing", LENGTH }
+    { Y_NAMES, LENGTH }
 #define HEIGHT_NAMES                                                                               \
     "height height_above_takeoff height_above_ground height_agl relative_alt relative_altitude "   \
     "rel_alt rel_home_alt alt_rel alt_agl altitude_agl agl osd_height z gps_z"

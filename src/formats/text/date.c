@@ -29,17 +29,17 @@ static int take_digits(Reading *reading, int most, int *width) {
     return value;
 }
 
-static int take_pair(Reading *reading) {
+static int take_pair(Reading *reading, char mark) {
     int width;
-    if (*reading->at == ':' && at_digit(reading, 1))
+    if (*reading->at == mark && at_digit(reading, 1))
         reading->at++;
     return take_digits(reading, 2, &width);
 }
 
-static bool take_time(Reading *reading) {
-    int hour = take_pair(reading), minute = take_pair(reading);
-    bool has_seconds = *reading->at == ':' || at_digit(reading, 0);
-    double second = take_pair(reading);
+static bool take_time(Reading *reading, char mark) {
+    int hour = take_pair(reading, mark), minute = take_pair(reading, mark);
+    bool has_seconds = *reading->at == mark || at_digit(reading, 0);
+    double second = take_pair(reading, mark);
     if ((*reading->at == '.' || *reading->at == ',') && at_digit(reading, 1)) {
         TRY(has_seconds); /* 12:34.5 is minutes and seconds to some, and not to others */
         reading->at++;
@@ -54,7 +54,12 @@ static bool take_time(Reading *reading) {
 static bool take_number(Reading *reading) {
     size_t width = strspn(reading->at, "0123456789");
     if (reading->at[width] == ':' || (width == 6 && reading->count == 3))
-        return take_time(reading);
+        return take_time(reading, ':');
+    /* After a whole date, a time may be spelt as in a file's name: 12.00.00 or 12-00-00. */
+    char mark = reading->at[width];
+    if (reading->count == 3 && width <= 2 && mark && strchr(".-_", mark) &&
+        strspn(reading->at + width + 1, "0123456789") == 2 && reading->at[width + 3] == mark)
+        return take_time(reading, mark);
     bool compact = (width == 8 || width == 14) && reading->count == 0;
     TRY(reading->count < 3 && (compact || width <= 4));
     for (int part = 0; part < (compact ? 3 : 1); part++, reading->count++)
@@ -99,8 +104,8 @@ static bool take_word(Reading *reading) {
 }
 
 static bool take_zone(Reading *reading) {
-    int sign = *reading->at++ == '-' ? -1 : 1, hours = take_pair(reading),
-        minutes = take_pair(reading);
+    int sign = *reading->at++ == '-' ? -1 : 1, hours = take_pair(reading, ':'),
+        minutes = take_pair(reading, ':');
     reading->zone_s = sign * (hours * 3600 + minutes * 60);
     reading->date.has_zone = true;
     return hours <= 14 && minutes < 60;

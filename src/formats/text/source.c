@@ -130,35 +130,57 @@ static bool detect_encoding(Source *source) {
     return true;
 }
 
-bool source_more(Source *source) {
+static bool fetch_file(Source *source, unsigned char *bytes, int wanted, int *got,
+                       long *packed_bytes) {
     Error *error = source->text.pool->error;
-    int wanted = CHUNK - (int)source->raw_size,
-        got = gzread(source->file, source->raw + source->raw_size, (unsigned)wanted), status;
+    int status;
+    *got = gzread(source->file, bytes, (unsigned)wanted);
     gzerror(source->file, &status);
     if (status == Z_MEM_ERROR)
         return NO_MEMORY(error);
     if (status == Z_ERRNO)
         return BAD_INPUT(error, "cannot read it: %s", strerror(errno));
-    if (got < 0 || status != Z_OK)
+    if (*got < 0 || status != Z_OK)
         return BAD_INPUT(error, "the gzip data is damaged or cut short");
+    *packed_bytes =
+        gzdirect(source->file) ? (long)source->total_bytes + *got : (long)gzoffset(source->file);
+    return true;
+}
+
+static bool read_more(Source *source) {
+    Error *error = source->text.pool->error;
+    int wanted = CHUNK - (int)source->raw_size, got;
+    TRY(source->fetch(source, source->raw + source->raw_size, wanted, &got, &source->packed_bytes));
     source->raw_size += (size_t)got;
     source->total_bytes += (size_t)got;
     source->ended = got < wanted;
-    long packed = gzdirect(source->file) ? -1 : (long)gzoffset(source->file);
-    if (packed > 0 && source->total_bytes > RATIO_CHECKED_FROM &&
-        source->total_bytes / MAX_UNPACK_RATIO > (size_t)packed)
+    if (source->packed_bytes > 0 && source->total_bytes > RATIO_CHECKED_FROM &&
+        source->total_bytes / MAX_UNPACK_RATIO > (size_t)source->packed_bytes)
         return BAD_INPUT(error, "it unpacks past the limit of %d times its size", MAX_UNPACK_RATIO);
     if (source->total_bytes >> 36)
         return BAD_INPUT(error, "it is larger than the limit of 64 GiB");
-    return (source->unit_bytes || detect_encoding(source)) && decode(source);
+    return true;
+}
+
+bool source_more(Source *source) {
+    return read_more(source) && decode(source);
+}
+
+bool source_start(Source *source) {
+    return ALLOC(source->text.pool, source->raw, CHUNK) && read_more(source);
+}
+
+bool source_decode(Source *source) {
+    return detect_encoding(source) && decode(source);
 }
 
 static void close_file(void *file) {
     gzclose(file);
 }
 
-bool source_open(Pool *pool, const char *path, Notes *notes, Source *source) {
-    *source = (Source){.name = source_name(path), .notes = notes, .text.pool = pool};
+bool source_open_raw(Pool *pool, const char *path, Notes *notes, Source *source) {
+    *source =
+        (Source){.name = source_name(path), .notes = notes, .text.pool = pool, .fetch = fetch_file};
     int descriptor = strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                             : open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
@@ -168,17 +190,37 @@ bool source_open(Pool *pool, const char *path, Notes *notes, Source *source) {
         close(descriptor);
         return NO_MEMORY(pool->error);
     }
-    return pool_defer(pool, close_file, source->file) && ALLOC(pool, source->raw, CHUNK) &&
-           source_more(source);
+    return pool_defer(pool, close_file, source->file) && source_start(source);
+}
+
+bool source_open(Pool *pool, const char *path, Notes *notes, Source *source) {
+    return source_open_raw(pool, path, notes, source) && source_decode(source);
+}
+
+static bool check_size(const Source *source) {
+    if (source->text.size > MAX_FILE_BYTES)
+        return BAD_INPUT(source->text.pool->error, "it is larger than the limit of %d MiB",
+                         MAX_FILE_BYTES >> 20);
+    return true;
 }
 
 bool source_finish(Source *source) {
-    while (!source->ended) {
-        TRY(source_more(source));
-        if (source->text.size > MAX_FILE_BYTES)
-            return BAD_INPUT(source->text.pool->error, "it is larger than the limit of %d MiB",
-                             MAX_FILE_BYTES >> 20);
+    while (!source->ended)
+        TRY(source_more(source) && check_size(source));
+    return true;
+}
+
+bool source_keep_bytes(Source *source) {
+    for (;;) {
+        text_bytes(&source->text, (const char *)source->raw, source->raw_size);
+        source->raw_size = 0;
+        TRY(text_done(&source->text) && check_size(source));
+        if (source->ended)
+            break;
+        TRY(read_more(source));
     }
+    if (source->packed_bytes <= 0) /* a pipe does not tell */
+        source->packed_bytes = (long)source->total_bytes;
     return true;
 }
 

@@ -10,10 +10,14 @@ typedef struct Source {
     Notes *notes;
     Text text; /* decoded, and not yet consumed */
     bool ended;
-    /* Private. */
-    struct gzFile_s *file;
-    unsigned char *raw;
-    size_t raw_size, total_bytes;
+    unsigned char *raw; /* read, and not yet decoded */
+    size_t raw_size;
+    /* Private, but for whoever supplies the bytes. Fewer than are wanted mean the end. */
+    bool (*fetch)(struct Source *source, unsigned char *bytes, int wanted, int *got,
+                  long *packed_bytes);
+    void *file;
+    size_t total_bytes;
+    long packed_bytes; /* that those came from */
     int unit_bytes;
     bool big_endian, after_return;
 } Source;
@@ -22,6 +26,16 @@ typedef struct Source {
  * the caller does, with source_name. */
 bool source_open(Pool *pool, const char *path, Notes *notes, Source *source);
 const char *source_name(const char *path);
+
+/* The two halves of source_open, for a caller that looks at the first bytes in between. */
+bool source_open_raw(Pool *pool, const char *path, Notes *notes, Source *source);
+bool source_decode(Source *source);
+
+/* Reads the first bytes of a source that has its own `fetch`. */
+bool source_start(Source *source);
+
+/* Instead of decoding a source, puts all its bytes in `text`, up to the limit on a file's size. */
+bool source_keep_bytes(Source *source);
 
 /* Appends the next part to `text`. */
 bool source_more(Source *source);
