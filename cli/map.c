@@ -27,6 +27,9 @@ const Command MAP_FIT_COMMAND = {
     "                      the whole cell. Leave it out for uncalibrated readings\n"
     "  --carrier-ghz F     of the measured signal\n"
     "  --floor-dbm X       readings at or below this have failed; default: -140\n"
+    "  --cell ID           the PCI, cell id or BSSID to fit, in logs that hear several;\n"
+    "                      default: the one that serves most often\n"
+    "  --height-m H        above the ground, for a log without heights\n"
     "\nExample:\n  skyferry map fit examples/measured/flight-*.csv --transmitter "
     "42.0322,-93.6440,35 \\\n"
     "      --power-dbm 15 --carrier-ghz 3.5 -o tower.map\n",

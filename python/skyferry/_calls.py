@@ -96,7 +96,7 @@ def generate(**options: object) -> dict[str, Any]:
 
 def fit_map(logs: PathLike | Iterable[PathLike], output: PathLike, **options: object) -> str:
     """Fits and saves a map, given `transmitter` and `carrier_ghz`. Returns its summary."""
-    task = Task(options, "transmitter power_dbm carrier_ghz floor_dbm")
+    task = Task(options, "transmitter power_dbm carrier_ghz floor_dbm cell height_m")
     text, summary = Text(), Text()
     task.run(library.skf_map_fit, *_strings(logs), task.options, text.out, summary.out)
     call(library.skf_text_save, text.pointer, encode(output))

@@ -61,6 +61,7 @@ static const Entry ENTRIES[] = {
     {FIELD(power_dbm), GROUP_OTHER, REAL, -200, 200, NULL},
     {FIELD(carrier_ghz), GROUP_OTHER, REAL, 0.01, 1000, NULL},
     {FIELD(floor_dbm), GROUP_OTHER, REAL, -400, 200, NULL},
+    {FIELD(cell), GROUP_OTHER, NAME, 0, 0, NULL},
     {FIELD(seed), GROUP_OTHER, WHOLE_REAL, 0, 0x1p53, NULL},
     {FIELD(threads), GROUP_OTHER, COUNT, 1, 1024, NULL},
     {FIELD(runs), GROUP_OTHER, COUNT, 1, 1e6, NULL},

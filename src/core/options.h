@@ -35,6 +35,7 @@ struct skf_options {
     char node[NAME_BYTES];
     /* Fitting a map. */
     double transmitter[3], power_dbm, carrier_ghz, floor_dbm;
+    char cell[NAME_BYTES];
     /* The run itself. */
     double seed;
     int threads, runs, quick, example, compare, recount;

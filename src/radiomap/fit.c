@@ -2,15 +2,18 @@
 
 #include <lapacke.h>
 
-#include "core/fading.h"
-#include "core/random.h"
 #include "core/root.h"
 #include "core/special.h"
 #include "core/units.h"
+#include "radiomap/calibration.h"
 
 #define CELL_M 8.0
 #define FEWEST_CELLS 12
 #define FREE_SPACE_SLOPE_DB (-20.0)
+/* Antenna patterns change with height. Real flights 40 to 80 m above or below all others lie about
+ * 6 dB off their map. */
+#define CLIMB_DB_PER_M 0.1
+#define CLEARLY_BETTER 0.98 /* as a ratio of squared errors; the choice of tests moves it by 1% */
 enum { MOST_CELLS = 400000, MOST_FOLDS = 5, TESTS_PER_FOLD = 3000 };
 
 typedef struct Fitting {
@@ -22,8 +25,8 @@ typedef struct Fitting {
     Ints tests; /* readings, in order of fold */
     int *fold_of;
     float *weight; /* by reading: 1 over the readings of its cell, so that a hover counts once */
-    Prediction *predictions; /* by test */
-    double *trends_db;       /* by test */
+    HeldOut *held_out; /* by test */
+    double *trends_db; /* by test */
     struct Normal {
         double xx[TREND_TERMS][TREND_TERMS], xy[TREND_TERMS], yy, count;
     } normal[MOST_FOLDS];
@@ -84,40 +87,46 @@ static bool bin_readings(Fitting *f, Pool *owner, Binned *bins) {
 }
 
 /* Whole flights if there are several, since neighbouring readings of one flight flatter a map. */
-static void assign_folds(Fitting *f, int files) {
+static void assign_folds(Fitting *f, int flights) {
     Accuracy *accuracy = f->accuracy;
     Point low = f->readings.at[0].at, high = low;
     for (const Reading *reading = f->readings.at; reading <= &LAST(f->readings); reading++) {
         low = (Point){lesser(low.x, reading->at.x), lesser(low.y, reading->at.y), 0};
         high = (Point){greater(high.x, reading->at.x), greater(high.y, reading->at.y), 0};
     }
-    accuracy->by_flight = files > 1;
-    accuracy->folds = accuracy->by_flight ? imin(files, MOST_FOLDS) : MOST_FOLDS;
+    accuracy->by_flight = flights > 1;
+    accuracy->folds = accuracy->by_flight ? imin(flights, MOST_FOLDS) : MOST_FOLDS;
     accuracy->block_m =
         CELL_M * ceil(greater(1, greater(high.x - low.x, high.y - low.y) / 6) / CELL_M);
     for (int i = 0; i < f->readings.count; i++) {
         Point at = f->readings.at[i].at;
         int block = (int)((at.x - low.x) / accuracy->block_m) +
                     2 * (int)((at.y - low.y) / accuracy->block_m);
-        f->fold_of[i] = (accuracy->by_flight ? f->readings.at[i].file : block) % accuracy->folds;
+        f->fold_of[i] = (accuracy->by_flight ? f->readings.at[i].flight : block) % accuracy->folds;
     }
 }
 
+/* Evenly through each fold, so that the order of the files does not matter. */
 static bool choose_tests(Fitting *f) {
-    Random random = random_start(0, 0);
     for (int fold = 0; fold < f->accuracy->folds; fold++) {
-        double cells = 0;
+        double cells = 0, due = 0.5;
         for (int i = 0; i < f->readings.count; i++)
             cells += f->fold_of[i] == fold ? f->weight[i] : 0;
-        for (int i = 0; cells < f->map->cells.count - 0.5 && i < f->readings.count; i++)
-            TRY(f->fold_of[i] != fold ||
-                random_unit(&random) * cells > TESTS_PER_FOLD * f->weight[i] ||
-                PUSH(f->pool, f->tests, i));
+        bool holds_all = cells > f->map->cells.count - 0.5;
+        for (int i = 0; !holds_all && i < f->readings.count; i++) {
+            if (f->fold_of[i] != fold)
+                continue;
+            due += lesser(1, TESTS_PER_FOLD * f->weight[i] / cells);
+            if (due < 1)
+                continue;
+            due--;
+            TRY(PUSH(f->pool, f->tests, i));
+        }
     }
     if (!f->tests.count)
         return BAD_INPUT(f->pool->error,
                          "the readings lie in one spot, so no map can be checked against them");
-    return ALLOC(f->pool, f->predictions, f->tests.count) &&
+    return ALLOC(f->pool, f->held_out, f->tests.count) &&
            ALLOC(f->pool, f->trends_db, f->tests.count);
 }
 
@@ -181,9 +190,11 @@ static double validate(Fitting *f, int stride, double *by_fold) {
         const Reading *reading = &f->readings.at[f->tests.at[t]];
         if (t == 0 || fold != f->fold_of[f->tests.at[t]])
             fit_trend(f, fold = f->fold_of[f->tests.at[t]], &without);
-        f->predictions[t] = fitted_predict(&without, reading->at, fold);
+        Prediction prediction = fitted_predict(&without, reading->at, fold);
+        f->held_out[t] =
+            (HeldOut){reading->flight, reading->gain_db - prediction.gain_db, prediction};
         f->trends_db[t] = trend_db(&without, reading->at);
-        squares[fold] += square(reading->gain_db - f->predictions[t].gain_db);
+        squares[fold] += square(f->held_out[t].residual_db);
         counts[fold]++;
     }
     for (int fold = 0; fold < MOST_FOLDS; fold++) {
@@ -194,7 +205,8 @@ static double validate(Fitting *f, int stride, double *by_fold) {
     return total / count;
 }
 
-/* A few folds are noisy judges, so a setting changes only for one that every fold prefers. */
+/* A few folds are noisy judges, so a setting changes only for one that every fold clearly prefers.
+ */
 static void choose(Fitting *f, double *setting, const double *candidates, int count) {
     int stride = 1 + f->tests.count / 4000;
     double usual[MOST_FOLDS], other[MOST_FOLDS], best = validate(f, stride, usual),
@@ -204,7 +216,7 @@ static void choose(Fitting *f, double *setting, const double *candidates, int co
         double error = validate(f, stride, other);
         bool unanimous = true;
         for (int fold = 0; fold < MOST_FOLDS; fold++)
-            unanimous &= !(other[fold] >= usual[fold]);
+            unanimous &= !(other[fold] >= CLEARLY_BETTER * usual[fold]);
         if (!unanimous || error >= best)
             continue;
         best = error;
@@ -213,69 +225,18 @@ static void choose(Fitting *f, double *setting, const double *candidates, int co
     *setting = chosen;
 }
 
-static double law_surplus(void *law, double y) {
-    return fading_cdf(law, y) - 0.99;
-}
-
-bool prediction_p99_db(FadingCache *laws, const Fitted *map, Prediction prediction,
-                       double *gain_db) {
-    const Fading *law = fading_find(laws, map->kappa, ceil(prediction.error_db * 10) / 10);
-    TRY(law);
-    *gain_db =
-        prediction.gain_db +
-        (root_find(law_surplus, (void *)law, 0, -100, 100, 1e-6).works - law->mean) / NATS_PER_DB;
-    return true;
-}
-
-/* Sets the share of all tests, and gives that of the median fold. */
-static bool share_above_p99(const Fitting *f, FadingCache *laws, double *median) {
-    double above[MOST_FOLDS] = {0}, counts[MOST_FOLDS] = {0}, total = 0;
-    for (int t = 0; t < f->tests.count; t++) {
-        double p99_db;
-        TRY(prediction_p99_db(laws, f->map, f->predictions[t], &p99_db));
-        above[f->fold_of[f->tests.at[t]]] += f->readings.at[f->tests.at[t]].gain_db > p99_db;
-        counts[f->fold_of[f->tests.at[t]]]++;
-    }
-    int folds = 0;
-    for (int fold = 0; fold < MOST_FOLDS; fold++) {
-        total += above[fold];
-        if (counts[fold] > 0)
-            above[folds++] = above[fold] / counts[fold];
-    }
-    sort_items(above, folds, sizeof(double), compare_doubles);
-    f->accuracy->above_p99 = total / f->tests.count;
-    *median = above[folds / 2];
-    return true;
-}
-
-/* Scales the error until the median fold passes the 99th percentile 1% of the time. One fold that
- * lies far outside the others says little about a map of them all. With too few readings for
- * that, it matches their variance instead. */
-static bool calibrate(Fitting *f) {
-    FadingCache *laws = fading_caches(f->pool, 1);
+static bool calibrate(Fitting *f, int flights) {
     Accuracy *accuracy = f->accuracy;
-    TRY(laws);
-    double squares = validate(f, 1, NULL), stated = 0,
-           fading = fading_variance_log(f->map->kappa) / square(NATS_PER_DB);
-    for (int t = 0; t < f->tests.count; t++) {
-        stated += square(f->predictions[t].error_db) / f->tests.count;
-        accuracy->trend_rmse_db +=
-            square(f->readings.at[f->tests.at[t]].gain_db - f->trends_db[t]) / f->tests.count;
-    }
-    accuracy->rmse_db = sqrt(squares);
-    accuracy->trend_rmse_db = sqrt(accuracy->trend_rmse_db);
-    double by_variance = clamp(sqrt(greater(squares - fading, 0) / stated), 0.3, 5), median,
-           low = 0.4 * by_variance, high = 1.5 * by_variance;
-    for (int step = 0; step < (f->tests.count >= 2000 ? 8 : 1); step++) {
-        f->map->error_scale = step ? (low + high) / 2 : by_variance;
-        validate(f, 1, NULL);
-        TRY(share_above_p99(f, laws, &median));
-        *(median > 0.01 ? &low : &high) = f->map->error_scale;
-    }
-    return true;
+    accuracy->rmse_db = sqrt(validate(f, 1, NULL));
+    double squares = 0;
+    for (int t = 0; t < f->tests.count; t++)
+        squares += square(f->readings.at[f->tests.at[t]].gain_db - f->trends_db[t]);
+    accuracy->trend_rmse_db = sqrt(squares / f->tests.count);
+    return calibrate_error(f->held_out, f->tests.count, flights, f->map, &accuracy->above_p99,
+                           f->pool->error);
 }
 
-bool fit_map(Pool *pool, Readings readings, int files, Control *control, Fitted *map,
+bool fit_map(Pool *pool, Readings readings, int flights, Control *control, Fitted *map,
              Accuracy *accuracy) {
     static const double STIFFNESSES[] = {1e-4, 1e-3, 0.01, 0.04, 0.2},
                         RANGES_M[] = {10, 20, 40, 80, 160, 320}, VERTICALS[] = {0.3, 1, 3};
@@ -286,11 +247,10 @@ bool fit_map(Pool *pool, Readings readings, int files, Control *control, Fitted 
                  .accuracy = accuracy,
                  .cell_m = CELL_M / 2};
     Binned *bins;
-    double calibration_db = map->calibration_db;
     TRY(ALLOC(&scratch, f.fold_of, readings.count) && ALLOC(&scratch, bins, readings.count) &&
         ALLOC(&scratch, f.weight, readings.count));
     *accuracy = (Accuracy){0};
-    assign_folds(&f, files);
+    assign_folds(&f, flights);
     do {
         f.cell_m *= 2;
         TRY(bin_readings(&f, pool, bins));
@@ -304,8 +264,8 @@ bool fit_map(Pool *pool, Readings readings, int files, Control *control, Fitted 
     TRY(choose_tests(&f));
     f.stiffness = 0.2;
     map->range_m = 40;
-    map->vertical = map->error_scale = 1;
-    map->calibration_db = 0; /* held-out readings share the level's error, so they cannot show it */
+    map->vertical = 0.7; /* flights at neighbouring heights say much about each other */
+    map->climb_db_per_m = CLIMB_DB_PER_M;
     for (int pass = 0; pass < 2; pass++) {
         if (control_cancelled(control))
             return FAIL(pool->error, SKF_STOPPED, "stopped on request");
@@ -313,8 +273,7 @@ bool fit_map(Pool *pool, Readings readings, int files, Control *control, Fitted 
         choose(&f, &map->range_m, RANGES_M, COUNT_OF(RANGES_M));
         choose(&f, &map->vertical, VERTICALS, COUNT_OF(VERTICALS));
     }
-    TRY(calibrate(&f));
+    TRY(calibrate(&f, flights));
     fit_trend(&f, -1, map);
-    map->calibration_db = calibration_db;
     return true;
 }

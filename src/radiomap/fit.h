@@ -3,15 +3,8 @@
 #define SKF_RADIOMAP_FIT_H
 
 #include "core/control.h"
-#include "core/fading.h"
 #include "radiomap/fitted.h"
-
-typedef struct Reading {
-    Point at;
-    float gain_db;
-    int file;
-} Reading;
-typedef VEC(Reading) Readings;
+#include "radiomap/readings.h"
 
 /* Errors on readings that the fit did not see. */
 typedef struct Accuracy {
@@ -23,11 +16,7 @@ typedef struct Accuracy {
 } Accuracy;
 
 /* `map` comes with its transmitter and carrier. */
-bool fit_map(Pool *pool, Readings readings, int files, Control *control, Fitted *map,
+bool fit_map(Pool *pool, Readings readings, int flights, Control *control, Fitted *map,
              Accuracy *accuracy);
-
-/* The gain that readings exceed 1% of the time, from fading and map error together. */
-bool prediction_p99_db(FadingCache *laws, const Fitted *map, Prediction prediction,
-                       double *gain_db);
 
 #endif

@@ -12,7 +12,8 @@ const double TREND_ELEVATIONS_DEG[TREND_KNOTS] = {-90, 0, 10, 20, 40, 90};
  */
 #define DOUBT_DB 1.5
 #define DOUBT_FROM_M 50.0
-#define MOST_ERROR_DB 20.0
+#define MOST_CLIMB_M 100.0 /* past this, the doubt about a height grows no further */
+#define MOST_ERROR_DB 30.0
 
 void trend_terms(const Fitted *map, Point at, double *terms) {
     double rise_m = at.z - map->height_m, ground_m = sqrt(square(at.x) + square(at.y));
@@ -34,6 +35,12 @@ double trend_db(const Fitted *map, Point at) {
     for (int i = 0; i < TREND_TERMS; i++)
         sum += terms[i] * map->trend_db[i];
     return sum;
+}
+
+static double trend_doubt_db(const Fitted *map, Point at, const Nearest *near) {
+    double away_db = DOUBT_DB * log2(1 + sqrt(near->distance2[0]) / DOUBT_FROM_M);
+    double climb_m = lesser(fabs(at.z - near->cells[0]->at.z), MOST_CLIMB_M);
+    return sqrt(square(away_db) + square(map->climb_db_per_m * climb_m));
 }
 
 /* Simple Kriging on the nearest cells. */
@@ -58,10 +65,15 @@ Prediction fitted_predict(const Fitted *map, Point at, int skipped_fold) {
         gain_db += weight[i] * (near.cells[i]->value_db - trend_db(map, near.cells[i]->at));
         unexplained -= weight[i] * toward[i];
     }
-    double doubt_db = near.count ? DOUBT_DB * log2(1 + sqrt(near.distance2[0]) / DOUBT_FROM_M) : 0;
-    double variance = square(map->error_scale * map->spread_db) * unexplained / (1 + NUGGET) +
-                      square(doubt_db) + square(map->calibration_db);
-    return (Prediction){gain_db, lesser(sqrt(variance), MOST_ERROR_DB)};
+    double doubt_db = near.count ? trend_doubt_db(map, at, &near) : 0;
+    return (Prediction){gain_db, map->spread_db * sqrt(unexplained / (1 + NUGGET)), doubt_db};
+}
+
+double fitted_error_db(const Fitted *map, Prediction prediction) {
+    double variance = square(map->error_scale * prediction.kriging_db) +
+                      square(prediction.doubt_db) + square(map->offset_db) +
+                      square(map->calibration_db);
+    return lesser(sqrt(variance), MOST_ERROR_DB);
 }
 
 typedef struct FittedMap {
@@ -82,8 +94,8 @@ static void sample(const RadioMap *base, const Stretch *owner, const Stretch *ot
                 -1);
         channel->gain_db[i] = prediction.gain_db + own->shift_db;
         channel->kappa[i] = own->map->kappa;
-        channel->error_db[i] =
-            ceil(prediction.error_db * 10) / 10; /* so that few fading tables serve */
+        channel->error_db[i] = ceil(fitted_error_db(own->map, prediction) * 10) /
+                               10; /* so that few fading tables serve */
     }
 }
 
@@ -91,7 +103,9 @@ RadioMap *fitted_map_new(Pool *pool, const Fitted *map, double shift_db) {
     FittedMap *own;
     if (!ALLOC(pool, own, 1))
         return NULL;
-    *own = (FittedMap){{.sample = sample, .error_distance_m = map->range_m},
+    /* A flight keeps its offset throughout, so such an error never averages out. */
+    double error_distance_m = map->offset_db > 0 ? INFINITY : map->range_m;
+    *own = (FittedMap){{.sample = sample, .error_distance_m = error_distance_m},
                        map,
                        shift_db - fading_mean_log(map->kappa) / NATS_PER_DB};
     return &own->base;

@@ -17,13 +17,15 @@ typedef struct Fitted {
     double kappa;
     double range_m, vertical, spread_db; /* of the residual's exponential covariance */
     double error_scale;                  /* makes the Kriging error match held-out data */
+    double offset_db;                    /* the deviation of a whole flight from the map */
+    double climb_db_per_m;               /* how the error grows above and below the nearest data */
     double calibration_db;               /* the error of the absolute level */
     VEC(Cell) cells;                     /* mean gains in dB, arranged as a tree */
 } Fitted;
 
 typedef struct Prediction {
     double gain_db; /* the mean of the readings in dB, which lies below the mean gain */
-    double error_db;
+    double kriging_db, doubt_db; /* deviations: of the residual, unscaled, and of the trend */
 } Prediction;
 
 void trend_terms(const Fitted *map, Point at, double *terms);
@@ -31,6 +33,9 @@ double trend_db(const Fitted *map, Point at);
 
 /* `skipped_fold` is -1 except in validation. */
 Prediction fitted_predict(const Fitted *map, Point at, int skipped_fold);
+
+/* The deviation of the map's whole error at a prediction. */
+double fitted_error_db(const Fitted *map, Prediction prediction);
 
 /* The map as a site's own, moved by `shift_db`. */
 RadioMap *fitted_map_new(Pool *pool, const Fitted *map, double shift_db);

@@ -93,6 +93,63 @@ class Fitted(Probe):
         self.refused(["map", "fit", "few.csv", *FIT], "few.csv", "only 1 cubes")
 
 
+class NextFlight(Case):
+    """Flights over one field, each with an offset and local shadows of its own."""
+
+    def fly(self, number, offset_db, east=0):
+        draw, lines = np.random.default_rng(number), ["lat,lon,height_m,path_loss_db"]
+        phase = draw.uniform(0, 7)
+        for x in range(east - 200, east + 201, 50):
+            for y in range(-200, 201, 4):
+                gain = (truth_db(x, y, 50) + offset_db + 2 * math.sin(x / 31 + y / 17 + phase)
+                        + 10 * math.log10(draw.gamma(6, 1 / 6)))
+                lines.append(f"{y / NORTH},{10 + x / EAST},50,{-gain}")
+        return self.write(f"flight{number}.csv", "\n".join(lines))
+
+    def fit(self, logs):
+        self.done = self.run_command("map", "fit", *logs, *FIT)
+        return json.loads(self.read("tower.map"))
+
+    def compare(self, log):
+        """The readings less gain_db, and the share above gain_p99_db."""
+        answers = rows(self.run_command("map", "query", "tower.map", log).stdout)
+        gain = np.array([-float(row["path_loss_db"]) for row in rows(log.read_text())])
+        mean, p99 = np.array([[float(row["gain_db"]), float(row["gain_p99_db"])]
+                              for row in answers]).T
+        return gain - mean, np.mean(gain > p99)
+
+    def test_the_promise_holds_from_one_flight_or_several(self):
+        offsets_db = [1.5, -3, 4, 0, -1.5, 3, -4]
+        logs = [self.fly(i, offset_db) for i, offset_db in enumerate(offsets_db)]
+        for count in (1, 2, 4):
+            shares = []
+            for start in range(len(logs)):
+                order = logs[start:] + logs[:start]
+                self.fit(order[:count])
+                self.assertNotIn("out of line", self.done.stderr)
+                shares += [self.compare(log)[1] for log in order[count:]]
+            self.assertLess(np.mean(shares), 0.01, count)
+
+    def test_offsets_between_flights_count_even_at_the_data(self):
+        for size_db, low, high in [(0, 0, 2.5), (4, 4, 7)]:
+            logs = [self.fly(i, size_db * (-1) ** i) for i in range(4)]
+            self.assertTrue(low < self.fit(logs)["offset_db"] < high)
+            answers = rows(self.run_command("map", "query", "tower.map", logs[0]).stdout)
+            self.assertGreater(min(float(row["error_db"]) for row in answers), low)
+
+    def test_a_flight_that_is_out_of_line_is_named(self):
+        good = [self.fly(i, offset_db) for i, offset_db in enumerate([1, -1, 0])]
+        for offset_db, words in [(23, "2[234] dB above"), (-15, "1[456] dB below")]:
+            self.fit([good[0], self.fly(9, offset_db), *good[1:]])
+            self.assertRegex(self.done.stderr, f"flight9.csv is out of line: .*{words}.*left out")
+            self.assertEqual(self.done.stderr.count("out of line"), 1)
+            self.assertAlmostEqual(np.mean(self.compare(good[2])[0]), 0, delta=0.5)
+        self.assertGreater(self.fit([good[0], self.fly(9, 20)])["offset_db"], 10)
+        self.assertRegex(self.done.stderr, "flight0.csv is out of line.*flight9.csv. It is kept")
+        self.fit([*good, self.fly(9, -20, east=700)])
+        self.assertRegex(self.done.stderr, "flight9.csv is out of line.*It is kept")
+
+
 class Grids(Probe):
     # Two heights, two transmitters, 2 rows and 3 columns of 10 m.
     DB = np.arange(24.0).reshape(2, 2, 2, 3) - 100
@@ -273,23 +330,35 @@ def clearance(walls, a, b):
 
 
 class PublicMaps(DataCase):
-    def test_held_out_flights(self):
-        logs = {height: DATA / f"lake-wheeler/radio/lte_{height}m.csv"
-                for height in (30, 50, 90, 110)}
-        errors = []
-        for held, path in logs.items():
-            self.run_command("map", "fit", *(log for log in logs.values() if log != path),
-                             "--transmitter", "35.727451,-78.695974,10", "--power-dbm", 10,
-                             "--carrier-ghz", 3.5, "-o", "lw1.map")
+    def hold_out_each(self, pattern, transmitter, carrier_ghz):
+        """For each flight: the share above gain_p99_db, the RMSE, and the margin."""
+        logs, results = sorted(DATA.glob(f"lake-wheeler/{pattern}")), []
+        for path in logs:
+            done = self.run_command("map", "fit", *(log for log in logs if log != path),
+                                    "--transmitter", transmitter, "--power-dbm", 10,
+                                    "--carrier-ghz", carrier_ghz, "-o", "lw1.map")
+            self.assertNotIn("out of line", done.stderr)
             answers = rows(self.run_command("map", "query", "lw1.map", path).stdout)
-            gain, mean, p99 = np.array([
-                (float(row["rsrp_dbm"]) - 10, float(answer["gain_db"]),
-                 float(answer["gain_p99_db"]))
-                for row, answer in zip(rows(path.read_text()), answers)
-                if float(row["rsrp_dbm"]) > -140 and float(row["alt_m"]) > 2]).T
-            errors.append(math.sqrt(np.mean((gain - mean) ** 2)))
-            self.assertTrue(0.002 < np.mean(gain > p99) < 0.02, held)
-        self.assertLess(np.mean(errors), 6.3)
+            power, height, mean, p99 = np.array([
+                (row.get("rsrp_dbm") or row["rx_power_dbm"], answer["height_m"],
+                 answer["gain_db"], answer["gain_p99_db"])
+                for row, answer in zip(rows(path.read_text()), answers)], float).T
+            gain, mean, p99 = np.array([power - 10, mean, p99])[:, (power > -140) & (height > 2)]
+            results.append([np.mean(gain > p99), math.sqrt(np.mean((gain - mean) ** 2)),
+                            np.mean(p99 - mean)])
+            print(path.name, np.round(results[-1], 4))
+        return np.array(results)
+
+    def test_held_out_flights(self):
+        afar = [self.hold_out_each("afar/site1_*", "35.72806709,-78.69730398,1.5", 3.3),
+                self.hold_out_each("afar/site2_*", "35.72911779,-78.69918128,1.5", 3.3)]
+        lte = self.hold_out_each("radio/lte_*", "35.727451,-78.695974,10", 3.5)
+        above = np.concatenate([*afar, lte])[:, 0]
+        self.assertEqual(len(above), 13)
+        self.assertLess(above.mean(), 0.01)
+        self.assertLess(above.max(), 0.03)
+        self.assertLess(lte[:, 1].mean(), 6.07)
+        self.assertLess(lte[:, 2].mean(), 13)
         scenario = site_scenario()
         plain = self.dbm(scenario)
         scenario["protected"].append({"id": "LW1", "map": "lw1.map"})

@@ -1,166 +1,98 @@
 #include "formats/radio/measurements.h"
 
-#include <strings.h>
-
-#include "core/fading.h"
-#include "core/limits.h"
 #include "core/special.h"
 #include "core/units.h"
 #include "formats/radio/map_file.h"
-#include "formats/text/columns.h"
+#include "formats/radio/signal_log.h"
+#include "radiomap/calibration.h"
 
-#define FAILED_READING_DBM (-140.0) /* the floor of LTE's RSRP scale */
-#define MOST_ANTENNA_GAIN_DB 25.0
+/* How far above free space one antenna can put a median reading, and two with an amplifier. */
+#define USUAL_ANTENNA_GAIN_DB 25.0
+#define MOST_ANTENNA_GAIN_DB 45.0
 #define MOST_EXCESS_LOSS_DB 30.0
 #define UNCALIBRATED_ERROR_DB 6.0
 
-enum { LAT, LON, HEIGHT, LEVEL, LOSS, GAIN };
-
-static const Column COLUMNS[] = {
-    [LAT] = LAT_COLUMN,
-    [LON] = LON_COLUMN,
-    [HEIGHT] = {HEIGHT_NAMES " " ALTITUDE_NAMES, LENGTH},
-    [LEVEL] = {"rsrp ss_rsrp rx_power received_power power rssi signal signal_strength rss level",
-               DECIBELS},
-    [LOSS] = {"path_loss loss", DECIBELS},
-    [GAIN] = {"gain path_gain", DECIBELS},
-};
-
-static const Layout LAYOUT = {COLUMNS,
-                              COUNT_OF(COLUMNS),
-                              {NEED(LAT) | NEED(LON) | NEED(HEIGHT)},
-                              "lat, lon and height_m",
-                              NULL};
-
-typedef struct Reader {
-    Pool *pool;
-    const Options *options;
-    Frame frame;
-    Readings readings;
-    int file, column;
-    long failed;
-    bool powers, gains; /* which kinds of column have been read */
-} Reader;
-
-/* NaN for a row without a fix. */
-static bool read_point(const Frame *frame, Table *table, Point *at) {
-    Error *error = table->cells.pool->error;
-    LatLon place;
-    TRY(table_number(table, LAT, &place.lat) && table_number(table, LON, &place.lon) &&
-        table_number(table, HEIGHT, &at->z));
-    at->x = NAN;
-    if (isnan(place.lat + place.lon + at->z) || (place.lat == 0 && place.lon == 0))
-        return true;
-    if (!geo_valid(place) || geo_distance_m(place, frame->origin) > MAX_DISTANCE_M)
-        return BAD_INPUT(
-            error, "%g, %g is over %g km from the transmitter; are latitude and longitude swapped?",
-            place.lat, place.lon, MAX_DISTANCE_M / 1000);
-    if (fabs(at->z) > 1e5)
-        return BAD_INPUT(error, "the height of %g m is out of range", at->z);
-    *at = frame_project(frame, place, at->z);
+static bool median_excess_db(Readings readings, const Fitted *map, double *median_db,
+                             Error *error) {
+    SCRATCH(scratch, error);
+    double *excess_db;
+    TRY(ALLOC(&scratch, excess_db, readings.count));
+    for (int i = 0; i < readings.count; i++) {
+        double distance_m =
+            greater(1, point_distance(readings.at[i].at, (Point){0, 0, map->height_m}));
+        excess_db[i] = readings.at[i].gain_db +
+                       20 * log10(4 * M_PI * distance_m * map->carrier_ghz / 0.299792458);
+    }
+    sort_items(excess_db, readings.count, sizeof(double), compare_doubles);
+    *median_db = excess_db[readings.count / 2];
     return true;
 }
 
-static bool read_reading(void *context, Table *table) {
-    Reader *reader = context;
-    Point at;
-    double value = NAN;
-    TRY(read_point(&reader->frame, table, &at) &&
-        (table_infinity(table, reader->column) || table_number(table, reader->column, &value)));
-    /* Loggers also write 0, or the largest integer, for a reading that failed. */
-    bool failed = isnan(value + at.x) || fabs(value) > 400 ||
-                  (reader->column == LEVEL &&
-                   (value <= given_or(reader->options->floor_dbm, FAILED_READING_DBM) ||
-                    (value == 0 && table->rank[LEVEL] < 2)));
-    reader->failed += failed;
-    if (failed)
-        return true;
-    if (reader->readings.count >= MAX_ROWS)
-        return BAD_INPUT(reader->pool->error, "there are more readings than the limit of %d",
-                         MAX_ROWS);
-    if (reader->column == LOSS ? value < 0 : reader->column == GAIN && value > 60)
-        return BAD_INPUT(reader->pool->error, "column \"%s\": %g has the wrong sign",
-                         table->heading[reader->column], value);
-    double gain_db = reader->column == LOSS   ? -value
-                     : reader->column == GAIN ? value
-                                              : value - given_or(reader->options->power_dbm, 0);
-    return PUSH(reader->pool, reader->readings, (Reading){at, (float)gain_db, reader->file});
-}
-
-static bool read_file(Reader *reader, const char *path, Notes *notes) {
-    SCRATCH(scratch, reader->pool->error);
-    Source source;
-    Table table;
-    int before = reader->readings.count;
-    TRY(source_open(&scratch, path, notes, &source) && table_open(&source, &LAYOUT, &table));
-    reader->column = table_has(&table, LOSS) ? LOSS : table_has(&table, LEVEL) ? LEVEL : GAIN;
-    if (!table_has(&table, reader->column))
-        return BAD_INPUT(
-            scratch.error,
-            "line %d: no column is named rsrp_dbm, rx_power_dbm, power_db, path_loss_db or gain_db",
-            table.header_line);
-    *(reader->column == LEVEL ? &reader->powers : &reader->gains) = true;
-    reader->failed = 0;
-    TRY(table_read(&table, read_reading, reader));
-    if (reader->readings.count == before)
-        return BAD_INPUT(scratch.error, "it has no usable reading");
-    double lowest_m = INFINITY;
-    for (int i = before; i < reader->readings.count; i++)
-        lowest_m = lesser(lowest_m, reader->readings.at[i].at.z);
-    TRY(lowest_m < (may_be_sea_level(table.heading[HEIGHT]) ? 5 : 150) ||
-        note(notes,
-             "%s: no height is below %.0f m; they are taken as above the ground, "
-             "not above sea level",
-             source.name, lowest_m));
-    return !reader->failed ||
-           note(notes,
-                "%s: %ld of %ld rows are failed readings or have no position, and are left out",
-                source.name, reader->failed, table.rows);
-}
-
-/* Without a known power, or with one that no antenna could explain, the level is set so that the
- * median reading equals free space. */
-static bool calibrate(Reader *reader, Fitted *map, Notes *notes) {
-    double *excess_db;
-    int count = reader->readings.count;
-    TRY(ALLOC(reader->pool, excess_db, count));
-    for (int i = 0; i < count; i++) {
-        double distance_m =
-            greater(1, point_distance(reader->readings.at[i].at, (Point){0, 0, map->height_m}));
-        excess_db[i] = reader->readings.at[i].gain_db +
-                       20 * log10(4 * M_PI * distance_m * map->carrier_ghz / 0.299792458);
-    }
-    sort_items(excess_db, count, sizeof(double), compare_doubles);
-    double median_db = excess_db[count / 2];
-    bool unknown = isnan(reader->options->power_dbm);
-    if (reader->powers && !unknown && median_db < -MOST_EXCESS_LOSS_DB)
+static bool note_unusual_level(double median_db, Notes *notes) {
+    if (median_db < -MOST_EXCESS_LOSS_DB)
         return note(notes,
                     "the readings lie %.0f dB below free space. If --power-dbm is too high, plans "
                     "will understate the interference; for RSRP, give the power of one resource "
                     "element",
                     -median_db);
-    if (!reader->powers || (!unknown && median_db < MOST_ANTENNA_GAIN_DB))
+    if (median_db > USUAL_ANTENNA_GAIN_DB)
+        return note(notes,
+                    "the readings lie %.0f dB above free space, and are used as they are; if they "
+                    "are uncalibrated, leave out --power-dbm",
+                    median_db);
+    return true;
+}
+
+/* Without a known power, or with one that no antennas could explain, the level is set so that the
+ * median reading equals free space. */
+static bool set_level(Survey *survey, bool power_known, Fitted *map, Notes *notes, Error *error) {
+    double median_db;
+    if (!survey->powers)
         return true;
-    if (reader->gains)
+    TRY(median_excess_db(survey->readings, map, &median_db, error));
+    if (power_known && median_db < MOST_ANTENNA_GAIN_DB)
+        return note_unusual_level(median_db, notes);
+    if (survey->gains)
         return BAD_INPUT(
-            reader->pool->error,
+            error,
             "uncalibrated powers cannot be mixed with path losses; give the right --power-dbm");
-    for (int i = 0; i < count; i++)
-        reader->readings.at[i].gain_db -= (float)median_db;
+    for (int i = 0; i < survey->readings.count; i++)
+        survey->readings.at[i].gain_db -= (float)median_db;
     map->calibration_db = UNCALIBRATED_ERROR_DB;
     return note(notes,
                 "%s, so the readings are taken as uncalibrated: they are moved by %+.1f dB to "
                 "match free space, and %g dB is added to the map's error",
-                unknown ? "--power-dbm is not given" : "the readings lie far above free space",
+                power_known ? "the readings lie far above free space" : "--power-dbm is not given",
                 -median_db, UNCALIBRATED_ERROR_DB);
 }
 
-static void summarise(const Reader *reader, const Fitted *map, const Accuracy *accuracy,
+/* A flight is left out only where the others outvote it on the same ground. */
+static bool review_flights(Survey *survey, const Fitted *map, Notes *notes, Error *error) {
+    for (;;) {
+        Outlier outlier;
+        TRY(readings_find_outlier(survey->readings, survey->flights.count, map->height_m, &outlier,
+                                  error));
+        if (outlier.flight < 0)
+            return true;
+        bool pair = survey->flights.count == 2, outvoted = outlier.overlaps && !pair;
+        TRY(note(notes, "%s is out of line: it reads %.0f dB %s %s. %s",
+                 survey->flights.at[outlier.flight], fabs(outlier.offset_db),
+                 outlier.offset_db > 0 ? "above" : "below",
+                 pair ? survey->flights.at[1] : "the other flights",
+                 outvoted ? "It is left out; check its receiver, antenna and cell"
+                          : "It is kept, and the difference widens the map's error"));
+        if (!outvoted)
+            return true;
+        survey_drop_flight(survey, outlier.flight);
+    }
+}
+
+static void summarise(const Survey *survey, const Fitted *map, const Accuracy *accuracy,
                       Text *text) {
     text_add(text,
              "Fitted %d readings in %d cells. The gain falls %.1f dB for each tenfold distance, "
              "and fades with kappa %g.\n",
-             reader->readings.count, map->cells.count, -map->trend_db[TREND_KNOTS], map->kappa);
+             survey->readings.count, map->cells.count, -map->trend_db[TREND_KNOTS], map->kappa);
     if (accuracy->by_flight)
         text_add(text, "On held-out flights (%d folds)", accuracy->folds);
     else
@@ -169,6 +101,9 @@ static void summarise(const Reader *reader, const Fitted *map, const Accuracy *a
              ": RMSE %.1f dB, against %.1f dB for the trend alone; %.1f%% of readings exceed "
              "gain_p99_db.\n",
              accuracy->rmse_db, accuracy->trend_rmse_db, 100 * accuracy->above_p99);
+    text_add(text, "The error allows for a whole flight lying %.1f dB above or below the map%s.\n",
+             map->offset_db,
+             accuracy->by_flight ? "" : "; that is assumed, and more flights would measure it");
     if (accuracy->above_p99 > 0.02)
         text_put(text, "That is above the 1% aimed for, so some of the data is unlike the rest. "
                        "Trust the map less at heights and places that were not flown.\n");
@@ -184,25 +119,20 @@ bool measurements_fit(const char *const *paths, int count, const Options *option
     Fitted map = {{options->transmitter[0], options->transmitter[1]},
                   options->transmitter[2],
                   options->carrier_ghz};
-    Reader reader = {.pool = &scratch, .options = options, .frame = frame_at(map.transmitter)};
+    Survey survey;
     Accuracy accuracy;
     Control control;
     control_start(&control, options);
     control_describe(&control, "fitting");
-    for (int i = 0; i < count; i++)
-        for (int j = 0; j < i; j++)
-            if (strcmp(paths[i], paths[j]) == 0)
-                return BAD_INPUT(scratch.error, "%s: it is given twice", source_name(paths[i]));
-    for (; reader.file < count; reader.file++)
-        if (!read_file(&reader, paths[reader.file], notes))
-            return FAILED_AT(scratch.error, "%s", source_name(paths[reader.file]));
-    if (!calibrate(&reader, &map, notes) ||
-        !fit_map(&scratch, reader.readings, count, &control, &map, &accuracy))
-        return FAILED_AT(scratch.error, "%s", source_name(paths[0]));
+    TRY(survey_read(&scratch, paths, count, options, notes, &survey) &&
+        review_flights(&survey, &map, notes, scratch.error));
+    if (!set_level(&survey, !isnan(options->power_dbm), &map, notes, scratch.error) ||
+        !fit_map(&scratch, survey.readings, survey.flights.count, &control, &map, &accuracy))
+        return FAILED_AT(scratch.error, "%s", survey.flights.at[0]);
     TRY(map.trend_db[TREND_KNOTS] < 0 ||
         note(notes, "the gain does not fall with distance; check --transmitter"));
     map_write(&map, &accuracy, json);
-    summarise(&reader, &map, &accuracy, summary);
+    summarise(&survey, &map, &accuracy, summary);
     return text_done(json) && text_done(summary);
 }
 
@@ -216,9 +146,9 @@ typedef struct Asking {
 static bool answer_row(void *context, Table *table) {
     const Asking *asking = context;
     Point at;
-    double place[3], p99_db;
-    TRY(read_point(&asking->frame, table, &at));
-    for (int column = LAT; column <= HEIGHT; column++) {
+    double place[POINT_COLUMNS], p99_db;
+    TRY(read_point(&asking->frame, table, NAN, &at));
+    for (int column = 0; column < POINT_COLUMNS; column++) {
         TRY(table_number(table, column, &place[column]));
         text_add(asking->csv, "%s,",
                  isnan(place[column]) ? "" : digits_rounded(place[column], 9).text);
@@ -230,8 +160,9 @@ static bool answer_row(void *context, Table *table) {
     }
     Prediction prediction = fitted_predict(&asking->map, at, -1);
     TRY(prediction_p99_db(asking->laws, &asking->map, prediction, &p99_db));
-    text_add(asking->csv, "%.3f,%.3f,%.3f,%.3f,%g\n", prediction.gain_db, prediction.error_db,
-             p99_db, prediction.gain_db - fading_mean_log(asking->map.kappa) / NATS_PER_DB,
+    text_add(asking->csv, "%.3f,%.3f,%.3f,%.3f,%g\n", prediction.gain_db,
+             fitted_error_db(&asking->map, prediction), p99_db,
+             prediction.gain_db - fading_mean_log(asking->map.kappa) / NATS_PER_DB,
              asking->map.kappa);
     return true;
 }
@@ -245,6 +176,7 @@ bool measurements_query(const char *map_path, const char *points_path, Notes *no
     asking.frame = frame_at(asking.map.transmitter);
     text_put(csv, "lat,lon,height_m,gain_db,error_db,gain_p99_db,mean_gain_db,kappa\n");
     return (source_open(&scratch, points_path, notes, &source) &&
-            table_open(&source, &LAYOUT, &table) && table_read(&table, answer_row, &asking)) ||
+            table_open(&source, &POINTS_LAYOUT, &table) &&
+            table_read(&table, answer_row, &asking)) ||
            FAILED_AT(scratch.error, "%s", source_name(points_path));
 }

@@ -4,7 +4,7 @@
 
 #include "radiomap/fit.h"
 
-/* The options give the transmitter, its power and carrier, and the level of a failed reading. */
+/* The options give the transmitter, its power and carrier, and how to read the logs. */
 bool measurements_fit(const char *const *paths, int count, const Options *options, Notes *notes,
                       Text *json, Text *summary);
 
