@@ -39,21 +39,84 @@ static Link link_of(const Export *out, int airing) {
                   out->trace->airing_bits[airing] / BITS_PER_MBIT, to_db(peak_mw)};
 }
 
+typedef struct Vertex {
+    double time_s;
+    LatLon place;
+    double z_m;
+    bool starts_part;
+} Vertex;
+
+typedef struct Line {
+    VEC(Vertex) vertices;
+    bool cut;
+} Line;
+
+/* RFC 7946 has a line end at the antimeridian, and go on from its other side. */
+static bool cut_line(Pool *pool, const Frame *frame, const Fix *fixes, int count, Line *line) {
+    for (int i = 0; i < count; i++) {
+        Vertex next = {fixes[i].time_s, frame_unproject(frame, fixes[i].at), fixes[i].at.z};
+        Vertex last = i ? LAST(line->vertices) : next;
+        double onward_lon = longitude_near(next.place.lon, last.place.lon);
+        if (onward_lon != next.place.lon) {
+            double edge_lon = copysign(180, last.place.lon);
+            double share = onward_lon == last.place.lon
+                               ? 0
+                               : (edge_lon - last.place.lon) / (onward_lon - last.place.lon);
+            Vertex edge = {last.time_s + share * (next.time_s - last.time_s),
+                           {last.place.lat + share * (next.place.lat - last.place.lat), edge_lon},
+                           last.z_m + share * (next.z_m - last.z_m)};
+            TRY(PUSH(pool, line->vertices, edge));
+            edge.place.lon = -edge_lon;
+            edge.starts_part = line->cut = true;
+            TRY(PUSH(pool, line->vertices, edge));
+        }
+        TRY(PUSH(pool, line->vertices, next));
+    }
+    return true;
+}
+
+static void put_line_geometry(Text *json, const Line *line) {
+    text_add(json, ", \"geometry\": {\"type\": \"%sLineString\", \"coordinates\": %s",
+             line->cut ? "Multi" : "", line->cut ? "[[" : "[");
+    for (int i = 0; i < line->vertices.count; i++) {
+        Vertex vertex = line->vertices.at[i];
+        text_add(json, "%s[%.7f, %.7f, %.2f]",
+                 vertex.starts_part ? "], ["
+                 : i                ? ", "
+                                    : "",
+                 vertex.place.lon, vertex.place.lat, vertex.z_m + 0.0);
+    }
+    text_put(json, line->cut ? "]]}}" : "]}}");
+}
+
 static bool put_site_feature(const Export *out, const Site *site) {
     SCRATCH(scratch, out->text->pool->error);
     Text *json = out->text;
     Track outline;
+    Line line = {0};
     TRY(track_outline(&scratch, &site->track, out->scenario->horizon_s, TOLERANCE_M, &outline));
     text_add(json, "%s\n  {\"type\": \"Feature\", \"properties\": {\"kind\": \"%s\", \"id\": ",
              site->index ? "," : "", site->protected ? "protected" : "node");
     put_json_string(json, site->id);
-    for (int i = 0; !site->still && i < outline.fixes.count; i++)
-        text_add(json, "%s%.3f", i ? ", " : ", \"times_s\": [", outline.fixes.at[i].time_s);
-    text_put(json, site->still ? "}, \"geometry\": {\"type\": \"Point\", \"coordinates\": "
-                               : "]}, \"geometry\": {\"type\": \"LineString\", \"coordinates\": [");
-    for (int i = 0; i < (site->still ? 1 : outline.fixes.count); i++)
-        put_position(out, i ? ", [" : "[", outline.fixes.at[i].at, ", ", "]");
-    text_put(json, site->still ? "}}" : "]}}");
+    if (site->still) {
+        put_position(out, "}, \"geometry\": {\"type\": \"Point\", \"coordinates\": [",
+                     outline.fixes.at[0].at, ", ", "]}}");
+        return true;
+    }
+    TRY(cut_line(&scratch, &out->scenario->frame, outline.fixes.at, outline.fixes.count, &line));
+    for (int i = 0; i < line.vertices.count; i++)
+        text_add(json, "%s%.3f", i ? ", " : ", \"times_s\": [", line.vertices.at[i].time_s);
+    text_put(json, "]}");
+    put_line_geometry(json, &line);
+    return true;
+}
+
+static bool put_link_geometry(const Export *out, Link link) {
+    SCRATCH(scratch, out->text->pool->error);
+    const Fix ends[] = {{0, link.from}, {0, link.to}};
+    Line line = {0};
+    TRY(cut_line(&scratch, &out->scenario->frame, ends, COUNT_OF(ends), &line));
+    put_line_geometry(out->text, &line);
     return true;
 }
 
@@ -78,9 +141,7 @@ bool export_geojson(const Export *out) {
                  "\"peak_power_dbm\": %.2f}",
                  window->piece + 1, digits_exact(window->start_s).text,
                  digits_exact(window->end_s).text, link.mbit, link.peak_dbm);
-        put_position(out, ", \"geometry\": {\"type\": \"LineString\", \"coordinates\": [[",
-                     link.from, ", ", "], ");
-        put_position(out, "[", link.to, ", ", "]]}}");
+        TRY(put_link_geometry(out, link));
     }
     text_put(json, "\n]}\n");
     return true;

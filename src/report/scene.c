@@ -19,6 +19,7 @@ typedef struct Scene {
 
 static void put_place(const Scene *scene, const char *lead, Point at) {
     LatLon place = frame_unproject(&scene->frame, at);
+    place.lon = longitude_near(place.lon, scene->frame.origin.lon); /* the map runs on past 180 */
     text_add(scene->json, "%s%s,%s", lead, digits_rounded(place.lat, 7).text,
              digits_rounded(place.lon, 7).text);
 }

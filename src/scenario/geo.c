@@ -58,6 +58,10 @@ bool geo_valid(LatLon place) {
     return fabs(place.lat) <= 90 && fabs(place.lon) <= 180;
 }
 
+double longitude_near(double lon, double near_lon) {
+    return lon + 360 * round((near_lon - lon) / 360);
+}
+
 double point_distance(Point a, Point b) {
     Point offset = step(a, b, -1);
     return sqrt(dot(offset, offset));

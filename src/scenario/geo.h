@@ -27,6 +27,9 @@ LatLon frame_unproject(const Frame *frame, Point point);
 double geo_distance_m(LatLon a, LatLon b);
 bool geo_valid(LatLon place);
 
+/* The same meridian, written within 180 degrees of `near_lon`, and so perhaps beyond 180. */
+double longitude_near(double lon, double near_lon);
+
 double point_distance(Point a, Point b);
 Point point_between(Point a, Point b, double share);
 
