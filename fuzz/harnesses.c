@@ -147,6 +147,8 @@ static const Harness HARNESSES[] = {
     {"gpx", parse_flight, read_gpx},
     {"kml", parse_flight, read_kml},
     {"ns2", parse_flight, read_ns2},
+    {"wpml", parse_flight, read_wpml},
+    {"kmz", parse_flight, NULL},
     {"towers", parse_in_scenario, NULL, AMES, MODEL "},'protected':[{'height_m':30,'file':", "}]"},
     {"buildings", parse_in_scenario, NULL, EQUATOR,
      MAST MODEL ",'buildings':{'height_m':9,'file':", "}}"},
