@@ -22,7 +22,8 @@ double parse_number(const std::string &name, const std::string &text) {
 static const std::string &field_of(const CsvRow &row, const char *column) {
     size_t index = std::find(row.header.begin(), row.header.end(), column) - row.header.begin();
     if (index == row.header.size())
-        throw std::runtime_error(std::string("there is no column \"") + column + "\"");
+        throw std::runtime_error(std::string("there is no column \"") + column +
+                                 "\"; use the file as Skyferry wrote it, in UTF-8 and with commas");
     if (index >= row.fields.size())
         throw std::runtime_error(std::string(column) + " is missing");
     return row.fields[index];

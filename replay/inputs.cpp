@@ -111,10 +111,6 @@ static void find_hop(const CsvRow &csv, const Plan &plan, Row &row) {
 }
 
 static Row read_row(const CsvRow &csv, const Plan &plan, int mode_count, Schedule &schedule) {
-    if (!std::count(csv.header.begin(), csv.header.end(), "mode"))
-        throw std::runtime_error("there is no column \"mode\"; plan with a preset in radio.rates");
-    if (csv.text("ack_power_dbm").empty())
-        throw std::runtime_error("ack_power_dbm is empty, and only acknowledged radios replay");
     Row row = {};
     row.start_s = csv.number("start_s");
     row.end_s = csv.number("end_s");
@@ -123,6 +119,10 @@ static Row read_row(const CsvRow &csv, const Plan &plan, int mode_count, Schedul
     row.from = number_node(schedule, csv.text("node"));
     row.to = number_node(schedule, csv.text("to"));
     find_hop(csv, plan, row);
+    if (!std::count(csv.header.begin(), csv.header.end(), "mode"))
+        throw std::runtime_error("there is no column \"mode\"; plan with a preset in radio.rates");
+    if (csv.text("ack_power_dbm").empty())
+        throw std::runtime_error("ack_power_dbm is empty, and only acknowledged radios replay");
     row.mode = read_whole(csv, "mode", 0, mode_count - 1);
     row.power_dbm = csv.finite("power_dbm");
     row.ack_power_dbm = csv.finite("ack_power_dbm");
