@@ -30,6 +30,9 @@ bool control_cancelled(Control *control);
 /* Cancelled, or out of time: keep the best plan so far and stop improving it. */
 bool control_expired(Control *control);
 
+/* Leaves the next stage this share of the time that is left. Returns the `limit_s` to put back. */
+double control_shorten(Control *control, double share);
+
 /* Runs task(context, index, worker, error) for each index, on up to `threads` threads. `worker`
  * is below `threads` and tells which per-thread storage is free. Stops at the first failure.
  * Cancelling fails it with SKF_STOPPED if `interruptible`. */

@@ -105,9 +105,9 @@ VECTORISED static void absorb(Channel *restrict worst, int first, int last, doub
 }
 
 /* Covers every offset from `low` to `high` slots of `to`, with `from` a further `shift` ahead. */
-static void absorb_offsets(const Scenario *scenario, const Stretch *from, int to, int shift,
-                           int low, int high, Channel *worst) {
-    double sign = scenario->sites.at[to].protected ? 1 : -1, step_s = from->step_s;
+static void absorb_offsets(const Scenario *scenario, const Stretch *from, int to, Side side,
+                           int shift, int low, int high, Channel *worst) {
+    double sign = side == SIDE_HIGH ? 1 : -1, step_s = from->step_s;
     double kappa = INFINITY, fading_db = 0;
     for (int start = low; start < BLOCK + high; start += BLOCK) {
         Stretch a, b;
@@ -115,7 +115,7 @@ static void absorb_offsets(const Scenario *scenario, const Stretch *from, int to
         stretch_fill(scenario, from->site->index, from->first_s + (start + shift) * step_s, step_s,
                      &a);
         stretch_fill(scenario, to, from->first_s + start * step_s, step_s, &b);
-        channel_between(scenario, &a, &b, &channel);
+        channel_on_side(scenario, &a, &b, side, &channel);
         for (int i = 0; i < BLOCK; i++) {
             if (channel.kappa[i] != kappa) {
                 kappa = channel.kappa[i];
@@ -127,9 +127,9 @@ static void absorb_offsets(const Scenario *scenario, const Stretch *from, int to
     }
 }
 
-void channel_planned_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
-                             Channel *channel) {
-    channel_between(scenario, from, to, channel);
+static void worst_on_side(const Scenario *scenario, const Stretch *from, const Stretch *to,
+                          Side side, Channel *channel) {
+    channel_on_side(scenario, from, to, side, channel);
     int reach_from = timing_slots(from->site, from->step_s),
         reach_to = timing_slots(to->site, from->step_s);
     if (reach_from + reach_to == 0)
@@ -139,17 +139,28 @@ void channel_planned_between(const Scenario *scenario, const Stretch *from, cons
         channel->gain_db[i] = -INFINITY;
     if (scenario->map->by_time || from->site->still || to->site->still) {
         int reach = imax(reach_from, reach_to);
-        absorb_offsets(scenario, from, to->site->index, 0, -reach, reach, channel);
+        absorb_offsets(scenario, from, to->site->index, side, 0, -reach, reach, channel);
     } else {
         for (int shift = -reach_from - reach_to; shift <= reach_from + reach_to; shift++)
-            absorb_offsets(scenario, from, to->site->index, shift,
+            absorb_offsets(scenario, from, to->site->index, side, shift,
                            imax(-reach_to, -reach_from - shift), imin(reach_to, reach_from - shift),
                            channel);
     }
-    double sign = to->site->protected ? 1 : -1;
+    double sign = side == SIDE_HIGH ? 1 : -1;
     for (int i = 0; i < BLOCK; i++)
         channel->gain_db[i] =
             sign * channel->gain_db[i] - fading_mean_log(channel->kappa[i]) / NATS_PER_DB;
+}
+
+void channel_planned_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
+                             Channel *channel) {
+    bool exposure = from->site->protected || to->site->protected;
+    worst_on_side(scenario, from, to, exposure ? SIDE_HIGH : SIDE_LOW, channel);
+}
+
+void channel_interfering(const Scenario *scenario, const Stretch *from, const Stretch *to,
+                         Channel *channel) {
+    worst_on_side(scenario, from, to, SIDE_HIGH, channel);
 }
 
 void channel_planned(const Scenario *scenario, const Stretch *from, int to, Channel *channel) {

@@ -31,6 +31,11 @@ void channel_planned(const Scenario *scenario, const Stretch *from, int to, Chan
 void channel_planned_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
                              Channel *channel);
 
+/* The same for a path between two nodes that only interferes: on the high side, at its strongest.
+ */
+void channel_interfering(const Scenario *scenario, const Stretch *from, const Stretch *to,
+                         Channel *channel);
+
 /* A receiver's noise plus its mean interference from protected nodes that transmit. */
 void channel_noise(const Scenario *scenario, const Stretch *receiver, double *noise_mw);
 
