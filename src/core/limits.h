@@ -12,6 +12,7 @@ enum {
     MAX_NODES = 5000,
     MAX_PROTECTED = 20000,
     MAX_TRANSFERS = 2000,
+    MAX_MODES = 256, /* rows of a rate table */
     MAX_SPLIT = 1000,
     MAX_PIECES = 10000, /* whole pieces in one solve */
     MAX_SLOTS = 200000,

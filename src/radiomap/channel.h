@@ -36,6 +36,11 @@ void channel_planned_between(const Scenario *scenario, const Stretch *from, cons
 void channel_interfering(const Scenario *scenario, const Stretch *from, const Stretch *to,
                          Channel *channel);
 
+/* Is every gain the same in both directions? Only a table of links can say otherwise. */
+static inline bool channel_is_reciprocal(const Scenario *scenario) {
+    return !scenario->map->by_time;
+}
+
 /* A receiver's noise plus its mean interference from protected nodes that transmit. */
 void channel_noise(const Scenario *scenario, const Stretch *receiver, double *noise_mw);
 

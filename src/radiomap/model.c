@@ -137,6 +137,12 @@ static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Side
         channel->error_db[i] = model->spec.error_db;
 }
 
+/* No shape that a model chooses for itself is below 1, and a mixed one lies between its parts. */
+static double least_kappa(const ModelSpec *spec) {
+    return lesser(given_or(spec->kappa_air, 1),
+                  lesser(given_or(spec->kappa_los, 1), given_or(spec->kappa_nlos, 1)));
+}
+
 static void prepare(const RadioMap *map, Stretch *stretch) {
     field_prepare(((const ModelMap *)map)->field, stretch);
 }
@@ -155,6 +161,8 @@ RadioMap *model_map_new(Scenario *scenario, const ModelSpec *spec) {
     double floor_db;
     path_loss_floor(spec->kind, scenario->carrier_ghz, &floor_db, &model->base.ceiling_exponent);
     model->base.ceiling_db = -floor_db;
+    model->base.least_kappa = least_kappa(spec);
+    model->base.most_error_db = model->spec.error_db;
     if (isnan(spec->seed))
         return &model->base;
 

@@ -36,6 +36,7 @@ struct RadioMap {
     /* No gain at d metres exceeds ceiling_db - 10 * ceiling_exponent * log10(max(d, 1)).
      * An exponent of 0 promises nothing. */
     double ceiling_db, ceiling_exponent;
+    double least_kappa, most_error_db; /* of any link, where there is a ceiling */
     double error_distance_m; /* how far a link's ends move before its map error decorrelates */
     bool by_time;            /* gains depend on the time and not on positions */
     bool per_slot;           /* a made-up field, which exists only at the middle of each slot */

@@ -79,6 +79,17 @@ SinkNames sink_names(const Scenario *scenario, const Transfer *transfer) {
     return names;
 }
 
+const char *scenario_scheduling_key(const Scenario *scenario) {
+    if (scenario->radio.mode_count)
+        return "rates";
+    if (scenario->radio.power_step_db > 0)
+        return "power_step_db";
+    for (int n = 0; n < scenario->node_count; n++)
+        if (scenario->sites.at[n].min_power_mw > 0)
+            return "min_power_dbm";
+    return NULL;
+}
+
 bool scenario_is_placed(const Scenario *scenario) {
     for (int i = 0; i < scenario->sites.count; i++)
         TRY(scenario->sites.at[i].track.fixes.count);

@@ -3,6 +3,7 @@
 #define SKF_SCENARIO_SCENARIO_H
 
 #include "core/options.h"
+#include "scenario/radio.h"
 #include "scenario/track.h"
 
 enum { MAX_SECTORS = 12 };
@@ -26,6 +27,7 @@ typedef struct Site {
     const struct RadioMap *own_map;
     /* Fleet nodes. Where there is no limit, it is infinite. */
     double max_power_mw, noise_mw, buffer_bits, active_from_s, active_to_s;
+    double min_power_mw; /* 0 where there is none */
     bool relay;
     /* Protected nodes. */
     double transmit_mw, extra_protection_db;
@@ -46,6 +48,7 @@ struct skf_scenario {
     double slot_s;     /* NaN if the file leaves it open */
     double row_step_s; /* every change in a "links" map falls on a multiple of this; or 0 */
     double carrier_ghz, bandwidth_hz, noise_mw;
+    Radio radio;
     bool geographic; /* then `frame` ties positions to the globe */
     Frame frame;
     double start_unix_s; /* NaN if not given */
@@ -89,6 +92,9 @@ typedef struct SinkNames {
     char text[1024];
 } SinkNames;
 SinkNames sink_names(const Scenario *scenario, const Transfer *transfer);
+
+/* The key of the scenario that rules out adaptive power, or NULL. */
+const char *scenario_scheduling_key(const Scenario *scenario);
 
 /* Does every site have a position? */
 bool scenario_is_placed(const Scenario *scenario);

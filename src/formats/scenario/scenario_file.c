@@ -10,6 +10,7 @@
 #include "formats/radio/antenna_spec.h"
 #include "formats/radio/map_spec.h"
 #include "formats/radio/own_map.h"
+#include "formats/radio/radio_spec.h"
 #include "formats/scenario/transfers_spec.h"
 #include "formats/text/date.h"
 
@@ -33,13 +34,17 @@ static bool read_radio(const Doc *doc, Scenario *scenario, Site *like) {
                    .active_from_s = -INFINITY,
                    .active_to_s = INFINITY,
                    .relay = true};
-    TRY(doc_keys(doc, "carrier_ghz !bandwidth_mhz !noise_dbm max_power_dbm") &&
+    TRY(doc_keys(
+            doc,
+            "carrier_ghz !bandwidth_mhz !noise_dbm max_power_dbm min_power_dbm " RADIO_SPEC_KEYS) &&
         doc_number(doc, "carrier_ghz", 0.01, 1000, &scenario->carrier_ghz) &&
         doc_number(doc, "bandwidth_mhz", 1e-6, 1e5, &bandwidth_mhz) &&
         read_power(doc, "noise_dbm", &like->noise_mw) &&
-        read_power(doc, "max_power_dbm", &like->max_power_mw));
+        read_power(doc, "max_power_dbm", &like->max_power_mw) &&
+        read_power(doc, "min_power_dbm", &like->min_power_mw) && check_power_range(doc, like));
     scenario->bandwidth_hz = bandwidth_mhz * 1e6;
     scenario->noise_mw = like->noise_mw;
+    TRY(read_radio_spec(doc, scenario));
     double thermal_dbm = THERMAL_DBM_PER_HZ + to_db(scenario->bandwidth_hz),
            noise_dbm = to_db(like->noise_mw);
     return (noise_dbm > thermal_dbm - 10 && noise_dbm <= 0) ||
@@ -67,9 +72,12 @@ static bool read_node(Placing *placing, const Doc *doc, Site site) {
     Doc id = doc_get(doc, "id"), active = doc_get(doc, "active_s");
     double buffer_mbit = INFINITY, span[2] = {-INFINITY, INFINITY};
     TRY(doc_keys(doc, "!id " PLACING_KEYS
-                      " max_power_dbm noise_dbm buffer_mbit relay active_s map airborne antenna") &&
+                      " max_power_dbm min_power_dbm noise_dbm buffer_mbit relay active_s map "
+                      "airborne antenna") &&
         doc_id(&scenario->pool, &id, &site.id) &&
         read_power(doc, "max_power_dbm", &site.max_power_mw) &&
+        read_power(doc, "min_power_dbm", &site.min_power_mw) &&
+        check_node_powers(doc, &scenario->radio, &site) &&
         read_power(doc, "noise_dbm", &site.noise_mw) &&
         doc_number(doc, "buffer_mbit", 0, 1e15, &buffer_mbit) &&
         doc_flag(doc, "relay", &site.relay) &&
