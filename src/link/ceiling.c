@@ -99,6 +99,16 @@ VECTORISED static void bound_snrs(const Ceilings *ceilings, Ball ball, float log
     }
 }
 
+/* A power whose rate is at least the mean rate of the block's slots from `first_slot` on. */
+static double bounding_power_mw(const RateModel *model, const double *power_mw, int first_slot) {
+    double mean_mw = 0, highest_mw = 0;
+    for (int i = first_slot; i < BLOCK; i++) {
+        mean_mw += power_mw[i] / (BLOCK - first_slot);
+        highest_mw = greater(highest_mw, power_mw[i]);
+    }
+    return model->concave ? mean_mw : highest_mw;
+}
+
 bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double start_s,
                     double level_log_mw, double *rate_bps, double *duration_s) {
     double slot_s = view->slots.length_s;
@@ -111,12 +121,10 @@ bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double star
     }
     const double *power_mw = links_power(view, from, ceilings->block, level_log_mw);
     TRY(power_mw);
-    double mean_mw = 0; /* the rate is concave in the power, so this bounds the mean rate */
-    for (int i = first_slot; i < BLOCK; i++)
-        mean_mw += power_mw[i] / (BLOCK - first_slot);
+    double bounding_mw = bounding_power_mw(view->rate_model, power_mw, first_slot);
     double antenna_db = antenna_peak_db(&view->scenario->sites.at[from].antenna);
     double at_1m_mw =
-        mean_mw * from_db(view->scenario->map->ceiling_db + antenna_db - view->margin_db);
+        bounding_mw * from_db(view->scenario->map->ceiling_db + antenna_db - view->margin_db);
     float log2_at_1m = (float)log2(at_1m_mw + DBL_MIN), log2_snr[RECEIVERS_AT_ONCE];
     Ball ball = ceilings->balls[ceilings->block * view->node_count + from];
     for (int first = 0; first < ceilings->count; first += RECEIVERS_AT_ONCE) {

@@ -82,15 +82,22 @@ void gains_set_margin(Gains *gains, double margin_db) {
     forget(gains);
 }
 
-static void fill(const Gains *gains, const Channel *channel, BlockKey key, double *rows) {
-    double steady_mw[BLOCK];
-    const double *noise_mw = steady_mw;
+/* `room` takes a noise that is the same in every slot. */
+static const double *noise_of(const Gains *gains, int node, int block, double *room) {
     if (gains->noise_mw)
-        noise_mw = &gains->noise_mw[((size_t)key.to * gains->block_count + key.block) * BLOCK];
-    else
-        for (int i = 0; i < BLOCK; i++)
-            steady_mw[i] = gains->scenario->sites.at[key.to].noise_mw;
-    gains->model->tabulate(gains->model, channel, gains->margin_db, noise_mw, rows);
+        return &gains->noise_mw[((size_t)node * gains->block_count + block) * BLOCK];
+    for (int i = 0; i < BLOCK; i++)
+        room[i] = gains->scenario->sites.at[node].noise_mw;
+    return room;
+}
+
+static void fill(const Gains *gains, const Channel *channel, const Channel *back_channel,
+                 BlockKey key, double *rows) {
+    double room[BLOCK], back_room[BLOCK];
+    LinkPath forward = {channel, noise_of(gains, key.to, key.block, room)}, back = {0};
+    if (gains->scenario->radio.acknowledged)
+        back = (LinkPath){back_channel, noise_of(gains, key.from, key.block, back_room)};
+    gains->model->tabulate(gains->model, forward, back, gains->margin_db, rows);
 }
 
 static double *find(const Gains *gains, BlockKey key) {
@@ -171,12 +178,17 @@ const double *gains_block(Gains *gains, Asker asker, BlockKey key, WhenFull when
     bool full = gains->bytes > CACHE_BYTES;
     if (full && when_full == FULL_START_OVER)
         forget(gains);
-    Channel channel;
+    Channel channel, back;
     if (!sample_channel(gains, asker, key, &channel))
+        return NULL;
+    bool back_differs =
+        gains->scenario->radio.acknowledged && !channel_is_reciprocal(gains->scenario);
+    if (back_differs &&
+        !sample_channel(gains, asker, (BlockKey){key.to, key.from, key.block}, &back))
         return NULL;
     gain = full && when_full == FULL_KEEP_NOTHING ? gains->stores[asker.worker].unkept
                                                   : make_place(gains, asker, key);
     if (gain)
-        fill(gains, &channel, key, gain);
+        fill(gains, &channel, back_differs ? &back : &channel, key, gain);
     return gain;
 }

@@ -1,6 +1,7 @@
 #include "link/links.h"
 
 #include "core/units.h"
+#include "link/rate_table.h"
 #include "link/shannon.h"
 
 #define SLOT_ROUNDING 1e-11    /* of a slot: a time this near its edge lies on it */
@@ -8,6 +9,13 @@
 /* A bound allows for tabulated rates, and for the rounding of a span that is at least this long. */
 #define BOUND_ROUNDING 1e-3
 #define SHORTEST_BOUNDED_SLOTS 1e-3
+
+static RateModel *rate_model_new(Pool *pool, const Scenario *scenario, const PlanOptions *options,
+                                 int workers) {
+    if (scenario->radio.mode_count)
+        return rate_table_new(pool, scenario, options, workers);
+    return shannon_new(pool, scenario, options, workers);
+}
 
 Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
                  Control *control) {
@@ -20,11 +28,12 @@ Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *option
                      .slots = slots,
                      .node_count = scenario->node_count,
                      .block_count = (slots.count + BLOCK - 1) / BLOCK,
+                     .guard_s = scenario->radio.guard_s,
                      .asker.error = pool->error,
                      .when_full = FULL_START_OVER};
     bool ok = ALLOC(pool, links->on_s, links->node_count) &&
               ALLOC(pool, links->off_s, links->node_count) &&
-              (links->rate_model = shannon_new(pool, scenario, options, control->threads)) &&
+              (links->rate_model = rate_model_new(pool, scenario, options, control->threads)) &&
               (links->power = power_new(pool, scenario, options, slots, control->threads)) &&
               (links->gains = gains_new(pool, scenario, links->rate_model, slots, control));
     if (!ok)
@@ -57,9 +66,31 @@ static const double *gain_block(Links *links, BlockKey key) {
     return gains_block(links->gains, links->asker, key, links->when_full);
 }
 
-static bool find_signal(Links *links, BlockKey key, double level_log_mw, Signal *signal) {
+/* `ack_room` takes the receiver's powers. Its own cache of them may be another thread's to change.
+ */
+static bool find_signal(Links *links, BlockKey key, double level_log_mw, double *ack_room,
+                        Signal *signal) {
     TRY(signal->gains = gain_block(links, key));
     TRY(signal->power_mw = links_power(links, key.from, key.block, level_log_mw));
+    signal->ack_power_mw = NULL;
+    if (!links->scenario->radio.acknowledged)
+        return true;
+    signal->ack_power_mw = ack_room;
+    return power_scheduled(links->power, links->asker, key.to, key.block, level_log_mw, ack_room);
+}
+
+static bool find_settings(Links *links, BlockKey key, Signal signal, RadioSettings *settings) {
+    const Site *sites = links->scenario->sites.at;
+    return links->rate_model->settings(links->rate_model, links->asker, signal, &sites[key.from],
+                                       &sites[key.to], links->trim, settings);
+}
+
+static bool find_rates(Links *links, BlockKey key, Signal signal, double *rate_bps) {
+    if (!links->trim.on)
+        return links->rate_model->rates(links->rate_model, links->asker, signal, rate_bps);
+    RadioSettings settings;
+    TRY(find_settings(links, key, signal, &settings));
+    copy_items(rate_bps, settings.rate_bps, BLOCK, sizeof(double));
     return true;
 }
 
@@ -70,8 +101,19 @@ bool links_rates(Links *links, BlockKey key, double level_log_mw, double *rate_b
         return true;
     }
     Signal signal;
-    return find_signal(links, key, level_log_mw, &signal) &&
-           links->rate_model->rates(links->rate_model, links->asker, signal, rate_bps);
+    double ack_room[BLOCK];
+    return find_signal(links, key, level_log_mw, ack_room, &signal) &&
+           find_rates(links, key, signal, rate_bps);
+}
+
+bool links_settings(Links *links, BlockKey key, double level_log_mw, RadioSettings *settings) {
+    Signal signal;
+    double ack_room[BLOCK];
+    TRY(find_signal(links, key, level_log_mw, ack_room, &signal));
+    if (links->rate_model->settings)
+        return find_settings(links, key, signal, settings);
+    copy_items(settings->power_mw, signal.power_mw, BLOCK, sizeof(double));
+    return true;
 }
 
 typedef struct Loading {
@@ -122,9 +164,17 @@ static void send_slots(const Links *links, Use use, int first, int end, const do
     }
 }
 
+static double both_on_s(const Links *links, int from, int to, double start_s) {
+    return greater(start_s, greater(links->on_s[from], links->on_s[to]));
+}
+
+double links_ready_s(const Links *links, int from, int to, double start_s) {
+    return both_on_s(links, from, to, start_s) + links->guard_s;
+}
+
 bool links_send(Links *links, Use use, double bits, Sent *sent) {
     RateModel *model = links->rate_model;
-    use.start_s = greater(use.start_s, greater(links->on_s[use.from], links->on_s[use.to]));
+    use.start_s = both_on_s(links, use.from, use.to, use.start_s) + use.guard_s;
     use.limit_s = lesser(use.limit_s, lesser(links->off_s[use.from], links->off_s[use.to]));
     *sent = (Sent){0, use.start_s, INFINITY};
     if (!(use.start_s < use.limit_s))
@@ -134,8 +184,10 @@ bool links_send(Links *links, Use use, double bits, Sent *sent) {
     int end_slot = imin((int)ceil(use.limit_s / slot_s - SLOT_ROUNDING), links->slots.count);
     end_slot = imax(end_slot, first_slot + 1);
     for (int block = first_slot / BLOCK; block * BLOCK < end_slot && isinf(sent->end_s); block++) {
+        BlockKey key = {use.from, use.to, block};
         Signal signal;
-        TRY(find_signal(links, (BlockKey){use.from, use.to, block}, use.level_log_mw, &signal));
+        double ack_room[BLOCK];
+        TRY(find_signal(links, key, use.level_log_mw, ack_room, &signal));
         bool inner_block = sent->bits > 0 && (block + 1) * BLOCK < end_slot;
         if (inner_block && model->block_bits && !use.share) {
             double block_bits = model->block_bits(model, signal, slot_s);
@@ -145,7 +197,7 @@ bool links_send(Links *links, Use use, double bits, Sent *sent) {
             }
         }
         double rate_bps[BLOCK];
-        TRY(model->rates(model, links->asker, signal, rate_bps));
+        TRY(find_rates(links, key, signal, rate_bps));
         send_slots(links, use, imax(first_slot, block * BLOCK), imin(end_slot, (block + 1) * BLOCK),
                    rate_bps, bits, sent);
     }
@@ -170,7 +222,9 @@ bool links_most_bits(Links *links, Use use, double *bits) {
     if (block >= links->block_count || to_slot > first + BLOCK)
         return true;
     Signal signal;
-    TRY(find_signal(links, (BlockKey){use.from, use.to, block}, use.level_log_mw, &signal));
+    double ack_room[BLOCK];
+    TRY(find_signal(links, (BlockKey){use.from, use.to, block}, use.level_log_mw, ack_room,
+                    &signal));
     *bits = model->most_bps(model, signal, from_slot - first, to_slot - first) *
             (use.limit_s - use.start_s) * (1 + BOUND_ROUNDING);
     return true;

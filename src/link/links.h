@@ -16,6 +16,8 @@ typedef struct Links {
     int node_count, block_count;
     double *on_s, *off_s; /* by node: when its radio can be used */
     double margin_db;     /* taken off every data link; see links_set_margin */
+    double guard_s;       /* the radio's; see Use */
+    Trim trim;            /* off while solving, so that every bound holds */
     RateModel *rate_model;
     /* Private. */
     Power *power;
@@ -41,12 +43,16 @@ bool links_prepare(Links *links, const Ints *senders, const Ints *receivers);
 /* The rate in each slot of a block, whether or not the radios are on. */
 bool links_rates(Links *links, BlockKey key, double level_log_mw, double *rate_bps);
 
+/* The modes and powers behind those rates. Without a rate table, only the sender's power is set. */
+bool links_settings(Links *links, BlockKey key, double level_log_mw, RadioSettings *settings);
+
 /* One use of a link. */
 typedef struct Use {
     int from, to;
     double start_s, limit_s;
     double level_log_mw;
     const double *share; /* by slot: the fraction of the airtime that it gets; NULL for all */
+    double guard_s; /* lost once both radios are on: links->guard_s, if this use opens a window */
 } Use;
 
 typedef struct Sent {
@@ -54,6 +60,9 @@ typedef struct Sent {
     double first_s; /* when the first bit moves */
     double end_s;   /* when the last does; INFINITY if the limit comes first */
 } Sent;
+
+/* When data can first move in a window that may open from `start_s` on. */
+double links_ready_s(const Links *links, int from, int to, double start_s);
 
 /* Sends up to `bits`. */
 bool links_send(Links *links, Use use, double bits, Sent *sent);

@@ -1,11 +1,16 @@
 #include "link/power.h"
 
+#include <sched.h>
+
 #include "core/vmath.h"
 #include "link/peak.h"
+#include "link/power_steps.h"
 #include "radiomap/channel.h"
 
+enum { BLOCK_EMPTY, BLOCK_FILLING, BLOCK_FILLED };
+
 typedef struct PowerBlock {
-    bool filled;
+    atomic_int state; /* of `per_limit` */
     double per_limit[BLOCK];
     double level_log_mw; /* of `power_mw` */
     double power_mw[BLOCK];
@@ -121,13 +126,36 @@ static bool fill_block(const Power *power, Asker asker, int node, int block, Pow
         repeat_last_slot(out->per_limit, real_slots);
     }
     out->level_log_mw = NAN;
-    out->filled = true;
     return true;
 }
 
 const double *power_per_limit(Power *power, Asker asker, int node, int block) {
     PowerBlock *out = &power->blocks[node * power->block_count + block];
-    return out->filled || fill_block(power, asker, node, block, out) ? out->per_limit : NULL;
+    /* The first thread to come fills the block, and any other waits for it. */
+    while (out->state != BLOCK_FILLED) {
+        int expected = BLOCK_EMPTY;
+        if (!atomic_compare_exchange_strong(&out->state, &expected, BLOCK_FILLING)) {
+            sched_yield();
+            continue;
+        }
+        bool filled = fill_block(power, asker, node, block, out);
+        out->state = filled ? BLOCK_FILLED : BLOCK_EMPTY;
+        if (!filled)
+            return NULL;
+    }
+    return out->per_limit;
+}
+
+bool power_scheduled(Power *power, Asker asker, int node, int block, double level_log_mw,
+                     double *power_mw) {
+    const Site *site = &power->scenario->sites.at[node];
+    const double *per_limit = power_per_limit(power, asker, node, block);
+    TRY(per_limit);
+    double limit_mw = exp(level_log_mw), cap_mw = site->max_power_mw;
+    for (int i = 0; i < BLOCK; i++)
+        power_mw[i] = lesser(limit_mw * per_limit[i], cap_mw);
+    round_powers_down(&power->scenario->radio, site, power_mw);
+    return true;
 }
 
 Power *power_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
@@ -174,14 +202,12 @@ static double tail_excess(double offset, double range) {
 
 const double *power_block(Power *power, Asker asker, int node, int block, double level_log_mw) {
     PowerBlock *out = &power->blocks[node * power->block_count + block];
-    if (out->filled && out->level_log_mw == level_log_mw)
+    if (out->state == BLOCK_FILLED && out->level_log_mw == level_log_mw)
         return out->power_mw;
-    if (!power_per_limit(power, asker, node, block))
+    if (!power_scheduled(power, asker, node, block, level_log_mw, out->power_mw))
         return NULL;
-    double limit_mw = exp(level_log_mw), cap_mw = power->scenario->sites.at[node].max_power_mw;
-    for (int i = 0; i < BLOCK; i++)
-        out->power_mw[i] = lesser(limit_mw * out->per_limit[i], cap_mw);
-    if (power->caps[node]) {
+    if (power->caps[node]) { /* adaptive power loses more to a cap than scheduled power does */
+        double limit_mw = exp(level_log_mw), cap_mw = power->scenario->sites.at[node].max_power_mw;
         const CapBlock *cap = &power->caps[node][block];
         double knee = level_log_mw - log(cap_mw);
         for (int i = 0; i < BLOCK; i++) {

@@ -8,7 +8,7 @@
 typedef struct Power Power;
 
 /* Nothing is computed until it is asked for. Threads may ask together, each with its own `worker`
- * below `workers`, and about different nodes. */
+ * below `workers`. They must ask power_block about different nodes. */
 Power *power_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
                  int workers);
 
@@ -17,9 +17,14 @@ typedef struct Asker {
     Error *error;
 } Asker;
 
-/* BLOCK powers in mW, valid until the same block is asked for at another level.
+/* BLOCK powers in mW, valid until the same block is asked for at another level. 0 is silence.
  * NULL when out of memory. */
 const double *power_block(Power *power, Asker asker, int node, int block, double level_log_mw);
+
+/* The same for scheduled power, written to `power_mw`. Threads may ask about the same node, as
+ * they do for a receiver's acknowledgements. */
+bool power_scheduled(Power *power, Asker asker, int node, int block, double level_log_mw,
+                     double *power_mw);
 
 /* BLOCK powers per mW of interference, before any cap. NULL when out of memory. */
 const double *power_per_limit(Power *power, Asker asker, int node, int block);

@@ -5,25 +5,51 @@
 
 #include "link/power.h"
 
-enum { MOST_GAIN_ROWS = 2 };
+enum { MOST_GAIN_ROWS = 4 };
+
+/* One direction of a link in one block of slots, whatever the power. */
+typedef struct LinkPath {
+    const Channel *channel;
+    const double *noise_mw; /* at its far end */
+} LinkPath;
 
 /* One link in one block of slots. */
 typedef struct Signal {
     const double *power_mw; /* the sender's */
-    const double *gains;    /* the rows that the model has tabulated */
+    const double *gains; /* the rows that the model has tabulated; the first is the SNR of 1 mW */
+    const double *ack_power_mw; /* the receiver's; NULL without acknowledgements */
 } Signal;
+
+/* How far a radio with modes stays below the power that the level allows. */
+typedef struct Trim {
+    bool on;            /* sends no power that gains nothing at all */
+    double top_loss;    /* the share of the top mode's rate that it gives up for less power */
+    double least_share; /* it is silent where the rate is below this share of the lowest mode's */
+} Trim;
+
+/* What the two radios of a link are set to in one block. A power of 0 is silence. */
+typedef struct RadioSettings {
+    double power_mw[BLOCK], ack_power_mw[BLOCK], rate_bps[BLOCK];
+    int mode[BLOCK];
+} RadioSettings;
 
 /* A model embeds this as its first member. */
 typedef struct RateModel RateModel;
 struct RateModel {
     int gain_rows; /* of BLOCK doubles each */
+    bool concave;  /* in the power, so that the mean power bounds the mean rate */
 
-    /* Keeps what the rates need of a channel, whatever the power. */
-    void (*tabulate)(const RateModel *model, const Channel *channel, double margin_db,
-                     const double *noise_mw, double *gains);
+    /* Keeps what the rates need of a channel, whatever the power. `back` is set only for a radio
+     * with acknowledgements. */
+    void (*tabulate)(const RateModel *model, LinkPath forward, LinkPath back, double margin_db,
+                     double *gains);
 
     /* BLOCK rates. Fails only when out of memory. */
     bool (*rates)(RateModel *model, Asker asker, Signal signal, double *rate_bps);
+
+    /* The modes and powers behind the rates, after a trim. NULL for a model without modes. */
+    bool (*settings)(RateModel *model, Asker asker, Signal signal, const Site *sender,
+                     const Site *receiver, Trim trim, RadioSettings *settings);
 
     /* What the whole block carries. NULL if that is no quicker than adding up the rates. */
     double (*block_bits)(const RateModel *model, Signal signal, double slot_s);

@@ -24,8 +24,10 @@ static double fading_term(int capacity, double kappa) {
     return exp(-1 / kappa) * (1 + 0.5 / kappa);
 }
 
-VECTORISED static void tabulate(const RateModel *model, const Channel *channel, double margin_db,
-                                const double *noise_mw, double *restrict gains) {
+VECTORISED static void tabulate(const RateModel *model, LinkPath forward, LinkPath back,
+                                double margin_db, double *restrict gains) {
+    const Channel *channel = forward.channel;
+    const double *noise_mw = forward.noise_mw;
     int capacity = ((const Shannon *)model)->capacity;
     double kappa = channel->kappa[0], term = fading_term(capacity, kappa), log_fading[BLOCK] = {0};
     double *terms = capacity == CAPACITY_TIGHT ? log_fading : gains + BLOCK;
@@ -132,6 +134,7 @@ RateModel *shannon_new(Pool *pool, const Scenario *scenario, const PlanOptions *
         return NULL;
     bool ergodic = options->capacity == CAPACITY_APPROX2;
     *shannon = (Shannon){.base = {.gain_rows = options->capacity == CAPACITY_TIGHT ? 1 : 2,
+                                  .concave = true,
                                   .tabulate = tabulate,
                                   .rates = ergodic ? ergodic_rates : kernel_rates,
                                   .block_bits = ergodic ? NULL : kernel_block_bits,

@@ -69,8 +69,10 @@ static bool put_package(ShareLp *s, const Package *package, double level_log_mw,
         for (int k = 0; k + 1 < package->layers; k++) {
             if (package->route[k] == package->route[k + 1])
                 continue;
+            double ready_s =
+                links_ready_s(links, package->route[k], package->route[k + 1], package->times[k]);
             Use use = {package->route[k], package->route[k + 1],
-                       greater(package->times[k], slot * links->slots.length_s),
+                       greater(ready_s, slot * links->slots.length_s),
                        lesser(package->times[k + 1], (slot + 1) * links->slots.length_s),
                        level_log_mw};
             double bits;

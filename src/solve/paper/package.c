@@ -72,6 +72,7 @@ static bool add_hop(Pool *pool, const Package *package, int layer, double level_
         Use use = package_use(
             package, from, to, greater(cuts->at[allotment.cell], package->times[layer]),
             lesser(cuts->at[allotment.cell + 1], package->times[layer + 1]), level_log_mw);
+        use.guard_s = 0; /* the cells only divide the hop's data; the layout pays the guard */
         TRY(links_capacity(package->problem->links, use, &allotment.bits));
         total_bits += allotment.bits;
         if (allotment.bits > 0)
@@ -99,9 +100,33 @@ static bool add_package(const Package *package, double level_log_mw, const Doubl
     return schedule_add_piece(schedule, package->demand, package->bits, route.at, route.count - 1);
 }
 
+/* The paper's shares cut every hop into a window for each slot, and each of those loses the guard
+ * time. This sends each hop in one window instead, in the order in which the hops end. */
+static bool join_hops(Allotments allotments, Schedule *schedule) {
+    SORT(allotments, compare_allotments_by_hop);
+    for (int i = allotments.count - 2; i >= 0; i--) {
+        Allotment *allotment = &allotments.at[i], *next = allotment + 1;
+        if (allotment->piece == next->piece && allotment->hop == next->hop)
+            allotment->cell = next->cell;
+    }
+    schedule->windows.count = 0;
+    return allotments_to_windows(allotments, schedule);
+}
+
+/* Keeps the schedule if it beats `answer`, at no less than the method's own level. */
+static bool offer_schedule(const Problem *problem, Schedule *schedule, double level_log_mw,
+                           Answer *answer) {
+    double value;
+    TRY(schedule_settle(problem, schedule, answer->objective, level_log_mw, level_log_mw, &value));
+    if (!(value < answer->value))
+        return true;
+    answer->value = value;
+    return schedule_copy(&answer->schedule, schedule);
+}
+
 bool packages_offer(const Packages *all, Answer *answer) {
     const Problem *problem = all->at->problem;
-    double level_log_mw = packages_level(all), value;
+    double level_log_mw = packages_level(all);
     if (!(level_log_mw < answer->value) || level_log_mw > problem->levels.highest)
         return true;
     SCRATCH(scratch, problem->error);
@@ -115,9 +140,9 @@ bool packages_offer(const Packages *all, Answer *answer) {
     if (all->count == 1 && problem->align_s == 0) /* it keeps to the method's own boundaries */
         for (int w = 0; w < imin(starts_s.count, schedule.windows.count); w++)
             schedule.windows.at[w].not_before_s = starts_s.at[w];
-    TRY(schedule_settle(problem, &schedule, answer->objective, level_log_mw, level_log_mw, &value));
-    if (!(value < answer->value))
+    TRY(offer_schedule(problem, &schedule, level_log_mw, answer));
+    if (all->count == 1 || problem->links->guard_s == 0)
         return true;
-    answer->value = value;
-    return schedule_copy(&answer->schedule, &schedule);
+    return join_hops(allotments, &schedule) && buffers_repair(problem, &schedule, 1) &&
+           offer_schedule(problem, &schedule, level_log_mw, answer);
 }

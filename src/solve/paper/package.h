@@ -45,13 +45,15 @@ static inline int package_sink(const Package *package) {
     return package_demand(package)->sinks.at[0];
 }
 
+/* A whole hop, from the start of its window. */
 static inline Use package_use(const Package *package, int from, int to, double start_s,
                               double end_s, double level_log_mw) {
-    return (Use){from, to, start_s, end_s, level_log_mw, package->share};
+    return (Use){
+        from, to, start_s, end_s, level_log_mw, package->share, package->problem->links->guard_s};
 }
 
 /* Lays the shares out as exclusive windows, and keeps the result if it beats `answer`. The level
- * is the method's own, raised only where buffers or aligned windows demand it. */
+ * is the method's own, raised only where buffers, aligned windows or guard times demand it. */
 bool packages_offer(const Packages *all, Answer *answer);
 
 #endif

@@ -92,7 +92,7 @@ bool merge_windows(const Problem *problem, Answer *answer, double value_limit) {
         /* The search starts where the schedule is known to work, as aligned ones can be erratic. */
         TRY(schedule_settle(problem, best, answer->objective, -INFINITY, merger.allowed_value,
                             &answer->value));
-        if (problem->align_s > 0)
+        if (problem->align_s > 0 || problem->links->guard_s > 0)
             merger.allowed_value = lesser(merger.allowed_value, answer->value);
     }
     return true;

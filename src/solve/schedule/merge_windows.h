@@ -5,7 +5,7 @@
 #include "solve/schedule/answer.h"
 
 /* Joins the windows of a hop wherever that costs next to nothing: at most 0.001 dB in all, and
- * never a value above `value_limit`. With aligned windows it often gains. */
+ * never a value above `value_limit`. With aligned windows or a guard time it often gains. */
 bool merge_windows(const Problem *problem, Answer *answer, double value_limit);
 
 #endif

@@ -46,6 +46,19 @@ bool schedule_add_route(const Problem *problem, Schedule *schedule, int demand, 
     return true;
 }
 
+/* The latest start of a window whose guard time is over when its first bit moves. */
+static double latest_start_s(const Links *links, Use use, double first_s) {
+    if (use.guard_s == 0)
+        return first_s;
+    double earliest_s = greater(use.start_s, greater(links->on_s[use.from], links->on_s[use.to]));
+    if (first_s <= earliest_s + use.guard_s)
+        return earliest_s;
+    double start_s = first_s - use.guard_s;
+    if (start_s + use.guard_s > first_s) /* by rounding */
+        start_s = nextafter(first_s, 0) - use.guard_s;
+    return greater(start_s, earliest_s);
+}
+
 /* Times one window, and sets `missing_bits` to what does not fit before the limit. */
 static bool place_window(const Problem *problem, ScheduledWindow *window, Use use, double bits,
                          double *spare_bits, double *missing_bits) {
@@ -63,12 +76,14 @@ static bool place_window(const Problem *problem, ScheduledWindow *window, Use us
         *missing_bits = greater(bits - sent.bits, LEAST_SHORTFALL * bits);
         return true;
     }
-    window->start_s = greater(use.start_s, align_down(problem, sent.first_s));
+    window->start_s = greater(
+        use.start_s, align_down(problem, latest_start_s(problem->links, use, sent.first_s)));
     window->end_s = window_end_s(problem, sent);
     if (problem->align_s == 0)
         return true;
     use.start_s = sent.end_s;
     use.limit_s = window->end_s;
+    use.guard_s = 0;
     return links_capacity(problem->links, use, spare_bits);
 }
 
@@ -90,7 +105,8 @@ bool schedule_lay_out(const Problem *problem, Schedule *schedule, OperatingPoint
                    .to = schedule->stops.at[stop + 1],
                    .start_s = greater(now_s, greater(demand->release_s, window->not_before_s)),
                    .limit_s = demand->deadline_s,
-                   .level_log_mw = point.level_log_mw};
+                   .level_log_mw = window_level_log_mw(schedule, window),
+                   .guard_s = problem->links->guard_s};
         double bits = window->bits * point.scale * (1 + LAYOUT_SPARE), missing_bits;
         TRY(place_window(problem, window, use, bits, &schedule->spare_bits.at[stop],
                          &missing_bits));

@@ -18,7 +18,8 @@ typedef struct ScheduledWindow {
     int piece, hop;
     double bits;
     double not_before_s;
-    double start_s, end_s; /* set by the layout; equal if nothing was left to send */
+    double start_s,
+        end_s; /* set by the layout, guard time included; equal if nothing was left to send */
 } ScheduledWindow;
 
 typedef struct Schedule {
@@ -46,6 +47,11 @@ bool schedule_add_route(const Problem *problem, Schedule *schedule, int demand, 
 /* The index in `stops` of a window's sender. Its receiver follows. */
 static inline int window_stop(const Schedule *schedule, const ScheduledWindow *window) {
     return schedule->pieces.at[window->piece].first + window->hop;
+}
+
+/* The level at which a window is sent, in the last layout. */
+static inline double window_level_log_mw(const Schedule *schedule, const ScheduledWindow *window) {
+    return schedule->point.level_log_mw;
 }
 
 /* Times the windows. `slack` is at least 0 if every deadline is met, and grows with the level. */

@@ -137,6 +137,9 @@ static bool advance(const EarliestArrival *search, Links *links, int from, Finds
         Progress *link = &search->progress[from][to];
         double left_bits = needed_bits(search, from, to) - link->known_bits;
         Use use = {from, to, link->known_s, until_s, search->level_log_mw};
+        if (links->guard_s > 0)
+            use.start_s =
+                greater(use.start_s, links_ready_s(links, from, to, search->started_s[from]));
         double most_bits;
         TRY(links_most_bits(links, use, &most_bits));
         short_bits[to] = left_bits - most_bits;
