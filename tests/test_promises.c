@@ -38,7 +38,7 @@ static Found fly(const Scenario *scenario, const Plan *plan, int seed) {
     Trace trace;
     Found found = {0};
     control_start(&control, &options);
-    assert_true(trace_plan(&scratch, scenario, plan, &trace) &&
+    assert_true(trace_plan(&scratch, scenario, plan, &control, &trace) &&
                 simulate(&scratch, scenario, plan, &trace, &control, &simulation));
     for (int run = 0; simulation.delivered && run < RUNS; run++) {
         found.whole += (simulation.delivered[run] >= 1) / (double)RUNS;

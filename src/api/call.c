@@ -12,6 +12,7 @@ bool call_begin(Call *call, const skf_options *options, skf_error *error) {
                    .text.pool = &call->pool,
                    .options = options ? *options : options_unset(),
                    .own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0)};
+    control_start(&call->control, &call->options);
     if (!call->own_locale)
         return NO_MEMORY(&call->error);
     call->caller_locale = uselocale(call->own_locale);

@@ -4,7 +4,7 @@
 
 #include <locale.h>
 
-#include "core/options.h"
+#include "core/control.h"
 
 typedef struct Call {
     Error error;
@@ -13,6 +13,7 @@ typedef struct Call {
     Notes notes;
     Text text; /* the result, for calls that give text */
     Options options;
+    Control control; /* for checks; a plan, a fit or a study starts its own */
     locale_t caller_locale, own_locale;
 } Call;
 

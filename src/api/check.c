@@ -15,7 +15,7 @@ skf_code skf_verify(const skf_scenario *scenario, const skf_plan *plan, const sk
     CLEAR_RESULT(findings);
     bool ok = call_begin(&call, options, error) &&
               call_needs(&call, scenario && plan, "scenario, plan") &&
-              verify_plan(scenario, plan, &call.text, &trace);
+              verify_plan(scenario, plan, &call.control, &call.text, &trace);
     if (!ok && call.error.code == SKF_REJECTED && findings) {
         if (!call.text.size)
             text_add(&call.text, "%s\n", call.error.message);
@@ -30,12 +30,10 @@ static bool run_simulation(Call *call, const Scenario *scenario, const Plan *pla
     Simulation simulation = {.runs = options->runs > 0 ? options->runs : DEFAULT_RUNS,
                              .steps_per_slot = SIMULATION_STEPS,
                              .seed = (uint64_t)given_or(options->seed, 1)};
-    Control control;
     Trace trace;
-    control_start(&control, options);
-    control_describe(&control, "simulating");
-    return verify_all_but_bits(&call->pool, scenario, plan, &trace) &&
-           simulate(&call->pool, scenario, plan, &trace, &control, &simulation) &&
+    control_describe(&call->control, "simulating");
+    return verify_all_but_bits(&call->pool, scenario, plan, &call->control, &trace) &&
+           simulate(&call->pool, scenario, plan, &trace, &call->control, &simulation) &&
            outcome_write(scenario, plan, &simulation, &call->text, summary);
 }
 
@@ -70,8 +68,8 @@ static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
     if (index > COUNT_OF(EXPORTERS))
         return report_write(scenario, plan, &call->options, &call->text);
     if (index == COUNT_OF(EXPORTERS))
-        return summary_write(scenario, plan, &call->text);
-    return verify_quietly(&call->pool, scenario, plan, &trace) &&
+        return summary_write(scenario, plan, &call->control, &call->text);
+    return verify_quietly(&call->pool, scenario, plan, &call->control, &trace) &&
            EXPORTERS[index](&(Export){scenario, plan, &trace, &call->notes, &call->text});
 }
 
@@ -92,7 +90,7 @@ static bool export_folder(Call *call, const Scenario *scenario, const Plan *plan
     Trace trace;
     if (!word_choose(FOLDER_FORMATS, format, &index, &call->error))
         return FAILED_AT(&call->error, "format of a folder");
-    return verify_quietly(&call->pool, scenario, plan, &trace) &&
+    return verify_quietly(&call->pool, scenario, plan, &call->control, &trace) &&
            export_ion_nodes(&(Export){scenario, plan, &trace, &call->notes, &call->text}, folder);
 }
 

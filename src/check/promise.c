@@ -6,28 +6,42 @@
 
 /* The strongest of the neighbours' log gains. It lies between `low` and `high`. */
 typedef struct Strongest {
-    const Neighbour *neighbours;
+    Neighbour *neighbours;
     int count;
     double low, high;
+    bool ranked; /* from the highest reach down */
 } Strongest;
+
+/* The log gain that a neighbour never exceeds. */
+static double reach(const Neighbour *neighbour) {
+    return neighbour->log_gain + neighbour->law->last;
+}
+
+static int compare_reaches(const void *left, const void *right) {
+    return ORDER(reach(right), reach(left));
+}
 
 static Strongest strongest_of(Neighbour *neighbours, int count, double at_least) {
     Strongest strongest = {neighbours, 0, at_least, at_least};
     for (int j = 0; j < count; j++) {
         const Fading *law = neighbours[j].law;
         strongest.low = greater(strongest.low, neighbours[j].log_gain + law->low - 6 * law->spread);
-        strongest.high = greater(strongest.high, neighbours[j].log_gain + law->last);
+        strongest.high = greater(strongest.high, reach(&neighbours[j]));
     }
     for (int j = 0; j < count; j++)
-        if (neighbours[j].log_gain + neighbours[j].law->last > strongest.low)
+        if (reach(&neighbours[j]) > strongest.low)
             neighbours[strongest.count++] = neighbours[j];
     return strongest;
 }
 
 static double chance_above(const Strongest *strongest, double y) {
     double below = 1;
-    for (int j = 0; j < strongest->count && below > 1e-12; j++)
-        below *= fading_cdf(strongest->neighbours[j].law, y - strongest->neighbours[j].log_gain);
+    for (int j = 0; j < strongest->count && below > 1e-12; j++) {
+        const Neighbour *neighbour = &strongest->neighbours[j];
+        if (strongest->ranked && reach(neighbour) < y)
+            break;
+        below *= fading_cdf(neighbour->law, y - neighbour->log_gain);
+    }
     return 1 - below;
 }
 
@@ -87,6 +101,9 @@ double promised_power_mw(const PlanOptions *options, double limit_mw, double cap
     bool scheduled = options->power == POWER_SCHEDULED;
     Strongest strongest =
         strongest_of(neighbours, count, scheduled ? -INFINITY : log(limit_mw / cap_mw));
+    /* Of hundreds of neighbours, each of the many steps below then looks at a few. */
+    sort_items(neighbours, strongest.count, sizeof *neighbours, compare_reaches);
+    strongest.ranked = true;
     double log_gain =
         scheduled ? quantile(&strongest, options->exceed) : expected_value(&strongest);
     return lesser(limit_mw * exp(-greater(log_gain, WEAKEST_EXPOSURE_DB * NATS_PER_DB)), cap_mw);
@@ -115,5 +132,19 @@ double promised_bits_per_hz(int capacity, double snr, double kappa) {
         return log1p(snr * exp(fading_mean_log(kappa))) / M_LN2;
     if (capacity == CAPACITY_APPROX2)
         return ergodic_bits_per_hz(snr, kappa);
-    return greater(0, (log1p(snr) - 1 / kappa + log1p(0.5 / kappa)) / M_LN2);
+    return greater(0, (log1p(snr * (1 + SNR_ROUNDING)) - 1 / kappa + log1p(0.5 / kappa)) / M_LN2);
+}
+
+double least_fade(const Radio *radio, int mode, double snr, double ack_snr) {
+    double for_data = from_db(radio->modes[mode].snr_db) / snr,
+           for_ack = from_db(radio->modes[0].snr_db) / ack_snr;
+    return greater(for_data, for_ack) * (1 - SNR_ROUNDING);
+}
+
+double promised_mode_bps(const Radio *radio, int mode, double snr, double ack_snr,
+                         const Fading *law) {
+    double fade = least_fade(radio, mode, snr, ack_snr);
+    if (isnan(fade))
+        return 0;
+    return radio->modes[mode].mbps * BITS_PER_MBIT * (1 - fading_cdf(law, log(fade)));
 }

@@ -4,6 +4,11 @@
 
 #include "core/fading.h"
 #include "core/options.h"
+#include "scenario/radio.h"
+
+/* A plan's powers are rounded to 1e-8 dB. So an SNR that is short by this share still reaches a
+ * mode's threshold, or the point at which the paper's rates leave zero. */
+#define SNR_ROUNDING 1e-8
 
 /* A protected node as one sender sees it. */
 typedef struct Neighbour {
@@ -20,5 +25,13 @@ double exceed_chance(double gain, Neighbour *neighbours, int count);
 
 /* `snr` is from the mapped gain, before fading. */
 double promised_bits_per_hz(int capacity, double snr, double kappa);
+
+/* The least factor of fading and map error at which a mode gets through. `ack_snr` is infinite
+ * without acknowledgements. */
+double least_fade(const Radio *radio, int mode, double snr, double ack_snr);
+
+/* The mean rate of one mode. */
+double promised_mode_bps(const Radio *radio, int mode, double snr, double ack_snr,
+                         const Fading *law);
 
 #endif

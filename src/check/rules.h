@@ -26,11 +26,17 @@ const Site *fleet_node(const Checker *checker, const char *id);
 /* What the plan says of itself. */
 void check_claims(Checker *checker);
 
+/* Could the windows before a replan have been flown? */
+bool check_history(Checker *checker, Error *error);
+
 /* Routes, windows, amounts and buffers. */
 bool check_deliveries(Checker *checker, const Trace *trace, Error *error);
 
 /* Who is on the air, and how loudly. */
 void check_overlaps(Checker *checker);
-void check_powers(Checker *checker, const Trace *trace);
+bool check_exceed(Checker *checker, const Trace *trace, Error *error);
+
+/* Can the radios follow the plan's powers and modes? */
+void check_settings(Checker *checker, const Trace *trace);
 
 #endif

@@ -2,6 +2,35 @@
 #include "check/rules.h"
 #include "core/units.h"
 
+#define LEVEL_ROUNDING_DB 1e-9
+#define BOUND_ROUNDING 1e-9 /* of a time or a volume */
+
+static void check_hop_levels(Checker *checker) {
+    const Plan *plan = checker->plan;
+    for (int a = 0; a < plan->airings.count; a++) {
+        const Hop *hop = airing_hop(plan, &plan->airings.at[a]);
+        if (hop->interference_dbm > plan->interference_dbm + LEVEL_ROUNDING_DB) {
+            breach(checker, "over the limit", "%s -> %s is at %.9g dBm, above the plan's %.9g dBm",
+                   hop->from, hop->to, hop->interference_dbm, plan->interference_dbm);
+            return;
+        }
+    }
+}
+
+/* A plan that holds disproves any bound that it beats. */
+static void check_bound(Checker *checker) {
+    const Plan *plan = checker->plan;
+    if (plan->lower_bound_dbm > plan->interference_dbm + LEVEL_ROUNDING_DB)
+        breach(checker, "wrong bound", "the lower bound of %.9g dBm is above the plan's %.9g dBm",
+               plan->lower_bound_dbm, plan->interference_dbm);
+    double beaten_by = plan->objective_bound - plan->objective_value;
+    if (plan->options.objective == OBJECTIVE_VOLUME)
+        beaten_by = -beaten_by;
+    if (beaten_by > BOUND_ROUNDING * plan->objective_value)
+        breach(checker, "wrong bound", "the plan's %.9g is better than its bound of %.9g",
+               plan->objective_value, plan->objective_bound);
+}
+
 void check_claims(Checker *checker) {
     const Plan *plan = checker->plan;
     const Scenario *scenario = checker->scenario;
@@ -14,13 +43,12 @@ void check_claims(Checker *checker) {
     if (protected_count(scenario) && isnan(plan->interference_dbm) && plan->airings.count)
         breach(checker, "no interference limit",
                "the scenario has protected nodes, but interference_dbm is null");
-    if (plan->interference_dbm > plan->options.limit_dbm + 1e-9)
+    if (plan->interference_dbm > plan->options.limit_dbm + LEVEL_ROUNDING_DB)
         breach(checker, "over the limit", "%.9g dBm is above the limit of %.9g dBm",
                plan->interference_dbm, plan->options.limit_dbm);
-    for (int i = 0; i < plan->history.windows.count; i++)
-        if (plan->history.windows.at[i].end_s > plan->history.at_s + checker->slack_s)
-            breach(checker, "changed history", "a flown window ends at %.9g s, after the replan",
-                   plan->history.windows.at[i].end_s);
+    check_hop_levels(checker);
+    if (checker->counts_bits)
+        check_bound(checker);
     for (int a = 0; plan->options.objective == OBJECTIVE_TIME && a < plan->airings.count; a++)
         if (plan->airings.at[a].window.end_s > plan->objective_value + checker->slack_s)
             breach(checker, "missed deadline",

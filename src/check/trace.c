@@ -1,139 +1,147 @@
 #include "check/trace.h"
 
+#include "check/emission.h"
+#include "check/moments.h"
 #include "check/promise.h"
-#include "core/special.h"
 #include "core/units.h"
 #include "radiomap/channel.h"
 
 typedef struct Tracer {
     const Scenario *scenario;
     const Plan *plan;
-    Slots slots;
-    FadingCache *laws;
-    Channel *towers; /* from the current sender, in the current block */
-    Neighbour *neighbours;
-    Channel link;
-    double noise_mw[BLOCK];
+    Trace *trace;
+    Moment **order;    /* by link and slot */
+    Ints groups;       /* where in that order each link's blocks start, and its end */
+    FadingCache *laws; /* [worker] */
 } Tracer;
 
-static bool cut_into_slots(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace) {
-    double slot_s = trace->slots.length_s;
-    for (int a = 0; a < plan->airings.count; a++) {
-        const skf_window *window = &plan->airings.at[a].window;
-        int from = scenario_find(scenario, window->from), to = scenario_find(scenario, window->to);
-        double start_s = clamp(window->start_s, 0, scenario->horizon_s),
-               end_s = lesser(window->end_s, scenario->horizon_s);
-        bool linked = imin(from, to) >= 0 && imax(from, to) < scenario->node_count && from != to;
-        for (int slot = imin((int)(start_s / slot_s), trace->slots.count - 1);
-             linked && start_s < end_s; slot++) {
-            double edge_s =
-                slot + 1 == trace->slots.count ? end_s : lesser(end_s, (slot + 1) * slot_s);
-            if (edge_s > start_s)
-                TRY(PUSH(pool, trace->moments,
-                         (Moment){a, slot, from, to, start_s, edge_s, .exposed = -1}));
-            start_s = greater(start_s, edge_s);
+/* One direction of a link in one block. */
+typedef struct Direction {
+    Channel channel;
+    double noise_mw[BLOCK];
+} Direction;
+
+/* Fills in each moment's power, where the plan leaves it open, and what the protected nodes hear.
+ */
+static bool trace_exposure(const Tracer *tracer, Control *control, Error *error) {
+    SCRATCH(scratch, error);
+    Trace *trace = tracer->trace;
+    VEC(Emission) emissions = {0};
+    for (int i = 0; i < trace->moments.count; i++) {
+        const Moment *moment = &trace->moments.at[i];
+        TRY(PUSH(&scratch, emissions,
+                 (Emission){moment->from, moment->slot, moment->limit_mw, moment->power_mw}));
+        if (moment->ack_power_mw > 0)
+            TRY(PUSH(&scratch, emissions,
+                     (Emission){moment->to, moment->slot, moment->limit_mw, moment->ack_power_mw}));
+    }
+    TRY(hear_emissions(tracer->scenario, &tracer->plan->options, trace->slots, emissions.at,
+                       emissions.count, control, error));
+    for (int i = 0, next = 0; next < emissions.count; i++) {
+        Moment *moment = &trace->moments.at[i];
+        Heard data = emissions.at[next++].heard;
+        moment->power_mw = data.power_mw;
+        moment->exceed = data.exceed;
+        moment->exposed = data.site;
+        moment->exposed_mw = data.site_mw;
+        moment->exposure_guessed = data.guessed;
+        if (moment->ack_power_mw > 0) {
+            Heard ack = emissions.at[next++].heard;
+            moment->exceed = greater(moment->exceed, ack.exceed);
+            moment->ack_exposed = ack.site;
+            moment->ack_exposed_mw = ack.site_mw;
         }
-        trace->first_moment[a + 1] = trace->moments.count;
-        /* Windows that do not overlap make no more moments than this. */
-        if (trace->moments.count > 16L * (trace->slots.count + plan->airings.count) + 1000000)
-            return FAIL(pool->error, SKF_REJECTED,
-                        "overlapping windows: the plan fills the horizon many times over");
     }
     return true;
 }
 
-static int compare_for_reuse(const void *left, const void *right) {
+static void load_direction(const Tracer *tracer, int from, int to, int block,
+                           Direction *direction) {
+    Stretch stretch;
+    stretch_of_block(tracer->scenario, from, tracer->trace->slots, block, &stretch);
+    channel_planned(tracer->scenario, &stretch, to, &direction->channel);
+    stretch_of_block(tracer->scenario, to, tracer->trace->slots, block, &stretch);
+    channel_noise(tracer->scenario, &stretch, direction->noise_mw);
+}
+
+/* Before fading, and after the plan's margin. */
+static double mapped_snr(const Plan *plan, const Direction *direction, int lane, double power_mw) {
+    return power_mw * from_db(direction->channel.gain_db[lane] - plan_margin_db(plan)) /
+           direction->noise_mw[lane];
+}
+
+static bool find_rate(const Tracer *tracer, const Direction *forward, const Direction *back,
+                      FadingCache *laws, Moment *moment) {
+    const Plan *plan = tracer->plan;
+    const Radio *radio = &tracer->scenario->radio;
+    const Channel *channel = &forward->channel;
+    int lane = moment->slot % BLOCK;
+    double snr = mapped_snr(plan, forward, lane, moment->power_mw), rate_bps = 0;
+    if (!radio->mode_count) {
+        rate_bps = tracer->scenario->bandwidth_hz *
+                   promised_bits_per_hz(plan->options.capacity, snr, channel->kappa[lane]);
+    } else if (moment->mode >= 0 && moment->mode < radio->mode_count) {
+        const Fading *law = fading_find(laws, channel->kappa[lane], channel->error_db[lane]);
+        TRY(law);
+        double ack_snr =
+            radio->acknowledged ? mapped_snr(plan, back, lane, moment->ack_power_mw) : INFINITY;
+        rate_bps = promised_mode_bps(radio, moment->mode, snr, ack_snr, law);
+    }
+    moment->rate_bps = rate_bps / (1 + given_or(plan->options.overhead, 0));
+    moment->link_guessed = channel->guessed[lane];
+    return true;
+}
+
+/* The moments of one link in one block. */
+static bool rate_group(void *context, int group, int worker, Error *error) {
+    const Tracer *tracer = context;
+    const Moment *first = tracer->order[tracer->groups.at[group]];
+    FadingCache *laws = &tracer->laws[worker];
+    laws->pool.error = error;
+    fading_trim(laws);
+    Direction forward, back;
+    load_direction(tracer, first->from, first->to, first->slot / BLOCK, &forward);
+    if (tracer->scenario->radio.acknowledged)
+        load_direction(tracer, first->to, first->from, first->slot / BLOCK, &back);
+    for (int i = tracer->groups.at[group]; i < tracer->groups.at[group + 1]; i++)
+        TRY(find_rate(tracer, &forward, &back, laws, tracer->order[i]));
+    return true;
+}
+
+static int compare_link_blocks(const void *left, const void *right) {
     const Moment *a = *(Moment *const *)left, *b = *(Moment *const *)right;
     if (a->from != b->from)
         return ORDER(a->from, b->from);
-    return a->slot / BLOCK != b->slot / BLOCK ? ORDER(a->slot, b->slot) : ORDER(a->to, b->to);
+    return a->to != b->to ? ORDER(a->to, b->to) : ORDER(a->slot / BLOCK, b->slot / BLOCK);
 }
 
-static void load_channels(Tracer *tracer, const Moment *moment, const Moment *previous) {
-    const Scenario *scenario = tracer->scenario;
-    int block = moment->slot / BLOCK;
-    bool same_sender =
-        previous && previous->from == moment->from && previous->slot / BLOCK == block;
-    if (same_sender && previous->to == moment->to)
-        return;
-    Stretch stretch;
-    stretch_of_block(scenario, moment->from, tracer->slots, block, &stretch);
-    for (int j = 0; !same_sender && j < protected_count(scenario); j++)
-        channel_planned(scenario, &stretch, scenario->node_count + j, &tracer->towers[j]);
-    channel_planned(scenario, &stretch, moment->to, &tracer->link);
-    stretch_of_block(scenario, moment->to, tracer->slots, block, &stretch);
-    channel_noise(scenario, &stretch, tracer->noise_mw);
-}
-
-static bool evaluate(Tracer *tracer, Moment *moment) {
-    const Scenario *scenario = tracer->scenario;
-    const PlanOptions *options = &tracer->plan->options;
-    int lane = moment->slot % BLOCK, towers = protected_count(scenario);
-    double loudest = -INFINITY;
-    fading_trim(tracer->laws);
-    for (int j = 0; j < towers; j++) {
-        const Channel *channel = &tracer->towers[j];
-        Neighbour *neighbour = &tracer->neighbours[j];
-        neighbour->log_gain =
-            NATS_PER_DB *
-            greater(channel->gain_db[lane] + protected_site(scenario, j)->extra_protection_db,
-                    WEAKEST_EXPOSURE_DB);
-        TRY(neighbour->law =
-                fading_find(tracer->laws, channel->kappa[lane], channel->error_db[lane]));
-        if (neighbour->log_gain + neighbour->law->mean <= loudest)
-            continue;
-        loudest = neighbour->log_gain + neighbour->law->mean;
-        moment->exposed = scenario->node_count + j;
-        moment->exposure_guessed = channel->guessed[lane];
-    }
-    double cap_mw = scenario->sites.at[moment->from].max_power_mw;
-    const Airing *airing = &tracer->plan->airings.at[moment->airing];
-    double limit_mw = from_db(tracer->plan->interference_dbm);
-    moment->power_mw =
-        from_db(hop_power_dbm(&airing_piece(tracer->plan, airing)->hops.at[airing->hop],
-                              (moment->slot + 0.5) * tracer->slots.length_s));
-    if (isnan(moment->power_mw))
-        moment->power_mw = promised_power_mw(options, limit_mw, cap_mw, tracer->neighbours, towers);
-    else
-        moment->exceed = exceed_chance(limit_mw / moment->power_mw, tracer->neighbours, towers);
-    moment->exposed_mw = moment->power_mw * exp(loudest);
-    double snr = moment->power_mw *
-                 from_db(tracer->link.gain_db[lane] - plan_margin_db(tracer->plan)) /
-                 tracer->noise_mw[lane];
-    moment->rate_bps = scenario->bandwidth_hz *
-                       promised_bits_per_hz(options->capacity, snr, tracer->link.kappa[lane]) /
-                       (1 + given_or(options->overhead, 0));
-    moment->link_guessed = tracer->link.guessed[lane];
-    return true;
-}
-
-bool trace_plan(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace) {
-    SCRATCH(scratch, pool->error);
-    *trace = (Trace){0};
-    TRY(scenario_slots(scenario, plan->options.slot_s, &trace->slots, pool->error));
-    TRY(ALLOC(pool, trace->first_moment, plan->airings.count + 1) &&
-        ALLOC(pool, trace->airing_bits, plan->airings.count));
-    TRY(cut_into_slots(pool, scenario, plan, trace));
-
-    Tracer tracer = {.scenario = scenario,
-                     .plan = plan,
-                     .slots = trace->slots,
-                     .laws = fading_caches(&scratch, 1)};
-    Moment **order;
-    int count = trace->moments.count;
-    TRY(tracer.laws && ALLOC(&scratch, order, count) &&
-        ALLOC(&scratch, tracer.towers, protected_count(scenario)) &&
-        ALLOC(&scratch, tracer.neighbours, protected_count(scenario)));
+static bool trace_rates(Tracer *tracer, Control *control, Error *error) {
+    SCRATCH(scratch, error);
+    int count = tracer->trace->moments.count;
+    TRY(tracer->laws = fading_caches(&scratch, control->threads));
+    TRY(ALLOC(&scratch, tracer->order, count));
     for (int i = 0; i < count; i++)
-        order[i] = &trace->moments.at[i];
-    sort_items(order, count, sizeof(Moment *), compare_for_reuse);
-    for (int i = 0; i < count; i++) {
-        load_channels(&tracer, order[i], i ? order[i - 1] : NULL);
-        TRY(evaluate(&tracer, order[i]));
-    }
-    for (int i = 0; i < count; i++) {
+        tracer->order[i] = &tracer->trace->moments.at[i];
+    sort_items(tracer->order, count, sizeof(Moment *), compare_link_blocks);
+    for (int i = 0; i < count; i++)
+        if (i == 0 || compare_link_blocks(&tracer->order[i], &tracer->order[i - 1]) != 0)
+            TRY(PUSH(&scratch, tracer->groups, i));
+    TRY(PUSH(&scratch, tracer->groups, count));
+    return parallel_for(control, tracer->groups.count - 1, rate_group, tracer, false, error);
+}
+
+bool trace_plan(Pool *pool, const Scenario *scenario, const Plan *plan, Control *control,
+                Trace *trace) {
+    Tracer tracer = {scenario, plan, trace};
+    *trace = (Trace){0};
+    TRY(scenario_slots(scenario, plan->options.slot_s, &trace->slots, pool->error) &&
+        cut_into_moments(pool, scenario, plan, trace) &&
+        trace_exposure(&tracer, control, pool->error) &&
+        trace_rates(&tracer, control, pool->error) &&
+        ALLOC(pool, trace->airing_bits, plan->airings.count));
+    for (int i = 0; i < trace->moments.count; i++) {
         const Moment *moment = &trace->moments.at[i];
-        trace->airing_bits[moment->airing] += moment->rate_bps * (moment->end_s - moment->start_s);
+        trace->airing_bits[moment->airing] += moment->rate_bps * moment_s(moment);
     }
     return true;
 }

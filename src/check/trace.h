@@ -3,18 +3,25 @@
 #ifndef SKF_CHECK_TRACE_H
 #define SKF_CHECK_TRACE_H
 
+#include "core/control.h"
 #include "plan/plan.h"
 #include "radiomap/radiomap.h"
 
-/* The part of one window that lies in one slot. */
+/* The part of one window that lies in one slot, and in which the radios' settings stay the same.
+ * Guard time and silent time have no moments. */
 typedef struct Moment {
     int airing, slot, from, to;
     double start_s, end_s;
-    double power_mw;   /* scheduled; or for adaptive power, its geometric mean */
-    double exceed;     /* the chance that a power which the plan fixes passes the limit */
-    double rate_bps;   /* what the capacity model promises, after margin and overhead */
-    int exposed;       /* the protected site that hears the sender best, or -1 */
-    double exposed_mw; /* the geometric mean of what that site receives */
+    double limit_mw;     /* the interference that its hop keeps to */
+    double power_mw;     /* scheduled; or for adaptive power, its geometric mean */
+    double ack_power_mw; /* 0 without acknowledgements */
+    int mode;            /* the row of the rate table, or -1 */
+    double exceed;       /* the chance that a fixed power passes the limit, at the worse end */
+    double rate_bps;     /* what the capacity model promises, after margin and overhead */
+    int exposed;         /* the protected site that hears the sender best, or -1 */
+    double exposed_mw;   /* the geometric mean of what that site receives */
+    int ack_exposed;     /* the same two for the acknowledgements */
+    double ack_exposed_mw;
     bool link_guessed, exposure_guessed;
 } Moment;
 
@@ -26,6 +33,11 @@ typedef struct Trace {
 } Trace;
 
 /* Windows between unknown nodes, and time outside the horizon, get no moments. */
-bool trace_plan(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace);
+bool trace_plan(Pool *pool, const Scenario *scenario, const Plan *plan, Control *control,
+                Trace *trace);
+
+static inline double moment_s(const Moment *moment) {
+    return moment->end_s - moment->start_s;
+}
 
 #endif

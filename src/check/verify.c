@@ -20,18 +20,21 @@ static bool is_for_scenario(Checker *checker) {
     return !checker->count;
 }
 
-static bool check_plan(const Scenario *scenario, const Plan *plan, bool counts_bits, Text *findings,
-                       Trace *trace) {
+static bool check_plan(const Scenario *scenario, const Plan *plan, bool counts_bits,
+                       Control *control, Text *findings, Trace *trace) {
     Error *error = findings->pool->error;
     Checker checker = {scenario, plan, findings, counts_bits, 0, 1e-12 * scenario->horizon_s, ""};
     if (!series_check(scenario, error))
         return FAILED_AT(error, "%s", scenario->name);
     if (is_for_scenario(&checker)) {
         check_claims(&checker);
-        TRY(trace_plan(findings->pool, scenario, plan, trace) &&
+        TRY(check_history(&checker, error));
+        TRY(trace_plan(findings->pool, scenario, plan, control, trace) &&
             check_deliveries(&checker, trace, error));
         check_overlaps(&checker);
-        check_powers(&checker, trace);
+        check_settings(&checker, trace);
+        if (counts_bits)
+            TRY(check_exceed(&checker, trace, error));
     }
     if (checker.count > MOST_FINDINGS)
         text_add(findings, "and %d more\n", checker.count - MOST_FINDINGS);
@@ -43,16 +46,19 @@ static bool check_plan(const Scenario *scenario, const Plan *plan, bool counts_b
                 checker.count > 1 ? " (verify lists the rest)" : "");
 }
 
-bool verify_plan(const Scenario *scenario, const Plan *plan, Text *findings, Trace *trace) {
-    return check_plan(scenario, plan, true, findings, trace);
+bool verify_plan(const Scenario *scenario, const Plan *plan, Control *control, Text *findings,
+                 Trace *trace) {
+    return check_plan(scenario, plan, true, control, findings, trace);
 }
 
-bool verify_all_but_bits(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace) {
+bool verify_all_but_bits(Pool *pool, const Scenario *scenario, const Plan *plan, Control *control,
+                         Trace *trace) {
     Text findings = {.pool = pool};
-    return check_plan(scenario, plan, false, &findings, trace);
+    return check_plan(scenario, plan, false, control, &findings, trace);
 }
 
-bool verify_quietly(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace) {
+bool verify_quietly(Pool *pool, const Scenario *scenario, const Plan *plan, Control *control,
+                    Trace *trace) {
     Text findings = {.pool = pool};
-    return verify_plan(scenario, plan, &findings, trace);
+    return verify_plan(scenario, plan, control, &findings, trace);
 }

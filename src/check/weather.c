@@ -37,19 +37,28 @@ void sky_view(const Sky *sky, int from, int to, View *view) {
     }
 }
 
-bool drifts_start(Pool *pool, const Scenario *scenario, const Trace *trace, Drifts *drifts) {
+static bool add_sender(Pool *pool, int node, int towers, Drifts *drifts) {
+    int **row = &drifts->pair_of[node];
+    if (*row)
+        return true;
+    TRY(ALLOC(pool, *row, drifts->scenario->sites.count));
+    for (int j = 0; j < towers; j++)
+        (*row)[drifts->scenario->node_count + j] = drifts->count++;
+    return true;
+}
+
+bool drifts_start(Pool *pool, const Scenario *scenario, const Trace *trace, int towers,
+                  Drifts *drifts) {
     *drifts = (Drifts){scenario, NULL, 1};
     TRY(ALLOC(pool, drifts->pair_of, scenario->node_count));
-    for (const Moment *moment = trace->moments.at;
-         moment < trace->moments.at + trace->moments.count; moment++) {
-        int **row = &drifts->pair_of[moment->from], *back = drifts->pair_of[moment->to];
-        if (!*row) {
-            TRY(ALLOC(pool, *row, scenario->sites.count));
-            for (int j = scenario->node_count; j < scenario->sites.count; j++)
-                (*row)[j] = drifts->count++;
-        }
-        if (!(*row)[moment->to])
-            (*row)[moment->to] = back && back[moment->from] ? back[moment->from] : drifts->count++;
+    for (int i = 0; i < trace->moments.count; i++) {
+        const Moment *moment = &trace->moments.at[i];
+        TRY(add_sender(pool, moment->from, towers, drifts));
+        if (scenario->radio.acknowledged)
+            TRY(add_sender(pool, moment->to, towers, drifts));
+        int *row = drifts->pair_of[moment->from], *back = drifts->pair_of[moment->to];
+        if (!row[moment->to])
+            row[moment->to] = back && back[moment->from] ? back[moment->from] : drifts->count++;
     }
     return true;
 }

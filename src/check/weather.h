@@ -33,7 +33,9 @@ typedef struct Drifts {
 
 enum { DRIFT_DOUBLES = 8 };
 
-bool drifts_start(Pool *pool, const Scenario *scenario, const Trace *trace, Drifts *drifts);
+/* `towers` is the number of protected nodes, or 0 if none is drawn. */
+bool drifts_start(Pool *pool, const Scenario *scenario, const Trace *trace, int towers,
+                  Drifts *drifts);
 
 /* The pair's error now, in standard deviations. Its correlation with the last falls exponentially
  * with the distance that the two ends have moved since. `state` starts as zeros. */

@@ -36,6 +36,19 @@ void plan_free(void *plan) {
     free(plan);
 }
 
+bool plan_is_proven(const Plan *plan) {
+    if (!plan->hop_count)
+        return true; /* nothing is left to send */
+    if (plan->options.objective == OBJECTIVE_INTERFERENCE)
+        return fabs(plan->interference_dbm - plan->lower_bound_dbm) <= OPTIMAL_DB;
+    return fabs(plan->objective_value - plan->objective_bound) <=
+           OPTIMAL_SHARE * plan->objective_value;
+}
+
+skf_status plan_backed_status(const Plan *plan) {
+    return plan->status == SKF_OPTIMAL && !plan_is_proven(plan) ? SKF_FEASIBLE : plan->status;
+}
+
 double plan_margin_db(const Plan *plan) {
     return given_or(plan->options.margin_db, 0) + given_or(plan->confidence_margin_db, 0);
 }
@@ -84,16 +97,18 @@ const Piece *airing_piece(const Plan *plan, const Airing *airing) {
     return &plan->deliveries.at[airing->delivery].pieces.at[airing->window.piece];
 }
 
-double hop_power_dbm(const Hop *hop, double time_s) {
-    int low = 0;
-    for (int high = hop->powers.count; high - low > 1;) {
-        int middle = (low + high) / 2;
-        if (hop->powers.at[middle].start_s <= time_s)
-            low = middle;
-        else
-            high = middle;
-    }
-    return hop->powers.count ? hop->powers.at[low].dbm : NAN;
+const Hop *airing_hop(const Plan *plan, const Airing *airing) {
+    return &airing_piece(plan, airing)->hops.at[airing->hop];
+}
+
+double hop_limit_dbm(const Plan *plan, const Hop *hop) {
+    return given_or(hop->interference_dbm, plan->interference_dbm);
+}
+
+bool steps_add(Pool *pool, Steps *steps, double start_s, double value) {
+    if (steps->count && LAST(*steps).value == value)
+        return true;
+    return PUSH(pool, *steps, (Step){start_s, value});
 }
 
 double hop_mbit(const Piece *piece, int hop) {

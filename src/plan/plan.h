@@ -4,19 +4,29 @@
 
 #include "core/options.h"
 
+/* A plan this near its bound is optimal. */
+#define OPTIMAL_DB 0.01
+#define OPTIMAL_SHARE 1e-4 /* of a time or a volume */
+
 typedef struct Window {
     double start_s, end_s;
 } Window;
 
 /* Holds until the next. The first also holds before its time. */
-typedef struct PowerStep {
-    double start_s, dbm;
-} PowerStep;
+typedef struct Step {
+    double start_s, value;
+} Step;
+typedef VEC(Step) Steps;
+
+#define SILENT_DBM (-INFINITY)
 
 typedef struct Hop {
     const char *from, *to;
+    double interference_dbm; /* its own level; NaN where the plan's holds */
     VEC(Window) windows;
-    VEC(PowerStep) powers; /* scheduled power; without them, it follows from the scenario */
+    Steps powers;     /* scheduled, in dBm; without them, the power follows from the scenario */
+    Steps modes;      /* rows of the scenario's rate table */
+    Steps ack_powers; /* the receiver's, in dBm */
 } Hop;
 
 typedef struct Piece {
@@ -88,6 +98,12 @@ static inline bool plan_is_replan(const Plan *plan) {
     return !isnan(plan->history.at_s);
 }
 
+/* Does the plan's bound come near enough to its value to prove it optimal? */
+bool plan_is_proven(const Plan *plan);
+
+/* The status, except that a claim to be optimal counts only with such a bound. */
+skf_status plan_backed_status(const Plan *plan);
+
 /* How much weaker than its map every data link is taken to be. */
 double plan_margin_db(const Plan *plan);
 
@@ -98,8 +114,13 @@ bool plan_index(Plan *plan);
 
 const Piece *airing_piece(const Plan *plan, const Airing *airing);
 
-/* NaN if the hop has no powers of its own. */
-double hop_power_dbm(const Hop *hop, double time_s);
+const Hop *airing_hop(const Plan *plan, const Airing *airing);
+
+/* The interference that a hop keeps to. */
+double hop_limit_dbm(const Plan *plan, const Hop *hop);
+
+/* Adds a step, unless the last one has this value already. */
+bool steps_add(Pool *pool, Steps *steps, double start_s, double value);
 
 /* What a hop has to carry. */
 double hop_mbit(const Piece *piece, int hop);

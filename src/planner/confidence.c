@@ -22,7 +22,8 @@ static bool measure_spare(Planning *planning, bool rough, double *spare_db) {
                              .loss_db = given_or(plan->options.margin_db, 0),
                              .delivery_only = true};
     Trace trace;
-    TRY(publish(planning) && trace_plan(&scratch, planning->problem.scenario, plan, &trace));
+    TRY(publish(planning) &&
+        trace_plan(&scratch, planning->problem.scenario, plan, planning->problem.control, &trace));
     while (simulation.steps_per_slot > 1 &&
            trace.moments.count * simulation.steps_per_slot >= 2 * FEWEST_STEPS)
         simulation.steps_per_slot /= 2;
@@ -49,7 +50,8 @@ static bool solve_with_margin(Planning *planning, double margin_db, Schedule *la
     Answer *answer = &planning->answer;
     planning->plan->confidence_margin_db = margin_db;
     double shift = dbm_to_level(plan_margin_db(planning->plan) - problem->links->margin_db);
-    bool shifts = answer->objective->is_level && isfinite(answer->value);
+    bool shifts = answer->objective->is_level && isfinite(answer->value) &&
+                  !scenario_scheduling_key(problem->scenario);
     for (int n = 0; n < problem->scenario->node_count; n++)
         shifts &= isinf(problem->scenario->sites.at[n].max_power_mw);
     TRY(isinf(answer->value) || schedule_copy(last, &answer->schedule));

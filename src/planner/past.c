@@ -67,7 +67,8 @@ static bool review_flown(Past *past) {
 static bool measure_flown(Past *past) {
     const Plan *old = past->old;
     Trace trace;
-    TRY(trace_plan(past->pool, past->planning->problem.scenario, old, &trace) &&
+    TRY(trace_plan(past->pool, past->planning->problem.scenario, old,
+                   past->planning->problem.control, &trace) &&
         ALLOC(past->pool, past->flown_mbit, old->hop_count) &&
         ALLOC(past->pool, past->flown_s, old->hop_count) &&
         ALLOC(past->pool, past->total_s, old->hop_count) &&
@@ -121,7 +122,7 @@ static bool record_history(const Past *past) {
                               share * past_moved_mbit(past, airing_piece(old, airing), airing->hop,
                                                       number)}));
         plan->history.interference_dbm =
-            fmax(plan->history.interference_dbm, old->interference_dbm);
+            fmax(plan->history.interference_dbm, hop_limit_dbm(old, airing_hop(old, airing)));
     }
     return true;
 }

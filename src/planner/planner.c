@@ -25,7 +25,9 @@ static bool choose_objective(const Request *request, PlanOptions *options, Error
         const Site *site = &scenario->sites.at[n];
         bool sends = site->relay;
         for (int t = 0; t < scenario->transfers.count; t++)
-            sends |= scenario->transfers.at[t].from == n;
+            sends |=
+                scenario->transfers.at[t].from == n ||
+                (scenario->radio.acknowledged && ints_contain(&scenario->transfers.at[t].sinks, n));
         if (sends && isinf(site->max_power_mw))
             return BAD_INPUT(error,
                              "%s: nothing is protected and \"%s\" has no max_power_dbm, so nothing "
@@ -38,6 +40,29 @@ static bool choose_objective(const Request *request, PlanOptions *options, Error
     return note(request->notes, "nothing is protected, so the plan is for the earliest delivery");
 }
 
+/* A real radio schedules its power, whatever an earlier plan did. */
+static bool suit_radio(const Request *request, PlanOptions *options, Error *error) {
+    const Scenario *scenario = request->scenario;
+    const PlanOptions *asked = &request->options->plan;
+    const char *key = scenario_scheduling_key(scenario);
+    if (!key)
+        return true;
+    if (asked->power == POWER_ADAPTIVE)
+        return BAD_INPUT(error,
+                         "%s: a radio with \"%s\" has scheduled power, so it cannot have --power "
+                         "adaptive",
+                         scenario->name, key);
+    options->power = POWER_SCHEDULED;
+    if (!scenario->radio.mode_count)
+        return true;
+    if (asked->capacity > CAPACITY_TIGHT)
+        return BAD_INPUT(
+            error, "%s: --capacity %s estimates the Shannon rate, but this radio has \"rates\"",
+            scenario->name, option_word(asked, "capacity"));
+    options->capacity = CAPACITY_TIGHT;
+    return true;
+}
+
 static bool prepare_options(const Request *request, PlanOptions *options, Slots *slots,
                             Error *error) {
     const Scenario *scenario = request->scenario;
@@ -47,7 +72,8 @@ static bool prepare_options(const Request *request, PlanOptions *options, Slots 
             options->slot_s = NAN;
     }
     options_overlay(options, &request->options->plan);
-    TRY(options_complete(options, error) && choose_objective(request, options, error));
+    TRY(suit_radio(request, options, error) && options_complete(options, error) &&
+        choose_objective(request, options, error));
     if (!isnan(scenario->slot_s) && !isnan(options->slot_s) && options->slot_s != scenario->slot_s)
         return BAD_INPUT(error, "%s: slot_s is set in the scenario, so --slot-s cannot change it",
                          scenario->name);
@@ -157,7 +183,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     return publish(&planning) &&
            (request->previous ? replan_finish(&planning)
                               : request->brief || compare_with_direct(problem, plan)) &&
-           verify_quietly(&scratch, request->scenario, plan, &trace) &&
+           verify_quietly(&scratch, request->scenario, plan, control, &trace) &&
            warn_of_power(request, &trace) && warn_of_slots(request, &trace);
 }
 

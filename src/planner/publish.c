@@ -2,9 +2,10 @@
 #include "planner/planning.h"
 
 #include "core/units.h"
+#include "planner/hop_windows.h"
+#include "solve/schedule/trim.h"
 
-#define OPTIMAL_DB 0.01
-#define OPTIMAL_SHARE 1e-4
+#define TRIM_SHARE 0.5 /* of the gap within which a plan is optimal: what trimming may cost */
 
 static const char *own_id(const Problem *problem, Plan *plan, const char **ids, int node) {
     if (!ids[node])
@@ -24,28 +25,12 @@ static bool add_piece(const Problem *problem, const Schedule *schedule,
         TRY(piece.held_by = own_id(problem, plan, ids, route[0]));
     TRY(RESERVE(&plan->pool, piece.hops, scheduled->hops));
     for (int h = 0; h < scheduled->hops; h++) {
-        Hop hop = {
-            own_id(problem, plan, ids, route[h]), own_id(problem, plan, ids, route[h + 1]), {0}};
+        Hop hop = {own_id(problem, plan, ids, route[h]), own_id(problem, plan, ids, route[h + 1]),
+                   .interference_dbm = NAN};
         TRY(hop.from && hop.to && PUSH(&plan->pool, piece.hops, hop));
         hop_of[scheduled->first + h] = &LAST(piece.hops);
     }
     return PUSH(&plan->pool, plan->deliveries.at[demand->transfer].pieces, piece);
-}
-
-/* Scheduled power is fixed before take-off, so it belongs in the plan. */
-static bool add_powers(const Problem *problem, int sender, double level_log_mw,
-                       const ScheduledWindow *window, Hop *hop, Plan *plan) {
-    Links *links = problem->links;
-    double slot_s = links->slots.length_s;
-    for (int slot = (int)(window->start_s / slot_s);
-         slot < links->slots.count && slot * slot_s < window->end_s; slot++) {
-        const double *power_mw = links_power(links, sender, slot / BLOCK, level_log_mw);
-        TRY(power_mw);
-        double dbm = floor(to_db(power_mw[slot % BLOCK]) * 1e8 + 1e-3) / 1e8;
-        TRY((hop->powers.count && LAST(hop->powers).dbm == dbm) ||
-            PUSH(&plan->pool, hop->powers, (PowerStep){slot * slot_s, dbm}));
-    }
-    return true;
 }
 
 static bool add_deliveries(const Problem *problem, const Schedule *schedule, Plan *plan) {
@@ -66,16 +51,8 @@ static bool add_deliveries(const Problem *problem, const Schedule *schedule, Pla
         int stop = window_stop(schedule, window);
         TRY(hop_of[stop] ||
             add_piece(problem, schedule, &schedule->pieces.at[window->piece], ids, hop_of, plan));
-        Hop *hop = hop_of[stop];
-        if (window->end_s == window->start_s)
-            continue;
-        TRY(plan->options.power != POWER_SCHEDULED ||
-            add_powers(problem, schedule->stops.at[stop], schedule->point.level_log_mw, window, hop,
-                       plan));
-        if (hop->windows.count && LAST(hop->windows).end_s == window->start_s)
-            LAST(hop->windows).end_s = window->end_s;
-        else
-            TRY(PUSH(&plan->pool, hop->windows, (Window){window->start_s, window->end_s}));
+        if (window->end_s > window->start_s)
+            TRY(hop_add_window(problem, schedule, window, plan, hop_of[stop]));
     }
     return true;
 }
@@ -93,9 +70,8 @@ static bool add_arrived(const Planning *planning) {
     return plan_index(plan);
 }
 
-bool publish(Planning *planning) {
+static bool publish_answer(Planning *planning, Answer *answer) {
     const Problem *problem = &planning->problem;
-    Answer *answer = &planning->answer;
     Schedule *schedule = &answer->schedule;
     Plan *plan = planning->plan;
     double slack;
@@ -108,20 +84,40 @@ bool publish(Planning *planning) {
     double bound = isfinite(answer->bound) && !problem->direct_only
                        ? lesser(answer->bound, answer->value)
                        : NAN;
-    bool optimal;
     plan->interference_dbm = protected_count(problem->scenario) ? plan->options.limit_dbm : NAN;
     if (answer->objective->is_level) {
         plan->interference_dbm = level_to_dbm(answer->value);
         plan->lower_bound_dbm = level_to_dbm(bound);
-        optimal = plan->interference_dbm - plan->lower_bound_dbm <= OPTIMAL_DB;
     } else {
         double mbit = problem_bits(problem) / BITS_PER_MBIT;
         plan->objective_value =
             answer->objective->is_end ? answer->value : mbit * schedule->point.scale;
         plan->objective_bound = answer->objective->is_end ? bound : mbit * exp(-bound);
-        optimal = fabs(plan->objective_value - plan->objective_bound) <=
-                  OPTIMAL_SHARE * plan->objective_value;
     }
-    plan->status = optimal ? SKF_OPTIMAL : SKF_FEASIBLE;
+    plan->status = plan_is_proven(plan) ? SKF_OPTIMAL : SKF_FEASIBLE;
     return true;
+}
+
+/* How high trimming may take the value. It never costs a plan its proof. */
+static double most_trimmed_value(const Problem *problem, const Answer *answer) {
+    const Objective *objective = answer->objective;
+    double proof_gap = objective->is_level ? dbm_to_level(OPTIMAL_DB)
+                                           : objective_gap(objective, OPTIMAL_SHARE, answer->value);
+    double gap = greater(0, answer->value - answer->bound);
+    double most = answer->value + TRIM_SHARE * (gap < proof_gap ? proof_gap - gap : proof_gap);
+    return objective->is_level ? lesser(most, problem->levels.highest) : most;
+}
+
+bool publish(Planning *planning) {
+    const Problem *problem = &planning->problem;
+    if (!problem->scenario->radio.mode_count || !problem->demands.count)
+        return publish_answer(planning, &planning->answer);
+    SCRATCH(scratch, problem->error);
+    Answer trimmed = planning->answer;
+    trimmed.schedule = (Schedule){.pool = &scratch};
+    bool ok = schedule_copy(&trimmed.schedule, &planning->answer.schedule) &&
+              trim_answer(problem, &trimmed, most_trimmed_value(problem, &trimmed)) &&
+              publish_answer(planning, &trimmed);
+    problem->links->trim = (Trim){0};
+    return ok;
 }

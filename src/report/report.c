@@ -14,7 +14,7 @@
 static bool put_words(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *json) {
     SCRATCH(scratch, json->pool->error);
     Text verdict = {.pool = &scratch}, assumptions = {.pool = &scratch};
-    verdict_write(scenario, plan, trace, &verdict);
+    TRY(verdict_write(scenario, plan, trace, &verdict));
     verdict_assumptions(scenario, plan, trace, &assumptions);
     size_t folder = strrchr(scenario->name, '/')
                         ? (size_t)(strrchr(scenario->name, '/') + 1 - scenario->name)
@@ -47,7 +47,7 @@ static void put_figures(const Scenario *scenario, const Plan *plan, Text *json) 
                    {"largest_size_mbit", plan->largest_size_mbit},
                    {"earliest_deadline_s", plan->earliest_deadline_s}};
     text_add(json, ", \"version\": \"%s\", \"status\": \"%s\", \"power\": \"%s\"", SKF_VERSION,
-             STATUS_NAMES[plan->status], option_word(&plan->options, "power"));
+             STATUS_NAMES[plan_backed_status(plan)], option_word(&plan->options, "power"));
     for (int i = 0; i < COUNT_OF(figures); i++) {
         text_add(json, ", \"%s\": ", figures[i].key);
         put_json_number(json, figures[i].value);
@@ -113,8 +113,10 @@ bool report_write(const Scenario *scenario, const Plan *plan, const Options *opt
     SCRATCH(scratch, html->pool->error);
     Text json = {.pool = &scratch};
     Trace trace;
+    Control control;
+    control_start(&control, options);
     bool exists = plan_exists(plan);
-    TRY((!exists || verify_quietly(&scratch, scenario, plan, &trace)) &&
+    TRY((!exists || verify_quietly(&scratch, scenario, plan, &control, &trace)) &&
         put_words(scenario, plan, exists ? &trace : NULL, &json));
     put_figures(scenario, plan, &json);
     TRY(scene_write(scenario, &json) &&

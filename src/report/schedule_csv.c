@@ -3,37 +3,116 @@
 #include "formats/text/escape.h"
 #include "report/exports.h"
 
+/* A radio with modes gets figures that it can be set to. */
+enum { TIME_DECIMALS = 6, POWER_DECIMALS = 3, RATE_DIGITS = 7 };
+
+/* Moments in a row that a radio cannot tell apart. */
+typedef struct Row {
+    const Moment *first;
+    double end_s, bits;
+} Row;
+
 static int compare_by_sender(const void *left, const void *right) {
     const Moment *a = left, *b = right;
     return a->from != b->from ? ORDER(a->from, b->from) : ORDER(a->start_s, b->start_s);
 }
 
+static double rounded_dbm(double power_mw) {
+    double scale = pow(10, POWER_DECIMALS);
+    return round(to_db(power_mw) * scale) / scale + 0.0; /* without a minus on zero */
+}
+
+/* With modes the rate is only what to expect, and otherwise it is what the radio is set to. */
+static bool continues(const Row *row, const Moment *moment) {
+    const Moment *first = row->first;
+    if (moment->airing != first->airing || moment->start_s != row->end_s)
+        return false;
+    if (first->mode < 0)
+        return moment->power_mw == first->power_mw && moment->rate_bps == first->rate_bps;
+    return moment->mode == first->mode &&
+           rounded_dbm(moment->power_mw) == rounded_dbm(first->power_mw) &&
+           rounded_dbm(moment->ack_power_mw) == rounded_dbm(first->ack_power_mw);
+}
+
+static void put_lead(const Export *out, const Row *row, Digits start, Digits end) {
+    const skf_window *window = &out->plan->airings.at[row->first->airing].window;
+    put_csv_field(out->text, window->from);
+    text_add(out->text, ",%s,%s,", start.text, end.text);
+    put_csv_field(out->text, window->to);
+    text_put(out->text, ",");
+    put_csv_field(out->text, window->transfer);
+    text_add(out->text, ",%zu,", window->piece + 1);
+}
+
+static double raw_mbps(const Export *out, double rate_bps) {
+    return rate_bps * (1 + given_or(out->plan->options.overhead, 0)) / BITS_PER_MBIT;
+}
+
+/* Times keep every digit, and the rest so many that the plan's own tolerance covers them. */
+static void put_shannon_row(const Export *out, const Row *row) {
+    double dbm = to_db(row->first->power_mw);
+    put_lead(out, row, digits_exact(row->first->start_s), digits_exact(row->end_s));
+    bool stepped = out->scenario->radio.power_step_db > 0;
+    text_add(out->text, "%.6f,%.9g\n", (stepped ? round(dbm * 1e6) : floor(dbm * 1e6)) / 1e6 + 0.0,
+             raw_mbps(out, row->first->rate_bps));
+}
+
+/* A row that rounds to no time at all is left out. */
+static void put_mode_row(const Export *out, const Row *row, int time_decimals) {
+    const Moment *first = row->first;
+    double scale = pow(10, time_decimals);
+    double start_s = round(first->start_s * scale) / scale,
+           end_s = round(row->end_s * scale) / scale;
+    if (start_s == end_s)
+        return;
+    put_lead(out, row, digits_rounded(start_s, time_decimals),
+             digits_rounded(end_s, time_decimals));
+    text_add(out->text, "%s,%.*g,%d,", digits_exact(rounded_dbm(first->power_mw)).text, RATE_DIGITS,
+             raw_mbps(out, row->bits / (row->end_s - first->start_s)), first->mode);
+    if (first->ack_power_mw > 0)
+        text_put(out->text, digits_exact(rounded_dbm(first->ack_power_mw)).text);
+    text_put(out->text, "\n");
+}
+
+/* Microseconds, or finer where a transfer is on the air for less than a second. */
+static bool choose_time_decimals(const Export *out, int *decimals) {
+    SCRATCH(scratch, out->text->pool->error);
+    const Plan *plan = out->plan;
+    double *airtime_s, least_s = 1;
+    TRY(ALLOC(&scratch, airtime_s, plan->deliveries.count));
+    for (int i = 0; i < out->trace->moments.count; i++) {
+        const Moment *moment = &out->trace->moments.at[i];
+        airtime_s[plan->airings.at[moment->airing].delivery] += moment_s(moment);
+    }
+    for (int d = 0; d < plan->deliveries.count; d++)
+        if (airtime_s[d] > 0)
+            least_s = lesser(least_s, airtime_s[d]);
+    *decimals = imin(TIME_DECIMALS - (int)floor(log10(least_s)), 2 * TIME_DECIMALS);
+    return true;
+}
+
 bool export_schedule(const Export *out) {
     SCRATCH(scratch, out->text->pool->error);
-    Text *csv = out->text;
-    int count = out->trace->moments.count;
-    Moment *rows = pool_copy(&scratch, out->trace->moments.at, count, sizeof *rows);
-    TRY(rows);
-    sort_items(rows, count, sizeof *rows, compare_by_sender);
-    const PlanOptions *options = &out->plan->options;
-    text_put(csv, "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps\n");
-    for (const Moment *row = rows, *last; row < rows + count; row = last + 1) {
-        for (last = row; last + 1 < rows + count && last[1].airing == row->airing &&
-                         last[1].power_mw == row->power_mw && last[1].rate_bps == row->rate_bps;)
-            last++;
-        const skf_window *window = &out->plan->airings.at[row->airing].window;
-        put_csv_field(csv, window->from);
-        /* Times keep every digit, and the rest so many that the plan's own tolerance covers them.
-         */
-        text_add(csv, ",%s,%s,", digits_exact(row->start_s).text, digits_exact(last->end_s).text);
-        put_csv_field(csv, window->to);
-        text_put(csv, ",");
-        put_csv_field(csv, window->transfer);
-        text_add(csv, ",%zu,%.6f,%.9g\n", window->piece + 1,
-                 floor(to_db(row->power_mw) * 1e6) / 1e6,
-                 row->rate_bps * (1 + given_or(options->overhead, 0)) / BITS_PER_MBIT);
+    int count = out->trace->moments.count, time_decimals;
+    bool has_modes = out->scenario->radio.mode_count > 0;
+    Moment *moments = pool_copy(&scratch, out->trace->moments.at, count, sizeof *moments);
+    TRY(moments && choose_time_decimals(out, &time_decimals));
+    sort_items(moments, count, sizeof *moments, compare_by_sender);
+    text_add(out->text, "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps%s\n",
+             has_modes ? ",mode,ack_power_dbm" : "");
+    for (int i = 0; i < count;) {
+        Row row = {&moments[i], moments[i].start_s, 0};
+        do {
+            row.end_s = moments[i].end_s;
+            row.bits += moments[i].rate_bps * moment_s(&moments[i]);
+        } while (++i < count && continues(&row, &moments[i]));
+        if (has_modes)
+            put_mode_row(out, &row, time_decimals);
+        else
+            put_shannon_row(out, &row);
     }
-    return options->power == POWER_SCHEDULED || !protected_count(out->scenario) ||
-           note(out->notes, "this plan's power is adaptive, so the schedule lists typical values; "
+    if (out->plan->options.power == POWER_SCHEDULED || !protected_count(out->scenario))
+        return true;
+    return note(out->notes, "this plan's power is adaptive, so the schedule lists typical values; "
                             "for powers to set before take-off, plan with --power scheduled");
 }

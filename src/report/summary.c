@@ -138,17 +138,15 @@ static bool list_routes(const Delivery *delivery, int most, Text *text) {
     return true;
 }
 
-bool summary_write(const Scenario *scenario, const Plan *plan, Text *text) {
+bool summary_write(const Scenario *scenario, const Plan *plan, Control *control, Text *text) {
     SCRATCH(scratch, text->pool->error);
-    if (!plan_exists(plan)) {
-        verdict_write(scenario, plan, NULL, text);
-        return text_done(text);
-    }
+    if (!plan_exists(plan))
+        return verdict_write(scenario, plan, NULL, text) && text_done(text);
     Trace trace;
     HopFigures *figures;
-    TRY(verify_quietly(&scratch, scenario, plan, &trace) &&
+    TRY(verify_quietly(&scratch, scenario, plan, control, &trace) &&
         ALLOC(&scratch, figures, plan->hop_count));
-    verdict_write(scenario, plan, &trace, text);
+    TRY(verdict_write(scenario, plan, &trace, text));
     for (int i = 0; i < trace.moments.count; i++)
         add_moment(scenario, &trace.moments.at[i],
                    &figures[plan->airings.at[trace.moments.at[i].airing].hop_number]);

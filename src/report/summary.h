@@ -4,6 +4,6 @@
 
 #include "check/trace.h"
 
-bool summary_write(const Scenario *scenario, const Plan *plan, Text *text);
+bool summary_write(const Scenario *scenario, const Plan *plan, Control *control, Text *text);
 
 #endif

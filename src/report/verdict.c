@@ -2,14 +2,26 @@
 
 #include <string.h>
 
+#include "check/whole_chance.h"
 #include "core/units.h"
 
-const Moment *most_exposed(const Trace *trace) {
-    const Moment *worst = NULL;
+#define LIKELY 0.9 /* below this chance of arriving whole, the verdict points to --confidence */
+
+/* Who hears the most, of data or of acknowledgements. */
+typedef struct Exposed {
+    int site; /* or -1 */
+    double heard_mw;
+} Exposed;
+
+static Exposed most_exposed(const Trace *trace) {
+    Exposed worst = {-1, -INFINITY};
     for (int i = 0; i < trace->moments.count; i++) {
         const Moment *moment = &trace->moments.at[i];
-        if (moment->exposed >= 0 && (!worst || moment->exposed_mw > worst->exposed_mw * (1 + 1e-9)))
-            worst = moment;
+        Exposed ends[] = {{moment->exposed, moment->exposed_mw},
+                          {moment->ack_exposed, moment->ack_exposed_mw}};
+        for (int e = 0; e < COUNT_OF(ends); e++)
+            if (ends[e].site >= 0 && ends[e].heard_mw > worst.heard_mw * (1 + 1e-9))
+                worst = ends[e];
     }
     return worst;
 }
@@ -46,20 +58,40 @@ static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text
                  first->id, mbit, only_sink(plan->deliveries.at), arrival_s, first->deadline_s);
     else
         text_add(text,
-                 "All %d transfers (%.6g Mbit) meet their deadlines; the last arrives at %.5g s.\n",
+                 "All %d transfers (%.6g Mbit) are planned to meet their deadlines; the last "
+                 "arrives at %.5g s.\n",
                  plan->deliveries.count, mbit, arrival_s);
+}
+
+/* The plan's rates are means, so a transfer that is on time on average often is not. */
+static bool write_chance(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                         Text *text) {
+    WholeChance chance;
+    TRY(whole_chance(scenario, plan, trace, &chance, text->pool->error));
+    double share = (double)chance.whole_runs / chance.runs;
+    text_add(text, "Everything arrives whole in %s%.0f%% of %d simulated runs",
+             chance.cut_short ? "at most " : "",
+             chance.whole_runs < chance.runs ? lesser(100 * share, 99) : 100, chance.runs);
+    if (chance.cut_short)
+        text_put(text, ", which flew only the start of this large plan; simulate flies it all");
+    if (share < LIKELY && isnan(plan->options.confidence))
+        text_put(text, "; to make that likely, plan with --confidence 0.95");
+    else if (share < LIKELY && plan->deliveries.count > 1)
+        text_put(text, "; --confidence holds for each transfer, so all together need a higher one");
+    text_put(text, ".\n");
+    return true;
 }
 
 static void write_interference(const Scenario *scenario, const Plan *plan, const Trace *trace,
                                Text *text) {
-    const Moment *worst = most_exposed(trace);
-    if (!worst)
+    Exposed worst = most_exposed(trace);
+    if (worst.site < 0)
         return;
-    const Site *site = &scenario->sites.at[worst->exposed];
+    const Site *site = &scenario->sites.at[worst.site];
     bool capped = plan->options.objective != OBJECTIVE_INTERFERENCE;
     for (const Moment *moment = trace->moments.at; moment <= &LAST(trace->moments); moment++)
         capped &= moment->power_mw > 0.99 * scenario->sites.at[moment->from].max_power_mw;
-    double dbm = capped ? to_db(worst->exposed_mw) : plan->interference_dbm,
+    double dbm = capped ? to_db(worst.heard_mw) : plan->interference_dbm,
            over_db = dbm - to_db(scenario->noise_mw);
     if (capped)
         text_add(text,
@@ -77,21 +109,23 @@ static void write_interference(const Scenario *scenario, const Plan *plan, const
 
 static void write_quality(const Plan *plan, Text *text) {
     int objective = plan->options.objective;
-    if (plan->status == SKF_OPTIMAL)
+    if (plan_backed_status(plan) == SKF_OPTIMAL)
         text_add(text, "The plan is optimal: it is proven that none %s.\n",
                  objective == OBJECTIVE_TIME     ? "delivers earlier"
                  : objective == OBJECTIVE_VOLUME ? "carries more"
                                                  : "interferes less");
-    else if (!isnan(plan->lower_bound_dbm))
+    else if (objective == OBJECTIVE_INTERFERENCE && !isnan(plan->lower_bound_dbm))
         text_add(
             text,
             "The plan is feasible, with a gap of %.2f dB to the proven lower bound of %.2f dBm.\n",
             plan->interference_dbm - plan->lower_bound_dbm, plan->lower_bound_dbm);
-    else if (!isnan(plan->objective_bound))
+    else if (objective != OBJECTIVE_INTERFERENCE && !isnan(plan->objective_bound))
         text_add(text,
                  "The plan is feasible, with a gap of %.2f%% to the proven bound of %.6g %s.\n",
                  100 * fabs(plan->objective_value / plan->objective_bound - 1),
                  plan->objective_bound, objective == OBJECTIVE_TIME ? "s" : "Mbit");
+    else if (plan->status == SKF_OPTIMAL)
+        text_put(text, "The plan is feasible; its file holds no bound to prove more.\n");
     else
         text_add(text, "The plan is feasible; method %s proves no bound.\n",
                  option_word(&plan->options, "method"));
@@ -106,13 +140,15 @@ static void write_quality(const Plan *plan, Text *text) {
                  gain_db > 0 ? "less" : "more", plan->direct_dbm);
 }
 
-void verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *text) {
+bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *text) {
     if (!trace) {
         text_add(text, "No plan (%s): %s.\n", STATUS_NAMES[plan->status],
                  plan->reason ? plan->reason : "no reason is recorded");
-        return;
+        return true;
     }
     write_arrival(scenario, plan, text);
+    if (trace->moments.count)
+        TRY(write_chance(scenario, plan, trace, text));
     write_interference(scenario, plan, trace, text);
     if (trace->moments.count)
         write_quality(plan, text);
@@ -136,6 +172,17 @@ void verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trac
             text_add(text, ", at %.2f dBm", plan->history.interference_dbm);
         text_put(text, ".\n");
     }
+    return true;
+}
+
+static void write_radio(const Scenario *scenario, Text *text) {
+    const Radio *radio = &scenario->radio;
+    if (radio->acknowledged)
+        text_put(text, "Receivers acknowledge in the lowest mode, and keep to the limit too.\n");
+    if (radio->power_step_db > 0)
+        text_add(text, "Power is set in steps of %g dB.\n", radio->power_step_db);
+    if (radio->guard_s > 0)
+        text_add(text, "The first %g s of each window carry no data.\n", radio->guard_s);
 }
 
 static void write_fallback(const Scenario *scenario, const Trace *trace, Text *text) {
@@ -161,7 +208,8 @@ void verdict_assumptions(const Scenario *scenario, const Plan *plan, const Trace
                          Text *text) {
     const PlanOptions *options = &plan->options;
     if (!protected_count(scenario))
-        text_put(text, "Nothing is protected, so the radios send at full power.\n");
+        text_add(text, "Nothing is protected, so the radios send at full power%s.\n",
+                 scenario->radio.mode_count ? ", or the least that keeps the top mode" : "");
     else if (options->power == POWER_SCHEDULED)
         text_add(
             text,
@@ -170,11 +218,16 @@ void verdict_assumptions(const Scenario *scenario, const Plan *plan, const Trace
     else
         text_put(text,
                  "Power is adaptive: each radio senses its channel to the protected nodes.\n");
-    text_add(text, "Rates use the %s capacity model%s", option_word(options, "capacity"),
-             isnan(options->confidence) ? " and hold on average" : "");
+    if (scenario->radio.mode_count)
+        text_put(text, "Rates use the radio's table of modes");
+    else
+        text_add(text, "Rates use the %s capacity model", option_word(options, "capacity"));
+    if (isnan(options->confidence))
+        text_put(text, " and hold on average");
     if (!isnan(options->slot_s))
         text_add(text, ", over slots of %.4g s", options->slot_s);
     text_put(text, ".\n");
+    write_radio(scenario, text);
     if (options->margin_db > 0)
         text_add(text, "Every data link may be %g dB weaker than its map.\n", options->margin_db);
     if (options->overhead > 0)

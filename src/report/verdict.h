@@ -5,13 +5,10 @@
 #include "check/trace.h"
 
 /* One sentence to a line. `trace` is NULL when there is no plan. */
-void verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *text);
+bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *text);
 
 /* The promises and assumptions that the plan rests on, one to a line. */
 void verdict_assumptions(const Scenario *scenario, const Plan *plan, const Trace *trace,
                          Text *text);
-
-/* The moment at which a protected node is most exposed, or NULL. */
-const Moment *most_exposed(const Trace *trace);
 
 #endif

@@ -80,8 +80,10 @@ static bool put_route(double horizon_s, int method, Text *csv) {
     Plan *plan = planner_run(
         &(Request){.scenario = scenario, .options = &options, .notes = &notes, .brief = true},
         scratch.error);
+    Control control;
+    control_start(&control, &options);
     TRY(plan && pool_defer(&scratch, plan_free, plan) &&
-        trace_plan(&scratch, scenario, plan, &trace));
+        trace_plan(&scratch, scenario, plan, &control, &trace));
     const char *lead =
         pool_format(&scratch, "%g,%s,%.2f", horizon_s,
                     method == METHOD_AUTO ? "auto-tight" : "paper", plan->interference_dbm);

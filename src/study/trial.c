@@ -123,7 +123,7 @@ static bool put_simulation(const Study *study, const Scenario *scenario, const P
         Control control;
         Trace trace;
         control_start(&control, options);
-        TRY(trace_plan(&scratch, scenario, plan, &trace) &&
+        TRY(trace_plan(&scratch, scenario, plan, &control, &trace) &&
             simulate(&scratch, scenario, plan, &trace, &control, &simulation) &&
             outcome_means(plan, &simulation, &delivered, &exceeded, scratch.error));
     }

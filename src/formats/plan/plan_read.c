@@ -3,34 +3,73 @@
 #include "formats/text/doc.h"
 
 #define ANY 1e300
+#define MOST_DBM 1000.0
 
 static bool read_id(Plan *plan, const Doc *object, const char *key, const char **id) {
     Doc doc = doc_get(object, key);
     return !doc.value || doc_id(&plan->pool, &doc, id);
 }
 
+/* A null is silence. */
+static bool read_power_step(const Doc *doc, Step *step) {
+    json_t *start = json_array_get(doc->value, 0);
+    if (doc_count(doc) == 2 && json_is_null(json_array_get(doc->value, 1)) &&
+        json_is_number(start) && fabs(json_number_value(start)) <= MAX_TIME_S) {
+        *step = (Step){json_number_value(start), SILENT_DBM};
+        return true;
+    }
+    double pair[2];
+    TRY(doc_numbers(doc, 2, MAX_TIME_S, "[start_s, dBm]", pair));
+    if (fabs(pair[1]) > MOST_DBM)
+        return DOC_FAIL(doc, "a power must be within %g dBm", MOST_DBM);
+    *step = (Step){pair[0], pair[1]};
+    return true;
+}
+
+static bool read_mode_step(const Doc *doc, Step *step) {
+    double pair[2];
+    TRY(doc_numbers(doc, 2, MAX_TIME_S, "[start_s, mode]", pair));
+    if (pair[1] < 0 || pair[1] != floor(pair[1]))
+        return DOC_FAIL(doc, "a mode is a row of the rate table, counted from 0, not %g", pair[1]);
+    *step = (Step){pair[0], pair[1]};
+    return true;
+}
+
+typedef bool StepReader(const Doc *doc, Step *step);
+
+static bool read_steps(Plan *plan, const Doc *hop, const char *key, StepReader *read_step,
+                       Steps *steps) {
+    Doc list;
+    TRY(doc_list(hop, key, MAX_ROWS, &list));
+    if (list.value && plan->options.power != POWER_SCHEDULED)
+        return DOC_FAIL(&list, "belongs to a plan with scheduled power");
+    for (int i = 0; i < doc_count(&list); i++) {
+        Doc item = doc_item(&list, i);
+        Step step;
+        TRY(read_step(&item, &step));
+        if (i && step.start_s <= LAST(*steps).start_s)
+            return DOC_FAIL(&item, "times must increase");
+        TRY(PUSH(&plan->pool, *steps, step));
+    }
+    return true;
+}
+
 static bool read_hop(Plan *plan, const Doc *doc, Piece *piece) {
-    Hop hop = {0};
-    Doc windows, powers;
-    TRY(doc_keys(doc, "!from !to !windows power_dbm") &&
-        doc_list(doc, "power_dbm", MAX_ROWS, &powers) && read_id(plan, doc, "from", &hop.from) &&
-        read_id(plan, doc, "to", &hop.to) && doc_list(doc, "windows", MAX_ROWS, &windows));
+    Hop hop = {.interference_dbm = NAN};
+    Doc windows;
+    TRY(doc_keys(doc, "!from !to interference_dbm !windows power_dbm mode ack_power_dbm") &&
+        read_id(plan, doc, "from", &hop.from) && read_id(plan, doc, "to", &hop.to) &&
+        doc_number(doc, "interference_dbm", -MOST_DBM, MOST_DBM, &hop.interference_dbm) &&
+        doc_list(doc, "windows", MAX_ROWS, &windows));
     for (int i = 0; i < doc_count(&windows); i++) {
         Doc window = doc_item(&windows, i);
         double span[2];
         TRY(doc_numbers(&window, 2, 1e15, "[start_s, end_s]", span) &&
             PUSH(&plan->pool, hop.windows, (Window){span[0], span[1]}));
     }
-    if (powers.value && plan->options.power != POWER_SCHEDULED)
-        return DOC_FAIL(&powers, "belongs to a plan with scheduled power");
-    for (int i = 0; i < doc_count(&powers); i++) {
-        Doc step = doc_item(&powers, i);
-        double pair[2];
-        TRY(doc_numbers(&step, 2, MAX_TIME_S, "[start_s, dBm]", pair));
-        if (fabs(pair[1]) > 1000 || (i && pair[0] <= LAST(hop.powers).start_s))
-            return DOC_FAIL(&step, "times must increase, and a power be within 1000 dBm");
-        TRY(PUSH(&plan->pool, hop.powers, (PowerStep){pair[0], pair[1]}));
-    }
+    TRY(read_steps(plan, doc, "power_dbm", read_power_step, &hop.powers) &&
+        read_steps(plan, doc, "mode", read_mode_step, &hop.modes) &&
+        read_steps(plan, doc, "ack_power_dbm", read_power_step, &hop.ack_powers));
     return PUSH(&plan->pool, piece->hops, hop);
 }
 

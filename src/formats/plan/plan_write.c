@@ -16,6 +16,37 @@ static void put_figure(Text *json, const char *key, double value) {
         put_key_number(json, ",\n  ", key, value);
 }
 
+static void put_steps(Text *json, const char *key, const Steps *steps) {
+    enum { STEPS_PER_LINE = 4 };
+    if (!steps->count)
+        return;
+    text_add(json, ", \"%s\": [\n          ", key);
+    for (int i = 0; i < steps->count; i++) {
+        if (i > 0)
+            text_put(json, i % STEPS_PER_LINE ? ", " : ",\n          ");
+        text_add(json, "[%.15g, ", steps->at[i].start_s);
+        put_json_number(json, steps->at[i].value);
+        text_put(json, "]");
+    }
+    text_put(json, "]");
+}
+
+static void put_hop(Text *json, const Hop *hop) {
+    put_key_string(json, "\n        {", "from", hop->from);
+    put_key_string(json, ", ", "to", hop->to);
+    if (!isnan(hop->interference_dbm))
+        put_key_number(json, ", ", "interference_dbm", hop->interference_dbm);
+    text_put(json, ", \"windows\": [");
+    for (int w = 0; w < hop->windows.count; w++)
+        text_add(json, "%s[%s, %s]", w ? ", " : "", digits_exact(hop->windows.at[w].start_s).text,
+                 digits_exact(hop->windows.at[w].end_s).text);
+    text_put(json, "]");
+    put_steps(json, "power_dbm", &hop->powers);
+    put_steps(json, "mode", &hop->modes);
+    put_steps(json, "ack_power_dbm", &hop->ack_powers);
+    text_put(json, "}");
+}
+
 static void put_piece(Text *json, const Piece *piece) {
     put_key_number(json, "\n      {", "size_mbit", piece->size_mbit);
     if (piece->held_by)
@@ -24,21 +55,8 @@ static void put_piece(Text *json, const Piece *piece) {
         put_key_number(json, ", ", "sent_mbit", piece->sent_mbit);
     text_put(json, ", \"hops\": [");
     for (int h = 0; h < piece->hops.count; h++) {
-        const Hop *hop = &piece->hops.at[h];
-        put_key_string(json, h ? ",\n        {" : "\n        {", "from", hop->from);
-        put_key_string(json, ", ", "to", hop->to);
-        text_put(json, ", \"windows\": [");
-        for (int w = 0; w < hop->windows.count; w++)
-            text_add(json, "%s[%s, %s]", w ? ", " : "",
-                     digits_exact(hop->windows.at[w].start_s).text,
-                     digits_exact(hop->windows.at[w].end_s).text);
-        for (int i = 0; i < hop->powers.count; i++)
-            text_add(json, "%s[%.15g, %s]",
-                     i == 0  ? "], \"power_dbm\": [\n          "
-                     : i % 4 ? ", "
-                             : ",\n          ",
-                     hop->powers.at[i].start_s, digits_exact(hop->powers.at[i].dbm).text);
-        text_put(json, "]}");
+        text_put(json, h ? "," : "");
+        put_hop(json, &piece->hops.at[h]);
     }
     text_put(json, piece->hops.count ? "\n      ]}" : "]}");
 }
