@@ -18,26 +18,33 @@ bool flights_start(Pool *pool, const Scenario *scenario, const Plan *plan, const
     return drifts_start(pool, scenario, trace, flights->towers, &flights->drifts);
 }
 
-static bool start_run(Pool *pool, const Flights *flights, int number, Run *run) {
+static size_t doubles_per_run(const Flights *flights) {
+    return flights->scenario->sites.count + 2 * (size_t)flights->plan->hop_count +
+           DRIFT_DOUBLES * (size_t)flights->drifts.count;
+}
+
+/* `room` is that many zeros. */
+static Run start_run(const Flights *flights, int number, double *room) {
     const Scenario *scenario = flights->scenario;
-    run->random = random_start(flights->settings->seed, (uint64_t)number);
-    TRY(ALLOC(pool, run->offset_s, scenario->sites.count) &&
-        ALLOC(pool, run->drift, DRIFT_DOUBLES * (size_t)flights->drifts.count) &&
-        ALLOC(pool, run->bits, flights->plan->hop_count) &&
-        ALLOC(pool, run->elasticity, flights->plan->hop_count));
+    Run run = {random_start(flights->settings->seed, (uint64_t)number)};
+    run.offset_s = room;
+    run.bits = run.offset_s + scenario->sites.count;
+    run.elasticity = run.bits + flights->plan->hop_count;
+    run.drift = run.elasticity + flights->plan->hop_count;
     for (int s = 0; s < scenario->sites.count; s++)
-        run->offset_s[s] =
-            scenario->sites.at[s].timing_error_s * random_between(&run->random, -1, 1);
-    return true;
+        run.offset_s[s] = scenario->sites.at[s].timing_error_s * random_between(&run.random, -1, 1);
+    return run;
 }
 
 bool batch_start(Pool *pool, const Flights *flights, int first, int count, Batch *batch) {
     *batch = (Batch){flights, .count = count};
-    for (End *end = batch->ends; end < batch->ends + flights->ends; end++)
+    for (End *end = batch->ends; flights->towers && end < batch->ends + flights->ends; end++)
         TRY(ALLOC(pool, end->towers, flights->towers) && ALLOC(pool, end->heard, flights->towers) &&
             ALLOC(pool, end->exposures, flights->towers));
+    double *room;
+    TRY(ALLOC(pool, room, count * doubles_per_run(flights)));
     for (int r = 0; r < count; r++)
-        TRY(start_run(pool, flights, first + r, &batch->runs[r]));
+        batch->runs[r] = start_run(flights, first + r, room + r * doubles_per_run(flights));
     return true;
 }
 

@@ -3,9 +3,9 @@
 #include "check/batch.h"
 
 /* Work counts gains, of which a processor draws some 20 million a second. */
-#define WORK_FOR_MORE_RUNS 1e6 /* no batch starts after this */
+#define WORK_FOR_MORE_RUNS 5e5 /* no batch starts after this */
 #define MOST_WORK 1e7          /* the first batch is cut short here */
-enum { RUNS_AT_ONCE = 25, MOST_RUNS = 400, SEED = 1 };
+enum { RUNS_AT_ONCE = 25, MOST_RUNS = 200, SEED = 1 };
 
 /* A run whose hop has fallen short need not be flown any further. */
 static void drop_failed_runs(Batch *batch, const Airing *airing) {
