@@ -123,7 +123,7 @@ bool word_choose(const char *const *words, const char *word, int *index, Error *
         *index = found;
         return true;
     }
-    char list[256] = "";
+    char list[600] = "";
     for (int i = 0; words[i]; i++) {
         size_t used = strlen(list);
         snprintf(list + used, sizeof list - used, "%s%s", i ? ", " : "", words[i]);
