@@ -19,6 +19,11 @@ void error_set(Error *error, skf_code code, const char *format, ...) PRINTF_LIKE
 /* Puts "<place>: " before the message of a bad input. */
 void error_locate(Error *error, const char *format, ...) PRINTF_LIKE(2);
 
+/* Was that failure only a request to stop, or the end of the time allowed? */
+static inline bool was_stopped(const Error *error) {
+    return error->code == SKF_STOPPED;
+}
+
 #define FAIL(error, code, ...) (error_set(error, code, __VA_ARGS__), false)
 #define BAD_INPUT(error, ...) FAIL(error, SKF_BAD_INPUT, __VA_ARGS__)
 #define FAILED_AT(error, ...) (error_locate(error, __VA_ARGS__), false)

@@ -109,28 +109,52 @@ static double bounding_power_mw(const RateModel *model, const double *power_mw, 
     return model->concave ? mean_mw : highest_mw;
 }
 
+/* Sets every bound to infinity if nothing bounds this sender. */
+static bool is_unbounded(const Ceilings *ceilings, int from, double *rate_bps) {
+    if (ceilings->balls && !ceilings->links->scenario->sites.at[from].own_map)
+        return false;
+    for (int i = 0; i < ceilings->count; i++)
+        rate_bps[i] = INFINITY;
+    return true;
+}
+
+static void bound_rates(const Ceilings *ceilings, int from, double power_mw, double *rate_bps) {
+    const Links *links = ceilings->links;
+    double antenna_db = antenna_peak_db(&links->scenario->sites.at[from].antenna);
+    double at_1m_mw =
+        power_mw * from_db(links->scenario->map->ceiling_db + antenna_db - links->margin_db);
+    float log2_at_1m = (float)log2(at_1m_mw + DBL_MIN), log2_snr[RECEIVERS_AT_ONCE];
+    Ball ball = ceilings->balls[ceilings->block * links->node_count + from];
+    for (int first = 0; first < ceilings->count; first += RECEIVERS_AT_ONCE) {
+        int count = imin(RECEIVERS_AT_ONCE, ceilings->count - first);
+        bound_snrs(ceilings, ball, log2_at_1m, first, count, log2_snr);
+        links->rate_model->ceilings(links->rate_model, log2_snr, count, rate_bps + first);
+    }
+}
+
 bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double start_s,
                     double level_log_mw, double *rate_bps, double *duration_s) {
     double slot_s = view->slots.length_s;
     int first_slot = (int)clamp(start_s / slot_s - ceilings->block * BLOCK - 1e-6, 0, BLOCK - 1);
     *duration_s = (BLOCK - first_slot) * slot_s * (1 + ROUNDING);
-    if (!ceilings->balls || view->scenario->sites.at[from].own_map) {
-        for (int i = 0; i < ceilings->count; i++)
-            rate_bps[i] = INFINITY;
+    if (is_unbounded(ceilings, from, rate_bps))
         return true;
-    }
     const double *power_mw = links_power(view, from, ceilings->block, level_log_mw);
     TRY(power_mw);
-    double bounding_mw = bounding_power_mw(view->rate_model, power_mw, first_slot);
-    double antenna_db = antenna_peak_db(&view->scenario->sites.at[from].antenna);
-    double at_1m_mw =
-        bounding_mw * from_db(view->scenario->map->ceiling_db + antenna_db - view->margin_db);
-    float log2_at_1m = (float)log2(at_1m_mw + DBL_MIN), log2_snr[RECEIVERS_AT_ONCE];
-    Ball ball = ceilings->balls[ceilings->block * view->node_count + from];
-    for (int first = 0; first < ceilings->count; first += RECEIVERS_AT_ONCE) {
-        int count = imin(RECEIVERS_AT_ONCE, ceilings->count - first);
-        bound_snrs(ceilings, ball, log2_at_1m, first, count, log2_snr);
-        view->rate_model->ceilings(view->rate_model, log2_snr, count, rate_bps + first);
-    }
+    bound_rates(ceilings, from, bounding_power_mw(view->rate_model, power_mw, first_slot),
+                rate_bps);
+    return true;
+}
+
+bool ceilings_peak_rates(const Ceilings *ceilings, Links *view, int from, double level_log_mw,
+                         double *rate_bps) {
+    if (is_unbounded(ceilings, from, rate_bps))
+        return true;
+    const double *power_mw = links_power(view, from, ceilings->block, level_log_mw);
+    TRY(power_mw);
+    double peak_mw = 0;
+    for (int i = 0; i < BLOCK; i++)
+        peak_mw = greater(peak_mw, power_mw[i]);
+    bound_rates(ceilings, from, peak_mw * (1 + ROUNDING), rate_bps);
     return true;
 }

@@ -19,4 +19,8 @@ void ceilings_focus(Ceilings *ceilings, int block, const int *receivers, int cou
 bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double start_s,
                     double level_log_mw, double *rate_bps, double *duration_s);
 
+/* The same for the rate in any one slot of the block. */
+bool ceilings_peak_rates(const Ceilings *ceilings, Links *view, int from, double level_log_mw,
+                         double *rate_bps);
+
 #endif

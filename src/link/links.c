@@ -58,6 +58,16 @@ Links links_view(const Links *links, int worker, Error *error) {
     return view;
 }
 
+Links links_keeping_view(const Links *links, int worker, Error *error) {
+    Links view = links_view(links, worker, error);
+    view.when_full = FULL_GROW;
+    return view;
+}
+
+void links_stop_forgetting(Links *links) {
+    links->when_full = FULL_KEEP_NOTHING;
+}
+
 const double *links_power(Links *links, int from, int block, double level_log_mw) {
     return power_block(links->power, links->asker, from, block, level_log_mw);
 }
@@ -123,8 +133,7 @@ typedef struct Loading {
 
 static bool load_sender(void *context, int index, int worker, Error *error) {
     const Loading *loading = context;
-    Links view = links_view(loading->links, worker, error);
-    view.when_full = FULL_GROW;
+    Links view = links_keeping_view(loading->links, worker, error);
     int from = loading->senders->at[index];
     for (int block = 0; block < view.block_count; block++) {
         TRY(power_per_limit(view.power, view.asker, from, block));

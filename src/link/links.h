@@ -34,6 +34,12 @@ void links_set_margin(Links *links, double margin_db);
 /* A view for one task of a parallel_for. Tasks must ask about different senders. */
 Links links_view(const Links *links, int worker, Error *error);
 
+/* A view that keeps the gains that it computes, however full the cache is. */
+Links links_keeping_view(const Links *links, int worker, Error *error);
+
+/* From now on, a full cache is not emptied to make room. */
+void links_stop_forgetting(Links *links);
+
 /* BLOCK powers in mW. NULL when out of memory. */
 const double *links_power(Links *links, int from, int block, double level_log_mw);
 

@@ -171,7 +171,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     if (problem->demands.count) {
         control_describe(control, "planning");
         TRY(solve(problem, plan->options.method, &planning.answer) &&
-            (!request->previous || consider_resending(&planning)) &&
+            (!request->previous || replan_bound(&planning)) &&
             (isfinite(planning.answer.value) || explain_failure(&planning)));
         if (isinf(planning.answer.value))
             return true;

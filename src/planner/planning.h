@@ -27,9 +27,9 @@ bool publish(Planning *planning);
  * plan. Fills in the new plan's history. */
 bool replan_start(Planning *planning);
 
-/* Solves again with data sent afresh from its source where that is promising, and keeps the better
- * problem and answer. */
-bool consider_resending(Planning *planning);
+/* On a grid of windows, a stream's piece that is under way goes on whole. The bound must hold for
+ * plans that divide it too, so it is found again. */
+bool replan_bound(Planning *planning);
 
 /* Marks the flown windows that the published plan makes no use of. */
 bool replan_finish(Planning *planning);

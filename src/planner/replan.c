@@ -3,6 +3,7 @@
 
 #include "core/units.h"
 #include "planner/past.h"
+#include "solve/solve.h"
 
 /* Of a transfer: less than this is rounding, and too little to time a window for. */
 #define CRUMB 1e-9
@@ -27,9 +28,9 @@ typedef struct Replan {
     bool unchanged; /* every piece can go on as it was planned */
 } Replan;
 
-static int split_of(const Replan *r, int transfer) {
-    int split = r->planning->plan->options.split;
-    return split >= 0 ? split : r->planning->problem.scenario->transfers.at[transfer].split;
+static int transfer_split(const Planning *planning, int transfer) {
+    int split = planning->plan->options.split;
+    return split >= 0 ? split : planning->problem.scenario->transfers.at[transfer].split;
 }
 
 static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_hop) {
@@ -53,8 +54,9 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
     /* The part of a stream that has crossed the hop can go on by itself, though on a grid that
      * takes steps of its own. The sink keeps its part of a whole piece if the sender is lost. */
     bool lost = plan_has_lost(r->planning->plan, rest.holder);
-    bool parts = split_of(r, transfer) == SPLIT_STREAM ? lost || r->planning->problem.align_s == 0
-                                                       : lost && rest.next + 1 == piece->hops.count;
+    bool parts = transfer_split(r->planning, transfer) == SPLIT_STREAM
+                     ? lost || r->planning->problem.align_s == 0
+                     : lost && rest.next + 1 == piece->hops.count;
     if (rest.ahead_mbit <= crumb_mbit || !parts)
         return PUSH(r->pool, r->remnants, rest);
     Remnant crossed = {
@@ -69,7 +71,7 @@ static bool follow_transfer(Replan *r, int t) {
     const Scenario *scenario = r->planning->problem.scenario;
     const Transfer *transfer = &scenario->transfers.at[t];
     const char *source = site_id(scenario, transfer->from);
-    int split = split_of(r, t), first_hop = 0;
+    int split = transfer_split(r->planning, t), first_hop = 0;
     for (const Delivery *delivery = r->old->deliveries.at;
          delivery < r->old->deliveries.at + r->old->deliveries.count; delivery++) {
         bool same = strcmp(delivery->id, transfer->id) == 0, *used;
@@ -136,7 +138,7 @@ static bool add_arrived(Planning *planning, Arrived arrived, bool streamed) {
 static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
     Problem *problem = &r->planning->problem;
     const Transfer *transfer = &problem->scenario->transfers.at[rest->transfer];
-    bool streamed = split_of(r, rest->transfer) == SPLIT_STREAM;
+    bool streamed = transfer_split(r->planning, rest->transfer) == SPLIT_STREAM;
     Demand demand;
     TRY(transfer_demand(r->planning->pool, problem, rest->transfer, &demand));
     demand.sources.at[0] = scenario_find(problem->scenario, rest->holder);
@@ -154,6 +156,9 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
          !can_relay(problem, demand.sources.at[0], demand.bits));
     if (stranded)
         demand.sources.at[0] = transfer->from;
+    /* Any other may be sent again too, where that is better. */
+    if (demand.sources.at[0] != demand.origin)
+        TRY(PUSH(r->planning->pool, demand.sources, demand.origin));
     Ints route = {0};
     TRY(PUSH(r->pool, route, demand.sources.at[0]));
     for (int h = rest->next; rest->piece && h < rest->piece->hops.count; h++) {
@@ -247,6 +252,29 @@ bool replan_start(Planning *planning) {
     for (int i = 0; i < r.remnants.count; i++)
         TRY(place_remnant(&r, &r.remnants.at[i], &seed));
     return !r.unchanged || !seed.pieces.count || offer_old_windows(&r, &seed);
+}
+
+bool replan_bound(Planning *planning) {
+    const Problem *problem = &planning->problem;
+    SCRATCH(scratch, problem->error);
+    Problem divided;
+    bool differs = false;
+    TRY(problem_copy(&scratch, problem, &divided));
+    for (Demand *demand = divided.demands.at; demand <= &LAST(divided.demands); demand++) {
+        if (demand->split == SPLIT_STREAM ||
+            transfer_split(planning, demand->transfer) != SPLIT_STREAM)
+            continue;
+        differs = true;
+        demand->split = SPLIT_STREAM;
+        demand->bits -= demand->ahead_bits;
+        demand->ahead_bits = 0;
+    }
+    if (!differs)
+        return true;
+    Answer relaxed = answer_like(&scratch, &planning->answer);
+    TRY(solve(&divided, METHOD_AUTO, &relaxed));
+    planning->answer.bound = relaxed.bound;
+    return true;
 }
 
 bool replan_finish(Planning *planning) {

@@ -67,6 +67,13 @@ double problem_bits(const Problem *problem) {
     return bits;
 }
 
+int problem_pieces(const Problem *problem) {
+    int pieces = 0;
+    for (int d = 0; d < problem->demands.count; d++)
+        pieces += imax(1, problem->demands.at[d].split);
+    return pieces;
+}
+
 static int count_streams(const Problem *problem) {
     int count = 0;
     for (int d = 0; d < problem->demands.count; d++)
@@ -80,6 +87,10 @@ bool problem_has_streams(const Problem *problem) {
 
 bool problem_has_whole_pieces(const Problem *problem) {
     return count_streams(problem) < problem->demands.count;
+}
+
+bool windows_cost_time(const Problem *problem) {
+    return problem->align_s > 0 || problem->links->guard_s > 0;
 }
 
 double align_up(const Problem *problem, double time_s) {
@@ -104,4 +115,22 @@ bool can_relay(const Problem *problem, int node, double bits) {
     return !problem->direct_only && site->relay && site->buffer_bits > 0 &&
            bits <= site->buffer_bits * (1 + PIECE_FIT) &&
            problem->links->on_s[node] < problem->links->off_s[node];
+}
+
+bool can_send(const Problem *problem, int node) {
+    if (can_relay(problem, node, 0))
+        return true;
+    for (int d = 0; d < problem->demands.count; d++)
+        if (ints_contain(&problem->demands.at[d].sources, node))
+            return true;
+    return false;
+}
+
+bool can_receive(const Problem *problem, int node) {
+    if (can_relay(problem, node, 0))
+        return true;
+    for (int d = 0; d < problem->demands.count; d++)
+        if (ints_contain(&problem->demands.at[d].sinks, node))
+            return true;
+    return false;
 }

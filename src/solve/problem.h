@@ -2,6 +2,7 @@
 #ifndef SKF_SOLVE_PROBLEM_H
 #define SKF_SOLVE_PROBLEM_H
 
+#include "core/ints.h"
 #include "core/root.h"
 #include "link/links.h"
 
@@ -50,6 +51,7 @@ bool problem_add_transfers(Pool *pool, Problem *problem);
 bool problem_copy(Pool *pool, const Problem *problem, Problem *copy);
 
 double problem_bits(const Problem *problem);
+int problem_pieces(const Problem *problem); /* a stream counts as one */
 bool problem_has_streams(const Problem *problem);
 bool problem_has_whole_pieces(const Problem *problem);
 
@@ -57,6 +59,9 @@ bool problem_has_whole_pieces(const Problem *problem);
 static inline bool problem_is_single(const Problem *problem) {
     return problem->demands.count == 1 && problem->demands.at[0].split == 1;
 }
+
+/* Does each window lose time, to a grid or to a guard? */
+bool windows_cost_time(const Problem *problem);
 
 double align_up(const Problem *problem, double time_s);
 double align_down(const Problem *problem, double time_s);
@@ -68,12 +73,12 @@ static inline double buffer_bits(const Problem *problem, int node) {
     return problem->scenario->sites.at[node].buffer_bits;
 }
 
-static inline bool demand_is_held(const Demand *demand) {
-    return demand->sources.at[0] != demand->origin;
-}
-
 /* May `node` forward a piece of this size? */
 bool can_relay(const Problem *problem, int node, double bits);
+
+/* Could it send or receive any of the data? */
+bool can_send(const Problem *problem, int node);
+bool can_receive(const Problem *problem, int node);
 
 /* What the hop from `from` to `to` has to carry of a piece of `bits`. */
 static inline double hop_bits(const Demand *demand, int from, int to, double bits) {

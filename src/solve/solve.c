@@ -3,7 +3,6 @@
 #include "core/limits.h"
 #include "solve/joint/stages.h"
 #include "solve/paper/algorithms.h"
-#include "solve/single/threshold_search.h"
 
 static bool check_pieces(const Problem *problem) {
     long pieces = 0;
@@ -16,7 +15,6 @@ static bool check_pieces(const Problem *problem) {
 }
 
 bool solve(const Problem *problem, int method, Answer *answer) {
-    SCRATCH(scratch, problem->error);
     TRY(check_pieces(problem));
     for (int j = 0; j < problem->demands.count; j++) {
         if (problem->demands.at[j].release_s < problem->demands.at[j].deadline_s)
@@ -26,8 +24,5 @@ bool solve(const Problem *problem, int method, Answer *answer) {
     }
     if (method != METHOD_AUTO && method != METHOD_DIRECT)
         return paper_solve(problem, method, answer);
-    if (!problem_is_single(problem))
-        return joint_solve(problem, answer);
-    EarliestArrival *search = earliest_arrival_new(&scratch, problem);
-    return search && threshold_search(problem, search, 0, problem->demands.at[0].bits, answer);
+    return solve_auto(problem, answer);
 }

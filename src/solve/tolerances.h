@@ -9,6 +9,7 @@
 
 /* Times, as shares of themselves. */
 #define ALIGN_ROUNDING 1e-14 /* a time this near a multiple of --align-s is that multiple */
+#define SLOT_EDGE 1e-9       /* of a slot: a time this near its edge lies on it */
 #define EDGE_ROUNDING 1e-13  /* two cuts this near are one edge of a cell */
 
 /* Sizes, as shares of themselves. */
@@ -33,11 +34,13 @@
 #define SOURCE_BOUND_TOLERANCE 1e-3 /* that bound is loose anyway */
 #define STREAM_LEVEL_TOLERANCE 2e-4
 #define STREAM_SCALE_TOLERANCE 2e-5
-#define WHOLE_TOLERANCE 1e-3       /* whole pieces are settled exactly afterwards */
-#define WORTH_MORE_WINDOWS 2e-3    /* a plan on finer cells must gain this, 0.01 dB */
-#define WORTH_MORE_PIECES 1e-3     /* and one with smaller pieces this */
-#define CLOSE_ENOUGH_TO_ROUTE 0.03 /* cells that lose only this are fine enough for whole pieces   \
-                                    */
+#define SPARSE_COARSE_TOLERANCE 5e-3 /* a large fleet's coarse cells lose more than this */
+#define WHOLE_TOLERANCE 1e-3         /* whole pieces are settled exactly afterwards */
+#define WORTH_MORE_WINDOWS 2e-3      /* a plan on finer cells must gain this, 0.01 dB */
+#define WORTH_MORE_PIECES 1e-3       /* and one with smaller pieces this */
+#define CLOSE_ENOUGH_TO_ROUTE                                                                      \
+    0.03 /* cells that lose only this are fine enough for whole pieces                             \
+          */
 
 /* The last arrival and the volume, as shares of themselves. */
 #define OBJECTIVE_SHARE_GAP 3e-5

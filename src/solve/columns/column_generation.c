@@ -1,278 +1,222 @@
 #include "solve/columns/column_generation.h"
 
-#include <string.h>
-
 #include "core/units.h"
+#include "solve/columns/holding.h"
 #include "solve/columns/hop_boundaries.h"
+#include "solve/columns/hop_pricing.h"
 #include "solve/schedule/buffers.h"
+#include "solve/tolerances.h"
 
-#define SMOOTHING 0.6
-#define GAIN 1e-6   /* a column must beat its dual by this ratio */
-#define NEARLY 1.15 /* columns within this ratio of their dual are kept, as they may soon pay */
+#define SMOOTHING 0.6  /* the centre's weight; the simplex method's own duals swing wildly */
+#define WIDEST_GAP 0.1 /* at which a solve may stop */
 
-bool column_generation_start(Pool *pool, const Flow *flow, Control *control,
-                             ColumnGeneration *master) {
+/* Once there are this many columns, paths go unless they are nearly the cheapest: at the master's
+ * prices, or within the gap at the centre's. */
+enum { COLUMNS_PER_ROW = 3, SPARE_COLUMNS = 100 };
+#define NEARLY_BASIC 1.002
+#define LEAST_KEPT_GAP 0.01
+#define MOST_KEPT_GAP 0.25
+
+static bool duals_start(Pool *pool, const Network *network, bool with_holding, Duals *duals) {
+    *duals = (Duals){0};
+    if (with_holding)
+        TRY(ALLOC(pool, duals->holding, cell_node(network, network->cells.count, 0)));
+    return ALLOC(pool, duals->airtime, network->cells.count) &&
+           ALLOC(pool, duals->distance, network->problem->demands.count);
+}
+
+bool column_generation_start(Pool *pool, const Flow *flow, Control *control, ColumnGeneration *cg) {
     const Network *network = flow->network;
-    int demands = network->problem->demands.count, size = network->cells * network->width;
-    *master = (ColumnGeneration){.pool = pool,
-                                 .has_buffers = buffers_can_fill(network->problem, INFINITY)};
-    for (int j = 0; j < demands; j++)
-        master->has_streams |= flow->streamed[j];
-    TRY(!master->has_buffers ||
-        (ALLOC(pool, master->held_bits, size) && ALLOC(pool, master->holding, size) &&
-         ALLOC(pool, master->centre_holding, size) && ALLOC(pool, master->scratch_held, size)));
-    return restricted_master_start(pool, &master->restricted) &&
-           pricing_start(pool, network, flow->streamed, control, &master->paths) &&
-           ALLOC(pool, master->worth, demands) && ALLOC(pool, master->mixed, network->cells) &&
-           ALLOC(pool, master->present, network->cells) &&
-           ALLOC(pool, master->centre, network->cells) &&
-           ALLOC(pool, master->centre_distance, demands) &&
-           RESERVE(pool, master->first_column, flow->commodities.count);
+    bool has_buffers = buffers_can_fill(network->problem, INFINITY);
+    *cg = (ColumnGeneration){.served_bound = INFINITY};
+    for (int d = 0; d < network->problem->demands.count; d++)
+        cg->has_streams |= flow->streamed[d];
+    if (has_buffers)
+        TRY(ALLOC(pool, cg->held_bits, cell_node(network, network->cells.count, 0)));
+    return restricted_master_start(pool, &cg->master) &&
+           pricing_start(pool, network, flow->streamed, control, &cg->pricing) &&
+           duals_start(pool, network, has_buffers && cg->has_streams, &cg->centre) &&
+           duals_start(pool, network, has_buffers && cg->has_streams, &cg->smoothed);
 }
 
-void master_count_held(ColumnGeneration *master, const Flow *flow, int except) {
-    if (!master->has_buffers)
-        return;
-    memset(master->held_bits, 0, sizeof(double) * flow->network->cells * flow->network->width);
-    for (int w = 0; w < flow->pieces.count; w++)
-        if (w != except)
-            flow_add_held(flow, w, 1, master->held_bits);
+static double airtime_cost(const Network *network, const double *prices, const Arc *arcs,
+                           int count) {
+    double cost = 0;
+    for (int i = 0; i < count; i++)
+        cost += greater(prices[arcs[i].cell], LEAST_PRICE) * arc_cost(network, arcs[i]);
+    return cost;
 }
 
-static double buffer_of(const Network *network, int member) {
-    return network->problem->scenario->sites.at[network->members->at[member]].buffer_bits;
+static double holding_price(const Flow *flow, const BufferRow *row) {
+    return row->dual * flow->network->unit_bits / buffer_bits(flow_problem(flow), row->node);
 }
 
-/* What one unit pays on a path, at the LP's own prices. */
+/* What one unit pays on a path, at the master's own duals. */
 static double path_price(const Flow *flow, const Arc *arcs, int count) {
-    double price = 0;
-    for (int i = 0; i < count; i++) {
-        price += greater(flow->prices.at[arcs[i].cell], 1e-30) *
-                 arc_cost(flow->network, arcs[i].from, arcs[i].to, arcs[i].cell);
-        for (int b = 0; i && b < flow->buffer_rows.count; b++) {
-            const BufferRow *row = &flow->buffer_rows.at[b];
-            if (row->member == arcs[i].from && arcs[i - 1].cell <= row->cell &&
-                row->cell < arcs[i].cell)
-                price +=
-                    row->dual * flow->network->unit_bits / buffer_of(flow->network, row->member);
-        }
+    double price = airtime_cost(flow->network, flow->prices.at, arcs, count);
+    for (int b = 0; b < flow->buffer_rows.count; b++) {
+        const BufferRow *row = &flow->buffer_rows.at[b];
+        if (row->dual > 0)
+            price += path_stays(arcs, count, row) * holding_price(flow, row);
     }
     return price;
 }
 
-static double centre_price(const ColumnGeneration *master, const Flow *flow, const Column *column) {
-    double price = 0;
-    for (const Arc *arc = &flow->arcs.at[column->first];
-         arc < &flow->arcs.at[column->first + column->count]; arc++)
-        price += master->centre[arc->cell] * arc_cost(flow->network, arc->from, arc->to, arc->cell);
-    return price;
-}
-
-/* A path stays while it is nearly the cheapest, at the centre's prices or the LP's. */
-static void drop_dear_paths(const ColumnGeneration *master, Flow *flow) {
-    bool crowded = flow->columns.count > 3 * (flow->network->cells + flow->pieces.count) + 100;
-    double tolerated = 1 + clamp(log(master->ceiling / flow->served), 0.01, 0.25);
-    for (Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
-         column++) {
-        if (!crowded || column->basic || column->commodity < 0 ||
-            commodity_hop(flow, column->commodity))
-            continue;
-        double price = path_price(flow, &flow->arcs.at[column->first], column->count),
-               dual = flow->commodities.at[column->commodity].dual;
-        if (!(price < 1.002 * dual) && centre_price(master, flow, column) >
-                                           tolerated * master->centre_distance[column->commodity])
-            column->commodity = -1;
-    }
-}
-
-/* Only between solves: during one, the duals of all but the worst-off hops can be 0. */
-static void drop_dear_cells(Flow *flow) {
-    for (Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
-         column++)
-        if (!column->basic && commodity_hop(flow, column->commodity) &&
-            path_price(flow, &flow->arcs.at[column->first], 1) >
-                NEARLY * flow->commodities.at[column->commodity].dual)
-            column->commodity = -1;
-}
-
-/* Adds each hop's cells that pay, or nearly. Adds to `cost` what the hops would pay at best. */
-static bool price_hops(ColumnGeneration *master, Flow *flow, bool fresh, double *cost, int *gains) {
-    int *first = master->first_column.at;
-    TRY(RESERVE(master->pool, master->next_column, flow->columns.count));
-    for (int d = 0; d < flow->commodities.count; d++)
-        first[d] = -1;
+static void drop_dear_paths(const ColumnGeneration *cg, Flow *flow) {
+    int rows = flow->network->cells.count + flow->pieces.count + flow_problem(flow)->demands.count;
+    if (flow->columns.count <= COLUMNS_PER_ROW * rows + SPARE_COLUMNS)
+        return;
+    double kept = 1 + clamp(log(cg->served_bound / flow->served), LEAST_KEPT_GAP, MOST_KEPT_GAP);
     for (int c = 0; c < flow->columns.count; c++) {
-        int commodity = flow->columns.at[c].commodity;
-        master->next_column.at[c] = commodity < 0 ? -1 : first[commodity];
-        if (commodity >= 0)
-            first[commodity] = c;
-    }
-    for (int d = hop_commodity(flow, 0, 0); d < flow->commodities.count; d++) {
-        if (!commodity_is_live(flow, d))
+        Column *column = &flow->columns.at[c];
+        int demand = column->commodity;
+        if (column->basic || demand == DROPPED || commodity_hop(flow, demand))
             continue;
-        RoutedHop hop = *commodity_hop(flow, d);
-        double cheapest = INFINITY, dual = flow->commodities.at[d].dual,
-               size = commodity_size(flow, d), room = 0;
-        for (int cell = hop.first; cell <= hop.last; cell++) {
-            master->present[cell] = false;
-            master->mixed[cell] = path_price(flow, &(Arc){hop.from, hop.to, cell}, 1);
-            cheapest = lesser(cheapest, master->mixed[cell]);
-        }
-        for (int c = first[d]; c >= 0; c = master->next_column.at[c])
-            master->present[flow->arcs.at[flow->columns.at[c].first].cell] = true;
-        *cost += size * cheapest;
-        /* A hop that is new takes its cheapest cells until they could carry it twice over. */
-        double limit = fresh ? NEARLY * greater(cheapest, dual) : NEARLY * dual;
-        for (int pass = 0; pass < (fresh ? 6 : 1) && room < 2 * size; pass++) {
-            room = 0;
-            for (int cell = hop.first; cell <= hop.last; cell++) {
-                if (!(master->mixed[cell] <= limit) || isinf(master->mixed[cell]))
-                    continue;
-                room += 1 / arc_cost(flow->network, hop.from, hop.to, cell);
-                if (master->present[cell])
-                    continue;
-                master->present[cell] = true;
-                *gains += master->mixed[cell] < dual * (1 - GAIN);
-                TRY(flow_add_column(flow, d, &(Arc){hop.from, hop.to, cell}, 1));
-            }
-            limit = pass == 4 ? INFINITY : limit * 1.5;
-        }
+        const Arc *arcs = column_arcs(flow, column);
+        if (path_price(flow, arcs, column->count) <
+            NEARLY_BASIC * flow->commodities.at[demand].dual)
+            continue;
+        if (airtime_cost(flow->network, cg->centre.airtime, arcs, column->count) >
+            kept * cg->centre.distance[demand])
+            column->commodity = DROPPED;
     }
-    return true;
 }
 
-static bool add_paths(const ColumnGeneration *master, Flow *flow, bool generous, int *gains) {
-    const Pricing *paths = &master->paths;
-    for (const Path *path = paths->found.at; path < paths->found.at + paths->found.count; path++) {
-        const Arc *arcs = &paths->arcs.at[path->first];
-        bool gain = path_price(flow, arcs, path->count) <
-                    flow->commodities.at[path->demand].dual * (1 - GAIN);
-        TRY(!path->count || !(gain || generous) ||
-            flow_add_column(flow, path->demand, arcs, path->count));
-        *gains += gain;
-    }
-    return true;
+double streams_cost(const Flow *flow, const Pricing *pricing) {
+    double cost = 0;
+    for (int d = 0; d < flow_problem(flow)->demands.count; d++)
+        if (flow->streamed[d])
+            cost += commodity_size(flow, d) * pricing->distance[d];
+    return cost;
 }
 
-/* Prices the streams at a mix of the centre and the LP's duals (Wentges's smoothing), which
- * steadies column generation. `cost` is what the hops pay at best. */
-static bool price_streams(ColumnGeneration *master, Flow *flow, double smoothing, bool fresh,
-                          double cost, int *gains) {
+void column_generation_recentre(ColumnGeneration *cg, Prices prices, double total, double cost) {
+    const Network *network = cg->pricing.network;
+    Duals *centre = &cg->centre;
+    cg->served_bound = total / cost;
+    if (isinf(cost)) /* some commodity has no path; any prices show that */
+        cost = total;
+    centre->total = total / cost;
+    for (int cell = 0; cell < network->cells.count; cell++)
+        centre->airtime[cell] = prices.airtime[cell] / cost;
+    for (size_t i = 0; centre->holding && i < cell_node(network, network->cells.count, 0); i++)
+        centre->holding[i] = prices.holding ? prices.holding[i] / cost : 0;
+    for (int d = 0; d < network->problem->demands.count; d++)
+        centre->distance[d] = cg->pricing.distance[d] / cost;
+}
+
+/* Wentges's smoothing: a mix of the centre and the master's duals. */
+static Prices smooth_duals(ColumnGeneration *cg, const Flow *flow, double smoothing) {
     const Network *network = flow->network;
-    int demands = network->problem->demands.count, size = network->cells * network->width;
-    bool holds = flow->buffer_rows.count > 0;
-    double total = 0, own = 1 - smoothing;
-    for (int cell = 0; cell < network->cells; cell++) {
-        master->mixed[cell] = smoothing * master->centre[cell] + own * flow->prices.at[cell];
-        total += flow->prices.at[cell];
+    const Duals *centre = &cg->centre;
+    Duals *mix = &cg->smoothed;
+    double own = 1 - smoothing;
+    mix->total = smoothing * centre->total;
+    for (int cell = 0; cell < network->cells.count; cell++) {
+        mix->airtime[cell] = smoothing * centre->airtime[cell] + own * flow->prices.at[cell];
+        mix->total += own * flow->prices.at[cell];
     }
-    for (int i = 0; holds && i < size; i++)
-        master->holding[i] = smoothing * master->centre_holding[i];
-    for (const BufferRow *row = flow->buffer_rows.at;
-         row < flow->buffer_rows.at + flow->buffer_rows.count; row++) {
-        master->holding[row->cell * network->width + row->member] +=
-            own * row->dual * network->unit_bits / buffer_of(network, row->member);
-        total += row->dual;
+    if (!flow->buffer_rows.count)
+        return (Prices){mix->airtime, NULL};
+    for (size_t i = 0; i < cell_node(network, network->cells.count, 0); i++)
+        mix->holding[i] = smoothing * centre->holding[i];
+    for (int b = 0; b < flow->buffer_rows.count; b++) {
+        const BufferRow *row = &flow->buffer_rows.at[b];
+        mix->holding[cell_node(network, row->cell, row->node)] += own * holding_price(flow, row);
+        mix->total += own * row->dual;
     }
-    total = smoothing * master->centre_total + own * total;
-    for (int j = 0; j < demands; j++)
-        master->worth[j] =
-            smoothing * master->centre_distance[j] + own * flow->commodities.at[j].dual;
-    /* Under the LP's own duals, only the demand that is worst off has any worth. The others will be
-     * next, so away from those duals each demand's good paths are all taken. */
-    bool generous = fresh || smoothing > 0;
-    TRY(!master->has_streams ||
-        pricing_find_paths(&master->paths, (Prices){master->mixed, holds ? master->holding : NULL},
-                           generous ? NULL : master->worth));
-    for (int j = 0; j < demands; j++)
-        cost += flow->streamed[j] ? commodity_size(flow, j) * master->paths.distance[j] : 0;
+    return (Prices){mix->airtime, mix->holding};
+}
+
+static bool add_paths(const Paths *found, Flow *flow, bool takes_all, int *improving) {
+    for (int p = 0; p < found->list.count; p++) {
+        Path path = found->list.at[p];
+        const Arc *arcs = &found->arcs.at[path.first];
+        double dual = flow->commodities.at[path.demand].dual;
+        bool improves = path_price(flow, arcs, path.count) < dual * (1 - REDUCED_COST_TOLERANCE);
+        if (improves || takes_all)
+            TRY(flow_add_column(flow, path.demand, arcs, path.count));
+        *improving += improves;
+    }
+    return true;
+}
+
+/* One round of pricing. */
+typedef struct Round {
+    HopPricing hops;
+    int improving; /* new columns with a negative reduced cost */
+} Round;
+
+/* Under the master's own duals, only the demand that is worst off has any worth. The others will be
+ * next, so away from those duals each demand's good paths are all taken. */
+static bool price_streams(ColumnGeneration *cg, Flow *flow, double smoothing, bool takes_all,
+                          Round *round) {
+    Prices prices = smooth_duals(cg, flow, smoothing);
+    double *worth = takes_all ? NULL : cg->smoothed.distance;
+    for (int d = 0; worth && d < flow_problem(flow)->demands.count; d++)
+        worth[d] = flow->commodities.at[d].dual;
+    if (cg->has_streams)
+        TRY(pricing_find_paths(&cg->pricing, prices, worth) &&
+            add_paths(&cg->pricing.found, flow, takes_all, &round->improving));
+    double cost = round->hops.cost + streams_cost(flow, &cg->pricing);
     if (flow->pieces.count)
-        master->ceiling = INFINITY; /* the hops may have moved */
-    if (total / cost < master->ceiling) {
-        master->ceiling = master->centre_total = total / cost;
-        for (int cell = 0; cell < network->cells; cell++)
-            master->centre[cell] = master->mixed[cell] / cost;
-        for (int i = 0; master->has_buffers && i < size; i++)
-            master->centre_holding[i] = holds ? master->holding[i] / cost : 0;
-        for (int j = 0; j < demands; j++)
-            master->centre_distance[j] = master->paths.distance[j] / cost;
-    }
-    return !master->has_streams || add_paths(master, flow, generous, gains);
-}
-
-/* Adds a row at the peak of each spell in which streams overfill a buffer. */
-static bool add_buffer_rows(ColumnGeneration *master, Flow *flow, int *added) {
-    const Network *network = flow->network;
-    double *change = master->scratch_held;
-    memset(change, 0, sizeof(double) * network->cells * network->width);
-    for (const Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
-         column++) {
-        const Arc *arcs = &flow->arcs.at[column->first];
-        for (int i = 1; column->amount > 0 && i < column->count; i++) {
-            double share = column->amount * column_buffer_share(flow, column, arcs[i].from);
-            change[arcs[i - 1].cell * network->width + arcs[i].from] += share;
-            change[arcs[i].cell * network->width + arcs[i].from] -= share;
-        }
-    }
-    for (int m = 0; m < network->members->count; m++) {
-        double streamed = 0, peak = 0;
-        for (int cell = 0, at = -1; cell < network->cells; cell++) {
-            streamed += change[cell * network->width + m];
-            double excess = streamed - greater(0, 1 - master->held_bits[cell * network->width + m] /
-                                                          buffer_of(network, m));
-            if (excess > greater(peak, 1e-5)) {
-                peak = excess;
-                at = cell;
-            } else if (at >= 0 && (excess < 0.8 * peak || cell + 1 == network->cells)) {
-                TRY(PUSH(flow->pool, flow->buffer_rows, (BufferRow){m, at, 0, true}));
-                ++*added;
-                at = -1;
-                peak = 0;
-            }
-        }
-    }
+        cg->served_bound = INFINITY; /* the hops may have moved */
+    if (cg->smoothed.total / cost < cg->served_bound)
+        column_generation_recentre(cg, prices, cg->smoothed.total, cost);
     return true;
 }
 
-bool column_generation_solve(ColumnGeneration *master, Flow *flow, Effort effort) {
-    double cost = 0, smoothing = flow->pieces.count ? 0 : SMOOTHING;
-    int gains = 0;
-    if (smoothing > 0 && master->centre_total > 0 &&
-        isfinite(master->centre_total)) /* steadier than the last duals */
-        copy_items(flow->prices.at, master->centre, flow->network->cells, sizeof(double));
-    drop_dear_cells(flow);
-    master->ceiling = INFINITY;
-    TRY(price_hops(master, flow, true, &cost, &gains) &&
-        price_streams(master, flow, 0, true, cost, &gains));
-    if (master->ceiling < effort.cutoff || master->ceiling == 0) {
+static bool is_close(const ColumnGeneration *cg, const Flow *flow, Effort effort) {
+    double miss_gap = lesser(WIDEST_GAP, effort.share_of_miss * fabs(log(flow->served)));
+    return log(cg->served_bound / flow->served) < greater(effort.gap, miss_gap) ||
+           cg->served_bound < effort.cutoff;
+}
+
+/* Prices at the smoothed duals and, if they give no improving column, at the true ones. */
+static bool price(ColumnGeneration *cg, Flow *flow, Effort effort, bool *finished) {
+    Round round = {0};
+    TRY(price_hops(flow, false, &round.hops));
+    round.improving = round.hops.improving;
+    bool smooths = !flow->pieces.count && isfinite(cg->served_bound);
+    if (smooths)
+        TRY(price_streams(cg, flow, SMOOTHING, true, &round));
+    if (!smooths || (!round.improving && !is_close(cg, flow, effort)))
+        TRY(price_streams(cg, flow, 0, false, &round));
+    *finished = !round.improving || is_close(cg, flow, effort);
+    return true;
+}
+
+/* The level or the routes have changed, so every commodity gets its good columns afresh. */
+static bool add_first_columns(ColumnGeneration *cg, Flow *flow) {
+    if (!flow->pieces.count && cg->centre.total > 0) /* steadier than the last duals */
+        copy_items(flow->prices.at, cg->centre.airtime, flow->prices.count, sizeof(double));
+    drop_dear_hop_columns(flow);
+    cg->served_bound = INFINITY;
+    Round round = {0};
+    return price_hops(flow, true, &round.hops) && price_streams(cg, flow, 0, true, &round);
+}
+
+bool column_generation_solve(ColumnGeneration *cg, Flow *flow, Effort effort) {
+    TRY(add_first_columns(cg, flow));
+    if (cg->served_bound < effort.cutoff || cg->served_bound == 0) {
         flow->served = 0;
         return true;
     }
     for (int round = 1;; round++) {
-        bool solved;
-        int rows = 0;
-        master_count_held(master, flow, -1);
-        TRY(restricted_master_solve(&master->restricted, flow, master->held_bits, &solved));
+        bool solved, finished;
+        int new_rows = 0;
+        count_held_bits(flow, -1, cg->held_bits);
+        TRY(restricted_master_solve(&cg->master, flow, cg->held_bits, &solved));
         if (!solved && round == 1)
             flow->served = 0;
-        if (!solved || round >= effort.rounds)
+        if (!solved || round >= effort.rounds || control_expired(flow_problem(flow)->control))
             return true;
-        TRY(!master->has_buffers || !master->has_streams || add_buffer_rows(master, flow, &rows));
-        TRY(hops_slide(flow, master->held_bits));
-        drop_dear_paths(master, flow);
-        cost = gains = 0;
-        TRY(price_hops(master, flow, false, &cost, &gains));
-        bool close = false;
-        for (int pass = isinf(master->ceiling) || smoothing == 0; pass < 2 && !close; pass++) {
-            TRY(price_streams(master, flow, pass ? 0 : smoothing, false, cost, &gains));
-            double gap = log(master->ceiling / flow->served);
-            close =
-                gap < greater(effort.gap, lesser(0.1, effort.aiming * fabs(log(flow->served)))) ||
-                master->ceiling < effort.cutoff;
-            if (gains)
-                break;
-        }
-        if (!rows && (close || !gains))
+        if (cg->held_bits && cg->has_streams)
+            TRY(add_buffer_rows(flow, cg->held_bits, &new_rows));
+        TRY(slide_hop_boundaries(flow, cg->held_bits));
+        drop_dear_paths(cg, flow);
+        TRY(price(cg, flow, effort, &finished));
+        if (finished && !new_rows)
             return true;
     }
 }

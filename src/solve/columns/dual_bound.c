@@ -1,134 +1,104 @@
 #include "solve/columns/dual_bound.h"
 
-#include "core/root.h"
 #include "core/units.h"
-#include "solve/columns/dual_warm_start.h"
+#include "solve/columns/arc_generation.h"
 #include "solve/tolerances.h"
 
-#define TOLERANCE 2e-4   /* 0.001 dB */
-#define GOOD_ENOUGH 2e-3 /* within 0.01 dB of the bound, a coarser plan is the better one */
-#define SCALE_TOLERANCE 2e-5
+enum { MOST_ARC_ROUNDS = 12, MOST_ATTEMPTS = 4 };
 
-#define COARSE_ENOUGH 0.03 /* 0.13 dB: close enough to route whole pieces on */
-
-enum { FIRST_CELLS = 64, SIMPLEX_CELLS = 256, MOST_CELLS = 4096 };
-
-/* Whatever the prices, a plan's airtime and buffer space cannot cost more than all there is. So
- * if the demands' cheapest paths do, on the real slots, no plan exists. */
 typedef struct Proof {
     Network *network;
-    Flow flow;
-    Pricing paths;
-    double *prices, *holding, total;
-
+    Flow sizes;
+    Pricing pricing;
+    Prices prices;
+    double total;
 } Proof;
 
-/* The logarithm of the most that can be served at `level`. */
-static bool proof_surplus(void *context, double level, double *surplus) {
+/* The logarithm of the most that can be served, by pricing's distances. */
+static double log_most_served(const Proof *proof) {
+    return log(proof->total / streams_cost(&proof->sizes, &proof->pricing)) + FLOAT_SAFETY;
+}
+
+/* Over the arcs that the network has, so this may be too low. */
+static bool estimate_at(void *context, double level_log_mw, double *surplus) {
     Proof *proof = context;
-    TRY(network_set_level(proof->network, level) &&
-        pricing_measure(&proof->paths, (Prices){proof->prices, proof->holding}));
-    double cost = 0;
-    for (int j = 0; j < proof->network->problem->demands.count; j++)
-        cost += commodity_size(&proof->flow, j) * proof->paths.distance[j];
-    *surplus = log(proof->total / cost) + FLOAT_SAFETY;
+    if (control_expired(proof->network->problem->control))
+        return FAIL(proof->network->problem->error, SKF_STOPPED, "out of time");
+    TRY(network_set_level(proof->network, level_log_mw) &&
+        pricing_measure(&proof->pricing, proof->prices));
+    *surplus = log_most_served(proof);
     return true;
 }
 
-static bool prove(LevelSearch *joint, Network *fine, const Network *network,
-                  const ColumnGeneration *master, double *most_scale) {
-    SCRATCH(scratch, joint->problem->error);
-    Answer *answer = joint->answer;
-    Proof proof = {.network = fine, .total = master->centre_total};
-    if (!joint->everyone || isinf(master->ceiling))
-        return true;
-    TRY(flow_start(&scratch, fine, true, &proof.flow) &&
-        pricing_start(&scratch, fine, proof.flow.streamed, joint->problem->control, &proof.paths) &&
-        ALLOC(&scratch, proof.prices, fine->cells) &&
-        (!master->has_buffers || ALLOC(&scratch, proof.holding, fine->cells * fine->width)));
-    if (master->ceiling > 0)
-        carry_prices(network, master->centre, fine, proof.prices);
-    else
-        copy_items(proof.prices, proof.flow.prices.at, fine->cells, sizeof(double));
-    if (master->ceiling == 0)
-        proof.total = 1;
-    for (int cell = 0; master->ceiling > 0 && proof.holding && cell + 1 < network->cells; cell++) {
-        int before = cell_at(fine, network->edge_s[cell + 1] * (1 - 2e-13));
-        copy_items(&proof.holding[before * fine->width],
-                   &master->centre_holding[cell * network->width], network->width, sizeof(double));
-    }
-    if (steers_level(joint)) {
+/* Over the whole fleet; INFINITY if that cannot be shown. */
+static bool prove_at(Proof *proof, double level_log_mw, double *surplus) {
+    bool exact;
+    TRY(network_set_level(proof->network, level_log_mw) &&
+        generate_arcs(proof->network, &proof->pricing, proof->prices, MOST_ARC_ROUNDS, &exact));
+    *surplus = exact ? log_most_served(proof) : INFINITY;
+    return true;
+}
+
+/* Finds the highest level that the prices rule out. The proof there may bring in arcs that lower
+ * it, and then it is sought again. */
+static bool prove_level(Proof *proof, LevelSearch *search) {
+    const Problem *problem = search->problem;
+    double guess = search->point.level_log_mw, surplus;
+    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
         Bracket bracket;
-        TRY(root_search(proof_surplus, &proof, joint->level, joint->problem->levels, TOLERANCE / 4,
+        TRY(root_search(estimate_at, proof, guess, problem->levels, STREAM_LEVEL_TOLERANCE / 4,
                         &bracket));
-        answer->bound = greater(answer->bound, isinf(bracket.works) ? INFINITY : bracket.fails);
-    } else {
-        double surplus;
-        TRY(proof_surplus(&proof, joint->level, &surplus));
-        *most_scale = lesser(*most_scale, exp(surplus));
-        if (answer->objective->is_scale)
-            answer->bound = greater(answer->bound, -log(*most_scale));
+        if (isinf(bracket.fails) ||
+            (bracket.fails <= search->answer->bound && isfinite(bracket.works)))
+            return true;
+        surplus = -1;
+        if (!proof->network->exhaustive)
+            TRY(prove_at(proof, bracket.fails, &surplus));
+        if (surplus < 0)
+            answer_raise_bound(search->answer, isinf(bracket.works) ? INFINITY : bracket.fails);
+        if (surplus < 0 || isinf(surplus))
+            return true;
+        guess = bracket.fails;
     }
     return true;
 }
 
-/* What finer cells could still gain, as a multiple of what is not worth having. */
-static double distance_from_bound(const LevelSearch *joint, const Relaxation *relaxation,
-                                  bool offers) {
-    const Answer *answer = joint->answer;
-    if (answer->bound == INFINITY || relaxation->most_scale == 0)
-        return 0;
-    if (!steers_level(joint))
-        return log(relaxation->most_scale / joint->scale) /
-               (offers ? 2 * SCALE_TOLERANCE : COARSE_ENOUGH / 4);
-    return offers ? (answer->value - answer->bound) / GOOD_ENOUGH
-                  : (joint->level - answer->bound) / COARSE_ENOUGH;
+/* A holding price belongs to an edge between two cells, and the fine cells have every such edge. */
+static bool carry_duals(Pool *pool, const Master *master, Proof *proof) {
+    const Network *coarse = master->network, *fine = proof->network;
+    const Duals *centre = &master->cg.centre;
+    double *airtime, *holding = NULL;
+    TRY(ALLOC(pool, airtime, fine->cells.count));
+    cells_carry_prices(&coarse->cells, centre->airtime, &fine->cells, airtime);
+    if (centre->holding)
+        TRY(ALLOC(pool, holding, cell_node(fine, fine->cells.count, 0)));
+    for (int cell = 0; holding && cell + 1 < coarse->cells.count; cell++) {
+        int before = cell_before(&fine->cells, coarse->cells.edge_s[cell + 1]);
+        copy_items(&holding[cell_node(fine, before, 0)],
+                   &centre->holding[cell_node(coarse, cell, 0)], fine->node_count, sizeof(double));
+    }
+    proof->prices = (Prices){airtime, holding};
+    proof->total = centre->total;
+    return true;
 }
 
-bool stream_solve(Pool *pool, LevelSearch *joint, Relaxation *relaxation) {
-    const Problem *problem = joint->problem;
-    SCRATCH(scratch, problem->error);
-    bool offers = true;
-    for (int j = 0; j < problem->demands.count; j++)
-        offers &= problem->demands.at[j].split == SPLIT_STREAM;
-    Network *network = network_new(pool, problem, &joint->members, FIRST_CELLS);
-    Network *fine = network && !network->fine
-                        ? network_new(pool, problem, &joint->members, INT32_MAX)
-                        : network;
-    Flow flow;
-    TRY(fine && flow_start(&scratch, network, true, &flow));
-    relaxation->most_scale = INFINITY;
-    for (int cells = FIRST_CELLS;;) {
-        ColumnGeneration *master;
-        level_search_report(joint, offers ? "streaming" : "bounding");
-        TRY(ALLOC(&scratch, master, 1) &&
-            column_generation_start(&scratch, &flow, problem->control, master));
-        bool large = network->cells > 2 * SIMPLEX_CELLS;
-        TRY(!large || (warm_start_duals(joint, network, master, &flow) &&
-                       prove(joint, fine, network, master, &relaxation->most_scale)));
-        if (offers || !large) {
-            double tolerance = !steers_level(joint) ? SCALE_TOLERANCE
-                               : offers && !large   ? TOLERANCE
-                                                    : 3 * TOLERANCE;
-            TRY(level_search_run(joint, network, master, &flow, tolerance) &&
-                (!offers || level_search_offer(joint, &flow, 0)) &&
-                prove(joint, fine, network, master, &relaxation->most_scale));
-        }
-        if (master->ceiling > 0 && isfinite(master->ceiling))
-            copy_items(flow.prices.at, master->centre, network->cells, sizeof(double));
-        double distance = distance_from_bound(joint, relaxation, offers);
-        if (network->fine || distance <= 1 || cells == MOST_CELLS ||
-            control_expired(problem->control))
-            break;
-        /* Four times the cells gain at best sixteen times, so a network that is far off skips
-         * ahead.
-         */
-        cells = cells >= SIMPLEX_CELLS && distance > 16 ? MOST_CELLS : 4 * cells;
-        Flow before = flow;
-        network = fine->cells <= cells ? fine : network_new(pool, problem, &joint->members, cells);
-        TRY(network && flow_refine(&scratch, &before, network, &flow));
-    }
-    relaxation->network = network;
-    return (relaxation->prices = pool_copy(pool, flow.prices.at, network->cells, sizeof(double))) !=
-           NULL;
+bool prove_dual_bound(LevelSearch *search, const Master *master, Network *fine,
+                      double *most_scale) {
+    SCRATCH(scratch, search->problem->error);
+    Proof proof = {.network = fine};
+    if (!(master->cg.centre.total > 0))
+        return true;
+    TRY(flow_start(&scratch, fine, true, &proof.sizes) && carry_duals(&scratch, master, &proof) &&
+        pricing_start(&scratch, fine, proof.sizes.streamed, search->problem->control,
+                      &proof.pricing));
+    double surplus;
+    if (moves_level(search) && fine->exhaustive)
+        return prove_level(&proof, search);
+    TRY(prove_at(&proof, search->point.level_log_mw, &surplus));
+    if (moves_level(search))
+        return prove_level(&proof, search);
+    *most_scale = lesser(*most_scale, exp(surplus));
+    if (search->answer->objective->is_scale)
+        answer_raise_bound(search->answer, -log(*most_scale));
+    return true;
 }

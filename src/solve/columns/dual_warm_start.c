@@ -2,38 +2,43 @@
 
 #include "core/vmath.h"
 
-#define ROUNDS 24
-#define ITERATIONS 100
+enum { ROUNDS = 24, ITERATIONS = 100 }; /* of pricing, and of price updates after each */
+enum { ROUNDS_PER_LEVEL = 2, ROUNDS_PER_ARC_SEARCH = 8 }; /* each costs a new table */
 #define HOTTEST 0.15 /* as a share of a demand's cheapest price */
 #define COLDEST 0.001
 #define MOMENTUM 0.85
-#define STEP 0.3
-#define TRUST 1.02          /* how far a price may move in a cold round */
-#define KEPT_TEMPERATURES 6 /* paths dearer than this get no flow to speak of */
+#define STEP 0.3 /* a load responds to its price at most as 1 / temperature, so this is stable */
+#define LEAST_LOAD 0.3 /* over the mean: past these, a price moves no faster */
+#define MOST_LOAD 20.0
+#define COLD_TRUST 1.02         /* how far a price may move in a round: this, */
+#define TRUST_PER_TEMPERATURE 3 /* and more while it is hot */
+#define KEPT_TEMPERATURES 6     /* paths dearer than this get no flow to speak of */
+#define NEGLIGIBLE 1e-3         /* of a cell's even share of the price, or of the data */
+#define DEAREST_AIRTIME 1e30
+#define LEAST_SLOPE 0.1
+#define LONGEST_LEVEL_STEP 1.0
 
-typedef struct Soft {
+typedef struct Softmin {
     Pool *pool;
     Flow *flow;
-    Doubles airtime;         /* by step: the share of its cell, for the whole commodity */
+    Doubles airtime;         /* by arc of the flow: the share of its cell, for the whole demand */
     Doubles weight;          /* by column */
     double *load, *velocity; /* by cell */
-    double
-        *anchor; /* the prices at which the known paths were found, and near which they suffice */
-    double *cheapest, *sum; /* by demand */
+    double *anchor; /* the prices at which the known paths were found, and near which they serve */
+    double *cheapest, *total_weight; /* by demand */
     double mean_load;
-} Soft;
+} Softmin;
 
-static bool measure_columns(Soft *soft) {
+static bool measure_columns(Softmin *soft) {
     const Flow *flow = soft->flow;
-    TRY(RESERVE(soft->pool, soft->airtime, flow->arcs.count + 1) && soft->airtime.at &&
-        RESERVE(soft->pool, soft->weight, flow->columns.count));
-    for (const Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
-         column++) {
+    TRY(RESERVE(soft->pool, soft->weight, flow->columns.count));
+    soft->airtime.count = 0;
+    for (int c = 0; c < flow->columns.count; c++) {
+        const Column *column = &flow->columns.at[c];
         double size = commodity_size(flow, column->commodity);
-        for (int s = column->first; s < column->first + column->count; s++) {
-            Arc arc = flow->arcs.at[s];
-            soft->airtime.at[s] =
-                lesser(1e30, size * arc_cost(flow->network, arc.from, arc.to, arc.cell));
+        for (int i = 0; i < column->count; i++) {
+            double airtime = size * arc_cost(flow->network, column_arcs(flow, column)[i]);
+            TRY(PUSH(soft->pool, soft->airtime, lesser(DEAREST_AIRTIME, airtime)));
         }
     }
     return true;
@@ -44,103 +49,116 @@ VECTORISED static void exponentiate(double *values, int count) {
         values[i] = vexp(values[i]);
 }
 
-static void spread(Soft *soft, double temperature) {
+static void spread(Softmin *soft, double temperature) {
     Flow *flow = soft->flow;
     Column *columns = flow->columns.at;
-    int count = flow->columns.count, demands = flow->network->problem->demands.count;
+    const Arc *arcs = flow->arcs.at;
+    int count = flow->columns.count;
     double *weight = soft->weight.at;
-    for (int j = 0; j < demands; j++) {
-        soft->cheapest[j] = INFINITY;
-        soft->sum[j] = 0;
+    for (int d = 0; d < flow_problem(flow)->demands.count; d++) {
+        soft->cheapest[d] = INFINITY;
+        soft->total_weight[d] = 0;
     }
     for (int c = 0; c < count; c++) {
-        double price = 0;
-        for (int s = columns[c].first; s < columns[c].first + columns[c].count; s++)
-            price += flow->prices.at[flow->arcs.at[s].cell] * soft->airtime.at[s];
+        double price = 0, *cheapest = &soft->cheapest[columns[c].commodity];
+        for (int a = columns[c].first; a < columns[c].first + columns[c].count; a++)
+            price += flow->prices.at[arcs[a].cell] * soft->airtime.at[a];
         weight[c] = price;
-        soft->cheapest[columns[c].commodity] = lesser(soft->cheapest[columns[c].commodity], price);
+        *cheapest = lesser(*cheapest, price);
     }
     for (int c = 0; c < count; c++)
         weight[c] = (1 - weight[c] / soft->cheapest[columns[c].commodity]) / temperature;
     exponentiate(weight, count);
     for (int c = 0; c < count; c++)
-        soft->sum[columns[c].commodity] += weight[c];
-    memset(soft->load, 0, sizeof(double) * flow->network->cells);
+        soft->total_weight[columns[c].commodity] += weight[c];
+    memset(soft->load, 0, sizeof(double) * flow->network->cells.count);
     for (int c = 0; c < count; c++) {
-        columns[c].amount = weight[c] / soft->sum[columns[c].commodity];
-        for (int s = columns[c].first; s < columns[c].first + columns[c].count; s++)
-            soft->load[flow->arcs.at[s].cell] += columns[c].amount * soft->airtime.at[s];
+        columns[c].amount = weight[c] / soft->total_weight[columns[c].commodity];
+        for (int a = columns[c].first; a < columns[c].first + columns[c].count; a++)
+            soft->load[arcs[a].cell] += columns[c].amount * soft->airtime.at[a];
     }
 }
 
-/* A load responds to its price at most as 1 / temperature, which sets the stable arc. */
-VECTORISED static void move_prices(Soft *soft, double temperature) {
-    int cells = soft->flow->network->cells;
-    double *restrict price = soft->flow->prices.at, *restrict velocity = soft->velocity, total = 0,
-                     weighted = 0;
-    const double *load = soft->load, *anchor = soft->anchor, trust = TRUST + 3 * temperature;
+VECTORISED static void move_prices(Softmin *soft, double temperature) {
+    int cells = soft->flow->network->cells.count;
+    double *restrict price = soft->flow->prices.at;
+    double *restrict velocity = soft->velocity;
+    const double *load = soft->load, *anchor = soft->anchor;
+    double total = 0, weighted = 0;
     for (int cell = 0; cell < cells; cell++) {
         total += price[cell];
         weighted += price[cell] * load[cell];
     }
-    double mean_load = soft->mean_load = weighted / total, step = STEP * temperature;
+    double mean_load = weighted / total, step = STEP * temperature;
+    double trust = COLD_TRUST + TRUST_PER_TEMPERATURE * temperature;
     for (int cell = 0; cell < cells; cell++) {
-        velocity[cell] =
-            MOMENTUM * velocity[cell] + step * vlog(clamp(load[cell] / mean_load, 0.3, 20));
+        double crowding = clamp(load[cell] / mean_load, LEAST_LOAD, MOST_LOAD);
+        velocity[cell] = MOMENTUM * velocity[cell] + step * vlog(crowding);
         price[cell] =
             clamp(price[cell] * vexp(velocity[cell]), anchor[cell] / trust, anchor[cell] * trust);
     }
+    soft->mean_load = mean_load;
 }
 
-static bool take_paths(ColumnGeneration *master, Flow *flow, bool *complete) {
-    const Pricing *paths = &master->paths;
-    TRY(pricing_find_paths(&master->paths, (Prices){flow->prices.at, NULL}, NULL));
-    for (const Path *path = paths->found.at; path < paths->found.at + paths->found.count; path++)
-        TRY(!path->count ||
-            flow_add_column(flow, path->demand, &paths->arcs.at[path->first], path->count));
-    double total = 0, cost = 0;
-    for (int cell = 0; cell < flow->network->cells; cell++)
+static bool add_paths(ColumnGeneration *cg, Flow *flow) {
+    Prices prices = {flow->prices.at, NULL};
+    const Paths *found = &cg->pricing.found;
+    TRY(pricing_find_paths(&cg->pricing, prices, NULL));
+    for (int p = 0; p < found->list.count; p++) {
+        Path path = found->list.at[p];
+        TRY(flow_add_column(flow, path.demand, &found->arcs.at[path.first], path.count));
+    }
+    double total = 0;
+    for (int cell = 0; cell < flow->prices.count; cell++)
         total += flow->prices.at[cell];
-    for (int j = 0; j < flow->network->problem->demands.count; j++)
-        cost += commodity_size(flow, j) * paths->distance[j];
-    master->ceiling = master->centre_total = total / cost;
-    for (int cell = 0; cell < flow->network->cells; cell++)
-        master->centre[cell] = flow->prices.at[cell] / cost;
-    *complete = isfinite(cost);
+    column_generation_recentre(cg, prices, total, streams_cost(flow, &cg->pricing));
     return flow_compact(flow);
 }
 
-bool warm_start_duals(LevelSearch *joint, Network *network, ColumnGeneration *master, Flow *flow) {
-    SCRATCH(scratch, joint->problem->error);
-    Soft soft = {.pool = &scratch, .flow = flow};
-    int demands = joint->problem->demands.count;
-    TRY(ALLOC(&scratch, soft.load, network->cells) &&
-        ALLOC(&scratch, soft.anchor, network->cells) &&
-        ALLOC(&scratch, soft.velocity, network->cells) && ALLOC(&scratch, soft.cheapest, demands) &&
-        ALLOC(&scratch, soft.sum, demands));
-    for (int cell = 0; cell < network->cells; cell++)
-        flow->prices.at[cell] = greater(flow->prices.at[cell], 1e-3 / network->cells);
+static void drop_idle_columns(const Softmin *soft) {
+    Flow *flow = soft->flow;
+    double least_amount = NEGLIGIBLE / flow->prices.count * flow_problem(flow)->demands.count;
+    for (int c = 0; c < flow->columns.count; c++)
+        if (soft->weight.at[c] < exp(-KEPT_TEMPERATURES) &&
+            flow->columns.at[c].amount < least_amount)
+            flow->columns.at[c].commodity = DROPPED;
+}
+
+static void move_point(LevelSearch *search, double mean_load) {
+    double step = log(mean_load) / greater(search->slope, LEAST_SLOPE);
+    if (moves_level(search))
+        search->point.level_log_mw += clamp(step, -LONGEST_LEVEL_STEP, LONGEST_LEVEL_STEP);
+    else
+        search->point.scale /= mean_load;
+}
+
+bool warm_start_duals(LevelSearch *search, Master *master) {
+    SCRATCH(scratch, search->problem->error);
+    Flow *flow = &master->flow;
+    Softmin soft = {.pool = &scratch, .flow = flow};
+    int demands = search->problem->demands.count, cells = master->network->cells.count;
+    TRY(ALLOC(&scratch, soft.load, cells) && ALLOC(&scratch, soft.anchor, cells) &&
+        ALLOC(&scratch, soft.velocity, cells) && ALLOC(&scratch, soft.cheapest, demands) &&
+        ALLOC(&scratch, soft.total_weight, demands));
+    for (int cell = 0; cell < cells; cell++)
+        flow->prices.at[cell] = greater(flow->prices.at[cell], NEGLIGIBLE / cells);
     for (int round = 0;; round++) {
-        bool complete;
-        TRY(level_search_apply(joint, network, flow) && take_paths(master, flow, &complete));
-        if (!complete || round == ROUNDS || control_expired(joint->problem->control))
+        double drop;
+        TRY(level_search_apply(search, master) && add_paths(&master->cg, flow));
+        if (master->cg.served_bound == 0 || round == ROUNDS ||
+            control_expired(search->problem->control))
             return true;
+        if (round % ROUNDS_PER_ARC_SEARCH == ROUNDS_PER_ARC_SEARCH / 2)
+            TRY(master_generate_arcs(master, &drop));
         double temperature = HOTTEST * pow(COLDEST / HOTTEST, (double)round / (ROUNDS - 1));
         TRY(measure_columns(&soft));
-        copy_items(soft.anchor, flow->prices.at, network->cells, sizeof(double));
+        copy_items(soft.anchor, flow->prices.at, cells, sizeof(double));
         for (int i = 0; i < ITERATIONS; i++) {
             spread(&soft, temperature);
             move_prices(&soft, temperature);
         }
-        for (int c = 0; c < flow->columns.count; c++)
-            if (soft.weight.at[c] < exp(-KEPT_TEMPERATURES) &&
-                flow->columns.at[c].amount < 1e-3 / network->cells * demands)
-                flow->columns.at[c].commodity = -1;
-        if (round % 2 == 0)
-            continue; /* each new level costs a table */
-        if (steers_level(joint))
-            joint->level += clamp(log(soft.mean_load) / greater(joint->slope, 0.1), -1, 1);
-        else
-            joint->scale /= soft.mean_load;
+        drop_idle_columns(&soft);
+        if (round % ROUNDS_PER_LEVEL == ROUNDS_PER_LEVEL - 1)
+            move_point(search, soft.mean_load);
     }
 }

@@ -6,7 +6,11 @@
 #include "solve/schedule/schedule.h"
 
 /* Streams become as few pieces as their timing allows, each no more than `buffer_share` of any
- * buffer on its route. The schedule is left empty if some commodity has no share at all. */
+ * buffer on its way. The schedule is left empty if some commodity has no share at all. */
 bool flow_to_schedule(const Flow *flow, double buffer_share, Schedule *schedule);
+
+/* A quick plan from a flow that streams every demand: each piece takes one of its demand's paths.
+ * The schedule is left empty if some piece has none. */
+bool flow_round_to_schedule(const Flow *flow, Schedule *schedule);
 
 #endif

@@ -1,5 +1,5 @@
-/* What the joint solvers share: steering the LP until it serves exactly what is asked, and offering
- * its shares as a schedule. */
+/* The search for the operating point at which the concurrent flow serves exactly what is asked. It
+ * moves the level if that is the objective, and otherwise the scale. */
 #ifndef SKF_SOLVE_COLUMNS_LEVEL_SEARCH_H
 #define SKF_SOLVE_COLUMNS_LEVEL_SEARCH_H
 
@@ -7,32 +7,42 @@
 #include "solve/schedule/answer.h"
 
 typedef struct LevelSearch {
-    Pool *pool;
-    const Problem *problem; /* what the grids are cut for */
+    const Problem *problem; /* what the cells are cut for */
     const Problem *judge;   /* what schedules are settled against; its deadlines may be later */
     Answer *answer;
-    Ints members;
-    bool everyone;       /* no node is left out, so the LP's bounds are proofs */
-    double level, scale; /* where the LP stands; the one that is not steered stays put */
-    double slope;        /* of ln(served) against the level */
+    OperatingPoint point;
+    double slope; /* of ln(served) against the level */
 } LevelSearch;
 
-/* The level is steered for GOAL_LEVEL, and otherwise the scale. */
-static inline bool steers_level(const LevelSearch *joint) {
-    return joint->answer->objective->is_level;
+/* The master problem on one network. */
+typedef struct Master {
+    Network *network;
+    Flow flow;
+    ColumnGeneration cg;
+} Master;
+
+/* Starts from the answer's own operating point, if it has one. */
+LevelSearch level_search_start(const Problem *problem, Answer *answer);
+
+static inline bool moves_level(const LevelSearch *search) {
+    return search->answer->objective->is_level;
 }
 
-/* Sets the network and the shares to where the LP stands. */
-bool level_search_apply(LevelSearch *joint, Network *network, Flow *flow);
+/* Sets the network and the flow to the search's operating point. */
+bool level_search_apply(LevelSearch *search, Master *master);
 
-/* Solves and steers until about 1 is served, to within `tolerance` in the level or in ln(scale). */
-bool level_search_run(LevelSearch *joint, Network *network, ColumnGeneration *master, Flow *flow,
-                      double tolerance);
+/* Solves and moves until about 1 is served, to within `tolerance` in the level or in ln(scale).
+ * A sparse network of streams gains arcs on the way. Running out of time is not a failure. */
+bool level_search_run(LevelSearch *search, Master *master, double tolerance);
 
-/* Offers the shares as a schedule, which must beat the answer by `margin`. */
-bool level_search_offer(LevelSearch *joint, const Flow *flow, double margin);
+/* Adds the arcs that the centre's prices ask for. `drop` is the fall in ln(cost) that they bring.
+ */
+bool master_generate_arcs(Master *master, double *drop);
+
+/* Offers the flow as a schedule, which must beat the answer by `margin`. */
+bool level_search_offer(LevelSearch *search, const Flow *flow, double margin);
 
 /* Tells the user how far the solve has come. */
-void level_search_report(const LevelSearch *joint, const char *stage);
+void level_search_report(const LevelSearch *search, const char *stage);
 
 #endif

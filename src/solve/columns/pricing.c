@@ -1,206 +1,359 @@
 #include "solve/columns/pricing.h"
 
-#include "core/units.h"
+#include "solve/network/lanes.h"
 
-typedef struct Group {
+/* A demand in its batch, and the cheapest way that has been seen between its leaves and root. */
+typedef struct Member {
+    int demand, lane;
+    float distance;
+    int node, cell; /* the label to trace from */
+    int leaf;       /* that node; or if the leaf is no relay, one arc away from it */
+} Member;
+
+/* The path that could pay most for one cell's airtime. */
+typedef struct Bid {
+    float price;
+    int path; /* in the batch's list; -1 if there is none */
+} Bid;
+
+/* Up to LANES groups, which are swept together. */
+typedef struct Batch {
     Pool pool;
-    int source, first, last;
-    VEC(Seed) seeds;
-    Arcs arcs;
-    VEC(Path) cheapest; /* of each demand */
-    Path *through;      /* by cell: the best path that uses it */
-    float *regret;      /* by cell: that path's cost above its worth, for each share of the cell */
-} Group;
+    const Pricing *pricing;
+    int lanes, first_cell, last_cell;
+    VEC(Member) members;
+    Seeds roots, leaves;
+    Paths paths; /* the cheapest, and then the bids */
+    int cheapest_count;
+    Bid *bids; /* by cell */
+} Batch;
 
-static void clear_group(void *group) {
-    pool_clear(&((Group *)group)->pool);
+typedef struct Searcher {
+    Pool pool;
+    ShortestPaths rolling, from_root, from_leaves;
+} Searcher;
+
+/* One end of a demand. */
+typedef struct End {
+    const Ints *nodes;
+    int cell;
+} End;
+
+/* Where a sweep in this direction starts. */
+static End demand_end(const Network *network, int demand, Direction direction) {
+    const Demand *own = &network->problem->demands.at[demand];
+    if (direction == FORWARD)
+        return (End){&own->sources, network->cells.first[demand]};
+    return (End){&own->sinks, network->cells.last[demand]};
 }
 
-static bool join_group(Pricing *paths, int j) {
-    const Network *network = paths->network;
-    const Demand *demand = &network->problem->demands.at[j];
-    int source = network->member_of[demand->sources.at[0]], g = 0;
-    while (g < paths->groups.count && (paths->groups.at[g].source != source ||
-                                       paths->groups.at[g].first != network->first_cell[j]))
-        g++;
-    Group *group = &paths->groups.at[g];
-    if (g == paths->groups.count) {
-        paths->groups.count++;
-        *group = (Group){.source = source, .first = network->first_cell[j], .last = -1};
-        TRY(pool_defer(paths->pool, clear_group, group) &&
-            ALLOC(paths->pool, group->through, network->cells) &&
-            ALLOC(paths->pool, group->regret, network->cells));
+static Direction opposite(Direction direction) {
+    return direction == FORWARD ? BACKWARD : FORWARD;
+}
+
+static bool same_end(End a, End b) {
+    return a.cell == b.cell && ints_equal(a.nodes, b.nodes);
+}
+
+/* Numbers the groups that a direction makes. `leaders` gets one demand of each. */
+static bool find_groups(Pool *pool, const Pricing *pricing, Direction direction, Ints *leaders,
+                        int *group_of) {
+    const Network *network = pricing->network;
+    for (int d = 0; d < network->problem->demands.count; d++) {
+        if (!pricing->included[d])
+            continue;
+        End end = demand_end(network, d, direction);
+        int group = leaders->count - 1;
+        while (group >= 0 && !same_end(end, demand_end(network, leaders->at[group], direction)))
+            group--;
+        group_of[d] = group < 0 ? leaders->count : group;
+        if (group < 0)
+            TRY(PUSH(pool, *leaders, d));
     }
-    group->last = imax(group->last, network->last_cell[j]);
-    return PUSH(paths->pool, group->seeds,
-                (Seed){network->member_of[demand->sinks.at[0]], network->last_cell[j], 0, j});
+    return true;
+}
+
+static void clear_pool(void *pool) {
+    pool_clear(pool);
+}
+
+static bool start_batches(Pricing *pricing, const Ints *leaders, const int *group_of) {
+    const Network *network = pricing->network;
+    Pool *pool = pricing->pool;
+    pricing->batches.count = (leaders->count + LANES - 1) / LANES;
+    TRY(ALLOC(pool, pricing->batches.at, pricing->batches.count));
+    for (int group = 0; group < leaders->count; group++) {
+        Batch *batch = &pricing->batches.at[group / LANES];
+        End root = demand_end(network, leaders->at[group], pricing->from_root);
+        if (group % LANES == 0) {
+            *batch = (Batch){.first_cell = network->cells.count, .last_cell = -1};
+            TRY(pool_defer(pool, clear_pool, &batch->pool));
+        }
+        TRY(seeds_add(pool, &batch->roots, root.nodes,
+                      (Seed){.lane = batch->lanes++, .cell = root.cell}));
+    }
+    for (int d = 0; d < network->problem->demands.count; d++) {
+        if (!pricing->included[d])
+            continue;
+        Batch *batch = &pricing->batches.at[group_of[d] / LANES];
+        batch->first_cell = imin(batch->first_cell, network->cells.first[d]);
+        batch->last_cell = imax(batch->last_cell, network->cells.last[d]);
+        TRY(PUSH(pool, batch->members, (Member){.demand = d, .lane = group_of[d] % LANES}));
+    }
+    return true;
 }
 
 bool pricing_start(Pool *pool, const Network *network, const bool *included, Control *control,
-                   Pricing *paths) {
-    int demands = network->problem->demands.count;
-    *paths = (Pricing){.pool = pool, .network = network, .control = control};
-    TRY(ALLOC(pool, paths->distance, demands) && RESERVE(pool, paths->groups, demands));
-    for (int j = 0; j < demands; j++)
-        TRY(!included[j] || join_group(paths, j));
-    int sweeps = 2 * imin(control ? control->threads : 1, paths->groups.count);
-    TRY(ALLOC(pool, paths->sweeps, sweeps));
-    for (int i = 0; i < sweeps; i++)
-        TRY(shortest_paths_start(pool, network, &paths->sweeps[i]));
-    return true;
+                   Pricing *pricing) {
+    SCRATCH(scratch, pool->error);
+    int demands = network->problem->demands.count, workers = control ? control->threads : 1;
+    int *group_of[2];
+    Ints leaders[2] = {{0}, {0}};
+    *pricing =
+        (Pricing){.network = network, .included = included, .pool = pool, .control = control};
+    TRY(ALLOC(pool, pricing->distance, demands) && ALLOC(pool, pricing->searchers, workers));
+    for (int w = 0; w < workers; w++)
+        TRY(pool_defer(pool, clear_pool, &pricing->searchers[w].pool));
+    for (Direction direction = FORWARD; direction <= BACKWARD; direction++)
+        TRY(ALLOC(&scratch, group_of[direction], demands) &&
+            find_groups(&scratch, pricing, direction, &leaders[direction], group_of[direction]));
+    pricing->from_root = leaders[FORWARD].count < leaders[BACKWARD].count ? FORWARD : BACKWARD;
+    return start_batches(pricing, &leaders[pricing->from_root], group_of[pricing->from_root]);
 }
 
-/* A path that returns to a node does better to wait there, unless waiting has a price. */
-static bool add_arc(const Pricing *paths, Group *group, const Path *path, Arc arc) {
-    for (int i = path->first; !paths->prices.holding && i < group->arcs.count; i++) {
-        if (group->arcs.at[i].from != arc.to)
+static void offer_way(Member *member, float distance, int leaf, int node, int cell) {
+    if (distance < member->distance)
+        *member = (Member){member->demand, member->lane, distance, node, cell, leaf};
+}
+
+/* A leaf that is no relay has no label, so its own arcs are tried. */
+static void reach_leaf(const Pricing *pricing, Member *member, int leaf, int cell,
+                       const Label *labels) {
+    const Network *network = pricing->network;
+    if (network->relays[leaf]) {
+        offer_way(member, labels[leaf].cost[member->lane], leaf, leaf, cell);
+        return;
+    }
+    const Adjacency *adjacency = pricing->from_root == FORWARD ? &network->in : &network->out;
+    const int *start = row_start(network, adjacency, cell, leaf);
+    float price = airtime_price(pricing->prices, cell);
+    for (int a = start[0]; a < start[1]; a++) {
+        int node = adjacency->node[a];
+        offer_way(member, labels[node].cost[member->lane] + price * adjacency->cost[a], leaf, node,
+                  cell);
+    }
+}
+
+/* Data waits at its own ends for free, so every cell counts, and not only the last of the sweep. */
+static void reach_leaves(void *context, int cell, const Label *labels) {
+    Batch *batch = context;
+    const Pricing *pricing = batch->pricing;
+    const Network *network = pricing->network;
+    for (Member *member = batch->members.at; member <= &LAST(batch->members); member++) {
+        if (cell < network->cells.first[member->demand] ||
+            cell > network->cells.last[member->demand])
             continue;
-        group->arcs.count = i;
-        return true;
+        const Ints *leaves =
+            demand_end(network, member->demand, opposite(pricing->from_root)).nodes;
+        for (int i = 0; i < leaves->count; i++)
+            reach_leaf(pricing, member, leaves->at[i], cell, labels);
     }
-    return PUSH(&group->pool, group->arcs, arc);
 }
 
-/* Starts a path with the cheapest way to `member` by `cell`. */
-static bool trace_back(Group *group, const ShortestPaths *forward, int member, int cell,
-                       Path *path) {
-    path->first = group->arcs.count;
-    for (size_t at; forward->via[at = label_index(forward, cell, member)] >= 0;
-         member = forward->via[at]) {
-        cell = forward->since[at];
-        TRY(PUSH(&group->pool, group->arcs, (Arc){forward->via[at], member, cell}));
+/* Ends the path that the arcs from `first` on make, without its detours. It does better to start
+ * at its last source and to stop at its first sink and, unless waiting has a price, to wait at a
+ * node than to come back to it. */
+static bool finish_path(Batch *batch, int demand, int first) {
+    const Demand *own = &batch->pricing->network->problem->demands.at[demand];
+    Arcs *arcs = &batch->paths.arcs;
+    bool waiting_is_free = !batch->pricing->prices.holding;
+    int end = first;
+    for (int a = first; a < arcs->count; a++) {
+        Arc arc = arcs->at[a];
+        if (ints_contain(&own->sources, arc.from))
+            end = first;
+        for (int earlier = first; waiting_is_free && earlier < end; earlier++)
+            if (arcs->at[earlier].from == arc.from)
+                end = earlier;
+        arcs->at[end++] = arc;
+        if (ints_contain(&own->sinks, arc.to))
+            break;
     }
-    for (int a = path->first, b = group->arcs.count - 1; a < b; a++, b--) {
-        Arc swap = group->arcs.at[a];
-        group->arcs.at[a] = group->arcs.at[b];
-        group->arcs.at[b] = swap;
-    }
-    path->count = group->arcs.count - path->first;
-    return true;
+    arcs->count = end;
+    return PUSH(&batch->pool, batch->paths.list, (Path){demand, first, end - first});
 }
 
-/* Finds the hop in `cell` for whose airtime a path could pay most. */
-static Arc best_use(const Pricing *paths, const Group *group, const ShortestPaths *forward,
-                    const ShortestPaths *backward, int cell, float *regret) {
-    const Network *network = paths->network;
-    const float *reach = &forward->cost[label_index(forward, cell, 0)],
-                *onward = &backward->cost[label_index(backward, cell, 0)];
-    Arc best = {-1, -1, cell};
-    float bid = 0;
-    for (int from = 0; from < network->members->count; from++) {
-        if (from != group->source && !forward->relays[from])
+static bool trace_cheapest(Batch *batch, const ShortestPaths *from_root, const Member *member) {
+    Arcs *arcs = &batch->paths.arcs;
+    int first = arcs->count, root_demand;
+    bool off_label = member->leaf != member->node;
+    if (off_label && from_root->direction == BACKWARD)
+        TRY(PUSH(&batch->pool, *arcs, (Arc){member->leaf, member->node, member->cell}));
+    TRY(shortest_paths_trace(from_root, member->lane, member->node, member->cell, &batch->pool,
+                             arcs, &root_demand));
+    if (off_label && from_root->direction == FORWARD)
+        TRY(PUSH(&batch->pool, *arcs, (Arc){member->node, member->leaf, member->cell}));
+    return finish_path(batch, member->demand, first);
+}
+
+typedef struct BestUse {
+    float price;
+    int lane;
+    Arc arc;
+} BestUse;
+
+/* The leaves were seeded with minus their worth. So what a path has left to pay for an arc is
+ * minus the sum of the labels at the arc's two ends. */
+VECTORISED static BestUse find_best_use(const Network *network, int cell, const Label *reach,
+                                        const Label *onward) {
+    const int *start = row_start(network, &network->out, cell, 0);
+    const uint16_t *receivers = network->out.node;
+    const float *costs = network->out.cost;
+    BestUse best = {0, -1};
+    FloatLanes least_onward = *(const FloatLanes *)onward[0].cost;
+    for (int node = 1; node < network->node_count; node++) {
+        FloatLanes cost = *(const FloatLanes *)onward[node].cost;
+        least_onward = SELECT_FLOATS(cost < least_onward, cost, least_onward);
+    }
+    for (int from = 0; from < network->node_count; from++) {
+        FloatLanes budget = -*(const FloatLanes *)reach[from].cost;
+        IntLanes can_pay = budget > least_onward;
+        if (!any_lane(&can_pay))
             continue;
-        const float *row = &network->outward[network_row(network, cell, from)];
-        int outbid = 0;
-        for (int to = 0; to < network->width; to++)
-            outbid |= -(reach[from] + onward[to]) > bid * row[to];
-        for (int to = 0; (outbid || best.from < 0) && to < network->members->count; to++) {
-            float offer = -(reach[from] + onward[to]) / row[to];
-            if (!(offer > bid))
+        for (int a = start[from]; a < start[from + 1]; a++) {
+            FloatLanes left = budget - *(const FloatLanes *)onward[receivers[a]].cost;
+            IntLanes outbids = left > best.price * costs[a];
+            if (!any_lane(&outbids))
                 continue;
-            bid = offer;
-            best = (Arc){from, to, cell};
+            for (int lane = 0; lane < LANES; lane++)
+                if (left[lane] / costs[a] > best.price)
+                    best = (BestUse){left[lane] / costs[a], lane, {from, receivers[a], cell}};
         }
     }
-    *regret = best.from < 0 ? INFINITY : (float)paths->prices.airtime[cell] - bid;
     return best;
 }
 
-static bool trace_through(const Pricing *paths, Group *group, const ShortestPaths *forward,
-                          const ShortestPaths *backward, int cell) {
-    Arc arc = best_use(paths, group, forward, backward, cell, &group->regret[cell]);
-    Path *path = &group->through[cell];
-    if (arc.from < 0)
+static bool trace_bid(Batch *batch, const Searcher *searcher, int cell) {
+    bool rooted_forward = searcher->from_root.direction == FORWARD;
+    const ShortestPaths *forward = rooted_forward ? &searcher->from_root : &searcher->from_leaves;
+    const ShortestPaths *backward = rooted_forward ? &searcher->from_leaves : &searcher->from_root;
+    BestUse use =
+        find_best_use(forward->network, cell, labels_at(forward, cell), labels_at(backward, cell));
+    batch->bids[cell] = (Bid){use.price, use.lane < 0 ? -1 : batch->paths.list.count};
+    if (use.lane < 0)
         return true;
-    TRY(trace_back(group, forward, arc.from, cell, path));
-    for (;;) {
-        TRY(add_arc(paths, group, path, arc));
-        size_t at = label_index(backward, arc.cell, arc.to);
-        path->demand = -1 - backward->via[at];
-        if (path->demand >= 0)
-            break;
-        arc = (Arc){arc.to, backward->via[at], backward->since[at]};
+    Pool *pool = &batch->pool;
+    Arcs *arcs = &batch->paths.arcs;
+    int first = arcs->count, at_source, at_sink;
+    TRY(shortest_paths_trace(forward, use.lane, use.arc.from, cell, pool, arcs, &at_source) &&
+        PUSH(pool, *arcs, use.arc) &&
+        shortest_paths_trace(backward, use.lane, use.arc.to, cell, pool, arcs, &at_sink));
+    return finish_path(batch, rooted_forward ? at_sink : at_source, first);
+}
+
+static bool find_batch_paths(Batch *batch, Searcher *searcher) {
+    const Pricing *pricing = batch->pricing;
+    Direction from_leaves = opposite(pricing->from_root);
+    batch->paths.list.count = batch->paths.arcs.count = batch->leaves.count = 0;
+    for (const Member *member = batch->members.at; member <= &LAST(batch->members); member++) {
+        if (isinf(member->distance))
+            continue;
+        End leaf = demand_end(pricing->network, member->demand, from_leaves);
+        float worth = pricing->worth ? (float)pricing->worth[member->demand] : member->distance;
+        TRY(trace_cheapest(batch, &searcher->from_root, member) &&
+            seeds_add(&batch->pool, &batch->leaves, leaf.nodes,
+                      (Seed){member->lane, -1, leaf.cell, -worth, member->demand}));
     }
-    path->count = group->arcs.count - path->first;
+    batch->cheapest_count = batch->paths.list.count;
+    shortest_paths_sweep(&searcher->from_leaves,
+                         &(Sweep){from_leaves, batch->first_cell, batch->last_cell, pricing->prices,
+                                  &batch->leaves, .cutoff = 0});
+    if (!batch->bids)
+        TRY(ALLOC(&batch->pool, batch->bids, pricing->network->cells.count));
+    for (int cell = batch->first_cell; cell <= batch->last_cell; cell++)
+        TRY(trace_bid(batch, searcher, cell));
     return true;
 }
 
-static bool price_group(void *context, int index, int worker, Error *error) {
-    const Pricing *paths = context;
-    Group *group = &paths->groups.at[index];
-    ShortestPaths *forward = &paths->sweeps[2 * worker], *backward = forward + 1;
-    group->pool.error = error;
-    group->arcs.count = group->cheapest.count = 0;
-    shortest_paths_forward(forward, paths->prices, group->source, group->first, group->last);
-    for (Seed *seed = group->seeds.at; seed <= &LAST(group->seeds); seed++) {
-        /* A sink keeps its own data for free, so take the best arrival and not the last label. */
-        double distance = INFINITY;
-        int arrival = -1;
-        for (int cell = paths->prices.holding ? group->first : imax(group->first, seed->cell);
-             cell <= seed->cell; cell++) {
-            if (!(forward->cost[label_index(forward, cell, seed->member)] < distance))
-                continue;
-            distance = forward->cost[label_index(forward, cell, seed->member)];
-            arrival = cell;
-        }
-        paths->distance[seed->demand] = distance;
-        seed->cost =
-            arrival < 0 ? INFINITY : -(float)(paths->worth ? paths->worth[seed->demand] : distance);
-        Path path = {.demand = seed->demand};
-        if (paths->wanted && arrival >= 0)
-            TRY(trace_back(group, forward, seed->member, arrival, &path) &&
-                PUSH(&group->pool, group->cheapest, path));
-    }
-    if (!paths->wanted)
-        return true;
-    shortest_paths_backward(backward, paths->prices, group->seeds.at, group->seeds.count,
-                            group->first, group->last);
-    for (int cell = group->first; cell <= group->last; cell++)
-        TRY(trace_through(paths, group, forward, backward, cell));
+/* Labels for every cell are large, so they are made only once paths are asked for. */
+static bool ready_searcher(const Pricing *pricing, Searcher *searcher) {
+    Pool *pool = &searcher->pool;
+    if (!pricing->finds_paths && !searcher->rolling.relaxed)
+        return shortest_paths_start(pool, pricing->network, false, &searcher->rolling);
+    if (pricing->finds_paths && !searcher->from_leaves.relaxed)
+        return shortest_paths_start(pool, pricing->network, true, &searcher->from_root) &&
+               shortest_paths_start(pool, pricing->network, true, &searcher->from_leaves);
     return true;
 }
 
-static bool price_groups(Pricing *paths) {
-    Error *error = paths->pool->error;
-    if (paths->control)
-        return parallel_for(paths->control, paths->groups.count, price_group, paths, false, error);
-    for (int g = 0; g < paths->groups.count; g++)
-        TRY(price_group(paths, g, 0, error));
+static bool price_batch(void *context, int index, int worker, Error *error) {
+    Pricing *pricing = context;
+    Batch *batch = &pricing->batches.at[index];
+    Searcher *searcher = &pricing->searchers[worker];
+    batch->pricing = pricing;
+    batch->pool.error = searcher->pool.error = error;
+    TRY(ready_searcher(pricing, searcher));
+    for (int m = 0; m < batch->members.count; m++)
+        batch->members.at[m].distance = INFINITY;
+    shortest_paths_sweep(pricing->finds_paths ? &searcher->from_root : &searcher->rolling,
+                         &(Sweep){pricing->from_root, batch->first_cell, batch->last_cell,
+                                  pricing->prices, &batch->roots, INFINITY, reach_leaves, batch});
+    for (int m = 0; m < batch->members.count; m++)
+        pricing->distance[batch->members.at[m].demand] = batch->members.at[m].distance;
+    if (pricing->finds_paths)
+        TRY(find_batch_paths(batch, searcher));
     return true;
 }
 
-bool pricing_measure(Pricing *paths, Prices prices) {
-    paths->prices = prices;
-    paths->worth = NULL;
-    paths->wanted = false;
-    return price_groups(paths);
+static bool price_batches(Pricing *pricing) {
+    Error *error = pricing->pool->error;
+    if (pricing->control)
+        return parallel_for(pricing->control, pricing->batches.count, price_batch, pricing, false,
+                            error);
+    for (int b = 0; b < pricing->batches.count; b++)
+        TRY(price_batch(pricing, b, 0, error));
+    return true;
 }
 
-static bool collect(Pricing *paths, const Group *group, Path path) {
-    TRY(PUSH(paths->pool, paths->found, (Path){path.demand, paths->arcs.count, path.count}));
+bool pricing_measure(Pricing *pricing, Prices prices) {
+    pricing->prices = prices;
+    pricing->finds_paths = false;
+    return price_batches(pricing);
+}
+
+static bool collect(Pricing *pricing, const Batch *batch, int index) {
+    Path path = batch->paths.list.at[index];
+    Paths *found = &pricing->found;
+    TRY(PUSH(pricing->pool, found->list, (Path){path.demand, found->arcs.count, path.count}));
     for (int i = 0; i < path.count; i++)
-        TRY(PUSH(paths->pool, paths->arcs, group->arcs.at[path.first + i]));
+        TRY(PUSH(pricing->pool, found->arcs, batch->paths.arcs.at[path.first + i]));
     return true;
 }
 
-bool pricing_find_paths(Pricing *paths, Prices prices, const double *worth) {
-    paths->prices = prices;
-    paths->worth = worth;
-    paths->wanted = true;
-    paths->found.count = paths->arcs.count = 0;
-    TRY(price_groups(paths));
-    const Group *groups = paths->groups.at;
-    for (int g = 0; g < paths->groups.count; g++)
-        for (int i = 0; i < groups[g].cheapest.count; i++)
-            TRY(collect(paths, &groups[g], groups[g].cheapest.at[i]));
-    for (int cell = 0; cell < paths->network->cells; cell++) {
-        const Group *best = NULL;
-        for (const Group *group = groups; group < groups + paths->groups.count; group++)
-            if (cell >= group->first && cell <= group->last &&
-                group->regret[cell] < (best ? best->regret[cell] : INFINITY))
-                best = group;
-        if (best)
-            TRY(collect(paths, best, best->through[cell]));
+static bool collect_best_bid(Pricing *pricing, int cell) {
+    const Batch *best = NULL;
+    for (int b = 0; b < pricing->batches.count; b++) {
+        const Batch *batch = &pricing->batches.at[b];
+        if (cell < batch->first_cell || cell > batch->last_cell || batch->bids[cell].path < 0)
+            continue;
+        if (!best || batch->bids[cell].price > best->bids[cell].price)
+            best = batch;
     }
+    if (best)
+        TRY(collect(pricing, best, best->bids[cell].path));
+    return true;
+}
+
+bool pricing_find_paths(Pricing *pricing, Prices prices, const double *worth) {
+    pricing->prices = prices;
+    pricing->worth = worth;
+    pricing->finds_paths = true;
+    pricing->found.list.count = pricing->found.arcs.count = 0;
+    TRY(price_batches(pricing));
+    for (int b = 0; b < pricing->batches.count; b++)
+        for (int i = 0; i < pricing->batches.at[b].cheapest_count; i++)
+            TRY(collect(pricing, &pricing->batches.at[b], i));
+    for (int cell = 0; cell < pricing->network->cells.count; cell++)
+        TRY(collect_best_bid(pricing, cell));
     return true;
 }

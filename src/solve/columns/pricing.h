@@ -1,43 +1,48 @@
-/* Prices freely divided data: the cheapest path of each demand, and of each cell's best use.
- * Demands with one source and one release share a sweep. */
+/* The pricing problem for streams: each demand's cheapest path, and each cell's best use.
+ *
+ * Demands with the same sinks and deadline share one search, backward from there; or those with
+ * the same sources and release share one forward, if that makes fewer. The shared end is the
+ * group's root, and the demands' other ends are its leaves. */
 #ifndef SKF_SOLVE_COLUMNS_PRICING_H
 #define SKF_SOLVE_COLUMNS_PRICING_H
 
 #include "solve/network/shortest_paths.h"
 
-/* One hop in one cell, between members of the network. */
-typedef struct Arc {
-    int from, to, cell;
-} Arc;
-typedef VEC(Arc) Arcs;
-
+/* Its arcs are arcs[first] to before arcs[first + count]. */
 typedef struct Path {
     int demand, first, count;
 } Path;
 
-typedef struct Pricing {
-    VEC(Path) found;
+typedef struct Paths {
+    VEC(Path) list;
     Arcs arcs;
+} Paths;
+
+typedef struct Pricing {
     double *distance; /* by demand: the price of a unit on its cheapest path */
+    Paths found;
+    const Network *network;
+    const bool *included; /* by demand */
     /* Private. */
     Pool *pool;
-    const Network *network;
     Control *control;
-    VEC(struct Group) groups;
-    ShortestPaths *sweeps; /* two for each worker */
+    Direction from_root;
+    VEC(struct Batch) batches;
+    struct Searcher *searchers; /* [worker] */
     Prices prices;
     const double *worth;
-    bool wanted;
+    bool finds_paths;
 } Pricing;
 
-/* Covers the demands that are `included`. With a `control`, sweeps run on its threads. */
+/* Covers the demands that are `included`. With a `control`, it runs on its threads. */
 bool pricing_start(Pool *pool, const Network *network, const bool *included, Control *control,
-                   Pricing *paths);
+                   Pricing *pricing);
 
 /* Fills `distance` only. */
-bool pricing_measure(Pricing *paths, Prices prices);
+bool pricing_measure(Pricing *pricing, Prices prices);
 
-/* Also fills `found`. `worth` is what a unit of each demand may cost; NULL for its distance. */
-bool pricing_find_paths(Pricing *paths, Prices prices, const double *worth);
+/* Also fills `found`: each demand's cheapest path, and for each cell the path that could pay most
+ * for its airtime. `worth` is what a unit of each demand may cost; NULL for its distance. */
+bool pricing_find_paths(Pricing *pricing, Prices prices, const double *worth);
 
 #endif

@@ -1,161 +1,170 @@
 #include "solve/columns/restricted_master.h"
 
 #include "core/units.h"
+#include "solve/columns/holding.h"
 #include "solve/lp/lp.h"
 #include "solve/tolerances.h"
 
-#define STREAM_BUFFER 0.97 /* the rest lets data pass through inside a cell */
+#define STREAM_BUFFER 0.97 /* of a buffer; the rest lets data pass through inside a cell */
 
-bool restricted_master_start(Pool *pool, RestrictedMaster *restricted) {
-    *restricted = (RestrictedMaster){.pool = pool, .solver = lp_solver_new()};
-    return restricted->solver ? pool_defer(pool, lp_solver_free, restricted->solver)
-                              : NO_MEMORY(pool->error);
+/* Fitted to Clp's running time: a solve costs as much as some pivots, and a pivot grows with the
+ * rows, less with the columns, and has a fixed part. */
+#define PIVOTS_PER_SOLVE 20.0
+#define COLUMNS_PER_ROW 4.0
+#define ROWS_PER_PIVOT 100.0
+
+bool restricted_master_start(Pool *pool, RestrictedMaster *master) {
+    *master = (RestrictedMaster){.pool = pool, .solver = lp_solver_new()};
+    if (!master->solver)
+        return NO_MEMORY(pool->error);
+    return pool_defer(pool, lp_solver_free, master->solver);
 }
 
-static double member_buffer_bits(const Flow *flow, int member) {
-    return flow->network->problem->scenario->sites.at[flow->network->members->at[member]]
-        .buffer_bits;
-}
-
-double column_buffer_share(const Flow *flow, const Column *column, int member) {
-    return commodity_size(flow, column->commodity) * flow->network->unit_bits /
-           member_buffer_bits(flow, member);
-}
-
-/* The most airtime that the column takes from any one hop at an amount of 1; infinite if it is
- * not allowed. */
+/* The most airtime that the column takes on any one arc at an amount of 1; infinite if it is not
+ * allowed. */
 static double column_peak(const Flow *flow, const Column *column) {
-    if (column->commodity < 0 || !commodity_is_live(flow, column->commodity))
+    if (column->commodity == DROPPED || !commodity_is_live(flow, column->commodity))
         return INFINITY;
-    const Arc *arcs = &flow->arcs.at[column->first];
+    const Arc *arcs = column_arcs(flow, column);
     const RoutedHop *hop = commodity_hop(flow, column->commodity);
     if (hop && (arcs->cell < hop->first || arcs->cell > hop->last))
         return INFINITY;
     double peak = 0;
     for (int i = 0; i < column->count; i++)
-        peak = greater(peak, arc_cost(flow->network, arcs[i].from, arcs[i].to, arcs[i].cell));
+        peak = greater(peak, arc_cost(flow->network, arcs[i]));
     return peak * commodity_size(flow, column->commodity);
 }
 
-static bool put(RestrictedMaster *r, int row, double value) {
-    if (r->values.count > LAST(r->starts) && LAST(r->row_of) == row) {
-        LAST(r->values) += value;
+static int first_commodity_row(const Flow *flow) {
+    return flow->network->cells.count + flow->buffer_rows.count;
+}
+
+/* Adds to the column that is being built. Its rows come in rising order. */
+static bool put_entry(RestrictedMaster *master, int row, double value) {
+    if (master->values.count > LAST(master->starts) && LAST(master->row_of) == row) {
+        LAST(master->values) += value;
         return true;
     }
-    return PUSH(r->pool, r->row_of, row) && PUSH(r->pool, r->values, value);
+    return PUSH(master->pool, master->row_of, row) && PUSH(master->pool, master->values, value);
 }
 
-static bool put_row(RestrictedMaster *r, double limit, bool basic) {
-    return PUSH(r->pool, r->limits, limit) && PUSH(r->pool, r->row_basic, basic);
+static bool end_column(RestrictedMaster *master, double cost, bool basic) {
+    return PUSH(master->pool, master->starts, master->values.count) &&
+           PUSH(master->pool, master->costs, cost) &&
+           PUSH(master->pool, master->column_basic, basic);
 }
 
-/* Rows are cells, then buffers, then commodities. */
-static bool put_rows(RestrictedMaster *r, const Flow *flow, const double *held_bits) {
-    for (int cell = 0; cell < flow->network->cells; cell++)
-        TRY(put_row(r, 1, flow->idle.at[cell]));
-    for (const BufferRow *row = flow->buffer_rows.at;
-         row < flow->buffer_rows.at + flow->buffer_rows.count; row++) {
-        double taken = held_bits ? held_bits[row->cell * flow->network->width + row->member] /
-                                       member_buffer_bits(flow, row->member)
-                                 : 0;
-        TRY(put_row(r, STREAM_BUFFER * greater(0, 1 - taken), row->basic));
-    }
-    for (int d = 0; d < flow->commodities.count; d++) {
-        bool live = commodity_is_live(flow, d);
-        TRY(PUSH(r->pool, r->row_of_commodity, live ? r->limits.count : -1) &&
-            (!live || put_row(r, 0, flow->commodities.at[d].basic)));
-    }
-    return true;
+static bool put_row(RestrictedMaster *master, double limit, bool basic) {
+    return PUSH(master->pool, master->limits, limit) &&
+           PUSH(master->pool, master->row_basic, basic);
 }
 
-static bool put_column(RestrictedMaster *r, const Flow *flow, const Column *column, double stretch,
-                       double weight) {
-    const Arc *arcs = &flow->arcs.at[column->first];
-    double size = commodity_size(flow, column->commodity);
-    for (int i = 0; i < column->count; i++)
-        TRY(put(r, arcs[i].cell,
-                size * stretch * arc_cost(flow->network, arcs[i].from, arcs[i].to, arcs[i].cell)));
+static bool put_rows(RestrictedMaster *master, const Flow *flow, const double *held_bits) {
+    const Network *network = flow->network;
+    master->limits.count = master->row_basic.count = master->row_of_commodity.count = 0;
+    for (int cell = 0; cell < network->cells.count; cell++)
+        TRY(put_row(master, 1, flow->idle.at[cell]));
     for (int b = 0; b < flow->buffer_rows.count; b++) {
         const BufferRow *row = &flow->buffer_rows.at[b];
-        for (int i = 1; i < column->count; i++)
-            if (arcs[i].from == row->member && arcs[i - 1].cell <= row->cell &&
-                row->cell < arcs[i].cell)
-                TRY(put(r, flow->network->cells + b,
-                        stretch * column_buffer_share(flow, column, row->member)));
+        double taken = 0;
+        if (held_bits)
+            taken = held_bits[cell_node(network, row->cell, row->node)] /
+                    buffer_bits(network->problem, row->node);
+        TRY(put_row(master, STREAM_BUFFER * greater(0, 1 - taken), row->basic));
     }
-    return put(r, r->row_of_commodity.at[column->commodity], -weight * stretch) &&
-           PUSH(r->pool, r->starts, r->values.count) &&
-           PUSH(r->pool, r->column_basic, column->basic) && PUSH(r->pool, r->stretch, stretch);
+    for (int c = 0; c < flow->commodities.count; c++) {
+        bool live = commodity_is_live(flow, c);
+        TRY(PUSH(master->pool, master->row_of_commodity, live ? master->limits.count : -1));
+        if (live)
+            TRY(put_row(master, 0, flow->commodities.at[c].basic));
+    }
+    return RESERVE(master->pool, master->duals, master->limits.count);
 }
 
-/* Each variable is scaled to fill its fullest cell, or its whole commodity, at 1. `weight` does the
- * same for the commodity rows, and the objective is `served` times the number of cells. */
-static bool build(RestrictedMaster *r, Flow *flow, const double *held_bits) {
-    r->starts.count = r->row_of.count = r->row_of_commodity.count = r->values.count =
-        r->limits.count = 0;
-    r->row_basic.count = r->column_basic.count = r->stretch.count = 0;
-    TRY(put_rows(r, flow, held_bits) && PUSH(r->pool, r->starts, 0));
-    int cells = flow->network->cells, first_commodity = cells + flow->buffer_rows.count;
-    double weight = greater(1, (double)cells / (r->limits.count - first_commodity));
-    for (int row = first_commodity; row < r->limits.count; row++)
-        TRY(put(r, row, weight / cells));
-    TRY(PUSH(r->pool, r->starts, r->values.count) &&
-        PUSH(r->pool, r->column_basic, flow->served > 0));
-    for (Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
-         column++)
-        if (column_peak(flow, column) > DEAREST_COLUMN)
-            column->commodity = -1;
-    TRY(flow_compact(flow));
-    for (const Column *column = flow->columns.at; column < flow->columns.at + flow->columns.count;
-         column++)
-        TRY(put_column(r, flow, column, 1 / greater(column_peak(flow, column), 1), weight));
-    r->costs.count = 0;
-    for (int c = 0; c <= flow->columns.count; c++)
-        TRY(PUSH(r->pool, r->costs, c == 0 ? -1 : 0));
-    return RESERVE(r->pool, r->x, flow->columns.count + 1) &&
-           RESERVE(r->pool, r->duals, r->limits.count);
+/* The variable is scaled to fill its fullest cell, or its whole commodity, at 1. */
+static bool put_column(RestrictedMaster *master, const Flow *flow, const Column *column) {
+    const Arc *arcs = column_arcs(flow, column);
+    double amount_per_x = 1 / greater(column_peak(flow, column), 1);
+    double size = commodity_size(flow, column->commodity) * amount_per_x;
+    for (int i = 0; i < column->count; i++)
+        TRY(put_entry(master, arcs[i].cell, size * arc_cost(flow->network, arcs[i])));
+    for (int b = 0; b < flow->buffer_rows.count; b++) {
+        const BufferRow *row = &flow->buffer_rows.at[b];
+        int stays = path_stays(arcs, column->count, row);
+        if (stays)
+            TRY(put_entry(master, flow->network->cells.count + b,
+                          stays * amount_per_x * column_buffer_share(flow, column, row->node)));
+    }
+    return put_entry(master, master->row_of_commodity.at[column->commodity],
+                     -master->commodity_weight * amount_per_x) &&
+           end_column(master, 0, column->basic) &&
+           PUSH(master->pool, master->amount_per_x, amount_per_x);
+}
+
+/* Clp does not scale. So the commodities' rows are weighted to be about as large as the cells', and
+ * the first variable is `served` times the number of cells. */
+static bool build(RestrictedMaster *master, Flow *flow, const double *held_bits) {
+    for (int c = 0; c < flow->columns.count; c++)
+        if (column_peak(flow, &flow->columns.at[c]) > DEAREST_COLUMN)
+            flow->columns.at[c].commodity = DROPPED;
+    TRY(flow_compact(flow) && put_rows(master, flow, held_bits));
+    master->starts.count = master->row_of.count = master->values.count = master->costs.count = 0;
+    master->column_basic.count = master->amount_per_x.count = 0;
+    double cells = flow->network->cells.count;
+    master->commodity_weight =
+        greater(1, cells / (master->limits.count - first_commodity_row(flow)));
+    TRY(PUSH(master->pool, master->starts, 0));
+    for (int row = first_commodity_row(flow); row < master->limits.count; row++)
+        TRY(put_entry(master, row, master->commodity_weight / cells));
+    TRY(end_column(master, -1, flow->served > 0));
+    for (int c = 0; c < flow->columns.count; c++)
+        TRY(put_column(master, flow, &flow->columns.at[c]));
+    return RESERVE(master->pool, master->x, master->costs.count);
 }
 
 /* Works `served` out again from the amounts, so that a wrong answer from the solver is only a poor
  * one. */
-static void read_amounts(RestrictedMaster *r, Flow *flow) {
-    double *total = r->limits.at, fullest = 1, least = INFINITY;
-    for (int row = 0; row < r->limits.count; row++)
-        total[row] = 0;
+static bool read_amounts(const RestrictedMaster *master, Flow *flow) {
+    SCRATCH(scratch, master->pool->error);
+    double *load, *total_amount, fullest = 1, least = INFINITY;
+    TRY(ALLOC(&scratch, load, master->limits.count) &&
+        ALLOC(&scratch, total_amount, flow->commodities.count));
     for (int c = 0; c < flow->columns.count; c++) {
         Column *column = &flow->columns.at[c];
-        double x = r->x.at[c + 1] > 1e-9 ? r->x.at[c + 1] : 0;
-        column->basic = r->column_basic.at[c + 1];
-        column->amount = x * r->stretch.at[c];
-        for (int i = r->starts.at[c + 1]; i + 1 < r->starts.at[c + 2]; i++)
-            total[r->row_of.at[i]] += x * r->values.at[i];
-        total[r->row_of_commodity.at[column->commodity]] += column->amount;
+        double x = master->x.at[c + 1] > AMOUNT_TOLERANCE ? master->x.at[c + 1] : 0;
+        column->basic = master->column_basic.at[c + 1];
+        column->amount = x * master->amount_per_x.at[c];
+        total_amount[column->commodity] += column->amount;
+        for (int i = master->starts.at[c + 1]; i < master->starts.at[c + 2]; i++)
+            load[master->row_of.at[i]] += x * master->values.at[i];
     }
-    for (int cell = 0; cell < flow->network->cells; cell++)
-        fullest = greater(fullest, total[cell]);
-    for (int row = flow->network->cells + flow->buffer_rows.count; row < r->limits.count; row++)
-        least = lesser(least, total[row]);
+    for (int cell = 0; cell < flow->network->cells.count; cell++)
+        fullest = greater(fullest, load[cell]);
+    for (int c = 0; c < flow->commodities.count; c++)
+        if (master->row_of_commodity.at[c] >= 0)
+            least = lesser(least, total_amount[c]);
     flow->served = least / fullest;
+    return true;
 }
 
-/* Afterwards the prices add up to `served`, and a commodity's dual is the price of one unit of it.
- */
-static void read_duals(const RestrictedMaster *r, Flow *flow) {
-    int cells = flow->network->cells;
+/* Afterwards the prices add up to `served`, and a commodity's dual is the price of a unit of it. */
+static void read_duals(const RestrictedMaster *master, Flow *flow) {
+    int cells = flow->network->cells.count;
     for (int cell = 0; cell < cells; cell++) {
-        flow->prices.at[cell] = greater(0, r->duals.at[cell]) / cells;
-        flow->idle.at[cell] = r->row_basic.at[cell];
+        flow->prices.at[cell] = greater(0, master->duals.at[cell]) / cells;
+        flow->idle.at[cell] = master->row_basic.at[cell];
     }
     for (int b = 0; b < flow->buffer_rows.count; b++) {
-        flow->buffer_rows.at[b].dual = greater(0, r->duals.at[cells + b]) / cells;
-        flow->buffer_rows.at[b].basic = r->row_basic.at[cells + b];
+        flow->buffer_rows.at[b].dual = greater(0, master->duals.at[cells + b]) / cells;
+        flow->buffer_rows.at[b].basic = master->row_basic.at[cells + b];
     }
-    for (int d = 0; d < flow->commodities.count; d++) {
-        int row = r->row_of_commodity.at[d];
-        if (row >= 0)
-            flow->commodities.at[d] = (CommodityRow){greater(0, r->duals.at[row]) *
-                                                         r->values.at[0] / commodity_size(flow, d),
-                                                     r->row_basic.at[row]};
+    for (int c = 0; c < flow->commodities.count; c++) {
+        int row = master->row_of_commodity.at[c];
+        if (row < 0)
+            continue;
+        double dual = greater(0, master->duals.at[row]) * master->commodity_weight / cells;
+        flow->commodities.at[c] =
+            (CommodityRow){dual / commodity_size(flow, c), master->row_basic.at[row]};
     }
 }
 
@@ -163,36 +172,47 @@ static bool is_out_of_time(void *control) {
     return control_expired(control);
 }
 
-bool restricted_master_solve(RestrictedMaster *r, Flow *flow, const double *held_bits,
+static bool run_simplex(RestrictedMaster *master, Lp *lp) {
+    if (is_out_of_time(lp->context))
+        return true;
+    if (!lp_solve(master->solver, lp))
+        return NO_MEMORY(master->pool->error);
+    master->work += (lp->pivots + PIVOTS_PER_SOLVE) *
+                    (lp->rows + lp->columns / COLUMNS_PER_ROW + ROWS_PER_PIVOT);
+    return true;
+}
+
+static void forget_basis(Lp *lp) {
+    for (int row = 0; row < lp->rows; row++)
+        lp->row_basic[row] = true;
+    for (int column = 0; column < lp->columns; column++)
+        lp->column_basic[column] = false;
+}
+
+bool restricted_master_solve(RestrictedMaster *master, Flow *flow, const double *held_bits,
                              bool *solved) {
-    Control *control = flow->network->problem->control;
-    TRY(build(r, flow, held_bits));
-    Lp lp = {r->limits.count,
-             flow->columns.count + 1,
-             r->starts.at,
-             r->row_of.at,
-             r->values.at,
-             r->limits.at,
-             r->costs.at,
-             r->row_basic.at,
-             r->column_basic.at,
-             r->x.at,
-             r->duals.at,
-             is_out_of_time,
-             control};
-    for (int attempt = 0; attempt < 2 && !lp.solved && !control_expired(control); attempt++) {
-        for (int row = 0; attempt && row < lp.rows; row++)
-            lp.row_basic[row] = true; /* start cold */
-        for (int c = 0; attempt && c < lp.columns; c++)
-            lp.column_basic[c] = false;
-        if (!lp_solve(r->solver, &lp))
-            return NO_MEMORY(r->pool->error);
-        r->work += (lp.pivots + 20.0) * (lp.rows + lp.columns / 4.0 + 100);
+    TRY(build(master, flow, held_bits));
+    Lp lp = {.rows = master->limits.count,
+             .columns = master->costs.count,
+             .starts = master->starts.at,
+             .row_of = master->row_of.at,
+             .values = master->values.at,
+             .limits = master->limits.at,
+             .costs = master->costs.at,
+             .row_basic = master->row_basic.at,
+             .column_basic = master->column_basic.at,
+             .x = master->x.at,
+             .duals = master->duals.at,
+             .stop = is_out_of_time,
+             .context = flow_problem(flow)->control};
+    TRY(run_simplex(master, &lp));
+    if (!lp.solved) {
+        forget_basis(&lp);
+        TRY(run_simplex(master, &lp));
     }
     *solved = lp.solved;
     if (!lp.solved)
         return true;
-    read_amounts(r, flow);
-    read_duals(r, flow);
-    return true;
+    read_duals(master, flow);
+    return read_amounts(master, flow);
 }

@@ -1,4 +1,5 @@
-/* Solves the airtime LP over the columns that it has so far, from its last basis. */
+/* The restricted master problem: the concurrent flow over the columns that it has so far, solved
+ * from its last basis. */
 #ifndef SKF_SOLVE_COLUMNS_RESTRICTED_MASTER_H
 #define SKF_SOLVE_COLUMNS_RESTRICTED_MASTER_H
 
@@ -7,21 +8,25 @@
 typedef struct RestrictedMaster {
     Pool *pool;
     void *solver;
-    Ints starts, row_of, row_of_commodity;
-    Doubles values, limits, costs, x, duals, stretch;
-    VEC(bool) row_basic, column_basic;
     double work; /* a count of effort that does not depend on the clock */
+    /* The LP by columns. The first is `served`, and the others are the flow's. */
+    Ints starts, row_of;
+    Doubles values, costs, x;
+    VEC(bool) column_basic;
+    Doubles amount_per_x; /* by the flow's column */
+    /* Its rows: cells, then buffers, then the live commodities. */
+    Doubles limits, duals;
+    VEC(bool) row_basic;
+    Ints row_of_commodity;
+    double commodity_weight;
 } RestrictedMaster;
 
-bool restricted_master_start(Pool *pool, RestrictedMaster *restricted);
+bool restricted_master_start(Pool *pool, RestrictedMaster *master);
 
 /* Drops the columns that are no longer allowed, and sets amounts, prices, duals and `served`.
  * `held_bits`, which may be NULL, is what whole pieces keep in buffers. When time runs out,
  * `solved` is false and the amounts are the old ones. */
-bool restricted_master_solve(RestrictedMaster *restricted, Flow *flow, const double *held_bits,
+bool restricted_master_solve(RestrictedMaster *master, Flow *flow, const double *held_bits,
                              bool *solved);
-
-/* What a column keeps in a relay between two cells, as a share of its buffer, at an amount of 1. */
-double column_buffer_share(const Flow *flow, const Column *column, int member);
 
 #endif

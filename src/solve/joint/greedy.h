@@ -1,17 +1,16 @@
-/* Cheap first answers for many transfers, so that a solve can be cut short at any time. */
+/* Cheap first plans for many pieces, so that a solve can be cut short at any time. Both send the
+ * pieces one after another, earliest deadline first. */
 #ifndef SKF_SOLVE_JOINT_GREEDY_H
 #define SKF_SOLVE_JOINT_GREEDY_H
 
 #include "solve/schedule/answer.h"
 #include "solve/single/earliest_arrival.h"
 
-/* Sends the pieces one after another, earliest deadline first, each by its quickest route. */
-bool greedy_plan(const Problem *problem, EarliestArrival *search, Answer *answer);
+/* Each piece goes straight from a source to a sink. It needs no search. */
+bool direct_plan(const Problem *problem, Answer *answer);
 
-/* A bound from what each source can send at all, to whichever node hears it best. */
-bool source_bound(const Problem *problem, Answer *answer);
-
-/* Each undivided piece must at least be able to travel alone. */
-bool piece_bound(const Problem *problem, EarliestArrival *search, Answer *answer);
+/* Each piece takes its quickest route, first at `value` and then at lower ones. With INFINITY, it
+ * starts where every link is as fast as it can be. */
+bool greedy_plan(const Problem *problem, EarliestArrival *search, double value, Answer *answer);
 
 #endif

@@ -1,174 +1,20 @@
 #include "solve/joint/stages.h"
 
-#include "core/root.h"
 #include "core/units.h"
-#include "solve/columns/dual_bound.h"
 #include "solve/joint/greedy.h"
+#include "solve/joint/relax_and_route.h"
+#include "solve/joint/simple_bounds.h"
+#include "solve/joint/soonest.h"
+#include "solve/paper/algorithms.h"
 #include "solve/schedule/buffers.h"
 #include "solve/schedule/merge_windows.h"
 #include "solve/schedule/split_pieces.h"
-#include "solve/solve.h"
-#include "solve/whole/multistart.h"
+#include "solve/single/threshold_search.h"
+#include "solve/tolerances.h"
 
-#define PROVEN_GAP 2e-4
-#define TIME_TOLERANCE 3e-5
-#define TIME_ATTEMPTS 5
-
-static bool is_finished(const Problem *problem, const Answer *answer) {
-    double gap = answer->objective->is_end     ? TIME_TOLERANCE * answer->bound
-                 : answer->objective->is_level ? PROVEN_GAP
-                                               : TIME_TOLERANCE;
-    return answer->bound == INFINITY || answer->value <= answer->bound + gap ||
-           control_expired(problem->control);
-}
-
-static bool add_member(LevelSearch *joint, int node, int most) {
-    for (int m = 0; m < joint->members.count; m++)
-        if (joint->members.at[m] == node)
-            return true;
-    joint->everyone &= joint->members.count < most;
-    return joint->members.count >= most || PUSH(joint->pool, joint->members, node);
-}
-
-/* A fleet too large for the LP's tables lends it the relays of the quickest routes. */
-static bool scout_relays(LevelSearch *joint, EarliestArrival *search, int most) {
-    const Problem *problem = joint->problem;
-    for (int share = 1; share <= 64 && joint->members.count < most; share *= 4) {
-        for (int j = 0; j < problem->demands.count && joint->members.count < most &&
-                        !control_expired(problem->control);
-             j++) {
-            double arrival_s;
-
-            TRY(earliest_arrival_find(search, &problem->demands.at[j],
-                                      problem_bits(problem) * joint->scale / share, joint->level,
-                                      &arrival_s));
-            for (int i = 0; i < earliest_arrival_route(search)->count; i++)
-                TRY(add_member(joint, earliest_arrival_route(search)->at[i], most));
-        }
-    }
-    return true;
-}
-
-/* Leaves the members empty if even the sources and sinks are too many. */
-static bool choose_members(LevelSearch *joint, EarliestArrival *search) {
-    const Problem *problem = joint->problem;
-    int most = network_most_members(problem), relays = 0;
-    joint->everyone = true;
-    for (int j = 0; j < problem->demands.count; j++)
-        TRY(add_member(joint, problem->demands.at[j].sources.at[0], most) &&
-            add_member(joint, problem->demands.at[j].sinks.at[0], most));
-    if (!joint->everyone) {
-        joint->members.count = 0;
-        return true;
-    }
-    for (int n = 0; n < problem->links->node_count; n++)
-        relays += can_relay(problem, n, 0);
-    if (relays > most) {
-        joint->everyone = false;
-        const Ints *stops = &joint->answer->schedule.stops;
-        for (int i = 0; i < stops->count; i++)
-            TRY(add_member(joint, stops->at[i], most));
-        return scout_relays(joint, search, most);
-    }
-    for (int n = 0; n < problem->links->node_count; n++)
-        TRY(!can_relay(problem, n, 0) || add_member(joint, n, most));
-    return true;
-}
-
-static bool has_wholes(const Problem *problem) {
-    for (int j = 0; j < problem->demands.count; j++)
-        if (problem->demands.at[j].split != SPLIT_STREAM)
-            return true;
-    return false;
-}
-
-static bool relax_and_route(LevelSearch *joint, bool routes, double *most_scale) {
-    SCRATCH(scratch, joint->problem->error);
-    Relaxation relaxation;
-    TRY(stream_solve(&scratch, joint, &relaxation));
-    *most_scale = relaxation.most_scale;
-    return !routes || is_finished(joint->judge, joint->answer) ||
-           whole_solve(joint, relaxation.network, relaxation.prices);
-}
-
-typedef struct Hurry {
-    LevelSearch *joint;
-    bool routes;
-} Hurry;
-
-/* The logarithm of the scale that can be delivered if nothing may arrive after `end_s`. */
-static bool hurry_surplus(void *context, double end_s, double *surplus) {
-    Hurry *hurry = context;
-    LevelSearch *joint = hurry->joint;
-    SCRATCH(scratch, joint->judge->error);
-    *surplus = 0;
-    if (is_finished(joint->judge, joint->answer))
-        return true;
-    Problem hurried;
-    double most_scale = INFINITY;
-    TRY(problem_copy(&scratch, joint->judge, &hurried));
-    for (int j = 0; j < hurried.demands.count; j++)
-        hurried.demands.at[j].deadline_s = lesser(hurried.demands.at[j].deadline_s, end_s);
-    joint->problem = &hurried;
-    joint->scale = 1;
-    TRY(relax_and_route(joint, hurry->routes, &most_scale));
-    joint->problem = joint->judge;
-    if (most_scale < 1)
-        joint->answer->bound = greater(joint->answer->bound, end_s);
-    *surplus =
-        most_scale == 0
-            ? -INFINITY
-            : log(lesser(most_scale, joint->scale * (hurry->routes ? 1 : 1 + TIME_TOLERANCE)));
-    return true;
-}
-
-static bool deliver_soonest(LevelSearch *joint) {
-    const Problem *problem = joint->problem;
-    Answer *answer = joint->answer;
-    double first_s = 0, last_s = 0;
-    for (int j = 0; j < problem->demands.count; j++) {
-        first_s = greater(first_s, problem->demands.at[j].release_s);
-        last_s = greater(last_s, problem->demands.at[j].deadline_s);
-    }
-    Hurry hurry = {joint, false};
-    double high_s = lesser(answer->value, last_s), low_s = clamp(answer->bound, first_s, high_s);
-    Bracket bracket;
-    TRY(root_bisect(hurry_surplus, &hurry, (Interval){low_s, high_s}, TIME_TOLERANCE * high_s,
-                    &bracket));
-    double end_s = bracket.works, surplus;
-    if (answer->bound >= last_s && isinf(answer->value))
-        answer->bound = INFINITY;
-    hurry.routes = has_wholes(problem);
-    /* Whole pieces need a little longer. Each try ends between the best plan and the last miss. */
-    for (int attempt = 0; hurry.routes && attempt < TIME_ATTEMPTS && isfinite(end_s); attempt++) {
-        double tried_s = attempt == 0           ? end_s
-                         : isinf(answer->value) ? last_s
-                                                : end_s + 0.7 * (answer->value - end_s);
-        TRY(hurry_surplus(&hurry, tried_s, &surplus));
-        if (surplus < 0)
-            end_s = tried_s;
-        if (answer->value - end_s < 0.002 * end_s || end_s == last_s)
-            break;
-    }
-    return true;
-}
-
-static bool solve_with_lp(const Problem *problem, EarliestArrival *search, Answer *answer) {
-    SCRATCH(scratch, problem->error);
-    LevelSearch joint = {&scratch,   problem,     problem, answer, .level = problem->levels.highest,
-                         .scale = 1, .slope = 0.3};
-    if (answer->objective->is_level)
-        joint.level = isfinite(answer->value) ? answer->value
-                                              : greater(answer->bound, problem->natural_log_mw);
-    if (answer->objective->is_scale && isfinite(answer->value))
-        joint.scale = exp(-answer->value);
-    double most_scale;
-    TRY(choose_members(&joint, search));
-    if (!joint.members.count)
-        return true;
-    return answer->objective->is_end ? deliver_soonest(&joint)
-                                     : relax_and_route(&joint, has_wholes(problem), &most_scale);
-}
+/* Where the master problem is only approximate, streams are tried in equal pieces too. */
+enum { MOST_PARTS = 4, MOST_PIECES_FOR_ONE_SPLIT = 400, MOST_PIECES_FOR_ALL_SPLITS = 32 };
+#define MOST_PAPER_RATES 2e5 /* pieces times links times slots: some tens of milliseconds */
 
 /* Solves with the demands that `matches` picks cut into `split` instead, and offers that plan. */
 static bool solve_as(const Problem *problem, bool (*matches)(const Demand *), int split,
@@ -178,19 +24,22 @@ static bool solve_as(const Problem *problem, bool (*matches)(const Demand *), in
     TRY(problem_copy(&scratch, problem, &other));
     bool differs = false;
     for (Demand *demand = other.demands.at; demand <= &LAST(other.demands); demand++) {
-        differs |= matches(demand);
-        if (matches(demand))
-            demand->split = split;
+        if (!matches(demand))
+            continue;
+        differs = true;
+        demand->split = split;
     }
     if (!differs)
         return true;
     Answer theirs = answer_like(&scratch, answer);
     Schedule schedule = {.pool = &scratch};
-    TRY(solve(&other, METHOD_AUTO, &theirs));
+    TRY(solve_auto(&other, &theirs));
     if (split == SPLIT_STREAM)
-        answer->bound = greater(answer->bound, theirs.bound);
-    return isinf(theirs.value) || (split_pieces(problem, &other, &theirs.schedule, &schedule) &&
-                                   answer_offer(problem, answer, &schedule, theirs.value, 0));
+        answer_raise_bound(answer, theirs.bound);
+    if (isinf(theirs.value))
+        return true;
+    return split_pieces(problem, &other, &theirs.schedule, &schedule) &&
+           answer_offer(problem, answer, &schedule, theirs.value, 0);
 }
 
 static bool is_split(const Demand *demand) {
@@ -205,31 +54,115 @@ static bool is_undivided(const Demand *demand) {
     return demand->split != SPLIT_STREAM;
 }
 
-static bool run_stages(const Problem *problem, Answer *answer, double *ceiling) {
-    SCRATCH(scratch, problem->error);
-    /* A split plan starts from the whole one, so that it is never worse. */
-    TRY(solve_as(problem, is_split, 1, answer));
-    *ceiling = answer->value;
-    EarliestArrival *search = earliest_arrival_new(&scratch, problem);
-    TRY(search && source_bound(problem, answer) &&
-        (answer->bound == INFINITY || greedy_plan(problem, search, answer)));
-    TRY(is_finished(problem, answer) || piece_bound(problem, search, answer));
-    TRY(is_finished(problem, answer) || solve_with_lp(problem, search, answer));
-    /* The LP knows nothing of a network of windows, and packs buffers only nearly. */
-    bool inexact = problem->align_s > 0 || (!problem->direct_only && buffers_can_fill(problem, 1));
-    if (!inexact || is_finished(problem, answer) || answer->value - answer->bound < 10 * PROVEN_GAP)
-        return true;
-    TRY(merge_windows(problem, answer, *ceiling) && solve_as(problem, is_streamed, 4, answer) &&
-        (problem->align_s == 0 || solve_as(problem, is_streamed, 1, answer)));
-    *ceiling = answer->value;
+static bool has_one_link_each(const Problem *problem) {
+    for (const Demand *demand = problem->demands.at; demand <= &LAST(problem->demands); demand++)
+        if (demand->sources.count > 1 || demand->sinks.count > 1)
+            return false;
     return true;
 }
 
-bool joint_solve(const Problem *problem, Answer *answer) {
+/* A plan and a bound that cost little. */
+static bool open_cheaply(const Problem *problem, Answer *answer) {
+    SCRATCH(scratch, problem->error);
+    if (is_too_large_to_search(problem))
+        return direct_plan(problem, answer) && source_bound(problem, answer);
+    EarliestArrival *search = earliest_arrival_new(&scratch, problem);
+    Ints everyone = {0};
+    TRY(search && source_bound(problem, answer));
+    if (answer->bound < INFINITY)
+        TRY(greedy_plan(problem, search, INFINITY, answer));
+    if (is_finished(problem, answer))
+        return true;
+    for (int d = 0; d < problem->demands.count; d++)
+        TRY(PUSH(&scratch, everyone, d));
+    return piece_bound(problem, search, &everyone, answer);
+}
+
+static bool solve_with_master(const Problem *problem, Answer *answer) {
+    if (answer->objective->is_end)
+        return deliver_soonest(problem, answer);
+    LevelSearch search = level_search_start(problem, answer);
+    double most_scale;
+    return relax_and_route(&search, problem_has_whole_pieces(problem), &most_scale);
+}
+
+/* The master problem knows nothing of aligned windows or guard times, and packs buffers only
+ * nearly. */
+static bool master_is_approximate(const Problem *problem) {
+    return windows_cost_time(problem) || (!problem->direct_only && buffers_can_fill(problem, 1));
+}
+
+static bool has_gap(const Problem *problem, const Answer *answer) {
+    double gap = objective_gap(answer->objective, WORTH_MORE_WINDOWS, answer->bound);
+    return !is_finished(problem, answer) && !(answer->value - answer->bound < gap);
+}
+
+/* A stream can do whatever equal pieces can. */
+static bool try_streams_in_parts(const Problem *problem, Answer *answer) {
+    for (int parts = MOST_PARTS; parts >= 1 && has_gap(problem, answer); parts--) {
+        bool usual = parts == MOST_PARTS || (parts == 1 && windows_cost_time(problem));
+        double pieces = (usual ? parts : MOST_PARTS) * problem_pieces(problem);
+        if (pieces <= (usual ? MOST_PIECES_FOR_ONE_SPLIT : MOST_PIECES_FOR_ALL_SPLITS))
+            TRY(solve_as(problem, is_streamed, parts, answer));
+    }
+    return true;
+}
+
+static bool offer_rival(const Problem *problem, Answer *rival, Answer *answer) {
+    if (!(rival->value < answer->value))
+        return true;
+    answer->value = rival->value;
+    return schedule_copy(&answer->schedule, &rival->schedule);
+}
+
+/* A heuristic plan must not lose to the baselines. Without relays the problem is small; the
+ * paper's method is tried where it is too. */
+static bool try_baselines(const Problem *problem, Answer *answer) {
+    SCRATCH(scratch, problem->error);
+    const Links *links = problem->links;
+    Problem direct = *problem;
+    Answer without_relays = answer_like(&scratch, answer), paper = answer_like(&scratch, answer);
+    direct.direct_only = true;
+    if (answer->objective->is_level) /* which spares the search where it cannot win */
+        direct.levels.highest = lesser(direct.levels.highest, answer->value);
+    TRY(solve_auto(&direct, &without_relays) && offer_rival(problem, &without_relays, answer));
+    double rates = problem_pieces(problem) * square(links->node_count) * links->slots.count;
+    if (rates <= MOST_PAPER_RATES && paper_can_solve(problem, answer) && has_gap(problem, answer))
+        TRY(paper_solve(problem, METHOD_PAPER, &paper) && offer_rival(problem, &paper, answer));
+    return true;
+}
+
+/* Merging windows may cost a little, but must not take the answer above `value_limit`. */
+static bool run_stages(const Problem *problem, Answer *answer, double *value_limit) {
+    /* A split plan starts from the whole one, so that it is never worse. */
+    TRY(solve_as(problem, is_split, 1, answer));
+    *value_limit = answer->value;
+    TRY(open_cheaply(problem, answer));
+    if (!is_finished(problem, answer))
+        TRY(solve_with_master(problem, answer));
+    if (!has_gap(problem, answer))
+        return true;
+    TRY(merge_windows(problem, answer, *value_limit));
+    if (master_is_approximate(problem))
+        TRY(try_streams_in_parts(problem, answer));
+    if (!problem->direct_only && has_gap(problem, answer))
+        TRY(try_baselines(problem, answer));
+    *value_limit = answer->value;
+    return true;
+}
+
+bool solve_auto(const Problem *problem, Answer *answer) {
+    SCRATCH(scratch, problem->error);
+    if (problem_is_single(problem)) {
+        EarliestArrival *search = earliest_arrival_new(&scratch, problem);
+        return search && threshold_search(problem, search, 0, problem->demands.at->bits, answer);
+    }
     /* On one hop, a whole piece can use the air as freely as a stream. */
-    if (problem->direct_only && has_wholes(problem) && problem->align_s == 0)
+    if (problem->direct_only && problem_has_whole_pieces(problem) && !windows_cost_time(problem) &&
+        has_one_link_each(problem))
         return solve_as(problem, is_undivided, SPLIT_STREAM, answer);
-    double ceiling = answer->value;
-    TRY(run_stages(problem, answer, &ceiling) || problem->error->code == SKF_STOPPED);
-    return merge_windows(problem, answer, ceiling);
+    double value_limit = answer->value;
+    if (!run_stages(problem, answer, &value_limit) && !was_stopped(problem->error))
+        return false;
+    return merge_windows(problem, answer, value_limit);
 }

@@ -1,101 +1,139 @@
 #include "solve/network/shortest_paths.h"
 
+#include "core/limits.h"
 #include "core/vmath.h"
+#include "solve/network/lanes.h"
+#include "solve/tolerances.h"
 
-bool shortest_paths_start(Pool *pool, const Network *network, ShortestPaths *sweep) {
-    size_t size = (size_t)network->cells * network->width;
-    sweep->network = network;
-    TRY(ALLOC(pool, sweep->relays, network->width) && ALLOC(pool, sweep->cost, size) &&
-        ALLOC(pool, sweep->via, size) && ALLOC(pool, sweep->since, size));
-    for (int m = 0; m < network->members->count; m++)
-        sweep->relays[m] = can_relay(network->problem, network->members->at[m], 0);
-    return true;
+/* A label's `via` holds the cell and the other node of its last arc, or -1 - demand at a seed. */
+enum { NODE_BITS = 13 };
+_Static_assert(MAX_NODES <= 1 << NODE_BITS, "a node must fit in its bits");
+
+bool shortest_paths_start(Pool *pool, const Network *network, bool traceable,
+                          ShortestPaths *paths) {
+    *paths = (ShortestPaths){network, traceable};
+    return ALLOC(pool, paths->labels,
+                 cell_node(network, traceable ? network->cells.count : 1, 0)) &&
+           ALLOC(pool, paths->relaxed, network->node_count);
 }
 
-/* Bellman and Ford's method, inside one cell. Only `active` members are hopped from, and only
- * those whose `barrier` is 0 are hopped to. */
-VECTORISED static void close_cell(const ShortestPaths *sweep, const float *table, int cell,
-                                  float price, const bool *active, const float *restrict barrier) {
-    const Network *network = sweep->network;
-    int count = network->members->count, width = network->width;
-    float *restrict cost = &sweep->cost[label_index(sweep, cell, 0)],
-                    relaxed_at[NETWORK_MOST_MEMBERS];
-    int *restrict via = &sweep->via[label_index(sweep, cell, 0)],
-                  *restrict since = &sweep->since[label_index(sweep, cell, 0)];
-    for (int m = 0; m < count; m++)
-        relaxed_at[m] = active[m] ? INFINITY : -INFINITY;
+/* A price of 0 would also make free hops of pointless ones. */
+float airtime_price(Prices prices, int cell) {
+    return (float)greater(prices.airtime[cell], LEAST_PRICE);
+}
+
+/* Bellman and Ford's method inside one cell. */
+VECTORISED static void close_cell(ShortestPaths *paths, const Sweep *sweep, int cell) {
+    const Network *network = paths->network;
+    const Adjacency *adjacency = sweep->direction == FORWARD ? &network->out : &network->in;
+    const int *start = row_start(network, adjacency, cell, 0);
+    const uint16_t *other_end = adjacency->node;
+    const float *arc_costs = adjacency->cost;
+    const bool *relays = network->relays;
+    Label *labels = labels_at(paths, cell);
+    FloatLanes *relaxed = (FloatLanes *)paths->relaxed, zeros = {0};
+    float price = airtime_price(sweep->prices, cell);
+    int nodes = network->node_count;
+    for (int node = 0; node < nodes; node++)
+        relaxed[node] = zeros + sweep->cutoff;
     for (bool changed = true; changed;) {
         changed = false;
-        for (int m = 0; m < count; m++) {
-            float here = cost[m];
-            if (!(here < relaxed_at[m]))
+        for (int node = 0; node < nodes; node++) {
+            FloatLanes here = *(FloatLanes *)labels[node].cost;
+            IntLanes fallen = here < relaxed[node];
+            if (!any_lane(&fallen))
                 continue;
-            relaxed_at[m] = here;
+            relaxed[node] = SELECT_FLOATS(fallen, here, relaxed[node]);
             changed = true;
-            const float *restrict row = &table[network_row(network, cell, m)];
-            for (int n = 0; n < width; n++) {
-                float offer = here + price * row[n] + barrier[n];
-                int better = -(int)(offer < cost[n]);
-                cost[n] = offer < cost[n] ? offer : cost[n];
-                via[n] = (m & better) | (via[n] & ~better);
-                since[n] = (cell & better) | (since[n] & ~better);
+            int32_t via = (int32_t)((uint32_t)cell << NODE_BITS | (uint32_t)node);
+            for (int a = start[node], end = start[node + 1]; a < end; a++) {
+                if (!relays[other_end[a]])
+                    continue;
+                FloatLanes *cost = (FloatLanes *)labels[other_end[a]].cost;
+                IntLanes *vias = (IntLanes *)labels[other_end[a]].via;
+                FloatLanes offer = here + price * arc_costs[a];
+                IntLanes better = offer < *cost;
+                *cost = SELECT_FLOATS(better, offer, *cost);
+                *vias = (via & better) | (*vias & ~better);
             }
         }
     }
 }
 
-/* Starts a cell from the one before it in the sweep, or from nothing if that is -1. */
-static void open_cell(ShortestPaths *sweep, Prices prices, int cell, int before) {
-    size_t width = (size_t)sweep->network->width, to = label_index(sweep, cell, 0),
-           from = label_index(sweep, imax(before, 0), 0);
-    if (before < 0) {
-        for (size_t n = 0; n < width; n++)
-            sweep->cost[to + n] = INFINITY;
+static void clear_labels(const ShortestPaths *paths, int cell) {
+    Label *labels = labels_at(paths, cell);
+    for (int node = 0; node < paths->network->node_count; node++)
+        for (int lane = 0; lane < LANES; lane++)
+            labels[node].cost[lane] = INFINITY;
+}
+
+/* Data waits where it is from one cell to its neighbour. */
+static void carry_labels(const ShortestPaths *paths, Prices prices, int from_cell, int cell) {
+    const Network *network = paths->network;
+    Label *labels = labels_at(paths, cell);
+    if (paths->traceable)
+        memcpy(labels, labels_at(paths, from_cell), sizeof(Label) * network->node_count);
+    if (!prices.holding)
         return;
-    }
-    memcpy(&sweep->cost[to], &sweep->cost[from], width * sizeof(float));
-    memcpy(&sweep->via[to], &sweep->via[from], width * sizeof(int));
-    memcpy(&sweep->since[to], &sweep->since[from], width * sizeof(int));
-    for (size_t n = 0; prices.holding && n < width; n++)
-        if (sweep->via[to + n] >= 0)
-            sweep->cost[to + n] += (float)prices.holding[imin(cell, before) * width + n];
+    const double *holding = &prices.holding[cell_node(network, imin(from_cell, cell), 0)];
+    for (int node = 0; node < network->node_count; node++)
+        for (int lane = 0; holding[node] > 0 && lane < LANES; lane++)
+            labels[node].cost[lane] += (float)holding[node];
 }
 
-/* A price of 0 would make the infinite cost of a dead link NaN, and free hops pointless ones. */
-static float price_of(Prices prices, int cell) {
-    return (float)greater(prices.airtime[cell], 1e-30);
-}
-
-void shortest_paths_forward(ShortestPaths *sweep, Prices prices, int source, int first, int last) {
-    bool active[NETWORK_MOST_MEMBERS] = {0};
-    float barrier[NETWORK_MOST_MEMBERS] = {0};
-    memcpy(active, sweep->relays, (size_t)sweep->network->width);
-    active[source] = true;
-    for (int cell = first; cell <= last; cell++) {
-        open_cell(sweep, prices, cell, cell > first ? cell - 1 : -1);
-        sweep->cost[label_index(sweep, cell, source)] = 0;
-        sweep->via[label_index(sweep, cell, source)] = -1;
-        close_cell(sweep, sweep->network->outward, cell, price_of(prices, cell), active, barrier);
+/* Seeds are planted again in each cell, because data waits at its own ends for free. */
+static void plant_seeds(const ShortestPaths *paths, const Sweep *sweep, int cell) {
+    Label *labels = labels_at(paths, cell);
+    for (int i = 0; i < sweep->seeds->count; i++) {
+        const Seed *seed = &sweep->seeds->at[i];
+        bool in_time = sweep->direction == FORWARD ? cell >= seed->cell : cell <= seed->cell;
+        if (!in_time || !(seed->cost <= labels[seed->node].cost[seed->lane]))
+            continue;
+        labels[seed->node].cost[seed->lane] = seed->cost;
+        labels[seed->node].via[seed->lane] = -1 - seed->demand;
     }
 }
 
-void shortest_paths_backward(ShortestPaths *sweep, Prices prices, const Seed *seeds, int count,
-                             int first, int last) {
-    bool active[NETWORK_MOST_MEMBERS] = {0};
-    float barrier[NETWORK_MOST_MEMBERS] = {0};
-    for (int m = 0; m < sweep->network->width; m++) {
-        active[m] = true;
-        barrier[m] = sweep->relays[m] ? 0 : INFINITY;
+void shortest_paths_sweep(ShortestPaths *paths, const Sweep *sweep) {
+    bool forward = sweep->direction == FORWARD;
+    paths->direction = sweep->direction;
+    for (int step = 0; step <= sweep->last - sweep->first; step++) {
+        int cell = forward ? sweep->first + step : sweep->last - step;
+        if (step == 0)
+            clear_labels(paths, cell);
+        else
+            carry_labels(paths, sweep->prices, forward ? cell - 1 : cell + 1, cell);
+        plant_seeds(paths, sweep, cell);
+        close_cell(paths, sweep, cell);
+        if (sweep->visit)
+            sweep->visit(sweep->context, cell, labels_at(paths, cell));
     }
-    for (int cell = last; cell >= first; cell--) {
-        open_cell(sweep, prices, cell, cell < last ? cell + 1 : -1);
-        for (const Seed *seed = seeds; seed < seeds + count; seed++) {
-            size_t at = label_index(sweep, cell, seed->member);
-            if (seed->cell < cell || !(seed->cost <= sweep->cost[at]))
-                continue;
-            sweep->cost[at] = seed->cost;
-            sweep->via[at] = -1 - seed->demand;
-        }
-        close_cell(sweep, sweep->network->inward, cell, price_of(prices, cell), active, barrier);
+}
+
+bool shortest_paths_trace(const ShortestPaths *paths, int lane, int node, int cell, Pool *pool,
+                          Arcs *arcs, int *demand) {
+    bool forward = paths->direction == FORWARD;
+    int first = arcs->count;
+    int32_t via;
+    while ((via = labels_at(paths, cell)[node].via[lane]) >= 0) {
+        int other = via & ((1 << NODE_BITS) - 1);
+        cell = via >> NODE_BITS;
+        TRY(PUSH(pool, *arcs, forward ? (Arc){other, node, cell} : (Arc){node, other, cell}));
+        node = other;
     }
+    *demand = -1 - via;
+    for (int a = first, b = arcs->count - 1; forward && a < b; a++, b--) {
+        Arc swapped = arcs->at[a];
+        arcs->at[a] = arcs->at[b];
+        arcs->at[b] = swapped;
+    }
+    return true;
+}
+
+bool seeds_add(Pool *pool, Seeds *seeds, const Ints *nodes, Seed seed) {
+    for (int i = 0; i < nodes->count; i++) {
+        seed.node = nodes->at[i];
+        TRY(PUSH(pool, *seeds, seed));
+    }
+    return true;
 }

@@ -19,14 +19,14 @@ static bool choose_route(Package *package, double level_log_mw) {
         int from = i / nodes, to = i % nodes;
         bool usable =
             from != to && from != package_sink(package) &&
-            (from == package_source(package) || can_relay(package->problem, from, package->bits));
+            (is_package_source(package, from) || can_relay(package->problem, from, package->bits));
         Use use =
             package_use(package, from, to, demand->release_s, demand->deadline_s, level_log_mw);
         double bits = 0;
         if (usable)
             TRY(links_capacity(package->problem->links, use, &bits));
         inverse[i] = 1 / bits;
-        cost[i] = i == package_source(package) ? 0 : INFINITY;
+        cost[i] = i < nodes && is_package_source(package, i) ? 0 : INFINITY;
     }
     for (int hops = 1; hops < nodes; hops++) {
         for (int i = 0; i < nodes * nodes; i++) {
@@ -56,7 +56,7 @@ bool aggregate_routing(Package *package) {
     const Problem *problem = package->problem;
     const Demand *demand = package_demand(package);
     double first;
-    TRY(edge_weight(package, package_source(package), package_sink(package), demand->release_s,
+    TRY(edge_weight(package, demand->sources.at[0], package_sink(package), demand->release_s,
                     demand->deadline_s, problem->natural_log_mw, &first));
     if (isinf(first))
         first = lesser(problem->levels.highest,

@@ -33,6 +33,9 @@ bool algorithm_4(Packages *all, Pool *pool, Doubles *levels);
 bool aggregate_routing(Package *package);
 bool brute_force(const Problem *problem, Answer *answer);
 
+/* Do the paper's methods take this problem and objective? */
+bool paper_can_solve(const Problem *problem, const Answer *answer);
+
 /* Any of the paper's methods. */
 bool paper_solve(const Problem *problem, int method, Answer *answer);
 

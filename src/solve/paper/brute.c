@@ -54,7 +54,7 @@ bool brute_force(const Problem *problem, Answer *answer) {
     if (!problem_is_single(problem))
         return BAD_INPUT(problem->error, "method brute plans one whole transfer; use method auto");
     for (int n = 0; n < nodes; n++)
-        relays += n != demand->sources.at[0] && n != demand->sinks.at[0] &&
+        relays += !ints_contain(&demand->sources, n) && n != demand->sinks.at[0] &&
                   can_relay(problem, n, demand->bits);
     if (relays > MOST_RELAYS)
         return BAD_INPUT(problem->error,
@@ -62,10 +62,13 @@ bool brute_force(const Problem *problem, Answer *answer) {
                          "finds the same optimum",
                          relays, MOST_RELAYS);
     Enumeration e = {problem, answer, {.pool = &scratch}};
-    TRY(ALLOC(&scratch, e.used, nodes) && RESERVE(&scratch, e.route, nodes + 1) &&
-        PUSH(&scratch, e.route, demand->sources.at[0]));
-    e.used[demand->sources.at[0]] = e.used[demand->sinks.at[0]] = true;
-    TRY(extend(&e));
+    TRY(ALLOC(&scratch, e.used, nodes) && RESERVE(&scratch, e.route, nodes + 1));
+    for (int n = 0; n < nodes; n++)
+        e.used[n] = ints_contain(&demand->sources, n) || n == demand->sinks.at[0];
+    for (int s = 0; s < demand->sources.count; s++) {
+        e.route.count = 0;
+        TRY(PUSH(&scratch, e.route, demand->sources.at[s]) && extend(&e));
+    }
     if (!e.stopped)
         answer->bound = answer->value - 2 * LEAST_GAIN;
     return true;

@@ -84,7 +84,7 @@ bool bottleneck_path(Package *package) {
     double *reach;
     TRY(ALLOC(&scratch, reach, nodes * nodes) && ALLOC(&scratch, came_from, nodes * nodes));
     for (int n = 0; n < nodes; n++)
-        reach[n] = n == package_source(package) ? -INFINITY : INFINITY;
+        reach[n] = is_package_source(package, n) ? -INFINITY : INFINITY;
     for (int k = 0; k + 1 < nodes; k++) {
         if (control_cancelled(package->problem->control))
             return FAIL(package->problem->error, SKF_STOPPED, "stopped on request");

@@ -5,33 +5,37 @@
 #define MOST_NODES 300 /* the graph has nodes cubed edges */
 #define MOST_SHARES 5e6
 
-static bool check_fit(const Problem *problem, const Answer *answer) {
+static bool check_fit(const Problem *problem, const Answer *answer, Error *error) {
     const char *name = option_word(problem->links->options, "method");
     double pieces = 0;
     if (!answer->objective->is_level)
-        return BAD_INPUT(problem->error,
+        return BAD_INPUT(error,
                          "method %s minimises interference only, so it needs protected nodes and "
                          "no other objective",
                          name);
     for (int j = 0; j < problem->demands.count; j++) {
         if (problem->demands.at[j].split == SPLIT_STREAM)
-            return BAD_INPUT(problem->error,
-                             "method %s cannot stream; give --split N, or use method auto", name);
+            return BAD_INPUT(error, "method %s cannot stream; give --split N, or use method auto",
+                             name);
         if (problem->demands.at[j].sinks.count > 1)
-            return BAD_INPUT(problem->error,
+            return BAD_INPUT(error,
                              "method %s cannot choose among sinks; give \"to\" one node, or use "
                              "method auto",
                              name);
         pieces += problem->demands.at[j].split;
     }
     if (problem->links->node_count > MOST_NODES)
-        return BAD_INPUT(problem->error,
+        return BAD_INPUT(error,
                          "%d nodes are too many for method %s, whose limit is %d; use method auto",
                          problem->links->node_count, name, MOST_NODES);
     return pieces * problem->links->slots.count <= MOST_SHARES ||
-           BAD_INPUT(problem->error,
-                     "method %s has a limit of %g pieces times slots; use method auto", name,
+           BAD_INPUT(error, "method %s has a limit of %g pieces times slots; use method auto", name,
                      MOST_SHARES);
+}
+
+bool paper_can_solve(const Problem *problem, const Answer *answer) {
+    Error refusal;
+    return check_fit(problem, answer, &refusal);
 }
 
 static bool run_method(Packages *all, int method) {
@@ -47,7 +51,7 @@ static bool run_method(Packages *all, int method) {
 bool paper_solve(const Problem *problem, int method, Answer *answer) {
     SCRATCH(scratch, problem->error);
     Packages all;
-    TRY(check_fit(problem, answer));
+    TRY(check_fit(problem, answer, problem->error));
     if (method == METHOD_BRUTE)
         return brute_force(problem, answer);
     TRY(packages_start(&scratch, problem, &all));

@@ -36,9 +36,9 @@ static inline double package_guess(const Package *package) {
                                            : package->problem->natural_log_mw;
 }
 
-/* The paper's methods take one source and one sink. */
-static inline int package_source(const Package *package) {
-    return package_demand(package)->sources.at[0];
+/* After a replan, a package may start from its holder or from its origin. */
+static inline bool is_package_source(const Package *package, int node) {
+    return ints_contain(&package_demand(package)->sources, node);
 }
 
 static inline int package_sink(const Package *package) {

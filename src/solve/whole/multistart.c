@@ -1,155 +1,196 @@
 #include "solve/whole/multistart.h"
 
 #include "core/units.h"
+#include "solve/tolerances.h"
 #include "solve/whole/local_search.h"
 
-/* A fixed number, so that the answer does not depend on the threads. */
-enum { CHAINS = 2, EPOCHS = 3, MOST_FINE_CELLS = 4096 };
-#define TOLERANCE 1e-3
-#define WORTH_MORE_WINDOWS 2e-3 /* a plan on finer cells must gain 0.01 dB */
+enum { STARTS = 2 }; /* a fixed number, so that the answer does not depend on the threads */
+enum { EPOCHS = 3 }; /* the first negotiates, and the others anneal */
+enum { REFINEMENT = 8, MOST_FINE_CELLS = 4096, ROUNDS_FOR_INCUMBENT = 8 };
+#define WHOLE_PIECES_NEED 0.25 /* about 1 dB more than streams */
 
-typedef struct Race {
-    LocalSearch chains[CHAINS];
+/* Effort is counted, not timed, so that a run can be repeated. It grows with the size, which is
+ * pieces times cells, and is set for about a second at 4,000 and under a minute at 200,000. */
+#define NEGOTIATION_SIZE 1.2e6 /* over all rounds */
+enum { FEWEST_ROUNDS = 3, MOST_ROUNDS = 15 };
+#define RESTART_SIZE 3000.0 /* a smaller problem is negotiated several times */
+enum { MOST_RESTARTS = 6 };
+#define ANNEALING_WORK 5e6
+#define ANNEALING_SIZE 4000.0
+#define ANNEALING_GROWTH 0.7 /* the power of the size */
+enum { MOVES_PER_PIECE = 60, BOUNDARY_MOVES_PER_PIECE = 18 };
+#define TEMPERATURE 0.02 /* in ln(served), over the number of pieces */
+
+typedef struct Multistart {
+    LevelSearch *search;
+    Master master;
+    LocalSearch starts[STARTS];
+    CorridorCosts everyone; /* if every corridor is the whole fleet */
     const double *prices;
     int epoch;
-} Race;
+} Multistart;
 
-static bool run_epoch(void *context, int index, int worker, Error *error) {
-    Race *race = context;
-    LocalSearch *chain = &race->chains[index];
-    double pieces = chain->best.pieces.count, size = pieces * chain->best.network->cells;
-    Error *own_error = chain->pool.error;
-    chain->pool.error = error;
-    bool ok = true;
-    /* Effort is counted, not timed, so that a run can be repeated. It is set for about a second on
-     * 20 pieces and 200 cells, and under a minute on 100 pieces and 2,000. */
-    if (race->epoch == 0) {
-        int rounds = (int)clamp(1.2e6 / size, 3, 15), starts = (int)clamp(3000 / size, 1, 6);
-        for (int i = 0; ok && i < starts; i++)
-            ok = chain_negotiate(chain, race->prices, rounds);
-    } else {
-        double moves = 60 * (pieces + 2) * (chain->router ? 1 : 0.3),
-               work = 5e6 * pow(greater(1, size / 4000), 0.7);
-        ok = chain_anneal(chain, (int)moves, work, chain->router ? 0.02 / pieces / race->epoch : 0);
+static bool run_epoch(const Multistart *m, LocalSearch *start) {
+    double pieces = start->best.pieces.count, size = pieces * start->best.network->cells.count;
+    if (m->epoch == 0) {
+        int rounds = (int)clamp(NEGOTIATION_SIZE / size, FEWEST_ROUNDS, MOST_ROUNDS);
+        for (int i = 0; i < (int)clamp(RESTART_SIZE / size, 1, MOST_RESTARTS); i++)
+            TRY(negotiate_routes(start, m->prices, rounds));
+        return true;
     }
-    chain->pool.error = own_error;
+    double work = ANNEALING_WORK * pow(greater(1, size / ANNEALING_SIZE), ANNEALING_GROWTH);
+    int moves = (start->dp ? MOVES_PER_PIECE : BOUNDARY_MOVES_PER_PIECE) * ((int)pieces + 2);
+    return anneal_routes(start, moves, work, start->dp ? TEMPERATURE / pieces / m->epoch : 0);
+}
+
+static bool epoch_task(void *context, int index, int worker, Error *error) {
+    Multistart *m = context;
+    LocalSearch *start = &m->starts[index];
+    Error *own_error = start->pool.error;
+    start->pool.error = error;
+    bool ok = run_epoch(m, start);
+    start->pool.error = own_error;
     return ok;
 }
 
-/* Reads the hops of the answer's whole pieces off its windows. */
-static void adopt_schedule(const Schedule *schedule, Flow *flow, int *whole_of) {
-    const Network *network = flow->network;
-    for (int p = 0; p < schedule->pieces.count; p++) {
-        const ScheduledPiece *piece = &schedule->pieces.at[p];
-        const int *route = &schedule->stops.at[piece->first];
-        bool fits = !flow->streamed[piece->demand] && piece->hops <= MOST_HOPS;
-        for (int h = 0; h <= piece->hops; h++)
-            fits &= network->member_of[route[h]] >= 0;
-        int w = 0;
-        while (fits && w < flow->pieces.count &&
-               (flow->pieces.at[w].demand != piece->demand || flow->pieces.at[w].route.count))
-            w++;
-        whole_of[p] = fits && w < flow->pieces.count ? w : -1;
-        if (whole_of[p] < 0)
-            continue;
-        flow->pieces.at[w].route.count = piece->hops;
-        for (int h = 0; h < piece->hops; h++)
-            flow->pieces.at[w].route.hops[h] =
-                (RoutedHop){network->member_of[route[h]], network->member_of[route[h + 1]], -1, -1};
+/* Runs the starts, takes the best into the master, moves it to its own level, and offers it. */
+static bool improve(Multistart *m, double margin) {
+    const Problem *problem = m->search->problem;
+    Flow *flow = &m->master.flow;
+    level_search_report(m->search, "routing whole pieces");
+    TRY(parallel_for(problem->control, STARTS, epoch_task, m, false, problem->error));
+    for (int s = 0; s < STARTS; s++)
+        if (m->starts[s].best.served > flow->served)
+            TRY(flow_copy(flow, &m->starts[s].best));
+    if (flow->served == 0)
+        return true;
+    if (!control_expired(problem->control))
+        TRY(level_search_run(m->search, &m->master, WHOLE_TOLERANCE));
+    for (int s = 0; s < STARTS; s++) {
+        m->starts[s].best.scale = flow->scale;
+        m->starts[s].best.buffer_scale = flow->buffer_scale;
     }
-    for (const ScheduledWindow *window = schedule->windows.at;
-         window < schedule->windows.at + schedule->windows.count; window++) {
-        if (whole_of[window->piece] < 0)
+    return level_search_offer(m->search, flow, margin);
+}
+
+/* The cells that a scheduled piece's hops take. */
+static bool read_route(Pool *pool, const Schedule *schedule, int piece, const Cells *cells,
+                       Route *route) {
+    const ScheduledPiece *scheduled = &schedule->pieces.at[piece];
+    const int *stops = &schedule->stops.at[scheduled->first];
+    int earliest = cells->first[scheduled->demand], latest = cells->last[scheduled->demand];
+    route->count = 0;
+    for (int h = 0; h < scheduled->hops; h++)
+        TRY(PUSH(pool, *route, (RoutedHop){stops[h], stops[h + 1], -1, -1}));
+    for (int w = 0; w < schedule->windows.count; w++) {
+        const ScheduledWindow *window = &schedule->windows.at[w];
+        if (window->piece != piece)
             continue;
-        RoutedPiece *whole = &flow->pieces.at[whole_of[window->piece]];
-        RoutedHop *hop = &whole->route.hops[window->hop];
-        int earliest = window->hop ? hop[-1].last : network->first_cell[whole->demand],
-            latest = network->last_cell[whole->demand];
+        RoutedHop *hop = &route->at[window->hop];
         if (hop->first < 0)
-            hop->first = imax(earliest, imin(latest, cell_at(network, window->start_s)));
-        hop->last = imax(hop->first, imin(latest, cell_at(network, window->end_s * (1 - 1e-12))));
+            hop->first = imax(earliest, imin(latest, cell_at(cells, window->start_s)));
+        hop->last = imax(hop->first, imin(latest, cell_before(cells, window->end_s)));
+        earliest = hop->last;
     }
-}
-
-static bool start_from_answer(LevelSearch *joint, ColumnGeneration *master, Flow *flow) {
-    SCRATCH(scratch, joint->problem->error);
-    const Schedule *schedule = &joint->answer->schedule;
-    int *whole_of;
-    TRY(ALLOC(&scratch, whole_of, schedule->pieces.count));
-    adopt_schedule(schedule, flow, whole_of);
-    for (int w = 0; w < flow->pieces.count; w++)
-        if (!flow->pieces.at[w].route.count)
-            return true;
-    return column_generation_solve(master, flow, (Effort){.gap = 1e-5, .rounds = 8});
-}
-
-static bool start_race(Pool *pool, const Flow *flow, bool reroutes, Race **race) {
-    TRY(ALLOC(pool, *race, 1));
-    for (int c = 0; c < CHAINS; c++)
-        TRY(chain_start(pool, flow, c, reroutes, &(*race)->chains[c]));
     return true;
 }
 
-/* Runs the chains, takes the best into `shares`, steers it to its own level, and offers it. */
-static bool race_once(LevelSearch *joint, Race *race, Network *network, ColumnGeneration *master,
-                      Flow *flow, double margin) {
-    level_search_report(joint, "routing whole pieces");
-    TRY(parallel_for(joint->problem->control, CHAINS, run_epoch, race, false,
-                     joint->problem->error));
-    const Flow *best = flow;
-    for (int c = 0; c < CHAINS; c++)
-        if (race->chains[c].best.served > best->served)
-            best = &race->chains[c].best;
-    TRY(best == flow || flow_copy(flow, best));
-    if (flow->served == 0)
+static bool start_from_incumbent(Multistart *m) {
+    SCRATCH(scratch, m->search->problem->error);
+    const Schedule *schedule = &m->search->answer->schedule;
+    Flow *flow = &m->master.flow;
+    Route route = {0};
+    for (int s = 0; s < schedule->pieces.count; s++) {
+        int p = 0;
+        while (p < flow->pieces.count &&
+               (flow->pieces.at[p].hop_count ||
+                flow->pieces.at[p].demand != schedule->pieces.at[s].demand))
+            p++;
+        if (p < flow->pieces.count)
+            TRY(read_route(&scratch, schedule, s, &flow->network->cells, &route) &&
+                flow_reroute(flow, p, &route));
+    }
+    if (!flow_is_routed(flow))
         return true;
-    /* Steering takes more solves, which there may be no time for. */
-    TRY(control_expired(joint->problem->control) ||
-        level_search_run(joint, network, master, flow, TOLERANCE));
-    for (int c = 0; c < CHAINS; c++) {
-        race->chains[c].best.scale = flow->scale;
-        race->chains[c].best.buffer_scale = flow->buffer_scale;
-    }
-    return level_search_offer(joint, flow, margin);
+    return column_generation_solve(&m->master.cg, flow,
+                                   (Effort){.gap = JUDGING_GAP, .rounds = ROUNDS_FOR_INCUMBENT});
 }
 
-static bool refine(LevelSearch *joint, const Flow *coarse, int cells, Pool *pool, Flow *flow) {
-    Network *network = network_new(pool, joint->problem, &joint->members, cells);
-    ColumnGeneration *master;
-    Race *race;
-    TRY(network && flow_refine(pool, coarse, network, flow) && ALLOC(pool, master, 1) &&
-        column_generation_start(pool, flow, joint->problem->control, master) &&
-        level_search_run(joint, network, master, flow, TOLERANCE) &&
-        start_race(pool, flow, false, &race));
-    race->epoch = EPOCHS;
-    return race_once(joint, race, network, master, flow, WORTH_MORE_WINDOWS);
+static bool open_starts(Pool *pool, Multistart *m) {
+    for (int s = 0; s < STARTS; s++)
+        TRY(local_search_start(pool, &m->master.flow, s, &m->starts[s]));
+    return true;
 }
 
-bool whole_solve(LevelSearch *joint, Network *coarse, const double *prices) {
-    SCRATCH(scratch, joint->problem->error);
-    Control *control = joint->problem->control;
-    Flow flow;
-    ColumnGeneration master;
-    Race *race;
-    if (steers_level(joint))
-        joint->level = lesser(joint->level + 0.25,
-                              joint->answer->value); /* whole pieces need about 1 dB more */
-    TRY(flow_start(&scratch, coarse, false, &flow) &&
-        column_generation_start(&scratch, &flow, NULL, &master) &&
-        level_search_apply(joint, coarse, &flow) && start_from_answer(joint, &master, &flow) &&
-        start_race(&scratch, &flow, true, &race));
-    race->prices = prices;
-    for (; race->epoch < EPOCHS && !control_expired(control); race->epoch++) {
-        for (int c = 0; race->epoch + 1 == EPOCHS && c < CHAINS; c++)
-            TRY(flow_copy(&race->chains[c].best, &flow));
-        TRY(race_once(joint, race, coarse, &master, &flow, 0));
+static bool search_routes(Pool *pool, Multistart *m, const Corridors *corridors) {
+    const Network *network = m->master.network;
+    TRY(start_from_incumbent(m) && open_starts(pool, m));
+    if (corridors->everyone)
+        TRY(corridor_costs_start(pool, network, corridors->most_nodes, &m->everyone));
+    for (int s = 0; s < STARTS; s++)
+        TRY(local_search_allow_rerouting(&m->starts[s], corridors,
+                                         corridors->everyone ? &m->everyone : NULL));
+    for (; m->epoch < EPOCHS && !control_expired(network->problem->control); m->epoch++) {
+        if (corridors->everyone)
+            corridor_costs_fill(&m->everyone, corridors->nodes_of);
+        for (int s = 0; m->epoch + 1 == EPOCHS && s < STARTS; s++)
+            TRY(flow_copy(&m->starts[s].best, &m->master.flow));
+        TRY(improve(m, 0));
     }
-    for (int cells = 8 * coarse->cells;
-         !flow.network->fine && flow.served > 0 && !control_expired(control); cells *= 8) {
-        Flow before = flow;
-        TRY(refine(joint, &before, imin(cells, MOST_FINE_CELLS), &scratch, &flow));
-        if (cells >= MOST_FINE_CELLS)
-            break;
+    return true;
+}
+
+/* Routes are fixed by now, so only their links are needed, and those of any streams. */
+static bool route_corridors(Pool *pool, const Flow *flow, const Corridors *all, Corridors *used) {
+    int demands = flow_problem(flow)->demands.count;
+    *used = (Corridors){0};
+    TRY(ALLOC(pool, used->nodes_of, demands));
+    for (int d = 0; d < demands; d++)
+        if (flow->streamed[d])
+            used->nodes_of[d] = all->nodes_of[d];
+    for (int p = 0; p < flow->pieces.count; p++) {
+        Ints *nodes = &used->nodes_of[flow->pieces.at[p].demand];
+        for (int h = 0; h < flow->pieces.at[p].hop_count; h++)
+            TRY(ints_insert(pool, nodes, piece_hops(flow, p)[h].from) &&
+                ints_insert(pool, nodes, piece_hops(flow, p)[h].to));
+    }
+    return true;
+}
+
+/* Moves only the boundaries, on finer cells. */
+static bool refine(Pool *pool, const Multistart *coarse, const Corridors *corridors, int most_cells,
+                   Multistart *fine) {
+    const Problem *problem = coarse->search->problem;
+    Master *master = &fine->master;
+    Corridors used;
+    *fine = (Multistart){coarse->search, .epoch = EPOCHS};
+    return route_corridors(pool, &coarse->master.flow, corridors, &used) &&
+           (master->network = corridors_network(pool, problem, &used, most_cells)) &&
+           flow_refine(pool, &coarse->master.flow, master->network, &master->flow) &&
+           column_generation_start(pool, &master->flow, problem->control, &master->cg) &&
+           level_search_run(fine->search, master, WHOLE_TOLERANCE) && open_starts(pool, fine) &&
+           improve(fine, WORTH_MORE_WINDOWS);
+}
+
+bool route_whole_pieces(LevelSearch *search, const Corridors *corridors, int most_cells,
+                        const double *prices) {
+    const Problem *problem = search->problem;
+    SCRATCH(scratch, problem->error);
+    Multistart *m;
+    TRY(ALLOC(&scratch, m, 1));
+    *m = (Multistart){search, .prices = prices};
+    if (moves_level(search))
+        search->point.level_log_mw =
+            lesser(search->point.level_log_mw + WHOLE_PIECES_NEED, search->answer->value);
+    TRY((m->master.network = corridors_network(&scratch, problem, corridors, most_cells)) &&
+        flow_start(&scratch, m->master.network, false, &m->master.flow) &&
+        column_generation_start(&scratch, &m->master.flow, NULL, &m->master.cg) &&
+        level_search_apply(search, &m->master) && search_routes(&scratch, m, corridors));
+    while (!m->master.network->cells.fine && most_cells < MOST_FINE_CELLS &&
+           m->master.flow.served > 0 && !control_expired(problem->control)) {
+        const Multistart *coarse = m;
+        most_cells = imin(REFINEMENT * most_cells, MOST_FINE_CELLS);
+        TRY(ALLOC(&scratch, m, 1) && refine(&scratch, coarse, corridors, most_cells, m));
     }
     return true;
 }

@@ -1,33 +1,41 @@
 #include "solve/whole/route_dp.h"
 
+#include <float.h>
 #include <string.h>
 
 #include "core/units.h"
-#include "solve/columns/hop_boundaries.h"
+#include "solve/columns/holding.h"
+#include "solve/whole/cheapest_offers.h"
+#include "solve/whole/route_floors.h"
 
-/* The rising price, in arcs. The last step stands for overfilling the cell. */
-enum { TIERS = 4, MOST_STARTS = 64 };
+/* The rising price, in tiers of a cell. The last tier stands for overfilling it. */
+enum { TIERS = 4 };
 static const double TIER_WIDTH[TIERS] = {0.25, 0.25, 0.5, 1e9};
 static const double TIER_MIDDLE[TIERS] = {0.125, 0.375, 0.75, 1.25};
 #define OVERFILL_PRICE 3.0
+#define WIDEST_LOG_PRICE 20.0
 
-typedef struct Offer {
-    double unit_price, size, cost;
-    int cell;
-} Offer;
+enum { MOST_STARTS = 64 }; /* cells in which a hop may start; the master then slides them */
+#define DEAREST_OFFER 3.0  /* times the mean price that a hop can afford */
 
-/* The cheapest offers that cover a size: a heap with the dearest on top. */
-typedef struct CheapestCells {
-    Offer *offers;
-    int count;
-    double size, covered, cost;
-} CheapestCells;
+/* A tight limit on the cost prunes most links, so it is raised only if nothing is found under it.
+ * It starts from the floor, times what recent pieces cost over theirs. */
+static const double LIMITS[] = {1.05, 1.2, 1.5, 2.5, 10, INFINITY};
+#define FIRST_MARKUP 1.2
+#define MOST_MARKUP 3.0
+#define MARKUP_MEMORY 0.7
 
-typedef struct Label {
+/* Fitted to running times, in the restricted master's units. */
+#define WORK_PER_CELL_OF_HOP 0.02
+#define WORK_PER_ARC 0.02
+#define WORK_PER_SEARCH 500
+
+/* The cheapest way found to have the piece at a member, ready to go on in a cell. */
+typedef struct Arrival {
     double cost;
-    RoutedHop hop;
-    int parent, hops;
-} Label;
+    RoutedHop hop; /* between members */
+    int parent;    /* -1 at a source */
+} Arrival;
 
 /* What a link cost from the last start that was tried. No later start does better. */
 typedef struct Tried {
@@ -35,325 +43,287 @@ typedef struct Tried {
 } Tried;
 
 struct RouteDp {
-    Tried *tried;  /* [from][to] */
-    double markup; /* what recent pieces cost, over their floor */
-    double work;
-    const Network *network;
-    ShortestPaths onward;
-    double (*tier_price)[TIERS], *lowest_price;
-    Label *labels; /* [cell][member]: arriving in that cell */
-    float
-        *outlook; /* [sender][cell][receiver]: a floor on a unit's price from there, by that hop */
-    float *by_link; /* the network's costs as [from][to][cell], at this level: */
-    double level;
-    bool *has_outlook, *expanded, *allowed;
-    double *cheapest; /* by member: the best label that is still waiting there */
-    CheapestCells basket;
-    /* The current search. */
-    const Flow *flow;
-    const Congestion *congestion;
-    int whole, source, sink, first, last;
+    double markup, work;
+    RouteFloors floors;
+    double (*tier_price)[TIERS], *lowest_price; /* by cell */
+    Arrival *arrivals;                          /* [cell][member] */
+    Tried *tried;                               /* [from][to] */
+    Role *roles;                                /* by member, as are the next two */
+    bool *expanded;
+    double *cheapest; /* of the arrivals that are still waiting there */
+    CheapestOffers offers;
+    /* The search in hand. */
+    RouteRequest request;
+    const int *node; /* by member */
+    int members, first, last, stride;
     double size, limit;
-    int stride; /* hops start only this many cells apart; the LP then slides them */
-    int best;
+    int best; /* arrival at a sink, or -1 */
 };
 
-RouteDp *route_dp_new(Pool *pool, const Network *network) {
-    RouteDp *r;
-    int members = network->members->count;
-    if (!ALLOC(pool, r, 1))
+RouteDp *route_dp_new(Pool *pool, int cells, int most_members) {
+    RouteDp *dp;
+    if (!ALLOC(pool, dp, 1))
         return NULL;
-    r->network = network;
-    r->level = NAN;
-    r->markup = 1.2;
-    bool ok = ALLOC(pool, r->tried, members * members) &&
-              ALLOC(pool, r->by_link, (size_t)members * members * network->cells) &&
-              shortest_paths_start(pool, network, &r->onward) &&
-              ALLOC(pool, r->tier_price, network->cells) &&
-              ALLOC(pool, r->lowest_price, network->cells) &&
-              ALLOC(pool, r->labels, (network->cells + 1) * members + 1) &&
-              ALLOC(pool, r->outlook, network_row(network, network->cells, 0)) &&
-              ALLOC(pool, r->has_outlook, members) && ALLOC(pool, r->expanded, members) &&
-              ALLOC(pool, r->allowed, members) && ALLOC(pool, r->cheapest, members) &&
-              ALLOC(pool, r->basket.offers, network->cells * TIERS + 1);
-    return ok ? r : NULL;
+    dp->markup = FIRST_MARKUP;
+    bool ok = route_floors_start(pool, cells, most_members, &dp->floors) &&
+              ALLOC(pool, dp->tier_price, cells) && ALLOC(pool, dp->lowest_price, cells) &&
+              ALLOC(pool, dp->arrivals, cells * most_members) &&
+              ALLOC(pool, dp->tried, most_members * most_members) &&
+              ALLOC(pool, dp->roles, most_members) && ALLOC(pool, dp->expanded, most_members) &&
+              ALLOC(pool, dp->cheapest, most_members) &&
+              ALLOC(pool, dp->offers.heap, cells * TIERS + 1);
+    return ok ? dp : NULL;
 }
 
-static void drop_dearest(CheapestCells *basket) {
-    Offer *heap = basket->offers, moved = heap[--basket->count];
-    int at = 0;
-    for (int child; (child = 2 * at + 1) < basket->count; at = child) {
-        child += child + 1 < basket->count && heap[child + 1].unit_price > heap[child].unit_price;
-        if (heap[child].unit_price <= moved.unit_price)
-            break;
-        heap[at] = heap[child];
-    }
-    heap[at] = moved;
+double route_dp_work(const RouteDp *dp) {
+    return dp->work;
 }
 
-static void add_offer(CheapestCells *basket, Offer offer) {
-    Offer *heap = basket->offers;
-    int at = basket->count++;
-    for (; at > 0 && heap[(at - 1) / 2].unit_price < offer.unit_price; at = (at - 1) / 2)
-        heap[at] = heap[(at - 1) / 2];
-    heap[at] = offer;
-    basket->covered += offer.size;
-    basket->cost += offer.cost;
-    while (basket->count > 1 && basket->covered - heap[0].size >= basket->size) {
-        basket->covered -= heap[0].size;
-        basket->cost -= heap[0].cost;
-        drop_dearest(basket);
-    }
+static const Demand *own_demand(const RouteDp *dp) {
+    return piece_demand(dp->request.flow, dp->request.piece);
 }
 
-static const float *link_costs(const RouteDp *r, int from, int to) {
-    return &r->by_link[((size_t)from * r->network->members->count + to) * r->network->cells];
+static double floor_cost(const RouteDp *dp, int cell, int member) {
+    return dp->size * floor_from(&dp->floors, cell, member);
 }
 
-static void shop(RouteDp *r, double cost, int cell, double dearest) {
-    CheapestCells *basket = &r->basket;
+static void start_buying(RouteDp *dp, int from, int to) {
+    double bits = dp->request.flow->pieces.at[dp->request.piece].bits;
+    double share = hop_bits(own_demand(dp), dp->node[from], dp->node[to], bits) / bits;
+    dp->offers = (CheapestOffers){dp->offers.heap, .size = dp->size * share};
+}
+
+/* Takes a cell's tiers while they are cheaper than what it has, or than `dearest`. */
+static void buy_cell(RouteDp *dp, double link_cost, int cell, double dearest) {
+    CheapestOffers *offers = &dp->offers;
     for (int tier = 0; tier < TIERS; tier++) {
-        double unit_price = r->tier_price[cell][tier] * cost;
-        if (!(unit_price <
-              (basket->covered >= basket->size ? basket->offers[0].unit_price : dearest)))
+        double unit_price = dp->tier_price[cell][tier] * link_cost;
+        if (!(unit_price < (offers_suffice(offers) ? offers->heap[0].unit_price : dearest)))
             break;
-        double size = lesser(TIER_WIDTH[tier] / cost, basket->size);
-        add_offer(basket, (Offer){unit_price, size, unit_price * size, cell});
-    }
-}
-
-static double basket_cost(const CheapestCells *basket) {
-    return basket->cost - (basket->covered - basket->size) * basket->offers[0].unit_price;
-}
-
-static void empty_basket(RouteDp *r, int from, int to) {
-    const Network *network = r->network;
-    const RoutedPiece *whole = &r->flow->pieces.at[r->whole];
-    double bits = hop_bits(&network->problem->demands.at[whole->demand], network->members->at[from],
-                           network->members->at[to], whole->bits);
-    r->basket = (CheapestCells){r->basket.offers, 0, r->size * bits / whole->bits, 0, 0};
-}
-
-static double floor_from(const RouteDp *r, int cell, int member) {
-    return r->size * r->onward.cost[label_index(&r->onward, cell, member)];
-}
-
-static float *outlook_of(const RouteDp *r, int from, int cell) {
-    return &r->outlook[((size_t)from * r->network->cells + cell) * r->network->width];
-}
-
-static void look_ahead(RouteDp *r, int from) {
-    r->has_outlook[from] = true;
-    for (int cell = r->last; cell >= r->first; cell--) {
-        float *restrict outlook = outlook_of(r, from, cell), price = (float)r->lowest_price[cell];
-        const float *row = &r->network->outward[network_row(r->network, cell, from)],
-                    *onward = &r->onward.cost[label_index(&r->onward, cell, 0)];
-        for (int to = 0; to < r->network->width; to++)
-            outlook[to] = price * row[to] + onward[to];
-        const float *later = cell < r->last ? outlook_of(r, from, cell + 1) : NULL;
-        for (int to = 0; later && to < r->network->width; to++)
-            outlook[to] = later[to] < outlook[to] ? later[to] : outlook[to];
+        double size = lesser(TIER_WIDTH[tier] / link_cost, offers->size);
+        offers_add(offers, (Offer){unit_price, size, unit_price * size, cell});
     }
 }
 
 /* Has a member room to keep the piece from one cell to another? */
-static bool can_wait(const RouteDp *r, int member, int from_cell, int to_cell) {
-    for (int cell = from_cell; r->congestion->held_bits && cell < to_cell; cell++)
-        TRY(has_room(r->flow, r->whole, member, cell, r->congestion->held_bits));
+static bool can_wait(const RouteDp *dp, int member, int from_cell, int to_cell) {
+    const RouteRequest *request = &dp->request;
+    if (!request->held_bits || dp->roles[member] == ROLE_SINK ||
+        dp->node[member] == own_demand(dp)->origin)
+        return true;
+    for (int cell = from_cell; cell < to_cell; cell++)
+        if (!has_room(request->flow, request->piece, dp->node[member], cell, request->held_bits))
+            return false;
     return true;
 }
 
-static void arrive(RouteDp *r, int parent, RoutedHop hop, int start) {
-    const Label *before = &r->labels[parent];
-    int wait = hop.last + !r->congestion->overlap - r->first;
-    int ready =
-        hop.to == r->sink ? hop.last : r->first + (wait + r->stride - 1) / r->stride * r->stride;
-    if (ready > r->last || (ready == start && r->expanded[hop.to]) ||
-        !can_wait(r, hop.to, hop.last, ready))
+/* The first cell in which the next hop may start. */
+static int ready_cell(const RouteDp *dp, RoutedHop hop) {
+    if (dp->roles[hop.to] == ROLE_SINK)
+        return hop.last;
+    int wait = hop.last + (dp->request.overlap ? 0 : 1) - dp->first;
+    return dp->first + (wait + dp->stride - 1) / dp->stride * dp->stride;
+}
+
+static void arrive(RouteDp *dp, int parent, RoutedHop hop, int start) {
+    int ready = ready_cell(dp, hop), at = ready * dp->members + hop.to;
+    if (ready > dp->last || (ready == start && dp->expanded[hop.to]) ||
+        !can_wait(dp, hop.to, hop.last, ready))
         return;
-    double cost = before->cost + basket_cost(&r->basket);
-    int at = ready * r->network->members->count + hop.to;
-    if (cost >= r->labels[at].cost || cost + floor_from(r, ready, hop.to) >= r->limit)
+    double cost = dp->arrivals[parent].cost + offers_cost(&dp->offers);
+    if (cost >= dp->arrivals[at].cost || cost + floor_cost(dp, ready, hop.to) >= dp->limit)
         return;
-    r->labels[at] = (Label){cost, hop, parent, before->hops + 1};
-    if (hop.to != r->sink)
-        return;
-    r->limit = cost;
-    r->best = at;
+    dp->arrivals[at] = (Arrival){cost, hop, parent};
+    if (dp->roles[hop.to] == ROLE_SINK) {
+        dp->limit = cost;
+        dp->best = at;
+    }
 }
 
 /* Tries every end for the hop that leaves `parent` at cell `start`. */
-static void extend(RouteDp *r, int parent, int from, int to, int start) {
-    const double *held_bits = r->congestion->held_bits;
-    double before = r->labels[parent].cost;
-    bool keeps =
-        from != r->source ||
-        demand_is_held(&r->network->problem->demands.at[r->flow->pieces.at[r->whole].demand]);
+static void extend(RouteDp *dp, int parent, int from, int to, int start) {
+    const float *link_costs = corridor_link(dp->request.costs, from, to);
+    bool has_buffers = dp->request.held_bits != NULL;
+    double before = dp->arrivals[parent].cost, alone = INFINITY, onward = INFINITY;
     RoutedHop hop = {from, to, start, start};
-    empty_basket(r, from, to);
-    double dearest = 3 * (r->limit - before - floor_from(r, start, to)) / r->basket.size;
-    double alone = INFINITY, onward = INFINITY;
-    const float *costs = link_costs(r, from, to);
-    r->work += 0.02 * (r->last - start) + 1;
-    for (int cell = start; cell <= r->last; cell++) {
-        if (held_bits && cell > start) {
-            if (keeps && !can_wait(r, from, cell - 1, cell))
-                return;
-            if (to != r->sink && !can_wait(r, to, cell - 1, cell)) {
-                hop.first = cell;
-                empty_basket(r, from, to);
-                dearest = 3 * (r->limit - before) / r->basket.size;
-            }
-        }
-        if (!(r->lowest_price[cell] * costs[cell] < dearest))
-            continue;
-        if (floor_from(r, cell, to) >= r->limit)
-            break;
-        shop(r, costs[cell], cell, dearest);
-        if (r->basket.covered < r->basket.size)
-            continue;
-        dearest = r->basket.offers[0].unit_price;
-        alone = basket_cost(&r->basket);
-        onward = lesser(onward, alone + floor_from(r, cell, to));
-        hop.last = cell;
-        if (before + onward < r->limit)
-            arrive(r, parent, hop, start);
-    }
-    if (!held_bits && isfinite(alone))
-        r->tried[from * r->network->members->count + to] = (Tried){(float)alone, (float)onward};
-}
-
-static void expand_cell(RouteDp *r, int cell) {
-    int members = r->network->members->count;
-    const Label *labels = &r->labels[cell * members];
-    for (int m = 0; m < members; m++) {
-        r->expanded[m] = false;
-        if (cell > r->first && !can_wait(r, m, cell - r->stride, cell))
-            r->cheapest[m] = INFINITY;
-    }
-    for (;;) {
-        int from = -1;
-        for (int m = 0; m < members;
-             m++) /* an earlier, cheaper arrival can do all that this one can */
-            if (labels[m].cost < r->cheapest[m] && m != r->sink &&
-                (from < 0 || labels[m].cost < labels[from].cost))
-                from = m;
-        if (from < 0)
+    start_buying(dp, from, to);
+    double dearest =
+        DEAREST_OFFER * (dp->limit - before - floor_cost(dp, start, to)) / dp->offers.size;
+    dp->work += WORK_PER_CELL_OF_HOP * (dp->last - start) + 1;
+    for (int cell = start; cell <= dp->last; cell++) {
+        if (has_buffers && cell > start && !can_wait(dp, from, cell - 1, cell))
             return;
-        r->cheapest[from] = labels[from].cost;
-        r->expanded[from] = true;
-        if (!r->has_outlook[from])
-            look_ahead(r, from);
-        const float *outlook = outlook_of(r, from, cell);
-        double share = from == r->source &&
-                               r->network->problem->demands.at[r->flow->pieces.at[r->whole].demand]
-                                       .ahead_bits > 0
-                           ? 0
-                           : 1;
-        for (int to = 0; to < members; to++) {
-            bool open = to == r->sink || (r->allowed[to] && labels[from].hops + 1 < MOST_HOPS);
-            Tried tried = r->tried[from * members + to];
-            open &= labels[from].cost + tried.onward < r->limit &&
-                    (r->congestion->held_bits || labels[from].cost + tried.alone < r->cheapest[to]);
-            if (open && isfinite(outlook[to]) &&
-                labels[from].cost + share * r->size * outlook[to] < r->limit)
-                extend(r, cell * members + from, from, to, cell);
+        if (has_buffers && cell > start && !can_wait(dp, to, cell - 1, cell)) {
+            hop.first = cell;
+            start_buying(dp, from, to);
+            dearest = DEAREST_OFFER * (dp->limit - before) / dp->offers.size;
         }
+        if (!(dp->lowest_price[cell] * link_costs[cell] < dearest))
+            continue;
+        if (floor_cost(dp, cell, to) >= dp->limit)
+            break;
+        buy_cell(dp, link_costs[cell], cell, dearest);
+        if (!offers_suffice(&dp->offers))
+            continue;
+        dearest = dp->offers.heap[0].unit_price;
+        alone = offers_cost(&dp->offers);
+        onward = lesser(onward, alone + floor_cost(dp, cell, to));
+        hop.last = cell;
+        if (before + onward < dp->limit)
+            arrive(dp, parent, hop, start);
+    }
+    if (!has_buffers && isfinite(alone))
+        dp->tried[from * dp->members + to] = (Tried){(float)alone, (float)onward};
+}
+
+static void expand_member(RouteDp *dp, int cell, int from) {
+    int parent = cell * dp->members + from;
+    double cost = dp->arrivals[parent].cost;
+    const float *floors = floors_by_hop(&dp->floors, cell, from);
+    /* The floors do not know that a first hop may have less to carry. */
+    double floor_size =
+        dp->roles[from] == ROLE_SOURCE && own_demand(dp)->ahead_bits > 0 ? 0 : dp->size;
+    dp->cheapest[from] = cost;
+    dp->expanded[from] = true;
+    for (int to = 0; to < dp->members; to++) {
+        if (dp->roles[to] != ROLE_RELAY && dp->roles[to] != ROLE_SINK)
+            continue;
+        Tried tried = dp->tried[from * dp->members + to];
+        bool beaten = !dp->request.held_bits && !(cost + tried.alone < dp->cheapest[to]);
+        if (!beaten && cost + tried.onward < dp->limit && isfinite(floors[to]) &&
+            cost + floor_size * floors[to] < dp->limit)
+            extend(dp, parent, from, to, cell);
     }
 }
 
-static void set_prices(RouteDp *r) {
-    const Congestion *congestion = r->congestion;
+/* An earlier, cheaper arrival can do all that a later one can, so only record lows are expanded. */
+static int next_to_expand(const RouteDp *dp, const Arrival *arrivals) {
+    int next = -1;
+    for (int m = 0; m < dp->members; m++)
+        if (arrivals[m].cost < dp->cheapest[m] && dp->roles[m] != ROLE_SINK &&
+            (next < 0 || arrivals[m].cost < arrivals[next].cost))
+            next = m;
+    return next;
+}
+
+static void search_under_limit(RouteDp *dp) {
+    memset(dp->tried, 0, sizeof(Tried) * dp->members * dp->members);
+    for (int m = 0; m < dp->members; m++) {
+        int step = dp->roles[m] == ROLE_SINK ? 1 : dp->stride;
+        for (int cell = dp->first; cell <= dp->last; cell += step)
+            dp->arrivals[cell * dp->members + m].cost = INFINITY;
+        if (dp->roles[m] == ROLE_SOURCE)
+            dp->arrivals[dp->first * dp->members + m] = (Arrival){.parent = -1};
+        dp->cheapest[m] = INFINITY;
+    }
+    for (int cell = dp->first; cell <= dp->last; cell += dp->stride) {
+        for (int m = 0; m < dp->members; m++) {
+            dp->expanded[m] = false;
+            if (cell > dp->first && !can_wait(dp, m, cell - dp->stride, cell))
+                dp->cheapest[m] = INFINITY;
+        }
+        for (int from; (from = next_to_expand(dp, &dp->arrivals[cell * dp->members])) >= 0;)
+            expand_member(dp, cell, from);
+    }
+}
+
+static void set_prices(RouteDp *dp) {
+    const Congestion *congestion = dp->request.congestion;
     double rise[TIERS];
     for (int tier = 0; tier < TIERS; tier++)
-        rise[tier] = exp(congestion->steepness * TIER_MIDDLE[tier]) *
-                     (tier + 1 == TIERS ? OVERFILL_PRICE : 1);
-    for (int cell = r->first; cell <= r->last; cell++) {
-        double price = congestion->price[cell] *
-                       exp(clamp(-congestion->steepness * congestion->free[cell], -20, 20));
+        rise[tier] = exp(congestion->steepness * TIER_MIDDLE[tier]);
+    rise[TIERS - 1] *= OVERFILL_PRICE;
+    for (int cell = dp->first; cell <= dp->last; cell++) {
+        double log_factor = -congestion->steepness * congestion->free[cell];
+        double price =
+            congestion->price[cell] * exp(clamp(log_factor, -WIDEST_LOG_PRICE, WIDEST_LOG_PRICE));
         for (int tier = 0; tier < TIERS; tier++)
-            r->tier_price[cell][tier] = price * rise[tier];
-        r->lowest_price[cell] = r->tier_price[cell][0];
+            dp->tier_price[cell][tier] = price * rise[tier];
+        dp->lowest_price[cell] = dp->tier_price[cell][0];
     }
 }
 
-static void add_purchases(RouteDp *r, RoutedHop hop, double *load) {
-    empty_basket(r, hop.from, hop.to);
+static Role role_of(const RouteRequest *request, int node) {
+    const Flow *flow = request->flow;
+    const Demand *demand = piece_demand(flow, request->piece);
+    double bits = flow->pieces.at[request->piece].bits * flow->buffer_scale;
+    if (ints_contain(&demand->sinks, node))
+        return ROLE_SINK;
+    if (ints_contain(&demand->sources, node))
+        return node == request->banned ? ROLE_NONE : ROLE_SOURCE;
+    return node != request->banned && can_relay(flow_problem(flow), node, bits) ? ROLE_RELAY
+                                                                                : ROLE_NONE;
+}
+
+/* Returns the floor on the whole route's cost. */
+static double begin(RouteDp *dp, const RouteRequest *request) {
+    const Flow *flow = request->flow;
+    const RoutedPiece *piece = &flow->pieces.at[request->piece];
+    dp->request = *request;
+    dp->node = request->costs->nodes->at;
+    dp->members = request->costs->nodes->count;
+    dp->first = flow->network->cells.first[piece->demand];
+    dp->last = flow->network->cells.last[piece->demand];
+    dp->stride = 1 + (dp->last - dp->first) / MOST_STARTS;
+    dp->size = piece->bits * flow->scale / flow->network->unit_bits;
+    dp->best = -1;
+    if (dp->first > dp->last)
+        return INFINITY;
+    for (int m = 0; m < dp->members; m++)
+        dp->roles[m] = role_of(request, dp->node[m]);
+    set_prices(dp);
+    route_floors_find(&dp->floors, request->costs, dp->roles, dp->lowest_price, dp->first,
+                      dp->last);
+    double least = INFINITY;
+    for (int m = 0; m < dp->members; m++)
+        if (dp->roles[m] == ROLE_SOURCE)
+            least = lesser(least, floor_cost(dp, dp->first, m));
+    return least + DBL_MIN;
+}
+
+static void add_load(RouteDp *dp, RoutedHop hop, double *load) {
+    const float *link_costs = corridor_link(dp->request.costs, hop.from, hop.to);
+    CheapestOffers *offers = &dp->offers;
+    start_buying(dp, hop.from, hop.to);
     for (int cell = hop.first; cell <= hop.last; cell++)
-        shop(r, link_costs(r, hop.from, hop.to)[cell], cell, INFINITY);
-    r->basket.offers[0].size -= r->basket.covered - r->basket.size;
-    for (const Offer *offer = r->basket.offers; offer < r->basket.offers + r->basket.count; offer++)
-        load[offer->cell] += offer->size * arc_cost(r->network, hop.from, hop.to, offer->cell);
+        buy_cell(dp, link_costs[cell], cell, INFINITY);
+    offers->heap[0].size -= offers->covered - offers->size;
+    for (const Offer *offer = offers->heap; offer < offers->heap + offers->count; offer++)
+        load[offer->cell] += offer->size * link_costs[offer->cell];
 }
 
-static void begin(RouteDp *r, const Flow *flow, int whole, const Congestion *congestion) {
-    const Network *network = r->network;
-    const RoutedPiece *piece = &flow->pieces.at[whole];
-    const Demand *demand = &network->problem->demands.at[piece->demand];
-    r->flow = flow;
-    r->congestion = congestion;
-    r->whole = whole;
-    r->source = network->member_of[demand->sources.at[0]];
-    r->sink = network->member_of[demand->sinks.at[0]];
-    r->first = network->first_cell[piece->demand];
-    r->last = network->last_cell[piece->demand];
-    r->size = piece->bits * flow->scale / network->unit_bits;
-    r->best = -1;
-    r->stride = 1 + (r->last - r->first) / MOST_STARTS;
-    for (int cell = 0; r->level != network->level && cell < network->cells; cell++)
-        for (int from = 0; from < network->members->count; from++)
-            for (int to = 0; to < network->members->count; to++)
-                r->by_link[((size_t)from * network->members->count + to) * network->cells + cell] =
-                    network->outward[network_row(network, cell, from) + to];
-    r->level = network->level;
-    for (int m = 0; m < network->members->count; m++) {
-        r->allowed[m] =
-            m != r->source && m != congestion->banned &&
-            can_relay(network->problem, network->members->at[m], piece->bits * flow->buffer_scale);
-        r->onward.relays[m] = r->allowed[m] || m == r->source;
-        r->has_outlook[m] = false;
-    }
-    set_prices(r);
-    shortest_paths_backward(&r->onward, (Prices){r->lowest_price, NULL},
-                            &(Seed){r->sink, r->last, 0, 0}, 1, r->first, r->last);
-}
-
-double route_dp_work(const RouteDp *router) {
-    return router->work;
-}
-
-bool route_dp_find(RouteDp *r, const Flow *flow, int whole, const Congestion *congestion,
-                   Route *route, double *load) {
-    /* A tight limit prunes most links, so the limit is raised only if nothing is found under it. */
-    static const double LIMITS[] = {1.05, 1.2, 1.5, 2.5, 10, INFINITY};
-    int members = r->network->members->count;
-    begin(r, flow, whole, congestion);
-    TRY(r->first <= r->last && isfinite(floor_from(r, r->first, r->source)));
-    for (int attempt = 0; attempt < COUNT_OF(LIMITS) && r->best < 0; attempt++) {
-        memset(r->tried, 0, sizeof(Tried) * members * members);
-        r->limit = LIMITS[attempt] * r->markup * (floor_from(r, r->first, r->source) + 1e-300);
-        for (int cell = r->first; cell <= r->last; cell += r->stride)
-            for (int m = 0; m < members; m++)
-                r->labels[cell * members + m].cost = INFINITY;
-        for (int cell = r->first; cell <= r->last; cell++)
-            r->labels[cell * members + r->sink].cost = INFINITY;
-        for (int m = 0; m < members; m++)
-            r->cheapest[m] = INFINITY;
-        r->labels[r->first * members + r->source] = (Label){.parent = -1};
-        for (int cell = r->first; cell <= r->last; cell += r->stride)
-            expand_cell(r, cell);
-    }
-    r->work += (r->last - r->first) * (1 + members * members / 50.0) + 500;
-    TRY(r->best >= 0);
-    r->markup = clamp(
-        0.7 * r->markup + 0.3 * r->limit / (floor_from(r, r->first, r->source) + 1e-300), 1, 3);
-    route->count = r->labels[r->best].hops;
-    for (int at = r->best, l = route->count - 1; l >= 0; at = r->labels[at].parent, l--) {
-        route->hops[l] = r->labels[at].hop;
-        if (load)
-            add_purchases(r, route->hops[l], load);
-        if (!congestion->held_bits)
-            route->hops[l].last = l + 1 < route->count ? route->hops[l + 1].first : r->last;
+/* Where no buffer is limited, each hop may go on until the next begins. */
+static bool trace_route(RouteDp *dp, Pool *pool, Route *route, double *load) {
+    int count = 0, next_first = dp->last;
+    for (int at = dp->best; dp->arrivals[at].parent >= 0; at = dp->arrivals[at].parent)
+        count++;
+    TRY(RESERVE(pool, *route, count));
+    route->count = count;
+    for (int at = dp->best; count > 0; at = dp->arrivals[at].parent) {
+        RoutedHop hop = dp->arrivals[at].hop;
+        add_load(dp, hop, load);
+        route->at[--count] = (RoutedHop){dp->node[hop.from], dp->node[hop.to], hop.first,
+                                         dp->request.held_bits ? hop.last : next_first};
+        next_first = hop.first;
     }
     return true;
+}
+
+bool route_dp_find(RouteDp *dp, const RouteRequest *request, Pool *pool, Route *route,
+                   double *load) {
+    double least_cost = begin(dp, request);
+    route->count = 0;
+    if (isinf(least_cost))
+        return true;
+    for (int attempt = 0; attempt < COUNT_OF(LIMITS) && dp->best < 0; attempt++) {
+        dp->limit = LIMITS[attempt] * dp->markup * least_cost;
+        search_under_limit(dp);
+    }
+    dp->work +=
+        (dp->last - dp->first) * (1 + WORK_PER_ARC * dp->members * dp->members) + WORK_PER_SEARCH;
+    if (dp->best < 0)
+        return true;
+    double markup = MARKUP_MEMORY * dp->markup + (1 - MARKUP_MEMORY) * dp->limit / least_cost;
+    dp->markup = clamp(markup, 1, MOST_MARKUP);
+    return trace_route(dp, pool, route, load);
 }
