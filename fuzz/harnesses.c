@@ -10,6 +10,7 @@
 #include "core/units.h"
 #include "formats/flight/flight.h"
 #include "formats/radio/npy.h"
+#include "formats/terrain/mosaic.h"
 #include "formats/text/save.h"
 #include "study/journal.h"
 
@@ -127,6 +128,21 @@ static bool parse_numpy(const Harness *harness, const char *path, Error *error) 
     return true;
 }
 
+/* Reads the ground around the middle of the first tile, wherever that is. */
+static bool parse_terrain(const Harness *harness, const char *path, Error *error) {
+    SCRATCH(pool, error);
+    Notes notes = {.pool = &pool};
+    Tiles tiles = {&pool, &notes};
+    Terrain terrain = {0};
+    TRY(tiles_add(&tiles, path, "N46E010.hgt"));
+    const Tile *tile = tiles.list.at;
+    Tile degrees = {.place = {NULL, false, {0, 0}, {1, 0}, {0, 1}}};
+    Point middle = tile_cell_in(tile, (Point){tile->columns / 2.0, tile->rows / 2.0}, &degrees, 0);
+    LatLon place = {middle.y, middle.x};
+    Frame frame = frame_at(geo_valid(place) ? place : (LatLon){0, 0});
+    return mosaic_build(&pool, &tiles, &frame, (Box){{-300, -300}, {300, 300}}, &terrain);
+}
+
 #define AMES "{'lat':42.03,'lon':-93.64}"
 #define EQUATOR "{'lat':0,'lon':10}"
 #define MAST "'protected':[{'id':'mast','position':[9,9,9]}],"
@@ -140,6 +156,8 @@ static const Harness HARNESSES[] = {
     {"map", parse_map},
     {"measurements", parse_measurements},
     {"numpy", parse_numpy},
+    {"geotiff", parse_terrain},
+    {"srtm", parse_terrain},
     {"qgc", parse_flight, read_qgc_plan},
     {"waypoints", parse_flight, read_wpl},
     {"litchi", parse_flight, read_litchi},

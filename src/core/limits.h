@@ -21,6 +21,9 @@ enum {
     MAX_TRACK_POINTS = 2000000,
     MAX_ROWS = 10000000, /* of links or measurements */
     MAX_GRID_CELLS = 50000000,
+    MAX_TILES = 1000,
+    MAX_TERRAIN_CELLS = 16000000,   /* more are thinned out, not refused */
+    MAX_UNPACKED_CELLS = 400000000, /* of one raster, to get at the part that is needed */
     MAX_STUDY_RUNS = 2000000,
 };
 

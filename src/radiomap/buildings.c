@@ -1,9 +1,10 @@
 #include "radiomap/buildings.h"
 
+#include "core/units.h"
 #include "radiomap/embree.h"
 
-#define FOUNDATION_M                                                                               \
-    (-1000.0F) /* a drone that is logged below the ground is still behind the wall */
+/* A drone that is logged below the ground is still behind the wall. */
+#define FOUNDATION_M (-1000.0)
 
 static void release_device(void *device) {
     rtcReleaseDevice(device);
@@ -13,9 +14,18 @@ static void release_scene(void *scene) {
     rtcReleaseScene(scene);
 }
 
-static void fill_walls(const Buildings *buildings, float (*vertices)[3], unsigned (*walls)[4]) {
+static double lowest_ground_z(const Terrain *terrain, const Point *corners, int count) {
+    double lowest_z = INFINITY;
+    for (int i = 0; i < count; i++)
+        lowest_z = lesser(lowest_z, terrain_ground_z(terrain, corners[i]));
+    return lowest_z;
+}
+
+static void fill_walls(const Terrain *terrain, const Buildings *buildings, float (*vertices)[3],
+                       unsigned (*walls)[4]) {
     for (int r = 0; r < buildings->rings.count; r++) {
         Ring ring = buildings->rings.at[r];
+        double ground_z = lowest_ground_z(terrain, &buildings->corners.at[ring.first], ring.count);
         for (int i = 0; i < ring.count; i++) {
             unsigned corner = (unsigned)(ring.first + i),
                      next = (unsigned)(ring.first + (i + 1) % ring.count);
@@ -23,8 +33,8 @@ static void fill_walls(const Buildings *buildings, float (*vertices)[3], unsigne
             float *foot = vertices[2 * (size_t)corner], *top = vertices[2 * (size_t)corner + 1];
             foot[0] = top[0] = (float)at.x;
             foot[1] = top[1] = (float)at.y;
-            foot[2] = ring.base_m > 0 ? (float)ring.base_m : FOUNDATION_M;
-            top[2] = (float)at.z;
+            foot[2] = (float)(ground_z + (ring.base_m > 0 ? ring.base_m : FOUNDATION_M));
+            top[2] = (float)(ground_z + at.z);
             walls[corner][0] = 2 * corner;
             walls[corner][1] = 2 * next;
             walls[corner][2] = 2 * next + 1;
@@ -33,7 +43,7 @@ static void fill_walls(const Buildings *buildings, float (*vertices)[3], unsigne
     }
 }
 
-bool buildings_raise(Pool *pool, Buildings *buildings) {
+bool buildings_raise(Pool *pool, const Terrain *terrain, Buildings *buildings) {
     RTCDevice device = rtcNewDevice("threads=1");
     if (!device)
         return FAIL(pool->error, SKF_SYSTEM, "Embree could not start");
@@ -53,7 +63,7 @@ bool buildings_raise(Pool *pool, Buildings *buildings) {
     void *walls = rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT4,
                                           4 * sizeof(unsigned), count);
     if (vertices && walls) {
-        fill_walls(buildings, vertices, walls);
+        fill_walls(terrain, buildings, vertices, walls);
         rtcCommitGeometry(geometry);
         rtcAttachGeometry(buildings->scene, geometry);
         rtcCommitScene(buildings->scene);

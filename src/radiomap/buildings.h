@@ -2,8 +2,7 @@
 #ifndef SKF_RADIOMAP_BUILDINGS_H
 #define SKF_RADIOMAP_BUILDINGS_H
 
-#include "core/pool.h"
-#include "scenario/geo.h"
+#include "terrain/terrain.h"
 
 /* A closed outline: corners[first] to corners[first + count - 1], whose z is the roof's height. */
 typedef struct Ring {
@@ -17,8 +16,9 @@ typedef struct Buildings {
     struct RTCSceneTy *scene;
 } Buildings;
 
-/* Call once, when every ring is in place. */
-bool buildings_raise(Pool *pool, Buildings *buildings);
+/* Call once, when every ring is in place. With terrain, a ring's heights start at its lowest
+ * corner. */
+bool buildings_raise(Pool *pool, const Terrain *terrain, Buildings *buildings);
 
 /* Does a wall stand between the two points? */
 bool buildings_block(const Buildings *buildings, Point a, Point b);

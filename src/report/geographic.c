@@ -3,6 +3,7 @@
 #include "formats/text/date.h"
 #include "formats/text/escape.h"
 #include "report/exports.h"
+#include "terrain/terrain.h"
 
 #define TOLERANCE_M 0.25
 #define UNDATED_UNIX_S 946684800.0
@@ -19,7 +20,7 @@ static void put_position(const Export *out, const char *before, Point at, const 
                          const char *after) {
     LatLon place = frame_unproject(&out->scenario->frame, at);
     text_add(out->text, "%s%.7f%s%.7f%s%.2f%s", before, place.lon, between, place.lat, between,
-             at.z + 0.0, after);
+             at.z - terrain_ground_z(out->scenario->terrain, at) + 0.0, after);
 }
 
 /* A window is drawn as its link at the middle of it. */
@@ -52,9 +53,11 @@ typedef struct Line {
 } Line;
 
 /* RFC 7946 has a line end at the antimeridian, and go on from its other side. */
-static bool cut_line(Pool *pool, const Frame *frame, const Fix *fixes, int count, Line *line) {
+static bool cut_line(Pool *pool, const Scenario *scenario, const Fix *fixes, int count,
+                     Line *line) {
     for (int i = 0; i < count; i++) {
-        Vertex next = {fixes[i].time_s, frame_unproject(frame, fixes[i].at), fixes[i].at.z};
+        Vertex next = {fixes[i].time_s, frame_unproject(&scenario->frame, fixes[i].at),
+                       fixes[i].at.z - terrain_ground_z(scenario->terrain, fixes[i].at)};
         Vertex last = i ? LAST(line->vertices) : next;
         double onward_lon = longitude_near(next.place.lon, last.place.lon);
         if (onward_lon != next.place.lon) {
@@ -103,7 +106,7 @@ static bool put_site_feature(const Export *out, const Site *site) {
                      outline.fixes.at[0].at, ", ", "]}}");
         return true;
     }
-    TRY(cut_line(&scratch, &out->scenario->frame, outline.fixes.at, outline.fixes.count, &line));
+    TRY(cut_line(&scratch, out->scenario, outline.fixes.at, outline.fixes.count, &line));
     for (int i = 0; i < line.vertices.count; i++)
         text_add(json, "%s%.3f", i ? ", " : ", \"times_s\": [", line.vertices.at[i].time_s);
     text_put(json, "]}");
@@ -115,7 +118,7 @@ static bool put_link_geometry(const Export *out, Link link) {
     SCRATCH(scratch, out->text->pool->error);
     const Fix ends[] = {{0, link.from}, {0, link.to}};
     Line line = {0};
-    TRY(cut_line(&scratch, &out->scenario->frame, ends, COUNT_OF(ends), &line));
+    TRY(cut_line(&scratch, out->scenario, ends, COUNT_OF(ends), &line));
     put_line_geometry(out->text, &line);
     return true;
 }

@@ -35,6 +35,7 @@ static bool put_path(Scene *scene, const Site *site, Doubles *heights_m, Pool *p
     while (outline.fixes.count > most);
     for (int i = 0; i < (site->still ? 1 : outline.fixes.count); i++) {
         Fix fix = outline.fixes.at[i];
+        fix.at.z -= terrain_ground_z(scene->scenario->terrain, fix.at);
         text_add(scene->json, "%s%.7g", i ? "," : "", fix.time_s);
         put_place(scene, ",", fix.at);
         text_add(scene->json, ",%.0f", fix.at.z + 0.0);

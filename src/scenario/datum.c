@@ -145,9 +145,10 @@ bool settle_datum(Flight *flight, const Ground *ground, const char *name, Notes 
         TRY(doubt_label(&settling));
     else
         TRY(guess_ground(&settling));
-    bool follows = flight->datum == ABOVE_GROUND && flight->follows_ground && settling.ground_m == 0;
+    flight->follows_ground &= flight->datum == ABOVE_GROUND && settling.ground_m == 0;
     for (Fix *fix = flight->track.fixes.at; fix <= &LAST(flight->track.fixes); fix++)
-        fix->at.z += follows ? ground_z_m(ground, flight, fix->at) : -settling.ground_m;
+        fix->at.z +=
+            flight->follows_ground ? ground_z_m(ground, flight, fix->at) : -settling.ground_m;
     flight->datum = DATUM_SETTLED;
     return true;
 }

@@ -40,6 +40,9 @@ static bool mend_fixes(const Check *check) {
 static bool check_heights(const Check *check, double drift_m) {
     const Flight *flight = check->flight;
     const Fix *fixes = flight->track.fixes.at;
+    bool has_terrain = check->ground->terrain_elevation_m != NULL;
+    if (has_terrain && !flight->geographic)
+        return true; /* its ground is known only within the scenario */
     double highest_m = -INFINITY, deepest_m = 0, deepest_s = 0, underground_s = 0, before_m = 0;
     for (int i = 0; i < flight->track.fixes.count; i++) {
         double height_m = fixes[i].at.z - ground_z_m(check->ground, flight, fixes[i].at);
@@ -61,7 +64,7 @@ static bool check_heights(const Check *check, double drift_m) {
             flight->from_mission
                 ? "if that is above sea level, check the altitudes' frame and ground_m"
                 : "check the unit of its heights, and set ground_m if they are above sea level"));
-    if (deepest_m <= drift_m)
+    if (deepest_m <= drift_m || has_terrain) /* terrain is checked between the fixes too */
         return true;
     return note(check->notes,
                 "%s: the track is underground for %.0f s, by up to %.0f m at %.0f s; if the ground "

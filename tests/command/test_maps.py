@@ -261,6 +261,12 @@ class Surroundings(Probe):
             antenna = {"azimuth_deg": 90, "elements": 8, key: 10}
             gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
             self.assertAlmostEqual(gains[0] - plain[0], element_db + 10 * math.log10(8), places=5)
+        self.write("towers.csv", "id,x_m,y_m,height_m,azimuth_deg,electrical_tilt_deg\n"
+                   "mast,0,0,30,90,10\n")
+        scenario = json.loads(self.read("scenario.json"))
+        scenario["protected"] = [{"file": "towers.csv",
+                                  "antenna": {"azimuth_deg": 0, "elements": 8}}]
+        self.assertEqual(self.first_gains(scenario)["p0", "mast"], gains[0])
         del antenna["elements"]
         self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
         self.assertIn("no array to steer", self.done.stderr)

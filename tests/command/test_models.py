@@ -90,7 +90,7 @@ class Ranges(Gains):
             scenario["protected"][0]["position"] = tower
             self.channel(scenario)
             self.assertIn(phrase, self.done.stderr)
-            self.assertEqual(self.done.stderr.count("note:"), bool(phrase), self.done.stderr)
+            self.assertEqual(self.done.stderr.count("outside the range"), bool(phrase), self.done.stderr)
 
 
 class Obstacles(Gains):
@@ -101,6 +101,7 @@ class Obstacles(Gains):
         for model in ["rma-av", "uma-av", "umi-av", "umi", "paper"]:
             scenario["radio_map"]["model"] = model
             gains = self.gains(scenario)
+            self.assertNotIn("every link is clear", self.done.stderr)
             self.assertGreater(gains["mast", "clear"] - gains["mast", "blocked"], 11.99)
             self.assertGreater(gains["clear", "tower"] - gains["blocked", "tower"], 5.99)
 

@@ -15,6 +15,7 @@ static bool set_height(const Source *source, double height_m, const Ground *grou
     if (has_heights)
         return true;
     flight->datum = DATUM_SETTLED;
+    flight->follows_ground = true;
     for (Fix *fix = track->fixes.at; fix <= &LAST(track->fixes); fix++)
         fix->at.z = ground_z_m(ground, flight, fix->at) + given_or(height_m, 0);
     if (isnan(height_m))

@@ -11,6 +11,7 @@
 
 #define STOREY_M 3.0
 #define DEFAULT_HEIGHT_M 10.0
+#define NEAR_M 100.0
 #define TALLEST_M 2000.0
 
 typedef struct Reader {
@@ -139,6 +140,21 @@ static bool read_polygon(void *context, const Doc *feature, const char *type, co
     return true;
 }
 
+/* A long wall can cross the sites' area with no corner inside it. */
+static bool any_among_sites(const Buildings *buildings, const Scenario *scenario) {
+    Point low, high;
+    scenario_extent(scenario, scenario->sites.count, &low, &high);
+    for (const Ring *ring = buildings->rings.at; ring <= &LAST(buildings->rings); ring++) {
+        Box box = box_empty();
+        for (int i = 0; i < ring->count; i++)
+            box_include(&box, buildings->corners.at[ring->first + i]);
+        if (box.high.x > low.x - NEAR_M && box.low.x < high.x + NEAR_M &&
+            box.high.y > low.y - NEAR_M && box.low.y < high.y + NEAR_M)
+            return true;
+    }
+    return false;
+}
+
 static bool complete(Reader *reader, double height_m) {
     Scenario *scenario = reader->placing->scenario;
     Buildings *buildings = reader->buildings;
@@ -157,16 +173,11 @@ static bool complete(Reader *reader, double height_m) {
         TRY(note(&scenario->notes,
                  "%s: these properties are not used, though they may be heights: %s", reader->path,
                  reader->unused));
-    Point low, high;
-    bool any_near = false;
-    scenario_extent(scenario, scenario->sites.count, &low, &high);
-    for (Point *at = buildings->corners.at; at <= &LAST(buildings->corners); at++) {
+    for (Point *at = buildings->corners.at; at <= &LAST(buildings->corners); at++)
         at->z = given_or(at->z, height_m);
-        any_near |= at->x > low.x - 100 && at->x < high.x + 100 && at->y > low.y - 100 &&
-                    at->y < high.y + 100;
-    }
-    return any_near ||
-           note(&scenario->notes, "%s: no building stands among the nodes, so every link is clear",
+    if (any_among_sites(buildings, scenario))
+        return true;
+    return note(&scenario->notes, "%s: no building stands among the nodes, so every link is clear",
                 reader->path);
 }
 
@@ -186,5 +197,5 @@ bool read_buildings(Placing *placing, const Doc *doc) {
         !geojson_read(&source, read_polygon, &reader) || !complete(&reader, height_m))
         return FAILED_AT(doc->error, "%s: %s", doc->place, reader.path);
     scenario->buildings = reader.buildings;
-    return buildings_raise(&scenario->pool, reader.buildings);
+    return buildings_raise(&scenario->pool, scenario->terrain, reader.buildings);
 }

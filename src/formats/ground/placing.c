@@ -6,6 +6,8 @@
 #include "core/units.h"
 #include "formats/flight/flight.h"
 #include "scenario/plausible.h"
+#include "terrain/clearance.h"
+#include "terrain/terrain.h"
 
 #define HIGHEST_M 1e5
 #define FARTHEST_LOCAL_M 1e8
@@ -89,6 +91,7 @@ static bool read_position(Placing *placing, const Doc *doc, Track *track) {
             doc_number(doc, "height_m", -1000, HIGHEST_M, v));
         if (!place_geographic(placing, doc->place, place, v[0], &at))
             return DOC_FAILED(doc);
+        at.z += terrain_ground_z(placing->scenario->terrain, at);
     } else {
         TRY(doc_numbers(doc, 3, FARTHEST_LOCAL_M, "[x, y, z] or {\"lat\", \"lon\", \"height_m\"}",
                         v));
@@ -97,6 +100,16 @@ static bool read_position(Placing *placing, const Doc *doc, Track *track) {
         at = (Point){v[0], v[1], v[2]};
     }
     return track_append(&placing->scenario->pool, track, 0, at);
+}
+
+static double terrain_elevation_m(const void *context, LatLon place) {
+    const Scenario *scenario = context;
+    return scenario->terrain->origin_elevation_m +
+           terrain_ground_z(scenario->terrain, frame_project(&scenario->frame, place, 0));
+}
+
+static Ground ground_of(const Scenario *scenario, double elevation_m) {
+    return (Ground){elevation_m, scenario->terrain ? terrain_elevation_m : NULL, scenario};
 }
 
 static bool read_inline_track(Placing *placing, const Doc *entry, Track *track) {
@@ -115,7 +128,8 @@ static bool read_inline_track(Placing *placing, const Doc *entry, Track *track) 
                             LAST(track->fixes).time_s);
         TRY(track_append(&placing->scenario->pool, track, v[0], (Point){v[1], v[2], v[3]}));
     }
-    return check_plausible(&(Flight){.track = *track}, &(Ground){NAN}, rows.place,
+    Ground ground = ground_of(placing->scenario, NAN);
+    return check_plausible(&(Flight){.track = *track}, &ground, rows.place,
                            &placing->scenario->notes);
 }
 
@@ -139,6 +153,30 @@ static bool align_clock(const Placing *placing, const Doc *entry, const char *pa
                 site->id, first_s, last_s);
 }
 
+/* A survey needs only positions, so any elevation will do for a mission that cannot do without. */
+static bool fly(const Placing *placing, const char *path, const Options *options, Flight *flight) {
+    Scenario *scenario = placing->scenario;
+    Ground ground = ground_of(scenario, options->ground_m);
+    if (flight_read_over(&scenario->pool, path, options, &ground, &scenario->notes, flight))
+        return true;
+    if (!placing->surveying || scenario->pool.error->code != SKF_BAD_INPUT)
+        return false;
+    ground.elevation_m = 0;
+    return flight_read_over(&scenario->pool, path, options, &ground, &scenario->notes, flight);
+}
+
+/* A flight's z starts at the ground of its own origin, and a scenario's at that of another. */
+static bool set_on_terrain(Scenario *scenario, const Flight *flight, Track *track) {
+    const Terrain *terrain = scenario->terrain;
+    for (int i = 0; flight->geographic && i < track->fixes.count; i++) {
+        Point *at = &track->fixes.at[i].at;
+        at->z += terrain_elevation_m(scenario, flight->frame.origin) - terrain->origin_elevation_m;
+        if (flight->follows_ground)
+            at->z -= terrain_ground_z(terrain, *at);
+    }
+    return flight->follows_ground ? track_drape(&scenario->pool, terrain, track) : true;
+}
+
 static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
     Scenario *scenario = placing->scenario;
     SCRATCH(scratch, entry->error);
@@ -156,8 +194,7 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
     Flight flight;
     const char *path = placing_path(placing, &scratch, entry, "flight");
     TRY(path);
-    if (!flight_read(&scenario->pool, path, &options, &scenario->notes, &flight) ||
-        (!flight.geographic && !place_local(placing)))
+    if (!fly(placing, path, &options, &flight) || (!flight.geographic && !place_local(placing)))
         return DOC_FAILED(&doc);
     if (flight.endless && !has_horizon)
         return DOC_FAIL(&doc, "%s flies for ever, so the scenario needs horizon_s", path);
@@ -171,6 +208,8 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
         if (!place_geographic(placing, doc.place, frame_unproject(&flight.frame, *at), at->z, at))
             return FAILED_AT(entry->error, "%s: %s", doc.place, path);
     }
+    if (scenario->terrain)
+        TRY(set_on_terrain(scenario, &flight, &site->track));
     return align_clock(placing, entry, path, &flight, site);
 }
 

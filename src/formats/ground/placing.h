@@ -9,6 +9,7 @@ typedef struct Placing {
     Scenario *scenario;
     const char *folder; /* that paths start from */
     bool has_origin, has_local;
+    bool surveying;   /* a first pass over flat ground, to find where terrain is needed */
     char anchor[160]; /* what the frame is centred on, for messages */
 } Placing;
 

@@ -28,6 +28,7 @@ const Column TOWER_COLUMNS[TOWER_COLUMN_COUNT] = {
                       LENGTH},
     [TOWER_AZIMUTH] = {"azimuth azimut bearing antenna_azimuth", ANGLE},
     [TOWER_DOWNTILT] = {"downtilt tilt mechanical_tilt", ANGLE},
+    [TOWER_ELECTRICAL_TILT] = {"electrical_tilt electrical_downtilt", ANGLE},
     [TOWER_BEAMWIDTH] = {"beamwidth horizontal_beamwidth", ANGLE},
     [TOWER_GAIN] = {"gain_dbi antenna_gain_dbi", DECIBELS},
     [TOWER_TRANSMIT] = {"transmit transmit_power_dbm tx_power_dbm power_dbm", DECIBELS},
@@ -74,8 +75,9 @@ static bool check_row(const TowerRow *row, Error *error) {
         fabs(row->y) > 1e8)
         return BAD_INPUT(error, "the position or height is out of range");
     if (fabs(value[TOWER_AZIMUTH]) > 360 || fabs(value[TOWER_DOWNTILT]) > 90 ||
-        fabs(value[TOWER_TRANSMIT]) > 200 || fabs(value[TOWER_EXTRA]) > 200 ||
-        value[TOWER_BEAMWIDTH] < 1 || value[TOWER_BEAMWIDTH] > 360 || fabs(value[TOWER_GAIN]) > 50)
+        fabs(value[TOWER_ELECTRICAL_TILT]) > 90 || fabs(value[TOWER_TRANSMIT]) > 200 ||
+        fabs(value[TOWER_EXTRA]) > 200 || value[TOWER_BEAMWIDTH] < 1 ||
+        value[TOWER_BEAMWIDTH] > 360 || fabs(value[TOWER_GAIN]) > 50)
         return BAD_INPUT(error, "an angle or a level is out of range");
     return *row->id ? check_id(row->id, error) : true;
 }
@@ -113,7 +115,8 @@ static bool is_same_antenna(const ListedTower *a, const ListedTower *b) {
 /* Keeps, of each setting, the one that exposes the tower most to a drone. */
 static void merge(ListedTower *tower, const ListedTower *band) {
     for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++)
-        tower->value[c] = (c == TOWER_DOWNTILT ? fmin : fmax)(tower->value[c], band->value[c]);
+        tower->value[c] = (c == TOWER_DOWNTILT || c == TOWER_ELECTRICAL_TILT ? fmin : fmax)(
+            tower->value[c], band->value[c]);
 }
 
 bool tower_list_add(TowerList *list, const TowerRow *row) {
@@ -170,7 +173,10 @@ static bool apply_settings(const TowerList *list, const double *value, Site *sit
     if (antenna->sectors) {
         antenna->beamwidth_deg = given_or(value[TOWER_BEAMWIDTH], antenna->beamwidth_deg);
         antenna->downtilt_deg = given_or(value[TOWER_DOWNTILT], antenna->downtilt_deg);
-    } else if (fabs(value[TOWER_DOWNTILT]) > 0 || value[TOWER_BEAMWIDTH] < 360) {
+        antenna->electrical_tilt_deg =
+            given_or(value[TOWER_ELECTRICAL_TILT], antenna->electrical_tilt_deg);
+    } else if (fabs(value[TOWER_DOWNTILT]) > 0 || fabs(value[TOWER_ELECTRICAL_TILT]) > 0 ||
+               value[TOWER_BEAMWIDTH] < 360) {
         return note(list->source->notes,
                     "%s: a tower without an azimuth has the same gain in all directions, so its "
                     "downtilt and beamwidth are not used",

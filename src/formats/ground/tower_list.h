@@ -20,6 +20,7 @@ enum {
     TOWER_HEIGHT, /* from here on, the columns are a tower's settings */
     TOWER_AZIMUTH,
     TOWER_DOWNTILT,
+    TOWER_ELECTRICAL_TILT,
     TOWER_BEAMWIDTH,
     TOWER_GAIN,
     TOWER_TRANSMIT,

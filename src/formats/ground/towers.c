@@ -5,6 +5,7 @@
 #include "core/limits.h"
 #include "core/units.h"
 #include "formats/ground/geojson.h"
+#include "terrain/terrain.h"
 
 #define DEFAULT_HEIGHT_M 30.0
 
@@ -28,6 +29,7 @@ bool add_tower(Placing *placing, const TowerFile *file, Site site, const char *i
     at.z = given_or(at.z, given_or(file->height_m, DEFAULT_HEIGHT_M));
     if (at.z < 0 || at.z > 1e5 || fabs(at.x) > 1e8 || fabs(at.y) > 1e8)
         return BAD_INPUT(scenario->pool.error, "the position or height is out of range");
+    at.z += terrain_ground_z(scenario->terrain, at);
     site.id = *id ? pool_string(&scenario->pool, id)
                   : pool_format(&scenario->pool, "tower-%d", protected_count(scenario) + 1);
     return site.id && check_id(site.id, scenario->pool.error) &&

@@ -63,6 +63,9 @@ static bool read_links(Placing *placing, const Doc *doc) {
             return DOC_FAIL(doc,
                             "\"links\" gives every gain, so \"%s\" cannot have an antenna or a map",
                             site_id(scenario, s));
+    if (scenario->terrain)
+        TRY(note(&scenario->notes,
+                 "\"links\" gives every gain, so the terrain changes none of them"));
     TRY(scenario->map = series_map_new(scenario, error_db));
     scenario->map->error_distance_m = INFINITY;
     if (!doc_has(doc, "file"))

@@ -7,6 +7,7 @@
 #include "formats/radio/map_file.h"
 #include "formats/radio/npy.h"
 #include "radiomap/raster.h"
+#include "terrain/terrain.h"
 
 #define FARTHEST_FROM_TRANSMITTER_M 50.0
 #define FARTHEST_PEAK_M 200.0
@@ -136,6 +137,7 @@ static bool read_placement(Placing *placing, const Doc *doc, Raster *raster) {
             (place_local(placing) || DOC_FAILED(&centre)));
         raster->centre = (Point){pair[0], pair[1], 0};
     }
+    raster->centre.z = terrain_ground_z(placing->scenario->terrain, raster->centre);
     TRY(json_is_array(cell.value) ? doc_numbers(&cell, 2, 1e5, "[x, y]", pair)
                                   : doc_number(doc, "cell_m", 1e-3, 1e5, pair));
     raster->cell_x_m = pair[0];
@@ -165,7 +167,7 @@ static bool note_far_peak(const Raster *raster, const Site *site, Notes *notes) 
         }
     }
     return nearest_m < FARTHEST_PEAK_M + raster->cell_x_m + raster->cell_y_m +
-                           3 * fabs(plane->height_m - at.z) ||
+                           3 * fabs(raster->centre.z + plane->height_m - at.z) ||
            note(notes,
                 "the grid of \"%s\" is strongest %.0f m away from it; check its centre, its "
                 "transmitter and the order of its rows",
@@ -216,6 +218,8 @@ static bool read_grid(Placing *placing, const Doc *doc, Site *site) {
 bool read_own_map(Placing *placing, const Doc *doc, Site *site) {
     if (!site->track.fixes.count || !track_is_still(&site->track))
         return DOC_FAIL(doc, "only a node with a fixed position can have a map of its own");
+    if (placing->surveying)
+        return true;
     return json_is_string(doc->value) ? read_fitted(placing, doc, site)
                                       : read_grid(placing, doc, site);
 }

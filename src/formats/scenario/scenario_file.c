@@ -12,7 +12,9 @@
 #include "formats/radio/own_map.h"
 #include "formats/radio/radio_spec.h"
 #include "formats/scenario/transfers_spec.h"
+#include "formats/terrain/terrain_spec.h"
 #include "formats/text/date.h"
+#include "terrain/clearance.h"
 
 #define MOST_DBM 300.0
 #define THERMAL_DBM_PER_HZ (-174.0)
@@ -196,6 +198,23 @@ static bool read_sites(Placing *placing, const Doc *root, Site like) {
     return scenario_index(scenario);
 }
 
+/* Flights need the terrain, and only they tell where it is needed. So the sites are first placed on
+ * flat ground, in a copy of the scenario that is then thrown away. */
+static bool survey_terrain(Placing *placing, const Doc *root, Site like) {
+    Doc terrain = doc_get(root, "terrain");
+    if (!terrain.value)
+        return true;
+    Scenario copy = *placing->scenario;
+    Placing flat = *placing;
+    copy.pool = (Pool){NULL, root->error};
+    copy.notes = (Notes){.pool = &copy.pool};
+    flat.scenario = &copy;
+    flat.surveying = true;
+    bool ok = read_sites(&flat, root, like) && read_terrain(placing, &terrain, &flat);
+    pool_clear(&copy.pool);
+    return ok;
+}
+
 static bool read_root(const Doc *root, const char *folder, double seed, Scenario *scenario) {
     Placing placing = {.scenario = scenario, .folder = folder};
     Doc radio = doc_get(root, "radio"), origin = doc_get(root, "origin"),
@@ -205,14 +224,16 @@ static bool read_root(const Doc *root, const char *folder, double seed, Scenario
     if (doc_has(root, "status"))
         return BAD_INPUT(root->error, "this is a plan, not a scenario");
     TRY(doc_version(root) &&
-        doc_keys(root, "!skyferry $schema description horizon_s slot_s start_utc origin !radio "
-                       "!radio_map !nodes protected !transfers") &&
+        doc_keys(root,
+                 "!skyferry $schema description horizon_s slot_s start_utc origin terrain !radio "
+                 "!radio_map !nodes protected !transfers") &&
         doc_number(root, "horizon_s", 1e-6, MAX_TIME_S, &scenario->horizon_s) &&
         doc_number(root, "slot_s", 1e-9, MAX_TIME_S, &scenario->slot_s) &&
         doc_list(root, "transfers", MAX_TRANSFERS, &transfers) && read_start(root, scenario) &&
         read_radio(&radio, scenario, &like) &&
         (!origin.value || placing_set_origin(&placing, &origin)) &&
-        read_sites(&placing, root, like) && scenario_slots(scenario, NAN, &slots, root->error));
+        survey_terrain(&placing, root, like) && read_sites(&placing, root, like) &&
+        clearance_review(scenario) && scenario_slots(scenario, NAN, &slots, root->error));
     TRY(read_transfers(scenario, &transfers));
     if (!isnan(seed))
         json_real_set(doc_get(&map, "seed").value, seed);

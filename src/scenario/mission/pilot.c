@@ -10,6 +10,7 @@
 #define TIGHTEST_WING_LOITER_M 5.0 /* a smaller radius only gives the direction */
 #define TIGHTEST_ROTOR_LOITER_M 1.0
 #define NEAR_M 10.0
+#define TERRAIN_STEP_M 15.0 /* half a cell of the usual elevation models */
 
 static double level_distance_m(Point a, Point b) {
     return hypot(a.x - b.x, a.y - b.y);
@@ -299,7 +300,22 @@ static bool place_payload(Pilot *pilot, const MissionItem *item, Point at) {
     return climb_to(pilot, at.z);
 }
 
+/* Flies all but the last step of a leg on which the height above the ground changes evenly. */
+static bool follow_terrain(Pilot *pilot, Point to) {
+    Point from = pilot_here(pilot);
+    int steps = (int)ceil(level_distance_m(from, to) / TERRAIN_STEP_M);
+    from.z -= on_ground_at(pilot, from).z;
+    to.z -= on_ground_at(pilot, to).z;
+    for (int step = 1; step < steps; step++) {
+        Point at = point_between(from, to, (double)step / steps);
+        TRY(fly_to(pilot, at_height(at, at.z + on_ground_at(pilot, at).z), TURN_AT_SPEED));
+    }
+    return true;
+}
+
 static bool fly_through(Pilot *pilot, const MissionItem *item, Point at) {
+    if (item->frame == FRAME_TERRAIN && pilot->ground->terrain_elevation_m)
+        TRY(follow_terrain(pilot, at));
     bool spline = item->command == MAV_SPLINE && !pilot->on_wing;
     Waypoint *before = &LAST(pilot->path);
     if (spline && before->turn == TURN_BY_ANGLE && pilot->path.count > 1 &&
