@@ -8,6 +8,10 @@
 #include "solve/solve.h"
 #include "support.h"
 
+/* The fleet flies over the foot of a ridge, and partly into it. */
+#define HILLS                                                                                      \
+    "'origin':{'lat':46.993,'lon':10.014},'terrain':'" PROJECT_DIR "/examples/hills/hills.tif',"
+
 static Scenario *random_fleet(int seed) {
     static const char *const ANTENNAS[] = {
         "", "'antenna':{'gain_dbi':9},", "", "'antenna':{'gain_dbi':-4},",
@@ -29,13 +33,14 @@ static Scenario *random_fleet(int seed) {
     }
     assert_true(text_done(&nodes));
     return scenario_of(
-        "{'skyferry':1,'horizon_s':60,'slot_s':0.5,"
+        "{'skyferry':1,'horizon_s':60,'slot_s':0.5,%s"
         "'radio':{'carrier_ghz':2.4,'bandwidth_mhz':5,'noise_dbm':-97%s},"
         "'radio_map':{'type':'model','model':'%s'%s},'nodes':[%s],"
         "'protected':[{'position':[500,500,25]},{'position':[1100,800,30]}],"
         "'transfers':[{'id':'t','from':'n0','to':'n1','size_mbit':%d,'release_s':%d}]}",
-        seed % 4 ? "" : ",'max_power_dbm':10", MODEL_NAMES[seed % 6],
-        seed / 6 % 2 ? ",'seed':4" : "", nodes.at, 5 + seed % 3 * 40, seed % 13);
+        seed / 2 % 3 == seed / 6 % 3 ? HILLS : "", seed % 4 ? "" : ",'max_power_dbm':10",
+        MODEL_NAMES[seed % 6], seed / 6 % 2 ? ",'seed':4" : "", nodes.at, 5 + seed % 3 * 40,
+        seed % 13);
 }
 
 static Links *links_of(Pool *pool, const Scenario *scenario, const char *settings, Slots slots) {
