@@ -8,6 +8,8 @@
 #include "core/units.h"
 #include "solve/problem.h"
 
+#define CITY "drones=1000 side_m=5000 towers=100 horizon_s=300 slot_s=0.1"
+
 /* Settings read like "drones=30 split=stream", and go to both the generator and the planner.
  * These exit if the library fails. */
 Options options_from(const char *settings);
@@ -47,6 +49,7 @@ void bench_kernel(void);
 void bench_joint(void);
 void bench_single(void);
 void bench_city(void);
+void bench_terrain(void);
 void bench_growth(void);
 void bench_threads(void);
 

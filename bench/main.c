@@ -5,9 +5,9 @@
 static const struct {
     const char *name;
     void (*run)(void);
-} SECTIONS[] = {{"kernel", bench_kernel}, {"joint", bench_joint},    {"paper", bench_paper},
-                {"fit", bench_fit},       {"single", bench_single},  {"city", bench_city},
-                {"growth", bench_growth}, {"threads", bench_threads}};
+} SECTIONS[] = {{"kernel", bench_kernel},   {"joint", bench_joint},   {"paper", bench_paper},
+                {"fit", bench_fit},         {"single", bench_single}, {"city", bench_city},
+                {"terrain", bench_terrain}, {"growth", bench_growth}, {"threads", bench_threads}};
 
 /* Runs the sections that are named, or all. */
 int main(int count, char **names) {

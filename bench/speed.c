@@ -5,7 +5,6 @@
 #include "bench.h"
 #include "solve/solve.h"
 
-#define CITY "drones=1000 side_m=5000 towers=100 horizon_s=300 slot_s=0.1"
 #define LEAST_TIMED_S 0.05
 
 static double solve_once(Ready *ready) {
