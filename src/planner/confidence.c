@@ -1,128 +1,278 @@
 /* --confidence: one more margin on every data link, found by flying the plan in simulation. Bounds
- * on correlated map error, fading and timing together would waste several dB. */
+ * on correlated map error, fading and timing together would waste several dB. Nothing is assumed of
+ * how a plan changes with the margin: the result is always one that the simulation has passed. */
 #include "check/simulate.h"
 #include "core/units.h"
 #include "planner/planning.h"
 #include "solve/solve.h"
+#include "solve/tolerances.h"
 
 #define CLOSE_DB 0.15
 #define MOST_MARGIN_DB 100.0
+#define LONGEST_STEP_DB 20.0
+#define FIRST_TABLE_MARGIN_DB 2.0
 #define SEED 0x636f6e666964656eU /* none that a user can give to simulate */
 #define ONE_SIDED_95 1.645
-enum { MOST_ROUNDS = 12, FEWEST_STEPS = 1000 };
+#define FAILURES_TO_SEE 60   /* on average, if the confidence is just met */
+#define CLEAN_RUN_FAILURES 3 /* runs that should see this many, and see none, show it at 95% */
+enum { MOST_ROUNDS = 16, SHANNON_ROUGH_ROUNDS = 2, ROUGH_DIVISOR = 8 };
+enum { FEWEST_FULL_RUNS = 2000, MOST_RUNS = 30000, FEWEST_STEPS = 1000 };
 
-/* How much weaker the links could be, with each transfer failing no more often than allowed. */
-static bool measure_spare(Planning *planning, bool rough, double *spare_db) {
-    SCRATCH(scratch, planning->pool->error);
+/* Under a time limit. */
+#define STAGE_SHARE 0.2 /* of the time that is left, for each solve and each simulation */
+#define HURRY_DB 2.0    /* more margin, so that the last rounds pass */
+#define GRACE_SHARE 0.1 /* of the limit: overtime, while no plan has passed */
+#define LEAST_GRACE_S 1.0
+enum { LAST_ROUNDS = 3, TIMING_RUNS = 64 };
+
+typedef struct MarginSearch {
+    Planning *planning;
+    double margin_db;
+    double low_db, high_db; /* one is too little; the other is enough, or has no plan */
+    double plain_bound;     /* without a margin, so it holds with any */
+    Schedule last;          /* the latest that was found */
+    Answer best;            /* of those that have passed */
+    double best_db;
+    double limit_s;                 /* the user's */
+    double solve_s, check_s, run_s; /* what a solve, a trace and one run took; 0 until known */
+} MarginSearch;
+
+static double spent_s(const Control *control) {
+    return clock_s() - control->started_s;
+}
+
+/* When the search must end, so that the plan can still be written out and checked. */
+static double closing_s(const MarginSearch *search) {
+    double grace_s =
+        isinf(search->best.value) ? greater(GRACE_SHARE * search->limit_s, LEAST_GRACE_S) : 0;
+    return search->limit_s + grace_s - 2 * search->check_s;
+}
+
+static double time_left_s(const MarginSearch *search) {
+    return closing_s(search) - spent_s(search->planning->problem.control);
+}
+
+static double risk_of(const MarginSearch *search) {
+    return 1 - search->planning->plan->options.confidence;
+}
+
+static int fewest_runs(const MarginSearch *search) {
+    return (int)ceil(CLEAN_RUN_FAILURES / risk_of(search));
+}
+
+/* Fewer runs only make the test stricter, so a time limit costs margin and not confidence. */
+static int count_runs(const MarginSearch *search, bool rough) {
+    double runs = clamp(FAILURES_TO_SEE / risk_of(search), FEWEST_FULL_RUNS, MOST_RUNS);
+    if (rough)
+        runs /= ROUGH_DIVISOR;
+    if (isinf(search->limit_s))
+        return (int)runs;
+    double affordable =
+        search->run_s > 0 ? STAGE_SHARE * time_left_s(search) / search->run_s : TIMING_RUNS;
+    return (int)greater(lesser(runs, affordable), rough ? TIMING_RUNS : fewest_runs(search));
+}
+
+/* Are only a few more rounds of the smallest size possible? */
+static bool is_hurried(const MarginSearch *search) {
+    return time_left_s(search) <
+           LAST_ROUNDS * (search->check_s + fewest_runs(search) * search->run_s);
+}
+
+static bool fly(MarginSearch *search, Pool *pool, bool rough, Simulation *simulation) {
+    Planning *planning = search->planning;
+    const Scenario *scenario = planning->problem.scenario;
     const Plan *plan = planning->plan;
-    double risk = 1 - plan->options.confidence, *values;
-    Simulation simulation = {.runs = (int)clamp(60 / risk, 2000, 30000) / (rough ? 8 : 1),
-                             .steps_per_slot = SIMULATION_STEPS,
-                             .seed = SEED,
-                             .loss_db = given_or(plan->options.margin_db, 0),
-                             .delivery_only = true};
+    Control *control = planning->problem.control;
+    double started_s = clock_s();
     Trace trace;
-    TRY(publish(planning) &&
-        trace_plan(&scratch, planning->problem.scenario, plan, planning->problem.control, &trace));
-    while (simulation.steps_per_slot > 1 &&
-           trace.moments.count * simulation.steps_per_slot >= 2 * FEWEST_STEPS)
-        simulation.steps_per_slot /= 2;
-    TRY(simulate(&scratch, planning->problem.scenario, plan, &trace, planning->problem.control,
-                 &simulation) &&
-        ALLOC(&scratch, values, simulation.runs));
-    double expected = simulation.runs * risk;
-    int allowed = (int)greater(
-        0, expected -
-               (rough ? ONE_SIDED_95 / sqrt(8) : ONE_SIDED_95) * sqrt(expected * (1 - risk)) - 0.5);
+    TRY(publish(planning) && trace_plan(pool, scenario, plan, control, &trace));
+    search->check_s = clock_s() - started_s;
+    *simulation = (Simulation){.runs = count_runs(search, rough),
+                               .steps_per_slot = SIMULATION_STEPS,
+                               .seed = SEED,
+                               .loss_db = given_or(plan->options.margin_db, 0),
+                               .delivery_only = true,
+                               .keeps_time_limit = true};
+    while (simulation->steps_per_slot > 1 &&
+           trace.moments.count * simulation->steps_per_slot >= 2 * FEWEST_STEPS)
+        simulation->steps_per_slot /= 2;
+    control->limit_s = closing_s(search);
+    started_s = clock_s();
+    TRY(simulate(pool, scenario, plan, &trace, control, simulation));
+    search->run_s = (clock_s() - started_s) / simulation->runs;
+    return true;
+}
+
+/* How much weaker the links could be, with each transfer failing no more often than allowed. A
+ * rough round forecasts what a full one would find. */
+static bool measure_spare(MarginSearch *search, bool rough, double *spare_db) {
+    SCRATCH(scratch, search->planning->pool->error);
+    Simulation simulation;
+    double *values;
+    TRY(fly(search, &scratch, rough, &simulation) && ALLOC(&scratch, values, simulation.runs));
+    double risk = risk_of(search), expected = simulation.runs * risk;
+    double deviations = rough ? ONE_SIDED_95 / sqrt(ROUGH_DIVISOR) : ONE_SIDED_95;
+    int allowed = (int)greater(0, expected - deviations * sqrt(expected * (1 - risk)) - 0.5);
+    int transfers = search->planning->plan->deliveries.count;
     *spare_db = INFINITY;
-    for (int t = 0; t < plan->deliveries.count; t++) {
+    for (int t = 0; t < transfers; t++) {
         for (int run = 0; run < simulation.runs; run++)
-            values[run] = simulation.spare_db[(size_t)run * plan->deliveries.count + t];
+            values[run] = simulation.spare_db[(size_t)run * transfers + t];
         sort_items(values, simulation.runs, sizeof *values, compare_doubles);
         *spare_db = lesser(*spare_db, values[allowed]);
     }
     return true;
 }
 
-/* Without caps, a margin only moves the level, and the best schedule stays the best. */
-static bool solve_with_margin(Planning *planning, double margin_db, Schedule *last) {
+/* For an ideal radio without caps, a margin only moves the level, and the best schedule stays the
+ * best. */
+static bool margin_only_shifts(const Problem *problem, const Answer *answer) {
+    for (int n = 0; n < problem->scenario->node_count; n++)
+        if (isfinite(problem->scenario->sites.at[n].max_power_mw))
+            return false;
+    return answer->objective->is_level && isfinite(answer->value) &&
+           !scenario_scheduling_key(problem->scenario);
+}
+
+static bool solve_with_margin(MarginSearch *search, double margin_db) {
+    Planning *planning = search->planning;
     Problem *problem = &planning->problem;
     Answer *answer = &planning->answer;
-    planning->plan->confidence_margin_db = margin_db;
+    planning->plan->confidence_margin_db = search->margin_db = margin_db;
     double shift = dbm_to_level(plan_margin_db(planning->plan) - problem->links->margin_db);
-    bool shifts = answer->objective->is_level && isfinite(answer->value) &&
-                  !scenario_scheduling_key(problem->scenario);
-    for (int n = 0; n < problem->scenario->node_count; n++)
-        shifts &= isinf(problem->scenario->sites.at[n].max_power_mw);
-    TRY(isinf(answer->value) || schedule_copy(last, &answer->schedule));
+    bool shifts = margin_only_shifts(problem, answer);
+    if (isfinite(answer->value))
+        TRY(schedule_copy(&search->last, &answer->schedule));
     links_set_margin(problem->links, plan_margin_db(planning->plan));
     problem->natural_log_mw += shift;
     answer->value = INFINITY;
-    answer->bound = shifts ? answer->bound + shift : -INFINITY;
-    TRY(answer_offer(problem, answer, last,
-                     answer->objective->is_level ? last->point.level_log_mw + shift : 0, 0));
-    return (shifts && isfinite(answer->value)) ||
-           solve(problem, planning->plan->options.method, answer);
+    answer->bound = shifts ? answer->bound + shift : search->plain_bound;
+    double guess = answer->objective->is_level ? search->last.point.level_log_mw + shift : 0;
+    TRY(answer_offer(problem, answer, &search->last, guess, 0));
+    bool affordable = search->solve_s < STAGE_SHARE * time_left_s(search);
+    if (isfinite(answer->value) && (shifts || !affordable))
+        return true;
+    double started_s = clock_s();
+    problem->control->limit_s = closing_s(search);
+    control_shorten(problem->control, STAGE_SHARE);
+    TRY(solve(problem, planning->plan->options.method, answer));
+    search->solve_s = clock_s() - started_s;
+    return true;
 }
 
-static bool search_margin(Planning *planning, Answer *best, double *best_db) {
-    SCRATCH(scratch, planning->pool->error);
-    Answer *answer = &planning->answer;
-    Schedule last = {.pool = &scratch};
-    double margin_db = 0;
-    double low_db = -INFINITY,
-           high_db = INFINITY; /* one is too little; the other is enough, or has no plan */
+/* Of two plans that are as good, the later has the lower margin. */
+static bool keep_if_best(MarginSearch *search) {
+    const Answer *answer = &search->planning->answer;
+    if (answer->value >
+        search->best.value + objective_gap(answer->objective, LEAST_GAIN, answer->value))
+        return true;
+    search->best_db = search->margin_db;
+    search->best.value = answer->value;
+    search->best.bound = answer->bound;
+    return schedule_copy(&search->best.schedule, &answer->schedule);
+}
+
+/* With the Shannon rate, the spare says how far off the margin is. A rate table's steps say only on
+ * which side it is, so the margin doubles until it is enough, and is then bisected. */
+static double next_margin_db(const MarginSearch *search, double spare_db) {
+    double middle_db = (greater(search->low_db, 0) + search->high_db) / 2, next_db;
+    if (!search->planning->problem.scenario->radio.mode_count)
+        next_db = search->margin_db - greater(spare_db, -LONGEST_STEP_DB) + CLOSE_DB / 3;
+    else if (isfinite(search->high_db))
+        next_db = middle_db;
+    else if (spare_db >= 0)
+        next_db = search->margin_db;
+    else
+        next_db = greater(2 * search->margin_db, FIRST_TABLE_MARGIN_DB);
+    if (isinf(search->best.value) && is_hurried(search))
+        next_db += HURRY_DB;
+    next_db = clamp(ceil(100 * next_db) / 100, 0, MOST_MARGIN_DB);
+    if (isnan(spare_db) || next_db <= search->low_db || next_db >= search->high_db)
+        return middle_db;
+    return next_db;
+}
+
+static bool search_margin(MarginSearch *search) {
+    const Problem *problem = &search->planning->problem;
+    bool has_modes = problem->scenario->radio.mode_count > 0, rough = true;
     for (int round = 0; round < MOST_ROUNDS; round++) {
-        bool rough = round < 2;
-        double spare_db = NAN;
-        control_describe(planning->problem.control, "simulating a margin of %.1f dB", margin_db);
-        TRY(isinf(answer->value) || measure_spare(planning, rough, &spare_db));
-        if (isnan(spare_db) || (!rough && spare_db >= 0))
-            high_db = margin_db;
-        else if (!rough)
-            low_db = margin_db;
-        if (!rough && spare_db >= 0) {
-            *best_db = margin_db;
-            best->value = answer->value;
-            best->bound = answer->bound;
-            TRY(schedule_copy(&best->schedule, &answer->schedule));
-            if (spare_db < CLOSE_DB || margin_db == 0)
+        double spare_db = NAN; /* where there is no plan */
+        control_describe(problem->control, "simulating a margin of %.1f dB", search->margin_db);
+        if (isfinite(search->planning->answer.value))
+            TRY(measure_spare(search, rough, &spare_db));
+        bool passed = !rough && spare_db >= 0;
+        if (isnan(spare_db) || passed)
+            search->high_db = search->margin_db;
+        else if (spare_db < 0 && (!rough || has_modes))
+            search->low_db = search->margin_db;
+        if (passed) {
+            TRY(keep_if_best(search));
+            if (search->margin_db == 0 || (!has_modes && spare_db < CLOSE_DB))
                 return true;
         }
-        if (high_db - low_db < CLOSE_DB || low_db == MOST_MARGIN_DB)
+        if (search->high_db - search->low_db < CLOSE_DB || search->low_db == MOST_MARGIN_DB)
             return true;
-        double next_db =
-            clamp(ceil(100 * (margin_db - greater(spare_db, -20) + CLOSE_DB / 3)) / 100, 0,
-                  MOST_MARGIN_DB);
-        if (isnan(spare_db) || next_db <= low_db || next_db >= high_db)
-            next_db = (greater(low_db, 0) + high_db) / 2;
-        TRY(next_db == margin_db || solve_with_margin(planning, margin_db = next_db, &last));
+        if (time_left_s(search) < 0 || (isfinite(search->best.value) && is_hurried(search)))
+            return true;
+        /* Rough rounds end once they have come near. */
+        rough &= has_modes ? spare_db < 0 : round + 1 < SHANNON_ROUGH_ROUNDS;
+        rough &= !is_hurried(search);
+        double next_db = next_margin_db(search, spare_db);
+        if (next_db != search->margin_db)
+            TRY(solve_with_margin(search, next_db));
     }
     return true;
 }
 
+static bool give_up(const MarginSearch *search) {
+    Plan *plan = search->planning->plan;
+    plan->status = SKF_UNKNOWN;
+    plan->deliveries.count = plan->airings.count = plan->hop_count = 0;
+    plan->interference_dbm = plan->lower_bound_dbm = plan->objective_value = NAN;
+    if (control_cancelled(search->planning->problem.control))
+        plan->reason = "stopped before any plan showed the confidence";
+    else if (time_left_s(search) < 0)
+        plan->reason = "the time limit ran out before any plan showed the confidence";
+    else
+        plan->reason = pool_format(
+            &plan->pool,
+            "plans exist that deliver on average, but none was found with a confidence "
+            "of %g%%; a lower confidence, less data, more time or more power would help",
+            100 * plan->options.confidence);
+    return plan->reason != NULL;
+}
+
+double leave_time_for_confidence(const Planning *planning) {
+    Control *control = planning->problem.control;
+    if (isnan(planning->plan->options.confidence))
+        return control->limit_s;
+    return control_shorten(control, STAGE_SHARE);
+}
+
 bool meet_confidence(Planning *planning) {
+    SCRATCH(scratch, planning->pool->error);
     Plan *plan = planning->plan;
-    Answer best = answer_like(planning->pool, &planning->answer);
-    double plain = planning->answer.value, margin_db = NAN;
-    TRY(search_margin(planning, &best, &margin_db) || planning->pool->error->code == SKF_STOPPED);
-    planning->answer = best;
-    plan->confidence_margin_db = margin_db;
-    if (isinf(best.value)) {
-        plan->status = SKF_UNKNOWN;
-        plan->deliveries.count = plan->airings.count = plan->hop_count = 0;
-        plan->interference_dbm = plan->lower_bound_dbm = plan->objective_value = NAN;
-        plan->reason =
-            control_cancelled(planning->problem.control)
-                ? "stopped before any plan showed the confidence"
-                : pool_format(
-                      &plan->pool,
-                      "plans exist that deliver on average, but none was found with a confidence "
-                      "of %g%%; a lower confidence, less data, more time or more power would help",
-                      100 * plan->options.confidence);
-        return plan->reason != NULL;
-    }
+    Control *control = planning->problem.control;
+    double plain = planning->answer.value;
+    MarginSearch search = {.planning = planning,
+                           .low_db = -INFINITY,
+                           .high_db = INFINITY,
+                           .plain_bound = planning->answer.bound,
+                           .last.pool = &scratch,
+                           .best = answer_like(planning->pool, &planning->answer),
+                           .best_db = NAN,
+                           .limit_s = control->limit_s,
+                           .solve_s = spent_s(control)};
+    bool finished = search_margin(&search);
+    control->limit_s = search.limit_s;
+    if (!finished && scratch.error->code != SKF_STOPPED)
+        return false;
+    planning->answer = search.best;
+    plan->confidence_margin_db = search.best_db;
+    if (isinf(search.best.value))
+        return give_up(&search);
     links_set_margin(planning->problem.links, plan_margin_db(plan));
-    plan->confidence_cost_db = best.objective->is_level ? level_to_dbm(best.value - plain) : NAN;
+    if (search.best.objective->is_level)
+        plan->confidence_cost_db = level_to_dbm(search.best.value - plain);
     return true;
 }

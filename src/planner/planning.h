@@ -34,6 +34,9 @@ bool replan_bound(Planning *planning);
 /* Marks the flown windows that the published plan makes no use of. */
 bool replan_finish(Planning *planning);
 
+/* With --confidence, shortens the time limit of the first solve. Returns the limit to put back. */
+double leave_time_for_confidence(const Planning *planning);
+
 /* Raises the link margin until simulation shows the confidence. Leaves the answer empty, with a
  * reason in the plan, if no margin that has a plan does. */
 bool meet_confidence(Planning *planning);
