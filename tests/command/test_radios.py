@@ -68,9 +68,9 @@ class ClosedForms(Pair):
         self.assertEqual(len(hops(self.plan(scenario))[0]["windows"]), 2)
 
     def test_no_more_power_than_the_top_mode_needs(self):
-        """The mast hears the sender far less from 5 s on, and the link has Rayleigh fading."""
-        scenario = self.pair(150, links=["0,a,b,-90,1"], acknowledged=True)
-        self.write("links.csv", self.read("links.csv") + "\n5,a,mast,-190,\n5,b,mast,-190,\n")
+        """The mast hears the sender far less from 9 s on, and the link has Rayleigh fading."""
+        scenario = self.pair(70, links=["0,a,b,-90,1"], acknowledged=True)
+        self.write("links.csv", self.read("links.csv") + "\n9,a,mast,-190,\n9,b,mast,-190,\n")
         self.plan(scenario)
         last = self.schedule()[-1]
         needed_dbm = 10 - 10 * math.log10(-math.log(0.999))
