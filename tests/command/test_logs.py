@@ -158,6 +158,10 @@ class Logs(LogCase):
                              ("time,lat,lon,z\n0,1° s,2,9\n", "not a number")]:
             self.refused(["track", self.write("f", text)], phrase)
 
+    def test_points_that_may_mark_thousands_are_noted(self):
+        self.track(self.write("f", "time_ms;x;y;z\n-;-;-;-\n120.000;0;0;9\n135.000;0;0;9\n"))
+        self.assertIn('"time_ms": its points are taken as decimal marks', self.done.stderr)
+
     def test_other_spellings_of_a_clock(self):
         for spell in ["2026-03-14_12-{:02}-{:02}", "2026031412{:02}{:02}", "{}m {}.0s"]:
             self.reads(log("time,lat,lon,z", lambda t, *at: [spell.format(*divmod(t, 60)), *at]))
@@ -246,9 +250,10 @@ class Plausibility(LogCase):
 
 class PublicFiles(DataCase):
     def test_no_false_alarm(self):
+        refused = ["scan", "missing", "without", "polygon"]
         paths = [path for folder in ["missions", "tracks", "*/plans", "*/flown", "*/radio"]
                  for path in DATA.glob(f"{folder}/*")
-                 if not any(word in path.name for word in ["scan", "missing", "without", "polygon"])]
+                 if not any(word in path.name for word in refused)]
         self.assertGreater(len(paths), 35)
         for path in paths:
             self.track(path)

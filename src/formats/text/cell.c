@@ -73,6 +73,12 @@ static bool read_plain(const Table *table, int column, const char *text, double 
                              "column \"%s\": \"%s\" could be a fraction or thousands; write it "
                              "without a thousands mark",
                              table->heading[column], text);
+        /* Semicolons come from the countries that write thousands with a point. */
+        if (mark == '.' && !table->decimal && table->separator == ';' && table->source->notes)
+            TRY(note(table->source->notes,
+                     "%s: column \"%s\": its points are taken as decimal marks; if they mark "
+                     "thousands, remove them",
+                     table->source->name, table->heading[column]));
     }
     if (!decimal)
         decimal = table->decimal == ',' ? ',' : '.';

@@ -224,7 +224,7 @@ static void imply_header(Table *table) {
     table->separator = *first ? *first : ',';
 }
 
-/* A row of units has no number where one belongs, and at least one unit that is known. */
+/* A row of units has no number where one belongs, and at least one known unit or a dash. */
 static bool holds_units(const Table *table) {
     bool known = false;
     for (int c = 0; c < table->layout->count; c++) {
@@ -233,7 +233,7 @@ static bool holds_units(const Table *table) {
         double scale = unit_scale(measure, text);
         if (isnan(scale) && isdigit((unsigned char)text[strspn(text, "+-.,'")]))
             return false;
-        known |= !isnan(scale);
+        known |= !isnan(scale) || strcmp(text, "-") == 0;
     }
     return known;
 }
