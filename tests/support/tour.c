@@ -58,9 +58,14 @@ static bool single(Luggage *l) {
 }
 
 static bool files(Luggage *l) {
-    static const char *const FLIGHTS[] = {SAMPLES "log.csv", SAMPLES "litchi.csv",
-                                          SAMPLES "track.gpx", SAMPLES "track.kml",
-                                          SAMPLES "mission.waypoints"};
+    static const char *const FLIGHTS[] = {SAMPLES "log.csv",
+                                          SAMPLES "litchi.csv",
+                                          SAMPLES "track.gpx",
+                                          SAMPLES "track.kml",
+                                          SAMPLES "mission.waypoints",
+                                          SAMPLES "flights/spline.waypoints",
+                                          SAMPLES "flights/degrees-e7.csv",
+                                          SAMPLES "flights/waylines.wpml"};
     const char *log = PROJECT_DIR "/fuzz/corpus/measurements/seed-log.csv";
     for (int i = 0; i < COUNT_OF(FLIGHTS); i++)
         TRY(digest(l, skf_track(FLIGHTS[i], l->options, &l->text, l->error)));
