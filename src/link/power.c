@@ -5,8 +5,10 @@
 #include "core/vmath.h"
 #include "link/peak.h"
 #include "link/power_steps.h"
+#include "link/towers.h"
 #include "radiomap/channel.h"
 
+enum { FEWEST_TOWERS_TO_PRUNE = 16 };
 enum { BLOCK_EMPTY, BLOCK_FILLING, BLOCK_FILLED };
 
 typedef struct PowerBlock {
@@ -33,6 +35,8 @@ struct Power {
     CapBlock **caps;    /* [node], or NULL for a node that needs none */
     FadingCache *laws;  /* [worker] */
     Term *terms;        /* [worker][lane][protected] */
+    double *ceilings;   /* [worker][protected] */
+    bool *steady;       /* by node: its first block stands for all */
     Pool *curves;       /* [worker] */
 };
 
@@ -46,6 +50,59 @@ static void exposure_channel(const Power *power, const Stretch *sender, int towe
             NATS_PER_DB;
 }
 
+/* Adds one protected node's gain in each slot to that slot's peak. */
+static bool add_terms(const Power *power, FadingCache *laws, const Stretch *sender, int tower,
+                      Peak *peaks) {
+    Channel channel;
+    double log_gain[BLOCK];
+    const Fading *law = NULL;
+    exposure_channel(power, sender, tower, &channel, log_gain);
+    for (int i = 0; i < BLOCK; i++) {
+        if (!law || law->kappa != channel.kappa[i] || law->error_db != channel.error_db[i])
+            TRY(law = fading_find(laws, channel.kappa[i], channel.error_db[i]));
+        Peak *peak = &peaks[i];
+        if (log_gain[i] + law->high <= peak->floor)
+            continue;
+        peak->floor = greater(peak->floor, log_gain[i] + law->low);
+        peak->terms[peak->count++] = (Term){log_gain[i], law};
+    }
+    return true;
+}
+
+static double lowest_floor(const Peak *peaks) {
+    double floor = INFINITY;
+    for (int i = 0; i < BLOCK; i++)
+        floor = lesser(floor, peaks[i].floor);
+    return floor;
+}
+
+/* Goes outwards from the nearest protected node in rings, and stops where even the highest fade of
+ * the map's widest law would stay under every slot's floor. Such terms would be trimmed anyway. */
+static bool add_near_terms(const Power *power, FadingCache *laws, const Stretch *sender,
+                           double *ceilings, Peak *peaks) {
+    static const double RING = 6 * NATS_PER_DB, WIDER_LAWS = 0.5;
+    const RadioMap *map = power->scenario->map;
+    int towers = protected_count(power->scenario);
+    const Fading *widest = fading_find(laws, map->least_kappa, map->most_error_db);
+    TRY(widest);
+    tower_ceilings(power->scenario, sender, ceilings);
+    for (double inner = INFINITY, done = NAN; inner > -INFINITY;) {
+        double outer = inner - RING, next = -INFINITY;
+        double needed = lowest_floor(peaks) - widest->high - WIDER_LAWS;
+        for (int j = 0; j < towers; j++) {
+            if (ceilings[j] >= done || ceilings[j] < needed)
+                continue;
+            if (ceilings[j] >= outer)
+                TRY(add_terms(power, laws, sender, j, peaks));
+            else
+                next = greater(next, ceilings[j]);
+        }
+        done = outer;
+        inner = next;
+    }
+    return true;
+}
+
 static bool gather_peaks(const Power *power, int node, int block, int worker, Error *error,
                          Peak *peaks) {
     int towers = protected_count(power->scenario);
@@ -57,21 +114,11 @@ static bool gather_peaks(const Power *power, int node, int block, int worker, Er
             (Peak){&power->terms[((size_t)worker * BLOCK + i) * towers], 0, towers == 1, -INFINITY};
     Stretch sender;
     stretch_of_block(power->scenario, node, power->slots, block, &sender);
-    const Fading *law = NULL;
-    for (int j = 0; j < towers; j++) {
-        Channel channel;
-        double log_gain[BLOCK];
-        exposure_channel(power, &sender, j, &channel, log_gain);
-        for (int i = 0; i < BLOCK; i++) {
-            if (!law || law->kappa != channel.kappa[i] || law->error_db != channel.error_db[i])
-                TRY(law = fading_find(laws, channel.kappa[i], channel.error_db[i]));
-            Peak *peak = &peaks[i];
-            if (log_gain[i] + law->high <= peak->floor)
-                continue;
-            peak->floor = greater(peak->floor, log_gain[i] + law->low);
-            peak->terms[peak->count++] = (Term){log_gain[i], law};
-        }
-    }
+    if (towers >= FEWEST_TOWERS_TO_PRUNE && power->scenario->map->ceiling_exponent > 0)
+        return add_near_terms(power, laws, &sender, &power->ceilings[(size_t)worker * towers],
+                              peaks);
+    for (int j = 0; j < towers; j++)
+        TRY(add_terms(power, laws, &sender, j, peaks));
     return true;
 }
 
@@ -130,6 +177,8 @@ static bool fill_block(const Power *power, Asker asker, int node, int block, Pow
 }
 
 const double *power_per_limit(Power *power, Asker asker, int node, int block) {
+    if (power->steady[node])
+        block = 0;
     PowerBlock *out = &power->blocks[node * power->block_count + block];
     /* The first thread to come fills the block, and any other waits for it. */
     while (out->state != BLOCK_FILLED) {
@@ -167,9 +216,13 @@ Power *power_new(Pool *pool, const Scenario *scenario, const PlanOptions *option
         towers = protected_count(scenario);
     *power = (Power){scenario, options, slots, blocks, .laws = fading_caches(pool, workers)};
     if (!power->laws || !ALLOC(pool, power->blocks, nodes * blocks) ||
-        !ALLOC(pool, power->caps, nodes) || !(power->curves = pool_branches(pool, workers)) ||
+        !ALLOC(pool, power->caps, nodes) || !ALLOC(pool, power->steady, nodes) ||
+        !ALLOC(pool, power->ceilings, (size_t)workers * towers) ||
+        !(power->curves = pool_branches(pool, workers)) ||
         !ALLOC(pool, power->terms, (size_t)workers * BLOCK * towers))
         return NULL;
+    for (int n = 0; n < nodes; n++)
+        power->steady[n] = exposure_is_steady(scenario, n);
     bool curved = towers && options->power == POWER_ADAPTIVE && options->capacity == CAPACITY_TIGHT;
     for (int n = 0; curved && n < nodes; n++)
         if (isfinite(scenario->sites.at[n].max_power_mw) && !ALLOC(pool, power->caps[n], blocks))
@@ -201,6 +254,8 @@ static double tail_excess(double offset, double range) {
 }
 
 const double *power_block(Power *power, Asker asker, int node, int block, double level_log_mw) {
+    if (power->steady[node])
+        block = 0;
     PowerBlock *out = &power->blocks[node * power->block_count + block];
     if (out->state == BLOCK_FILLED && out->level_log_mw == level_log_mw)
         return out->power_mw;
