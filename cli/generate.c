@@ -7,9 +7,10 @@ static int run(Session *session) {
 const Command GENERATE_COMMAND = {
     "generate",
     "[-o SCENARIO] [OPTIONS]",
-    "Write a random scenario in the paper's setting",
+    "Write a random scenario: the paper's setting, or a delivery city",
     "Options:\n"
     "  -o SCENARIO         default: standard output\n"
+    "  --layout L          paper (default) or city\n"
     "  --seed N            default: 1\n"
     "  --drones N          four cargo drones to each patrol; default: 5\n"
     "  --towers N          default: 3\n"
@@ -18,6 +19,9 @@ const Command GENERATE_COMMAND = {
     "  --horizon-s T       also the deadline; default: 20\n"
     "  --slot-s S          default: left to the planner\n"
     "  --side-m L          of the square area; default: 200\n"
+    "\nA city has a hub for each 25 drones, towers on a grid, and a sensor for each transfer.\n"
+    "It defaults to 100 drones, four to the square kilometre, half as many transfers of\n"
+    "200 Mbit, and 1,200 s in slots of 2 s.\n"
     "\nExample:\n  skyferry generate --seed 7 --transfers 9 -o random.json\n",
     0,
     0,

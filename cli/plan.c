@@ -64,6 +64,8 @@ const Command PLAN_COMMAND = {
     "\nWhat to plan for:\n"
     "  --objective O       interference (default), time or volume\n"
     "  --limit-dbm X       the most interference allowed; time and volume need it\n"
+    "  --minimise M        all (default): also lower the transfers that do not set the peak;\n"
+    "                      or peak: send everything at the least peak\n"
     "  --split N|stream    cut every transfer into N equal pieces, or divide it freely\n"
     "  --align-s S         start and end windows on multiples of S\n"
     "\nWhat to promise:\n"

@@ -21,6 +21,8 @@ static const char *const METHODS[] = {"auto",  "paper",  "spacetime", "aggregate
 static const char *const CAPACITIES[] = {"tight", "bound", "approx1", "approx2", NULL};
 static const char *const POWERS[] = {"adaptive", "scheduled", NULL};
 static const char *const OBJECTIVES[] = {"interference", "time", "volume", NULL};
+static const char *const MINIMISED[] = {"peak", "all", NULL};
+static const char *const LAYOUTS[] = {"paper", "city", NULL};
 static const char *const AUTOPILOTS[] = {"ardupilot", "px4", NULL};
 static const char *const VEHICLES[] = {"multirotor", "plane", "vtol", NULL};
 static const char *const SWITCH[] = {"false", "true", NULL};
@@ -32,6 +34,7 @@ static const Entry ENTRIES[] = {
     {PLAN_FIELD(capacity), GROUP_PLAN, WORD, 0, 0, CAPACITIES},
     {PLAN_FIELD(power), GROUP_PLAN, WORD, 0, 0, POWERS},
     {PLAN_FIELD(objective), GROUP_PLAN, WORD, 0, 0, OBJECTIVES},
+    {PLAN_FIELD(minimise), GROUP_PLAN, WORD, 0, 0, MINIMISED},
     {PLAN_FIELD(slot_s), GROUP_PLAN | GROUP_GENERATE, REAL, 1e-9, MAX_TIME_S, NULL},
     {PLAN_FIELD(split), GROUP_PLAN, SPLIT, 1, MAX_SPLIT, NULL},
     {PLAN_FIELD(exceed), GROUP_PLAN, REAL, 1e-6, 0.5, NULL},
@@ -41,6 +44,7 @@ static const Entry ENTRIES[] = {
     {PLAN_FIELD(limit_dbm), GROUP_PLAN, REAL, -300, 300, NULL},
     {PLAN_FIELD(align_s), GROUP_PLAN, REAL, 1e-6, MAX_TIME_S, NULL},
     {PLAN_FIELD(time_limit_s), GROUP_PLAN, REAL, 0, MAX_TIME_S, NULL},
+    {FIELD(layout), GROUP_GENERATE, WORD, 0, 0, LAYOUTS},
     {FIELD(drones), GROUP_GENERATE, COUNT, 0, MAX_NODES - 100, NULL},
     {FIELD(towers), GROUP_GENERATE, COUNT, 1, MAX_PROTECTED, NULL},
     {FIELD(transfers), GROUP_GENERATE, COUNT, 1, MAX_TRANSFERS, NULL},

@@ -9,6 +9,8 @@ enum { METHOD_AUTO, METHOD_PAPER, METHOD_SPACETIME, METHOD_AGGREGATE, METHOD_BRU
 enum { CAPACITY_TIGHT, CAPACITY_BOUND, CAPACITY_APPROX1, CAPACITY_APPROX2 };
 enum { POWER_ADAPTIVE, POWER_SCHEDULED };
 enum { OBJECTIVE_INTERFERENCE, OBJECTIVE_TIME, OBJECTIVE_VOLUME };
+enum { MINIMISE_PEAK, MINIMISE_ALL };
+enum { LAYOUT_PAPER, LAYOUT_CITY };
 enum { AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 };
 enum { VEHICLE_MULTIROTOR, VEHICLE_PLANE, VEHICLE_VTOL };
 enum { SPLIT_STREAM = 0 };
@@ -20,14 +22,14 @@ typedef struct Share {
 
 /* What shapes a plan, and is stored with it. */
 typedef struct PlanOptions {
-    int method, capacity, power, objective, split;
+    int method, capacity, power, objective, minimise, split;
     double exceed, confidence, margin_db, overhead, limit_dbm, align_s, time_limit_s, slot_s;
 } PlanOptions;
 
 struct skf_options {
     PlanOptions plan; /* first, so that one table of offsets serves both structs */
     /* The generator. */
-    int drones, towers, transfers;
+    int layout, drones, towers, transfers;
     double horizon_s, size_mbit, side_m;
     /* Flying a mission. */
     double speed_mps, climb_mps, descent_mps, accel_mps2, pause_s, height_m, ground_m;

@@ -51,6 +51,33 @@ void links_set_margin(Links *links, double margin_db) {
     gains_set_margin(links->gains, margin_db);
 }
 
+int span_slot(Slots slots, Span span) {
+    return imin((int)((span.start_s + span.end_s) / 2 / slots.length_s), slots.count - 1);
+}
+
+void links_set_taken(Links *links, const Span *taken, int count) {
+    links->taken = taken;
+    links->taken_count = count;
+}
+
+/* The first taken span whose guard time ends after `time_s`, or their count. */
+static int next_taken(const Links *links, double time_s) {
+    int low = 0;
+    for (int high = links->taken_count; low < high;) {
+        int middle = (low + high) / 2;
+        if (links->taken[middle].end_s + links->guard_s <= time_s)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+bool links_is_taken(const Links *links, double time_s) {
+    int next = next_taken(links, time_s + links->guard_s);
+    return next < links->taken_count && links->taken[next].start_s <= time_s;
+}
+
 Links links_view(const Links *links, int worker, Error *error) {
     Links view = *links;
     view.asker = (Asker){worker, error};
@@ -181,11 +208,9 @@ double links_ready_s(const Links *links, int from, int to, double start_s) {
     return both_on_s(links, from, to, start_s) + links->guard_s;
 }
 
-bool links_send(Links *links, Use use, double bits, Sent *sent) {
+/* Goes on with `sent` through time in which both radios are on and the air is free. */
+static bool send_freely(Links *links, Use use, double bits, Sent *sent) {
     RateModel *model = links->rate_model;
-    use.start_s = both_on_s(links, use.from, use.to, use.start_s) + use.guard_s;
-    use.limit_s = lesser(use.limit_s, lesser(links->off_s[use.from], links->off_s[use.to]));
-    *sent = (Sent){0, use.start_s, INFINITY};
     if (!(use.start_s < use.limit_s))
         return true;
     double slot_s = links->slots.length_s;
@@ -197,7 +222,8 @@ bool links_send(Links *links, Use use, double bits, Sent *sent) {
         Signal signal;
         double ack_room[BLOCK];
         TRY(find_signal(links, key, use.level_log_mw, ack_room, &signal));
-        bool inner_block = sent->bits > 0 && (block + 1) * BLOCK < end_slot;
+        bool inner_block =
+            sent->bits > 0 && block * BLOCK > first_slot && (block + 1) * BLOCK < end_slot;
         if (inner_block && model->block_bits && !use.share) {
             double block_bits = model->block_bits(model, signal, slot_s);
             if (sent->bits + block_bits < bits) {
@@ -209,6 +235,20 @@ bool links_send(Links *links, Use use, double bits, Sent *sent) {
         TRY(find_rates(links, key, signal, rate_bps));
         send_slots(links, use, imax(first_slot, block * BLOCK), imin(end_slot, (block + 1) * BLOCK),
                    rate_bps, bits, sent);
+    }
+    return true;
+}
+
+bool links_send(Links *links, Use use, double bits, Sent *sent) {
+    double limit_s = lesser(use.limit_s, lesser(links->off_s[use.from], links->off_s[use.to]));
+    use.start_s = both_on_s(links, use.from, use.to, use.start_s) + use.guard_s;
+    *sent = (Sent){0, use.start_s, INFINITY};
+    for (int next = next_taken(links, use.start_s); use.start_s < limit_s && isinf(sent->end_s);
+         next++) {
+        Span taken = next < links->taken_count ? links->taken[next] : (Span){INFINITY, INFINITY};
+        use.limit_s = lesser(limit_s, taken.start_s);
+        TRY(send_freely(links, use, bits, sent));
+        use.start_s = taken.end_s + links->guard_s;
     }
     return true;
 }

@@ -8,6 +8,13 @@
 
 #include "link/gains.h"
 
+typedef struct Span {
+    double start_s, end_s;
+} Span;
+
+/* The slot that holds the middle of a span. */
+int span_slot(Slots slots, Span span);
+
 typedef struct Links {
     const Scenario *scenario;
     const PlanOptions *options;
@@ -18,6 +25,8 @@ typedef struct Links {
     double margin_db;     /* taken off every data link; see links_set_margin */
     double guard_s;       /* the radio's; see Use */
     Trim trim;            /* off while solving, so that every bound holds */
+    const Span *taken;    /* airtime that is not to be had, in order; see links_set_taken */
+    int taken_count;
     RateModel *rate_model;
     /* Private. */
     Power *power;
@@ -30,6 +39,11 @@ Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *option
                  Control *control);
 
 void links_set_margin(Links *links, double margin_db);
+
+/* Nothing moves in these spans, nor in the guard time after each. The caller keeps them. */
+void links_set_taken(Links *links, const Span *taken, int count);
+
+bool links_is_taken(const Links *links, double time_s);
 
 /* A view for one task of a parallel_for. Tasks must ask about different senders. */
 Links links_view(const Links *links, int worker, Error *error);

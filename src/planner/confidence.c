@@ -155,7 +155,7 @@ static bool solve_with_margin(MarginSearch *search, double margin_db) {
     double started_s = clock_s();
     problem->control->limit_s = closing_s(search);
     control_shorten(problem->control, STAGE_SHARE);
-    TRY(solve(problem, planning->plan->options.method, answer));
+    TRY(solve(problem, planning->plan->options.method, answer) && quieten_if_asked(planning));
     search->solve_s = clock_s() - started_s;
     return true;
 }
@@ -267,6 +267,7 @@ bool meet_confidence(Planning *planning) {
     control->limit_s = search.limit_s;
     if (!finished && scratch.error->code != SKF_STOPPED)
         return false;
+    search.best.limiting = planning->answer.limiting;
     planning->answer = search.best;
     plan->confidence_margin_db = search.best_db;
     if (isinf(search.best.value))

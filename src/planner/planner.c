@@ -73,7 +73,7 @@ static bool prepare_options(const Request *request, PlanOptions *options, Slots 
     }
     options_overlay(options, &request->options->plan);
     TRY(suit_radio(request, options, error) && options_complete(options, error) &&
-        choose_objective(request, options, error));
+        choose_objective(request, options, error) && choose_minimise(request, options, error));
     if (!isnan(scenario->slot_s) && !isnan(options->slot_s) && options->slot_s != scenario->slot_s)
         return BAD_INPUT(error, "%s: slot_s is set in the scenario, so --slot-s cannot change it",
                          scenario->name);
@@ -175,6 +175,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
             (isfinite(planning.answer.value) || explain_failure(&planning)));
         if (isinf(planning.answer.value))
             return true;
+        TRY(quieten_if_asked(&planning));
         TRY(isnan(plan->options.confidence) || meet_confidence(&planning));
         if (isinf(planning.answer.value))
             return true;

@@ -23,6 +23,15 @@ typedef struct Planning {
 /* Replaces the plan's status, figures and deliveries with the answer. */
 bool publish(Planning *planning);
 
+/* Gives --minimise its default, once the method and the objective are known. */
+bool choose_minimise(const Request *request, PlanOptions *options, Error *error);
+
+/* With --minimise all, lowers the transfers of the answer that do not set its peak. */
+bool quieten_if_asked(Planning *planning);
+
+/* Fills `limited_by`, once the plan has its deliveries. */
+bool publish_limiting(const Problem *problem, const Answer *answer, Plan *plan);
+
 /* Sets the demands from where the previous plan has put the data, and offers what is left of that
  * plan. Fills in the new plan's history. */
 bool replan_start(Planning *planning);

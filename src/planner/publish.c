@@ -76,7 +76,8 @@ static bool publish_answer(Planning *planning, Answer *answer) {
     Plan *plan = planning->plan;
     double slack;
     TRY(schedule_lay_out(problem, schedule, schedule->point, &slack) &&
-        add_deliveries(problem, schedule, plan) && add_arrived(planning));
+        add_deliveries(problem, schedule, plan) && add_arrived(planning) &&
+        publish_limiting(problem, answer, plan));
     plan->status = SKF_OPTIMAL;
     if (!problem->demands.count)
         return true; /* nothing is left to send */

@@ -89,6 +89,7 @@ static bool put_rivals(const Scenario *scenario, const Plan *plan, const Options
         streams |= scenario->transfers.at[t].split == SPLIT_STREAM;
     options_overlay(&options.plan, &plan->options);
     options.plan.limit_dbm = NAN;
+    options.plan.minimise = MINIMISE_PEAK;
     options.plan.split = streams ? 1 : options.plan.split;
     text_add(json, ", \"rivals_whole\": %s, \"rivals\": [", streams ? "true" : "false");
     put_rival("this plan", plan, "", json);

@@ -112,6 +112,8 @@ double window_end_s(const Problem *problem, Sent sent) {
 
 bool can_relay(const Problem *problem, int node, double bits) {
     const Site *site = &problem->scenario->sites.at[node];
+    if (problem->barred && problem->barred[node])
+        return false;
     return !problem->direct_only && site->relay && site->buffer_bits > 0 &&
            bits <= site->buffer_bits * (1 + PIECE_FIT) &&
            problem->links->on_s[node] < problem->links->off_s[node];

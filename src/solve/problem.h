@@ -29,7 +29,9 @@ typedef struct Problem {
     Interval levels;       /* worth trying, in ln(mW); the highest is the user's limit, if any */
     double natural_log_mw; /* a level to start from; see links_natural_level */
     bool direct_only;
-    bool unpruned; /* scan every link; for tests and benchmarks */
+    const bool *barred;   /* by node: it may not relay; or NULL */
+    bool skips_baselines; /* nobody will set this plan beside theirs */
+    bool unpruned;        /* scan every link; for tests and benchmarks */
 } Problem;
 
 /* Starts a problem without demands. `limit_dbm` may be NaN. */

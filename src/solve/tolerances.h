@@ -10,6 +10,7 @@
 /* Times, as shares of themselves. */
 #define ALIGN_ROUNDING 1e-14 /* a time this near a multiple of --align-s is that multiple */
 #define SLOT_EDGE 1e-9       /* of a slot: a time this near its edge lies on it */
+#define TIME_CRACK 1e-9      /* of the horizon: two windows this near leave no time between them */
 #define EDGE_ROUNDING 1e-13  /* two cuts this near are one edge of a cell */
 
 /* Sizes, as shares of themselves. */
@@ -19,9 +20,11 @@
 #define PIECE_FIT 1e-12       /* by this much one piece may exceed a buffer, */
 #define BUFFER_FIT 1e-10      /* and a sum of pieces, */
 #define SCHEDULE_FIT 1e-9     /* and a whole schedule; verify allows 1e-8 */
-#define SPLIT_DUST 1e-11      /* less than this of a piece gets no window of its own */
-#define FLOW_DUST 1e-9        /* what is left of an allotment after rounding */
-#define SLIVER 1e-3           /* a path under this of both its demand and a cell is dropped */
+#define PINNED_SLACK                                                                               \
+    1e-7 /* left unsent by a window at fixed times, so that rounding cannot delay it */
+#define SPLIT_DUST 1e-11 /* less than this of a piece gets no window of its own */
+#define FLOW_DUST 1e-9   /* what is left of an allotment after rounding */
+#define SLIVER 1e-3      /* a path under this of both its demand and a cell is dropped */
 
 /* The level, or the logarithm of the scale. */
 #define SETTLE_TOLERANCE 1e-8 /* of a schedule's least value */
@@ -37,6 +40,7 @@
 #define SPARSE_COARSE_TOLERANCE 5e-3 /* a large fleet's coarse cells lose more than this */
 #define WHOLE_TOLERANCE 1e-3         /* whole pieces are settled exactly afterwards */
 #define WORTH_MORE_WINDOWS 2e-3      /* a plan on finer cells must gain this, 0.01 dB */
+#define WORTH_OWN_LEVEL 2e-3         /* and a transfer this much, to be sent below the peak */
 #define WORTH_MORE_PIECES 1e-3       /* and one with smaller pieces this */
 #define CLOSE_ENOUGH_TO_ROUTE                                                                      \
     0.03 /* cells that lose only this are fine enough for whole pieces                             \
@@ -47,6 +51,7 @@
 
 /* The linear program. */
 #define REDUCED_COST_TOLERANCE 1e-6 /* a column must beat its dual by this share */
+#define LEAST_DUAL_SHARE 1e-6       /* a commodity that pays less of all prices limits nothing */
 #define AMOUNT_TOLERANCE 1e-9       /* the simplex method's zero */
 #define BUFFER_ROW_TOLERANCE 1e-5   /* a buffer that is overfull by this share gets a row */
 #define JUDGING_GAP 1e-5            /* for comparing two sets of routes */

@@ -81,6 +81,8 @@ static void put_drone(const Setting *setting, int index) {
 }
 
 bool generate_scenario(const Options *options, Text *json) {
+    if (options->layout == LAYOUT_CITY)
+        return generate_city(options, json);
     Setting setting = {(uint64_t)given_or(options->seed, 1), given_or(options->side_m, 200), json};
     int drones = options->drones < 0 ? FLEET_PATTERN : options->drones,
         towers = options->towers < 0 ? 3 : options->towers;

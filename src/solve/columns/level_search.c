@@ -156,8 +156,26 @@ static bool search_level(LevelSearch *search, Master *master, double tolerance) 
     return true;
 }
 
+/* By complementary slackness, the commodities with a positive dual are those that could not do with
+ * less. */
+static bool blame_by_duals(const Flow *flow, Answer *answer) {
+    answer->limiting.count = 0;
+    for (int c = 0; c < flow->commodities.count; c++) {
+        int index = commodity_hop_index(flow, c);
+        if (commodity_is_live(flow, c) &&
+            flow->commodities.at[c].dual * commodity_size(flow, c) > LEAST_DUAL_SHARE)
+            TRY(answer_blame(answer,
+                             index < 0 ? c : flow->pieces.at[index / flow->hop_room].demand));
+    }
+    return true;
+}
+
 bool level_search_run(LevelSearch *search, Master *master, double tolerance) {
-    return search_level(search, master, tolerance) || was_stopped(search->problem->error);
+    if (!search_level(search, master, tolerance) && !was_stopped(search->problem->error))
+        return false;
+    if (master->flow.served > 0)
+        TRY(blame_by_duals(&master->flow, search->answer));
+    return true;
 }
 
 bool level_search_offer(LevelSearch *search, const Flow *flow, double margin) {

@@ -79,6 +79,18 @@ static bool bound_by_outflow(Outflow *outflow, Answer *answer) {
     return true;
 }
 
+/* Blames the demands that share `sources`, or else the one, if they have raised the bound. */
+static bool blame_for_bound(const Problem *problem, const Ints *sources, int demand,
+                            double bound_before, Answer *answer) {
+    if (!(answer->bound > bound_before))
+        return true;
+    answer->limiting.count = 0;
+    for (int d = 0; d < problem->demands.count; d++)
+        if (sources ? ints_equal(&problem->demands.at[d].sources, sources) : d == demand)
+            TRY(answer_blame(answer, d));
+    return true;
+}
+
 bool source_bound(const Problem *problem, Answer *answer) {
     const Links *links = problem->links;
     SCRATCH(scratch, problem->error);
@@ -95,7 +107,9 @@ bool source_bound(const Problem *problem, Answer *answer) {
             continue;
         outflow.receivers = &receivers;
         rates += (double)receivers.count * links->slots.count;
-        TRY(bound_by_outflow(&outflow, answer));
+        double bound = answer->bound;
+        TRY(bound_by_outflow(&outflow, answer) &&
+            blame_for_bound(problem, outflow.sources, d, bound, answer));
     }
     return true;
 }
@@ -122,8 +136,11 @@ bool piece_bound(const Problem *problem, EarliestArrival *search, const Ints *de
     for (int i = 0; i < demands->count; i++) {
         if (!isfinite(answer->bound) || control_expired(problem->control))
             break;
-        if (problem->demands.at[demands->at[i]].split != SPLIT_STREAM)
-            TRY(bound_by_piece(problem, search, demands->at[i], answer));
+        int d = demands->at[i];
+        double bound = answer->bound;
+        if (problem->demands.at[d].split != SPLIT_STREAM)
+            TRY(bound_by_piece(problem, search, d, answer) &&
+                blame_for_bound(problem, NULL, d, bound, answer));
     }
     return true;
 }

@@ -38,6 +38,8 @@ static bool solve_as(const Problem *problem, bool (*matches)(const Demand *), in
         answer_raise_bound(answer, theirs.bound);
     if (isinf(theirs.value))
         return true;
+    if (!answer->limiting.count)
+        TRY(ASSIGN(answer->schedule.pool, answer->limiting, theirs.limiting));
     return split_pieces(problem, &other, &theirs.schedule, &schedule) &&
            answer_offer(problem, answer, &schedule, theirs.value, 0);
 }
@@ -145,7 +147,7 @@ static bool run_stages(const Problem *problem, Answer *answer, double *value_lim
     TRY(merge_windows(problem, answer, *value_limit));
     if (master_is_approximate(problem))
         TRY(try_streams_in_parts(problem, answer));
-    if (!problem->direct_only && has_gap(problem, answer))
+    if (!problem->direct_only && !problem->skips_baselines && has_gap(problem, answer))
         TRY(try_baselines(problem, answer));
     *value_limit = answer->value;
     return true;
@@ -155,7 +157,8 @@ bool solve_auto(const Problem *problem, Answer *answer) {
     SCRATCH(scratch, problem->error);
     if (problem_is_single(problem)) {
         EarliestArrival *search = earliest_arrival_new(&scratch, problem);
-        return search && threshold_search(problem, search, 0, problem->demands.at->bits, answer);
+        return search && answer_blame(answer, 0) &&
+               threshold_search(problem, search, 0, problem->demands.at->bits, answer);
     }
     /* On one hop, a whole piece can use the air as freely as a stream. */
     if (problem->direct_only && problem_has_whole_pieces(problem) && !windows_cost_time(problem) &&

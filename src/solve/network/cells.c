@@ -17,6 +17,9 @@ static bool cut_edges(Pool *pool, const Problem *problem, int most, Cells *cells
     for (int n = 0; n < links->node_count; n++)
         if (can_send(problem, n) || can_receive(problem, n))
             TRY(PUSH(&scratch, cuts, links->on_s[n]) && PUSH(&scratch, cuts, links->off_s[n]));
+    for (int i = 0; i < links->taken_count; i++)
+        TRY(PUSH(&scratch, cuts, links->taken[i].start_s) &&
+            PUSH(&scratch, cuts, links->taken[i].end_s));
     int first_slot = (int)(first_s / slot_s), end_slot = (int)ceil(last_s / slot_s - SLOT_EDGE);
     int stride = imax(1, (end_slot - first_slot - 1) / most + 1);
     for (int slot = first_slot + stride; slot < end_slot; slot += stride)

@@ -166,7 +166,8 @@ static bool cost_row(Network *network, Links *view, RateCache *cache, int from, 
         TRY(add_bits(network, view, cache, from, cell, slot, end));
     }
     double middle_s = (network->cells.edge_s[cell] + network->cells.edge_s[cell + 1]) / 2;
-    bool sender_on = middle_s > view->on_s[from] && middle_s < view->off_s[from];
+    bool sender_on = middle_s > view->on_s[from] && middle_s < view->off_s[from] &&
+                     !links_is_taken(view, middle_s);
     for (int a = start[0]; a < start[1]; a++) {
         int to = network->out.node[a];
         double bits = cache->bits[a - start[0]];

@@ -12,6 +12,10 @@ Answer answer_like(Pool *pool, const Answer *other) {
     return (Answer){other->objective, {.pool = pool}, INFINITY, -INFINITY};
 }
 
+bool answer_blame(Answer *answer, int demand) {
+    return ints_insert(answer->schedule.pool, &answer->limiting, demand);
+}
+
 typedef struct Settling {
     const Problem *problem;
     Schedule *schedule;

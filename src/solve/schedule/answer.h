@@ -7,8 +7,9 @@
 typedef struct Answer {
     const Objective *objective;
     Schedule schedule;
-    double value; /* INFINITY until a schedule is found */
-    double bound; /* no plan has a lower value; INFINITY if there is none at all */
+    double value;  /* INFINITY until a schedule is found */
+    double bound;  /* no plan has a lower value; INFINITY if there is none at all */
+    Ints limiting; /* the demands that seem to set the value, by their duals or their bounds */
 } Answer;
 
 /* `objective` is the option's number, such as OBJECTIVE_TIME. */
@@ -21,6 +22,9 @@ static inline void answer_raise_bound(Answer *answer, double bound) {
     if (bound > answer->bound)
         answer->bound = bound;
 }
+
+/* Names one demand as what sets the value. */
+bool answer_blame(Answer *answer, int demand);
 
 /* Finds the least `value` at which a schedule works, or INFINITY, and leaves it laid out there.
  * The search starts from `guess`, and goes no lower than `least`. */

@@ -11,6 +11,7 @@ typedef struct ScheduledPiece {
     int demand;
     double bits;
     int first, hops;
+    double below_peak; /* its level lies this far under the schedule's, in ln(mW) */
 } ScheduledPiece;
 
 /* Part of one hop, sent in one go. */
@@ -51,7 +52,7 @@ static inline int window_stop(const Schedule *schedule, const ScheduledWindow *w
 
 /* The level at which a window is sent, in the last layout. */
 static inline double window_level_log_mw(const Schedule *schedule, const ScheduledWindow *window) {
-    return schedule->point.level_log_mw;
+    return schedule->point.level_log_mw - schedule->pieces.at[window->piece].below_peak;
 }
 
 /* Times the windows. `slack` is at least 0 if every deadline is met, and grows with the level. */

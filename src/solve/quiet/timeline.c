@@ -1,0 +1,111 @@
+#include "solve/quiet/timeline.h"
+
+#include "core/units.h"
+#include "solve/tolerances.h"
+
+bool timeline_start(Pool *pool, const Problem *problem, Timeline *timeline) {
+    *timeline = (Timeline){problem, {.pool = pool}};
+    return ALLOC(pool, timeline->level_log_mw, problem->scenario->transfers.count);
+}
+
+bool timeline_copy(Timeline *target, const Timeline *source) {
+    copy_items(target->level_log_mw, source->level_log_mw,
+               source->problem->scenario->transfers.count, sizeof(double));
+    return schedule_copy(&target->schedule, &source->schedule);
+}
+
+Use timeline_use(const Timeline *timeline, int piece, int hop, Span span) {
+    const Schedule *schedule = &timeline->schedule;
+    const int *ends = &schedule->stops.at[schedule->pieces.at[piece].first + hop];
+    return (Use){.from = ends[0],
+                 .to = ends[1],
+                 .start_s = span.start_s,
+                 .limit_s = span.end_s,
+                 .level_log_mw = timeline->level_log_mw[piece_transfer(timeline, piece)],
+                 .guard_s = timeline->problem->links->guard_s};
+}
+
+bool timeline_add_window(Timeline *timeline, int piece, int hop, Span span) {
+    ScheduledWindow window = {piece, hop, .start_s = span.start_s, .end_s = span.end_s};
+    TRY(links_capacity(timeline->problem->links, timeline_use(timeline, piece, hop, span),
+                       &window.bits));
+    if (window.bits > 0)
+        TRY(PUSH(timeline->schedule.pool, timeline->schedule.windows, window));
+    return true;
+}
+
+static int compare_starts(const void *left, const void *right) {
+    const ScheduledWindow *a = left, *b = right;
+    return ORDER(a->start_s, b->start_s);
+}
+
+void timeline_sort(Timeline *timeline) {
+    SORT(timeline->schedule.windows, compare_starts);
+}
+
+bool timeline_add_schedule(Timeline *timeline, const Schedule *schedule, const int *demand_of,
+                           const Spans *taken) {
+    int first_piece = timeline->schedule.pieces.count, next = 0;
+    for (int p = 0; p < schedule->pieces.count; p++) {
+        const ScheduledPiece *piece = &schedule->pieces.at[p];
+        TRY(schedule_add_piece(&timeline->schedule,
+                               demand_of ? demand_of[piece->demand] : piece->demand, piece->bits,
+                               &schedule->stops.at[piece->first], piece->hops));
+    }
+    for (int w = 0; w < schedule->windows.count; w++) {
+        const ScheduledWindow *window = &schedule->windows.at[w];
+        for (double start_s = window->start_s; start_s < window->end_s;) {
+            while (next < taken->count && taken->at[next].end_s <= start_s)
+                next++;
+            Span obstacle = next < taken->count ? taken->at[next] : (Span){INFINITY, INFINITY};
+            TRY(timeline_add_window(timeline, first_piece + window->piece, window->hop,
+                                    (Span){start_s, lesser(window->end_s, obstacle.start_s)}));
+            start_s = obstacle.end_s;
+        }
+    }
+    timeline_sort(timeline);
+    return true;
+}
+
+bool timeline_spans(Pool *pool, const Timeline *timeline, const bool *counted, Spans *spans) {
+    const Schedule *schedule = &timeline->schedule;
+    double crack_s = TIME_CRACK * timeline->problem->scenario->horizon_s;
+    spans->count = 0;
+    for (int w = 0; w < schedule->windows.count; w++) {
+        const ScheduledWindow *window = &schedule->windows.at[w];
+        if (!counted[window_stop(schedule, window)])
+            continue;
+        if (spans->count && window->start_s <= LAST(*spans).end_s + crack_s)
+            LAST(*spans).end_s = greater(LAST(*spans).end_s, window->end_s);
+        else
+            TRY(PUSH(pool, *spans, (Span){window->start_s, window->end_s}));
+    }
+    return true;
+}
+
+bool timeline_to_schedule(const Timeline *timeline, Schedule *schedule) {
+    const Problem *problem = timeline->problem;
+    SCRATCH(scratch, problem->error);
+    double peak_log_mw = -INFINITY, *carried_bits; /* by stop */
+    TRY(schedule_copy(schedule, &timeline->schedule) &&
+        ALLOC(&scratch, carried_bits, schedule->stops.count));
+    for (int p = 0; p < schedule->pieces.count; p++)
+        peak_log_mw = greater(peak_log_mw, timeline->level_log_mw[piece_transfer(timeline, p)]);
+    for (int p = 0; p < schedule->pieces.count; p++)
+        schedule->pieces.at[p].below_peak =
+            peak_log_mw - timeline->level_log_mw[piece_transfer(timeline, p)];
+    schedule->point = (OperatingPoint){peak_log_mw, 1};
+    for (int w = 0; w < schedule->windows.count; w++)
+        carried_bits[window_stop(schedule, &schedule->windows.at[w])] +=
+            schedule->windows.at[w].bits;
+    for (int w = 0; w < schedule->windows.count; w++) {
+        ScheduledWindow *window = &schedule->windows.at[w];
+        const ScheduledPiece *piece = &schedule->pieces.at[window->piece];
+        int stop = window_stop(schedule, window);
+        double due_bits = hop_bits(&problem->demands.at[piece->demand], schedule->stops.at[stop],
+                                   schedule->stops.at[stop + 1], piece->bits);
+        window->bits *= lesser(due_bits / carried_bits[stop], 1 - PINNED_SLACK);
+        window->not_before_s = window->start_s;
+    }
+    return true;
+}
