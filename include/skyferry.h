@@ -65,6 +65,10 @@ SKF_API void skf_options_free(skf_options *options);
 SKF_API skf_code skf_options_set(skf_options *options, const char *name, const char *value,
                                  skf_error *error);
 
+/* The names of the options that concern a command, such as "plan" or "map fit", and the call behind
+ * it. "arrays" and "rates" stand for the calls that fill arrays. NULL past the last. */
+SKF_API const char *skf_option_name(const char *command, size_t index);
+
 /* Receives each assumption and warning once, on the calling thread. */
 typedef void (*skf_note_fn)(void *user, const char *note);
 SKF_API void skf_options_on_note(skf_options *options, skf_note_fn callback, void *user);
@@ -109,6 +113,36 @@ SKF_API skf_code skf_channel(const skf_scenario *scenario, const skf_options *op
 SKF_API skf_code skf_track(const char *flight_path, const skf_options *options, char **csv,
                            skf_error *error);
 
+/* ---- A scenario as arrays ---- */
+
+/* The ids of the fleet's nodes and of the protected nodes, in the order of the arrays below. They
+ * live as long as the scenario. NULL past the last. */
+SKF_API const char *skf_scenario_node(const skf_scenario *scenario, size_t index);
+SKF_API const char *skf_scenario_protected(const skf_scenario *scenario, size_t index);
+
+/* The slots that a plan with these options has. Slot i starts at i * slot_s, and the last one ends
+ * at the horizon. */
+SKF_API skf_code skf_scenario_slots(const skf_scenario *scenario, const skf_options *options,
+                                    size_t *count, double *slot_s, double *horizon_s,
+                                    skf_error *error);
+
+/* The next three fill the caller's array of exactly `count` values, in which the last index varies
+ * fastest. Each value holds at the middle of its slot. */
+
+/* [node, then protected node][slot][east, north, up]. NaN for a node without a position. */
+SKF_API skf_code skf_scenario_positions(const skf_scenario *scenario, const skf_options *options,
+                                        double *position_m, size_t count, skf_error *error);
+
+/* [from node][to node, then protected node][slot], before fading. -INFINITY where no link is. */
+SKF_API skf_code skf_scenario_gains(const skf_scenario *scenario, const skf_options *options,
+                                    double *gain_db, size_t count, skf_error *error);
+
+/* [from node][to node][slot]: the rates that a plan with this interference and these options counts
+ * on. A rate is averaged over its slot, so it is 0 while either radio is off. */
+SKF_API skf_code skf_scenario_rates(const skf_scenario *scenario, double interference_dbm,
+                                    const skf_options *options, double *rate_mbps, size_t count,
+                                    skf_error *error);
+
 /* ---- Radio maps from measurements ---- */
 
 /* Fits a map to logs of one transmitter, as JSON to save. It needs the options "transmitter" and
@@ -139,6 +173,16 @@ SKF_API skf_code skf_solve(const skf_scenario *scenario, const skf_options *opti
 SKF_API skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previous, double at_s,
                             const char *const *lost, size_t lost_count, const skf_options *options,
                             skf_plan **plan, skf_error *error);
+
+/* Scores a plan that was made elsewhere. The result has the least interference at which the given
+ * windows deliver; hops without windows are timed first. If no interference is enough, its status
+ * is SKF_UNKNOWN. SKF_REJECTED if `draft` breaks a rule. The options of `draft` carry over. */
+SKF_API skf_code skf_evaluate(const skf_scenario *scenario, const skf_plan *draft,
+                              const skf_options *options, skf_plan **plan, skf_error *error);
+
+/* A draft is a plan that may lack its status, its pieces' sizes and its hops' windows. */
+SKF_API skf_code skf_draft_read(const char *path, skf_plan **draft, skf_error *error);
+SKF_API skf_code skf_draft_parse(const char *json, skf_plan **draft, skf_error *error);
 
 SKF_API skf_code skf_plan_read(const char *path, skf_plan **plan, skf_error *error);
 SKF_API skf_code skf_plan_parse(const char *json, skf_plan **plan, skf_error *error);

@@ -2,8 +2,8 @@
 
 Keyword options are the command's flags, with underscores: `method="paper"`, `limit_dbm=-95`.
 """
-from ._calls import (channel, export, export_folder, fit_map, generate, plan, query_map, replan,
-                     simulate, track, verify)
+from ._calls import (channel, evaluate, export, export_folder, fit_map, generate, plan, query_map,
+                     replan, simulate, track, verify)
 from ._errors import BadInput, Error, Note, Rejected, SystemFailure
 from ._init import init
 from ._library import library as _c
@@ -13,5 +13,5 @@ from ._studies import reproduce, sweep
 
 __version__: str = _c.skf_version().decode()
 __all__ = ["BadInput", "Error", "Note", "Plan", "Rejected", "Scenario", "SystemFailure", "Window",
-           "channel", "export", "export_folder", "fit_map", "generate", "init", "plan",
+           "channel", "evaluate", "export", "export_folder", "fit_map", "generate", "init", "plan",
            "query_map", "replan", "reproduce", "simulate", "sweep", "track", "verify"]

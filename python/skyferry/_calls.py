@@ -4,15 +4,12 @@ from __future__ import annotations
 import json
 import os
 from ctypes import c_char_p, c_double, c_size_t
-from typing import Any, Iterable
+from typing import Any, Iterable, Mapping
 
 from ._errors import Rejected
 from ._library import Owned, PathLike, Task, Text, call, encode, library
-from ._plan import Plan, from_c, to_c
+from ._plan import Plan, from_c, to_c, to_draft
 from ._scenario import ScenarioLike, opened
-
-PLANNING = ("objective limit_dbm split align_s power exceed confidence margin_db overhead method "
-            "capacity slot_s time_limit_s threads")
 
 
 def _strings(items: PathLike | Iterable[PathLike]) -> tuple[Any, c_size_t]:
@@ -22,7 +19,7 @@ def _strings(items: PathLike | Iterable[PathLike]) -> tuple[Any, c_size_t]:
 
 def plan(scenario: ScenarioLike, **options: object) -> Plan:
     """Plans the scenario's transfers. If no plan exists, the result's status says so."""
-    task, source, result = Task(options, PLANNING), opened(scenario), Owned(library.skf_plan_free)
+    task, source, result = Task(options, "plan"), opened(scenario), Owned(library.skf_plan_free)
     task.run(library.skf_solve, source.pointer, task.options, result.out)
     return from_c(result)
 
@@ -30,10 +27,22 @@ def plan(scenario: ScenarioLike, **options: object) -> Plan:
 def replan(scenario: ScenarioLike, previous: Plan, at_s: float, *, lost: str | Iterable[str] = (),
            **options: object) -> Plan:
     """Keeps what `previous` has sent by `at_s`, and plans the rest without the `lost` nodes."""
-    task = Task(options, "recount limit_dbm time_limit_s threads")
+    task = Task(options, "replan")
     source, old, result = opened(scenario), to_c(previous), Owned(library.skf_plan_free)
     task.run(library.skf_replan, source.pointer, old.pointer, c_double(at_s), *_strings(lost),
              task.options, result.out)
+    return from_c(result)
+
+
+def evaluate(scenario: ScenarioLike, plan: Plan | Mapping[str, Any] | PathLike,
+             **options: object) -> Plan:
+    """Scores a plan of your own: the least interference at which its windows deliver.
+
+    Hops without windows are timed first. Raises Rejected if the plan breaks a rule.
+    """
+    task = Task(options, "evaluate")
+    source, draft, result = opened(scenario), to_draft(plan), Owned(library.skf_plan_free)
+    task.run(library.skf_evaluate, source.pointer, draft.pointer, task.options, result.out)
     return from_c(result)
 
 
@@ -48,7 +57,7 @@ def verify(scenario: ScenarioLike, plan: Plan) -> None:
 
 def simulate(scenario: ScenarioLike, plan: Plan, **options: object) -> dict[str, Any]:
     """Flies the plan through random fading. Has "delivered_fraction" and "exceed_fraction"."""
-    task = Task(options, "runs seed threads")
+    task = Task(options, "simulate")
     source, flown, text = opened(scenario), to_c(plan), Text()
     task.run(library.skf_simulate, source.pointer, flown.pointer, task.options, text.out, None)
     return dict(json.loads(str(text)))
@@ -56,7 +65,7 @@ def simulate(scenario: ScenarioLike, plan: Plan, **options: object) -> dict[str,
 
 def export(scenario: ScenarioLike, plan: Plan, format: str, **options: object) -> str:
     """The plan as "summary", "report", "schedule", "ion", "hdtn", "geojson" or "kml"."""
-    task = Task(options, "compare threads")
+    task = Task(options, "export")
     source, shown, text = opened(scenario), to_c(plan), Text()
     task.run(library.skf_export, source.pointer, shown.pointer, encode(format), task.options,
              text.out)
@@ -72,15 +81,14 @@ def export_folder(scenario: ScenarioLike, plan: Plan, format: str, folder: PathL
 
 def channel(scenario: ScenarioLike, **options: object) -> str:
     """Every gain of the scenario, as CSV."""
-    task, source, text = Task(options, "slot_s"), opened(scenario), Text()
+    task, source, text = Task(options, "channel"), opened(scenario), Text()
     task.run(library.skf_channel, source.pointer, task.options, text.out)
     return str(text)
 
 
 def track(flight: PathLike, **options: object) -> str:
     """The timed positions of a mission or a log, as CSV."""
-    task = Task(options, "speed_mps climb_mps descent_mps accel_mps2 pause_s height_m node "
-                         "horizon_s ground_m autopilot vehicle")
+    task = Task(options, "track")
     text = Text()
     task.run(library.skf_track, encode(flight), task.options, text.out)
     return str(text)
@@ -88,7 +96,7 @@ def track(flight: PathLike, **options: object) -> str:
 
 def generate(**options: object) -> dict[str, Any]:
     """A random scenario in the paper's setting."""
-    task = Task(options, "seed drones towers transfers size_mbit horizon_s slot_s side_m")
+    task = Task(options, "generate")
     text = Text()
     task.run(library.skf_generate, task.options, text.out)
     return dict(json.loads(str(text)))
@@ -96,7 +104,7 @@ def generate(**options: object) -> dict[str, Any]:
 
 def fit_map(logs: PathLike | Iterable[PathLike], output: PathLike, **options: object) -> str:
     """Fits and saves a map, given `transmitter` and `carrier_ghz`. Returns its summary."""
-    task = Task(options, "transmitter power_dbm carrier_ghz floor_dbm cell height_m")
+    task = Task(options, "map fit")
     text, summary = Text(), Text()
     task.run(library.skf_map_fit, *_strings(logs), task.options, text.out, summary.out)
     call(library.skf_text_save, text.pointer, encode(output))

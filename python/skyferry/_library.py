@@ -31,7 +31,9 @@ class CWindow(ctypes.Structure):
 def _load() -> ctypes.CDLL:
     bundled = Path(__file__).with_name("libskyferry.so")
     loaded = ctypes.CDLL(str(bundled) if bundled.exists() else "libskyferry.so.1")
-    loaded.skf_version.restype = c_char_p
+    for function in (loaded.skf_version, loaded.skf_option_name, loaded.skf_scenario_node,
+                     loaded.skf_scenario_protected):
+        function.restype = c_char_p
     loaded.skf_options_new.restype = c_void_p
     loaded.skf_plan_window.restype = POINTER(CWindow)
     return loaded
@@ -72,6 +74,14 @@ def call(function: Callable[..., int], *arguments: object) -> None:
         raise EXCEPTIONS.get(code, Error)(error.message.decode(errors="replace"))
 
 
+def names(function: Callable[..., bytes | None], owner: object) -> tuple[str, ...]:
+    """Every string of a function that takes an index, and gives NULL past the last."""
+    found: list[str] = []
+    while (name := function(owner, c_size_t(len(found)))) is not None:
+        found.append(name.decode())
+    return tuple(found)
+
+
 def _spell(value: Any) -> str:
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, (tuple, list)):
@@ -82,20 +92,22 @@ def _spell(value: Any) -> str:
 class Task:
     """A call that takes options, gives notes and can be interrupted.
 
-    It runs on a thread of its own, so that this one stays free to receive Ctrl-C.
+    The library says which options `command` takes. The call runs on a thread of its own, so that
+    this one stays free to receive Ctrl-C.
     """
 
-    def __init__(self, options: Mapping[str, object], allowed: str = "") -> None:
+    def __init__(self, options: Mapping[str, object], command: str = "") -> None:
         self._owned = Owned(library.skf_options_free)
         self.options = self._owned.pointer
         self.options.value = library.skf_options_new()
         if not self.options:
             raise SystemFailure("out of memory")
+        allowed = names(library.skf_option_name, encode(command))
         for name, value in options.items():
             if value is not None:
                 call(library.skf_options_set, self.options, encode(name), encode(_spell(value)))
-            if name not in allowed.split():
-                raise BadInput(f"this call takes {', '.join(allowed.split())}; not {name}")
+            if name not in allowed:
+                raise BadInput(f"this call takes {', '.join(allowed)}; not {name}")
 
     def run(self, function: Callable[..., int], *arguments: object) -> None:
         notes: list[bytes] = []

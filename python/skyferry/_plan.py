@@ -91,3 +91,15 @@ def to_c(plan: Plan) -> Owned:
     if not isinstance(plan, Plan):
         raise TypeError(f"a {type(plan).__name__} is no Plan; use Plan.load or Plan.from_dict")
     return _parse(plan._json)
+
+
+def to_draft(plan: Plan | Mapping[str, Any] | PathLike) -> Owned:
+    if isinstance(plan, Plan):
+        return to_c(plan)
+    owned = Owned(library.skf_plan_free)
+    if isinstance(plan, Mapping):
+        text = json.dumps({"skyferry": 1, **plain(plan, "plan")})
+        call(library.skf_draft_parse, encode(text), owned.out)
+    else:
+        call(library.skf_draft_read, encode(plan), owned.out)
+    return owned

@@ -5,12 +5,18 @@ import json
 import math
 import os
 from array import array
-from ctypes import c_double, c_size_t
+from ctypes import byref, c_double, c_size_t, c_void_p
 from numbers import Real
-from typing import Any, Iterable, Mapping, Union
+from typing import TYPE_CHECKING, Any, Callable, Iterable, Mapping, Union
 
 from ._errors import BadInput
-from ._library import Owned, PathLike, Task, call, encode, library
+from ._library import Owned, PathLike, Task, call, encode, library, names
+
+if TYPE_CHECKING:
+    import numpy
+    from numpy.typing import NDArray
+
+    Array = NDArray[numpy.float64]
 
 
 def plain(value: Any, place: str) -> Any:
@@ -68,6 +74,62 @@ class Scenario:
         call(library.skf_scenario_set_gains, self._owned.pointer, encode(sender), encode(receiver),
              c_size_t(len(times)), times, _doubles("gain_db", gain_db, len(times)),
              None if kappa is None else _doubles("kappa", kappa, len(times)))
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """The ids of the fleet, in the order of the arrays."""
+        return names(library.skf_scenario_node, self._owned.pointer)
+
+    @property
+    def protected(self) -> tuple[str, ...]:
+        """The ids of the protected nodes, which follow the fleet in gains and positions."""
+        return names(library.skf_scenario_protected, self._owned.pointer)
+
+    def slot_times_s(self, **options: object) -> Array:
+        """When each slot starts. Gains, rates and positions are those at the slot's middle."""
+        import numpy
+        count, slot_s, _ = self._slots(Task(options, "arrays"))
+        return numpy.arange(count, dtype=numpy.float64) * slot_s
+
+    def slot_lengths_s(self, **options: object) -> Array:
+        """How long each slot lasts. The last one ends at the horizon, and may be shorter."""
+        import numpy
+        count, slot_s, horizon_s = self._slots(Task(options, "arrays"))
+        lengths_s = numpy.full(count, slot_s)
+        lengths_s[-1] = horizon_s - (count - 1) * slot_s
+        return lengths_s
+
+    def positions_m(self, **options: object) -> Array:
+        """[node, slot, east/north/up], for `nodes` and then `protected`. NaN if none is given."""
+        task = Task(options, "arrays")
+        shape = (len(self.nodes) + len(self.protected), self._slots(task)[0], 3)
+        return self._array(task, shape, library.skf_scenario_positions)
+
+    def gains_db(self, **options: object) -> Array:
+        """[from, to, slot], before fading. `protected` are further columns. -inf is no link."""
+        task, nodes = Task(options, "arrays"), len(self.nodes)
+        shape = (nodes, nodes + len(self.protected), self._slots(task)[0])
+        return self._array(task, shape, library.skf_scenario_gains)
+
+    def rates_mbps(self, interference_dbm: float, **options: object) -> Array:
+        """[from, to, slot]: the rates that a plan with this interference and options counts on."""
+        task, nodes = Task(options, "rates"), len(self.nodes)
+        return self._array(task, (nodes, nodes, self._slots(task)[0]), library.skf_scenario_rates,
+                           c_double(interference_dbm))
+
+    def _slots(self, task: Task) -> tuple[int, float, float]:
+        count, slot_s, horizon_s = c_size_t(), c_double(), c_double()
+        call(library.skf_scenario_slots, self._owned.pointer, task.options, byref(count),
+             byref(slot_s), byref(horizon_s))
+        return count.value, slot_s.value, horizon_s.value
+
+    def _array(self, task: Task, shape: tuple[int, ...], fill: Callable[..., int],
+               *arguments: object) -> Array:
+        import numpy
+        values = numpy.empty(shape)
+        task.run(fill, self._owned.pointer, *arguments, task.options,
+                 c_void_p(values.ctypes.data), c_size_t(values.size))
+        return values
 
     def __reduce__(self) -> Any:
         raise TypeError("a Scenario cannot be copied or pickled; pass its path or dict")

@@ -44,7 +44,7 @@ def sweep(study: StudyLike, output: PathLike | None = None, *, rows: bool = Fals
     Returns CSV or, with `rows=True`, a dict for each run, as `pandas.DataFrame` takes them. With
     `output` the CSV is saved, and a stopped sweep resumes.
     """
-    task, text = Task(options, "shard threads"), Text()
+    task, text = Task(options, "sweep"), Text()
     target = None if output is None else encode(output)
     if isinstance(study, Mapping):
         task.run(library.skf_sweep_json,
@@ -62,6 +62,6 @@ def sweep(study: StudyLike, output: PathLike | None = None, *, rows: bool = Fals
 
 def reproduce(folder: PathLike, **options: object) -> Path:
     """Runs the paper's experiments into a folder. Returns the path of the page that charts them."""
-    task = Task(options, "quick threads")
+    task = Task(options, "reproduce")
     task.run(library.skf_reproduce, encode(folder), task.options)
     return Path(folder, "index.html")

@@ -21,6 +21,10 @@ skf_code skf_options_set(skf_options *options, const char *name, const char *val
                                options_set(options, GROUP_ANY, name, value, &call.error));
 }
 
+const char *skf_option_name(const char *command, size_t index) {
+    return command ? option_name(command, index) : NULL;
+}
+
 void skf_options_on_note(skf_options *options, skf_note_fn callback, void *user) {
     if (!options)
         return;

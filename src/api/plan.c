@@ -38,6 +38,33 @@ skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previous, doub
                    give_plan(planner_run(&request, &call.error), plan));
 }
 
+skf_code skf_evaluate(const skf_scenario *scenario, const skf_plan *draft,
+                      const skf_options *options, skf_plan **plan, skf_error *error) {
+    Call call;
+    Request request = {scenario, &call.options, &call.notes, .draft = draft};
+    CLEAR_RESULT(plan);
+    return call_end(&call,
+                    call_begin(&call, options, error) &&
+                        call_needs(&call, scenario && draft && plan, "scenario, draft, plan") &&
+                        give_plan(planner_run(&request, &call.error), plan));
+}
+
+skf_code skf_draft_read(const char *path, skf_plan **draft, skf_error *error) {
+    Call call;
+    CLEAR_RESULT(draft);
+    return call_end(&call, call_begin(&call, NULL, error) &&
+                               call_needs(&call, path && draft, "path, draft") &&
+                               give_plan(draft_read(path, &call.error), draft));
+}
+
+skf_code skf_draft_parse(const char *json, skf_plan **draft, skf_error *error) {
+    Call call;
+    CLEAR_RESULT(draft);
+    return call_end(&call, call_begin(&call, NULL, error) &&
+                               call_needs(&call, json && draft, "json, draft") &&
+                               give_plan(draft_parse(json, &call.error), draft));
+}
+
 skf_code skf_plan_read(const char *path, skf_plan **plan, skf_error *error) {
     Call call;
     CLEAR_RESULT(plan);

@@ -51,21 +51,21 @@ static const Entry ENTRIES[] = {
     {FIELD(horizon_s), GROUP_GENERATE, REAL, 1e-6, MAX_TIME_S, NULL},
     {FIELD(size_mbit), GROUP_GENERATE, REAL, 1e-6, 1e12, NULL},
     {FIELD(side_m), GROUP_GENERATE, REAL, 10, 1e5, NULL},
-    {FIELD(speed_mps), GROUP_OTHER, REAL, 0.01, 1000, NULL},
-    {FIELD(climb_mps), GROUP_OTHER, REAL, 0.01, 1000, NULL},
-    {FIELD(descent_mps), GROUP_OTHER, REAL, 0.01, 1000, NULL},
-    {FIELD(accel_mps2), GROUP_OTHER, REAL, 0.01, 1e6, NULL},
-    {FIELD(pause_s), GROUP_OTHER, REAL, 0, MAX_TIME_S, NULL},
-    {FIELD(height_m), GROUP_OTHER, REAL, 0, 1e5, NULL},
-    {FIELD(ground_m), GROUP_OTHER, REAL, -1000, 9000, NULL},
-    {FIELD(autopilot), GROUP_OTHER, WORD, 0, 0, AUTOPILOTS},
-    {FIELD(vehicle), GROUP_OTHER, WORD, 0, 0, VEHICLES},
-    {FIELD(node), GROUP_OTHER, NAME, 0, 0, NULL},
-    {FIELD(transmitter), GROUP_OTHER, PLACE, 0, 0, NULL},
-    {FIELD(power_dbm), GROUP_OTHER, REAL, -200, 200, NULL},
-    {FIELD(carrier_ghz), GROUP_OTHER, REAL, 0.01, 1000, NULL},
-    {FIELD(floor_dbm), GROUP_OTHER, REAL, -400, 200, NULL},
-    {FIELD(cell), GROUP_OTHER, NAME, 0, 0, NULL},
+    {FIELD(speed_mps), GROUP_TRACK, REAL, 0.01, 1000, NULL},
+    {FIELD(climb_mps), GROUP_TRACK, REAL, 0.01, 1000, NULL},
+    {FIELD(descent_mps), GROUP_TRACK, REAL, 0.01, 1000, NULL},
+    {FIELD(accel_mps2), GROUP_TRACK, REAL, 0.01, 1e6, NULL},
+    {FIELD(pause_s), GROUP_TRACK, REAL, 0, MAX_TIME_S, NULL},
+    {FIELD(height_m), GROUP_TRACK | GROUP_FIT, REAL, 0, 1e5, NULL},
+    {FIELD(ground_m), GROUP_TRACK, REAL, -1000, 9000, NULL},
+    {FIELD(autopilot), GROUP_TRACK, WORD, 0, 0, AUTOPILOTS},
+    {FIELD(vehicle), GROUP_TRACK, WORD, 0, 0, VEHICLES},
+    {FIELD(node), GROUP_TRACK, NAME, 0, 0, NULL},
+    {FIELD(transmitter), GROUP_FIT, PLACE, 0, 0, NULL},
+    {FIELD(power_dbm), GROUP_FIT, REAL, -200, 200, NULL},
+    {FIELD(carrier_ghz), GROUP_FIT, REAL, 0.01, 1000, NULL},
+    {FIELD(floor_dbm), GROUP_FIT, REAL, -400, 200, NULL},
+    {FIELD(cell), GROUP_FIT, NAME, 0, 0, NULL},
     {FIELD(seed), GROUP_OTHER, WHOLE_REAL, 0, 0x1p53, NULL},
     {FIELD(threads), GROUP_OTHER, COUNT, 1, 1024, NULL},
     {FIELD(runs), GROUP_OTHER, COUNT, 1, 1e6, NULL},
@@ -76,6 +76,49 @@ static const Entry ENTRIES[] = {
     {FIELD(shard), GROUP_OTHER, SHARE, 0, 0, NULL},
     {FIELD(worker), GROUP_OTHER, SHARE, 0, 0, NULL},
 };
+
+/* The options that concern a command: those of some groups, and others by name. */
+static const struct {
+    const char *name;
+    int groups;
+    const char *others;
+} COMMANDS[] = {
+    {"plan", GROUP_PLAN, "threads"},
+    {"replan", 0, "recount limit_dbm time_limit_s threads"},
+    {"evaluate", 0,
+     "split align_s power exceed margin_db overhead capacity slot_s time_limit_s threads"},
+    {"simulate", 0, "runs seed threads"},
+    {"export", 0, "compare threads"},
+    {"channel", 0, "slot_s"},
+    {"track", GROUP_TRACK, "horizon_s"},
+    {"generate", GROUP_GENERATE, "seed"},
+    {"sweep", 0, "shard threads"},
+    {"reproduce", 0, "quick threads"},
+    {"map fit", GROUP_FIT, ""},
+    {"arrays", 0, "slot_s threads"},
+    {"rates", 0, "power exceed margin_db overhead capacity slot_s threads"},
+};
+
+static bool is_listed(const char *list, const char *name) {
+    for (size_t size; (size = strcspn(list, " ")) > 0; list += size + (list[size] == ' '))
+        if (strlen(name) == size && strncmp(list, name, size) == 0)
+            return true;
+    return false;
+}
+
+const char *option_name(const char *command, size_t index) {
+    for (int c = 0; c < COUNT_OF(COMMANDS); c++) {
+        if (strcmp(COMMANDS[c].name, command) != 0)
+            continue;
+        for (int i = 0; i < COUNT_OF(ENTRIES); i++) {
+            bool concerns = (ENTRIES[i].group & COMMANDS[c].groups) ||
+                            is_listed(COMMANDS[c].others, ENTRIES[i].name);
+            if (concerns && index-- == 0)
+                return ENTRIES[i].name;
+        }
+    }
+    return NULL;
+}
 
 static bool holds_real(const Entry *entry) {
     return entry->kind == REAL || entry->kind == WHOLE_REAL || entry->kind == PLACE;

@@ -48,7 +48,14 @@ struct skf_options {
 };
 typedef struct skf_options Options;
 
-typedef enum { GROUP_PLAN = 1, GROUP_GENERATE = 2, GROUP_OTHER = 4, GROUP_ANY = 7 } OptionGroup;
+typedef enum {
+    GROUP_PLAN = 1,
+    GROUP_GENERATE = 2,
+    GROUP_TRACK = 4,
+    GROUP_FIT = 8,
+    GROUP_OTHER = 16,
+    GROUP_ANY = 31
+} OptionGroup;
 
 Options options_unset(void);
 
@@ -58,6 +65,9 @@ bool options_set(Options *options, int groups, const char *name, const char *val
 
 /* The group of the named option, or 0. */
 int option_group(const char *name);
+
+/* The options that concern a command, one by one. NULL past the last. */
+const char *option_name(const char *command, size_t index);
 
 bool option_is_whole(const char *name);
 

@@ -68,6 +68,7 @@ typedef struct Airing {
 struct skf_plan {
     Pool pool;
     skf_status status;
+    bool is_draft; /* it came from elsewhere, and only an evaluation can use it */
     const char *reason;
     VEC(const char *) limited_by; /* transfers that set the peak, or that make a plan impossible */
     PlanOptions options;

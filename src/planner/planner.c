@@ -63,22 +63,29 @@ static bool suit_radio(const Request *request, PlanOptions *options, Error *erro
     return true;
 }
 
-static bool prepare_options(const Request *request, PlanOptions *options, Slots *slots,
-                            Error *error) {
+bool planner_slots(const Scenario *scenario, double wanted_s, Slots *slots, Error *error) {
+    if (!isnan(scenario->slot_s) && !isnan(wanted_s) && wanted_s != scenario->slot_s)
+        return BAD_INPUT(error, "%s: slot_s is set in the scenario, so --slot-s cannot change it",
+                         scenario->name);
+    if (!series_check(scenario, error) || !scenario_slots(scenario, wanted_s, slots, error))
+        return FAILED_AT(error, "%s", scenario->name);
+    return true;
+}
+
+bool planner_options(const Request *request, PlanOptions *options, Slots *slots, Error *error) {
     const Scenario *scenario = request->scenario;
     if (request->previous) {
         options_overlay(options, &request->previous->options);
         if (!isnan(scenario->slot_s))
             options->slot_s = NAN;
     }
-    options_overlay(options, &request->options->plan);
+    if (request->draft)
+        TRY(evaluate_options(request, options, error));
+    else
+        options_overlay(options, &request->options->plan);
     TRY(suit_radio(request, options, error) && options_complete(options, error) &&
         choose_objective(request, options, error) && choose_minimise(request, options, error));
-    if (!isnan(scenario->slot_s) && !isnan(options->slot_s) && options->slot_s != scenario->slot_s)
-        return BAD_INPUT(error, "%s: slot_s is set in the scenario, so --slot-s cannot change it",
-                         scenario->name);
-    if (!series_check(scenario, error) || !scenario_slots(scenario, options->slot_s, slots, error))
-        return FAILED_AT(error, "%s", scenario->name);
+    TRY(planner_slots(scenario, options->slot_s, slots, error));
     options->slot_s = slots->length_s;
     TRY(request->brief || series_review(scenario, *slots, request->notes));
     if (options->align_s > scenario->horizon_s)
@@ -150,12 +157,24 @@ static bool compare_with_direct(const Problem *problem, Plan *plan) {
     return true;
 }
 
+static bool score_draft(Planning *planning) {
+    const Request *request = planning->request;
+    control_describe(planning->problem.control, "evaluating");
+    TRY(evaluate_draft(planning));
+    if (planning->problem.demands.count && isinf(planning->answer.value))
+        return true;
+    Trace trace;
+    return publish(planning) &&
+           verify_quietly(planning->pool, request->scenario, planning->plan, &trace) &&
+           warn_of_power(request, &trace) && warn_of_slots(request, &trace);
+}
+
 static bool make_plan(const Request *request, Control *control, Plan *plan) {
 
     Error *error = plan->pool.error;
     SCRATCH(scratch, error);
     Slots slots;
-    TRY(prepare_options(request, &plan->options, &slots, error));
+    TRY(planner_options(request, &plan->options, &slots, error));
     control_describe(control, "reading the radio map");
     Links *links = links_new(&scratch, request->scenario, &plan->options, slots, control);
     if (!links) {
@@ -167,6 +186,8 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     Problem *problem = &planning.problem;
     problem_start(problem, links,
                   protected_count(request->scenario) ? plan->options.limit_dbm : NAN, error);
+    if (request->draft)
+        return score_draft(&planning);
     TRY(request->previous ? replan_start(&planning) : problem_add_transfers(&scratch, problem));
     if (problem->demands.count) {
         control_describe(control, "planning");

@@ -15,7 +15,14 @@ typedef struct Request {
     double at_s;
     const char *const *lost;
     int lost_count;
+    const Plan *draft; /* for an evaluation */
 } Request;
+
+/* The slots of a plan. `wanted_s` may be NaN. */
+bool planner_slots(const Scenario *scenario, double wanted_s, Slots *slots, Error *error);
+
+/* Fills in the unset `options` as the request's plan would have them. */
+bool planner_options(const Request *request, PlanOptions *options, Slots *slots, Error *error);
 
 /* NULL on failure. */
 Plan *planner_run(const Request *request, Error *error);

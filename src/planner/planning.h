@@ -46,6 +46,13 @@ bool replan_finish(Planning *planning);
 /* With --confidence, shortens the time limit of the first solve. Returns the limit to put back. */
 double leave_time_for_confidence(const Planning *planning);
 
+/* The options of the request's draft, under the caller's. */
+bool evaluate_options(const Request *request, PlanOptions *options, Error *error);
+
+/* Sets the demands from the request's draft, and the answer to its least level. Leaves the answer
+ * empty, with a reason in the plan, if no level is enough. */
+bool evaluate_draft(Planning *planning);
+
 /* Raises the link margin until simulation shows the confidence. Leaves the answer empty, with a
  * reason in the plan, if no margin that has a plan does. */
 bool meet_confidence(Planning *planning);

@@ -126,6 +126,8 @@ static void write_quality(const Plan *plan, Text *text) {
                  plan->objective_bound, objective == OBJECTIVE_TIME ? "s" : "Mbit");
     else if (plan->status == SKF_OPTIMAL)
         text_put(text, "The plan is feasible; its file holds no bound to prove more.\n");
+    else if (plan->options.method == METHOD_AUTO)
+        text_put(text, "The plan is feasible, and comes with no bound.\n");
     else
         text_add(text, "The plan is feasible; method %s proves no bound.\n",
                  option_word(&plan->options, "method"));

@@ -12,6 +12,7 @@
 #define SLOT_EDGE 1e-9       /* of a slot: a time this near its edge lies on it */
 #define TIME_CRACK 1e-9      /* of the horizon: two windows this near leave no time between them */
 #define EDGE_ROUNDING 1e-13  /* two cuts this near are one edge of a cell */
+#define PINNED_OVERLAP 1e-12 /* of the horizon: verify lets windows overlap by this much */
 
 /* Sizes, as shares of themselves. */
 #define LAYOUT_SPARE 1e-9     /* sent on top, so that a checker's rounding finds no bit missing */

@@ -8,6 +8,10 @@
 Plan *plan_read(const char *path, Error *error);
 Plan *plan_parse(const char *json, Error *error);
 
+/* A draft may lack its status, and its hops their windows. A piece without a size gets 0. */
+Plan *draft_read(const char *path, Error *error);
+Plan *draft_parse(const char *json, Error *error);
+
 bool plan_write(const Plan *plan, Text *json);
 
 #endif

@@ -54,11 +54,18 @@ static bool read_steps(Plan *plan, const Doc *hop, const char *key, StepReader *
     return true;
 }
 
+static bool require_unless_draft(const Plan *plan, const Doc *object, const char *key) {
+    if (!plan->is_draft && !doc_has(object, key))
+        return DOC_FAIL(object, "\"%s\" is missing; only evaluate takes a plan without it", key);
+    return true;
+}
+
 static bool read_hop(Plan *plan, const Doc *doc, Piece *piece) {
     Hop hop = {.interference_dbm = NAN};
     Doc windows;
-    TRY(doc_keys(doc, "!from !to interference_dbm !windows power_dbm mode ack_power_dbm") &&
-        read_id(plan, doc, "from", &hop.from) && read_id(plan, doc, "to", &hop.to) &&
+    TRY(doc_keys(doc, "!from !to interference_dbm windows power_dbm mode ack_power_dbm") &&
+        require_unless_draft(plan, doc, "windows") && read_id(plan, doc, "from", &hop.from) &&
+        read_id(plan, doc, "to", &hop.to) &&
         doc_number(doc, "interference_dbm", -MOST_DBM, MOST_DBM, &hop.interference_dbm) &&
         doc_list(doc, "windows", MAX_ROWS, &windows));
     for (int i = 0; i < doc_count(&windows); i++) {
@@ -76,7 +83,8 @@ static bool read_hop(Plan *plan, const Doc *doc, Piece *piece) {
 static bool read_piece(Plan *plan, const Doc *doc, Delivery *delivery) {
     Piece piece = {0};
     Doc hops;
-    TRY(doc_keys(doc, "!size_mbit held_by sent_mbit !hops") &&
+    TRY(doc_keys(doc, "size_mbit held_by sent_mbit !hops") &&
+        require_unless_draft(plan, doc, "size_mbit") &&
         doc_number(doc, "size_mbit", 1e-300, ANY, &piece.size_mbit) &&
         read_id(plan, doc, "held_by", &piece.held_by) &&
         doc_number(doc, "sent_mbit", 0, piece.size_mbit, &piece.sent_mbit) &&
@@ -179,16 +187,17 @@ static bool read_root(Plan *plan, const Doc *root) {
         return BAD_INPUT(root->error, "this is a scenario, not a plan");
     TRY(doc_version(root) &&
         doc_keys(root,
-                 "!skyferry $schema !status reason would_work options access interference_dbm "
+                 "!skyferry $schema status reason would_work options access interference_dbm "
                  "lower_bound_dbm direct_dbm objective confidence_margin_db confidence_cost_db "
                  "limited_by solve_s history transfers") &&
+        require_unless_draft(plan, root, "status") &&
         doc_word(root, "status", STATUS_NAMES, &status) &&
         doc_word(root, "access", ACCESS, &access) && doc_string(root, "reason", &plan->reason) &&
         (!plan->reason || (plan->reason = pool_string(&plan->pool, plan->reason))) &&
         read_options(plan, &options) && read_figures(plan, root) && read_limited_by(plan, root) &&
         (!history.value || read_history(plan, &history)) &&
         doc_list(root, "transfers", MAX_TRANSFERS, &transfers));
-    plan->status = (skf_status)status;
+    plan->status = plan->is_draft ? SKF_UNKNOWN : (skf_status)status;
     for (int i = 0; i < doc_count(&transfers); i++) {
         Doc transfer = doc_item(&transfers, i);
         TRY(read_delivery(plan, &transfer));
@@ -196,10 +205,12 @@ static bool read_root(Plan *plan, const Doc *root) {
     return plan_index(plan);
 }
 
-static Plan *load(const char *path, const char *json, Error *error) {
+static Plan *load(const char *path, const char *json, bool is_draft, Error *error) {
     SCRATCH(scratch, error);
     Plan *plan = plan_new(error);
     Doc root;
+    if (plan)
+        plan->is_draft = is_draft;
     if (plan && (json ? doc_parse(&scratch, json, &root) : doc_read(&scratch, path, NULL, &root)) &&
         read_root(plan, &root))
         return plan;
@@ -209,9 +220,17 @@ static Plan *load(const char *path, const char *json, Error *error) {
 }
 
 Plan *plan_read(const char *path, Error *error) {
-    return load(path, NULL, error);
+    return load(path, NULL, false, error);
 }
 
 Plan *plan_parse(const char *json, Error *error) {
-    return load("plan", json, error);
+    return load("plan", json, false, error);
+}
+
+Plan *draft_read(const char *path, Error *error) {
+    return load(path, NULL, true, error);
+}
+
+Plan *draft_parse(const char *json, Error *error) {
+    return load("plan", json, true, error);
 }

@@ -59,9 +59,26 @@ static double latest_start_s(const Links *links, Use use, double first_s) {
     return greater(start_s, earliest_s);
 }
 
+/* A pinned window carries nothing if what comes before it is not over in time. */
+static bool count_pinned_window(const Problem *problem, const ScheduledWindow *window, Use use,
+                                double bits, double *spare_bits, double *missing_bits) {
+    double carried_bits;
+    *missing_bits = greater(bits, 1);
+    if (use.start_s > window->start_s + PINNED_OVERLAP * problem->scenario->horizon_s)
+        return true;
+    use.start_s = window->start_s;
+    use.limit_s = window->end_s;
+    TRY(links_capacity(problem->links, use, &carried_bits));
+    *missing_bits = greater(0, bits - (*spare_bits + carried_bits));
+    *spare_bits = greater(0, *spare_bits + carried_bits - bits);
+    return true;
+}
+
 /* Times one window, and sets `missing_bits` to what does not fit before the limit. */
 static bool place_window(const Problem *problem, ScheduledWindow *window, Use use, double bits,
                          double *spare_bits, double *missing_bits) {
+    if (window->pinned)
+        return count_pinned_window(problem, window, use, bits, spare_bits, missing_bits);
     window->start_s = window->end_s = use.start_s;
     *missing_bits = 0;
     if (*spare_bits >= bits) {

@@ -1,0 +1,226 @@
+/* Scores a draft: a plan from elsewhere, whose hops may lack their windows. */
+#include <string.h>
+
+#include "check/verify.h"
+#include "core/units.h"
+#include "planner/planning.h"
+#include "solve/given/route_timing.h"
+#include "solve/tolerances.h"
+
+static bool refuse_unscorable(const Request *request, Error *error) {
+    const Plan *draft = request->draft;
+    if (!protected_count(request->scenario))
+        return BAD_INPUT(error, "%s: nothing is protected, so there is no interference to score",
+                         request->scenario->name);
+    if (draft->options.objective == OBJECTIVE_VOLUME)
+        return BAD_INPUT(error, "a plan for volume moves other sizes than its scenario's, so "
+                                "evaluate cannot score it");
+    if (!draft->deliveries.count)
+        return FAIL(error, SKF_REJECTED, "the plan has no transfers to score");
+    return true;
+}
+
+bool evaluate_options(const Request *request, PlanOptions *options, Error *error) {
+    TRY(refuse_unscorable(request, error));
+    *options = request->draft->options;
+    if (!isnan(request->scenario->slot_s))
+        options->slot_s = NAN;
+    if (request->options->plan.power == POWER_ADAPTIVE)
+        options->exceed = NAN;
+    options_overlay(options, &request->options->plan);
+    if (!isnan(options->confidence))
+        TRY(note(request->notes, "evaluate scores what holds on average, and leaves out the "
+                                 "plan's confidence; --margin-db gives a margin"));
+    options->method = METHOD_AUTO;
+    options->objective = OBJECTIVE_INTERFERENCE;
+    options->confidence = options->limit_dbm = NAN;
+    options->time_limit_s = request->options->plan.time_limit_s;
+    return true;
+}
+
+static bool copy_history(const History *source, Plan *plan) {
+    Pool *pool = &plan->pool;
+    History *history = &plan->history;
+    history->at_s = source->at_s;
+    history->interference_dbm = source->interference_dbm;
+    TRY(ASSIGN(pool, history->lost, source->lost) &&
+        ASSIGN(pool, history->windows, source->windows));
+    for (int i = 0; i < history->lost.count; i++)
+        TRY(history->lost.at[i] = pool_string(pool, history->lost.at[i]));
+    for (int i = 0; i < history->windows.count; i++) {
+        Flown *flown = &history->windows.at[i];
+        TRY((flown->transfer = pool_string(pool, flown->transfer)) &&
+            (flown->from = pool_string(pool, flown->from)) &&
+            (flown->to = pool_string(pool, flown->to)));
+    }
+    return true;
+}
+
+static int compare_windows(const void *left, const void *right) {
+    return ORDER(((const Window *)left)->start_s, ((const Window *)right)->start_s);
+}
+
+/* Only routes and windows are scored. Whatever else a hop says follows from the level. */
+static bool copy_routes(Pool *pool, const Piece *source, Piece *piece) {
+    *piece = *source;
+    piece->hops.count = piece->hops.room = 0;
+    piece->hops.at = NULL;
+    for (int h = 0; h < source->hops.count; h++) {
+        Hop hop = {.from = source->hops.at[h].from, .to = source->hops.at[h].to};
+        TRY(ASSIGN(pool, hop.windows, source->hops.at[h].windows));
+        SORT(hop.windows, compare_windows);
+        TRY(PUSH(pool, piece->hops, hop));
+    }
+    return true;
+}
+
+/* Pieces without a size share what the others leave of the transfer. */
+static bool copy_delivery(Pool *pool, const Transfer *transfer, const Delivery *source,
+                          Delivery *delivery) {
+    double left_mbit = transfer->size_mbit;
+    int unsized = 0;
+    for (int p = 0; p < source->pieces.count; p++) {
+        left_mbit -= source->pieces.at[p].size_mbit;
+        unsized += source->pieces.at[p].size_mbit == 0;
+    }
+    if (unsized && !(left_mbit > 0))
+        return FAIL(pool->error, SKF_REJECTED,
+                    "transfer \"%s\": nothing is left for its pieces without a size", transfer->id);
+    *delivery = (Delivery){.id = source->id};
+    for (int p = 0; p < source->pieces.count; p++) {
+        Piece piece;
+        TRY(copy_routes(pool, &source->pieces.at[p], &piece));
+        if (piece.size_mbit == 0)
+            piece.size_mbit = left_mbit / unsized;
+        TRY(PUSH(pool, delivery->pieces, piece));
+    }
+    return true;
+}
+
+/* A draft may list its transfers in any order. */
+static bool copy_deliveries(const Scenario *scenario, const Plan *draft, Plan *copy) {
+    Error *error = copy->pool.error;
+    int count = draft->deliveries.count;
+    for (int t = 0; t < scenario->transfers.count; t++) {
+        const Transfer *transfer = &scenario->transfers.at[t];
+        const Delivery *source = NULL;
+        for (int d = 0; d < count && !source; d++)
+            if (strcmp(draft->deliveries.at[(t + d) % count].id, transfer->id) == 0)
+                source = &draft->deliveries.at[(t + d) % count];
+        if (!source)
+            return FAIL(error, SKF_REJECTED, "the plan lacks the transfer \"%s\"", transfer->id);
+        Delivery delivery;
+        TRY(copy_delivery(&copy->pool, transfer, source, &delivery) &&
+            PUSH(&copy->pool, copy->deliveries, delivery));
+    }
+    if (count != scenario->transfers.count)
+        return FAIL(error, SKF_REJECTED, "the plan has %d transfers, and the scenario %d", count,
+                    scenario->transfers.count);
+    return plan_index(copy);
+}
+
+/* The draft with its gaps filled, once it keeps every rule that does not depend on the level. */
+static Plan *checked_copy(const Planning *planning) {
+    const Scenario *scenario = planning->request->scenario;
+    Plan *copy = plan_new(planning->pool->error);
+    if (!copy || !pool_defer(planning->pool, plan_free, copy))
+        return NULL;
+    copy->status = SKF_FEASIBLE;
+    copy->options = planning->plan->options;
+    copy->history = planning->plan->history;
+    copy->interference_dbm = to_db(scenario->noise_mw); /* any level serves */
+    Trace trace;
+    bool ok = copy_deliveries(scenario, planning->request->draft, copy) &&
+              verify_all_but_bits(planning->pool, scenario, copy, &trace);
+    return ok ? copy : NULL;
+}
+
+/* A pinned hop's last window answers for all of its bits. It asks for a hair less than that, since
+ * a window that was made to fit exactly may round either way. */
+static bool add_windows(Schedule *schedule, const Hop *hop, int number, double bits) {
+    int piece = schedule->pieces.count - 1;
+    if (!hop->windows.count)
+        return schedule_add_window(schedule, piece, number, bits);
+    for (int w = 0; w < hop->windows.count; w++)
+        TRY(PUSH(schedule->pool, schedule->windows,
+                 (ScheduledWindow){.piece = piece,
+                                   .hop = number,
+                                   .pinned = true,
+                                   .start_s = hop->windows.at[w].start_s,
+                                   .end_s = hop->windows.at[w].end_s}));
+    LAST(schedule->windows).bits = bits * (1 - 2 * LAYOUT_SPARE);
+    return true;
+}
+
+/* Each piece is a demand of its own. */
+static bool add_piece(Planning *planning, int transfer, const Piece *piece, Schedule *schedule) {
+    Problem *problem = &planning->problem;
+    const Scenario *scenario = problem->scenario;
+    if (!piece->hops.count)
+        return PUSH(planning->pool, planning->arrived,
+                    (Arrived){transfer, scenario_find(scenario, piece->held_by), piece->size_mbit});
+    Ints route = {0};
+    TRY(PUSH(planning->pool, route, scenario_find(scenario, piece->hops.at[0].from)));
+    for (int h = 0; h < piece->hops.count; h++)
+        TRY(PUSH(planning->pool, route, scenario_find(scenario, piece->hops.at[h].to)));
+    Demand demand;
+    TRY(transfer_demand(planning->pool, problem, transfer, &demand));
+    demand.sources.at[0] = route.at[0];
+    demand.bits = piece->size_mbit * BITS_PER_MBIT;
+    demand.split = 1;
+    demand.release_s = greater(demand.release_s, given_or(planning->plan->history.at_s, 0));
+    demand.ahead_node = piece->sent_mbit > 0 ? route.at[1] : -1;
+    demand.ahead_bits = piece->sent_mbit * BITS_PER_MBIT;
+    TRY(problem_add(planning->pool, problem, demand) &&
+        schedule_add_piece(schedule, problem->demands.count - 1, demand.bits, route.at,
+                           piece->hops.count));
+    for (int h = 0; h < piece->hops.count; h++)
+        TRY(add_windows(schedule, &piece->hops.at[h], h, hop_mbit(piece, h) * BITS_PER_MBIT));
+    return true;
+}
+
+static bool explain(Planning *planning, const Schedule *given, int hopeless_piece) {
+    const Problem *problem = &planning->problem;
+    Plan *plan = planning->plan;
+    if (hopeless_piece < 0) {
+        plan->reason = "no timing of these routes was found that meets every deadline, at any "
+                       "interference; none is proven impossible";
+        return true;
+    }
+    const ScheduledPiece *piece = &given->pieces.at[hopeless_piece];
+    const char *id =
+        problem->scenario->transfers.at[problem->demands.at[piece->demand].transfer].id;
+    Text reason = {.pool = &plan->pool};
+    text_add(&reason, "the plan does not deliver \"%s\" at any interference: along ", id);
+    for (int i = 0; i <= piece->hops; i++)
+        text_add(&reason, "%s%s", i ? " -> " : "",
+                 site_id(problem->scenario, given->stops.at[piece->first + i]));
+    text_add(&reason, ", the time, the power caps or the buffers are too small for %s Mbit",
+             digits_rounded(piece->bits / BITS_PER_MBIT, 6).text);
+    const char *own_id = pool_string(&plan->pool, id);
+    TRY(text_done(&reason) && own_id && PUSH(&plan->pool, plan->limited_by, own_id));
+    plan->reason = reason.at;
+    return true;
+}
+
+bool evaluate_draft(Planning *planning) {
+    TRY(copy_history(&planning->request->draft->history, planning->plan));
+    const Plan *draft = checked_copy(planning);
+    TRY(draft);
+    Schedule given = {.pool = planning->pool};
+    bool has_free_hops = false;
+    for (int t = 0; t < draft->deliveries.count; t++)
+        for (int p = 0; p < draft->deliveries.at[t].pieces.count; p++)
+            TRY(add_piece(planning, t, &draft->deliveries.at[t].pieces.at[p], &given));
+    for (int w = 0; w < given.windows.count; w++)
+        has_free_hops |= !given.windows.at[w].pinned;
+    if (!given.pieces.count)
+        return true; /* everything arrived before a replan */
+    if (has_free_hops && given.pieces.count > 1)
+        TRY(note(planning->request->notes,
+                 "several pieces share the air, so their timing is the best that a search found; "
+                 "give windows to score a timing of your own"));
+    int hopeless_piece;
+    TRY(route_timing_solve(&planning->problem, &given, &planning->answer, &hopeless_piece));
+    return isfinite(planning->answer.value) || explain(planning, &given, hopeless_piece);
+}
