@@ -3,7 +3,10 @@ import csv
 import dataclasses
 import os
 import pickle
+import re
 import signal
+import subprocess
+import sys
 import threading
 import warnings
 from collections import defaultdict
@@ -12,6 +15,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas
 import skyferry
+from skyferry._library import library, names
 from support import CASES, DEMO, EXPECTED, PROJECT, Case, ferry, hops, json, rows
 
 
@@ -122,6 +126,76 @@ class Python(Case):
         self.assertAlmostEqual(best[-90.5] - best[-97], 6.5, places=3)
         with self.assertRaisesRegex(skyferry.BadInput, "study: .*towers.csv"):
             skyferry.sweep(study)
+
+    def test_arrays_match_closed_forms(self):
+        fields = ferry(horizon_s=100.2)
+        fields["nodes"][2]["active_s"] = [10.25, 200]
+        scenario = skyferry.Scenario(fields)
+        self.assertEqual((scenario.nodes, scenario.protected), (("a", "drone", "b"), ("mast",)))
+        np.testing.assert_allclose(scenario.slot_times_s(), np.arange(201) / 2)
+        np.testing.assert_allclose(scenario.slot_lengths_s(), [0.5] * 200 + [0.2])
+        at = scenario.positions_m()
+        np.testing.assert_allclose(at[1, :200, 0], 10 * (scenario.slot_times_s()[:200] + 0.25))
+        np.testing.assert_allclose(at[3], [[500, 200, 30]] * 201)
+        gain_db, distance_m = scenario.gains_db(), np.linalg.norm(at[:3, None] - at, axis=3)
+        apart = distance_m > 0
+        np.testing.assert_allclose(gain_db[apart], -20 * np.log10(
+            4 * np.pi * distance_m[apart] * 3.5e9 / 299792458))
+        self.assertTrue(np.all(gain_db[~apart] == -np.inf))
+
+        fields["radio_map"].update(kappa_air=1, kappa_los=1)  # Rayleigh on both sides cancels
+        snr = 10 ** ((-100 - 3 + 97 + gain_db[:, :3] - gain_db[:, 3:]) / 10)
+        expected = 10 * np.log2(1 + snr)
+        expected[2, :, :21] *= [0] * 20 + [0.5]
+        expected[:2, 2, :21] *= [0] * 20 + [0.5]
+        np.testing.assert_allclose(skyferry.Scenario(fields).rates_mbps(-100, margin_db=3),
+                                   expected, rtol=1e-6)
+        for wrong, phrase in [(lambda: scenario.rates_mbps(np.nan), "interference"),
+                              (lambda: scenario.gains_db(slot_s=2), "set in the scenario"),
+                              (lambda: scenario.rates_mbps(-90, method="paper"), "not method")]:
+            with self.assertRaisesRegex(skyferry.BadInput, phrase):
+                wrong()
+
+    def test_a_plans_windows_carry_its_size_at_the_rates_of_the_array(self):
+        scenario = skyferry.Scenario(skyferry.generate(seed=3))
+        plan = skyferry.plan(scenario, power="scheduled", slot_s=0.3)
+        rates = scenario.rates_mbps(plan.interference_dbm, power="scheduled", slot_s=0.3)
+        start_s = scenario.slot_times_s(slot_s=0.3)
+        for window in plan.windows:
+            used_s = np.minimum(window.end_s, start_s + 0.3) - np.maximum(window.start_s, start_s)
+            link = rates[scenario.nodes.index(window.sender), scenario.nodes.index(window.receiver)]
+            self.assertAlmostEqual(link @ used_s.clip(0), 50, places=4)
+
+    def test_evaluate_takes_a_plan_a_dict_or_a_file(self):
+        plan = skyferry.plan(ferry())
+        route = [{"from": window.sender, "to": window.receiver} for window in plan.windows]
+        draft = {"transfers": [{"id": "t", "pieces": [{"hops": route}]}]}
+        for given in [plan, draft, self.write("draft.json", {"skyferry": 1, **draft})]:
+            self.assertAlmostEqual(skyferry.evaluate(ferry(), given).interference_dbm,
+                                   plan.interference_dbm, places=4)
+        route.pop()
+        with self.assertRaisesRegex(skyferry.Rejected, "wrong route"):
+            skyferry.evaluate(ferry(), draft)
+
+    def test_each_call_takes_its_commands_flags(self):
+        arguments = {"o", "report", "compare", "format", "at_s", "lost"}
+        for command in ["plan", "replan", "evaluate", "simulate", "channel", "track", "generate",
+                        "sweep", "reproduce", "map fit"]:
+            flags = re.findall(r"^  --?([a-z][a-z0-9-]*) ",
+                               self.run_command(*command.split(), "--help").stdout, re.M)
+            self.assertEqual(set(names(library.skf_option_name, command.encode())),
+                             {flag.replace("-", "_") for flag in flags} - arguments, command)
+
+    def test_the_greedy_router_example(self):
+        done = subprocess.run([sys.executable, "-B", PROJECT / "examples/greedy_router.py"],
+                              cwd=self.folder, text=True, capture_output=True,
+                              env={**os.environ, "MPLBACKEND": "agg"})
+        self.assertEqual(done.returncode, 0, done.stderr)
+        dbm = {name: np.array(row, float)
+               for name, *row in map(str.split, done.stdout.splitlines())}
+        self.assertTrue(np.all(dbm["optimum"] <= np.minimum(dbm["paper"], dbm["greedy"])))
+        self.assertTrue(np.all(np.diff(dbm["greedy"]) < 0))
+        self.assertEqual((self.folder / "greedy.png").read_bytes()[1:4], b"PNG")
 
     def test_reproduce(self):
         for figure in range(7, 13):  # study files that are there already are run as they stand
