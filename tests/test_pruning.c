@@ -12,6 +12,8 @@
 #define HILLS                                                                                      \
     "'origin':{'lat':46.993,'lon':10.014},'terrain':'" PROJECT_DIR "/examples/hills/hills.tif',"
 
+enum { MOST_NODES = 210 }; /* enough for the search to send in waves */
+
 static Scenario *random_fleet(int seed) {
     static const char *const ANTENNAS[] = {
         "", "'antenna':{'gain_dbi':9},", "", "'antenna':{'gain_dbi':-4},",
@@ -20,7 +22,7 @@ static Scenario *random_fleet(int seed) {
     SCRATCH(scratch, &error);
     Text nodes = {.pool = &scratch};
     Random random = random_start(seed, 0);
-    for (int n = 0; n < 14 + seed % 5 * 12; n++) {
+    for (int n = 0; n < (seed % 10 == 8 ? MOST_NODES : 14 + seed % 5 * 12); n++) {
         text_add(&nodes, "%s{'id':'n%d',%s%s'noise_dbm':%d,'track':[", n ? "," : "", n,
                  ANTENNAS[(n + seed) % COUNT_OF(ANTENNAS)],
                  n % 7 == seed % 11 ? "'timing_error_s':1," : "", -100 + n % 9);
@@ -92,6 +94,30 @@ static void no_link_beats_its_ceiling(void **state) {
     }
 }
 
+static void no_span_beats_its_quick_bound(void **state) {
+    static const char *const SETTINGS[] = {"capacity=tight", "capacity=bound", "capacity=approx2"};
+    int tight = 0;
+    for (int seed = 0; seed < 6; seed++) {
+        Error error;
+        SCRATCH(scratch, &error);
+        Scenario *scenario = random_fleet(seed);
+        Links *links = links_of(&scratch, scenario, SETTINGS[seed % 3], (Slots){0.5, 120});
+        Random random = random_start(seed, 1);
+        for (int trial = 0; trial < 500; trial++) {
+            Use use = {.from = 13, .to = trial % 13, .start_s = random_between(&random, 0, 50)};
+            use.limit_s = use.start_s + pow(10, random_between(&random, -5, 1));
+            use.level_log_mw = random_between(&random, -40, 0);
+            double bits, most_bits;
+            assert_true(links_capacity(links, use, &bits) &&
+                        links_most_bits(links, use, &most_bits));
+            assert_true(most_bits >= bits);
+            tight += most_bits < 1.1 * bits;
+        }
+        skf_scenario_free(scenario);
+    }
+    assert_between(tight, 500, 3000);
+}
+
 static void pruning_keeps_the_optimum(void **state) {
     static const char *const SETTINGS[] = {"threads=2",      "power=scheduled", "capacity=approx2",
                                            "capacity=bound", "align_s=1",       "threads=1",
@@ -107,9 +133,9 @@ static void pruning_keeps_the_optimum(void **state) {
 
 /* Dijkstra's algorithm as the textbook has it. */
 static double plain_earliest(Links *links, const Demand *demand, double level_log_mw) {
-    double arrival_s[64];
-    bool done[64] = {0};
-    for (int n = 0; n < 64; n++)
+    double arrival_s[MOST_NODES];
+    bool done[MOST_NODES] = {0};
+    for (int n = 0; n < MOST_NODES; n++)
         arrival_s[n] = n == demand->sources.at[0] ? demand->release_s : INFINITY;
     for (;;) {
         int next = demand->sinks.at[0];
@@ -172,6 +198,7 @@ static void threads_give_the_same_file(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(no_link_beats_its_ceiling),
+                                       cmocka_unit_test(no_span_beats_its_quick_bound),
                                        cmocka_unit_test(pruning_keeps_the_optimum),
                                        cmocka_unit_test(the_search_equals_plain_dijkstra),
                                        cmocka_unit_test(threads_give_the_same_file)};

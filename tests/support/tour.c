@@ -30,6 +30,22 @@ static bool set(Luggage *l, const char *name, const char *value) {
     return !skf_options_set(l->options, name, value, l->error);
 }
 
+/* Scores a draft, and reads the scenario's rates. */
+static bool evaluate(Luggage *l) {
+    enum { NODES = 4, SLOTS = 8 };
+    double rate_mbps[NODES * NODES * SLOTS];
+    skf_plan_free(l->second);
+    TRY(!skf_draft_parse(
+        "{\"skyferry\": 1, \"transfers\": [{\"id\": \"t1\", \"pieces\": [{\"hops\": ["
+        "{\"from\": \"source1\", \"to\": \"cargo1\", \"windows\": [[0, 9]]},"
+        "{\"from\": \"cargo1\", \"to\": \"sink1\"}]}]}]}",
+        &l->second, l->error));
+    skf_plan_free(l->plan);
+    return !skf_evaluate(l->scenario, l->second, l->options, &l->plan, l->error) &&
+           !skf_scenario_rates(l->scenario, -90, l->options, rate_mbps, COUNT_OF(rate_mbps),
+                               l->error);
+}
+
 static bool solve_generated(Luggage *l) {
     TRY(set(l, "slot_s", "2.5") && !skf_generate(l->options, &l->text, l->error) &&
         digest(l, skf_scenario_parse(l->text, NULL, l->options, &l->scenario, l->error)) &&
@@ -87,7 +103,8 @@ static bool walk(Luggage *l, Tour tour) {
                set(l, "transfers", "2") && set(l, "size_mbit", "0.5") && set(l, "horizon_s", "5") &&
                solve_generated(l);
     case TOUR_PAPER:
-        return set(l, "drones", "2") && set(l, "method", "paper") && solve_generated(l);
+        return set(l, "drones", "2") && set(l, "method", "paper") && solve_generated(l) &&
+               evaluate(l);
     case TOUR_FILES:
         return files(l);
     default:
