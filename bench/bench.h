@@ -21,8 +21,7 @@ typedef struct Measured {
     double value, bound; /* whatever the job reports */
 } Measured;
 
-/* Runs a job in a process of its own, so that its peak memory is its own. The benchmark itself
- * must start no threads, since OpenMP does not survive a fork. */
+/* Runs a job in a process of its own, so that its peak memory is its own. */
 typedef void BenchJob(const char *settings, Measured *measured);
 Measured measure(BenchJob *job, const char *format, ...) PRINTF_LIKE(2);
 

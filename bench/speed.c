@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "bench.h"
+#include "plan/plan.h"
 #include "solve/solve.h"
 
 #define LEAST_TIMED_S 0.05
@@ -25,18 +26,30 @@ static void tables_ready_job(const char *settings, Measured *measured) {
     measured->seconds = (clock_s() - start_s) / rounds;
 }
 
+static void tables_counted_job(const char *settings, Measured *measured) {
+    Options options = options_from(settings);
+    skf_plan *plan;
+    Error error;
+    require(!skf_solve(generated(settings), &options, &plan, &error), &error);
+    measured->seconds = plan->solve_s;
+}
+
 void bench_single(void) {
     static const struct { int nodes, draws; } SIZES[] = {{7, 30}, {100, 5}};
-    puts("nodes  auto (ms)  paper (ms)  ratio");
-    for (int i = 0; i < COUNT_OF(SIZES); i++) {
-        double ms[2] = {0};
-        for (int seed = 1; seed <= SIZES[i].draws; seed++)
-            for (int m = 0; m < 2; m++)
-                ms[m] += 1e3 / SIZES[i].draws *
-                         measure(tables_ready_job, "seed=%d threads=1 drones=%d method=%s", seed,
-                                 SIZES[i].nodes - 2, m ? "paper" : "auto")
-                             .seconds;
-        printf("%5d %10.3f %11.3f %6.1f\n", SIZES[i].nodes, ms[0], ms[1], ms[1] / ms[0]);
+    puts("tables   nodes  auto (ms)  paper (ms)  ratio");
+    for (int counted = 0; counted < 2; counted++) {
+        for (int i = 0; i < COUNT_OF(SIZES); i++) {
+            double ms[2] = {0};
+            for (int seed = 1; seed <= SIZES[i].draws; seed++)
+                for (int m = 0; m < 2; m++)
+                    ms[m] += 1e3 / SIZES[i].draws *
+                             measure(counted ? tables_counted_job : tables_ready_job,
+                                     "seed=%d threads=1 drones=%d method=%s", seed,
+                                     SIZES[i].nodes - 2, m ? "paper" : "auto")
+                                 .seconds;
+            printf("%-8s %5d %10.3f %11.3f %6.1f\n", counted ? "counted" : "ready", SIZES[i].nodes,
+                   ms[0], ms[1], ms[1] / ms[0]);
+        }
     }
 }
 
