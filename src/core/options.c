@@ -83,6 +83,7 @@ static const struct {
     int groups;
     const char *others;
 } COMMANDS[] = {
+    {"init", 0, "example"},
     {"plan", GROUP_PLAN, "threads"},
     {"replan", 0, "recount limit_dbm time_limit_s threads"},
     {"evaluate", 0,

@@ -180,7 +180,7 @@ class Python(Case):
     def test_each_call_takes_its_commands_flags(self):
         arguments = {"o", "report", "compare", "format", "at_s", "lost"}
         for command in ["plan", "replan", "evaluate", "simulate", "channel", "track", "generate",
-                        "sweep", "reproduce", "map fit"]:
+                        "sweep", "reproduce", "map fit", "init"]:
             flags = re.findall(r"^  --?([a-z][a-z0-9-]*) ",
                                self.run_command(*command.split(), "--help").stdout, re.M)
             self.assertEqual(set(names(library.skf_option_name, command.encode())),
