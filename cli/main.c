@@ -21,7 +21,8 @@ static void print_overview(FILE *stream) {
           "A file named - is standard input or output.\n\n"
           "Exit status: 0 done; 1 no plan was found, or the plan fails its check; 2 bad input or\n"
           "usage; 3 the system failed.\n\n"
-          "Example:\n  skyferry plan examples/delivery/scenario.json -o plan.json\n",
+          "Example:\n  skyferry init demo --example\n  cd demo\n"
+          "  skyferry plan examples/delivery/scenario.json -o plan.json\n",
           stream);
 }
 

@@ -31,11 +31,24 @@ class Install(unittest.TestCase):
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         return done.stdout
 
+    def run_first_examples(self):
+        """Those of --help, the README and the manual, as printed, each in an empty folder."""
+        scripts = [self.shell("skyferry --help").split("Example:")[1]]
+        for page, count in [("README.md", 2), ("docs/getting-started.md", 1)]:
+            blocks = re.findall(r"```(sh|console)\n(.*?)```", (PROJECT / page).read_text(), re.S)
+            scripts.append("\n".join(code if kind == "sh" else code[2:].split("\n")[0]
+                                     for kind, code in blocks[:count]))
+        for script in scripts:
+            self.assertIn("The plan is optimal", self.shell(f"cd $(mktemp -dp .)\n{script}"))
+
     def use(self, prefix):
         library = next(prefix.rglob("libskyferry.so.1"))
         self.environment.update(PATH=f"{prefix}/bin:{os.environ['PATH']}",
                                 LD_LIBRARY_PATH=str(library.parent),
                                 PKG_CONFIG_PATH=str(library.parent / "pkgconfig"))
+        self.run_first_examples()
+        self.assertIn("Agafonkin",
+                      (prefix / "share/doc/skyferry/third-party-licences.txt").read_text())
         scenario = prefix / "share/skyferry/examples/delivery/scenario.json"
         self.assertIn("optimal", self.shell(f"skyferry plan {scenario} -o p.json"))
         self.shell(f"skyferry verify {scenario} p.json")
@@ -82,3 +95,7 @@ class Install(unittest.TestCase):
         self.assertTrue(next(self.folder.glob("venv/lib/*/site-packages/skyferry/py.typed")))
         program = "import skyferry; print(skyferry.plan(skyferry.generate()).status)"
         self.assertEqual(self.shell(f"venv/bin/python -c '{program}'"), "optimal\n")
+        self.assertIn("Agafonkin", next(self.folder.rglob("third-party-licences.txt")).read_text())
+        self.environment["PATH"] = f"{self.folder}/venv/bin:{os.environ['PATH']}"
+        self.assertEqual(self.shell("command -v skyferry"), f"{self.folder}/venv/bin/skyferry\n")
+        self.run_first_examples()
