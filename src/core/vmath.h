@@ -3,6 +3,7 @@
 #ifndef SKF_CORE_VMATH_H
 #define SKF_CORE_VMATH_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -35,6 +36,13 @@ typedef union Single {
     float value;
     int32_t bits;
 } Single;
+
+LANEWISE bool all_at_least(const double *values, int count, double least) {
+    int64_t below = 0;
+    for (int i = 0; i < count; i++)
+        below |= values[i] < least;
+    return !below;
+}
 
 /* The binary exponent of a positive number. */
 LANEWISE double exponent_of(double x) {

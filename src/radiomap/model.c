@@ -71,10 +71,15 @@ VECTORISED static void draw_state(const ModelMap *model, const Stretch *a, const
     double shadow[BLOCK], blockage[BLOCK];
     field_sample(model->field, a, b, shadow, blockage);
     double fixed_sigma_db = given_or(model->spec.shadow_db, -1);
+    double odds[BLOCK];
+    for (int i = 0; i < BLOCK; i++)
+        odds[i] = 1;
+    /* A logistic fit to the normal distribution turns the field into a uniform draw. */
+    if (!all_at_least(loss->clear_share, BLOCK, 1))
+        for (int i = 0; i < BLOCK; i++)
+            odds[i] += vexp(-blockage[i] * (1.5976 + 0.070566 * blockage[i] * blockage[i]));
     for (int i = 0; i < BLOCK; i++) {
-        /* A logistic fit to the normal distribution turns the field into a uniform draw. */
-        double z = blockage[i], odds = 1 + vexp(-z * (1.5976 + 0.070566 * z * z));
-        bool clear = loss->clear_share[i] * odds >= 1;
+        bool clear = loss->clear_share[i] * odds[i] >= 1;
         double clear_sigma_db = loss->clear_sigma_db[i],
                blocked_sigma_db = loss->blocked_sigma_db[i];
         double clear_db = loss->clear_db[i], blocked_db = loss->blocked_db[i];

@@ -39,13 +39,18 @@ LANEWISE double clear_share(double ground_m, double certain_m, double decay_m) {
 VECTORISED static void paper_loss(double log_f, const Geometry *restrict g, Loss *restrict loss) {
     for (int i = 0; i < BLOCK; i++) {
         double log_d = vlog10(g->distance_m[i]);
-        double elevation_deg =
-            vslope(g->rise_m[i], greater(g->ground_m[i], 1e-9)) * (1 / RADIANS_PER_DEGREE);
         loss->clear_db[i] = 22 + 28 * log_d + 20 * log_f;
         loss->blocked_db[i] = 22.7 + 36.7 * log_d + 26 * log_f;
+        loss->clear_share[i] = 1;
+        loss->clear_sigma_db[i] = loss->blocked_sigma_db[i] = 2 * M_SQRT2;
+    }
+    if (all_at_least(g->airborne, BLOCK, 1))
+        return;
+    for (int i = 0; i < BLOCK; i++) {
+        double elevation_deg =
+            vslope(g->rise_m[i], greater(g->ground_m[i], 1e-9)) * (1 / RADIANS_PER_DEGREE);
         loss->clear_share[i] =
             greater(g->airborne[i], 1 / (1 + 6 * vexp(-0.15 * (elevation_deg - 6))));
-        loss->clear_sigma_db[i] = loss->blocked_sigma_db[i] = 2 * M_SQRT2;
     }
 }
 

@@ -35,6 +35,21 @@ static inline int rows_begun(const Series *series, int known, double time_s) {
     return begun;
 }
 
+/* The usual file has one row for each slot. This fills lanes for as long as that holds, without a
+ * search that would have to wait for each row to load, and returns how many. */
+static int copy_row_by_row(const Series *series, int begun, const Stretch *at, Channel *channel) {
+    int lane = 0, lanes = begun && at->first_s >= 0 ? imin(BLOCK, series->count - begun) : 0;
+    for (; lane < lanes; lane++) {
+        const GainRow *row = &series->at[begun - 1 + lane];
+        double time_s = at->first_s + lane * at->step_s;
+        if (row[0].time_s > time_s || row[1].time_s <= time_s)
+            break;
+        channel->gain_db[lane] = row->gain_db;
+        channel->kappa[lane] = row->kappa;
+    }
+    return lane;
+}
+
 static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Side side,
                    Channel *channel) {
     const SeriesMap *table = (const SeriesMap *)map;
@@ -43,14 +58,15 @@ static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Side
     Series series = out && out[b->site->index].count ? out[b->site->index]
                     : back                           ? back[a->site->index]
                                                      : (Series){0};
-    int begun = 0;
-    for (int i = 0; i < BLOCK; i++) {
-        double time_s = greater(0, a->first_s + i * a->step_s);
-        begun = rows_begun(&series, begun, time_s);
-        channel->gain_db[i] = begun ? series.at[begun - 1].gain_db : -INFINITY;
-        channel->kappa[i] = begun ? series.at[begun - 1].kappa : INFINITY;
-        channel->error_db[i] = table->error_db;
+    int begun = rows_begun(&series, 0, greater(0, a->first_s));
+    int lane = copy_row_by_row(&series, begun, a, channel);
+    for (begun += imax(0, lane - 1); lane < BLOCK; lane++) {
+        begun = rows_begun(&series, begun, greater(0, a->first_s + lane * a->step_s));
+        channel->gain_db[lane] = begun ? series.at[begun - 1].gain_db : -INFINITY;
+        channel->kappa[lane] = begun ? series.at[begun - 1].kappa : INFINITY;
     }
+    for (int i = 0; i < BLOCK; i++)
+        channel->error_db[i] = table->error_db;
 }
 
 RadioMap *series_map_new(Scenario *scenario, double error_db) {

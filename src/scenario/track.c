@@ -1,7 +1,9 @@
 #include "scenario/track.h"
 
 #include "core/limits.h"
-#include "core/units.h"
+#include "core/vmath.h"
+
+#define FEWEST_SAMPLES_FOR_A_LINE 4
 
 bool track_append(Pool *pool, Track *track, double time_s, Point at) {
     if (track->fixes.count && time_s <= LAST(track->fixes).time_s) {
@@ -57,37 +59,44 @@ Point track_at(const Track *track, double time_s) {
     return locate(track, time_s, &leg);
 }
 
-/* The usual case: all the samples lie on one leg. */
-static bool sample_leg(const Track *track, double first_s, double step_s, int count,
-                       double *restrict x, double *restrict y, double *restrict z) {
-    int leg = 0;
-    Point at = locate(track, first_s, &leg);
-    TRY(track->fixes.count > 1 && step_s > 0 &&
-        (track->repeat || first_s - track->start_s >= track->fixes.at[0].time_s));
-    const Fix *a = &track->fixes.at[leg], *b = a + 1;
-    TRY(own_clock(track, first_s) + count * step_s < b->time_s);
-    double share = step_s / (b->time_s - a->time_s);
-    Point step = {share * (b->at.x - a->at.x), share * (b->at.y - a->at.y),
-                  share * (b->at.z - a->at.z)};
-    for (int i = 0; i < count; i++) {
-        x[i] = at.x + i * step.x;
-        y[i] = at.y + i * step.y;
-        z[i] = at.z + i * step.z;
+/* How many of `count` samples from `time_s` on lie on the leg of the first, and so on one line. */
+static inline int samples_on_leg(const Track *track, int leg, double time_s, double step_s,
+                                 int count) {
+    bool under_way = track->repeat || time_s - track->start_s >= track->fixes.at[0].time_s;
+    if (track->fixes.count == 1 || !(step_s > 0) || !under_way)
+        return 1;
+    double left_s = track->fixes.at[leg + 1].time_s - own_clock(track, time_s);
+    if (left_s < FEWEST_SAMPLES_FOR_A_LINE * step_s)
+        return 1;
+    return (int)lesser(count, left_s / step_s);
+}
+
+VECTORISED static void sample_legs(const Track *track, double first_s, double step_s, int count,
+                                   double *restrict x, double *restrict y, double *restrict z) {
+    for (int done = 0, leg = 0, run; done < count; done += run) {
+        double time_s = first_s + done * step_s;
+        Point at = locate(track, time_s, &leg);
+        x[done] = at.x;
+        y[done] = at.y;
+        z[done] = at.z;
+        run = samples_on_leg(track, leg, time_s, step_s, count - done);
+        if (run == 1)
+            continue;
+        const Fix *a = &track->fixes.at[leg], *b = a + 1;
+        double share = step_s / (b->time_s - a->time_s);
+        Point step = {share * (b->at.x - a->at.x), share * (b->at.y - a->at.y),
+                      share * (b->at.z - a->at.z)};
+        for (int i = 0; i < run; i++) {
+            x[done + i] = at.x + i * step.x;
+            y[done + i] = at.y + i * step.y;
+            z[done + i] = at.z + i * step.z;
+        }
     }
-    return true;
 }
 
 void track_sample(const Track *track, double first_s, double step_s, int count, double *x,
                   double *y, double *z) {
-    if (sample_leg(track, first_s, step_s, count, x, y, z))
-        return;
-    int leg = 0;
-    for (int i = 0; i < count; i++) {
-        Point at = locate(track, first_s + i * step_s, &leg);
-        x[i] = at.x;
-        y[i] = at.y;
-        z[i] = at.z;
-    }
+    sample_legs(track, first_s, step_s, count, x, y, z);
 }
 
 enum { OUTLINE_SAMPLES = 4096 };
