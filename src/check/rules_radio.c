@@ -68,7 +68,7 @@ static bool has_settings(Checker *checker) {
 void check_settings(Checker *checker, const Trace *trace) {
     const Scenario *scenario = checker->scenario;
     Reported reported = {0};
-    if (!has_settings(checker))
+    if (checker->plan->is_draft || !has_settings(checker)) /* an evaluation chooses a draft's */
         return;
     for (int i = 0; i < trace->moments.count; i++) {
         const Moment *moment = &trace->moments.at[i];

@@ -66,7 +66,8 @@ static bool copy_routes(Pool *pool, const Piece *source, Piece *piece) {
     piece->hops.count = piece->hops.room = 0;
     piece->hops.at = NULL;
     for (int h = 0; h < source->hops.count; h++) {
-        Hop hop = {.from = source->hops.at[h].from, .to = source->hops.at[h].to};
+        Hop hop = {
+            .from = source->hops.at[h].from, .to = source->hops.at[h].to, .interference_dbm = NAN};
         TRY(ASSIGN(pool, hop.windows, source->hops.at[h].windows));
         SORT(hop.windows, compare_windows);
         TRY(PUSH(pool, piece->hops, hop));
@@ -126,12 +127,14 @@ static Plan *checked_copy(const Planning *planning) {
     if (!copy || !pool_defer(planning->pool, plan_free, copy))
         return NULL;
     copy->status = SKF_FEASIBLE;
+    copy->is_draft = true;
     copy->options = planning->plan->options;
     copy->history = planning->plan->history;
     copy->interference_dbm = to_db(scenario->noise_mw); /* any level serves */
     Trace trace;
-    bool ok = copy_deliveries(scenario, planning->request->draft, copy) &&
-              verify_all_but_bits(planning->pool, scenario, copy, &trace);
+    bool ok =
+        copy_deliveries(scenario, planning->request->draft, copy) &&
+        verify_all_but_bits(planning->pool, scenario, copy, planning->problem.control, &trace);
     return ok ? copy : NULL;
 }
 

@@ -165,7 +165,8 @@ static bool score_draft(Planning *planning) {
         return true;
     Trace trace;
     return publish(planning) &&
-           verify_quietly(planning->pool, request->scenario, planning->plan, &trace) &&
+           verify_quietly(planning->pool, request->scenario, planning->plan,
+                          planning->problem.control, &trace) &&
            warn_of_power(request, &trace) && warn_of_slots(request, &trace);
 }
 
