@@ -33,6 +33,7 @@ bool evaluate_options(const Request *request, PlanOptions *options, Error *error
                                  "plan's confidence; --margin-db gives a margin"));
     options->method = METHOD_AUTO;
     options->objective = OBJECTIVE_INTERFERENCE;
+    options->minimise = MINIMISE_PEAK;
     options->confidence = options->limit_dbm = NAN;
     options->time_limit_s = request->options->plan.time_limit_s;
     return true;
