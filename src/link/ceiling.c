@@ -6,7 +6,7 @@
 #include "radiomap/antenna.h"
 
 #define ROUNDING 1e-3 /* covers single precision in the exponent of an SNR */
-enum { RECEIVERS_AT_ONCE = 512 };
+enum { RECEIVERS_AT_ONCE = 512, MOST_POWERS = 5 };
 
 typedef struct Ball {
     float x, y, z, radius_m;
@@ -99,14 +99,52 @@ VECTORISED static void bound_snrs(const Ceilings *ceilings, Ball ball, float log
     }
 }
 
-/* A power whose rate is at least the mean rate of the block's slots from `first_slot` on. */
-static double bounding_power_mw(const RateModel *model, const double *power_mw, int first_slot) {
-    double mean_mw = 0, highest_mw = 0;
-    for (int i = first_slot; i < BLOCK; i++) {
-        mean_mw += power_mw[i] / (BLOCK - first_slot);
+/* Shares of the time at one power, at half of it, at a quarter, and so on. Their mean rate is at
+ * least that of a block's slots. */
+typedef struct PowerMix {
+    double power_mw, share[MOST_POWERS];
+} PowerMix;
+
+static PowerMix mean_power(const double *power_mw, int count) {
+    PowerMix mix = {.share = {1}};
+    for (int i = 0; i < count; i++)
+        mix.power_mw += power_mw[i] / count;
+    return mix;
+}
+
+/* Raises each power to the highest, or to a half, a quarter and so on of it. */
+static PowerMix rounded_powers(const double *power_mw, int count) {
+    double highest_mw = 0;
+    for (int i = 0; i < count; i++)
         highest_mw = greater(highest_mw, power_mw[i]);
+    PowerMix mix = {highest_mw};
+    for (int p = 0, above_before = 0; p < MOST_POWERS; p++) {
+        double next_mw = p + 1 < MOST_POWERS ? highest_mw / (2 << p) : 0;
+        int above = 0;
+        for (int i = 0; i < count; i++)
+            above += power_mw[i] > next_mw;
+        mix.share[p] = (double)(above - above_before) / count;
+        above_before = above;
     }
-    return model->concave ? mean_mw : highest_mw;
+    return mix;
+}
+
+/* `log2_snr` is for the mix's highest power, and is used up. */
+VECTORISED static void mix_rates(const RateModel *model, const PowerMix *mix,
+                                 float *restrict log2_snr, int count, double *restrict rate_bps) {
+    double part_bps[RECEIVERS_AT_ONCE];
+    for (int i = 0; i < count; i++)
+        rate_bps[i] = 0;
+    for (int p = 0; p < MOST_POWERS; p++) {
+        double share = mix->share[p];
+        if (share > 0) {
+            model->ceilings(model, log2_snr, count, part_bps);
+            for (int i = 0; i < count; i++)
+                rate_bps[i] += share * part_bps[i];
+        }
+        for (int i = 0; i < count; i++)
+            log2_snr[i] -= 1;
+    }
 }
 
 /* Sets every bound to infinity if nothing bounds this sender. */
@@ -118,17 +156,20 @@ static bool is_unbounded(const Ceilings *ceilings, int from, double *rate_bps) {
     return true;
 }
 
-static void bound_rates(const Ceilings *ceilings, int from, double power_mw, double *rate_bps) {
+static void bound_rates(const Ceilings *ceilings, int from, PowerMix mix, double *rate_bps) {
     const Links *links = ceilings->links;
     double antenna_db = antenna_peak_db(&links->scenario->sites.at[from].antenna);
     double at_1m_mw =
-        power_mw * from_db(links->scenario->map->ceiling_db + antenna_db - links->margin_db);
+        mix.power_mw * from_db(links->scenario->map->ceiling_db + antenna_db - links->margin_db);
     float log2_at_1m = (float)log2(at_1m_mw + DBL_MIN), log2_snr[RECEIVERS_AT_ONCE];
     Ball ball = ceilings->balls[ceilings->block * links->node_count + from];
     for (int first = 0; first < ceilings->count; first += RECEIVERS_AT_ONCE) {
         int count = imin(RECEIVERS_AT_ONCE, ceilings->count - first);
         bound_snrs(ceilings, ball, log2_at_1m, first, count, log2_snr);
-        links->rate_model->ceilings(links->rate_model, log2_snr, count, rate_bps + first);
+        if (mix.share[0] == 1)
+            links->rate_model->ceilings(links->rate_model, log2_snr, count, rate_bps + first);
+        else
+            mix_rates(links->rate_model, &mix, log2_snr, count, rate_bps + first);
     }
 }
 
@@ -141,8 +182,10 @@ bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double star
         return true;
     const double *power_mw = links_power(view, from, ceilings->block, level_log_mw);
     TRY(power_mw);
-    bound_rates(ceilings, from, bounding_power_mw(view->rate_model, power_mw, first_slot),
-                rate_bps);
+    PowerMix mix = view->rate_model->concave
+                       ? mean_power(power_mw + first_slot, BLOCK - first_slot)
+                       : rounded_powers(power_mw + first_slot, BLOCK - first_slot);
+    bound_rates(ceilings, from, mix, rate_bps);
     return true;
 }
 
@@ -155,6 +198,6 @@ bool ceilings_peak_rates(const Ceilings *ceilings, Links *view, int from, double
     double peak_mw = 0;
     for (int i = 0; i < BLOCK; i++)
         peak_mw = greater(peak_mw, power_mw[i]);
-    bound_rates(ceilings, from, peak_mw * (1 + ROUNDING), rate_bps);
+    bound_rates(ceilings, from, (PowerMix){peak_mw * (1 + ROUNDING), {1}}, rate_bps);
     return true;
 }

@@ -112,7 +112,15 @@ static bool find_signal(Links *links, BlockKey key, double level_log_mw, double 
     signal->ack_power_mw = NULL;
     if (!links->scenario->radio.acknowledged)
         return true;
+    bool needed = power_is_known(links->power, key.to, key.block);
+    if (!needed) { /* computing them is dear, and of no use where no data would get through */
+        TRY(links->rate_model->rates(links->rate_model, links->asker, *signal, ack_room));
+        for (int i = 0; i < BLOCK; i++)
+            needed |= ack_room[i] > 0;
+    }
     signal->ack_power_mw = ack_room;
+    if (!needed)
+        return true; /* the room holds zeros */
     return power_scheduled(links->power, links->asker, key.to, key.block, level_log_mw, ack_room);
 }
 

@@ -24,6 +24,14 @@ static void bound_chances(double kappa, double sigma, double bin, double *chance
     }
 }
 
+/* A tighter bound without map error. The density of ln(fade) is log-concave, so its tail is at most
+ * the density over the slope of its logarithm. By Stirling's formula that is below this, which also
+ * falls with kappa. */
+static double gamma_tail_above(double kappa, double log_fade) {
+    double excess = expm1(log_fade);
+    return exp(-kappa * (excess - log_fade)) / (sqrt(2 * M_PI * kappa) * excess);
+}
+
 /* Under timing error, a link takes the least mean logarithm of its gain with the least kappa. Its
  * gain before fading may then lie this far above the map's, in nats. */
 static double timing_lift(const Scenario *scenario, double kappa) {
@@ -40,6 +48,8 @@ void mode_ceiling_fill(const Scenario *scenario, double useful_share, ModeCeilin
            last = radio->modes[radio->mode_count - 1].snr_db * NATS_PER_DB;
     double bin = (last - first) / (CEILING_BINS - 1), chance[CEILING_BINS];
     bound_chances(map->least_kappa, map->most_error_db * NATS_PER_DB, bin, chance);
+    for (int i = 1; map->most_error_db == 0 && i < CEILING_BINS; i++)
+        chance[i] = lesser(chance[i], TABLE_ERROR * gamma_tail_above(map->least_kappa, i * bin));
     *ceiling = (ModeCeiling){(float)((first - timing_lift(scenario, map->least_kappa)) * M_LOG2E),
                              (float)(M_LN2 / bin)};
     for (const RadioMode *mode = radio->modes; mode < radio->modes + radio->mode_count; mode++) {

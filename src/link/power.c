@@ -195,6 +195,10 @@ const double *power_per_limit(Power *power, Asker asker, int node, int block) {
     return out->per_limit;
 }
 
+bool power_is_known(const Power *power, int node, int block) {
+    return power->blocks[node * power->block_count + block].state == BLOCK_FILLED;
+}
+
 bool power_scheduled(Power *power, Asker asker, int node, int block, double level_log_mw,
                      double *power_mw) {
     const Site *site = &power->scenario->sites.at[node];

@@ -26,6 +26,9 @@ const double *power_block(Power *power, Asker asker, int node, int block, double
 bool power_scheduled(Power *power, Asker asker, int node, int block, double level_log_mw,
                      double *power_mw);
 
+/* Has this block been computed, so that asking for it is cheap? */
+bool power_is_known(const Power *power, int node, int block);
+
 /* BLOCK powers per mW of interference, before any cap. NULL when out of memory. */
 const double *power_per_limit(Power *power, Asker asker, int node, int block);
 

@@ -9,12 +9,13 @@
 #define FEWEST_RECEIVERS_FOR_WAVES 200
 /* A small fleet's last hops are looked at once one node in this many has been reached. */
 #define NODES_PER_SENDER_FOR_CUTOFF 16
+#define FAINT_SHARE 0.5 /* of a piece: the most that all faint blocks of a link are counted for */
 #define FEWEST_LINKS_TO_SHARE 512 /* among threads */
 
 /* One link, from the moment that its sender has the piece. */
 typedef struct Progress {
-    double known_s; /* up to here the bits are counted */
-    double known_bits;
+    double known_s;    /* up to here the bits are counted */
+    double known_bits; /* at least what has been sent */
 } Progress;
 
 /* The earliest arrival at each node that one thread has found. */
@@ -37,6 +38,7 @@ struct EarliestArrival {
     int *rank;         /* a sender's place in `senders` */
     Progress **progress; /* [sender][receiver] */
     double **short_bits; /* the same: the least that a link still lacks, by its ceiling */
+    bool **overstated;   /* the same: faint blocks were counted at their ceiling */
     Ints senders, receivers, wave, route;
     const Ints *moving; /* the senders that threads are advancing */
 };
@@ -59,9 +61,9 @@ EarliestArrival *earliest_arrival_new(Pool *pool, const Problem *problem) {
     bool ok = search->pools && search->ceilings && RESERVE(pool, search->wave, nodes) &&
               finds_new(pool, nodes, &search->best) && ALLOC(pool, search->by_worker, workers) &&
               ALLOC(pool, search->started_s, nodes) && ALLOC(pool, search->progress, nodes) &&
-              ALLOC(pool, search->short_bits, nodes) && ALLOC(pool, search->rank, nodes) &&
-              RESERVE(pool, search->senders, nodes) && RESERVE(pool, search->receivers, nodes) &&
-              RESERVE(pool, search->route, nodes);
+              ALLOC(pool, search->short_bits, nodes) && ALLOC(pool, search->overstated, nodes) &&
+              ALLOC(pool, search->rank, nodes) && RESERVE(pool, search->senders, nodes) &&
+              RESERVE(pool, search->receivers, nodes) && RESERVE(pool, search->route, nodes);
     for (int w = 0; ok && w < workers; w++)
         ok = finds_new(pool, nodes, &search->by_worker[w]);
     return ok ? search : NULL;
@@ -104,13 +106,43 @@ static bool start_links(const EarliestArrival *search, Asker asker, int from) {
     int nodes = search->problem->links->node_count;
     if (!search->progress[from])
         TRY(ALLOC(pool, search->short_bits[from], nodes) &&
+            ALLOC(pool, search->overstated[from], nodes) &&
             ALLOC(pool, search->progress[from], nodes));
     for (int i = 0; i < search->receivers.count; i++) {
         int to = search->receivers.at[i];
         search->progress[from][to] = (Progress){search->started_s[from], 0};
         search->short_bits[from][to] = needed_bits(search, from, to);
+        search->overstated[from][to] = false;
     }
     return true;
+}
+
+/* A radio with modes carries next to nothing over a long way. Such a block is counted at its
+ * ceiling, so that its gains are computed only if the link seems to deliver in the end. */
+static void skip_faint_links(const EarliestArrival *search, int from, double start_s,
+                             const double *ceiling_bps, double duration_s) {
+    double faint_bits = FAINT_SHARE * search->bits / search->problem->links->block_count;
+    const double *short_bits = search->short_bits[from];
+    Progress *progress = search->progress[from];
+    bool *overstated = search->overstated[from];
+    for (int i = 0; i < search->receivers.count; i++) {
+        int to = search->receivers.at[i];
+        double most_bits = ceiling_bps[i] * duration_s;
+        if (most_bits > faint_bits || progress[to].known_s != start_s ||
+            most_bits >= short_bits[to])
+            continue;
+        progress[to] = (Progress){search->end_s, progress[to].known_bits + most_bits};
+        overstated[to] = true;
+    }
+}
+
+/* Where the link's bits are not counted yet, up to `until_s`. */
+static Use rest_of_link(const EarliestArrival *search, const Links *links, int from, int to,
+                        double until_s) {
+    Use use = {from, to, search->progress[from][to].known_s, until_s, search->level_log_mw};
+    if (links->guard_s > 0)
+        use.start_s = greater(use.start_s, links_ready_s(links, from, to, search->started_s[from]));
+    return use;
 }
 
 /* Carries every link of one sender through the block. */
@@ -120,6 +152,8 @@ static bool advance(const EarliestArrival *search, Links *links, int from, Finds
     double duration_s;
     TRY(ceilings_rates(search->ceilings, links, from, start_s, search->level_log_mw,
                        finds->ceiling_bps, &duration_s));
+    if (!links->rate_model->concave)
+        skip_faint_links(search, from, start_s, finds->ceiling_bps, duration_s);
     const Ints receivers = search->receivers;
     const double *ceiling_bps = finds->ceiling_bps;
     double *short_bits = search->short_bits[from];
@@ -136,10 +170,7 @@ static bool advance(const EarliestArrival *search, Links *links, int from, Finds
             continue;
         Progress *link = &search->progress[from][to];
         double left_bits = needed_bits(search, from, to) - link->known_bits;
-        Use use = {from, to, link->known_s, until_s, search->level_log_mw};
-        if (links->guard_s > 0)
-            use.start_s =
-                greater(use.start_s, links_ready_s(links, from, to, search->started_s[from]));
+        Use use = rest_of_link(search, links, from, to, until_s);
         double most_bits;
         TRY(links_most_bits(links, use, &most_bits));
         short_bits[to] = left_bits - most_bits;
@@ -147,6 +178,13 @@ static bool advance(const EarliestArrival *search, Links *links, int from, Finds
             continue;
         Sent sent;
         TRY(links_send(links, use, left_bits, &sent));
+        if (isfinite(sent.end_s) && search->overstated[from][to]) { /* count again, exactly */
+            search->overstated[from][to] = false;
+            *link = (Progress){search->started_s[from], 0};
+            left_bits = needed_bits(search, from, to);
+            TRY(links_send(links, rest_of_link(search, links, from, to, until_s), left_bits,
+                           &sent));
+        }
         *link = (Progress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits};
         short_bits[to] = left_bits - sent.bits;
         offer(search, finds, from, to, window_end_s(search->problem, sent));
