@@ -192,9 +192,13 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     TRY(request->previous ? replan_start(&planning) : problem_add_transfers(&scratch, problem));
     if (problem->demands.count) {
         control_describe(control, "planning");
-        TRY(solve(problem, plan->options.method, &planning.answer) &&
-            (!request->previous || replan_bound(&planning)) &&
-            (isfinite(planning.answer.value) || explain_failure(&planning)));
+        double limit_s = leave_time_for_confidence(&planning);
+        TRY(solve(problem, plan->options.method, &planning.answer));
+        if (request->previous)
+            TRY(replan_bound(&planning));
+        control->limit_s = limit_s;
+        if (isinf(planning.answer.value))
+            TRY(explain_failure(&planning));
         if (isinf(planning.answer.value))
             return true;
         TRY(quieten_if_asked(&planning));
