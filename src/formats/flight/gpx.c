@@ -40,7 +40,8 @@ static bool read_element(void *context, const XmlEvent *event) {
                                                           : true;
     if (word_index(LINES, event->name) >= 0)
         *reader->name = '\0';
-    if (word_index(LINES, event->parent) >= 0 && strcmp(event->name, "name") == 0 && event->text)
+    if (word_index(LINES, event->parent) >= 0 && strcmp(event->name, "name") == 0 &&
+        !event->attributes)
         snprintf(reader->name, sizeof reader->name, "%s", event->text);
     if (within < 0 || event->attributes || !*event->text)
         return true;

@@ -36,9 +36,12 @@ static bool split_row(char *line, double *values, Error *error) {
 static bool read_row(Pool *pool, char *line, Mission *mission) {
     double v[FIELDS];
     TRY(split_row(line, v, pool->error));
-    MissionItem item = {(int)v[INDEX],    (int)v[COMMAND],
-                        (int)v[FRAME],    {v[PARAM], v[PARAM + 1], v[PARAM + 2], v[PARAM + 3]},
-                        {v[LAT], v[LON]}, v[ALTITUDE]};
+    MissionItem item = {.id = (int)v[INDEX],
+                        .command = (int)v[COMMAND],
+                        .frame = (int)v[FRAME],
+                        .param = {v[PARAM], v[PARAM + 1], v[PARAM + 2], v[PARAM + 3]},
+                        .place = {v[LAT], v[LON]},
+                        .altitude_m = v[ALTITUDE]};
     /* Row 0 is home if it is a plain waypoint on the ground, or one above sea level. */
     bool at_sea_level = item.frame == FRAME_SEA_LEVEL || item.frame == FRAME_SEA_LEVEL_INT;
     if (item.id == 0 && !mission->items.count && item.command == MAV_WAYPOINT &&

@@ -48,11 +48,11 @@ enum { AUTOPILOT_DJI = AUTOPILOT_PX4 + 1, AUTOPILOT_UNKNOWN };
 typedef struct MissionItem {
     int id; /* what a jump names, and what messages call it */
     int command, frame;
+    Turn turn;       /* only DJI's missions say how to turn, and how much of a corner to cut */
     double param[4]; /* NaN where absent, as are the place and the altitude */
     LatLon place;
     double altitude_m;
     double above_ground_m; /* that a planner turned into this altitude above sea level; or 0 */
-    Turn turn;             /* DJI's missions say how to turn */
     double cut_m;
 } MissionItem;
 
