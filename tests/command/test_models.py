@@ -90,7 +90,7 @@ class Ranges(Gains):
             scenario["protected"][0]["position"] = tower
             self.channel(scenario)
             self.assertIn(phrase, self.done.stderr)
-            self.assertEqual(self.done.stderr.count("outside the range"), bool(phrase), self.done.stderr)
+            self.assertEqual(self.done.stderr.count("outside the range"), bool(phrase))
 
 
 class Obstacles(Gains):

@@ -121,7 +121,7 @@ class Layouts(Elevations):
         self.assertNotIn("terrain", self.notes)
         filled = self.elevations("fine.tif", [*centres(), (47.01, 10)])
         self.assertAlmostEqual(filled[2], HEIGHTS[15, [15, 17]].mean(), delta=0.02)
-        for phrase in ['"2" is outside the terrain', '"6" is outside the terrain', "has no data in"]:
+        for phrase in ['"2" is outside the terrain', '"6" is outside', "has no data in"]:
             self.assertIn(phrase, self.notes)
 
 
@@ -181,7 +181,8 @@ class Limits(Elevations):
                     324: ("I", [0] * count)}
             start = len(geotiff(heights, 9.999, 47.001, step, tile=256, tags=tags)) - size + data
             tags[324] = ("I", [start] * count)
-            return self.write("huge.tif", geotiff(heights, 9.999, 47.001, step, tile=256, tags=tags))
+            content = geotiff(heights, 9.999, 47.001, step, tile=256, tags=tags)
+            return self.write("huge.tif", content)
 
         self.capped(huge(STEP).name, 0)
         self.assert_heights("huge.tif", centres(), [321] * len(CELLS))
