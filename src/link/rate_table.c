@@ -33,10 +33,10 @@ typedef struct Lanes {
 } Lanes;
 
 /* Slots in a row that fade by one law. */
-typedef struct Span {
+typedef struct FadeSpan {
     int first, end;
     const Fading *law;
-} Span;
+} FadeSpan;
 
 LANEWISE void fill_snrs(LinkPath path, double margin_db, double *restrict snr) {
     for (int i = 0; i < BLOCK; i++)
@@ -92,7 +92,7 @@ static double success(const Fading *law, double shortfall) {
 }
 
 /* The kernel: `success` for one mode, with the law's lower tail held at the table's first value. */
-VECTORISED static void offer_fading_mode(const RateTable *table, int mode, Span span,
+VECTORISED static void offer_fading_mode(const RateTable *table, int mode, FadeSpan span,
                                          Lanes *restrict lanes) {
     const double *restrict cubic = span.law->cubic[0];
     double first = span.law->first, per_step = span.law->per_step, high = span.law->high;
@@ -108,7 +108,7 @@ VECTORISED static void offer_fading_mode(const RateTable *table, int mode, Span 
     }
 }
 
-VECTORISED static void offer_steady_mode(const RateTable *table, int mode, Span span,
+VECTORISED static void offer_steady_mode(const RateTable *table, int mode, FadeSpan span,
                                          Lanes *restrict lanes) {
     double log_threshold = table->log_threshold[mode], rate_bps = table->rate_bps[mode];
     for (int i = span.first; i < span.end; i++)
@@ -117,7 +117,7 @@ VECTORISED static void offer_steady_mode(const RateTable *table, int mode, Span 
 }
 
 /* Only modes that can get through somewhere, and that can beat the worst rate so far, are tried. */
-static void choose_modes(const RateTable *table, Span span, Lanes *lanes) {
+static void choose_modes(const RateTable *table, FadeSpan span, Lanes *lanes) {
     double hopeless = hopeless_shortfall(span.law), best_log_snr = -INFINITY;
     for (int i = span.first; i < span.end; i++)
         if (lanes->ack_shortfall[i] < hopeless)
@@ -145,7 +145,7 @@ static void choose_modes(const RateTable *table, Span span, Lanes *lanes) {
 }
 
 /* Moves `span` on to the slots that follow it. */
-static bool next_span(const RateTable *table, Asker asker, Signal signal, Span *span) {
+static bool next_span(const RateTable *table, Asker asker, Signal signal, FadeSpan *span) {
     const double *kappa = signal.gains + KAPPA_ROW, *error_db = signal.gains + ERROR_ROW;
     FadingCache *laws = &table->laws[asker.worker];
     int first = span->end, end = first + 1;
@@ -153,7 +153,7 @@ static bool next_span(const RateTable *table, Asker asker, Signal signal, Span *
         end++;
     laws->pool.error = asker.error;
     fading_trim(laws);
-    *span = (Span){first, end, fading_find(laws, kappa[first], error_db[first])};
+    *span = (FadeSpan){first, end, fading_find(laws, kappa[first], error_db[first])};
     return span->law != NULL;
 }
 
@@ -161,7 +161,7 @@ static bool rates(RateModel *model, Asker asker, Signal signal, double *rate_bps
     const RateTable *table = (const RateTable *)model;
     Lanes lanes;
     start_lanes(table, signal, &lanes);
-    for (Span span = {0}; span.end < BLOCK;) {
+    for (FadeSpan span = {0}; span.end < BLOCK;) {
         TRY(next_span(table, asker, signal, &span));
         choose_modes(table, span, &lanes);
     }
@@ -228,7 +228,7 @@ static bool find_settings(RateModel *model, Asker asker, Signal signal, const Si
     Lanes lanes;
     start_lanes(table, signal, &lanes);
     *settings = (RadioSettings){0};
-    for (Span span = {0}; span.end < BLOCK;) {
+    for (FadeSpan span = {0}; span.end < BLOCK;) {
         TRY(next_span(table, asker, signal, &span));
         choose_modes(table, span, &lanes);
         trimmer.top_shortfall = NAN;
