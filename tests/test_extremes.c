@@ -5,7 +5,7 @@ static void extreme_sizes_verify(void **state) {
     static const char *const CAPACITIES[] = {"bound", "approx1", "tight", "approx2"};
     static const char *const SETTINGS[] = {"", "power=scheduled", "split=stream", "method=paper",
                                            "objective=time limit_dbm=-75"};
-    int found = 0, count = trials(160);
+    int found = 0, count = trials(1280);
     for (int seed = 0; seed < count; seed++) {
         Toy toy;
         Random random = random_start(seed, 5);

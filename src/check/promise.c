@@ -4,6 +4,10 @@
 #include "core/units.h"
 #include "radiomap/channel.h"
 
+/* In nats. The solvers hold the offset of the paper's (24) and (25) as a factor, which is next to 1
+ * where there is little fading. */
+#define OFFSET_ROUNDING 5e-16
+
 /* The strongest of the neighbours' log gains. It lies between `low` and `high`. */
 typedef struct Strongest {
     Neighbour *neighbours;
@@ -132,7 +136,10 @@ double promised_bits_per_hz(int capacity, double snr, double kappa) {
         return log1p(snr * exp(fading_mean_log(kappa))) / M_LN2;
     if (capacity == CAPACITY_APPROX2)
         return ergodic_bits_per_hz(snr, kappa);
-    return greater(0, (log1p(snr * (1 + SNR_ROUNDING)) - 1 / kappa + log1p(0.5 / kappa)) / M_LN2);
+    if (snr == 0)
+        return 0;
+    double offset = 1 / kappa - log1p(0.5 / kappa) - OFFSET_ROUNDING;
+    return greater(0, (log1p(snr * (1 + SNR_ROUNDING)) - offset) / M_LN2);
 }
 
 double least_fade(const Radio *radio, int mode, double snr, double ack_snr) {
