@@ -215,8 +215,8 @@ static void simulation_agrees_with_the_promised_rate(void **state) {
             control_start(&control, &options);
             Simulation simulation = {.runs = 2000, .steps_per_slot = SIMULATION_STEPS, .seed = 1};
             Trace trace;
-            assert_true(trace_plan(&scratch, scenario, plan, &control, &trace) &&
-                        simulate(&scratch, scenario, plan, &trace, &control, &simulation));
+            assert_true(trace_plan(&scratch, scenario, plan, &control, &trace));
+            assert_true(simulate(&scratch, scenario, plan, &trace, &control, &simulation));
             double mean = 0;
             for (int run = 0; run < simulation.runs; run++)
                 mean += simulation.delivered[run] / simulation.runs;
@@ -258,11 +258,11 @@ static Scenario *random_fleet(int seed, int drones) {
 }
 
 static Links *links_of(Pool *pool, const Scenario *scenario, int threads, Slots slots) {
-    Options *options;
-    Control *control;
-    assert_true(ALLOC(pool, options, 1) && ALLOC(pool, control, 1));
-    *options = options_of("power=scheduled");
-    options->threads = threads;
+    Options unowned = options_of("power=scheduled");
+    unowned.threads = threads;
+    Options *options = pool_copy(pool, &unowned, 1, sizeof unowned);
+    Control *control = NULL;
+    assert_true(options && ALLOC(pool, control, 1));
     control_start(control, options);
     assert_true(options_complete(&options->plan, pool->error));
     Links *links = links_new(pool, scenario, &options->plan, slots, control);

@@ -10,6 +10,7 @@ typedef struct Listener {
     Neighbour *by_tower;  /* in the slot in hand */
     Neighbour *reordered; /* the same, for the functions that reorder them */
     int loudest;
+    double loudest_log_gain; /* its mean */
 } Listener;
 
 typedef struct Hearing {
@@ -29,15 +30,11 @@ static int compare_emissions(const void *left, const void *right) {
     return a->slot != b->slot ? ORDER(a->slot, b->slot) : ORDER(a, b);
 }
 
-static double mean_log_gain(const Neighbour *neighbour) {
-    return neighbour->log_gain + neighbour->law->mean;
-}
-
 /* Moves on to one slot of the block. For a sender that stands still, nothing changes. */
 static bool listen_in_slot(const Scenario *scenario, Listener *listener, FadingCache *laws,
                            int lane, bool *changed) {
     int towers = protected_count(scenario);
-    listener->loudest = 0;
+    listener->loudest_log_gain = -INFINITY;
     for (int j = 0; j < towers; j++) {
         const Channel *channel = &listener->channels[j];
         Neighbour *neighbour = &listener->by_tower[j];
@@ -48,8 +45,10 @@ static bool listen_in_slot(const Scenario *scenario, Listener *listener, FadingC
             TRY(law = fading_find(laws, channel->kappa[lane], channel->error_db[lane]));
         *changed |= law != neighbour->law || log_gain != neighbour->log_gain;
         *neighbour = (Neighbour){log_gain, law};
-        if (mean_log_gain(neighbour) > mean_log_gain(&listener->by_tower[listener->loudest]))
+        if (log_gain + law->mean > listener->loudest_log_gain) {
             listener->loudest = j;
+            listener->loudest_log_gain = log_gain + law->mean;
+        }
     }
     return true;
 }
@@ -68,7 +67,7 @@ static Heard hear(const Hearing *hearing, const Listener *listener, const Emissi
             exceed_chance(emission->limit_mw / heard.power_mw, listener->reordered, towers);
     if (towers) {
         heard.site = scenario->node_count + listener->loudest;
-        heard.site_mw = heard.power_mw * exp(mean_log_gain(&listener->by_tower[listener->loudest]));
+        heard.site_mw = heard.power_mw * exp(listener->loudest_log_gain);
     }
     return heard;
 }
