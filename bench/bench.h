@@ -48,6 +48,7 @@ void bench_kernel(void);
 void bench_joint(void);
 void bench_single(void);
 void bench_city(void);
+void bench_fleets(void);
 void bench_terrain(void);
 void bench_radios(void);
 void bench_growth(void);

@@ -1,8 +1,8 @@
 pkg_check_modules(TEST_DEPS REQUIRED cmocka gsl)
 find_program(SKF_PYTHON python3 HINTS /usr/bin REQUIRED)
 
-add_library(test_support STATIC support/support.c support/toy.c support/exhaust.c support/tour.c
-            $<TARGET_OBJECTS:skyferry_objects>)
+file(GLOB SUPPORT_SOURCES CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${SUPPORT_SOURCES} $<TARGET_OBJECTS:skyferry_objects>)
 target_include_directories(test_support PUBLIC support ../include ../src)
 target_compile_definitions(test_support PUBLIC PROJECT_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC ${SKF_LIBRARIES} ${TEST_DEPS_LIBRARIES})

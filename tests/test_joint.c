@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "exhaust.h"
+#include "posed.h"
 
 static void close_to_exhaustive_search(void **state) {
     int close = 0, count = trials(40);
@@ -149,20 +150,16 @@ static void a_solve_cut_short_keeps_a_plan_and_a_valid_bound(void **state) {
     skf_text_free(json);
 }
 
-static void a_fleet_too_large_for_the_lp_still_relays(void **state) {
-    Options options = options_of("seed=2 transfers=2 drones=300 side_m=2000 slot_s=2");
-    char *json;
-    assert_int_equal(skf_generate(&options, &json, NULL), SKF_OK);
-    Scenario *scenario;
-    assert_int_equal(skf_scenario_parse(json, NULL, NULL, &scenario, NULL), SKF_OK);
-    Plan *stream = plan_of(scenario, "split=stream"), *whole = plan_of(scenario, "method=auto");
-    assert_between(stream->interference_dbm, stream->lower_bound_dbm, whole->interference_dbm);
-    assert_between(whole->interference_dbm, whole->lower_bound_dbm,
+static void a_large_fleet_ends_near_its_bound(void **state) {
+    Scenario *scenario = generated("seed=2 transfers=2 drones=300 side_m=2000 slot_s=2");
+    Plan *stream = plan_of(scenario, "split=stream"), *whole = plan_of(scenario, "minimise=peak");
+    assert_int_equal(stream->status, SKF_OPTIMAL);
+    assert_between(whole->lower_bound_dbm, stream->lower_bound_dbm - 0.2, whole->interference_dbm);
+    assert_between(whole->interference_dbm, stream->lower_bound_dbm,
                    dbm_of(scenario, "method=direct") - 10);
     skf_plan_free(stream);
     skf_plan_free(whole);
     skf_scenario_free(scenario);
-    skf_text_free(json);
 }
 
 int main(void) {
@@ -172,7 +169,7 @@ int main(void) {
         cmocka_unit_test(mixed_kinds_lie_between_streams_and_wholes),
         cmocka_unit_test(units_and_threads_change_nothing),
         cmocka_unit_test(buffers_make_pieces_take_turns),
-        cmocka_unit_test(a_fleet_too_large_for_the_lp_still_relays),
+        cmocka_unit_test(a_large_fleet_ends_near_its_bound),
         cmocka_unit_test(a_solve_cut_short_keeps_a_plan_and_a_valid_bound)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

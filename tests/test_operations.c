@@ -60,18 +60,33 @@ static void they_agree_for_many_transfers_too(void **state) {
     }
 }
 
+/* What the first transfer needs alone and unaligned. No plan for all of them can need less. */
+static double unaligned_bound_dbm(const Toy *toy, const char *split) {
+    Toy alone = *toy;
+    alone.transfer_count = 1;
+    if (split[0] == '1')
+        return fmin(999, toy_optimum_dbm(&alone, 0)) - 0.001;
+    Scenario *scenario = toy_scenario(&alone);
+    Plan *plan = plan_of(scenario, "split=stream");
+    double dbm = plan_exists(plan) ? plan->lower_bound_dbm : 999;
+    skf_plan_free(plan);
+    skf_scenario_free(scenario);
+    return dbm;
+}
+
 static void aligned_windows_are_exact_for_one_transfer(void **state) {
     for (int seed = 0; seed < trials(150); seed++) {
         Toy toy;
         toy_draw(&toy, seed, 3 + seed % 4, 6 + seed % 70, seed % 10 ? 1 : 3, false);
         double align_s = seed % 3 ? 1 + seed % 3 : 0.25;
         Scenario *scenario = toy_scenario(&toy);
+        const char *split = seed % 20 ? "1" : "stream";
         double dbm =
-            fmin(999, dbm_of(scenario, "align_s=%g split=%s", align_s, seed % 20 ? "1" : "stream"));
+            fmin(999, dbm_of(scenario, "align_s=%g split=%s minimise=peak", align_s, split));
         if (toy.transfer_count == 1)
             assert_near(dbm, fmin(999, toy_optimum_dbm(&toy, align_s)), 0.001);
         else
-            assert_true(dbm >= fmin(999, toy_optimum_dbm(&toy, 0)) - 0.001 || seed % 20 == 0);
+            assert_between(dbm, unaligned_bound_dbm(&toy, split), 999);
         skf_scenario_free(scenario);
     }
 }
