@@ -32,7 +32,7 @@ static double maximise(const Tableau *t) {
     double *objective = row_of(t, t->rows);
     objective[0] = -1;
     for (int r = 0; r < t->rows; r++)
-        row_of(t, r)[t->columns] += 1e-10 * (1 + r * 37 % 101); /* against cycling */
+        row_of(t, r)[t->columns] += 1e-12 * (1 + r * 37 % 101); /* against cycling */
     for (int step = 0; step < 100 * t->rows; step++) {
         int column = 0, row = -1;
         double least = INFINITY;
@@ -105,7 +105,7 @@ double dense_served(const Toy *toy, const double *dbm) {
 
 double dense_least_dbm(const Toy *toy, const double *dbm, const bool *free) {
     double low = -140, high = HIGHEST_DBM + 1, tried[TOY_TRANSFERS] = {0};
-    while (high - low > 1e-4) {
+    while (high - low > 2e-6) {
         double middle = (low + high) / 2;
         for (int i = 0; i < toy->transfer_count; i++)
             tried[i] = free[i] ? middle : dbm[i];

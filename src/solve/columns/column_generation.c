@@ -105,6 +105,16 @@ void column_generation_recentre(ColumnGeneration *cg, Prices prices, double tota
         centre->distance[d] = cg->pricing.distance[d] / cost;
 }
 
+/* An idle cell is free, so its nearly dead arcs would make the cheapest paths. The simplex method
+ * cannot tell those columns from nothing, and pricing would find them again and again. */
+static void raise_idle_prices(Duals *duals, int cells) {
+    double least_price = IDLE_PRICE_SHARE * duals->total / cells;
+    for (int cell = 0; cell < cells; cell++) {
+        duals->total += greater(0, least_price - duals->airtime[cell]);
+        duals->airtime[cell] = greater(duals->airtime[cell], least_price);
+    }
+}
+
 /* Wentges's smoothing: a mix of the centre and the master's duals. */
 static Prices smooth_duals(ColumnGeneration *cg, const Flow *flow, double smoothing) {
     const Network *network = flow->network;
@@ -116,6 +126,7 @@ static Prices smooth_duals(ColumnGeneration *cg, const Flow *flow, double smooth
         mix->airtime[cell] = smoothing * centre->airtime[cell] + own * flow->prices.at[cell];
         mix->total += own * flow->prices.at[cell];
     }
+    raise_idle_prices(mix, network->cells.count);
     if (!flow->buffer_rows.count)
         return (Prices){mix->airtime, NULL};
     for (size_t i = 0; i < cell_node(network, network->cells.count, 0); i++)
