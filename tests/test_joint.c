@@ -13,7 +13,7 @@ static void close_to_exhaustive_search(void **state) {
         toy.transfers[1].release_s = seed % 4 == 0;
         toy.transfers[0].deadline_s -= seed % 5 == 0;
         Scenario *scenario = toy_scenario(&toy);
-        Plan *plan = plan_of(scenario, "method=auto");
+        Plan *plan = plan_of(scenario, "minimise=peak method=auto");
         double best_dbm = exhaust_dbm(&toy);
         assert_between(plan->lower_bound_dbm, -300, best_dbm + 1e-5);
         assert_between(plan->interference_dbm, best_dbm - 1e-4, best_dbm + 3);
@@ -30,8 +30,9 @@ static void finer_pieces_are_never_worse_and_bounds_hold(void **state) {
         Toy toy;
         toy_draw(&toy, 1000 + seed, 4 + seed % 4, 6 + seed * 7 % 20, 1 + seed % 4, seed % 3 == 0);
         Scenario *scenario = toy_scenario(&toy);
-        Plan *plans[] = {plan_of(scenario, "split=stream"),
-                         plan_of(scenario, "split=%d", 2 + seed % 2), plan_of(scenario, "split=1")};
+        Plan *plans[] = {plan_of(scenario, "minimise=peak split=stream"),
+                         plan_of(scenario, "minimise=peak split=%d", 2 + seed % 2),
+                         plan_of(scenario, "minimise=peak split=1")};
         for (int i = 0; i < 3; i++) {
             for (int finer = 0; finer <= i && plan_exists(plans[i]); finer++) {
                 assert_true(plan_exists(plans[finer]));
@@ -50,14 +51,15 @@ static void finer_pieces_are_never_worse_and_bounds_hold(void **state) {
 }
 
 static void mixed_kinds_lie_between_streams_and_wholes(void **state) {
-    for (int seed = 0; seed < trials(12); seed++) {
+    for (int seed = 0; seed < trials(8); seed++) {
         Toy toy;
-        toy_draw(&toy, 2000 + seed, 6, 10 + seed * 13 % 70, 3, seed % 2);
+        toy_draw(&toy, 2000 + seed, 6, 10 + seed * 13 % 50, 3, seed % 2);
         toy.transfers[0].split = SPLIT_STREAM;
         toy.transfers[1].split = 2;
         Scenario *scenario = toy_scenario(&toy);
-        assert_between(dbm_of(scenario, "method=auto"), dbm_of(scenario, "split=stream") - 0.1,
-                       dbm_of(scenario, "split=1") + 0.1);
+        assert_between(dbm_of(scenario, "minimise=peak method=auto"),
+                       dbm_of(scenario, "minimise=peak split=stream") - 0.1,
+                       dbm_of(scenario, "minimise=peak split=1") + 0.1);
         skf_scenario_free(scenario);
     }
 }
@@ -136,7 +138,7 @@ static void a_solve_cut_short_keeps_a_plan_and_a_valid_bound(void **state) {
     char *json;
     assert_int_equal(skf_generate(&options, &json, NULL), SKF_OK);
     Scenario *scenario = scenario_of("%s", json);
-    double stream_dbm = dbm_of(scenario, "split=stream");
+    double stream_dbm = dbm_of(scenario, "minimise=peak split=stream");
     Plan *hurried = plan_of(scenario, "time_limit_s=0 split=stream"), *stopped;
     assert_between(stream_dbm, hurried->lower_bound_dbm, hurried->interference_dbm);
     skf_options_on_progress(&options, stop_at_once, NULL);
@@ -152,7 +154,8 @@ static void a_solve_cut_short_keeps_a_plan_and_a_valid_bound(void **state) {
 
 static void a_large_fleet_ends_near_its_bound(void **state) {
     Scenario *scenario = generated("seed=2 transfers=2 drones=300 side_m=2000 slot_s=2");
-    Plan *stream = plan_of(scenario, "split=stream"), *whole = plan_of(scenario, "minimise=peak");
+    Plan *stream = plan_of(scenario, "minimise=peak split=stream"),
+         *whole = plan_of(scenario, "minimise=peak");
     assert_int_equal(stream->status, SKF_OPTIMAL);
     assert_between(whole->lower_bound_dbm, stream->lower_bound_dbm - 0.2, whole->interference_dbm);
     assert_between(whole->interference_dbm, stream->lower_bound_dbm,

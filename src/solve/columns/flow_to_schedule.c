@@ -17,7 +17,7 @@ typedef struct Assembly {
     Pool *pool;
     const Flow *flow;
     Schedule *schedule;
-    double buffer_share;
+    double buffer_share, sliver;
     Allotments allotments;
     double *total_amount; /* by commodity, of the columns that are used */
 } Assembly;
@@ -39,12 +39,12 @@ static int compare_used(const void *left, const void *right) {
     return order ? order : ORDER(a->column, b->column);
 }
 
-static bool is_sliver(const Flow *flow, const Column *column) {
+static bool is_sliver(const Flow *flow, const Column *column, double sliver) {
     double cost = 0;
     for (int i = 0; i < column->count; i++)
         cost += arc_cost(flow->network, column_arcs(flow, column)[i]);
-    return column->amount < SLIVER * flow->served &&
-           column->amount * commodity_size(flow, column->commodity) * cost < SLIVER;
+    return column->amount < sliver * flow->served &&
+           column->amount * commodity_size(flow, column->commodity) * cost < sliver;
 }
 
 static double column_bits(const Assembly *assembly, const Column *column) {
@@ -94,7 +94,7 @@ static bool cut_pieces(Assembly *assembly, int demand, const int *route, Queue *
     Schedule *schedule = assembly->schedule;
     for (bool more = true; more && schedule->pieces.count < MOST_STREAM_PIECES;) {
         double bits = next_piece_bits(queues, hops, most_bits);
-        bool kept = bits > SLIVER * usual_bits;
+        bool kept = bits > assembly->sliver * usual_bits;
         for (int h = 1; h < hops; h++)
             kept &= queues[h - 1].front->cell <= queues[h].front->cell;
         int piece = kept ? schedule->pieces.count : -1;
@@ -207,9 +207,9 @@ static bool restore_hop_sizes(Assembly *assembly) {
     return true;
 }
 
-bool flow_to_schedule(const Flow *flow, double buffer_share, Schedule *schedule) {
+bool flow_to_schedule(const Flow *flow, double buffer_share, double sliver, Schedule *schedule) {
     SCRATCH(scratch, schedule->pool->error);
-    Assembly assembly = {&scratch, flow, schedule, buffer_share};
+    Assembly assembly = {&scratch, flow, schedule, buffer_share, sliver};
     VEC(Used) used = {0};
     schedule_clear(schedule);
     if (!flow_is_routed(flow))
@@ -217,7 +217,7 @@ bool flow_to_schedule(const Flow *flow, double buffer_share, Schedule *schedule)
     TRY(ALLOC(&scratch, assembly.total_amount, flow->commodities.count));
     for (int c = 0; c < flow->columns.count; c++) {
         const Column *column = &flow->columns.at[c];
-        if (column->commodity == DROPPED || column->amount <= 0 || is_sliver(flow, column))
+        if (column->commodity == DROPPED || column->amount <= 0 || is_sliver(flow, column, sliver))
             continue;
         assembly.total_amount[column->commodity] += column->amount;
         TRY(PUSH(&scratch, used, (Used){column, column_arcs(flow, column)}));

@@ -39,8 +39,9 @@ LevelSearch level_search_start(const Problem *problem, Answer *answer) {
         value = objective_guess(answer->objective, problem);
     if (isinf(answer->value) && answer->objective->is_level)
         value = greater(value, answer->bound);
-    return (LevelSearch){problem, problem, answer,
-                         objective_point(answer->objective, problem, value), FIRST_SLOPE};
+    return (LevelSearch){problem,     problem,
+                         answer,      objective_point(answer->objective, problem, value),
+                         FIRST_SLOPE, NAN};
 }
 
 bool level_search_apply(LevelSearch *search, Master *master) {
@@ -131,6 +132,7 @@ static OperatingPoint next_point(LevelSearch *search, Secant *secant, double mis
 
 static bool search_level(LevelSearch *search, Master *master, double tolerance) {
     Secant secant = secant_start();
+    search->below_jump_log_mw = NAN;
     bool stuck = false; /* the last step could not move, so this one solves in full */
     for (int step = 1; step <= MOST_STEPS; step++) {
         double slope = moves_level(search) ? greater(search->slope, LEAST_TRUSTED_SLOPE) : 1;
@@ -142,10 +144,13 @@ static bool search_level(LevelSearch *search, Master *master, double tolerance) 
         double miss = miss_of(master), drop = 0;
         if (stuck || fabs(miss) < NEAR_ENOUGH_FOR_ARCS)
             TRY(master_generate_arcs(master, &drop));
-        if (drop > effort.gap)
+        if (drop > effort.gap) {
             secant = secant_start(); /* what failed may work now */
-        else if (stuck || fabs(miss) < effort.gap)
+        } else if (stuck || fabs(miss) < effort.gap) {
+            if (miss > effort.gap && isfinite(secant.bracket.fails))
+                search->below_jump_log_mw = secant.bracket.fails;
             return true;
+        }
         if (isfinite(drop))
             miss += drop;
         OperatingPoint next = next_point(search, &secant, miss, tolerance);
@@ -154,6 +159,12 @@ static bool search_level(LevelSearch *search, Master *master, double tolerance) 
         search->point = next;
     }
     return true;
+}
+
+bool level_search_solve(LevelSearch *search, Master *master, double gap) {
+    return level_search_apply(search, master) &&
+           column_generation_solve(&master->cg, &master->flow,
+                                   (Effort){gap, SHARE_OF_MISS, .rounds = MOST_ROUNDS});
 }
 
 /* By complementary slackness, the commodities with a positive dual are those that could not do with
@@ -178,7 +189,7 @@ bool level_search_run(LevelSearch *search, Master *master, double tolerance) {
     return true;
 }
 
-bool level_search_offer(LevelSearch *search, const Flow *flow, double margin) {
+static bool offer(LevelSearch *search, const Flow *flow, double sliver, double margin) {
     /* Smaller pieces pack a buffer better, but make a longer plan. */
     static const double BUFFER_SHARES[] = {1, 1.0 / 4, 1.0 / 32};
     SCRATCH(scratch, search->problem->error);
@@ -188,12 +199,20 @@ bool level_search_offer(LevelSearch *search, const Flow *flow, double margin) {
                  buffers_can_fill(search->problem, flow->buffer_scale);
     double guess = objective_value(answer->objective, search->point);
     for (int i = 0; i < (packs ? COUNT_OF(BUFFER_SHARES) : 1); i++) {
-        TRY(flow_to_schedule(flow, BUFFER_SHARES[i], &schedule));
+        TRY(flow_to_schedule(flow, BUFFER_SHARES[i], sliver, &schedule));
         if (schedule.windows.count)
             TRY(answer_offer(search->judge, answer, &schedule, guess,
                              i ? greater(margin, WORTH_MORE_PIECES) : margin));
     }
     return true;
+}
+
+bool level_search_offer(LevelSearch *search, const Flow *flow, double margin) {
+    return offer(search, flow, SLIVER, margin);
+}
+
+bool level_search_offer_exactly(LevelSearch *search, const Flow *flow) {
+    return offer(search, flow, AMOUNT_TOLERANCE, WORTH_MORE_WINDOWS);
 }
 
 void level_search_report(const LevelSearch *search, const char *stage) {

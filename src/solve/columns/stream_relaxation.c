@@ -73,6 +73,44 @@ static double tolerance_of(const Refining *r, bool warm_started) {
     return r->offers && !warm_started ? STREAM_LEVEL_TOLERANCE : 3 * STREAM_LEVEL_TOLERANCE;
 }
 
+/* A link at its power cap gains nothing from a higher level. If the flow fills one, then rounding
+ * or a dropped sliver can put the schedule far above the flow. So it is offered exactly, and then
+ * with a little room to spare. */
+static bool offer_with_care(Refining *r) {
+    static const double ROOM[] = {0, 1e-5, 1e-4}; /* in ln(served) */
+    LevelSearch *search = r->search;
+    Master *master = r->relaxation->master;
+    double found_log_mw = search->point.level_log_mw;
+    if (!r->offers || !moves_level(search) || !master->network->cells.fine ||
+        windows_cost_time(search->problem))
+        return true;
+    for (int i = 0; i < COUNT_OF(ROOM) && master->flow.served > 0; i++) {
+        search->point.level_log_mw = found_log_mw + ROOM[i] / search->slope;
+        if (search->answer->value < search->point.level_log_mw + WORTH_MORE_WINDOWS ||
+            control_expired(search->problem->control))
+            break;
+        if (ROOM[i] > 0)
+            TRY(level_search_solve(search, master, ROOM[i] / 10));
+        TRY(level_search_offer_exactly(search, &master->flow));
+    }
+    search->point.level_log_mw = found_log_mw;
+    return true;
+}
+
+/* Where what is served jumps, as under rate tables, the prices from above the jump may not rule out
+ * the levels below it. */
+static bool prove_below_jump(Refining *r) {
+    LevelSearch *search = r->search;
+    double found_log_mw = search->point.level_log_mw;
+    if (isnan(search->below_jump_log_mw) ||
+        search->answer->bound > search->below_jump_log_mw - WORTH_MORE_WINDOWS)
+        return true;
+    search->point.level_log_mw = search->below_jump_log_mw;
+    bool ok = level_search_solve(search, r->relaxation->master, JUDGING_GAP) && prove(r);
+    search->point.level_log_mw = found_log_mw;
+    return ok;
+}
+
 static bool solve_master(Refining *r) {
     Master *master = r->relaxation->master;
     bool warm_started = master->network->cells.count > MOST_COLD_CELLS;
@@ -81,7 +119,7 @@ static bool solve_master(Refining *r) {
         TRY(warm_start_duals(r->search, master) && prove(r));
     if (r->offers || !warm_started)
         TRY(level_search_run(r->search, master, tolerance_of(r, warm_started)) && offer(r) &&
-            prove(r));
+            prove(r) && offer_with_care(r) && prove_below_jump(r));
     if (master->cg.centre.total > 0)
         copy_items(master->flow.prices.at, master->cg.centre.airtime, master->flow.prices.count,
                    sizeof(double));

@@ -104,7 +104,8 @@ static bool try_streams_in_parts(const Problem *problem, Answer *answer) {
     for (int parts = MOST_PARTS; parts >= 1 && has_gap(problem, answer); parts--) {
         bool usual = parts == MOST_PARTS || (parts == 1 && windows_cost_time(problem));
         double pieces = (usual ? parts : MOST_PARTS) * problem_pieces(problem);
-        if (pieces <= (usual ? MOST_PIECES_FOR_ONE_SPLIT : MOST_PIECES_FOR_ALL_SPLITS))
+        int most = usual ? MOST_PIECES_FOR_ONE_SPLIT : MOST_PIECES_FOR_ALL_SPLITS;
+        if (pieces <= most && (usual || !problem->skips_baselines))
             TRY(solve_as(problem, is_streamed, parts, answer));
     }
     return true;

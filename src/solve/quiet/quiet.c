@@ -13,6 +13,7 @@
 #define MOST_SOLVES 1.0
 #define LARGE_GAIN (3 * NATS_PER_DB)
 enum { MOST_ROUNDS = 16, MOST_LONE_SOLVES_IN_LARGE_FLEET = 24 };
+#define NOTABLY_LOWER (0.1 * NATS_PER_DB)
 #define LEAST_IDLE_SHARE 0.01 /* of a transfer's own airtime: with less, it has nothing to gain */
 
 typedef struct Quieting {
@@ -79,6 +80,35 @@ static bool lower(Quieting *q, const bool *group, bool moves_others, bool *limit
     return timeline_copy(&q->timeline, &best->timeline);
 }
 
+/* Would a transfer's windows carry it at a lower level too? Power caps and steps can make it so,
+ * however hard it competes for airtime. */
+static bool could_be_lower(const Quieting *q, int transfer, bool *lower_too) {
+    const Timeline *timeline = &q->timeline;
+    *lower_too = true;
+    for (int w = 0; *lower_too && w < timeline->schedule.windows.count; w++) {
+        const ScheduledWindow *window = &timeline->schedule.windows.at[w];
+        if (piece_transfer(timeline, window->piece) != transfer)
+            continue;
+        Use use = timeline_use(timeline, window->piece, window->hop,
+                               (Span){window->start_s, window->end_s});
+        double bits;
+        use.level_log_mw -= NOTABLY_LOWER;
+        TRY(links_capacity(q->problem->links, use, &bits));
+        *lower_too = bits >= window->bits * (1 - PINNED_SLACK);
+    }
+    return true;
+}
+
+static bool clear_false_limits(const Quieting *q, bool *limiting) {
+    for (int t = 0; t < q->transfers; t++) {
+        bool lower_too = false;
+        if (q->free[t] && limiting[t])
+            TRY(could_be_lower(q, t, &lower_too));
+        limiting[t] = limiting[t] && !lower_too;
+    }
+    return true;
+}
+
 /* Fixes the free transfers that are limiting. Returns how many are left, or 0 if none was fixed. */
 static int fix_levels(Quieting *q, const bool *limiting) {
     int fixed = 0, left = 0;
@@ -101,6 +131,7 @@ static double free_level(const Quieting *q) {
 static bool lower_in_rounds(Quieting *q, bool *limiting) {
     double gain = 0;
     for (int round = 0; round < MOST_ROUNDS && !control_expired(q->problem->control); round++) {
+        TRY(clear_false_limits(q, limiting));
         int left = fix_levels(q, limiting);
         double cost = share_of_demands(q->problem, q->free);
         bool affordable = is_small(q->problem) || round == 0 || q->solves + cost <= MOST_SOLVES;
@@ -156,7 +187,10 @@ static bool lower_one_at_a_time(Quieting *q, bool *limiting) {
         if (control_expired(q->problem->control))
             break;
         q->done[t] = true;
-        if (!has_idle_time(q, t))
+        bool may_gain = has_idle_time(q, t);
+        if (!may_gain)
+            TRY(could_be_lower(q, t, &may_gain));
+        if (!may_gain)
             continue;
         group[t] = true;
         TRY(lower(q, group, false, limiting));
