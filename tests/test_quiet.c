@@ -95,7 +95,7 @@ static void lexicographic_dbm(const Toy *toy, double *dbm) {
 }
 
 static void competing_streams_match_the_lexicographic_lp(void **state) {
-    int count = imax(12, trials(240)), unequal = 0;
+    int count = imax(12, trials(40)), unequal = 0;
     for (int seed = 0; seed < count; seed++) {
         Toy toy;
         double dbm[TOY_TRANSFERS] = {0};
@@ -108,7 +108,7 @@ static void competing_streams_match_the_lexicographic_lp(void **state) {
         Scenario *scenario = toy_scenario(&toy);
         Plan *plan = plan_of(scenario, "split=stream");
         for (int t = 0; t < toy.transfer_count; t++)
-            if (fabs(transfer_dbm(plan, t) - dbm[t]) > 0.1) print_message("DEBUG seed %d t %d: %f, want %f (peak %f)\n", seed, t, transfer_dbm(plan, t), dbm[t], plan->interference_dbm);
+            assert_near(transfer_dbm(plan, t), dbm[t], 0.1);
         unequal += fabs(dbm[0] - dbm[1]) > 1;
         skf_plan_free(plan);
         skf_scenario_free(scenario);

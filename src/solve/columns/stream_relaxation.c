@@ -11,6 +11,10 @@ enum { FIRST_CELLS = 64, MOST_CELLS = 4096, REFINEMENT = 4 };
 enum { MOST_COLD_CELLS = 512 };     /* on more, the simplex method needs a warm start */
 enum { MOST_CELL_NODES = 4000000 }; /* pricing keeps 128 bytes for each, on each thread */
 
+/* Rate tables change sharply from slot to slot, so that even two slots in a cell can leave a gap.
+ * Streams that are still this many times too far from their bound go on to the real slots. */
+enum { MOST_REAL_SLOTS = 16384, WORTH_REAL_SLOTS = 4 };
+
 typedef struct Refining {
     Pool *pool;
     LevelSearch *search;
@@ -140,6 +144,17 @@ static double gain_left(const Refining *r) {
     return (search->point.level_log_mw - answer->bound) / CLOSE_ENOUGH_TO_ROUTE;
 }
 
+static bool needs_real_slots(const Refining *r) {
+    if (!r->offers || !r->fine || r->relaxation->master->network == r->fine ||
+        !moves_level(r->search))
+        return false;
+    double level_gap = r->search->point.level_log_mw - r->search->answer->bound;
+    return level_gap > WORTH_REAL_SLOTS * WORTH_MORE_WINDOWS && gain_left(r) > WORTH_REAL_SLOTS &&
+           r->fine->cells.count <= MOST_REAL_SLOTS &&
+           cell_node(r->fine, r->fine->cells.count, 0) <= MOST_CELL_NODES &&
+           !control_expired(r->search->problem->control);
+}
+
 static bool refine_until_close(Refining *r) {
     const Problem *problem = r->search->problem;
     int finest = imax(FIRST_CELLS, imin(MOST_CELLS, MOST_CELL_NODES / problem->links->node_count));
@@ -148,11 +163,14 @@ static bool refine_until_close(Refining *r) {
         double gain = gain_left(r);
         if (r->relaxation->master->network->cells.fine || gain <= 1 || cells == finest ||
             control_expired(problem->control))
-            return true;
+            break;
         /* A refinement gains at best its square, so cells that are far off skip ahead. */
         bool far_off = cells > FIRST_CELLS && gain > REFINEMENT * REFINEMENT;
         cells = far_off ? finest : imin(REFINEMENT * cells, finest);
     }
+    if (needs_real_slots(r))
+        TRY(start_master(r, INT32_MAX) && solve_master(r));
+    return true;
 }
 
 bool solve_stream_relaxation(Pool *pool, LevelSearch *search, Relaxation *relaxation) {
