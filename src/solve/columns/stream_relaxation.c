@@ -12,7 +12,7 @@ enum { MOST_COLD_CELLS = 512 };     /* on more, the simplex method needs a warm 
 enum { MOST_CELL_NODES = 4000000 }; /* pricing keeps 128 bytes for each, on each thread */
 
 /* Rate tables change sharply from slot to slot, so that even two slots in a cell can leave a gap.
- * Streams that are still this many times too far from their bound go on to the real slots. */
+ * Streams that are still this many times too far from their bound are priced on the real slots. */
 enum { MOST_REAL_SLOTS = 16384, WORTH_REAL_SLOTS = 4 };
 
 typedef struct Refining {
@@ -155,6 +155,18 @@ static bool needs_real_slots(const Refining *r) {
            !control_expired(r->search->problem->control);
 }
 
+/* The simplex method would take minutes here, so only the prices are refined. */
+static bool prove_on_real_slots(Refining *r) {
+    Relaxation coarse = *r->relaxation;
+    double found_log_mw = r->search->point.level_log_mw;
+    TRY(start_master(r, INT32_MAX) && warm_start_duals(r->search, r->relaxation->master) &&
+        prove(r));
+    r->relaxation->master = coarse.master;
+    r->relaxation->most_cells = coarse.most_cells;
+    r->search->point.level_log_mw = found_log_mw;
+    return true;
+}
+
 static bool refine_until_close(Refining *r) {
     const Problem *problem = r->search->problem;
     int finest = imax(FIRST_CELLS, imin(MOST_CELLS, MOST_CELL_NODES / problem->links->node_count));
@@ -168,9 +180,7 @@ static bool refine_until_close(Refining *r) {
         bool far_off = cells > FIRST_CELLS && gain > REFINEMENT * REFINEMENT;
         cells = far_off ? finest : imin(REFINEMENT * cells, finest);
     }
-    if (needs_real_slots(r))
-        TRY(start_master(r, INT32_MAX) && solve_master(r));
-    return true;
+    return !needs_real_slots(r) || prove_on_real_slots(r);
 }
 
 bool solve_stream_relaxation(Pool *pool, LevelSearch *search, Relaxation *relaxation) {
