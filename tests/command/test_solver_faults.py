@@ -10,9 +10,11 @@ class SolverFaults(Case):
     def test_a_replan_sends_again_what_its_holder_cannot_pass_on(self):
         scenario = FAULTS / "resend-new.json"
         self.run_command("verify", scenario, FAULTS / "resend-witness.plan.json")
+        old = json.loads((FAULTS / "resend-old.plan.json").read_text())
         for method in ("auto", "paper"):
-            self.run_command("replan", scenario, FAULTS / "resend-old.plan.json", "--at-s", 10,
-                             "--method", method, "-o", "plan.json")
+            old["options"]["method"] = method
+            self.write("old.json", old)
+            self.run_command("replan", scenario, "old.json", "--at-s", 10, "-o", "plan.json")
             plan = json.loads(self.read("plan.json"))
             self.assertAlmostEqual(plan["interference_dbm"], -80, delta=0.01)
             self.assertEqual(plan["status"], "optimal" if method == "auto" else "feasible")
