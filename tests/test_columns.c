@@ -67,9 +67,9 @@ static void pricing_finds_the_cheapest_paths_from_either_end(void **state) {
         pose(&posed, toy_scenario(&toy), "threads=1");
         Network *network = network_for_streams(&posed.pool, &posed.problem, INT32_MAX, 0);
         double *prices = random_prices(&posed.pool, network->cells.count, seed);
-        assert_true(network_set_level(network, dbm_to_level(-90)) &&
-                    pricing_start(&posed.pool, network, ALL, NULL, &pricing) &&
-                    pricing_find_paths(&pricing, (Prices){prices}, NULL));
+        assert_ok(network_set_level(network, dbm_to_level(-90)) &&
+                  pricing_start(&posed.pool, network, ALL, NULL, &pricing) &&
+                  pricing_find_paths(&pricing, (Prices){prices}, NULL));
         by_direction[pricing.from_root]++;
         double least[TOY_TRANSFERS] = {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY};
         for (int p = 0; p < pricing.found.list.count; p++) {
@@ -100,10 +100,10 @@ static void the_master_equals_the_dense_lp(void **state) {
         toy_simplify(&toy);
         pose(&posed, toy_scenario(&toy), "threads=1");
         Network *network = network_for_streams(&posed.pool, &posed.problem, INT32_MAX, 0);
-        assert_true(network_set_level(network, dbm_to_level(dbm[0])) &&
-                    flow_start(&posed.pool, network, true, &flow) &&
-                    column_generation_start(&posed.pool, &flow, NULL, &cg) &&
-                    column_generation_solve(&cg, &flow, (Effort){.gap = 1e-7, .rounds = 500}));
+        assert_ok(network_set_level(network, dbm_to_level(dbm[0])) &&
+                  flow_start(&posed.pool, network, true, &flow) &&
+                  column_generation_start(&posed.pool, &flow, NULL, &cg) &&
+                  column_generation_solve(&cg, &flow, (Effort){.gap = 1e-7, .rounds = 500}));
         double expected = dense_served(&toy, dbm);
         assert_near(flow.served, expected, 1e-5 * expected + 1e-6);
         assert_near(cg.served_bound, expected, 1e-4 * expected + 1e-6);
@@ -129,14 +129,14 @@ static void sparse_distances_hold_for_the_whole_fleet(void **state) {
         Network *dense = network_new(&posed.pool, &posed.problem, INT32_MAX, true);
         Prices prices = {random_prices(&posed.pool, network->cells.count, seed)};
         bool exact = false;
-        assert_true(network_add_all_links(dense) && network_set_level(dense, level_log_mw) &&
-                    network_set_level(network, level_log_mw) &&
-                    pricing_start(&posed.pool, dense, ALL, NULL, &all) &&
-                    pricing_start(&posed.pool, network, ALL, NULL, &few) &&
-                    pricing_measure(&all, prices) && pricing_measure(&few, prices));
+        assert_ok(network_add_all_links(dense) && network_set_level(dense, level_log_mw) &&
+                  network_set_level(network, level_log_mw) &&
+                  pricing_start(&posed.pool, dense, ALL, NULL, &all) &&
+                  pricing_start(&posed.pool, network, ALL, NULL, &few) &&
+                  pricing_measure(&all, prices) && pricing_measure(&few, prices));
         for (int t = 0; t < COUNT_OF(ALL); t++)
             first_total += few.distance[t];
-        assert_true(generate_arcs(network, &few, prices, 12, &exact) && exact);
+        assert_ok(generate_arcs(network, &few, prices, 12, &exact) && exact);
         for (int t = 0; t < COUNT_OF(ALL); t++) {
             assert_near(few.distance[t] / all.distance[t], 1, 1e-6);
             total += few.distance[t];

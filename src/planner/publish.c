@@ -60,8 +60,8 @@ static bool add_deliveries(const Problem *problem, const Schedule *schedule, Pla
 static bool add_arrived(const Planning *planning) {
     const Scenario *scenario = planning->problem.scenario;
     Plan *plan = planning->plan;
-    for (const Arrived *arrived = planning->arrived.at;
-         arrived < planning->arrived.at + planning->arrived.count; arrived++) {
+    for (int i = 0; i < planning->arrived.count; i++) {
+        const Arrived *arrived = &planning->arrived.at[i];
         Piece piece = {arrived->size_mbit,
                        pool_string(&plan->pool, site_id(scenario, arrived->sink))};
         TRY(piece.held_by &&

@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 
 #include <cmocka.h>
 
@@ -19,6 +20,16 @@
     assert_between(value, (expected) - (tolerance), (expected) + (tolerance))
 void check_between(double value, double low, double high, const char *what, const char *file,
                    int line);
+
+/* assert_true, for steps that fill in what follows. cmocka does not declare that a failure leaves
+ * the test, so a static analyser would go on with empty values. */
+#define assert_ok(step)                                                                            \
+    do {                                                                                           \
+        if (!(step)) {                                                                             \
+            fail_msg("%s", #step);                                                                 \
+            abort();                                                                               \
+        }                                                                                          \
+    } while (0)
 
 /* JSON in which ' stands for ". */
 Scenario *scenario_of(const char *format, ...) PRINTF_LIKE(1);

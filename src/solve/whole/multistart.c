@@ -80,17 +80,18 @@ static bool read_route(Pool *pool, const Schedule *schedule, int piece, const Ce
     const int *stops = &schedule->stops.at[scheduled->first];
     int earliest = cells->first[scheduled->demand], latest = cells->last[scheduled->demand];
     route->count = 0;
-    for (int h = 0; h < scheduled->hops; h++)
-        TRY(PUSH(pool, *route, (RoutedHop){stops[h], stops[h + 1], -1, -1}));
-    for (int w = 0; w < schedule->windows.count; w++) {
-        const ScheduledWindow *window = &schedule->windows.at[w];
-        if (window->piece != piece)
-            continue;
-        RoutedHop *hop = &route->at[window->hop];
-        if (hop->first < 0)
-            hop->first = imax(earliest, imin(latest, cell_at(cells, window->start_s)));
-        hop->last = imax(hop->first, imin(latest, cell_before(cells, window->end_s)));
-        earliest = hop->last;
+    for (int h = 0; h < scheduled->hops; h++) {
+        RoutedHop hop = {stops[h], stops[h + 1], -1, -1};
+        for (int w = 0; w < schedule->windows.count; w++) {
+            const ScheduledWindow *window = &schedule->windows.at[w];
+            if (window->piece != piece || window->hop != h)
+                continue;
+            if (hop.first < 0)
+                hop.first = imax(earliest, imin(latest, cell_at(cells, window->start_s)));
+            hop.last = imax(hop.first, imin(latest, cell_before(cells, window->end_s)));
+            earliest = hop.last;
+        }
+        TRY(PUSH(pool, *route, hop));
     }
     return true;
 }
