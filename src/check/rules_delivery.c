@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "check/lifetime.h"
 #include "check/rules.h"
 #include "core/units.h"
 
@@ -94,6 +95,24 @@ static void check_piece(Checker *checker, const Transfer *transfer, const Piece 
                sink_names(checker->scenario, transfer).text);
 }
 
+static void check_lifetime(Checker *checker, const Transfer *transfer, const Delivery *delivery,
+                           const Piece *piece) {
+    if (!transfer->produced || !piece->hops.count)
+        return;
+    Window lifetime = piece_lifetime(transfer, delivery, piece);
+    double slack_s = checker->slack_s + SIZE_TOLERANCE * production_s(transfer),
+           leaves_s = span_of(&piece->hops.at[0]).start_s,
+           arrives_s = span_of(&LAST(piece->hops)).end_s;
+    if (lifetime.start_s > transfer->release_s && leaves_s < lifetime.start_s - slack_s)
+        breach(checker, "sent before produced",
+               "leaves at %.9g s, but all of it exists only from %.9g s", leaves_s,
+               lifetime.start_s);
+    if (lifetime.end_s < transfer->deadline_s && arrives_s > lifetime.end_s + slack_s)
+        breach(checker, "too old",
+               "arrives at %.9g s, but its first bit passes max_age_s at %.9g s", arrives_s,
+               lifetime.end_s);
+}
+
 static bool check_amounts(Checker *checker, Pool *pool, const Transfer *transfer,
                           const Delivery *delivery, double scale) {
     const Plan *plan = checker->plan;
@@ -180,6 +199,7 @@ bool check_deliveries(Checker *checker, const Trace *trace, Error *error) {
         for (int p = 0; p < delivery->pieces.count; p++) {
             check_piece(checker, &scenario->transfers.at[t], &delivery->pieces.at[p], p,
                         carried_bits);
+            check_lifetime(checker, &scenario->transfers.at[t], delivery, &delivery->pieces.at[p]);
             TRY(list_changes(checker, &scratch, &delivery->pieces.at[p], &changes));
             carried_bits += delivery->pieces.at[p].hops.count;
         }

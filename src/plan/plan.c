@@ -84,7 +84,18 @@ static bool index_piece(Plan *plan, int delivery, int number) {
     return true;
 }
 
+static void set_offsets(Delivery *delivery) {
+    double listed_mbit = 0;
+    for (int p = 0; p < delivery->pieces.count; p++) {
+        Piece *piece = &delivery->pieces.at[p];
+        piece->offset_mbit = listed_mbit + piece->skipped_mbit;
+        listed_mbit = piece->offset_mbit + piece->size_mbit;
+    }
+}
+
 bool plan_index(Plan *plan) {
+    for (int d = 0; d < plan->deliveries.count; d++)
+        set_offsets(&plan->deliveries.at[d]);
     plan->airings.count = plan->hop_count = 0;
     for (int d = 0; d < plan->deliveries.count; d++)
         for (int p = 0; p < plan->deliveries.at[d].pieces.count; p++)

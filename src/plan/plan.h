@@ -36,11 +36,14 @@ typedef struct Piece {
     const char *held_by;
     double sent_mbit;
     VEC(Hop) hops;
+    double skipped_mbit; /* of produced data, left out between the previous piece and this one */
+    double offset_mbit;  /* how much of the transfer lies before it; plan_index sets this */
 } Piece;
 
 typedef struct Delivery {
     const char *id;
     VEC(Piece) pieces;
+    double left_out_mbit;
 } Delivery;
 
 /* A window that was flown before a replan. */
@@ -110,7 +113,7 @@ double plan_margin_db(const Plan *plan);
 
 bool plan_has_lost(const Plan *plan, const char *id);
 
-/* Fills `airings`, once the deliveries are complete. */
+/* Fills `airings` and the pieces' offsets, once the deliveries are complete. */
 bool plan_index(Plan *plan);
 
 const Piece *airing_piece(const Plan *plan, const Airing *airing);

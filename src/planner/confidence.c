@@ -4,6 +4,7 @@
 #include "check/simulate.h"
 #include "core/units.h"
 #include "planner/planning.h"
+#include "solve/parts.h"
 #include "solve/solve.h"
 #include "solve/tolerances.h"
 
@@ -275,5 +276,5 @@ bool meet_confidence(Planning *planning) {
     links_set_margin(planning->problem.links, plan_margin_db(plan));
     if (search.best.objective->is_level)
         plan->confidence_cost_db = level_to_dbm(search.best.value - plain);
-    return true;
+    return parts_correct_bound(&planning->problem, plan->options.method, &planning->answer);
 }

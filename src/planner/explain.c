@@ -2,6 +2,7 @@
 #include "planner/planning.h"
 
 #include "core/units.h"
+#include "solve/parts.h"
 #include "solve/solve.h"
 
 /* Rounds to five digits in the direction that still works when a person types it back in. */
@@ -32,13 +33,16 @@ static bool find_alternatives(Planning *planning, bool *proven) {
         most.bound = 0; /* pieces under way cannot shrink */
     else
         TRY(solve(&relaxed, METHOD_AUTO, &most));
+    if (most.bound > 0)
+        TRY(parts_correct_bound(&relaxed, METHOD_AUTO, &most));
     *proven |= most.bound > 0;
     if (isfinite(most.value))
         plan->largest_size_mbit =
             round_safely(problem_bits(problem) / BITS_PER_MBIT * exp(-most.value), -1);
 
     for (int j = 0; j < relaxed.demands.count; j++)
-        relaxed.demands.at[j].deadline_s = align_down(problem, problem->scenario->horizon_s);
+        demand_set_limits(problem, &relaxed.demands.at[j], problem->scenario->horizon_s,
+                          relaxed.demands.at[j].production.max_age_s);
     TRY(solve(&relaxed, METHOD_AUTO, &soonest));
     if (isfinite(soonest.value))
         plan->earliest_deadline_s = problem->align_s > 0 ? soonest.value

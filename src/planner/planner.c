@@ -6,6 +6,7 @@
 #include "planner/planning.h"
 #include "radiomap/channel.h"
 #include "radiomap/series.h"
+#include "solve/parts.h"
 #include "solve/solve.h"
 
 #define ABSURD_POWER_DBM 40.0
@@ -193,7 +194,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     if (problem->demands.count) {
         control_describe(control, "planning");
         double limit_s = leave_time_for_confidence(&planning);
-        TRY(solve(problem, plan->options.method, &planning.answer));
+        TRY(solve_in_parts(&scratch, problem, plan->options.method, &planning.answer));
         if (request->previous)
             TRY(replan_bound(&planning));
         control->limit_s = limit_s;

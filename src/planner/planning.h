@@ -8,7 +8,7 @@
 /* Data that reached its sink before a replan. */
 typedef struct Arrived {
     int transfer, sink;
-    double size_mbit;
+    double size_mbit, offset_mbit;
 } Arrived;
 
 typedef struct Planning {
@@ -31,6 +31,12 @@ bool quieten_if_asked(Planning *planning);
 
 /* Fills `limited_by`, once the plan has its deliveries. */
 bool publish_limiting(const Problem *problem, const Answer *answer, Plan *plan);
+
+/* How much of its transfer is produced before the demand's data. */
+double demand_offset_mbit(const Scenario *scenario, const Demand *demand);
+
+/* Sorts the pieces of a produced transfer by their offsets, and marks the gaps between them. */
+void order_pieces(const Transfer *transfer, Delivery *delivery);
 
 /* Sets the demands from where the previous plan has put the data, and offers what is left of that
  * plan. Fills in the new plan's history. */

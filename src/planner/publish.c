@@ -19,6 +19,7 @@ static bool add_piece(const Problem *problem, const Schedule *schedule,
     const Demand *demand = &problem->demands.at[scheduled->demand];
     const int *route = &schedule->stops.at[scheduled->first];
     Piece piece = {.size_mbit = scheduled->bits * schedule->point.scale / BITS_PER_MBIT};
+    piece.offset_mbit = demand_offset_mbit(problem->scenario, demand);
     piece.sent_mbit =
         (scheduled->bits - hop_bits(demand, route[0], route[1], scheduled->bits)) / BITS_PER_MBIT;
     if (route[0] != demand->origin)
@@ -63,10 +64,13 @@ static bool add_arrived(const Planning *planning) {
     for (int i = 0; i < planning->arrived.count; i++) {
         const Arrived *arrived = &planning->arrived.at[i];
         Piece piece = {arrived->size_mbit,
-                       pool_string(&plan->pool, site_id(scenario, arrived->sink))};
+                       pool_string(&plan->pool, site_id(scenario, arrived->sink)),
+                       .offset_mbit = arrived->offset_mbit};
         TRY(piece.held_by &&
             PUSH(&plan->pool, plan->deliveries.at[arrived->transfer].pieces, piece));
     }
+    for (int t = 0; t < plan->deliveries.count; t++)
+        order_pieces(&scenario->transfers.at[t], &plan->deliveries.at[t]);
     return plan_index(plan);
 }
 

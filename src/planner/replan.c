@@ -16,7 +16,8 @@ typedef struct Remnant {
     int transfer, next;
     const char *holder;
     double mbit, ahead_mbit;
-    int seed_piece; /* its number in the schedule that continues the old plan, or -1 */
+    double offset_mbit; /* within its transfer */
+    int seed_piece;     /* its number in the schedule that continues the old plan, or -1 */
 } Remnant;
 
 typedef struct Replan {
@@ -41,7 +42,8 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
                     0,
                     piece->held_by ? piece->held_by
                                    : site_id(scenario, scenario->transfers.at[transfer].from),
-                    piece->size_mbit};
+                    piece->size_mbit,
+                    .offset_mbit = piece->offset_mbit};
     double crumb_mbit = CRUMB * scenario->transfers.at[transfer].size_mbit;
     for (; rest.next < piece->hops.count; rest.next++) {
         double left_mbit = hop_mbit(piece, rest.next) -
@@ -59,8 +61,14 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
                      : lost && rest.next + 1 == piece->hops.count;
     if (rest.ahead_mbit <= crumb_mbit || !parts)
         return PUSH(r->pool, r->remnants, rest);
-    Remnant crossed = {
-        piece, first_hop, transfer, rest.next + 1, piece->hops.at[rest.next].to, rest.ahead_mbit};
+    Remnant crossed = {piece,
+                       first_hop,
+                       transfer,
+                       rest.next + 1,
+                       piece->hops.at[rest.next].to,
+                       rest.ahead_mbit,
+                       .offset_mbit = rest.offset_mbit};
+    rest.offset_mbit += rest.ahead_mbit;
     rest.mbit -= rest.ahead_mbit;
     rest.ahead_mbit = 0;
     return PUSH(r->pool, r->remnants, crossed) && PUSH(r->pool, r->remnants, rest);
@@ -103,7 +111,8 @@ static bool follow_transfer(Replan *r, int t) {
         TRY(PUSH(r->pool, r->remnants,
                  (Remnant){.transfer = t,
                            .holder = source,
-                           .mbit = transfer->size_mbit / imax(split, 1)}));
+                           .mbit = transfer->size_mbit / imax(split, 1),
+                           .offset_mbit = p * transfer->size_mbit / imax(split, 1)}));
     return true;
 }
 
@@ -112,7 +121,8 @@ static bool add_demand(Replan *r, Demand demand, int *index) {
     Problem *problem = &r->planning->problem;
     for (*index = 0; *index < problem->demands.count; ++*index) {
         Demand *other = &problem->demands.at[*index];
-        if (other->transfer != demand.transfer || other->sources.at[0] != demand.sources.at[0] ||
+        if (other->transfer != demand.transfer || demand.produced ||
+            other->sources.at[0] != demand.sources.at[0] ||
             other->ahead_bits + demand.ahead_bits > 0 || !other->split != !demand.split ||
             (demand.split && fabs(other->bits / other->split / demand.bits - 1) > 1e-9))
             continue;
@@ -124,9 +134,12 @@ static bool add_demand(Replan *r, Demand demand, int *index) {
 }
 
 static bool add_arrived(Planning *planning, Arrived arrived, bool streamed) {
+    const Transfer *transfer = &planning->problem.scenario->transfers.at[arrived.transfer];
     for (int i = 0; streamed && i < planning->arrived.count; i++) {
         Arrived *other = &planning->arrived.at[i];
-        if (other->transfer == arrived.transfer && other->sink == arrived.sink) {
+        double gap_mbit = arrived.offset_mbit - other->offset_mbit - other->size_mbit;
+        bool adjoins = !transfer->produced || fabs(gap_mbit) <= CRUMB * transfer->size_mbit;
+        if (other->transfer == arrived.transfer && other->sink == arrived.sink && adjoins) {
             other->size_mbit += arrived.size_mbit;
             return true;
         }
@@ -143,12 +156,18 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
     TRY(transfer_demand(r->planning->pool, problem, rest->transfer, &demand));
     demand.sources.at[0] = scenario_find(problem->scenario, rest->holder);
     demand.bits = rest->mbit * BITS_PER_MBIT;
-    demand.release_s = greater(transfer->release_s, r->past.resume_s);
+    demand.release_s = demand.production.release_s = greater(transfer->release_s, r->past.resume_s);
+    if (demand.produced)
+        demand_take_part(
+            &demand, produced_at_s(transfer, rest->offset_mbit / transfer->size_mbit),
+            produced_at_s(transfer, (rest->offset_mbit + rest->mbit) / transfer->size_mbit));
     demand.split = !streamed || rest->ahead_mbit > 0;
     rest->seed_piece = -1;
     if (ints_contain(&demand.sinks, demand.sources.at[0]))
-        return add_arrived(r->planning, (Arrived){rest->transfer, demand.sources.at[0], rest->mbit},
-                           streamed);
+        return add_arrived(
+            r->planning,
+            (Arrived){rest->transfer, demand.sources.at[0], rest->mbit, rest->offset_mbit},
+            streamed);
     /* Data that only a lost node held, or one that may no longer pass it on, is sent again. */
     bool stranded =
         demand.sources.at[0] != transfer->from &&

@@ -1,5 +1,6 @@
 #include "report/contacts.h"
 
+#include "check/lifetime.h"
 #include "core/units.h"
 #include "formats/text/date.h"
 #include "formats/text/escape.h"
@@ -78,10 +79,12 @@ bool contacts_bottleneck(const Contacts *c, double late_s, Bottleneck *worst) {
             continue;
         const Airing *airing = &plan->airings.at[a];
         const Contact *contact = &c->list.at[index];
-        const Transfer *transfer = &c->out->scenario->transfers.at[airing->delivery];
+        Window lifetime =
+            piece_lifetime(&c->out->scenario->transfers.at[airing->delivery],
+                           &plan->deliveries.at[airing->delivery], airing_piece(plan, airing));
         double free_s = greater(busy_until_s[index], contact->start_s + late_s),
-               start_s = greater(free_s, transfer->release_s),
-               room_s = lesser(contact->end_s, transfer->deadline_s) - start_s,
+               start_s = greater(free_s, lifetime.start_s),
+               room_s = lesser(contact->end_s, lifetime.end_s) - start_s,
                sending_s = greater(0, lesser(c->airing_bits[a] / contact->rate_bps, room_s));
         busy_until_s[index] = start_s + sending_s;
         carried_bits[airing->hop_number] += contact->rate_bps * sending_s;

@@ -80,6 +80,12 @@ static bool add_bundle(Network *net, Bundle bundle) {
 
 static bool list_bundles(Network *net, const Plan *plan) {
     const double bytes_per_mbit = BITS_PER_MBIT / 8;
+    for (int t = 0; t < net->scenario->transfers.count; t++)
+        if (net->scenario->transfers.at[t].produced)
+            return FAIL(net->pool->error, SKF_REJECTED,
+                        "ion-nodes sends files that exist from the start, and \"%s\" is produced "
+                        "over time; use --format ion for the contacts",
+                        net->scenario->transfers.at[t].id);
     TRY(ALLOC(net->pool, net->takes_part, net->scenario->node_count));
     for (int d = 0; d < plan->deliveries.count; d++) {
         const Delivery *delivery = &plan->deliveries.at[d];

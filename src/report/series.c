@@ -21,6 +21,9 @@ static void put_transfers(const Scenario *scenario, const Plan *plan, Text *json
                  delivery ? delivery_mbit(delivery) : transfer->size_mbit, transfer->release_s,
                  transfer->deadline_s, delivery ? delivery->pieces.count : 0);
         put_json_string(json, transfer->id);
+        if (transfer->produced)
+            text_add(json, ", \"produced_s\": [%.10g,%.10g]", transfer->produced_from_s,
+                     transfer->produced_to_s);
         for (int i = 0; i < transfer->sinks.count; i++)
             text_add(json, "%s%d", i ? "," : ", \"sinks\": [", transfer->sinks.at[i]);
         text_put(json, "], \"moved\": ["); /* before a replan: node and Mbit */

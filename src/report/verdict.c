@@ -4,6 +4,7 @@
 
 #include "check/whole_chance.h"
 #include "core/units.h"
+#include "report/traffic.h"
 
 #define LIKELY 0.9 /* below this chance of arriving whole, the verdict points to --confidence */
 
@@ -149,6 +150,7 @@ bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trac
         return true;
     }
     write_arrival(scenario, plan, text);
+    write_ages(scenario, plan, text);
     if (trace->moments.count)
         TRY(write_chance(scenario, plan, trace, text));
     write_interference(scenario, plan, trace, text);

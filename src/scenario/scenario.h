@@ -39,7 +39,20 @@ typedef struct Transfer {
     Ints sinks; /* each piece must reach any one of them */
     double size_mbit, release_s, deadline_s;
     int split; /* a count of equal pieces, or SPLIT_STREAM */
+    /* Produced data comes into being evenly between two times. */
+    bool produced;
+    double produced_from_s, produced_to_s;
+    double max_age_s; /* infinite where there is no limit */
 } Transfer;
+
+static inline double production_s(const Transfer *transfer) {
+    return transfer->produced_to_s - transfer->produced_from_s;
+}
+
+/* When this share of a produced transfer exists. */
+static inline double produced_at_s(const Transfer *transfer, double share) {
+    return transfer->produced_from_s + share * production_s(transfer);
+}
 
 struct skf_scenario {
     Pool pool;

@@ -32,9 +32,33 @@ bool transfer_demand(Pool *pool, const Problem *problem, int index, Demand *dema
                        .release_s = transfer->release_s,
                        .deadline_s = transfer->deadline_s,
                        .split = split >= 0 ? split : transfer->split,
-                       .ahead_node = -1};
+                       .ahead_node = -1,
+                       .produced = transfer->produced,
+                       .production = {.release_s = transfer->release_s,
+                                      .deadline_s = transfer->deadline_s,
+                                      .max_age_s = transfer->max_age_s}};
+    if (demand->produced)
+        demand_take_part(demand, transfer->produced_from_s, transfer->produced_to_s);
     return PUSH(pool, demand->sources, transfer->from) &&
            ASSIGN(pool, demand->sinks, transfer->sinks);
+}
+
+void demand_take_part(Demand *demand, double from_s, double to_s) {
+    Production *made = &demand->production;
+    made->from_s = from_s;
+    made->to_s = to_s;
+    demand->release_s = greater(made->release_s, to_s);
+    demand->deadline_s = lesser(made->deadline_s, from_s + made->max_age_s);
+}
+
+void demand_set_limits(const Problem *problem, Demand *demand, double deadline_s,
+                       double max_age_s) {
+    Production *made = &demand->production;
+    made->deadline_s = deadline_s;
+    made->max_age_s = max_age_s;
+    if (demand->produced)
+        deadline_s = lesser(deadline_s, made->from_s + max_age_s);
+    demand->deadline_s = align_down(problem, deadline_s);
 }
 
 bool problem_add(Pool *pool, Problem *problem, Demand demand) {
@@ -45,10 +69,27 @@ bool problem_add(Pool *pool, Problem *problem, Demand demand) {
     return PUSH(pool, problem->demands, demand);
 }
 
+static bool add_produced_pieces(Pool *pool, Problem *problem, Demand demand) {
+    const Transfer *transfer = &problem->scenario->transfers.at[demand.transfer];
+    int count = demand.split;
+    demand.bits /= count;
+    demand.split = 1;
+    for (int p = 0; p < count; p++) {
+        demand_take_part(&demand, produced_at_s(transfer, (double)p / count),
+                         produced_at_s(transfer, (p + 1.0) / count));
+        TRY(problem_add(pool, problem, demand));
+    }
+    return true;
+}
+
 bool problem_add_transfers(Pool *pool, Problem *problem) {
     for (int t = 0; t < problem->scenario->transfers.count; t++) {
         Demand demand;
-        TRY(transfer_demand(pool, problem, t, &demand) && problem_add(pool, problem, demand));
+        TRY(transfer_demand(pool, problem, t, &demand));
+        if (demand.produced && demand.split > 1)
+            TRY(add_produced_pieces(pool, problem, demand));
+        else
+            TRY(problem_add(pool, problem, demand));
     }
     return true;
 }

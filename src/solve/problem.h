@@ -6,8 +6,14 @@
 #include "core/root.h"
 #include "link/links.h"
 
+/* When the data of a demand comes into being, and the limits that its own times follow from. */
+typedef struct Production {
+    double from_s, to_s;
+    double release_s, deadline_s, max_age_s;
+} Production;
+
 /* Data that may start from any of some nodes, and must reach any of some others. A transfer is one
- * demand, or several after a replan. */
+ * demand, or several if it is produced over time or replanned. */
 typedef struct Demand {
     int transfer;
     Ints sources, sinks;
@@ -17,6 +23,8 @@ typedef struct Demand {
     int split;      /* a count of equal pieces, or SPLIT_STREAM */
     int ahead_node; /* has `ahead_bits` of a whole piece already; or -1 */
     double ahead_bits;
+    bool produced;
+    Production production;
 } Demand;
 
 typedef struct Problem {
@@ -43,10 +51,17 @@ double problem_top_log_mw(const Problem *problem);
 /* The demand of a whole transfer of the scenario. */
 bool transfer_demand(Pool *pool, const Problem *problem, int transfer, Demand *demand);
 
+/* Narrows a produced demand to the data that comes into being between two times, and sets its
+ * release and deadline to match. Its size is the caller's to set. */
+void demand_take_part(Demand *demand, double from_s, double to_s);
+
+/* Gives a demand this deadline and, if it is produced, this age limit. */
+void demand_set_limits(const Problem *problem, Demand *demand, double deadline_s, double max_age_s);
+
 /* Adds a demand, with its times moved inwards to the grid of windows. */
 bool problem_add(Pool *pool, Problem *problem, Demand demand);
 
-/* Adds one demand for each of the scenario's transfers. */
+/* Adds a demand for each of the scenario's transfers, or for each whole piece of a produced one. */
 bool problem_add_transfers(Pool *pool, Problem *problem);
 
 /* A copy whose demands can be changed. */

@@ -53,8 +53,37 @@ static bool read_times(const Scenario *scenario, const Doc *doc, Transfer *trans
     return true;
 }
 
+static bool read_production(const Doc *doc, Transfer *transfer) {
+    Doc produced = doc_get(doc, "produced_s");
+    double span[2];
+    transfer->max_age_s = INFINITY;
+    if (!produced.value && doc_has(doc, "max_age_s"))
+        return DOC_FAIL(doc, "max_age_s goes with produced_s; for data that exists all at once, "
+                             "give deadline_s");
+    if (!produced.value)
+        return true;
+    TRY(doc_numbers(&produced, 2, MAX_TIME_S, "[from, to]", span) &&
+        doc_number(doc, "max_age_s", 1e-9, MAX_TIME_S, &transfer->max_age_s));
+    if (span[0] < 0)
+        return DOC_FAIL(&produced, "starts at %g s, before the plan does", span[0]);
+    if (span[1] <= span[0])
+        return DOC_FAIL(&produced,
+                        "must end after it starts, but it is [%g, %g]; for data that "
+                        "exists all at once, give release_s",
+                        span[0], span[1]);
+    if (transfer->deadline_s < span[1])
+        return DOC_FAIL(doc, "%s (%g) is before the end of produced_s (%g)",
+                        doc_has(doc, "deadline_s") ? "deadline_s"
+                                                   : "horizon_s, the default deadline,",
+                        transfer->deadline_s, span[1]);
+    transfer->produced = true;
+    transfer->produced_from_s = span[0];
+    transfer->produced_to_s = span[1];
+    return true;
+}
+
 static bool read_split(const Doc *doc, Transfer *transfer) {
-    Options options = {.plan.split = 1};
+    Options options = {.plan.split = transfer->produced ? SPLIT_STREAM : 1};
     Doc split = doc_get(doc, "split");
     if (split.value)
         TRY(doc_option(&split, GROUP_PLAN, "split", &options));
@@ -65,10 +94,11 @@ static bool read_split(const Doc *doc, Transfer *transfer) {
 static bool read_transfer(Scenario *scenario, const Doc *doc) {
     Transfer transfer = {0};
     Doc id = doc_get(doc, "id");
-    TRY(doc_keys(doc, "!id !from !to !size_mbit release_s deadline_s split") &&
+    TRY(doc_keys(doc, "!id !from !to !size_mbit release_s deadline_s produced_s max_age_s split") &&
         doc_id(&scenario->pool, &id, &transfer.id) && read_ends(scenario, doc, &transfer) &&
         doc_number(doc, "size_mbit", 1e-9, 1e12, &transfer.size_mbit) &&
-        read_times(scenario, doc, &transfer) && read_split(doc, &transfer));
+        read_times(scenario, doc, &transfer) && read_production(doc, &transfer) &&
+        read_split(doc, &transfer));
     for (int t = 0; t < scenario->transfers.count; t++)
         if (strcmp(scenario->transfers.at[t].id, transfer.id) == 0)
             return DOC_FAIL(&id, "\"%s\" is used twice", transfer.id);

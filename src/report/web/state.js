@@ -38,6 +38,12 @@ function placeAt(site, time) {
   return [1, 2].map((axis) => path[at + axis] + share * (path[at + 4 + axis] - path[at + axis]));
 }
 
+function producedShare(transfer, time) {
+  if (!transfer.produced_s) return 1;
+  const [from, to] = transfer.produced_s;
+  return Math.max(0, Math.min(1, (time - from) / (to - from)));
+}
+
 // Mbit at each node, and how much of it has reached its sink.
 function holdingsAt(time) {
   const held = new Float64Array(SITES.length);
@@ -49,7 +55,7 @@ function holdingsAt(time) {
   };
   for (const transfer of DATA.transfers) {
     if (time < transfer.release_s) continue;
-    held[transfer.from] += transfer.size_mbit;
+    held[transfer.from] += transfer.size_mbit * producedShare(transfer, time);
     transfer.moved.forEach(([node, mbit]) => move(transfer, transfer.from, node, mbit));
   }
   const moment = momentAt(time);

@@ -1,0 +1,11 @@
+/* The verdict's sentences about single transfers. */
+#ifndef SKF_REPORT_TRAFFIC_H
+#define SKF_REPORT_TRAFFIC_H
+
+#include "plan/plan.h"
+#include "scenario/scenario.h"
+
+/* How old produced data gets, where its age is limited. */
+void write_ages(const Scenario *scenario, const Plan *plan, Text *text);
+
+#endif
