@@ -25,6 +25,7 @@ Plan *plan_new(Error *error) {
                    .confidence_cost_db = NAN,
                    .largest_size_mbit = NAN,
                    .earliest_deadline_s = NAN,
+                   .remedy = {NAN, NAN, NAN},
                    .solve_s = NAN,
                    .history = {.at_s = NAN, .interference_dbm = NAN}};
     return plan;

@@ -67,6 +67,12 @@ typedef struct Airing {
     int hop_number; /* counted over the whole plan */
 } Airing;
 
+/* Changes to the transfers in `limited_by`, each of which would give a plan by itself. */
+typedef struct Remedy {
+    double size_mbit; /* in all, with each size scaled alike */
+    double deadline_s, max_age_s;
+} Remedy;
+
 /* Figures that a plan does not have are NaN. */
 struct skf_plan {
     Pool pool;
@@ -80,6 +86,7 @@ struct skf_plan {
     double objective_value, objective_bound;
     double confidence_margin_db, confidence_cost_db; /* the margin is on top of the option's */
     double largest_size_mbit, earliest_deadline_s;   /* what would work instead */
+    Remedy remedy;
     double solve_s;
     VEC(Delivery) deliveries;
     History history;

@@ -2,8 +2,11 @@
 #include "planner/planning.h"
 
 #include "core/units.h"
-#include "solve/parts.h"
+#include "planner/conflict.h"
+#include "solve/feasibility.h"
 #include "solve/solve.h"
+
+enum { MOST_NAMED = 5 };
 
 /* Rounds to five digits in the direction that still works when a person types it back in. */
 static double round_safely(double value, int direction) {
@@ -33,8 +36,6 @@ static bool find_alternatives(Planning *planning, bool *proven) {
         most.bound = 0; /* pieces under way cannot shrink */
     else
         TRY(solve(&relaxed, METHOD_AUTO, &most));
-    if (most.bound > 0)
-        TRY(parts_correct_bound(&relaxed, METHOD_AUTO, &most));
     *proven |= most.bound > 0;
     if (isfinite(most.value))
         plan->largest_size_mbit =
@@ -60,25 +61,9 @@ static const char *obstacle(const Problem *problem, const Plan *plan) {
     return "at any conceivable power";
 }
 
-static void describe(const Problem *problem, const Plan *plan, bool searched, Text *reason) {
+/* What would work if every transfer were changed alike. */
+static void describe_alternatives(const Problem *problem, const Plan *plan, Text *reason) {
     const Scenario *scenario = problem->scenario;
-    const Demand *demand = problem->demands.at;
-    bool single = scenario->transfers.count == 1;
-    if (plan->status == SKF_UNKNOWN)
-        text_add(reason, "method %s found no plan, but none is proven impossible",
-                 option_word(&plan->options, "method"));
-    else if (single)
-        text_add(reason, "no route carries %s Mbit of \"%s\" to %s by %s s %s",
-                 digits_rounded(problem_bits(problem) / BITS_PER_MBIT, 6).text,
-                 scenario->transfers.at[0].id, sink_names(scenario, scenario->transfers.at).text,
-                 digits_rounded(demand->deadline_s, 6).text, obstacle(problem, plan));
-    else
-        text_add(reason, "the %d transfers cannot all meet their deadlines %s",
-                 scenario->transfers.count, obstacle(problem, plan));
-    if (problem->align_s > 0)
-        text_add(reason, ", on windows aligned to %g s", problem->align_s);
-    if (!searched)
-        return;
     double share = plan->largest_size_mbit * BITS_PER_MBIT / problem_bits(problem);
     if (share >= 1) {
         text_put(reason, "; method auto finds one");
@@ -89,7 +74,7 @@ static void describe(const Problem *problem, const Plan *plan, bool searched, Te
     else if (isnan(share) && !plan_is_replan(plan))
         text_put(reason, "; no size would work, as no chain of live links and relays joins the two "
                          "ends in time");
-    else if (single && !isnan(share))
+    else if (scenario->transfers.count == 1 && !isnan(share))
         text_add(reason, "; up to %s Mbit would work", digits_exact(plan->largest_size_mbit).text);
     else if (!isnan(share))
         text_add(reason, "; %.4g%% of each size (%s Mbit in all) would work",
@@ -103,57 +88,229 @@ static void describe(const Problem *problem, const Plan *plan, bool searched, Te
                  digits_exact(plan->earliest_deadline_s).text);
 }
 
-/* Causes that need no search. */
-static bool describe_plainly(const Problem *problem, const Plan *plan, Text *reason) {
-    const Scenario *scenario = problem->scenario;
-    for (const Demand *demand = problem->demands.at; demand <= &LAST(problem->demands); demand++) {
-        const char *id = scenario->transfers.at[demand->transfer].id;
-        int lost_sinks = 0;
-        for (int i = 0; i < demand->sinks.count; i++)
-            lost_sinks += plan_has_lost(plan, site_id(scenario, demand->sinks.at[i]));
-        if (lost_sinks == demand->sinks.count && lost_sinks > 1)
-            text_add(reason, "every sink of \"%s\" is lost", id);
-        else if (lost_sinks == demand->sinks.count)
-            text_add(reason, "the sink \"%s\" of \"%s\" is lost",
-                     site_id(scenario, demand->sinks.at[0]), id);
-        else if (plan_has_lost(plan, site_id(scenario, demand->sources.at[0])))
-            text_add(reason, "the source \"%s\" is lost, and no other node holds all of \"%s\"",
-                     site_id(scenario, demand->sources.at[0]), id);
-        if (reason->size && scenario->transfers.count > 1)
-            text_put(reason, "; to plan the other transfers, take this one out of the scenario");
-        if (reason->size)
-            return true;
+static void put_transfers(const Scenario *scenario, const Ints *transfers, Text *text) {
+    int named = imin(transfers->count, MOST_NAMED);
+    for (int i = 0; i < named; i++) {
+        if (i)
+            text_put(text, i + 1 == transfers->count ? " and " : ", ");
+        text_add(text, "\"%s\"", scenario->transfers.at[transfers->at[i]].id);
     }
+    if (named < transfers->count)
+        text_add(text, " and %d more", transfers->count - named);
+}
+
+/* Without a conflict, as in a study, the sentence is about all the transfers. */
+static void describe_failure(const Problem *problem, const Plan *plan, const Conflict *conflict,
+                             Text *reason) {
+    const Scenario *scenario = problem->scenario;
+    const Ints *set = &conflict->transfers;
+    const Transfer *only = scenario->transfers.count == 1 ? scenario->transfers.at : NULL;
+    if (plan->status == SKF_UNKNOWN) {
+        text_add(reason, "method %s found no plan", option_word(&plan->options, "method"));
+        if (set->count && !only) {
+            text_put(reason, " for ");
+            put_transfers(scenario, set, reason);
+        }
+        text_put(reason, ", but none is proven impossible");
+    } else if (only && !only->produced) {
+        text_add(reason, "no route carries %s Mbit of \"%s\" to %s by %s s %s",
+                 digits_rounded(problem_bits(problem) / BITS_PER_MBIT, 6).text, only->id,
+                 sink_names(scenario, only).text,
+                 digits_rounded(problem->demands.at[0].deadline_s, 6).text,
+                 obstacle(problem, plan));
+    } else if (only) {
+        text_add(reason, "\"%s\" cannot arrive in time %s", only->id, obstacle(problem, plan));
+    } else if (set->count) {
+        put_transfers(scenario, set, reason);
+        text_add(reason, " cannot %sarrive in time %s",
+                 set->count == 1   ? ""
+                 : set->count == 2 ? "both "
+                                   : "all ",
+                 obstacle(problem, plan));
+    } else {
+        text_add(reason, "the %d transfers cannot all meet their deadlines %s",
+                 scenario->transfers.count, obstacle(problem, plan));
+    }
+    if (problem->align_s > 0)
+        text_add(reason, ", on windows aligned to %g s", problem->align_s);
+}
+
+static void describe_remedy(const Problem *problem, const Plan *plan, const Conflict *conflict,
+                            Text *reason) {
+    const Remedy *remedy = &plan->remedy;
+    bool one = conflict->transfers.count == 1;
+    const char *them = one ? "it" : "them";
+    if (!isnan(remedy->deadline_s))
+        text_add(reason, "; a deadline of %s%s s for %s would work", one ? "" : "at least ",
+                 digits_exact(remedy->deadline_s).text, them);
+    if (!isnan(remedy->max_age_s))
+        text_add(reason, "; a max_age_s of %s%s s for %s would work", one ? "" : "at least ",
+                 digits_exact(remedy->max_age_s).text, them);
+    if (!isnan(remedy->size_mbit))
+        text_add(reason, "; up to %s Mbit of %s would work%s", digits_exact(remedy->size_mbit).text,
+                 them, one ? "" : ", with each size scaled alike");
+    if (isnan(fmax(remedy->size_mbit, fmax(remedy->deadline_s, remedy->max_age_s))))
+        text_add(reason, "; no other deadline or size for %s was found to work", them);
+    if (conflict->also_alone.count) {
+        text_put(reason, "; even so, there is no plan for ");
+        put_transfers(problem->scenario, &conflict->also_alone, reason);
+    } else if (!conflict->others_work) {
+        text_put(reason, "; even so, no plan was found for the other transfers");
+    }
+}
+
+static bool add_limit(const Scenario *scenario, int transfer, Plan *plan) {
+    const char *id = pool_string(&plan->pool, scenario->transfers.at[transfer].id);
+    return id && PUSH(&plan->pool, plan->limited_by, id);
+}
+
+static void describe_loss(const Scenario *scenario, const Plan *plan, const Demand *demand,
+                          Text *reason) {
+    const char *id = scenario->transfers.at[demand->transfer].id;
+    int lost_sinks = 0, lost_sources = 0;
+    for (int i = 0; i < demand->sinks.count; i++)
+        lost_sinks += plan_has_lost(plan, site_id(scenario, demand->sinks.at[i]));
+    for (int i = 0; i < demand->sources.count; i++)
+        lost_sources += plan_has_lost(plan, site_id(scenario, demand->sources.at[i]));
+    if (lost_sinks == demand->sinks.count && lost_sinks > 1)
+        text_add(reason, "every sink of \"%s\" is lost", id);
+    else if (lost_sinks == demand->sinks.count)
+        text_add(reason, "the sink \"%s\" of \"%s\" is lost",
+                 site_id(scenario, demand->sinks.at[0]), id);
+    else if (lost_sources == demand->sources.count)
+        text_add(reason, "the source \"%s\" is lost, and no other node holds all of \"%s\"",
+                 site_id(scenario, demand->origin), id);
+    if (reason->size && scenario->transfers.count > 1)
+        text_put(
+            reason,
+            "; to plan the other transfers, take this one out of the scenario, or use --partial");
+}
+
+static void describe_production(const Scenario *scenario, const Demand *demand, Text *reason) {
+    const Transfer *transfer = &scenario->transfers.at[demand->transfer];
+    double length_s = demand->production.to_s - demand->production.from_s;
+    if (transfer->produced_to_s >= transfer->deadline_s)
+        text_add(
+            reason,
+            "\"%s\" is produced until its deadline of %g s, which leaves no time to send the last "
+            "of it; end produced_s earlier, or give a later deadline",
+            transfer->id, transfer->deadline_s);
+    else if (demand->split != SPLIT_STREAM && length_s >= transfer->max_age_s)
+        text_add(
+            reason,
+            "a piece of \"%s\" takes %g s to produce, so it is older than its max_age_s of %g s "
+            "before it can leave; split it into more pieces, or stream it",
+            transfer->id, length_s, transfer->max_age_s);
+}
+
+/* Causes that need no search. Leaves `reason` empty if there is none. */
+static bool describe_plainly(const Problem *problem, Plan *plan, Text *reason) {
+    for (const Demand *demand = problem->demands.at; demand <= &LAST(problem->demands); demand++) {
+        describe_loss(problem->scenario, plan, demand, reason);
+        if (!reason->size && demand->produced)
+            describe_production(problem->scenario, demand, reason);
+        if (reason->size)
+            return add_limit(problem->scenario, demand->transfer, plan);
+    }
+    return true;
+}
+
+static bool has_produced(const Problem *problem) {
+    for (int d = 0; d < problem->demands.count; d++)
+        if (problem->demands.at[d].produced)
+            return true;
     return false;
+}
+
+/* Where the conflict is the whole scenario, the alternatives say it all, and more precisely. */
+static bool needs_remedy(const Problem *problem, const Conflict *conflict) {
+    return conflict->transfers.count &&
+           (conflict->transfers.count < problem->scenario->transfers.count ||
+            has_produced(problem));
+}
+
+/* Leaves the conflict empty if only the chosen method is at fault. */
+static bool find_what_limits(Planning *planning, bool *proven, Conflict *conflict) {
+    Plan *plan = planning->plan;
+    Problem problem = planning->problem;
+    problem.direct_only = false;
+    if (plan->options.method != METHOD_AUTO) {
+        Feasibility result;
+        TRY(test_feasibility(&problem, &result));
+        if (result == WORKS)
+            return true;
+        *proven |= result == IMPOSSIBLE;
+    }
+    TRY(find_conflict(planning->pool, &problem, *proven, conflict));
+    *proven |= conflict->proven;
+    if (!needs_remedy(&problem, conflict))
+        return true;
+    TRY(find_later_deadline(&problem, conflict, &plan->remedy) &&
+        find_longer_age(&problem, conflict, &plan->remedy));
+    if (!plan_is_replan(plan)) /* pieces under way cannot shrink */
+        TRY(find_smaller_size(&problem, conflict, &plan->remedy));
+    return true;
+}
+
+static void forget_figures(Plan *plan) {
+    plan->largest_size_mbit = plan->earliest_deadline_s = NAN;
+    plan->remedy = (Remedy){NAN, NAN, NAN};
+}
+
+static bool search_and_describe(Planning *planning, bool proven, Text *reason) {
+    const Problem *problem = &planning->problem;
+    Plan *plan = planning->plan;
+    Conflict conflict = {0};
+    control_describe(problem->control, "looking for what would work");
+    TRY(find_what_limits(planning, &proven, &conflict));
+    if (!has_produced(problem))
+        TRY(find_alternatives(planning, &proven));
+    if (isfinite(planning->answer.value)) {
+        forget_figures(plan);
+        return true;
+    }
+    plan->status = proven ? SKF_INFEASIBLE : SKF_UNKNOWN;
+    if (proven && !conflict.proven &&
+        conflict.transfers.count < problem->scenario->transfers.count) {
+        conflict = (Conflict){0}; /* the proof is for all the transfers together */
+        plan->remedy = (Remedy){NAN, NAN, NAN};
+    }
+    for (int i = 0; i < conflict.transfers.count; i++)
+        TRY(add_limit(problem->scenario, conflict.transfers.at[i], plan));
+    describe_failure(problem, plan, &conflict, reason);
+    if (control_cancelled(problem->control))
+        return true;
+    if (needs_remedy(problem, &conflict))
+        describe_remedy(problem, plan, &conflict, reason);
+    else if (!has_produced(problem))
+        describe_alternatives(problem, plan, reason);
+    if (!isnan(plan->options.confidence)) {
+        text_put(reason, " (on average; the confidence needs more room than that)");
+        forget_figures(plan);
+    }
+    return true;
 }
 
 bool explain_failure(Planning *planning) {
     const Problem *problem = &planning->problem;
-    const Answer *answer = &planning->answer;
     Plan *plan = planning->plan;
     Text reason = {.pool = &plan->pool};
-    bool plain = describe_plainly(problem, plan, &reason),
-         brief = planning->request->brief || plain;
     if (control_cancelled(problem->control)) {
         plan->reason = "stopped before any plan was found";
         return true;
     }
-    bool proven = plain || (answer->bound == INFINITY && !problem->direct_only);
-    control_describe(problem->control, "looking for what would work");
-    TRY(brief || find_alternatives(planning, &proven));
-    if (isfinite(answer->value)) {
-        plan->largest_size_mbit = plan->earliest_deadline_s = NAN;
-        return true;
-    }
-    plan->status = proven ? SKF_INFEASIBLE : SKF_UNKNOWN;
-    if (!plain)
-        describe(problem, plan, !brief && !control_cancelled(problem->control), &reason);
-    if (!isnan(plan->options.confidence) &&
-        !isnan(fmax(plan->largest_size_mbit, plan->earliest_deadline_s))) {
-        text_put(&reason, " (on average; the confidence needs more room than that)");
-        plan->largest_size_mbit = plan->earliest_deadline_s = NAN;
+    bool proven = planning->answer.bound == INFINITY && !problem->direct_only;
+    TRY(describe_plainly(problem, plan, &reason));
+    if (reason.size) {
+        plan->status = SKF_INFEASIBLE;
+    } else if (planning->request->brief) {
+        plan->status = proven ? SKF_INFEASIBLE : SKF_UNKNOWN;
+        describe_failure(problem, plan, &(Conflict){0}, &reason);
+    } else {
+        TRY(search_and_describe(planning, proven, &reason));
     }
     TRY(text_done(&reason));
-    plan->reason = reason.at;
+    if (isinf(planning->answer.value))
+        plan->reason = reason.at;
     return true;
 }

@@ -36,6 +36,8 @@ static bool put_words(const Scenario *scenario, const Plan *plan, const Trace *t
 }
 
 static void put_figures(const Scenario *scenario, const Plan *plan, Text *json) {
+    /* The verdict then speaks of a few transfers, and figures for all of them would confuse. */
+    bool has_remedy = !isnan(plan->remedy.size_mbit) || !isnan(plan->remedy.deadline_s);
     const struct {
         const char *key;
         double value;
@@ -44,8 +46,8 @@ static void put_figures(const Scenario *scenario, const Plan *plan, Text *json) 
                    {"interference_dbm", plan->interference_dbm},
                    {"lower_bound_dbm", plan->lower_bound_dbm},
                    {"replan_s", plan->history.at_s},
-                   {"largest_size_mbit", plan->largest_size_mbit},
-                   {"earliest_deadline_s", plan->earliest_deadline_s}};
+                   {"largest_size_mbit", has_remedy ? NAN : plan->largest_size_mbit},
+                   {"earliest_deadline_s", has_remedy ? NAN : plan->earliest_deadline_s}};
     text_add(json, ", \"version\": \"%s\", \"status\": \"%s\", \"power\": \"%s\"", SKF_VERSION,
              STATUS_NAMES[plan_backed_status(plan)], option_word(&plan->options, "power"));
     for (int i = 0; i < COUNT_OF(figures); i++) {

@@ -22,7 +22,7 @@ static bool can_be_cut(const Demand *demand) {
     return demand->produced && demand->split == SPLIT_STREAM;
 }
 
-static bool has_parts(const Problem *problem) {
+bool problem_has_parts(const Problem *problem) {
     for (int d = 0; d < problem->demands.count; d++)
         if (can_be_cut(&problem->demands.at[d]))
             return true;
@@ -106,7 +106,7 @@ static bool raise_bound_by_relaxation(const Problem *problem, int method, Answer
 }
 
 bool parts_correct_bound(const Problem *problem, int method, Answer *answer) {
-    if (!has_parts(problem))
+    if (!problem_has_parts(problem))
         return true;
     answer->bound = -INFINITY;
     return raise_bound_by_relaxation(problem, method, answer);
@@ -131,7 +131,7 @@ static bool try_cutting(const Problem *finer, int method, Problem *problem, Answ
         TRY(schedule_copy(&trial.schedule, &answer->schedule));
     }
     TRY(solve(finer, method, &trial));
-    if (trial.value <= answer->value) {
+    if (isfinite(trial.value) && trial.value <= answer->value) {
         *problem = *finer;
         answer->value = trial.value;
         TRY(schedule_copy(&answer->schedule, &trial.schedule));
@@ -142,7 +142,7 @@ static bool try_cutting(const Problem *finer, int method, Problem *problem, Answ
 }
 
 bool solve_in_parts(Pool *pool, Problem *problem, int method, Answer *answer) {
-    if (!has_parts(problem))
+    if (!problem_has_parts(problem))
         return solve(problem, method, answer);
     const Problem whole = *problem;
     int tried_count = 0;

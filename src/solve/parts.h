@@ -9,8 +9,12 @@
 
 #include "solve/schedule/answer.h"
 
+/* Is any demand a produced stream? */
+bool problem_has_parts(const Problem *problem);
+
 /* As solve, but it tries ever finer parts of each produced stream. The problem's demands become
- * those of the best answer, in `pool`, and the bound holds for any way of cutting. */
+ * those of the best plan, if there is one, in `pool`, and the bound holds for any way of cutting.
+ */
 bool solve_in_parts(Pool *pool, Problem *problem, int method, Answer *answer);
 
 /* Replaces the bound of a plain solve with one that holds for any way of cutting. */

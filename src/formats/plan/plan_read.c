@@ -149,6 +149,16 @@ static bool read_options(Plan *plan, const Doc *doc) {
     return options_complete(&plan->options, doc->error) || DOC_FAILED(doc);
 }
 
+static bool read_remedy(Remedy *remedy, const Doc *would_work) {
+    Doc doc = doc_get(would_work, "for_limited_by");
+    if (!doc.value)
+        return true;
+    return doc_keys(&doc, "size_mbit deadline_s max_age_s") &&
+           doc_number(&doc, "size_mbit", 0, ANY, &remedy->size_mbit) &&
+           doc_number(&doc, "deadline_s", 0, ANY, &remedy->deadline_s) &&
+           doc_number(&doc, "max_age_s", 0, ANY, &remedy->max_age_s);
+}
+
 static bool read_figures(Plan *plan, const Doc *root) {
     Doc objective = doc_get(root, "objective"), instead = doc_get(root, "would_work");
     TRY(doc_number(root, "interference_dbm", -1000, 1000, &plan->interference_dbm) &&
@@ -163,7 +173,8 @@ static bool read_figures(Plan *plan, const Doc *root) {
                              doc_number(&objective, "value", 0, ANY, &plan->objective_value) &&
                              doc_number(&objective, "bound", 0, ANY, &plan->objective_bound)));
     return !instead.value ||
-           (doc_keys(&instead, "size_mbit deadline_s") &&
+           (doc_keys(&instead, "size_mbit deadline_s for_limited_by") &&
+            read_remedy(&plan->remedy, &instead) &&
             doc_number(&instead, "size_mbit", 0, ANY, &plan->largest_size_mbit) &&
             doc_number(&instead, "deadline_s", 0, ANY, &plan->earliest_deadline_s));
 }

@@ -83,6 +83,15 @@ static void put_history(Text *json, const History *history) {
     text_put(json, "\n  ]}");
 }
 
+static void put_remedy(Text *json, const Remedy *remedy) {
+    if (isnan(remedy->size_mbit) && isnan(remedy->deadline_s) && isnan(remedy->max_age_s))
+        return;
+    put_key_number(json, ",\n    \"for_limited_by\": {", "size_mbit", remedy->size_mbit);
+    put_key_number(json, ", ", "deadline_s", remedy->deadline_s);
+    put_key_number(json, ", ", "max_age_s", remedy->max_age_s);
+    text_put(json, "}");
+}
+
 bool plan_write(const Plan *plan, Text *json) {
     put_key_string(json, "{\n  \"skyferry\": 1,\n  ", "status", STATUS_NAMES[plan->status]);
     if (plan->reason)
@@ -95,6 +104,7 @@ bool plan_write(const Plan *plan, Text *json) {
     if (!plan_exists(plan)) {
         put_key_number(json, ",\n  \"would_work\": {", "size_mbit", plan->largest_size_mbit);
         put_key_number(json, ", ", "deadline_s", plan->earliest_deadline_s);
+        put_remedy(json, &plan->remedy);
         text_put(json, "}");
     }
     text_put(json, ",\n  \"options\": ");

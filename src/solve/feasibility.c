@@ -1,0 +1,49 @@
+#include "solve/feasibility.h"
+
+#include "core/units.h"
+#include "solve/parts.h"
+#include "solve/solve.h"
+
+/* A test costs about nodes times slots times demands. This much work takes a few seconds. */
+#define BUDGET_WORK 8e6
+enum { FEWEST_TESTS = 8, MOST_TESTS = 4000 };
+
+/* With one level to choose from, any plan meets the bound and ends the search. */
+static Answer pin_level(Pool *pool, Problem *problem) {
+    Answer answer = answer_start(pool, OBJECTIVE_INTERFERENCE);
+    answer.bound = problem->levels.lowest = problem->natural_log_mw = problem->levels.highest;
+    return answer;
+}
+
+static int method_of(const Problem *problem) {
+    return problem->direct_only ? METHOD_DIRECT : METHOD_AUTO;
+}
+
+bool test_feasibility(const Problem *problem, Feasibility *result) {
+    SCRATCH(scratch, problem->error);
+    Problem pinned = *problem;
+    Answer answer = pin_level(&scratch, &pinned);
+    *result = WORKS;
+    if (!problem->demands.count)
+        return true;
+    TRY(solve_in_parts(&scratch, &pinned, method_of(problem), &answer));
+    if (isinf(answer.value))
+        *result = answer.bound == INFINITY ? IMPOSSIBLE : NOT_FOUND;
+    return true;
+}
+
+bool find_any_schedule(const Problem *problem, Schedule *schedule, bool *found) {
+    SCRATCH(scratch, problem->error);
+    Problem pinned = *problem;
+    Answer answer = pin_level(&scratch, &pinned);
+    if (problem->demands.count)
+        TRY(solve(&pinned, method_of(problem), &answer));
+    *found = isfinite(answer.value) || !problem->demands.count;
+    return schedule_copy(schedule, &answer.schedule);
+}
+
+int feasibility_budget(const Problem *problem) {
+    const Links *links = problem->links;
+    double work = (double)links->node_count * links->slots.count * problem->demands.count;
+    return (int)clamp(BUDGET_WORK / work, FEWEST_TESTS, MOST_TESTS);
+}
