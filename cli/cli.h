@@ -63,6 +63,9 @@ int write_with_summary(Session *session, skf_code code);
 
 int write_report(Session *session, const char *path);
 
+/* Did the solver give a plan that can be flown? */
+bool has_plan(const Session *session);
+
 /* Writes session->plan and its summary. */
 int deliver_plan(Session *session);
 

@@ -22,9 +22,14 @@ static int print_summary(Session *session, bool found) {
     return 0;
 }
 
+bool has_plan(const Session *session) {
+    skf_status status = skf_plan_status(session->plan);
+    return status == SKF_OPTIMAL || status == SKF_FEASIBLE || status == SKF_PARTIAL;
+}
+
 /* Files come before standard output, whose reader may have gone. */
 int deliver_plan(Session *session) {
-    bool found = skf_plan_status(session->plan) <= SKF_FEASIBLE;
+    bool found = has_plan(session);
     bool prints_plan = is_standard_output(session->output);
     int status = session->output && !prints_plan ? write_plan(session) : 0;
     if (status)
@@ -67,6 +72,7 @@ const Command PLAN_COMMAND = {
     "  --minimise M        all (default): also lower the transfers that do not set the peak;\n"
     "                      or peak: send everything at the least peak\n"
     "  --split N|stream    cut every transfer into N equal pieces, or divide it freely\n"
+    "  --partial           if not everything fits, deliver the most that does, by priority\n"
     "  --align-s S         start and end windows on multiples of S\n"
     "\nWhat to promise:\n"
     "  --power P           adaptive (default), or scheduled: fixed before take-off\n"

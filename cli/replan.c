@@ -17,8 +17,7 @@ static int run(Session *session) {
                                            &session->plan, &session->error));
     skf_plan_free(previous);
     /* An answer without windows must not replace the plan that the fleet is flying. */
-    if (!status && skf_plan_status(session->plan) > SKF_FEASIBLE &&
-        same_file(session->output, session->inputs[1]))
+    if (!status && !has_plan(session) && same_file(session->output, session->inputs[1]))
         session->output = NULL;
     return status ? status : deliver_plan(session);
 }
@@ -35,6 +34,7 @@ const Command REPLAN_COMMAND = {
     "  --recount           SCENARIO describes the past too: count what finished hops carried\n"
     "                      under it, instead of taking them as planned\n"
     "  --limit-dbm X       another limit on the interference\n"
+    "  --partial           if not everything fits, deliver the most that does, by priority\n"
     "  --time-limit-s S    stop improving after S seconds\n"
     "  --threads N         default: all cores\n"
     "\nExample:\n  skyferry replan examples/delivery/scenario.json plan.json --at-s 200 --lost "

@@ -162,7 +162,8 @@ typedef enum skf_status {
     SKF_OPTIMAL = 0,    /* within 0.01 dB, or 0.01%, of a proven bound */
     SKF_FEASIBLE = 1,   /* a verified plan */
     SKF_INFEASIBLE = 2, /* proven: no plan exists */
-    SKF_UNKNOWN = 3     /* none was found */
+    SKF_UNKNOWN = 3,    /* none was found */
+    SKF_PARTIAL = 4     /* a verified plan that leaves data out; only with the option "partial" */
 } skf_status;
 
 SKF_API skf_code skf_solve(const skf_scenario *scenario, const skf_options *options,

@@ -118,9 +118,16 @@ static bool check_amounts(Checker *checker, Pool *pool, const Transfer *transfer
     const Plan *plan = checker->plan;
     snprintf(checker->place, sizeof checker->place, "transfer \"%s\": ", transfer->id);
     double size_mbit = transfer->size_mbit * scale, missing_mbit;
-    if (!(fabs(delivery_mbit(delivery) - size_mbit) <= SIZE_TOLERANCE * size_mbit))
+    double due_mbit = size_mbit - (plan->status == SKF_PARTIAL ? delivery->left_out_mbit : 0);
+    if (!(fabs(delivery_mbit(delivery) - due_mbit) <= SIZE_TOLERANCE * size_mbit))
         breach(checker, "wrong size", "its pieces add up to %.9g Mbit, not %.9g",
-               delivery_mbit(delivery), size_mbit);
+               delivery_mbit(delivery), due_mbit);
+    else if (plan->status != SKF_PARTIAL && delivery->left_out_mbit > 0)
+        breach(checker, "wrong size", "it has left_out_mbit, but the plan is not partial");
+    else if (delivery->pieces.count &&
+             LAST(delivery->pieces).offset_mbit + LAST(delivery->pieces).size_mbit >
+                 size_mbit * (1 + SIZE_TOLERANCE))
+        breach(checker, "wrong size", "its pieces skip more than is left out");
     int split = plan->options.split >= 0 ? plan->options.split : transfer->split;
     if (split != SPLIT_STREAM && !delivery_is_split(plan, delivery, split))
         breach(checker, "wrong split", "it must travel as %d equal piece%s", split,

@@ -29,7 +29,8 @@ static void score(const Plan *plan, const Run *run, int number, Simulation *simu
             delivered_mbit += share * piece->size_mbit;
         }
         size_t at = (size_t)number * plan->deliveries.count + d;
-        simulation->delivered[at] = delivered_mbit / delivery_mbit(delivery);
+        simulation->delivered[at] =
+            delivery->pieces.count ? delivered_mbit / delivery_mbit(delivery) : 1;
         simulation->spare_db[at] = spare / NATS_PER_DB;
     }
 }

@@ -37,6 +37,7 @@ static const Entry ENTRIES[] = {
     {PLAN_FIELD(minimise), GROUP_PLAN, WORD, 0, 0, MINIMISED},
     {PLAN_FIELD(slot_s), GROUP_PLAN | GROUP_GENERATE, REAL, 1e-9, MAX_TIME_S, NULL},
     {PLAN_FIELD(split), GROUP_PLAN, SPLIT, 1, MAX_SPLIT, NULL},
+    {PLAN_FIELD(partial), GROUP_PLAN, WORD, 0, 0, SWITCH},
     {PLAN_FIELD(exceed), GROUP_PLAN, REAL, 1e-6, 0.5, NULL},
     {PLAN_FIELD(confidence), GROUP_PLAN, REAL, 0.5, 0.999, NULL},
     {PLAN_FIELD(margin_db), GROUP_PLAN, REAL, 0, 100, NULL},
@@ -85,7 +86,7 @@ static const struct {
 } COMMANDS[] = {
     {"init", 0, "example"},
     {"plan", GROUP_PLAN, "threads"},
-    {"replan", 0, "recount limit_dbm time_limit_s threads"},
+    {"replan", 0, "recount partial limit_dbm time_limit_s threads"},
     {"evaluate", 0,
      "split align_s power exceed margin_db overhead capacity slot_s time_limit_s threads"},
     {"simulate", 0, "runs seed threads"},
@@ -295,7 +296,7 @@ void options_write(const PlanOptions *options, Text *json) {
         double value = peek(options, entry);
         if (!(entry->group & GROUP_PLAN) || isnan(value))
             continue;
-        const char *quote = word_of(entry, value) ? "\"" : "";
+        const char *quote = word_of(entry, value) && entry->words != SWITCH ? "\"" : "";
         text_add(json, "%s\"%s\": %s%s%s", lead, entry->name, quote, value_text(entry, value).text,
                  quote);
         lead = ", ";

@@ -22,7 +22,7 @@ typedef struct Share {
 
 /* What shapes a plan, and is stored with it. */
 typedef struct PlanOptions {
-    int method, capacity, power, objective, minimise, split;
+    int method, capacity, power, objective, minimise, split, partial;
     double exceed, confidence, margin_db, overhead, limit_dbm, align_s, time_limit_s, slot_s;
 } PlanOptions;
 

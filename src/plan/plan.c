@@ -5,7 +5,8 @@
 
 #include "core/units.h"
 
-const char *const STATUS_NAMES[] = {"optimal", "feasible", "infeasible", "unknown", NULL};
+const char *const STATUS_NAMES[] = {"optimal", "feasible", "infeasible",
+                                    "unknown", "partial",  NULL};
 
 Plan *plan_new(Error *error) {
     Plan *plan = malloc(sizeof *plan);
@@ -134,16 +135,24 @@ double delivery_mbit(const Delivery *delivery) {
     return total;
 }
 
+double plan_left_out_mbit(const Plan *plan) {
+    double total = 0;
+    for (int d = 0; d < plan->deliveries.count; d++)
+        total += plan->deliveries.at[d].left_out_mbit;
+    return total;
+}
+
 bool delivery_is_split(const Plan *plan, const Delivery *delivery, int split) {
-    double each_mbit = delivery_mbit(delivery) / split;
-    bool broken = plan->history.lost.count && delivery->pieces.count > split;
+    double each_mbit = (delivery_mbit(delivery) + delivery->left_out_mbit) / split;
+    double carried = split - delivery->left_out_mbit / each_mbit; /* in pieces */
+    bool broken = plan->history.lost.count && delivery->pieces.count > carried + 1e-6;
     int moving = 0;
     for (int p = 0; p < delivery->pieces.count; p++) {
         double excess = delivery->pieces.at[p].size_mbit / each_mbit - 1;
         TRY((broken ? excess : fabs(excess)) < 1e-6);
         moving += delivery->pieces.at[p].hops.count > 0;
     }
-    return broken ? moving <= split : delivery->pieces.count == split;
+    return broken ? moving <= split : fabs(delivery->pieces.count - carried) < 0.5;
 }
 
 double delivery_arrival_s(const Delivery *delivery) {

@@ -102,7 +102,8 @@ Plan *plan_new(Error *error);
 void plan_free(void *plan);
 
 static inline bool plan_exists(const Plan *plan) {
-    return plan->status == SKF_OPTIMAL || plan->status == SKF_FEASIBLE;
+    return plan->status == SKF_OPTIMAL || plan->status == SKF_FEASIBLE ||
+           plan->status == SKF_PARTIAL;
 }
 
 static inline bool plan_is_replan(const Plan *plan) {
@@ -136,9 +137,10 @@ bool steps_add(Pool *pool, Steps *steps, double start_s, double value);
 /* What a hop has to carry. */
 double hop_mbit(const Piece *piece, int hop);
 double delivery_mbit(const Delivery *delivery);
+double plan_left_out_mbit(const Plan *plan);
 
-/* Are these `split` equal pieces? Where a node was lost, the sink may hold part of one, and the
- * rest then travels as a smaller piece. */
+/* Are these `split` equal pieces, or those of them that are not left out? Where a node was lost,
+ * the sink may hold part of one, and the rest then travels as a smaller piece. */
 bool delivery_is_split(const Plan *plan, const Delivery *delivery, int split);
 
 /* When the last piece arrives; NaN if nothing is left to send. */

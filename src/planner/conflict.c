@@ -92,7 +92,7 @@ static bool next_combination(int *chosen, int size, int count) {
 /* A set from which none can be spared may still be larger than another that fails. */
 static bool try_smaller_sets(Pool *pool, const Problem *problem, const Ints *all,
                              Conflict *conflict) {
-    int tests_left = feasibility_budget(problem), *chosen;
+    int tests_left = feasibility_budget(problem, problem->demands.count), *chosen;
     Ints set = {0};
     TRY(ALLOC(pool, chosen, all->count) && RESERVE(pool, set, all->count));
     for (set.count = 2; set.count < conflict->transfers.count; set.count++) {

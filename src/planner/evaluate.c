@@ -15,6 +15,16 @@ static bool refuse_unscorable(const Request *request, Error *error) {
     if (draft->options.objective == OBJECTIVE_VOLUME)
         return BAD_INPUT(error, "a plan for volume moves other sizes than its scenario's, so "
                                 "evaluate cannot score it");
+    if (draft->status == SKF_PARTIAL || plan_left_out_mbit(draft) > 0)
+        return BAD_INPUT(
+            error,
+            "a partial plan moves other sizes than its scenario's, so evaluate cannot score it");
+    for (int t = 0; t < request->scenario->transfers.count; t++)
+        if (request->scenario->transfers.at[t].produced)
+            return BAD_INPUT(error,
+                             "%s: evaluate cannot score produced data, such as \"%s\"; give each "
+                             "piece as a transfer with its own release_s and deadline_s",
+                             request->scenario->name, request->scenario->transfers.at[t].id);
     if (!draft->deliveries.count)
         return FAIL(error, SKF_REJECTED, "the plan has no transfers to score");
     return true;
@@ -34,6 +44,7 @@ bool evaluate_options(const Request *request, PlanOptions *options, Error *error
     options->method = METHOD_AUTO;
     options->objective = OBJECTIVE_INTERFERENCE;
     options->minimise = MINIMISE_PEAK;
+    options->partial = -1;
     options->confidence = options->limit_dbm = NAN;
     options->time_limit_s = request->options->plan.time_limit_s;
     return true;

@@ -10,6 +10,7 @@
 #include "solve/solve.h"
 
 #define ABSURD_POWER_DBM 40.0
+#define TIME_BEFORE_PARTIAL 0.5 /* of a time limit, for trying to carry everything */
 #define MOST_TIMING_SLOTS 2000
 #define COARSE_STEP_DB 0.5 /* root mean square, of the gain to the most exposed node */
 #define COARSE_SHARE 0.1   /* of the rate */
@@ -85,7 +86,8 @@ bool planner_options(const Request *request, PlanOptions *options, Slots *slots,
     else
         options_overlay(options, &request->options->plan);
     TRY(suit_radio(request, options, error) && options_complete(options, error) &&
-        choose_objective(request, options, error) && choose_minimise(request, options, error));
+        choose_objective(request, options, error) && choose_minimise(request, options, error) &&
+        check_partial(options, error));
     TRY(planner_slots(scenario, options->slot_s, slots, error));
     options->slot_s = slots->length_s;
     TRY(request->brief || series_review(scenario, *slots, request->notes));
@@ -145,7 +147,7 @@ static bool warn_of_slots(const Request *request, const Trace *trace) {
 
 static bool compare_with_direct(const Problem *problem, Plan *plan) {
     if (plan->options.objective != OBJECTIVE_INTERFERENCE || problem->direct_only ||
-        control_expired(problem->control))
+        !problem->demands.count || control_expired(problem->control))
         return true;
     SCRATCH(scratch, problem->error);
     Problem direct = *problem;
@@ -171,6 +173,34 @@ static bool score_draft(Planning *planning) {
            warn_of_power(request, &trace) && warn_of_slots(request, &trace);
 }
 
+/* Where there is no plan, the answer stays empty and the plan has the reason. */
+static bool find_answer(Planning *planning) {
+    Problem *problem = &planning->problem;
+    const PlanOptions *options = &planning->plan->options;
+    if (!problem->demands.count)
+        return true;
+    control_describe(problem->control, "planning");
+    double limit_s = leave_time_for_confidence(planning);
+    if (options->partial == true)
+        control_shorten(problem->control, TIME_BEFORE_PARTIAL);
+    TRY(solve_in_parts(planning->pool, problem, options->method, &planning->answer));
+    if (planning->request->previous)
+        TRY(replan_bound(planning));
+    problem->control->limit_s = limit_s;
+    if (isinf(planning->answer.value)) {
+        if (options->partial == true && !control_cancelled(problem->control))
+            TRY(plan_partially(planning));
+        else
+            TRY(explain_failure(planning));
+    }
+    if (isinf(planning->answer.value))
+        return true;
+    TRY(quieten_if_asked(planning));
+    if (!isnan(options->confidence))
+        TRY(meet_confidence(planning));
+    return true;
+}
+
 static bool make_plan(const Request *request, Control *control, Plan *plan) {
 
     Error *error = plan->pool.error;
@@ -191,22 +221,9 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     if (request->draft)
         return score_draft(&planning);
     TRY(request->previous ? replan_start(&planning) : problem_add_transfers(&scratch, problem));
-    if (problem->demands.count) {
-        control_describe(control, "planning");
-        double limit_s = leave_time_for_confidence(&planning);
-        TRY(solve_in_parts(&scratch, problem, plan->options.method, &planning.answer));
-        if (request->previous)
-            TRY(replan_bound(&planning));
-        control->limit_s = limit_s;
-        if (isinf(planning.answer.value))
-            TRY(explain_failure(&planning));
-        if (isinf(planning.answer.value))
-            return true;
-        TRY(quieten_if_asked(&planning));
-        TRY(isnan(plan->options.confidence) || meet_confidence(&planning));
-        if (isinf(planning.answer.value))
-            return true;
-    }
+    TRY(find_answer(&planning));
+    if (problem->demands.count && isinf(planning.answer.value))
+        return true;
     Trace trace;
     return publish(&planning) &&
            (request->previous ? replan_finish(&planning)

@@ -63,6 +63,15 @@ bool evaluate_draft(Planning *planning);
  * reason in the plan, if no margin that has a plan does. */
 bool meet_confidence(Planning *planning);
 
+/* Refuses the options that --partial cannot go with. */
+bool check_partial(const PlanOptions *options, Error *error);
+
+/* Narrows the problem to the most data that fits, which may be none, and solves that. */
+bool plan_partially(Planning *planning);
+
+/* Sets what a delivery lacks of its transfer. */
+void count_left_out(const Transfer *transfer, Delivery *delivery);
+
 /* Says why there is no plan and, unless the request is brief, what would work instead. That search
  * may turn up a plan after all, which is then the answer. */
 bool explain_failure(Planning *planning);

@@ -69,8 +69,11 @@ static bool add_arrived(const Planning *planning) {
         TRY(piece.held_by &&
             PUSH(&plan->pool, plan->deliveries.at[arrived->transfer].pieces, piece));
     }
-    for (int t = 0; t < plan->deliveries.count; t++)
+    for (int t = 0; t < plan->deliveries.count; t++) {
+        if (plan->options.partial == true)
+            count_left_out(&scenario->transfers.at[t], &plan->deliveries.at[t]);
         order_pieces(&scenario->transfers.at[t], &plan->deliveries.at[t]);
+    }
     return plan_index(plan);
 }
 
@@ -82,7 +85,8 @@ static bool publish_answer(Planning *planning, Answer *answer) {
     TRY(schedule_lay_out(problem, schedule, schedule->point, &slack) &&
         add_deliveries(problem, schedule, plan) && add_arrived(planning) &&
         publish_limiting(problem, answer, plan));
-    plan->status = SKF_OPTIMAL;
+    bool partial = plan_left_out_mbit(plan) > 0;
+    plan->status = partial ? SKF_PARTIAL : SKF_OPTIMAL;
     if (!problem->demands.count)
         return true; /* nothing is left to send */
     /* A bound on direct sending says nothing of plans with relays. */
@@ -99,7 +103,8 @@ static bool publish_answer(Planning *planning, Answer *answer) {
             answer->objective->is_end ? answer->value : mbit * schedule->point.scale;
         plan->objective_bound = answer->objective->is_end ? bound : mbit * exp(-bound);
     }
-    plan->status = plan_is_proven(plan) ? SKF_OPTIMAL : SKF_FEASIBLE;
+    if (!partial && !plan_is_proven(plan))
+        plan->status = SKF_FEASIBLE;
     return true;
 }
 

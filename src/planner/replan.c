@@ -3,10 +3,12 @@
 
 #include "core/units.h"
 #include "planner/past.h"
+#include "solve/parts.h"
 #include "solve/solve.h"
 
 /* Of a transfer: less than this is rounding, and too little to time a window for. */
 #define CRUMB 1e-9
+#define SAME_SIZE 1e-8   /* as verify allows */
 #define TOKEN_BITS 1e-30 /* so that a hop whose link has died keeps its place in the order */
 
 /* What is left of an old piece: data at one node, which was to go on by hops `next` and later. */
@@ -74,6 +76,37 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
     return PUSH(r->pool, r->remnants, crossed) && PUSH(r->pool, r->remnants, rest);
 }
 
+/* Data that no old piece carries starts from the source. */
+static bool add_unplanned(Replan *r, int t, double offset_mbit, double mbit) {
+    const Scenario *scenario = r->planning->problem.scenario;
+    const Transfer *transfer = &scenario->transfers.at[t];
+    if (mbit <= SAME_SIZE * transfer->size_mbit)
+        return true;
+    /* A part of a piece is left where a node was lost after the sink had the rest. */
+    int pieces = imax(1, (int)ceil(split_of(r, t) * (mbit / transfer->size_mbit - SAME_SIZE)));
+    double full_mbit = split_of(r, t) ? transfer->size_mbit / split_of(r, t) : mbit;
+    r->unchanged = false;
+    for (int p = 0; p < pieces; p++)
+        TRY(PUSH(r->pool, r->remnants,
+                 (Remnant){.transfer = t,
+                           .holder = site_id(scenario, transfer->from),
+                           .mbit = lesser(full_mbit, mbit - p * full_mbit),
+                           .offset_mbit = offset_mbit + p * full_mbit}));
+    return true;
+}
+
+/* What a partial plan left out gets another chance. */
+static bool offer_left_out(Replan *r, int t, const Delivery *delivery) {
+    double left_mbit = delivery->left_out_mbit;
+    for (int p = 0; p < delivery->pieces.count; p++) {
+        const Piece *piece = &delivery->pieces.at[p];
+        TRY(add_unplanned(r, t, piece->offset_mbit - piece->skipped_mbit, piece->skipped_mbit));
+        left_mbit -= piece->skipped_mbit;
+    }
+    return add_unplanned(r, t, r->planning->problem.scenario->transfers.at[t].size_mbit - left_mbit,
+                         left_mbit);
+}
+
 /* Finds the old plan's pieces of a transfer, unless it is new or is no longer the same data. */
 static bool follow_transfer(Replan *r, int t) {
     const Scenario *scenario = r->planning->problem.scenario;
@@ -88,11 +121,12 @@ static bool follow_transfer(Replan *r, int t) {
             TRY(ALLOC(r->pool, used, r->old->history.windows.count) &&
                 history_trace(&r->old->history, delivery, source, used, &missing_mbit,
                               r->pool->error));
-            same = fabs(delivery_mbit(delivery) / transfer->size_mbit - 1) < 1e-9 &&
+            same = fabs((delivery_mbit(delivery) + delivery->left_out_mbit) / transfer->size_mbit -
+                        1) < SAME_SIZE &&
                    (split == SPLIT_STREAM || delivery_is_split(r->old, delivery, split)) &&
                    missing_mbit < 1e-6 * transfer->size_mbit;
-            for (const Piece *piece = delivery->pieces.at; same && piece <= &LAST(delivery->pieces);
-                 piece++)
+            for (const Piece *piece = delivery->pieces.at;
+                 same && piece < delivery->pieces.at + delivery->pieces.count; piece++)
                 same = piece->held_by ||
                        (piece->hops.count && strcmp(piece->hops.at[0].from, source) == 0);
             TRY(same ||
@@ -104,16 +138,9 @@ static bool follow_transfer(Replan *r, int t) {
              first_hop += delivery->pieces.at[p++].hops.count)
             TRY(!same || follow_piece(r, t, &delivery->pieces.at[p], first_hop));
         if (same)
-            return true;
+            return offer_left_out(r, t, delivery);
     }
-    r->unchanged = false;
-    for (int p = 0; p < imax(split, 1); p++)
-        TRY(PUSH(r->pool, r->remnants,
-                 (Remnant){.transfer = t,
-                           .holder = source,
-                           .mbit = transfer->size_mbit / imax(split, 1),
-                           .offset_mbit = p * transfer->size_mbit / imax(split, 1)}));
-    return true;
+    return add_unplanned(r, t, 0, transfer->size_mbit);
 }
 
 /* Like remnants of one transfer at one node make one demand. Returns its number in `index`. */
@@ -291,7 +318,8 @@ bool replan_bound(Planning *planning) {
     if (!differs)
         return true;
     Answer relaxed = answer_like(&scratch, &planning->answer);
-    TRY(solve(&divided, METHOD_AUTO, &relaxed));
+    TRY(solve(&divided, METHOD_AUTO, &relaxed) &&
+        parts_correct_bound(&divided, METHOD_AUTO, &relaxed));
     planning->answer.bound = relaxed.bound;
     return true;
 }

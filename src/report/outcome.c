@@ -37,7 +37,7 @@ static int gather(const Plan *plan, const Simulation *simulation, int transfer, 
             delivered_mbit += mbit * simulation->delivered[(size_t)run * transfers + t];
             arrived &= simulation->spare_db[(size_t)run * transfers + t] >= 0;
         }
-        values[run] = delivered_mbit / total_mbit;
+        values[run] = total_mbit > 0 ? delivered_mbit / total_mbit : 1;
         whole += arrived;
     }
     return whole;

@@ -4,6 +4,28 @@
 
 enum { MOST_LISTED = 5 };
 
+void write_left_out(const Plan *plan, Text *text) {
+    double mbit = 0;
+    int count = 0;
+    for (int t = 0; t < plan->deliveries.count; t++)
+        mbit += delivery_mbit(&plan->deliveries.at[t]);
+    text_add(text, "Not everything fits, so the plan delivers %.6g of %.6g Mbit.\nIt leaves out",
+             mbit, mbit + plan_left_out_mbit(plan));
+    for (int t = 0; t < plan->deliveries.count; t++) {
+        const Delivery *delivery = &plan->deliveries.at[t];
+        if (delivery->left_out_mbit == 0 || count++ >= MOST_LISTED)
+            continue;
+        text_put(text, count > 1 ? ", " : " ");
+        if (delivery->pieces.count)
+            text_add(text, "%.6g Mbit of \"%s\"", delivery->left_out_mbit, delivery->id);
+        else
+            text_add(text, "all of \"%s\"", delivery->id);
+    }
+    if (count > MOST_LISTED)
+        text_add(text, ", and data of %d more", count - MOST_LISTED);
+    text_put(text, mbit > 0 ? ". The figures below are for the data that it carries.\n" : ".\n");
+}
+
 /* NaN if no piece is left to send. */
 static double oldest_s(const Transfer *transfer, const Delivery *delivery) {
     double total_mbit = delivery_mbit(delivery) + delivery->left_out_mbit, age_s = NAN;

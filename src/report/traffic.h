@@ -5,6 +5,9 @@
 #include "plan/plan.h"
 #include "scenario/scenario.h"
 
+/* What a partial plan delivers, and what it does not. */
+void write_left_out(const Plan *plan, Text *text);
+
 /* How old produced data gets, where its age is limited. */
 void write_ages(const Scenario *scenario, const Plan *plan, Text *text);
 

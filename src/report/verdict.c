@@ -149,7 +149,10 @@ bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trac
                  plan->reason ? plan->reason : "no reason is recorded");
         return true;
     }
-    write_arrival(scenario, plan, text);
+    if (plan->status == SKF_PARTIAL)
+        write_left_out(plan, text);
+    else
+        write_arrival(scenario, plan, text);
     write_ages(scenario, plan, text);
     if (trace->moments.count)
         TRY(write_chance(scenario, plan, trace, text));

@@ -38,7 +38,8 @@ typedef struct Transfer {
     int from;
     Ints sinks; /* each piece must reach any one of them */
     double size_mbit, release_s, deadline_s;
-    int split; /* a count of equal pieces, or SPLIT_STREAM */
+    int split;       /* a count of equal pieces, or SPLIT_STREAM */
+    double priority; /* the higher comes first in a partial plan */
     /* Produced data comes into being evenly between two times. */
     bool produced;
     double produced_from_s, produced_to_s;

@@ -42,8 +42,8 @@ bool find_any_schedule(const Problem *problem, Schedule *schedule, bool *found) 
     return schedule_copy(schedule, &answer.schedule);
 }
 
-int feasibility_budget(const Problem *problem) {
+int feasibility_budget(const Problem *problem, int demands) {
     const Links *links = problem->links;
-    double work = (double)links->node_count * links->slots.count * problem->demands.count;
+    double work = (double)links->node_count * links->slots.count * demands;
     return (int)clamp(BUDGET_WORK / work, FEWEST_TESTS, MOST_TESTS);
 }

@@ -14,8 +14,8 @@ bool test_feasibility(const Problem *problem, Feasibility *result);
 /* Tries the demands as they are cut. If they work, `schedule` shows how. */
 bool find_any_schedule(const Problem *problem, Schedule *schedule, bool *found);
 
-/* How many such tests a search may spend on doing better than a first answer. It depends on the
- * problem's size and not on the clock, so that results repeat. */
-int feasibility_budget(const Problem *problem);
+/* How many such tests a search may spend on doing better than a first answer, among this many
+ * demands. It depends on sizes and not on the clock, so that results repeat. */
+int feasibility_budget(const Problem *problem, int demands);
 
 #endif

@@ -38,6 +38,8 @@ static bool add_value(Pool *pool, const Doc *place, const char *text, Parameter 
 }
 
 static bool add_item(Pool *pool, const Doc *doc, Parameter *parameter) {
+    if (json_is_boolean(doc->value) && !parameter->place)
+        return add_value(pool, doc, json_is_true(doc->value) ? "true" : "false", parameter);
     Digits digits = digits_exact(json_number_value(doc->value));
     return add_value(pool, doc,
                      json_is_number(doc->value) ? digits.text : json_string_value(doc->value),

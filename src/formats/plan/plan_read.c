@@ -83,8 +83,9 @@ static bool read_hop(Plan *plan, const Doc *doc, Piece *piece) {
 static bool read_piece(Plan *plan, const Doc *doc, Delivery *delivery) {
     Piece piece = {0};
     Doc hops;
-    TRY(doc_keys(doc, "size_mbit held_by sent_mbit !hops") &&
+    TRY(doc_keys(doc, "size_mbit held_by sent_mbit skipped_mbit !hops") &&
         require_unless_draft(plan, doc, "size_mbit") &&
+        doc_number(doc, "skipped_mbit", 0, ANY, &piece.skipped_mbit) &&
         doc_number(doc, "size_mbit", 1e-300, ANY, &piece.size_mbit) &&
         read_id(plan, doc, "held_by", &piece.held_by) &&
         doc_number(doc, "sent_mbit", 0, piece.size_mbit, &piece.sent_mbit) &&
@@ -101,8 +102,9 @@ static bool read_piece(Plan *plan, const Doc *doc, Delivery *delivery) {
 static bool read_delivery(Plan *plan, const Doc *doc) {
     Delivery delivery = {0};
     Doc pieces;
-    TRY(doc_keys(doc, "!id !pieces") && read_id(plan, doc, "id", &delivery.id) &&
-        doc_list(doc, "pieces", MAX_ROWS, &pieces));
+    TRY(doc_keys(doc, "!id left_out_mbit !pieces") &&
+        doc_number(doc, "left_out_mbit", 0, ANY, &delivery.left_out_mbit) &&
+        read_id(plan, doc, "id", &delivery.id) && doc_list(doc, "pieces", MAX_ROWS, &pieces));
     for (int i = 0; i < doc_count(&pieces); i++) {
         Doc piece = doc_item(&pieces, i);
         TRY(read_piece(plan, &piece, &delivery));

@@ -51,6 +51,8 @@ static void put_piece(Text *json, const Piece *piece) {
     put_key_number(json, "\n      {", "size_mbit", piece->size_mbit);
     if (piece->held_by)
         put_key_string(json, ", ", "held_by", piece->held_by);
+    if (piece->skipped_mbit > 0)
+        put_key_number(json, ", ", "skipped_mbit", piece->skipped_mbit);
     if (piece->sent_mbit > 0)
         put_key_number(json, ", ", "sent_mbit", piece->sent_mbit);
     text_put(json, ", \"hops\": [");
@@ -127,6 +129,8 @@ bool plan_write(const Plan *plan, Text *json) {
     for (int d = 0; d < plan->deliveries.count; d++) {
         const Delivery *delivery = &plan->deliveries.at[d];
         put_key_string(json, d ? ",\n    {" : "\n    {", "id", delivery->id);
+        if (plan->status == SKF_PARTIAL)
+            put_key_number(json, ", ", "left_out_mbit", delivery->left_out_mbit);
         text_put(json, ", \"pieces\": [");
         for (int p = 0; p < delivery->pieces.count; p++) {
             text_put(json, p ? "," : "");

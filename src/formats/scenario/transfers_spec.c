@@ -94,9 +94,12 @@ static bool read_split(const Doc *doc, Transfer *transfer) {
 static bool read_transfer(Scenario *scenario, const Doc *doc) {
     Transfer transfer = {0};
     Doc id = doc_get(doc, "id");
-    TRY(doc_keys(doc, "!id !from !to !size_mbit release_s deadline_s produced_s max_age_s split") &&
+    TRY(doc_keys(
+            doc,
+            "!id !from !to !size_mbit release_s deadline_s produced_s max_age_s split priority") &&
         doc_id(&scenario->pool, &id, &transfer.id) && read_ends(scenario, doc, &transfer) &&
         doc_number(doc, "size_mbit", 1e-9, 1e12, &transfer.size_mbit) &&
+        doc_number(doc, "priority", -1e9, 1e9, &transfer.priority) &&
         read_times(scenario, doc, &transfer) && read_production(doc, &transfer) &&
         read_split(doc, &transfer));
     for (int t = 0; t < scenario->transfers.count; t++)

@@ -2,7 +2,7 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const HAS_PLAN = ["optimal", "feasible"].includes(DATA.status);
+const HAS_PLAN = ["optimal", "feasible", "partial"].includes(DATA.status);
 const dbm = (value) => `${value.toFixed(2)} dBm`;
 const arrivalOf = (transfer) => extent(WINDOWS.filter((window) => window.transfer === transfer).map((window) => window.end))[1];
 
