@@ -83,8 +83,11 @@ static bool add_unplanned(Replan *r, int t, double offset_mbit, double mbit) {
     if (mbit <= SAME_SIZE * transfer->size_mbit)
         return true;
     /* A part of a piece is left where a node was lost after the sink had the rest. */
-    int pieces = imax(1, (int)ceil(split_of(r, t) * (mbit / transfer->size_mbit - SAME_SIZE)));
-    double full_mbit = split_of(r, t) ? transfer->size_mbit / split_of(r, t) : mbit;
+    int pieces = imax(
+        1, (int)ceil(transfer_split(r->planning, t) * (mbit / transfer->size_mbit - SAME_SIZE)));
+    double full_mbit = transfer_split(r->planning, t)
+                           ? transfer->size_mbit / transfer_split(r->planning, t)
+                           : mbit;
     r->unchanged = false;
     for (int p = 0; p < pieces; p++)
         TRY(PUSH(r->pool, r->remnants,

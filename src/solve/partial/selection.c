@@ -2,8 +2,11 @@
 
 #include "core/units.h"
 #include "solve/feasibility.h"
+#include "solve/partial/most_flow.h"
 
-#define TIE_SHARE 1e-9 /* of a priority's bits: totals this near are equal */
+#define TIE_SHARE 1e-9   /* of a priority's bits: totals this near are equal */
+#define LEAST_SHARE 1e-6 /* of a stream: less than this is neither carried nor left out */
+#define CUT_SPARE 2e-4   /* off a stream that is cut, so that a solver finds room for the rest */
 enum {
     MOST_TIES = 128,    /* a lower priority may fit beside only one of them */
     HALVING_STEPS = 12, /* a stream's size is found to 1 part in 4,000 */
@@ -115,17 +118,53 @@ static bool grow_streams(Search *search, const Ints *streams, const double *want
     return true;
 }
 
+/* Asks the linear program how much of each stream fits beside the selection. */
+static bool propose_sizes(const Search *search, double *wanted, bool *exact) {
+    SCRATCH(scratch, search->pool->error);
+    const Problem *problem = search->problem;
+    Problem selected;
+    double *flow_bits;
+    bool *open;
+    copy_items(wanted, search->bits, problem->demands.count, sizeof(double));
+    for (const int *d = search->streams.at; d <= &LAST(search->streams); d++)
+        wanted[*d] = problem->demands.at[*d].bits;
+    TRY(selection_problem(&scratch, problem, wanted, &selected) &&
+        ALLOC(&scratch, open, selected.demands.count) &&
+        ALLOC(&scratch, flow_bits, selected.demands.count));
+    for (int d = 0, place = 0; d < problem->demands.count; d++)
+        if (wanted[d] > 0)
+            open[place++] = search->bits[d] == 0;
+    if (!find_most_flow(&selected, open, flow_bits, exact) && !was_stopped(scratch.error))
+        return false;
+    for (int d = 0, place = 0; d < problem->demands.count; d++) {
+        if (wanted[d] == 0 || !open[place++])
+            continue;
+        double share = flow_bits[place - 1] / wanted[d];
+        if (share < LEAST_SHARE)
+            wanted[d] = 0;
+        else if (share < 1 - LEAST_SHARE)
+            wanted[d] *= share * (1 - CUT_SPARE);
+    }
+    return true;
+}
+
+/* Where the linear program may have missed something, each stream then tries to grow by itself. */
 static bool fill_streams(Search *search, Schedule *schedule) {
     SCRATCH(scratch, search->pool->error);
     const Problem *problem = search->problem;
     double *wanted;
-    bool reached;
-    TRY(ALLOC(&scratch, wanted, problem->demands.count));
-    for (int d = 0; d < problem->demands.count; d++)
-        wanted[d] = problem->demands.at[d].bits;
-    for (int i = 0; i < search->streams.count && !control_expired(problem->control); i++)
-        TRY(grow_streams(search, &(Ints){&search->streams.at[i], 1, 1}, wanted, schedule,
-                         &reached));
+    bool exact = false, reached;
+    TRY(ALLOC(&scratch, wanted, problem->demands.count) && propose_sizes(search, wanted, &exact) &&
+        grow_streams(search, &search->streams, wanted, schedule, &reached));
+    if (exact && reached)
+        return true;
+    for (int *d = search->streams.at; d <= &LAST(search->streams); d++) {
+        if (search->tests_left < HALVING_STEPS || control_expired(problem->control))
+            break;
+        wanted[*d] = problem->demands.at[*d].bits;
+        if (search->bits[*d] < wanted[*d])
+            TRY(grow_streams(search, &(Ints){d, 1, 1}, wanted, schedule, &reached));
+    }
     return true;
 }
 

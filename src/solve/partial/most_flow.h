@@ -1,0 +1,16 @@
+/* How much of some streams fits beside demands that must be met: a maximum multicommodity flow on
+ * the time-expanded network, by column generation. It first serves the held demands, and then
+ * keeps that while it maximises the others' bits.
+ *
+ * It treats whole pieces as streams, and knows nothing of buffers or of what a window costs. So its
+ * answer is a proposal, which the caller tests. */
+#ifndef SKF_SOLVE_PARTIAL_MOST_FLOW_H
+#define SKF_SOLVE_PARTIAL_MOST_FLOW_H
+
+#include "solve/problem.h"
+
+/* Sets `bits` for every demand; those that are not `open` are held. `exact` says that the network
+ * had every link in every slot, and that nothing which it leaves out matters here. */
+bool find_most_flow(const Problem *problem, const bool *open, double *bits, bool *exact);
+
+#endif
