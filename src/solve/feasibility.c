@@ -4,9 +4,10 @@
 #include "solve/parts.h"
 #include "solve/solve.h"
 
-/* A test costs about nodes times slots times demands. This much work takes a few seconds. */
+/* A test costs about nodes times slots times demands, on top of a fixed part. This much work takes a few seconds. */
 #define BUDGET_WORK 8e6
-enum { FEWEST_TESTS = 8, MOST_TESTS = 4000 };
+#define FIXED_WORK 1.2e4
+#define FEWEST_TESTS 8.0
 
 /* With one level to choose from, any plan meets the bound and ends the search. */
 static Answer pin_level(Pool *pool, Problem *problem) {
@@ -45,5 +46,5 @@ bool find_any_schedule(const Problem *problem, Schedule *schedule, bool *found) 
 int feasibility_budget(const Problem *problem, int demands) {
     const Links *links = problem->links;
     double work = (double)links->node_count * links->slots.count * demands;
-    return (int)clamp(BUDGET_WORK / work, FEWEST_TESTS, MOST_TESTS);
+    return (int)greater(BUDGET_WORK / (FIXED_WORK + work), FEWEST_TESTS);
 }

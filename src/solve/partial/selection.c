@@ -9,7 +9,7 @@
 #define CUT_SPARE 2e-4   /* off a stream that is cut, so that a solver finds room for the rest */
 enum {
     MOST_TIES = 128,    /* a lower priority may fit beside only one of them */
-    HALVING_STEPS = 12, /* a stream's size is found to 1 part in 4,000 */
+    HALVING_STEPS = 10, /* a stream's size is found to 1 part in 1,000 */
 };
 
 /* A branch and bound over the demands of one priority. */
