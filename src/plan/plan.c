@@ -20,6 +20,7 @@ Plan *plan_new(Error *error) {
                    .interference_dbm = NAN,
                    .lower_bound_dbm = NAN,
                    .direct_dbm = NAN,
+                   .delayed_dbm = NAN,
                    .objective_value = NAN,
                    .objective_bound = NAN,
                    .confidence_margin_db = NAN,

@@ -82,7 +82,8 @@ struct skf_plan {
     VEC(const char *) limited_by; /* transfers that set the peak, or that make a plan impossible */
     PlanOptions options;
     double interference_dbm, lower_bound_dbm;
-    double direct_dbm; /* without relays; infinite if that cannot work */
+    double direct_dbm;  /* without relays; infinite if that cannot work */
+    double delayed_dbm; /* what the transfers in `limited_by` need alone, with twice the time */
     double objective_value, objective_bound;
     double confidence_margin_db, confidence_cost_db; /* the margin is on top of the option's */
     double largest_size_mbit, earliest_deadline_s;   /* what would work instead */

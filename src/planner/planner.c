@@ -228,6 +228,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     return publish(&planning) &&
            (request->previous ? replan_finish(&planning)
                               : request->brief || compare_with_direct(problem, plan)) &&
+           try_delay(&planning) &&
            verify_quietly(&scratch, request->scenario, plan, control, &trace) &&
            warn_of_power(request, &trace) && warn_of_slots(request, &trace);
 }

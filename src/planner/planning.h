@@ -72,6 +72,9 @@ bool plan_partially(Planning *planning);
 /* Sets what a delivery lacks of its transfer. */
 void count_left_out(const Transfer *transfer, Delivery *delivery);
 
+/* Sets the plan's `delayed_dbm`, once it has `limited_by`. */
+bool try_delay(Planning *planning);
+
 /* Says why there is no plan and, unless the request is brief, what would work instead. That search
  * may turn up a plan after all, which is then the answer. */
 bool explain_failure(Planning *planning);

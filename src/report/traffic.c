@@ -1,7 +1,10 @@
 #include "report/traffic.h"
 
+#include <string.h>
+
 #include "core/units.h"
 
+#define WORTH_SAYING_DB 0.05
 enum { MOST_LISTED = 5 };
 
 void write_left_out(const Plan *plan, Text *text) {
@@ -51,4 +54,80 @@ void write_ages(const Scenario *scenario, const Plan *plan, Text *text) {
                  transfer->id, age_s, transfer->max_age_s);
         listed++;
     }
+}
+
+static bool sets_peak(const Plan *plan, const char *id) {
+    for (int i = 0; i < plan->limited_by.count; i++)
+        if (strcmp(plan->limited_by.at[i], id) == 0)
+            return true;
+    return false;
+}
+
+typedef struct Peak {
+    const Hop *hop; /* of the transfers that set the peak, the one with the most airtime */
+    double airtime_s;
+    double others_dbm; /* the loudest hop of any other transfer; or NaN */
+} Peak;
+
+static void add_hops(const Plan *plan, const Piece *piece, bool limiting, Peak *peak) {
+    for (int h = 0; h < piece->hops.count; h++) {
+        const Hop *hop = &piece->hops.at[h];
+        double airtime_s = 0;
+        for (int w = 0; w < hop->windows.count; w++)
+            airtime_s += hop->windows.at[w].end_s - hop->windows.at[w].start_s;
+        if (!limiting) {
+            peak->others_dbm = fmax(peak->others_dbm, hop_limit_dbm(plan, hop));
+        } else if (airtime_s > peak->airtime_s) {
+            peak->hop = hop;
+            peak->airtime_s = airtime_s;
+        }
+    }
+}
+
+static Peak find_peak(const Plan *plan) {
+    Peak peak = {NULL, 0, NAN};
+    for (int d = 0; d < plan->deliveries.count; d++) {
+        const Delivery *delivery = &plan->deliveries.at[d];
+        bool limiting = sets_peak(plan, delivery->id);
+        for (int p = 0; p < delivery->pieces.count; p++)
+            add_hops(plan, &delivery->pieces.at[p], limiting, &peak);
+    }
+    return peak;
+}
+
+static void put_limited_by(const Plan *plan, Text *text) {
+    int count = plan->limited_by.count;
+    for (int i = 0; i < imin(count, MOST_LISTED); i++) {
+        if (i)
+            text_put(text, i + 1 == count ? " and " : ", ");
+        text_add(text, "\"%s\"", plan->limited_by.at[i]);
+    }
+    if (count > MOST_LISTED)
+        text_add(text, " and %d more", count - MOST_LISTED);
+}
+
+void write_limits(const Plan *plan, Text *text) {
+    Peak peak = find_peak(plan);
+    if (!peak.hop)
+        return;
+    bool one = plan->limited_by.count == 1, alone = plan->deliveries.count == 1;
+    if (!alone) {
+        text_put(text, "The peak is set by ");
+        put_limited_by(plan, text);
+        text_add(text, "; %s longest hop is %s -> %s, from %.5g to %.5g s.\n",
+                 one ? "its" : "their", peak.hop->from, peak.hop->to,
+                 peak.hop->windows.at[0].start_s, LAST(peak.hop->windows).end_s);
+    }
+    double dropping_db = plan->interference_dbm - peak.others_dbm,
+           delaying_db = plan->interference_dbm - plan->delayed_dbm;
+    if (dropping_db >= WORTH_SAYING_DB)
+        text_add(text, "Dropping %s would lower the peak by at least %.1f dB, to %.2f dBm.\n",
+                 one ? "it" : "them", dropping_db, peak.others_dbm);
+    if (delaying_db >= WORTH_SAYING_DB)
+        text_add(text,
+                 "With twice the time, as far as the horizon allows, %s%s would need %.1f dB less "
+                 "(%.2f dBm).\n",
+                 one ? "it" : "they", alone ? "" : " alone", delaying_db, plan->delayed_dbm);
+    else if (!isnan(delaying_db))
+        text_put(text, "Twice the time would not lower the peak.\n");
 }

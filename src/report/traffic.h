@@ -8,6 +8,9 @@
 /* What a partial plan delivers, and what it does not. */
 void write_left_out(const Plan *plan, Text *text);
 
+/* Which transfers and which hop set the peak, and what dropping or delaying them would gain. */
+void write_limits(const Plan *plan, Text *text);
+
 /* How old produced data gets, where its age is limited. */
 void write_ages(const Scenario *scenario, const Plan *plan, Text *text);
 

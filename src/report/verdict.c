@@ -159,6 +159,7 @@ bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trac
     write_interference(scenario, plan, trace, text);
     if (trace->moments.count)
         write_quality(plan, text);
+    write_limits(plan, text);
     if (!isnan(plan->options.confidence)) {
         text_add(text,
                  "Each transfer arrives whole with a confidence of %g%%, through a link margin of "

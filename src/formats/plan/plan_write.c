@@ -115,6 +115,7 @@ bool plan_write(const Plan *plan, Text *json) {
                    plan->interference_dbm);
     put_figure(json, "lower_bound_dbm", plan->lower_bound_dbm);
     put_figure(json, "direct_dbm", plan->direct_dbm);
+    put_figure(json, "delayed_dbm", plan->delayed_dbm);
     put_figure(json, "confidence_margin_db", plan->confidence_margin_db);
     put_figure(json, "confidence_cost_db", plan->confidence_cost_db);
     if (!isnan(plan->objective_value)) {
