@@ -134,7 +134,8 @@ static bool try_cutting(const Problem *finer, int method, Problem *problem, Answ
     if (isfinite(trial.value) && trial.value <= answer->value) {
         *problem = *finer;
         answer->value = trial.value;
-        TRY(schedule_copy(&answer->schedule, &trial.schedule));
+        TRY(schedule_copy(&answer->schedule, &trial.schedule) &&
+            ASSIGN(answer->schedule.pool, answer->limiting, trial.limiting));
     }
     if (is_settled(answer))
         return true;

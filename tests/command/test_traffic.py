@@ -196,6 +196,14 @@ class Conflicts(Case):
                 self.assertEqual(fits(later + (others if fits(others) else [])), works)
         self.assertGreaterEqual(len(sizes), 2)
 
+    def test_the_summary_says_what_would_lower_the_peak(self):
+        plan = self.plan(one_link(self, [transfer("bulk", 9),
+                                         transfer("alert", 8, release_s=4, deadline_s=6)]))
+        self.assertEqual(plan["limited_by"], ["alert"])
+        self.assertAlmostEqual(plan["delayed_dbm"], level_dbm(2), delta=0.01)
+        self.assertIn('set by "alert"; its longest hop is a -> b, from 4 to 6 s', self.done.stdout)
+        self.assertIn(f"at least {level_dbm(4) - level_dbm(0.5):.1f} dB", self.done.stdout)
+
     def test_a_longer_age_is_offered(self):
         plan = self.failure([transfer("t", 15, produced_s=[0, 10], max_age_s=2)])
         age_s = plan["would_work"]["for_limited_by"]["max_age_s"]
