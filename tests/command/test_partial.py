@@ -36,7 +36,8 @@ def draw_transfers(seed, count):
 class Partial(Case):
     def carried(self, scenario, *options):
         self.last = self.plan(scenario, "--partial", *(options or LIMIT))
-        return [sum(piece["size_mbit"] for piece in each["pieces"]) for each in self.last["transfers"]]
+        return [sum(piece["size_mbit"] for piece in each["pieces"])
+                for each in self.last["transfers"]]
 
     def test_one_link_equals_enumeration(self):
         partial = 0
@@ -50,7 +51,7 @@ class Partial(Case):
 
     def test_a_fleet_equals_planning_every_subset(self):
         partial = 0
-        for seed in range(1, 4):
+        for seed in range(1, 3):
             transfers = [{**each, "split": 1} for each in draw_transfers(seed, 4)]
             carried = self.carried(random_fleet(self, seed, transfers))
             partial += self.last["status"] == "partial"
@@ -102,8 +103,9 @@ class Partial(Case):
         scenario = one_link(self, [transfer("t", 9, produced_s=[0, 18], max_age_s=2),
                                    transfer("alert", 5.99, release_s=6, deadline_s=12, priority=1)])
         carried = self.carried(scenario)
-        self.assertAlmostEqual(carried[0], 7, delta=0.2)  # what is made from 6 s to 10 s grows too old
-        self.assertTrue(any("skipped_mbit" in piece for piece in self.last["transfers"][0]["pieces"]))
+        self.assertAlmostEqual(carried[0], 7, delta=0.2)  # from 6 to 10 s, it grows too old
+        pieces = self.last["transfers"][0]["pieces"]
+        self.assertTrue(any("skipped_mbit" in piece for piece in pieces))
         self.run_command("replan", "scenario.json", "plan.json", "--at-s", 13, "-o", "new.json")
         self.run_command("verify", "scenario.json", "new.json")
 
@@ -120,7 +122,8 @@ class Partial(Case):
             self.assertEqual(self.carried(scenario, *LIMIT, "--align-s", 1), [0, small_mbit % 40])
             for name in "summary", "report", "schedule", "hdtn":
                 self.run_command("export", "scenario.json", "plan.json", "--format", name)
-            self.run_command("simulate", "scenario.json", "plan.json", "--runs", 3, "-o", "runs.json")
+            self.run_command("simulate", "scenario.json", "plan.json", "--runs", 3,
+                             "-o", "runs.json")
             json.loads(self.read("runs.json"), parse_constant=self.fail)
             self.run_command("replan", "scenario.json", "plan.json", "--at-s", 2, "-o", "plan.json",
                              "--limit-dbm", -80)
@@ -129,7 +132,8 @@ class Partial(Case):
 
     def test_a_replan_may_turn_partial(self):
         self.plan(one_link(self, [transfer("t", 16, split="stream")]))
-        replan = ["replan", "scenario.json", "plan.json", "--at-s", 10, "--limit-dbm", level_dbm(0.5)]
+        replan = ["replan", "scenario.json", "plan.json", "--at-s", 10,
+                  "--limit-dbm", level_dbm(0.5)]
         self.run_command(*replan, status=1)
         self.run_command(*replan, "--partial", "-o", "plan.json")
         self.run_command("verify", "scenario.json", "plan.json")

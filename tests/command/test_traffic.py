@@ -27,7 +27,8 @@ class Sinks(Case):
 
     def two_gateways(self, **fields):
         """Each gateway is in reach for half of the time."""
-        self.write("two.csv", "time_s,from,to,gain_db\n0,a,mast,-100\n0,b,mast,-100\n0,c,mast,-100\n"
+        self.write("two.csv", "time_s,from,to,gain_db\n"
+                   "0,a,mast,-100\n0,b,mast,-100\n0,c,mast,-100\n"
                    "0,a,b,-90\n10,a,b,-inf\n0,a,c,-inf\n10,a,c,-90\n0,b,c,-inf\n")
         scenario = one_link(self, [transfer("t", 20, to=["b", "c"], **fields)])
         scenario["radio_map"]["file"] = "two.csv"
@@ -36,7 +37,8 @@ class Sinks(Case):
 
     def test_pieces_end_at_different_sinks(self):
         for split in 2, "stream":
-            self.assertAlmostEqual(self.dbm(self.two_gateways(split=split)), level_dbm(1), delta=0.01)
+            scenario = self.two_gateways(split=split)
+            self.assertAlmostEqual(self.dbm(scenario), level_dbm(1), delta=0.01)
             self.assertIn("reaches its sinks", self.done.stdout)
         for name in "schedule", "report":
             self.run_command("export", "scenario.json", "plan.json", "--format", name)
@@ -90,8 +92,8 @@ class Produced(Case):
             self.assertLess(plan["interference_dbm"], best_dbm + 0.15)
 
     def test_it_matches_cutting_by_hand(self):
-        for seed in range(2):
-            produced = transfer("t", 12, produced_s=[1, 16], **({"max_age_s": 7} if seed % 2 else {}))
+        for seed, fields in enumerate([{}, {"max_age_s": 7}]):
+            produced = transfer("t", 12, produced_s=[1, 16], **fields)
             plan = self.plan(random_fleet(self, seed, [produced]))
             for count in 20, 100:
                 by_hand = self.dbm(random_fleet(self, seed, cut_by_hand(produced, count, 20)))
@@ -111,7 +113,8 @@ class Produced(Case):
                              ({"max_age_s": 5.99}, "too old")]:
             changed = copy.deepcopy(scenario)
             changed["transfers"][0].update(change)
-            done = self.run_command("verify", self.write("other.json", changed), "plan.json", status=1)
+            self.write("other.json", changed)
+            done = self.run_command("verify", "other.json", "plan.json", status=1)
             self.assertIn(rule, done.stdout + done.stderr)
         plan["transfers"][0]["pieces"].reverse()
         self.run_command("verify", "scenario.json", self.write("reversed.json", plan), status=1)
@@ -129,14 +132,16 @@ class Produced(Case):
             before = self.dbm(scenario)
             self.run_command("simulate", "scenario.json", "plan.json", "--runs", 5)
             for at_s in 4.5, 9:
-                self.run_command("replan", "scenario.json", "plan.json", "--at-s", at_s, "-o", "plan.json")
+                self.run_command("replan", "scenario.json", "plan.json", "--at-s", at_s,
+                                 "-o", "plan.json")
                 self.run_command("verify", "scenario.json", "plan.json")
-                self.assertLess(json.loads(self.read("plan.json"))["interference_dbm"], before + 0.01)
+                after = json.loads(self.read("plan.json"))["interference_dbm"]
+                self.assertLess(after, before + 0.01)
 
     def test_a_rate_table_carries_it(self):
         scenario = one_link(self, [transfer("t", 24, produced_s=[0, 12], max_age_s=4)])
         scenario["radio"].update(rates=[[0, 1], [6, 2], [12, 4]], guard_s=0.01)
-        self.assertAlmostEqual(self.dbm(scenario), -94, delta=0.01)  # 1.5 Mbit/s takes the 6 dB mode
+        self.assertAlmostEqual(self.dbm(scenario), -94, delta=0.01)  # the second mode
 
     def test_bad_times_are_refused(self):
         for fields, phrase in [({"max_age_s": 3}, "goes with produced_s"),
@@ -145,7 +150,8 @@ class Produced(Case):
                                ({"produced_s": 5}, "[from, to]"),
                                ({"produced_s": [0, 9], "deadline_s": 8}, "before the end of"),
                                ({"produced_s": [0, 21]}, "horizon_s")]:
-            self.refused(["plan", self.scenario_path(one_link(self, [transfer("t", 1, **fields)]))], phrase)
+            path = self.scenario_path(one_link(self, [transfer("t", 1, **fields)]))
+            self.refused(["plan", path], phrase)
 
     def test_hopeless_times_are_explained(self):
         for fields, phrase in [({"produced_s": [0, 20]}, "no time to send the last"),
@@ -170,7 +176,8 @@ class Conflicts(Case):
         self.run_command("report", "scenario.json", "plan.json", "-o", "plan.html")
 
     def test_every_transfer_that_fails_alone_is_mentioned(self):
-        plan = self.failure([transfer("x", 3, deadline_s=2), transfer("fine", 1), transfer("y", 30)])
+        plan = self.failure([transfer("x", 3, deadline_s=2), transfer("fine", 1),
+                             transfer("y", 30)])
         self.assertEqual(plan["limited_by"], ["x"])
         self.assertIn('even so, there is no plan for "y"', plan["reason"])
 
