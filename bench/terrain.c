@@ -8,6 +8,7 @@
 #include "terrain/clearance.h"
 
 #define EXAMPLE PROJECT_DIR "/examples/delivery/"
+#define DISTRICT "drones=200 side_m=2200 towers=20 horizon_s=300 slot_s=0.1"
 enum { SIDE = 3601 };
 
 /* One SRTM tile under the example, with cells of 30 m and hills of 150 m every 2 km or so. */
@@ -51,7 +52,7 @@ static double processor_s(void) {
     return (double)clock() / CLOCKS_PER_SEC;
 }
 
-/* The settings of both jobs are a model, a space, and keys to add. */
+/* The settings of each job are a model, a space, and keys to add. */
 static void example_job(const char *settings, Measured *measured) {
     char json[4096] = "";
     FILE *file = fopen(EXAMPLE "scenario.json", "re");
@@ -61,8 +62,8 @@ static void example_job(const char *settings, Measured *measured) {
     measured->seconds = processor_s();
 }
 
-static void city_job(const char *settings, Measured *measured) {
-    Options options = options_from(CITY);
+static void plan_fleet(const char *fleet, const char *settings, Measured *measured) {
+    Options options = options_from(fleet);
     char *json;
     Error error;
     require(!skf_generate(&options, &json, &error), &error);
@@ -73,6 +74,14 @@ static void city_job(const char *settings, Measured *measured) {
         require(track_drape(&city->pool, city->terrain, &city->sites.at[s].track), &error);
     plan(city, measured);
     measured->seconds = processor_s();
+}
+
+static void city_job(const char *settings, Measured *measured) {
+    plan_fleet(CITY, settings, measured);
+}
+
+static void district_job(const char *settings, Measured *measured) {
+    plan_fleet(DISTRICT, settings, measured);
 }
 
 static void compare(const char *name, BenchJob *job, const char *model, const char *tile) {
@@ -91,7 +100,7 @@ void bench_terrain(void) {
     puts("case     model   flat (s) hills (s)  ratio  flat (dBm)  hills (dBm)");
     compare("example", example_job, "rma-av", tile);
     compare("city", city_job, "paper", tile);
-    compare("city", city_job, "uma-av", tile);
+    compare("district", district_job, "uma-av", tile);
     unlink(tile);
     rmdir(folder);
 }
