@@ -60,3 +60,21 @@ class OneAlert(DataCase):
         self.assertEqual(plan["limited_by"], ["alert"])
         self.assertGreater(plan["interference_dbm"], alone_dbm + 15)
         self.assertAlmostEqual(hops(plan)[0]["interference_dbm"], alone_dbm, delta=0.05)
+
+
+class ReferenceFleets(DataCase):
+    """Fleets that are too large to keep here. Any hub is a sink, and the references are good to
+    1%."""
+
+    def test_the_most_data_matches_a_reference_lp(self):
+        cases = DATA.parent / "cases"
+        if not cases.is_dir():
+            self.skipTest("the reference fleets are not here")
+        expected = json.loads((cases / "expected.json").read_text())
+        for name in ("town", "district"):
+            for limit_dbm, mbit in expected[name]["stream_mbit_at_dbm"].items():
+                plan = self.plan(cases / name / "scenario.json", "--split", "stream",
+                                 "--objective", "volume", "--limit-dbm", limit_dbm)
+                self.assertEqual(plan["status"], "optimal")
+                self.assertAlmostEqual(plan["objective"]["value"] / mbit["exclusive"], 1,
+                                       delta=0.01)
