@@ -4,9 +4,14 @@
 #include "core/vmath.h"
 #include "radiomap/field.h"
 #include "radiomap/obstacles.h"
+#include "radiomap/validity.h"
 
 /* A link between drones becomes free space over this much climb, around the aerial height. */
 #define LIFT_OFF_M 2.0
+/* A fleet's mast this far above the aerial models' range is clear of the roofs that they assume, so
+ * it reaches a drone in free space. The change is spread over the second figure. */
+#define CLEAR_OF_ROOFS_M 20.0
+#define CLEARING_M 10.0
 /* A little more than the loss of a path that just grazes the ground, which a few metres of error in
  * the terrain would undo. */
 #define DIFFRACTION_MARGIN_DB 15.0
@@ -28,10 +33,22 @@ static int mast_rank(const Site *site) {
     return site->protected ? 2 : 1;
 }
 
-VECTORISED static void measure(const Stretch *a, const Stretch *b, double aerial_m,
+/* From 0 to 1: how far this end of a link to a drone is in the open air. */
+static double in_the_open(const Stretch *end, ModelKind kind) {
+    if (end->site->airborne)
+        return 1;
+    if (end->site->protected || kind < MODEL_UMI_AV)
+        return 0;
+    double above_m = end->height_m[0] - tallest_mast_m(kind) - CLEAR_OF_ROOFS_M;
+    return clamp(1 + above_m / CLEARING_M, 0, 1);
+}
+
+VECTORISED static void measure(const Stretch *a, const Stretch *b, ModelKind kind,
                                Geometry *restrict g) {
     int rank_a = mast_rank(a->site), rank_b = mast_rank(b->site);
-    double flying_m = rank_a + rank_b == 0 ? aerial_m : INFINITY;
+    bool has_drone = a->site->airborne || b->site->airborne;
+    double open = has_drone ? in_the_open(a, kind) * in_the_open(b, kind) : 0;
+    double flying_m = aerial_height_m(kind);
     for (int i = 0; i < BLOCK; i++) {
         double ground2 = square(a->x[i] - b->x[i]) + square(a->y[i] - b->y[i]);
         g->ground_m[i] = sqrt(ground2);
@@ -39,7 +56,7 @@ VECTORISED static void measure(const Stretch *a, const Stretch *b, double aerial
         g->distance_m[i] = sqrt(greater(1, ground2 + square(g->rise_m[i])));
         g->low_m[i] = lesser(a->height_m[i], b->height_m[i]);
         g->high_m[i] = greater(a->height_m[i], b->height_m[i]);
-        g->airborne[i] = clamp(0.5 + (g->low_m[i] - flying_m) * (1 / LIFT_OFF_M), 0, 1);
+        g->airborne[i] = open * clamp(0.5 + (g->low_m[i] - flying_m) * (1 / LIFT_OFF_M), 0, 1);
     }
     const double *terminal_m = rank_a > rank_b   ? b->height_m
                                : rank_b > rank_a ? a->height_m
@@ -127,7 +144,7 @@ static void sample(const RadioMap *map, const Stretch *a, const Stretch *b, Side
     const Scenario *scenario = model->scenario;
     Geometry geometry;
     Loss loss;
-    measure(a, b, aerial_height_m(model->spec.kind), &geometry);
+    measure(a, b, model->spec.kind, &geometry);
     path_loss(model->spec.kind, scenario->carrier_ghz, &geometry, &loss);
     if (scenario->buildings)
         add_buildings(scenario, a, b, side, &loss);

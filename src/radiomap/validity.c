@@ -17,6 +17,10 @@ static const Validity VALIDITIES[] = {
     [MODEL_RMA_AV] = {0.5, 30, 10000, 300, 150},
 };
 
+double tallest_mast_m(ModelKind kind) {
+    return VALIDITIES[kind].tallest_mast_m;
+}
+
 /* A node of the fleet that stands higher than this may well be a hovering drone. */
 #define DOUBTFUL_MAST_M 50.0
 enum { BEARINGS = 16 };

@@ -4,6 +4,8 @@
 
 #include "radiomap/pathloss.h"
 
+double tallest_mast_m(ModelKind kind);
+
 /* Adds a note to the scenario for each way in which it leaves them. */
 bool validity_review(Scenario *scenario, ModelKind kind);
 

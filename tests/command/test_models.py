@@ -45,10 +45,15 @@ class Kinds(Gains):
                       {"position": [0, 0, 45], "airborne": True}]:
             self.assertAlmostEqual(gain(**drone), free_space_db(1000), places=3)
             self.assertEqual(self.done.stderr, "")
-        mast = gain(position=[0, 0, 45])
+        self.assertAlmostEqual(gain(position=[0, 0, 45]), free_space_db(1000), places=3)
         self.assertRegex(self.done.stderr, '"hover" is taken as a mast .* set "airborne": true')
+        mast = gain(position=[0, 0, 30])
         self.assertLess(mast, free_space_db(1000) - 20)
-        self.assertAlmostEqual(gain(track=drifting, airborne=False), mast, places=3)
+        self.assertAlmostEqual(gain(track=[[0, 0, 0, 30], [10, 0, 0.01, 30]], airborne=False),
+                               mast, places=3)
+        for height_m in (30, 35, 39.99):
+            self.assertAlmostEqual(gain(position=[0, 0, height_m]),
+                                   gain(position=[0, 0, height_m + 0.02]), delta=0.2)
 
 
 class Horizon(Gains):
