@@ -57,7 +57,7 @@ static bool add_parts(Pool *pool, Problem *finer, const Demand *whole, Cutting c
 static bool cut_stream(Pool *pool, Problem *finer, const Demand *demand, Cutting cutting) {
     const Transfer *transfer = &finer->scenario->transfers.at[demand->transfer];
     double from_s = demand->production.from_s, to_s = demand->production.to_s,
-           least_s = SHORTEST_PART * production_s(transfer);
+           least_s = greater(finer->align_s, SHORTEST_PART * production_s(transfer));
     for (int k = 1; k < cutting.parts; k++) {
         double cut_s = produced_at_s(transfer, (double)k / cutting.parts);
         if (cut_s < from_s + least_s || cut_s > to_s - least_s)

@@ -285,7 +285,7 @@ static bool select_priority(Pool *pool, const Problem *problem, double priority,
         if (priority_of(problem, d) == priority)
             TRY(enlist(&search, d));
     }
-    SORT(search.wholes, compare_pieces);
+    sort_items(search.wholes.at, search.wholes.count, sizeof(Demand *), compare_pieces);
     search.tests_left = feasibility_budget(problem, in_play);
     for (int i = 0; i < best->count && !is_spent(&search); i++)
         TRY(extend(&search, &best->at[i]));
