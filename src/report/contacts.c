@@ -27,7 +27,9 @@ static Contact round_window(const Export *out, int airing) {
                        .to = scenario_find(out->scenario, window->to),
                        .start_s = ceil(window->start_s - slack_s) + 0.0,
                        .end_s = floor(window->end_s + slack_s)};
-    contact.sending_s = contact.end_s - contact.start_s;
+    /* The contact opens with the window, so that the router can get ready in the guard time. */
+    contact.sending_s =
+        contact.end_s - greater(contact.start_s, window->start_s + out->scenario->radio.guard_s);
     for (int i = out->trace->first_moment[airing]; i < out->trace->first_moment[airing + 1]; i++) {
         const Moment *moment = &out->trace->moments.at[i];
         double inside_s =

@@ -60,6 +60,14 @@ class Routers(Case):
         for name, percent in [("ion", "70.3"), ("ion-nodes", "70.3"), ("hdtn", "96.3")]:
             self.assertRegex(self.notes(name), f"too short.* {percent}% .*radio.guard_s")
 
+    def test_guard_time_makes_room_for_a_late_start(self):
+        self.plan(two_routes(self, guard_s=3), *ION_FLAGS)
+        for name in ["ion", "ion-nodes", "hdtn"]:
+            self.assertNotRegex(self.notes(name), "too short|--overhead")
+        for start_s, end_s, _, _, bytes_per_s in self.commands(4, "contacts.ionrc", "a contact"):
+            self.assertEqual(int(end_s) - int(start_s), 10)
+            self.assertAlmostEqual(7 * int(bytes_per_s) / 3e6, 1.07, places=3)
+
     def test_two_routes_to_one_sink(self):
         self.plan(two_routes(self), *ION_FLAGS)
         self.assertRegex(self.notes("ion"), 'own routes.*at source .*"bulk".*--format ion-nodes')
