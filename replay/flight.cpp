@@ -18,7 +18,7 @@ class Route {
         : piece(planned), brought_bytes(planned.hops.size()) {
         constexpr int64_t ENDLESS_BYTES = INT64_MAX / 2;
         for (size_t hop = 0; hop < piece.hops.size(); hop++) {
-            links.emplace_back(air, setup.radio, [this, hop](int bytes) { bring(hop, bytes); });
+            links.emplace_back(air, setup, [this, hop](int bytes) { bring(hop, bytes); });
             links.back().supply(setup.saturate ? ENDLESS_BYTES : 0);
         }
         if (links.empty())

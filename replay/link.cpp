@@ -11,9 +11,9 @@ using namespace ns3;
 namespace {
 
 constexpr int SIFS_US = 16;
-/* An ordinary station's mean wait between exchanges, so that the replay is no faster than one:
- * AIFS, and half of the least contention window. */
-constexpr int PAUSE_NS = 43000 + 67500;
+/* An ordinary station's mean wait between exchanges: AIFS, and half of the least contention window.
+ * One that owns the air waits only SIFS. */
+constexpr int BACKOFF_NS = 43000 + 67500;
 constexpr int LONGEST_FRAME_US = 5484, LARGEST_AGGREGATE_BYTES = 65535;
 constexpr int BLOCK_ACK_BYTES = 32, BLOCK_ACK_PACKETS = 64, SEQUENCE_NUMBERS = 4096;
 constexpr int HEADER_BYTES = LLC_BYTES + UDP_IP_BYTES;
@@ -50,8 +50,8 @@ int64_t unwrap(int sequence_number, int64_t near) {
 
 } // namespace
 
-Link::Link(Air &run_air, const WifiRadio &run_radio, std::function<void(int bytes)> on_arrival)
-    : air(run_air), radio(run_radio), arrive(std::move(on_arrival)) {
+Link::Link(Air &run_air, const Setup &run_setup, std::function<void(int bytes)> on_arrival)
+    : air(run_air), setup(run_setup), arrive(std::move(on_arrival)) {
 }
 
 void Link::supply(int64_t bytes) {
@@ -69,10 +69,11 @@ void Link::follow(const Row &next_row) {
 
 /* After a frame that got no answer, it asks what has arrived before it sends more. */
 void Link::start_exchange() {
-    Time answer =
-        MicroSeconds(SIFS_US) +
-        WifiPhy::CalculateTxDuration(BLOCK_ACK_BYTES, radio.control_vector(), WIFI_PHY_BAND_5GHZ);
-    WifiTxVector vector = unanswered ? radio.control_vector() : radio.data_vector(row->mode);
+    Time answer = MicroSeconds(SIFS_US) + WifiPhy::CalculateTxDuration(BLOCK_ACK_BYTES,
+                                                                       setup.radio.control_vector(),
+                                                                       WIFI_PHY_BAND_5GHZ);
+    WifiTxVector vector =
+        unanswered ? setup.radio.control_vector() : setup.radio.data_vector(row->mode);
     int room_bytes = bytes_within(Seconds(row->end_s) - Simulator::Now() - answer, vector);
     Frame frame = unanswered ? acknowledgement_request() : next_aggregate(room_bytes);
     if (!frame || int(frame->GetSize()) > room_bytes)
@@ -80,8 +81,8 @@ void Link::start_exchange() {
     unanswered = true;
     Time duration = air.send(row->from, row->to, frame, vector, row->power_dbm,
                              [this](auto &heard, auto &decoded) { receive(heard, decoded); });
-    next_exchange =
-        Simulator::Schedule(duration + answer + NanoSeconds(PAUSE_NS), &Link::start_exchange, this);
+    Time pause = setup.backoff ? NanoSeconds(BACKOFF_NS) : MicroSeconds(SIFS_US);
+    next_exchange = Simulator::Schedule(duration + answer + pause, &Link::start_exchange, this);
 }
 
 /* Lost packets go first. The last new one may be short, to use up the row. */
@@ -145,6 +146,6 @@ void Link::acknowledge() {
         if (received[number])
             answer.SetReceivedPacket(number % SEQUENCE_NUMBERS);
     air.send(row->to, row->from, control_frame(WIFI_MAC_CTL_BACKRESP, answer),
-             radio.control_vector(), row->ack_power_dbm,
+             setup.radio.control_vector(), row->ack_power_dbm,
              [this](auto &heard, auto &) { receive_acknowledgement(heard); });
 }

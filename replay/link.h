@@ -12,7 +12,7 @@
 class Link {
   public:
     /* `on_arrival` gets the size of each packet that reaches the receiver for the first time. */
-    Link(Air &run_air, const WifiRadio &run_radio, std::function<void(int bytes)> on_arrival);
+    Link(Air &run_air, const Setup &run_setup, std::function<void(int bytes)> on_arrival);
 
     /* Gives the sender more data. */
     void supply(int64_t bytes);
@@ -34,7 +34,7 @@ class Link {
     void receive_acknowledgement(const Frame &frame);
 
     Air &air;
-    const WifiRadio &radio;
+    const Setup &setup;
     std::function<void(int bytes)> arrive;
     const Row *row = nullptr;
     ns3::EventId next_exchange;

@@ -28,6 +28,7 @@ const char HELP[] =
     "  --weaker-db D         lowers every power by D dB\n"
     "  --fade-s S            how long a fade lasts; default: a quarter of a slot, as in simulate\n"
     "  --saturate            senders never run out of data, so room to spare shows as over 100%\n"
+    "  --backoff             senders pause between exchanges as an ordinary station does\n"
     "  -o JSON               also write the results to a file\n"
     "\nThe exit code is 1 if a frame went above its planned power, and 2 for bad input.\n";
 
@@ -93,7 +94,8 @@ struct Arguments {
 Arguments parse_arguments(int count, char **words) {
     std::vector<option> options = {{"output", required_argument, nullptr, 'o'},
                                    {"help", no_argument, nullptr, 'h'},
-                                   {"saturate", no_argument, nullptr, 0}};
+                                   {"saturate", no_argument, nullptr, 0},
+                                   {"backoff", no_argument, nullptr, 0}};
     for (const char *name : {"radio", "bandwidth-mhz", "noise-dbm", "release-s", "deadline-s",
                              "runs", "seed", "weaker-db", "fade-s"})
         options.push_back({name, required_argument, nullptr, 0});
@@ -139,7 +141,8 @@ Setup read_setup(const Arguments &arguments) {
             arguments.for_each("deadline-s", ids, INFINITY),
             arguments.number("fade-s", plan.slot_s / FADES_PER_SLOT, SHORTEST_FADE_S, INFINITY),
             arguments.number("weaker-db", 0, -MOST_DB, MOST_DB),
-            arguments.has("saturate")};
+            arguments.has("saturate"),
+            arguments.has("backoff")};
 }
 
 } // namespace

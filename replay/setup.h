@@ -15,6 +15,7 @@ struct Setup {
     double fade_s;                             /* how long one draw of the fading lasts */
     double weaker_db;                          /* taken off every power */
     bool saturate;                             /* no sender ever runs out of data */
+    bool backoff;                              /* senders pause as if they had to contend */
 };
 
 #endif

@@ -32,7 +32,7 @@ def row(start_s, end_s, hop="ab", transfer="t", number=1, dbm=30, mode=3, ack_db
 
 
 class Replay(Case):
-    MODE_3_MBPS = 23.6  # 26 Mbit/s on the air, less 4.7% of headers and 4.6% of pauses
+    MODE_3_MBPS = 24.1  # 26 Mbit/s on the air, less 4.7% of headers and 2.7% between frames
 
     def replay(self, transfers, rows, *flags, kappa="", gains=None, status=0):
         self.write("plan.json", {"options": {"slot_s": 0.2}, "transfers": [
@@ -61,7 +61,7 @@ class Replay(Case):
                 transfers = {f"t{i}": [piece(40, "ab")] for i in range(len(modes))}
                 rows = [row(10 * i, 10 * i + 40 / mbps, transfer=f"t{i}", dbm=snr_db, mode=i,
                             ack_dbm=modes[0][0]) for i, (snr_db, mbps) in enumerate(modes)]
-                flags = ["--radio", radio, "--bandwidth-mhz", mhz, "--saturate"]
+                flags = ["--radio", radio, "--bandwidth-mhz", mhz, "--saturate", "--backoff"]
                 with self.subTest(radio=radio, mhz=mhz):
                     for fraction in self.fractions(transfers, rows, *flags):
                         self.assertTrue(1 <= fraction < 1.05, fraction)
