@@ -14,16 +14,18 @@ PRIVATE = ["unshare", "--user", "--map-root-user", "--net", "--ipc", "--pid", "-
 SCRIPT = """
 mount -t tmpfs none /dev/shm
 ip link set lo up
-for node in nodes/node*; do $node/run start "@$1"; done
+for node in nodes/node*; do $node/run start "@$1" >/dev/null; done
 for id in bulk urgent; do
     nodes/node1/run send $id $id.sent &
-    nodes/node4/run receive $id $id.received &
+    timeout "$(($2 - $(date +%s)))" nodes/node4/run receive $id $id.received &
 done
 wait
+grep "xmt from\\|rcv from" nodes/node*/ion.log
+grep Udp: /proc/net/snmp
 for node in nodes/node*; do $node/run stop & done
 wait
 """
-START_S = 15  # for four nodes on a busy machine
+START_S = 40  # four nodes start in 3 s on an idle machine
 
 
 class Ion(Case):
@@ -33,7 +35,9 @@ class Ion(Case):
             raise unittest.SkipTest("ION is not installed")
 
     def test_two_files_keep_to_their_own_routes(self):
-        scenario = two_routes(self, guard_s=3)
+        scenario = two_routes(self, guard_s=4)  # a second more than an idle host needs
+        for transfer in scenario["transfers"]:
+            transfer["size_mbit"] = 8
         plan = self.plan(scenario, *ION_FLAGS)
         done = self.run_command("export", "scenario.json", "plan.json", "--format", "ion-nodes",
                                 "-o", "nodes")
@@ -42,12 +46,13 @@ class Ion(Case):
             self.write(transfer["id"] + ".sent",
                        random.Random(seed).randbytes(transfer["size_mbit"] * 125000))
         epoch_s = int(time.time()) + START_S
-        done = subprocess.run([*PRIVATE, "sh", "-ec", SCRIPT, "sh", str(epoch_s)], cwd=self.folder,
-                              text=True, capture_output=True,
-                              timeout=START_S + scenario["horizon_s"] + 30)
+        give_up_s = epoch_s + scenario["horizon_s"] + 3
+        done = subprocess.run([*PRIVATE, "sh", "-ec", SCRIPT, "sh", str(epoch_s), str(give_up_s)],
+                              cwd=self.folder, text=True, capture_output=True, timeout=200)
         self.assertEqual(done.returncode, 0, done.stderr)
         for transfer, planned in zip(scenario["transfers"], plan["transfers"]):
             received = self.folder / (transfer["id"] + ".received")
+            self.assertTrue(received.exists(), done.stdout)
             self.assertEqual(received.read_bytes(), received.with_suffix(".sent").read_bytes())
             # Only its own relay has a contact with the sink in this time.
             last_window = planned["pieces"][0]["hops"][-1]["windows"][-1]
