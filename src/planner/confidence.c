@@ -5,6 +5,7 @@
 #include "core/units.h"
 #include "planner/planning.h"
 #include "solve/parts.h"
+#include "solve/schedule/short_pieces.h"
 #include "solve/solve.h"
 #include "solve/tolerances.h"
 
@@ -156,7 +157,8 @@ static bool solve_with_margin(MarginSearch *search, double margin_db) {
     double started_s = clock_s();
     problem->control->limit_s = closing_s(search);
     control_shorten(problem->control, STAGE_SHARE);
-    TRY(solve(problem, planning->plan->options.method, answer) && quieten_if_asked(planning));
+    TRY(solve(problem, planning->plan->options.method, answer) &&
+        absorb_short_pieces(problem, answer) && quieten_if_asked(planning));
     search->solve_s = clock_s() - started_s;
     return true;
 }
@@ -196,6 +198,7 @@ static double next_margin_db(const MarginSearch *search, double spare_db) {
 static bool search_margin(MarginSearch *search) {
     const Problem *problem = &search->planning->problem;
     bool has_modes = problem->scenario->radio.mode_count > 0, rough = true;
+    TRY(absorb_short_pieces(problem, &search->planning->answer));
     for (int round = 0; round < MOST_ROUNDS; round++) {
         double spare_db = NAN; /* where there is no plan */
         control_describe(problem->control, "simulating a margin of %.1f dB", search->margin_db);

@@ -150,3 +150,25 @@ class Replay(Case):
             with self.subTest(words):
                 self.replay({"t": [piece(1, "ab")]}, rows, *flags, status=2)
                 self.assertIn(words, self.done.stderr)
+
+
+class Plans(Case):
+    def test_a_stream_with_confidence_arrives_whole(self):
+        self.run_command("generate", "--seed", 9, "--slot-s", 0.25, "--horizon-s", 12,
+                         "--size-mbit", 30, "-o", "scenario.json")
+        scenario = json.loads(self.read("scenario.json"))
+        scenario["radio"].update(rates="802.11ac", bandwidth_mhz=20, max_power_dbm=30,
+                                 power_step_db=1)
+        scenario["transfers"][0]["split"] = "stream"
+        plan = self.plan(scenario, "--confidence", 0.95)
+        sizes_mbit = [piece["size_mbit"] for piece in plan["transfers"][0]["pieces"]]
+        self.assertGreater(len(sizes_mbit), 1)
+        self.assertGreater(min(sizes_mbit), 0.38)  # one frame of the top mode
+        self.run_command("export", "scenario.json", "plan.json", "--format", "schedule",
+                         "-o", "schedule.csv")
+        self.run_command("channel", "scenario.json", "-o", "channel.csv")
+        subprocess.run([REPLAY, "plan.json", "schedule.csv", "channel.csv", "--radio", "802.11ac",
+                        "--bandwidth-mhz", "20", "--noise-dbm", "-90", "--deadline-s", "12",
+                        "-o", "results.json"], cwd=self.folder, check=True, capture_output=True)
+        self.assertGreaterEqual(
+            json.loads(self.read("results.json"))["transfers"][0]["on_time_runs"], 8)

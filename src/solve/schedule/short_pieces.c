@@ -1,0 +1,76 @@
+#include "solve/schedule/short_pieces.h"
+
+#include "core/units.h"
+
+/* The presets' rates are those of 802.11's longest frames, so a piece should fill one. */
+#define SHORTEST_AIRTIME_S 5.5e-3
+
+/* What is kept of one demand. */
+typedef struct Kept {
+    double least_bits; /* of a piece that stays */
+    double all_bits, kept_bits;
+} Kept;
+
+/* A demand always keeps its largest piece, and one that is no stream keeps all. */
+static void choose_pieces(const Problem *problem, const Schedule *schedule, Kept *kept) {
+    const Radio *radio = &problem->scenario->radio;
+    const ScheduledPiece *first = schedule->pieces.at, *end = first + schedule->pieces.count;
+    double frame_bits =
+        SHORTEST_AIRTIME_S * radio->modes[radio->mode_count - 1].mbps * BITS_PER_MBIT;
+    for (const ScheduledPiece *piece = first; piece < end; piece++)
+        if (problem->demands.at[piece->demand].split == SPLIT_STREAM)
+            kept[piece->demand].least_bits =
+                clamp(piece->bits, kept[piece->demand].least_bits, frame_bits);
+    for (const ScheduledPiece *piece = first; piece < end; piece++) {
+        kept[piece->demand].all_bits += piece->bits;
+        if (piece->bits >= kept[piece->demand].least_bits)
+            kept[piece->demand].kept_bits += piece->bits;
+    }
+}
+
+static double growth(const Kept *kept) {
+    return kept->all_bits / kept->kept_bits;
+}
+
+static bool copy_kept(const Schedule *schedule, const Kept *kept, Schedule *target) {
+    int *new_index;
+    TRY(ALLOC(target->pool, new_index, schedule->pieces.count));
+    for (int p = 0; p < schedule->pieces.count; p++) {
+        const ScheduledPiece *piece = &schedule->pieces.at[p];
+        new_index[p] = piece->bits >= kept[piece->demand].least_bits ? target->pieces.count : -1;
+        if (new_index[p] < 0)
+            continue;
+        TRY(schedule_add_piece(target, piece->demand, piece->bits * growth(&kept[piece->demand]),
+                               &schedule->stops.at[piece->first], piece->hops));
+        LAST(target->pieces).below_peak = piece->below_peak;
+    }
+    for (int w = 0; w < schedule->windows.count; w++) {
+        ScheduledWindow window = schedule->windows.at[w];
+        window.bits *= growth(&kept[schedule->pieces.at[window.piece].demand]);
+        window.piece = new_index[window.piece];
+        if (window.piece >= 0)
+            TRY(PUSH(target->pool, target->windows, window));
+    }
+    return true;
+}
+
+bool absorb_short_pieces(const Problem *problem, Answer *answer) {
+    /* Under the volume objective, a piece's bits are not yet its size. */
+    if (!problem->scenario->radio.mode_count || isinf(answer->value) || answer->objective->is_scale)
+        return true;
+    SCRATCH(scratch, problem->error);
+    Schedule trial = {.pool = &scratch};
+    Kept *kept;
+    double value;
+    TRY(ALLOC(&scratch, kept, problem->demands.count));
+    choose_pieces(problem, &answer->schedule, kept);
+    TRY(copy_kept(&answer->schedule, kept, &trial));
+    if (trial.pieces.count == answer->schedule.pieces.count)
+        return true;
+    double guess = answer->objective->is_level ? answer->value : 0;
+    TRY(schedule_settle(problem, &trial, answer->objective, -INFINITY, guess, &value));
+    if (isinf(value))
+        return true;
+    answer->value = value;
+    return schedule_copy(&answer->schedule, &trial);
+}
