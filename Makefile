@@ -17,7 +17,7 @@ with_coverage = -DCMAKE_C_FLAGS_RELEASE='-O1 --coverage -DSKF_NO_CLONES' -DCMAKE
 fuzz_sanitizers = address,undefined,float-cast-overflow,fuzzer-no-link
 
 .PHONY: all library demo install package with-tests test test-browser test-install test-threads \
-        test-clang test-aarch64 with-replay test-replay coverage fuzz bench lint format clean
+        test-clang test-aarch64 with-replay replay test-replay coverage fuzz bench lint format clean
 
 all:
 	@scripts/dependencies build
@@ -58,6 +58,14 @@ with-replay: all
 	@scripts/dependencies replay
 	@$(configure_replay)
 	@cmake --build $(BUILD)/replay -j $(JOBS) -- -s
+
+replay: with-replay
+	$(BUILD)/skyferry plan examples/delivery/wifi.json --confidence 0.95 -o $(BUILD)/replay/plan.json
+	$(BUILD)/skyferry export examples/delivery/wifi.json $(BUILD)/replay/plan.json \
+	    --format schedule -o $(BUILD)/replay/schedule.csv
+	$(BUILD)/skyferry channel examples/delivery/wifi.json -o $(BUILD)/replay/channel.csv
+	cd $(BUILD)/replay && ./skyferry-replay plan.json schedule.csv channel.csv \
+	    --radio 802.11ac --bandwidth-mhz 20 --noise-dbm -94 --deadline-s 720 --runs 3
 
 test-replay: with-replay
 	cd tests/replay && SKYFERRY=$(abspath $(BUILD))/skyferry PYTHONPATH=../command $(PYTHON) -B -m unittest
