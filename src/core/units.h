@@ -8,6 +8,7 @@
 #define NATS_PER_DB (M_LN10 / 10)
 #define RADIANS_PER_DEGREE (M_PI / 180)
 #define BITS_PER_MBIT 1e6
+#define MJ_PER_J 1e3
 
 static inline double from_db(double db) {
     return exp(db * NATS_PER_DB);

@@ -1,0 +1,220 @@
+#include "solve/energy/least_energy.h"
+
+#include "core/units.h"
+#include "solve/energy/energy_bound.h"
+#include "solve/energy/energy_order.h"
+#include "solve/energy/energy_route.h"
+#include "solve/schedule/buffers.h"
+#include "solve/tolerances.h"
+
+/* All are shares of the energy. */
+#define PROOF_GAP 5e-5   /* a plan this near its bound is finished */
+#define GOOD_GAP 5e-3    /* and one this near is not worth more than ROUTING_CELLS */
+#define FINE_LP_GAP 2e-5 /* on the real slots, where the LP can prove a plan optimal */
+#define COARSE_LP_GAP 1e-3
+#define WORTH_NEW_PLAN 2e-5
+#define RESCALING_SHARE 0.02 /* after a fall to this, the LP's unit was too large to trust it */
+
+/* Cells by nodes by demands; it keeps the potentials and the arcs within a few hundred MB. */
+#define MOST_PLACES 4e6
+
+enum {
+    FEWEST_CELLS = 16,
+    REFINEMENT = 4,
+    ROUTING_CELLS = 256, /* whole pieces gain little from more */
+    MOST_CELLS = 4096,
+    MOST_REPRICINGS = 16, /* while whole pieces are routed */
+    FEW_PIECES = 4,       /* which get the finer grid for their routes */
+    FINE_ROUTE_STEPS = 256,
+    COARSE_ROUTE_STEPS = 64,
+};
+
+typedef struct EnergySearch {
+    const Problem *problem;
+    Radios radios;
+    Timer timer;
+    EnergyAnswer *answer;
+} EnergySearch;
+
+static bool offer(EnergySearch *search, const Schedule *schedule) {
+    SCRATCH(scratch, search->problem->error);
+    EnergyAnswer *answer = search->answer;
+    Bursts bursts = {0};
+    double energy_mj;
+    TRY(time_windows(&search->timer, schedule, &scratch, &bursts, &energy_mj));
+    if (!(energy_mj < answer->energy_mj * (1 - WORTH_NEW_PLAN)))
+        return true;
+    answer->energy_mj = energy_mj;
+    return schedule_copy(&answer->schedule, schedule) &&
+           ASSIGN(answer->schedule.pool, answer->bursts, bursts);
+}
+
+static bool offer_within_buffers(EnergySearch *search, Schedule *schedule) {
+    double most_scale;
+    TRY(buffers_repair(search->problem, schedule, 1) &&
+        buffers_most_scale(search->problem, schedule, &most_scale));
+    if (most_scale < 1 - SCHEDULE_FIT)
+        return true;
+    return offer(search, schedule);
+}
+
+/* Every hop carries at least what no node has yet, so a bound for that much holds. */
+static bool add_stream(Pool *pool, EnergyMaster *master, int d) {
+    const PricedNetwork *network = master->network;
+    const Problem *problem = network->radios->problem;
+    const Demand *demand = &problem->demands.at[d];
+    double piece_bits = demand->split == SPLIT_STREAM ? 0 : demand->bits / demand->split;
+    Commodity stream = {.demand = d,
+                        .piece = -1,
+                        .hop = -1,
+                        .bits = demand->bits - demand->ahead_bits,
+                        .first = network->cells.first[d],
+                        .last = network->cells.last[d]};
+    TRY(ALLOC(pool, stream.roles, network->node_count));
+    for (int n = 0; n < network->node_count; n++)
+        stream.roles[n] = can_relay(problem, n, piece_bits) ? RELAY : NO_ROLE;
+    for (int i = 0; i < demand->sources.count; i++)
+        stream.roles[demand->sources.at[i]] = SOURCE;
+    for (int i = 0; i < demand->sinks.count; i++)
+        stream.roles[demand->sinks.at[i]] = SINK;
+    return energy_master_add(master, stream);
+}
+
+/* Adds a piece to the schedule, and its hops to the master. */
+static bool add_routed_piece(EnergyMaster *master, int d, const EnergyRoute *route,
+                             Schedule *schedule) {
+    Pool *pool = schedule->pool;
+    const Demand *demand = &master->network->radios->problem->demands.at[d];
+    double bits = demand->bits / demand->split;
+    Ints nodes = {0};
+    TRY(PUSH(pool, nodes, route->at[0].from));
+    for (int h = 0; h < route->count; h++) {
+        EnergyHop hop = route->at[h];
+        Commodity commodity = {.demand = d,
+                               .piece = schedule->pieces.count,
+                               .hop = h,
+                               .bits = hop_bits(demand, hop.from, hop.to, bits),
+                               .first = hop.first,
+                               .last = hop.last};
+        TRY(ALLOC(pool, commodity.roles, master->network->node_count));
+        commodity.roles[hop.from] = SOURCE;
+        commodity.roles[hop.to] = SINK;
+        TRY(energy_master_add(master, commodity) && PUSH(pool, nodes, hop.to));
+    }
+    return schedule_add_piece(schedule, d, bits, nodes.at, route->count);
+}
+
+/* Routes the next of a demand's `pieces_left`, which pays for the airtime of all other data. */
+static bool route_piece(Pool *pool, const EnergyMaster *master, int d, int pieces_left,
+                        EnergyRoute *route) {
+    SCRATCH(scratch, pool->error);
+    PricedNetwork *network = master->network;
+    const Problem *problem = network->radios->problem;
+    double *others_s, *price_mw;
+    TRY(ALLOC(&scratch, others_s, network->cells.count) &&
+        ALLOC(&scratch, price_mw, network->cells.count));
+    for (int c = 0; c < master->columns.count; c++) {
+        const EnergyColumn *column = &master->columns.at[c];
+        double own_share = column->commodity == d ? 1.0 / pieces_left : 0;
+        others_s[network->arcs.at[column->arc].cell] += column->airtime_s * (1 - own_share);
+    }
+    for (int cell = 0; cell < network->cells.count; cell++)
+        price_mw[cell] =
+            master->price_mw[cell] * others_s[cell] / cell_length_s(&network->cells, cell);
+    priced_network_set_prices(network, master->price_mw);
+    RouteRequest request = {&master->delivered.at[d].commodity,
+                            problem->demands.at[d].bits / problem->demands.at[d].split, price_mw,
+                            problem_pieces(problem) <= FEW_PIECES ? FINE_ROUTE_STEPS
+                                                                  : COARSE_ROUTE_STEPS};
+    return find_energy_route(pool, network, request, route);
+}
+
+/* Takes the whole pieces out of their streams, and solves again after each batch of them. */
+static bool route_pieces(EnergyMaster *master, Schedule *schedule, bool *routed) {
+    const Problem *problem = master->network->radios->problem;
+    int batch = (problem_pieces(problem) - 1) / MOST_REPRICINGS + 1;
+    EnergyRoute route = {0};
+    *routed = false;
+    for (int d = 0; d < problem->demands.count; d++) {
+        int split = problem->demands.at[d].split;
+        for (int left = split; left > 0; left--) {
+            if (left == split || schedule->pieces.count % batch == 0)
+                TRY(route_piece(schedule->pool, master, d, left, &route));
+            if (!route.count || control_expired(problem->control))
+                return true;
+            TRY(add_routed_piece(master, d, &route, schedule));
+            master->delivered.at[d].share = (left - 1.0) / split;
+            if (schedule->pieces.count % batch == 0)
+                TRY(energy_master_solve(master, COARSE_LP_GAP));
+        }
+    }
+    *routed = true;
+    if (schedule->pieces.count % batch == 0)
+        return true;
+    return energy_master_solve(master, COARSE_LP_GAP);
+}
+
+static bool solve_on_cells(EnergySearch *search, Cells cells) {
+    const Problem *problem = search->problem;
+    SCRATCH(scratch, problem->error);
+    Pool *pool = &scratch;
+    EnergyAnswer *answer = search->answer;
+    PricedNetwork network;
+    EnergyMaster master;
+    TRY(priced_network_start(pool, &search->radios, cells, &network) &&
+        energy_master_start(pool, &network, answer->energy_mj, &master));
+    for (int d = 0; d < problem->demands.count; d++)
+        TRY(add_stream(pool, &master, d));
+    double bound_mj;
+    TRY(energy_master_solve(&master, cells.fine ? FINE_LP_GAP : COARSE_LP_GAP));
+    TRY(prove_energy_bound(&master, &bound_mj));
+    answer->bound_mj = greater(answer->bound_mj, bound_mj);
+    Schedule schedule = {.pool = pool, .point = answer->schedule.point};
+    bool routed;
+    TRY(route_pieces(&master, &schedule, &routed));
+    if (routed)
+        TRY(order_energy_windows(&master, &schedule));
+    if (!schedule.windows.count)
+        return true;
+    return offer_within_buffers(search, &schedule);
+}
+
+static bool is_finished(const EnergySearch *search, int most_cells) {
+    double gap = 1 - search->answer->bound_mj / search->answer->energy_mj;
+    if (most_cells < ROUTING_CELLS)
+        return gap < PROOF_GAP;
+    return gap < GOOD_GAP || problem_has_whole_pieces(search->problem);
+}
+
+static bool refine(EnergySearch *search) {
+    const Problem *problem = search->problem;
+    for (int most = FEWEST_CELLS; most <= MOST_CELLS; most *= REFINEMENT) {
+        SCRATCH(scratch, problem->error);
+        Cells cells;
+        TRY(cells_cut(&scratch, problem, most, &cells));
+        if ((double)cells.count * problem->scenario->node_count * problem->demands.count >
+            MOST_PLACES)
+            break;
+        control_describe(problem->control, "lowering the energy from %.4g J",
+                         search->answer->energy_mj / MJ_PER_J);
+        double before_mj;
+        do {
+            before_mj = search->answer->energy_mj;
+            TRY(solve_on_cells(search, cells));
+        } while (search->answer->energy_mj < before_mj * RESCALING_SHARE);
+        if (cells.fine || is_finished(search, most))
+            break;
+    }
+    return true;
+}
+
+bool solve_least_energy(Pool *pool, const Problem *problem, const Schedule *first,
+                        EnergyAnswer *answer) {
+    SCRATCH(scratch, problem->error);
+    *answer = (EnergyAnswer){.schedule.pool = pool, .energy_mj = INFINITY};
+    EnergySearch search = {problem, .timer = {&scratch, &search.radios}, .answer = answer};
+    TRY(radios_start(&scratch, problem, &search.radios) && offer(&search, first));
+    if (isinf(answer->energy_mj))
+        return true;
+    return refine(&search) || was_stopped(problem->error);
+}

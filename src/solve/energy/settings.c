@@ -1,0 +1,296 @@
+#include "solve/energy/settings.h"
+
+#include "core/special.h"
+#include "core/units.h"
+#include "link/power_steps.h"
+#include "radiomap/channel.h"
+
+#define POWER_ROUNDING 1e-10  /* in nats: a power this little past a cap is on it */
+#define COST_TOLERANCE 1e-9   /* as a share */
+#define WIDEST_RUNG 0.1       /* in nats: the margins on a hull lie at most this far apart */
+#define FEWEST_RUNGS 48       /* across the range of a fading law */
+#define LEAST_SUCCESS 0.2     /* a mode that gets through less often loses to the one below */
+#define MARGIN_TOLERANCE 5e-4 /* in nats: what bound_profit may overstate of a setting's cost */
+enum { MOST_COST_STEPS = 50 };
+
+bool radios_start(Pool *pool, const Problem *problem, Radios *radios) {
+    double useful_share = 1 / (1 + given_or(problem->links->options->overhead, 0));
+    *radios =
+        (Radios){problem, &problem->scenario->radio, useful_share,
+                 problem->scenario->bandwidth_hz * M_LOG2E * useful_share, fading_caches(pool, 1)};
+    return radios->laws != NULL;
+}
+
+typedef struct OneWay {
+    Channel channel;
+    double snr_per_mw[BLOCK], most_mw[BLOCK];
+} OneWay;
+
+static bool load_one_way(const Problem *problem, BlockKey key, OneWay *way) {
+    Links *links = problem->links;
+    Stretch stretch;
+    double noise_mw[BLOCK];
+    stretch_of_block(problem->scenario, key.from, links->slots, key.block, &stretch);
+    channel_planned(problem->scenario, &stretch, key.to, &way->channel);
+    stretch_of_block(problem->scenario, key.to, links->slots, key.block, &stretch);
+    channel_noise(problem->scenario, &stretch, noise_mw);
+    const double *most_mw = links_power(links, key.from, key.block, problem->levels.highest);
+    TRY(most_mw);
+    for (int i = 0; i < BLOCK; i++) {
+        way->snr_per_mw[i] = from_db(way->channel.gain_db[i] - links->margin_db) / noise_mw[i];
+        way->most_mw[i] = most_mw[i];
+    }
+    return true;
+}
+
+bool link_slots_load(const Radios *radios, BlockKey key, LinkSlot *slots) {
+    const Site *sites = radios->problem->scenario->sites.at;
+    OneWay data, ack = {0};
+    TRY(load_one_way(radios->problem, key, &data));
+    if (radios->radio->acknowledged)
+        TRY(load_one_way(radios->problem, (BlockKey){key.to, key.from, key.block}, &ack));
+    double fading = 1; /* the Shannon rate is promised at the geometric mean of the SNR */
+    for (int i = 0; i < BLOCK; i++) {
+        const double *kappa = &data.channel.kappa[i];
+        if (!radios->radio->mode_count && (i == 0 || kappa[0] != kappa[-1]))
+            fading = exp(fading_mean_log(*kappa));
+        slots[i] = (LinkSlot){.sender = &sites[key.from],
+                              .receiver = &sites[key.to],
+                              .snr_per_mw = data.snr_per_mw[i] * fading,
+                              .ack_snr_per_mw = ack.snr_per_mw[i],
+                              .most_mw = data.most_mw[i],
+                              .most_ack_mw = ack.most_mw[i],
+                              .kappa = *kappa,
+                              .error_db = data.channel.error_db[i]};
+    }
+    return true;
+}
+
+/* The least power at or above this one that the node can set, but no more than `most_mw`. */
+static double settable_mw(const Radio *radio, const Site *node, double power_mw, double most_mw) {
+    if (radio->power_step_db > 0)
+        return lesser(round_power_up(radio, node, power_mw), most_mw);
+    return clamp(power_mw, node->min_power_mw, most_mw);
+}
+
+/* One row of the rate table in one slot. Its margin is the deepest fade, in nats, that both the
+ * data and the acknowledgements survive. */
+typedef struct ModeUse {
+    const Radio *radio;
+    const LinkSlot *slot;
+    const Fading *law;
+    int mode;
+    double rate_bps;
+    double power_mw, ack_power_mw; /* for a margin of 0 */
+    Interval margins;              /* from the first that gets anything through, to the caps' */
+} ModeUse;
+
+static double margin_of(const ModeUse *use, double power_mw, double ack_power_mw) {
+    double ratio = power_mw / use->power_mw;
+    if (use->radio->acknowledged)
+        ratio = lesser(ratio, ack_power_mw / use->ack_power_mw);
+    return log(ratio);
+}
+
+/* False if the mode cannot get through. */
+static bool mode_use(const Radios *radios, const LinkSlot *slot, const Fading *law, int mode,
+                     ModeUse *use) {
+    const Radio *radio = radios->radio;
+    if (slot->snr_per_mw == 0 || (radio->acknowledged && slot->ack_snr_per_mw == 0))
+        return false;
+    *use = (ModeUse){radio,
+                     slot,
+                     law,
+                     mode,
+                     .rate_bps = radio->modes[mode].mbps * BITS_PER_MBIT * radios->useful_share,
+                     .power_mw = from_db(radio->modes[mode].snr_db) / slot->snr_per_mw};
+    if (radio->acknowledged)
+        use->ack_power_mw = from_db(radio->modes[0].snr_db) / slot->ack_snr_per_mw;
+    double most = margin_of(use, slot->most_mw, slot->most_ack_mw);
+    if (!law->steps)
+        return most >= -POWER_ROUNDING;
+    use->margins = (Interval){-law->high, most};
+    return most > -law->high;
+}
+
+static double success(const ModeUse *use, double margin) {
+    return use->law->steps ? 1 - fading_cdf(use->law, -margin) : 1;
+}
+
+/* The cheapest setting that has this margin. Steps and minimum powers may give it a wider one. */
+static Setting setting_with_margin(const ModeUse *use, double margin) {
+    const LinkSlot *slot = use->slot;
+    double factor = exp(margin);
+    Setting setting = {.mode = use->mode};
+    setting.power_mw = settable_mw(use->radio, slot->sender, use->power_mw * factor, slot->most_mw);
+    if (use->radio->acknowledged)
+        setting.ack_power_mw =
+            settable_mw(use->radio, slot->receiver, use->ack_power_mw * factor, slot->most_ack_mw);
+    setting.rate_bps =
+        use->rate_bps * success(use, margin_of(use, setting.power_mw, setting.ack_power_mw));
+    return setting;
+}
+
+typedef VEC(Setting) Settings;
+
+/* Would the next mode be faster at the power that gives this one its margin? */
+static bool next_mode_wins(const ModeUse *use, double margin) {
+    if (use->mode + 1 == use->radio->mode_count)
+        return false;
+    const RadioMode *mode = &use->radio->modes[use->mode];
+    double next_margin = margin - (mode[1].snr_db - mode[0].snr_db) * NATS_PER_DB;
+    return mode[1].mbps * success(use, next_margin) > mode[0].mbps * success(use, margin);
+}
+
+static bool list_settings(Pool *pool, const ModeUse *use, Settings *settings) {
+    TRY(PUSH(pool, *settings, setting_with_margin(use, use->margins.highest)));
+    if (!use->law->steps)
+        return true;
+    double rung = lesser(WIDEST_RUNG, (use->law->high - use->law->low) / FEWEST_RUNGS);
+    int rungs = (int)((lesser(use->margins.highest, -use->law->low) - use->margins.lowest) / rung);
+    for (int r = 1; r <= rungs; r++) {
+        double margin = use->margins.lowest + r * rung;
+        if (use->mode > 0 && success(use, margin) < LEAST_SUCCESS)
+            continue;
+        TRY(PUSH(pool, *settings, setting_with_margin(use, margin)));
+        if (next_mode_wins(use, margin))
+            break;
+    }
+    return true;
+}
+
+static int compare_settings(const void *left, const void *right) {
+    const Setting *a = left, *b = right;
+    if (setting_mw(*a) != setting_mw(*b))
+        return ORDER(setting_mw(*a), setting_mw(*b));
+    return a->rate_bps != b->rate_bps ? ORDER(b->rate_bps, a->rate_bps) : ORDER(a->mode, b->mode);
+}
+
+/* The worth at which the faster of two settings takes over. */
+static double break_even(Setting slower, Setting faster) {
+    return (setting_mw(faster) - setting_mw(slower)) / (faster.rate_bps - slower.rate_bps);
+}
+
+static const Fading *law_of(const Radios *radios, const LinkSlot *slot) {
+    fading_trim(radios->laws);
+    return fading_find(radios->laws, slot->kappa, slot->error_db);
+}
+
+bool link_slot_prepare(Pool *pool, const Radios *radios, LinkSlot *slot) {
+    if (!radios->radio->mode_count || slot->hull)
+        return true;
+    SCRATCH(scratch, pool->error);
+    Settings all = {0};
+    ModeUse use;
+    const Fading *law = law_of(radios, slot);
+    TRY(law && PUSH(&scratch, all, (Setting){0}));
+    for (int m = 0; m < radios->radio->mode_count && mode_use(radios, slot, law, m, &use); m++)
+        TRY(list_settings(&scratch, &use, &all));
+    SORT(all, compare_settings);
+    Setting *top = all.at;
+    for (int i = 1; i < all.count; i++) {
+        Setting next = all.at[i];
+        if (next.rate_bps <= top->rate_bps)
+            continue;
+        while (top > all.at && break_even(*top, next) <= break_even(top[-1], *top))
+            top--;
+        *++top = next;
+    }
+    slot->hull_count = (int)(top - all.at) + 1;
+    slot->hull = pool_copy(pool, all.at, slot->hull_count, sizeof(Setting));
+    return slot->hull != NULL;
+}
+
+static Setting best_on_hull(const LinkSlot *slot, double worth) {
+    int low = 0;
+    for (int high = slot->hull_count; high - low > 1;) {
+        int middle = (low + high) / 2;
+        if (break_even(slot->hull[middle - 1], slot->hull[middle]) < worth)
+            low = middle;
+        else
+            high = middle;
+    }
+    return slot->hull[low];
+}
+
+static Setting shannon_setting(const Radios *radios, const LinkSlot *slot, double power_mw) {
+    power_mw = settable_mw(radios->radio, slot->sender, power_mw, slot->most_mw);
+    return (Setting){.power_mw = power_mw,
+                     .rate_bps = radios->bps_per_nat * log1p(power_mw * slot->snr_per_mw)};
+}
+
+Setting best_setting(const Radios *radios, const LinkSlot *slot, double worth) {
+    if (radios->radio->mode_count)
+        return best_on_hull(slot, worth);
+    double depth_mw = worth * radios->bps_per_nat - 1 / slot->snr_per_mw;
+    if (!(depth_mw > 0))
+        return (Setting){0};
+    Setting best = shannon_setting(radios, slot, depth_mw);
+    if (radios->radio->power_step_db > 0 && best.power_mw > depth_mw) {
+        Setting step_below =
+            shannon_setting(radios, slot, depth_mw / from_db(radios->radio->power_step_db));
+        if (setting_profit_mw(step_below, worth) > setting_profit_mw(best, worth))
+            best = step_below;
+    }
+    return setting_profit_mw(best, worth) > 0 ? best : (Setting){0};
+}
+
+/* Dinkelbach's method: the best setting at one cost per bit gives a lower one. */
+double least_cost_per_bit(const Radios *radios, const LinkSlot *slot, double price_mw) {
+    Setting setting;
+    if (radios->radio->mode_count) {
+        setting = slot->hull[imin(1, slot->hull_count - 1)];
+    } else if (slot->snr_per_mw == 0 || slot->most_mw == 0) {
+        return INFINITY;
+    } else if (price_mw == 0 && slot->sender->min_power_mw == 0) {
+        return 1 / (radios->bps_per_nat * slot->snr_per_mw); /* as the power goes to 0 */
+    } else {
+        setting = shannon_setting(radios, slot, sqrt(2 * price_mw / slot->snr_per_mw));
+    }
+    double cost = INFINITY;
+    for (int step = 0; step < MOST_COST_STEPS && setting.rate_bps > 0; step++) {
+        double next = (setting_mw(setting) + price_mw) / setting.rate_bps;
+        if (next > cost * (1 - COST_TOLERANCE))
+            break;
+        cost = next;
+        setting = best_setting(radios, slot, cost);
+    }
+    return cost;
+}
+
+/* Branch and bound. No margin in a range costs less than its lowest, or is faster than its highest.
+ */
+static void bound_mode_profit(const ModeUse *use, double worth, double *profit_mw) {
+    enum { MOST_DEPTH = 64 };
+    Interval open[MOST_DEPTH] = {use->margins};
+    for (int count = 1; count > 0;) {
+        Interval range = open[--count];
+        Setting cheapest = setting_with_margin(use, range.lowest);
+        double most_mw = worth * use->rate_bps * success(use, range.highest) - setting_mw(cheapest);
+        *profit_mw = greater(*profit_mw, setting_profit_mw(cheapest, worth));
+        if (most_mw <= *profit_mw)
+            continue;
+        if (range.highest - range.lowest < MARGIN_TOLERANCE || count + 2 > MOST_DEPTH) {
+            *profit_mw = most_mw;
+            continue;
+        }
+        double middle = (range.lowest + range.highest) / 2;
+        open[count++] = (Interval){range.lowest, middle};
+        open[count++] = (Interval){middle, range.highest};
+    }
+}
+
+bool bound_profit(const Radios *radios, const LinkSlot *slot, double worth, double *profit_mw) {
+    if (!radios->radio->mode_count) {
+        *profit_mw =
+            greater(*profit_mw, setting_profit_mw(best_setting(radios, slot, worth), worth));
+        return true;
+    }
+    ModeUse use;
+    const Fading *law = law_of(radios, slot);
+    TRY(law);
+    for (int mode = radios->radio->mode_count - 1; mode >= 0; mode--)
+        if (mode_use(radios, slot, law, mode, &use))
+            bound_mode_profit(&use, worth, profit_mw);
+    return true;
+}

@@ -1,0 +1,63 @@
+/* What a link's radios should be set to in one slot, when bits and airtime have prices in energy.
+ *
+ * Energy is in mJ, so a price of airtime is in mW. A `worth` is in mJ for a bit, and a setting's
+ * profit is the worth of its rate less the power of both ends. With the Shannon rate, the most
+ * profitable power is that of water-filling, and the worth sets the water level. */
+#ifndef SKF_SOLVE_ENERGY_SETTINGS_H
+#define SKF_SOLVE_ENERGY_SETTINGS_H
+
+#include "core/fading.h"
+#include "solve/problem.h"
+
+/* At this worth, a link is as fast as it can be. */
+#define FULL_WORTH 1e130
+
+/* All zeros is silence. */
+typedef struct Setting {
+    double power_mw, ack_power_mw, rate_bps;
+    int mode;
+} Setting;
+
+typedef struct Radios {
+    const Problem *problem;
+    const Radio *radio;
+    double useful_share; /* of a rate, after the overhead */
+    double bps_per_nat;
+    FadingCache *laws;
+} Radios;
+
+typedef struct LinkSlot {
+    const Site *sender, *receiver;
+    double snr_per_mw, ack_snr_per_mw;
+    double most_mw, most_ack_mw; /* within the caps and the limit on interference */
+    double kappa, error_db;
+    /* With a rate table: silence, and then each setting that is best at some worth. */
+    const Setting *hull;
+    int hull_count;
+} LinkSlot;
+
+bool radios_start(Pool *pool, const Problem *problem, Radios *radios);
+
+/* Fills BLOCK slots, without their hulls. */
+bool link_slots_load(const Radios *radios, BlockKey key, LinkSlot *slots);
+
+/* Gives a slot the hull that best_setting and least_cost_per_bit need. */
+bool link_slot_prepare(Pool *pool, const Radios *radios, LinkSlot *slot);
+
+static inline double setting_mw(Setting setting) {
+    return setting.power_mw + setting.ack_power_mw;
+}
+
+static inline double setting_profit_mw(Setting setting, double worth) {
+    return worth * setting.rate_bps - setting_mw(setting);
+}
+
+Setting best_setting(const Radios *radios, const LinkSlot *slot, double worth);
+
+/* The least energy for a bit, with the price of its airtime. Infinite for a dead link. */
+double least_cost_per_bit(const Radios *radios, const LinkSlot *slot, double price_mw);
+
+/* Raises `profit_mw` until no setting at all makes more, on the hull or off it. */
+bool bound_profit(const Radios *radios, const LinkSlot *slot, double worth, double *profit_mw);
+
+#endif
