@@ -67,7 +67,7 @@ const Command PLAN_COMMAND = {
     "  --report HTML       write the interactive report\n"
     "  --compare           set the other methods beside the plan in that report\n"
     "\nWhat to plan for:\n"
-    "  --objective O       interference (default), time or volume\n"
+    "  --objective O       interference (default), time, volume, or the least radiated energy\n"
     "  --limit-dbm X       the most interference allowed; time and volume need it\n"
     "  --minimise M        all (default): also lower the transfers that do not set the peak;\n"
     "                      or peak: send everything at the least peak\n"

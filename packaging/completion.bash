@@ -6,7 +6,7 @@ _skyferry() {
     --method) words="auto paper spacetime aggregate brute direct" ;;
     --capacity) words="tight bound approx1 approx2" ;;
     --power) words="adaptive scheduled" ;;
-    --objective) words="interference time volume" ;;
+    --objective) words="interference time volume energy" ;;
     --format) words="schedule ion ion-nodes hdtn geojson kml summary" ;;
     --split) words=stream ;;
     esac

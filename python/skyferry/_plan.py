@@ -31,7 +31,7 @@ class Plan:
     status: str
     interference_dbm: float | None
     lower_bound_dbm: float | None
-    objective_value: float | None  # seconds or Mbit, when planned for time or volume
+    objective_value: float | None  # seconds, Mbit or joules, for time, volume or energy
     reason: str | None
     limited_by: tuple[str, ...]  # the transfers that set the peak, or make a plan impossible
     windows: tuple[Window, ...] = field(repr=False)

@@ -39,4 +39,7 @@ bool check_exceed(Checker *checker, const Trace *trace, Error *error);
 /* Can the radios follow the plan's powers and modes? */
 void check_settings(Checker *checker, const Trace *trace);
 
+/* Does a plan for energy radiate what it says? */
+void check_energy(Checker *checker, const Trace *trace);
+
 #endif

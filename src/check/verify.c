@@ -33,6 +33,7 @@ static bool check_plan(const Scenario *scenario, const Plan *plan, bool counts_b
             check_deliveries(&checker, trace, error));
         check_overlaps(&checker);
         check_settings(&checker, trace);
+        check_energy(&checker, trace);
         if (counts_bits)
             TRY(check_exceed(&checker, trace, error));
     }

@@ -20,7 +20,7 @@ static const char *const METHODS[] = {"auto",  "paper",  "spacetime", "aggregate
                                       "brute", "direct", NULL};
 static const char *const CAPACITIES[] = {"tight", "bound", "approx1", "approx2", NULL};
 static const char *const POWERS[] = {"adaptive", "scheduled", NULL};
-static const char *const OBJECTIVES[] = {"interference", "time", "volume", NULL};
+static const char *const OBJECTIVES[] = {"interference", "time", "volume", "energy", NULL};
 static const char *const MINIMISED[] = {"peak", "all", NULL};
 static const char *const LAYOUTS[] = {"paper", "city", NULL};
 static const char *const AUTOPILOTS[] = {"ardupilot", "px4", NULL};

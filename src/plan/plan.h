@@ -6,7 +6,7 @@
 
 /* A plan this near its bound is optimal. */
 #define OPTIMAL_DB 0.01
-#define OPTIMAL_SHARE 1e-4 /* of a time or a volume */
+#define OPTIMAL_SHARE 1e-4 /* of a time, a volume or an energy */
 
 typedef struct Window {
     double start_s, end_s;

@@ -2,8 +2,7 @@
 
 #include "core/units.h"
 
-/* Down to 1e-8 dB, unless only rounding keeps it below the next such figure. */
-static double planned_dbm(double power_mw) {
+double planned_dbm(double power_mw) {
     return floor(to_db(power_mw) * 1e8 + 1e-3) / 1e8;
 }
 

@@ -9,4 +9,7 @@
 bool hop_add_window(const Problem *problem, const Schedule *schedule, const ScheduledWindow *window,
                     Plan *plan, Hop *hop);
 
+/* A power rounded down to 1e-8 dB, unless only rounding keeps it below the next such figure. */
+double planned_dbm(double power_mw);
+
 #endif

@@ -3,6 +3,7 @@
 #include "check/verify.h"
 #include "core/limits.h"
 #include "core/units.h"
+#include "planner/energy.h"
 #include "planner/planning.h"
 #include "radiomap/channel.h"
 #include "radiomap/series.h"
@@ -18,7 +19,9 @@
 static bool choose_objective(const Request *request, PlanOptions *options, Error *error) {
     const Scenario *scenario = request->scenario;
     if (protected_count(scenario)) {
-        if (options->objective != OBJECTIVE_INTERFERENCE && isnan(options->limit_dbm))
+        bool needs_limit =
+            options->objective == OBJECTIVE_TIME || options->objective == OBJECTIVE_VOLUME;
+        if (needs_limit && isnan(options->limit_dbm))
             return BAD_INPUT(error, "--objective %s needs --limit-dbm",
                              option_word(options, "objective"));
         return true;
@@ -85,6 +88,7 @@ bool planner_options(const Request *request, PlanOptions *options, Slots *slots,
         TRY(evaluate_options(request, options, error));
     else
         options_overlay(options, &request->options->plan);
+    TRY(suit_energy(request, options, error));
     TRY(suit_radio(request, options, error) && options_complete(options, error) &&
         choose_objective(request, options, error) && choose_minimise(request, options, error) &&
         check_partial(options, error));
@@ -183,7 +187,10 @@ static bool find_answer(Planning *planning) {
     double limit_s = leave_time_for_confidence(planning);
     if (options->partial == true)
         control_shorten(problem->control, TIME_BEFORE_PARTIAL);
-    TRY(solve_in_parts(planning->pool, problem, options->method, &planning->answer));
+    if (options->objective == OBJECTIVE_ENERGY)
+        TRY(find_first_plan(problem, &planning->answer));
+    else
+        TRY(solve_in_parts(planning->pool, problem, options->method, &planning->answer));
     if (planning->request->previous)
         TRY(replan_bound(planning));
     problem->control->limit_s = limit_s;

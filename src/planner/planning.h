@@ -23,6 +23,10 @@ typedef struct Planning {
 /* Replaces the plan's status, figures and deliveries with the answer. */
 bool publish(Planning *planning);
 
+/* The deliveries alone. Fills `hop_of`, which starts as NULLs, with the hop that leaves each stop.
+ * A window of no length is left out. */
+bool publish_deliveries(const Planning *planning, const Schedule *schedule, Hop **hop_of);
+
 /* Gives --minimise its default, once the method and the objective are known. */
 bool choose_minimise(const Request *request, PlanOptions *options, Error *error);
 

@@ -2,6 +2,7 @@
 #include "planner/planning.h"
 
 #include "core/units.h"
+#include "planner/energy.h"
 #include "planner/hop_windows.h"
 #include "solve/schedule/trim.h"
 
@@ -34,13 +35,12 @@ static bool add_piece(const Problem *problem, const Schedule *schedule,
     return PUSH(&plan->pool, plan->deliveries.at[demand->transfer].pieces, piece);
 }
 
-static bool add_deliveries(const Problem *problem, const Schedule *schedule, Plan *plan) {
+static bool add_deliveries(const Problem *problem, const Schedule *schedule, Hop **hop_of,
+                           Plan *plan) {
     SCRATCH(scratch, problem->error);
     const Scenario *scenario = problem->scenario;
     const char **ids;
-    Hop **hop_of;
-    TRY(ALLOC(&scratch, ids, scenario->node_count) &&
-        ALLOC(&scratch, hop_of, schedule->stops.count));
+    TRY(ALLOC(&scratch, ids, scenario->node_count));
     plan->deliveries.count = 0;
     for (int t = 0; t < scenario->transfers.count; t++) {
         Delivery delivery = {.id = pool_string(&plan->pool, scenario->transfers.at[t].id)};
@@ -77,14 +77,21 @@ static bool add_arrived(const Planning *planning) {
     return plan_index(plan);
 }
 
+bool publish_deliveries(const Planning *planning, const Schedule *schedule, Hop **hop_of) {
+    return add_deliveries(&planning->problem, schedule, hop_of, planning->plan) &&
+           add_arrived(planning);
+}
+
 static bool publish_answer(Planning *planning, Answer *answer) {
     const Problem *problem = &planning->problem;
     Schedule *schedule = &answer->schedule;
     Plan *plan = planning->plan;
+    SCRATCH(scratch, problem->error);
+    Hop **hop_of;
     double slack;
+    TRY(ALLOC(&scratch, hop_of, schedule->stops.count));
     TRY(schedule_lay_out(problem, schedule, schedule->point, &slack) &&
-        add_deliveries(problem, schedule, plan) && add_arrived(planning) &&
-        publish_limiting(problem, answer, plan));
+        publish_deliveries(planning, schedule, hop_of) && publish_limiting(problem, answer, plan));
     bool partial = plan_left_out_mbit(plan) > 0;
     plan->status = partial ? SKF_PARTIAL : SKF_OPTIMAL;
     if (!problem->demands.count)
@@ -120,6 +127,8 @@ static double most_trimmed_value(const Problem *problem, const Answer *answer) {
 
 bool publish(Planning *planning) {
     const Problem *problem = &planning->problem;
+    if (planning->plan->options.objective == OBJECTIVE_ENERGY && problem->demands.count)
+        return publish_least_energy(planning);
     if (!problem->scenario->radio.mode_count || !problem->demands.count)
         return publish_answer(planning, &planning->answer);
     SCRATCH(scratch, problem->error);

@@ -89,7 +89,8 @@ static void write_interference(const Scenario *scenario, const Plan *plan, const
     if (worst.site < 0)
         return;
     const Site *site = &scenario->sites.at[worst.site];
-    bool capped = plan->options.objective != OBJECTIVE_INTERFERENCE;
+    bool capped =
+        plan->options.objective == OBJECTIVE_TIME || plan->options.objective == OBJECTIVE_VOLUME;
     for (const Moment *moment = trace->moments.at; moment <= &LAST(trace->moments); moment++)
         capped &= moment->power_mw > 0.99 * scenario->sites.at[moment->from].max_power_mw;
     double dbm = capped ? to_db(worst.heard_mw) : plan->interference_dbm,
@@ -108,12 +109,24 @@ static void write_interference(const Scenario *scenario, const Plan *plan, const
                  site->extra_protection_db, dbm - site->extra_protection_db);
 }
 
+static const char *const OBJECTIVE_UNITS[] = {
+    [OBJECTIVE_TIME] = "s", [OBJECTIVE_VOLUME] = "Mbit", [OBJECTIVE_ENERGY] = "J"};
+
+static void write_energy(const Scenario *scenario, const Plan *plan, Text *text) {
+    if (plan->options.objective != OBJECTIVE_ENERGY || isnan(plan->objective_value))
+        return;
+    text_add(text, "The radios radiate %.6g joules%s%s.\n", plan->objective_value,
+             plan_is_replan(plan) ? " from the replan on" : "",
+             scenario->radio.acknowledged ? ", acknowledgements included" : "");
+}
+
 static void write_quality(const Plan *plan, Text *text) {
     int objective = plan->options.objective;
     if (plan_backed_status(plan) == SKF_OPTIMAL)
         text_add(text, "The plan is optimal: it is proven that none %s.\n",
                  objective == OBJECTIVE_TIME     ? "delivers earlier"
                  : objective == OBJECTIVE_VOLUME ? "carries more"
+                 : objective == OBJECTIVE_ENERGY ? "radiates less"
                                                  : "interferes less");
     else if (objective == OBJECTIVE_INTERFERENCE && !isnan(plan->lower_bound_dbm))
         text_add(
@@ -124,7 +137,7 @@ static void write_quality(const Plan *plan, Text *text) {
         text_add(text,
                  "The plan is feasible, with a gap of %.2f%% to the proven bound of %.6g %s.\n",
                  100 * fabs(plan->objective_value / plan->objective_bound - 1),
-                 plan->objective_bound, objective == OBJECTIVE_TIME ? "s" : "Mbit");
+                 plan->objective_bound, OBJECTIVE_UNITS[objective]);
     else if (plan->status == SKF_OPTIMAL)
         text_put(text, "The plan is feasible; its file holds no bound to prove more.\n");
     else if (plan->options.method == METHOD_AUTO)
@@ -157,6 +170,7 @@ bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trac
     if (trace->moments.count)
         TRY(write_chance(scenario, plan, trace, text));
     write_interference(scenario, plan, trace, text);
+    write_energy(scenario, plan, text);
     if (trace->moments.count)
         write_quality(plan, text);
     write_limits(plan, text);

@@ -6,6 +6,8 @@ static const Objective OBJECTIVES[] = {
     [OBJECTIVE_INTERFERENCE] = {.is_level = true, .proof_gap = JOINT_PROOF_GAP},
     [OBJECTIVE_TIME] = {.is_end = true, .proof_gap = OBJECTIVE_SHARE_GAP},
     [OBJECTIVE_VOLUME] = {.is_scale = true, .proof_gap = OBJECTIVE_SHARE_GAP},
+    /* Only its first plan is sought this way; see solve/energy/. */
+    [OBJECTIVE_ENERGY] = {.is_level = true, .proof_gap = JOINT_PROOF_GAP},
 };
 
 const Objective *objective_of(int option) {
