@@ -187,25 +187,28 @@ bool links_prepare(Links *links, const Ints *senders, const Ints *receivers) {
 }
 
 /* Goes through slots `first` to before `end` of one block, until `bits` are sent. */
-static void send_slots(const Links *links, Use use, int first, int end, const double *block_bps,
-                       double bits, Sent *sent) {
+static void send_slots(const Links *links, const Use *use, int first, int end,
+                       const double *block_bps, double bits, Sent *sent) {
+    double slot_s = links->slots.length_s, sent_bits = sent->bits;
+    double end_s = first * slot_s;
+    int block_start = first / BLOCK * BLOCK, last_slot = links->slots.count - 1;
     for (int slot = first; slot < end; slot++) {
-        double start_s = greater(use.start_s, slot * links->slots.length_s);
-        double end_s = slot + 1 == links->slots.count
-                           ? use.limit_s
-                           : lesser(use.limit_s, (slot + 1) * links->slots.length_s);
-        double rate_bps = block_bps[slot % BLOCK] * (use.share ? use.share[slot] : 1);
+        double start_s = greater(use->start_s, end_s);
+        end_s = slot == last_slot ? use->limit_s : lesser(use->limit_s, (slot + 1) * slot_s);
+        double rate_bps = block_bps[slot - block_start] * (use->share ? use->share[slot] : 1);
         if (!(rate_bps > 0 && end_s > start_s))
             continue;
-        if (sent->bits == 0)
+        if (sent_bits == 0)
             sent->first_s = start_s;
-        if (sent->bits + rate_bps * (end_s - start_s) >= bits) {
-            sent->end_s = lesser(end_s, (start_s + (bits - sent->bits) / rate_bps) * ROUND_UP);
-            sent->bits = bits;
-            return;
+        double more_bits = sent_bits + rate_bps * (end_s - start_s);
+        if (more_bits >= bits) {
+            sent->end_s = lesser(end_s, (start_s + (bits - sent_bits) / rate_bps) * ROUND_UP);
+            sent_bits = bits;
+            break;
         }
-        sent->bits += rate_bps * (end_s - start_s);
+        sent_bits = more_bits;
     }
+    sent->bits = sent_bits;
 }
 
 static double both_on_s(const Links *links, int from, int to, double start_s) {
@@ -241,8 +244,8 @@ static bool send_freely(Links *links, Use use, double bits, Sent *sent) {
         }
         double rate_bps[BLOCK];
         TRY(find_rates(links, key, signal, rate_bps));
-        send_slots(links, use, imax(first_slot, block * BLOCK), imin(end_slot, (block + 1) * BLOCK),
-                   rate_bps, bits, sent);
+        send_slots(links, &use, imax(first_slot, block * BLOCK),
+                   imin(end_slot, (block + 1) * BLOCK), rate_bps, bits, sent);
     }
     return true;
 }

@@ -76,6 +76,13 @@ static double kernel_block_bits(const RateModel *model, Signal signal, double sl
            slot_s * shannon->bits_per_nat_s;
 }
 
+/* At least ln(1 + x), by about 1% at most: Pade's approximant, after the powers of two. */
+LANEWISE double log1p_above(double x) {
+    double exponent = exponent_of(1 + x), scale = power_of_two(-exponent);
+    double rest = x * scale + (scale - 1);
+    return exponent * M_LN2 + rest * (6 + rest) / (6 + 4 * rest);
+}
+
 /* The rate is concave in the SNR, so one logarithm of the mean SNR bounds it. */
 VECTORISED static double most_bps(const RateModel *model, Signal signal, double from_slot,
                                   double to_slot) {
@@ -92,7 +99,7 @@ VECTORISED static double most_bps(const RateModel *model, Signal signal, double 
                   (weighted[i + 2 * LANES] + weighted[i + 3 * LANES]);
     double sum =
         ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
-    return ((const Shannon *)model)->bits_per_nat_s * vlog1p(sum / (to_slot - from_slot));
+    return ((const Shannon *)model)->bits_per_nat_s * log1p_above(sum / (to_slot - from_slot));
 }
 
 static bool ergodic_rates(RateModel *model, Asker asker, Signal signal, double *rate_bps) {
