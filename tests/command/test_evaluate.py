@@ -120,6 +120,16 @@ class OwnPlans(EvaluateCase):
                 self.assert_scores(scenario, plan, plan["interference_dbm"])
                 self.assert_scores(scenario, routes_of(plan), plan["interference_dbm"])
 
+    def test_real_radios(self):
+        for radio in [{"rates": "802.11ac", "power_step_db": 1}, {"rates": "lte", "guard_s": 0.5}]:
+            scenario = ferry()
+            scenario["radio"].update(radio, bandwidth_mhz=20, max_power_dbm=30)
+            plan = self.plan(scenario)
+            self.assert_scores(scenario, plan, plan["interference_dbm"])
+            route = draft_of([(hop["from"], hop["to"]) for hop in hops(plan)])
+            scored = self.assert_scores(scenario, route, plan["interference_dbm"])
+            self.assertTrue(all(hop["mode"] for hop in hops(scored)))
+
     def test_many_pieces(self):
         scenario = CASES / "three-transfers/scenario.json"
         for options in [["--split=stream"], ["--method=paper"], ["--split=2"], []]:

@@ -23,7 +23,7 @@ class Install(unittest.TestCase):
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
         self.environment = {key: value for key, value in os.environ.items()
-                            if key in ("PATH", "HOME", "CCACHE_DIR")}
+                            if key in ("PATH", "HOME", "CCACHE_DIR", "JOBS")}
 
     def shell(self, line):
         done = subprocess.run(["bash", "-eo", "pipefail", "-c", line], cwd=self.folder, text=True,
