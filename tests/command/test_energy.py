@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 
-from support import Case, ferry, hops, rows
+from support import CASES, Case, ferry, hops, rows
 
 ENERGY = ["--objective", "energy"]
 HZ, NOISE_DBM, MAST_DB = 1e6, -100, -110
@@ -152,6 +152,10 @@ class Fleets(EnergyCase):
                 pieces = self.plan(scenario, *ENERGY, "--split", 2)
                 self.assertGreater(pieces["objective"]["value"],
                                    streams["objective"]["bound"] * (1 - 1e-6))
+
+    def test_streams_that_cross_at_relays_lose_nothing_to_their_order(self):
+        path = CASES / "three-transfers/scenario.json"
+        self.assert_near_bound(self.plan(path, *ENERGY, "--split", "stream"))
 
     def test_a_ferry_on_more_slots_than_cells(self):
         self.assert_near_bound(self.plan(ferry(slot_s=0.1), *ENERGY, "--split", "stream"))

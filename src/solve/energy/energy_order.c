@@ -58,17 +58,18 @@ static bool gather_flows(Orderer *orderer, int commodity) {
     return true;
 }
 
-/* The earliest flow that is left into the sender of `next`, and comes in time; or -1. */
+/* The latest flow that is left into the sender of `next`, and comes in time; or -1. An earlier one
+ * might be all that some other onward flow can use. */
 static int flow_before(const Orderer *orderer, int next, double dust_bits) {
     const PricedArc *onward = arc_of(orderer, next);
-    for (int f = 0; f < orderer->flows.count && arc_of(orderer, f)->cell <= onward->cell; f++)
-        if (arc_of(orderer, f)->to == onward->from && orderer->flows.at[f].bits > dust_bits &&
-            !ints_contain(&orderer->path, f))
+    for (int f = orderer->flows.count - 1; f >= 0; f--)
+        if (arc_of(orderer, f)->cell <= onward->cell && arc_of(orderer, f)->to == onward->from &&
+            orderer->flows.at[f].bits > dust_bits && !ints_contain(&orderer->path, f))
             return f;
     return -1;
 }
 
-/* Follows a flow back to a source, first in and first out. At a dead end, the flow there goes. */
+/* Follows a flow back to a source. At a dead end, the flow there goes. */
 static bool trace_path(Orderer *orderer, const Commodity *commodity, int last, bool *found) {
     Ints *path = &orderer->path;
     path->count = orderer->route.count = 0;
