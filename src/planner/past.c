@@ -5,6 +5,10 @@
 #include "check/trace.h"
 #include "core/units.h"
 
+/* The planner's tabulated rates may lie this far above the exact ones. What a hop lacks for that
+ * reason counts as sent, or its rest could miss a window that the old plan just fills. */
+#define RATE_ROUNDING 1e-6
+
 double past_cut_s(const Past *past, const skf_window *window) {
     bool broken = plan_has_lost(past->planning->plan, window->from) ||
                   plan_has_lost(past->planning->plan, window->to);
@@ -70,6 +74,7 @@ static bool measure_flown(Past *past) {
     TRY(trace_plan(past->pool, past->planning->problem.scenario, old,
                    past->planning->problem.control, &trace) &&
         ALLOC(past->pool, past->flown_mbit, old->hop_count) &&
+        ALLOC(past->pool, past->total_mbit, old->hop_count) &&
         ALLOC(past->pool, past->flown_s, old->hop_count) &&
         ALLOC(past->pool, past->total_s, old->hop_count) &&
         ALLOC(past->pool, past->recounted, old->hop_count) &&
@@ -78,8 +83,11 @@ static bool measure_flown(Past *past) {
         const Airing *airing = &old->airings.at[a];
         double end_s = past_cut_s(past, &airing->window);
         for (const Moment *moment = &trace.moments.at[trace.first_moment[a]];
-             moment < &trace.moments.at[trace.first_moment[a + 1]]; moment++)
+             moment < &trace.moments.at[trace.first_moment[a + 1]]; moment++) {
             past->airing_mbit[a] += flown_mbit(past->planning->problem.scenario, moment, end_s);
+            past->total_mbit[airing->hop_number] +=
+                flown_mbit(past->planning->problem.scenario, moment, INFINITY);
+        }
         past->flown_mbit[airing->hop_number] += past->airing_mbit[a];
         past->flown_s[airing->hop_number] += end_s - airing->window.start_s;
         past->total_s[airing->hop_number] += airing->window.end_s - airing->window.start_s;
@@ -90,7 +98,13 @@ static bool measure_flown(Past *past) {
 double past_moved_mbit(const Past *past, const Piece *piece, int hop, int number) {
     bool over = (is_over(past, number) && !past->recounted[number]) ||
                 past->flown_mbit[number] >= hop_mbit(piece, hop) * (1 - 1e-9);
-    return over ? hop_mbit(piece, hop) : past->flown_mbit[number];
+    if (over)
+        return hop_mbit(piece, hop);
+    double lacking_mbit = hop_mbit(piece, hop) - past->total_mbit[number];
+    bool is_rounding = lacking_mbit > 0 && lacking_mbit < RATE_ROUNDING * hop_mbit(piece, hop);
+    if (past->flown_mbit[number] > 0 && is_rounding)
+        return past->flown_mbit[number] + lacking_mbit;
+    return past->flown_mbit[number];
 }
 
 static bool add_flown(Plan *plan, Flown flown) {

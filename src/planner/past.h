@@ -8,10 +8,10 @@ typedef struct Past {
     Planning *planning;
     Pool *pool;
     const Plan *old;
-    double at_s, resume_s;                  /* they differ where windows are aligned */
-    double *flown_mbit, *flown_s, *total_s; /* by hop of the old plan */
-    bool *recounted;                        /* the same: it moved only what was flown */
-    double *airing_mbit;                    /* flown, by airing */
+    double at_s, resume_s;                               /* they differ where windows are aligned */
+    double *flown_mbit, *total_mbit, *flown_s, *total_s; /* by hop of the old plan */
+    bool *recounted;     /* the same: it moved only what was flown */
+    double *airing_mbit; /* flown, by airing */
 } Past;
 
 /* Fills in the new plan's history, and turns off the radios of lost nodes. */
