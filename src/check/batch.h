@@ -59,4 +59,7 @@ int batch_fly(Batch *batch, int first);
 /* What a hop has carried in a run, over the `mbit` that it has to. */
 double run_hop_share(const Run *run, int hop_number, double mbit);
 
+/* Fills in the results of the run with this number, once it has been flown. */
+void simulation_score(const Plan *plan, const Run *run, int number, Simulation *simulation);
+
 #endif

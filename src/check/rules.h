@@ -36,6 +36,10 @@ bool check_deliveries(Checker *checker, const Trace *trace, Error *error);
 void check_overlaps(Checker *checker);
 bool check_exceed(Checker *checker, const Trace *trace, Error *error);
 
+/* The same for a shared plan: half-duplex radios, drowned links, and the sums at protected nodes.
+ */
+bool check_shared_air(Checker *checker, const Trace *trace, Error *error);
+
 /* Can the radios follow the plan's powers and modes? */
 void check_settings(Checker *checker, const Trace *trace);
 

@@ -62,9 +62,21 @@ static bool is_protected(const Scenario *scenario, const char *id) {
 
 bool check_history(Checker *checker, Error *error) {
     const History *history = &checker->plan->history;
-    double busy_until_s = 0;
+    SCRATCH(scratch, error);
+    double *free_s; /* by node of a shared plan; the last is for the air of an exclusive one */
+    int air = checker->scenario->node_count;
+    TRY(ALLOC(&scratch, free_s, air + 1));
     for (int i = 0; i < history->windows.count; i++) {
         const Flown *flown = &history->windows.at[i];
+        const Site *ends[] = {fleet_node(checker, flown->from), fleet_node(checker, flown->to)};
+        double busy_until_s = plan_is_shared(checker->plan) ? 0 : free_s[air];
+        free_s[air] = greater(free_s[air], flown->end_s);
+        for (int e = 0; e < COUNT_OF(ends); e++) {
+            if (!ends[e])
+                continue;
+            busy_until_s = greater(busy_until_s, free_s[ends[e]->index]);
+            free_s[ends[e]->index] = greater(free_s[ends[e]->index], flown->end_s);
+        }
         if (flown->end_s > history->at_s + checker->slack_s)
             breach(checker, "changed history", "a flown window ends at %.9g s, after the replan",
                    flown->end_s);
@@ -77,7 +89,6 @@ bool check_history(Checker *checker, Error *error) {
             is_protected(checker->scenario, flown->to))
             breach(checker, "changed history", "%s -> %s is not a link between two fleet nodes",
                    flown->from, flown->to);
-        busy_until_s = greater(busy_until_s, flown->end_s);
     }
     return check_moved(checker, error);
 }

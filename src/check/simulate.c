@@ -1,6 +1,7 @@
 #include "check/simulate.h"
 
 #include "check/batch.h"
+#include "check/shared/flights.h"
 #include "core/units.h"
 
 typedef struct Simulator {
@@ -13,7 +14,7 @@ typedef struct Simulator {
 } Simulator;
 
 /* A piece is as whole as its worst hop. */
-static void score(const Plan *plan, const Run *run, int number, Simulation *simulation) {
+void simulation_score(const Plan *plan, const Run *run, int number, Simulation *simulation) {
     for (int d = 0, hop = 0; d < plan->deliveries.count; d++) {
         const Delivery *delivery = &plan->deliveries.at[d];
         double delivered_mbit = 0, spare = INFINITY;
@@ -50,7 +51,7 @@ static bool fly_batch(void *context, int number, int worker, Error *error) {
         moment = batch_fly(&batch, moment);
     }
     for (int r = 0; r < batch.count; r++)
-        score(flights->plan, &batch.runs[r], first + r, simulation);
+        simulation_score(flights->plan, &batch.runs[r], first + r, simulation);
     for (int e = 0; e < flights->ends; e++) {
         for (int r = 0; r < batch.count; r++)
             simulator->exceed_s[e][first + r] = batch.runs[r].exceed_s[e];
@@ -96,8 +97,10 @@ bool simulate(Pool *pool, const Scenario *scenario, const Plan *plan, const Trac
         simulator.airtime_s += moment_s(&trace->moments.at[i]);
     TRY(ALLOC(pool, simulation->delivered, results) && ALLOC(pool, simulation->spare_db, results) &&
         ALLOC(pool, simulation->exceed_fraction, simulation->runs) &&
-        ALLOC(pool, simulation->exposures, protected_count(scenario)) &&
-        flights_start(&scratch, scenario, plan, trace, simulation, &simulator.flights));
+        ALLOC(pool, simulation->exposures, protected_count(scenario)));
+    if (plan_is_shared(plan))
+        return fly_shared(scenario, plan, trace, control, simulation, pool->error);
+    TRY(flights_start(&scratch, scenario, plan, trace, simulation, &simulator.flights));
     for (int e = 0; e < simulator.flights.ends; e++)
         TRY(ALLOC(&scratch, simulator.exceed_s[e], simulation->runs) &&
             ALLOC(&scratch, simulator.exposures[e], (size_t)batches * simulator.flights.towers));

@@ -3,6 +3,7 @@
 #include "check/emission.h"
 #include "check/moments.h"
 #include "check/promise.h"
+#include "check/shared/interference.h"
 #include "core/units.h"
 #include "radiomap/channel.h"
 
@@ -139,6 +140,8 @@ bool trace_plan(Pool *pool, const Scenario *scenario, const Plan *plan, Control 
         trace_exposure(&tracer, control, pool->error) &&
         trace_rates(&tracer, control, pool->error) &&
         ALLOC(pool, trace->airing_bits, plan->airings.count));
+    if (plan_is_shared(plan))
+        TRY(trace_sharing(pool, scenario, plan, control, trace));
     for (int i = 0; i < trace->moments.count; i++) {
         const Moment *moment = &trace->moments.at[i];
         trace->airing_bits[moment->airing] += moment->rate_bps * moment_s(moment);

@@ -30,6 +30,7 @@ typedef struct Trace {
     VEC(Moment) moments; /* in the order of the plan's airings */
     int *first_moment;   /* by airing, and one more */
     double *airing_bits;
+    const struct Sharing *sharing; /* NULL unless the plan is shared; see shared/interference.h */
 } Trace;
 
 /* Windows between unknown nodes, and time outside the horizon, get no moments. */

@@ -29,12 +29,15 @@ static bool check_plan(const Scenario *scenario, const Plan *plan, bool counts_b
     if (is_for_scenario(&checker)) {
         check_claims(&checker);
         TRY(check_history(&checker, error));
-        TRY(trace_plan(findings->pool, scenario, plan, control, trace) &&
-            check_deliveries(&checker, trace, error));
-        check_overlaps(&checker);
+        TRY(trace_plan(findings->pool, scenario, plan, control, trace));
+        if (plan_is_shared(plan))
+            TRY(check_shared_air(&checker, trace, error));
+        TRY(check_deliveries(&checker, trace, error));
+        if (!plan_is_shared(plan))
+            check_overlaps(&checker);
         check_settings(&checker, trace);
         check_energy(&checker, trace);
-        if (counts_bits)
+        if (counts_bits && !plan_is_shared(plan))
             TRY(check_exceed(&checker, trace, error));
     }
     if (checker.count > MOST_FINDINGS)

@@ -9,6 +9,12 @@ bool sky_varies(const Sky *sky, int from, int to) {
 }
 
 void sky_view(const Sky *sky, int from, int to, View *view) {
+    bool exposure =
+        sky->scenario->sites.at[from].protected || sky->scenario->sites.at[to].protected;
+    sky_view_on_side(sky, from, to, exposure ? SIDE_HIGH : SIDE_LOW, view);
+}
+
+void sky_view_on_side(const Sky *sky, int from, int to, Side side, View *view) {
     const Scenario *scenario = sky->scenario;
     /* A made-up field has no values between the middles of slots. */
     int held = scenario->map->per_slot ? sky->steps_per_slot : 1;
@@ -26,7 +32,7 @@ void sky_view(const Sky *sky, int from, int to, View *view) {
     Channel channel;
     stretch_fill(scenario, from, first_s + from_s, step_s, &a);
     stretch_fill(scenario, to, first_s + to_s, step_s, &b);
-    channel_between(scenario, &a, &b, &channel);
+    channel_on_side(scenario, &a, &b, side, &channel);
     for (int i = 0; i < BLOCK; i++) {
         view->channel.gain_db[i] = channel.gain_db[i / held];
         view->channel.kappa[i] = channel.kappa[i / held];

@@ -23,6 +23,7 @@ typedef struct View {
 /* Does this pair's channel differ from run to run? */
 bool sky_varies(const Sky *sky, int from, int to);
 void sky_view(const Sky *sky, int from, int to, View *view);
+void sky_view_on_side(const Sky *sky, int from, int to, Side side, View *view);
 
 /* Numbers the pairs whose error a run must remember: both directions of a link are one pair. */
 typedef struct Drifts {

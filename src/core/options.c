@@ -23,6 +23,7 @@ static const char *const POWERS[] = {"adaptive", "scheduled", NULL};
 static const char *const OBJECTIVES[] = {"interference", "time", "volume", "energy", NULL};
 static const char *const MINIMISED[] = {"peak", "all", NULL};
 static const char *const LAYOUTS[] = {"paper", "city", NULL};
+static const char *const ACCESSES[] = {"exclusive", "shared", NULL};
 static const char *const AUTOPILOTS[] = {"ardupilot", "px4", NULL};
 static const char *const VEHICLES[] = {"multirotor", "plane", "vtol", NULL};
 static const char *const SWITCH[] = {"false", "true", NULL};
@@ -35,6 +36,7 @@ static const Entry ENTRIES[] = {
     {PLAN_FIELD(power), GROUP_PLAN, WORD, 0, 0, POWERS},
     {PLAN_FIELD(objective), GROUP_PLAN, WORD, 0, 0, OBJECTIVES},
     {PLAN_FIELD(minimise), GROUP_PLAN, WORD, 0, 0, MINIMISED},
+    {PLAN_FIELD(access), GROUP_PLAN, WORD, 0, 0, ACCESSES},
     {PLAN_FIELD(slot_s), GROUP_PLAN | GROUP_GENERATE, REAL, 1e-9, MAX_TIME_S, NULL},
     {PLAN_FIELD(split), GROUP_PLAN, SPLIT, 1, MAX_SPLIT, NULL},
     {PLAN_FIELD(partial), GROUP_PLAN, WORD, 0, 0, SWITCH},
@@ -250,6 +252,8 @@ void options_overlay(PlanOptions *target, const PlanOptions *source) {
 }
 
 bool options_complete(PlanOptions *options, Error *error) {
+    if (options->access == ACCESS_SHARED && options->power < 0)
+        options->power = POWER_SCHEDULED;
     int *words[] = {&options->method, &options->capacity, &options->power, &options->objective};
     for (int i = 0; i < COUNT_OF(words); i++)
         if (*words[i] < 0)

@@ -11,6 +11,7 @@ enum { POWER_ADAPTIVE, POWER_SCHEDULED };
 enum { OBJECTIVE_INTERFERENCE, OBJECTIVE_TIME, OBJECTIVE_VOLUME, OBJECTIVE_ENERGY };
 enum { MINIMISE_PEAK, MINIMISE_ALL };
 enum { LAYOUT_PAPER, LAYOUT_CITY };
+enum { ACCESS_EXCLUSIVE, ACCESS_SHARED };
 enum { AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 };
 enum { VEHICLE_MULTIROTOR, VEHICLE_PLANE, VEHICLE_VTOL };
 enum { SPLIT_STREAM = 0 };
@@ -22,7 +23,7 @@ typedef struct Share {
 
 /* What shapes a plan, and is stored with it. */
 typedef struct PlanOptions {
-    int method, capacity, power, objective, minimise, split, partial;
+    int method, capacity, power, objective, access, minimise, split, partial;
     double exceed, confidence, margin_db, overhead, limit_dbm, align_s, time_limit_s, slot_s;
 } PlanOptions;
 

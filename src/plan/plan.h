@@ -107,6 +107,11 @@ static inline bool plan_exists(const Plan *plan) {
            plan->status == SKF_PARTIAL;
 }
 
+/* May its windows overlap? */
+static inline bool plan_is_shared(const Plan *plan) {
+    return plan->options.access == ACCESS_SHARED;
+}
+
 static inline bool plan_is_replan(const Plan *plan) {
     return !isnan(plan->history.at_s);
 }

@@ -139,7 +139,22 @@ static bool read_history(Plan *plan, const Doc *doc) {
     return true;
 }
 
-static bool read_options(Plan *plan, const Doc *doc) {
+/* The plan's own "access" says how its windows are to be read. */
+static bool read_access(const Doc *root, PlanOptions *options) {
+    static const char *const ACCESSES[] = {"exclusive", "shared", NULL};
+    int access = options->access;
+    TRY(doc_word(root, "access", ACCESSES, &access));
+    if (options->access >= 0 && access != options->access)
+        return BAD_INPUT(root->error, "access is \"%s\", but options.access is \"%s\"",
+                         ACCESSES[access], ACCESSES[options->access]);
+    if (access == ACCESS_SHARED && options->power == POWER_ADAPTIVE)
+        return BAD_INPUT(root->error,
+                         "a shared plan has scheduled power, but options.power is \"adaptive\"");
+    options->access = access == ACCESS_SHARED ? ACCESS_SHARED : -1;
+    return true;
+}
+
+static bool read_options(Plan *plan, const Doc *root, const Doc *doc) {
     Options options = options_unset();
     if (doc->value && !json_is_object(doc->value))
         return DOC_FAIL(doc, "must be an object");
@@ -148,6 +163,7 @@ static bool read_options(Plan *plan, const Doc *doc) {
         TRY(!value.value || doc_option(&value, GROUP_PLAN, json_object_iter_key(at), &options));
     }
     plan->options = options.plan;
+    TRY(read_access(root, &plan->options));
     return options_complete(&plan->options, doc->error) || DOC_FAILED(doc);
 }
 
@@ -194,9 +210,8 @@ static bool read_limited_by(Plan *plan, const Doc *root) {
 }
 
 static bool read_root(Plan *plan, const Doc *root) {
-    static const char *const ACCESS[] = {"exclusive", NULL};
     Doc options = doc_get(root, "options"), history = doc_get(root, "history"), transfers;
-    int status = 0, access = 0;
+    int status = 0;
     if (doc_has(root, "nodes"))
         return BAD_INPUT(root->error, "this is a scenario, not a plan");
     TRY(doc_version(root) &&
@@ -206,10 +221,10 @@ static bool read_root(Plan *plan, const Doc *root) {
                  "limited_by delayed_dbm solve_s history transfers") &&
         require_unless_draft(plan, root, "status") &&
         doc_word(root, "status", STATUS_NAMES, &status) &&
-        doc_word(root, "access", ACCESS, &access) && doc_string(root, "reason", &plan->reason) &&
+        doc_string(root, "reason", &plan->reason) &&
         (!plan->reason || (plan->reason = pool_string(&plan->pool, plan->reason))) &&
-        read_options(plan, &options) && read_figures(plan, root) && read_limited_by(plan, root) &&
-        (!history.value || read_history(plan, &history)) &&
+        read_options(plan, root, &options) && read_figures(plan, root) &&
+        read_limited_by(plan, root) && (!history.value || read_history(plan, &history)) &&
         doc_list(root, "transfers", MAX_TRANSFERS, &transfers));
     plan->status = plan->is_draft ? SKF_UNKNOWN : (skf_status)status;
     for (int i = 0; i < doc_count(&transfers); i++) {
