@@ -2,12 +2,14 @@
 
 #include "core/units.h"
 #include "solve/parts.h"
+#include "solve/shared/shared_solve.h"
 #include "solve/solve.h"
 
 /* A test costs about nodes times slots times demands, on top of a fixed part. This much work takes a few seconds. */
 #define BUDGET_WORK 8e6
 #define FIXED_WORK 1.2e4
 #define FEWEST_TESTS 8.0
+#define SHARED_TEST_WORK 2e5 /* the least that a test with shared access costs */
 
 /* With one level to choose from, any plan meets the bound and ends the search. */
 static Answer pin_level(Pool *pool, Problem *problem) {
@@ -40,11 +42,15 @@ bool find_any_schedule(const Problem *problem, Schedule *schedule, bool *found) 
     if (problem->demands.count)
         TRY(solve(&pinned, method_of(problem), &answer));
     *found = isfinite(answer.value) || !problem->demands.count;
+    if (!*found && problem->links->options->access == ACCESS_SHARED)
+        TRY(shared_feasibility(problem, found));
     return schedule_copy(schedule, &answer.schedule);
 }
 
 int feasibility_budget(const Problem *problem, int demands) {
     const Links *links = problem->links;
     double work = (double)links->node_count * links->slots.count * demands;
+    if (links->options->access == ACCESS_SHARED)
+        work = greater(work, SHARED_TEST_WORK);
     return (int)greater(BUDGET_WORK / (FIXED_WORK + work), FEWEST_TESTS);
 }

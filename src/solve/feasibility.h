@@ -11,7 +11,8 @@ typedef enum { WORKS, NOT_FOUND, IMPOSSIBLE } Feasibility;
  * cutting produced data. */
 bool test_feasibility(const Problem *problem, Feasibility *result);
 
-/* Tries the demands as they are cut. If they work, `schedule` shows how. */
+/* Tries the demands as they are cut. If they work, `schedule` shows how; it stays empty
+ * if they work only by sharing the air. */
 bool find_any_schedule(const Problem *problem, Schedule *schedule, bool *found);
 
 /* How many such tests a search may spend on doing better than a first answer, among this many

@@ -86,11 +86,9 @@ bool parts_cut_finely(Pool *pool, Problem *problem) {
     return cut(pool, &whole, CUTTINGS[problem->align_s > 0 ? 1 : COUNT_OF(CUTTINGS) - 1], problem);
 }
 
-static bool raise_bound_by_relaxation(const Problem *problem, int method, Answer *answer) {
-    SCRATCH(scratch, problem->error);
-    Problem relaxed;
-    TRY(problem_copy(&scratch, problem, &relaxed));
-    for (Demand *demand = relaxed.demands.at; demand <= &LAST(relaxed.demands); demand++) {
+bool parts_relax(Pool *pool, const Problem *problem, Problem *relaxed) {
+    TRY(problem_copy(pool, problem, relaxed));
+    for (Demand *demand = relaxed->demands.at; demand <= &LAST(relaxed->demands); demand++) {
         const Production *made = &demand->production;
         if (!can_be_cut(demand))
             continue;
@@ -98,6 +96,13 @@ static bool raise_bound_by_relaxation(const Problem *problem, int method, Answer
         demand->deadline_s =
             align_down(problem, lesser(made->deadline_s, made->to_s + made->max_age_s));
     }
+    return true;
+}
+
+static bool raise_bound_by_relaxation(const Problem *problem, int method, Answer *answer) {
+    SCRATCH(scratch, problem->error);
+    Problem relaxed;
+    TRY(parts_relax(&scratch, problem, &relaxed));
     Answer best = answer_like(&scratch, answer);
     best.bound = answer->bound;
     TRY(solve(&relaxed, method, &best));

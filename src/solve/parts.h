@@ -23,4 +23,7 @@ bool parts_correct_bound(const Problem *problem, int method, Answer *answer);
 /* Cuts each produced stream as finely as solve_in_parts ever does. */
 bool parts_cut_finely(Pool *pool, Problem *problem);
 
+/* A copy with the times of the relaxation. */
+bool parts_relax(Pool *pool, const Problem *problem, Problem *relaxed);
+
 #endif

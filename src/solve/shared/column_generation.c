@@ -1,0 +1,236 @@
+#include "solve/shared/column_generation.h"
+
+#include "solve/shared/booking.h"
+#include "solve/shared/diving.h"
+#include "solve/shared/exact_rates.h"
+#include "solve/shared/layout.h"
+#include "solve/shared/set_pricing.h"
+
+#define STEPS_PER_ROUND 2
+#define PASSES_PER_STEP 3
+#define POLISH_STEPS 40
+enum {
+    FIRST_STEERING = 12,
+    STEERING_ROUNDS = 6,
+    MOVING_ROUNDS = 3,
+    DIVING_ROUNDS = 4,
+    MOST_SETTLINGS = 8
+};
+#define SETTLED_SHARE 0.85  /* of the rounds, after which boundaries between hops stay */
+#define MOST_STEERING 1.0   /* of the level at a time, 4 dB */
+#define SETTLED_LEVEL 0.004 /* 0.02 dB */
+
+/* While link sets are generated; then with new paths only; and last with no new columns. */
+static const Penalties GENERATING = {0.5, 0.3}, REROUTING = {0.5, 0.1}, CLOSING = {1, 0.03};
+
+typedef struct Solver {
+    const SharedProblem *shared;
+    Master master;
+    PathPricing *paths;
+    SetPricing *sets;
+    Interval levels;
+    double level_log_mw;
+} Solver;
+
+static bool start_solver(Pool *pool, const SharedProblem *shared, const Generation *generation,
+                         Solver *solver) {
+    const Problem *problem = shared->problem;
+    const Timeline *timeline = generation->timeline;
+    *solver = (Solver){shared, .levels = generation->levels,
+                       .level_log_mw = generation->point.level_log_mw};
+    Commodities commodities = {0};
+    bool *relays;
+    TRY(ASSIGN(pool, commodities, generation->hops) && ALLOC(pool, relays, shared->sites.count));
+    for (int d = 0; d < problem->demands.count; d++) {
+        const Demand *demand = &problem->demands.at[d];
+        if (demand->split == SPLIT_STREAM)
+            TRY(PUSH(pool, commodities,
+                     (Commodity){{0},
+                                 d,
+                                 -1,
+                                 -1,
+                                 -1,
+                                 timeline_cell_from(timeline, demand->release_s),
+                                 timeline_cell_from(timeline, demand->deadline_s),
+                                 demand->bits}));
+    }
+    for (int n = 0; n < shared->sites.count; n++)
+        relays[n] = can_relay(problem, shared->sites.at[n], 0) && node_holds_everything(shared, n);
+    TRY(master_start(pool, shared, timeline, commodities, GENERATING, &solver->master));
+    TRY(solver->paths = path_pricing_new(pool, &solver->master, relays));
+    TRY(solver->sets = set_pricing_new(pool, &solver->master, solver->paths));
+    return true;
+}
+
+/* Prices link sets once, and solves the restricted master a little further. */
+static bool run_round(Solver *solver, int round) {
+    static const double BLENDS[] = {1, 0.5, 0};
+    Master *master = &solver->master;
+    double dual_scale;
+    TRY(update_potentials(solver->paths, BLENDS[round % COUNT_OF(BLENDS)]) &&
+        price_sets(solver->sets, exp(solver->level_log_mw), &dual_scale));
+    if (dual_scale > 0)
+        master->scale_guess = dual_scale / 2;
+    if (master->scale_guess == 0)
+        return true; /* no link works yet */
+    for (int step = 0; step < STEPS_PER_ROUND; step++) {
+        TRY(price_paths(solver->paths));
+        master_step(master, PASSES_PER_STEP);
+    }
+    master_purge(master);
+    master_adapt_spares(master);
+    return true;
+}
+
+static double priced_capacity(const Master *master) {
+    double value = 0;
+    for (int a = 0; a < master->arcs.count; a++)
+        value += master->arcs.at[a].row.multiplier * master->arcs.at[a].capacity_bits;
+    return value;
+}
+
+/* How fast the logarithm of the scale grows with the level if links do not interfere. They do, so a
+ * Newton step with this slope falls short, which keeps the steering stable. */
+static double elasticity(const Master *master) {
+    double bps_per_nat = master->shared->curve.bps_per_nat, slope = 0;
+    for (int p = 0; p < master->timeline->periods.count; p++) {
+        for (const LinkSet *set = master->sets[p].at; set <= &LAST(master->sets[p]); set++) {
+            for (int l = 0; l < set->count; l++)
+                slope += master->arcs.at[set->links[l].arc].row.multiplier * set->airtime_s *
+                         bps_per_nat * (1 - vexp(-set->links[l].rate_bps / bps_per_nat));
+        }
+    }
+    return slope > 0 ? slope / priced_capacity(master) : 1;
+}
+
+/* The flows follow the capacities, so that the prices stay as they were. */
+static bool change_level(Solver *solver, double level_log_mw) {
+    Master *master = &solver->master;
+    level_log_mw = clamp(level_log_mw, solver->levels.lowest, solver->levels.highest);
+    if (level_log_mw == solver->level_log_mw)
+        return true;
+    double before = priced_capacity(master);
+    TRY(refit_sets(solver->sets, exp(solver->level_log_mw), exp(level_log_mw)));
+    double after = priced_capacity(master), growth = before > 0 && after > 0 ? after / before : 1;
+    solver->level_log_mw = level_log_mw;
+    master->scale *= growth;
+    master->scale_guess *= growth;
+    for (int k = 0; k < master->commodities.count; k++)
+        for (int p = 0; p < master->commodities.at[k].paths.count; p++)
+            master->commodities.at[k].paths.at[p].bits *= growth;
+    master_recount(master);
+    return true;
+}
+
+static double newton_step(const Master *master, double scale) {
+    return clamp(-log(scale) / elasticity(master), -MOST_STEERING, MOST_STEERING);
+}
+
+static bool steer(Solver *solver) {
+    return change_level(solver,
+                        solver->level_log_mw + newton_step(&solver->master, solver->master.scale));
+}
+
+static bool polish(Solver *solver, bool with_new_paths) {
+    solver->master.penalties = with_new_paths ? REROUTING : CLOSING;
+    for (int step = 0; step < POLISH_STEPS; step++) {
+        if (with_new_paths) {
+            master_purge(&solver->master);
+            TRY(price_paths(solver->paths));
+        }
+        master_step(&solver->master, PASSES_PER_STEP);
+    }
+    return true;
+}
+
+static double schedule_last_s(const SharedSchedule *schedule) {
+    double last_s = 0;
+    for (int b = 0; b < schedule->bursts.count; b++)
+        last_s = greater(last_s, schedule->bursts.at[b].end_s);
+    return last_s;
+}
+
+/* Solves the master with exact rates and no more link sets, and offers the result. */
+static bool recover_primal(Solver *solver, SharedAnswer *answer, double *scale) {
+    Master *master = &solver->master;
+    const Objective *objective = answer->objective;
+    double peak_mw;
+    drop_slivers(master);
+    TRY(make_rates_exact(master, exp(solver->level_log_mw), &peak_mw) && reserve_guards(master) &&
+        polish(solver, true));
+    drop_slivers(master);
+    TRY(reserve_guards(master) && polish(solver, false) && reserve_guards(master));
+    *scale = cut_to_capacity(master);
+    if (!(objective->is_scale ? *scale > 0 : *scale >= 1))
+        return true;
+    SCRATCH(scratch, master->pool->error);
+    SharedSchedule schedule = {&scratch};
+    TRY(lay_out(master, objective->is_scale ? *scale : 1, &schedule));
+    OperatingPoint reached = {lesser(log(peak_mw), solver->level_log_mw), *scale};
+    double value = objective->is_end ? align_up(solver->shared->problem, schedule_last_s(&schedule))
+                                     : objective_value(objective, reached);
+    if (value >= answer->value)
+        return true;
+    SharedSchedule *kept = &answer->schedule;
+    answer->value = value;
+    kept->scale = schedule.scale;
+    return ASSIGN(kept->pool, kept->pieces, schedule.pieces) &&
+           ASSIGN(kept->pool, kept->hops, schedule.hops) &&
+           ASSIGN(kept->pool, kept->bursts, schedule.bursts);
+}
+
+/* Finds the least level at which the link sets carry everything. Until that is bracketed, each step
+ * is bolder than the last. */
+static bool settle_level(Solver *solver, SharedAnswer *answer, double *scale) {
+    Bracket bracket = {-INFINITY, INFINITY};
+    double boldness = 1;
+    for (int settling = 1; settling < MOST_SETTLINGS; settling++, boldness *= 1.6) {
+        double level = solver->level_log_mw, step = newton_step(&solver->master, *scale);
+        *(*scale >= 1 ? &bracket.works : &bracket.fails) = level;
+        bool close = *scale >= 1 && -step < SETTLED_LEVEL;
+        bool at_end =
+            *scale >= 1 ? level <= solver->levels.lowest : level >= solver->levels.highest;
+        bool hurried = isfinite(bracket.works) && control_expired(solver->shared->problem->control);
+        if (close || at_end || hurried || bracket.works - bracket.fails < SETTLED_LEVEL)
+            return true;
+        double next = level + boldness * (step + SETTLED_LEVEL / 2);
+        if (next <= bracket.fails || next >= bracket.works)
+            next = (greater(bracket.fails, level + 2 * step) + bracket.works) / 2;
+        TRY(change_level(solver, next) && recover_primal(solver, answer, scale));
+    }
+    return true;
+}
+
+bool generate_columns(const SharedProblem *shared, Generation *generation, SharedAnswer *answer) {
+    Control *control = shared->problem->control;
+    SCRATCH(scratch, shared->problem->error);
+    Solver solver;
+    Master *master = &solver.master;
+    TRY(start_solver(&scratch, shared, generation, &solver));
+    for (int round = 0; round < generation->rounds && !control_expired(control); round++) {
+        control_describe(control, "sharing the air: round %d of %d", round + 1, generation->rounds);
+        double progress = (double)round / generation->rounds;
+        TRY(run_round(&solver, round));
+        if (round < FIRST_STEERING)
+            continue;
+        if (round % MOVING_ROUNDS == 0 && progress < SETTLED_SHARE)
+            move_boundaries(master, exp(solver.level_log_mw));
+        if (round % STEERING_ROUNDS == 0 && answer->objective->is_level)
+            TRY(steer(&solver));
+    }
+    for (int number = 0; shared->problem->align_s > 0 && number < DIVES; number++) {
+        TRY(dive(master, number));
+        for (int round = 0; round < DIVING_ROUNDS && !control_expired(control); round++)
+            TRY(run_round(&solver, round));
+        if (answer->objective->is_level)
+            TRY(steer(&solver));
+    }
+    generation->point.scale = 0;
+    if (master->scale > 0) {
+        TRY(recover_primal(&solver, answer, &generation->point.scale));
+        if (answer->objective->is_level)
+            TRY(settle_level(&solver, answer, &generation->point.scale));
+    }
+    generation->point.level_log_mw = solver.level_log_mw;
+    return true;
+}

@@ -1,0 +1,248 @@
+#include "solve/shared/gain_table.h"
+
+#include "core/special.h"
+#include "radiomap/channel.h"
+#include "solve/shared/sum_quantile.h"
+
+#define MOST_TABLE_BYTES 4e9
+#define WEAKEST_GAIN 1e-36 /* a float holds nothing much smaller */
+#define STRONGEST_GAIN 1e36
+#define NO_FADING 1e-3 /* an excess below this share of the gain */
+enum { KEPT_LAWS = 64 };
+
+/* What the table keeps of a law, as factors on the mapped gain. */
+typedef struct LawFactors {
+    double kappa, error_db;
+    double typical, excess, relaxed;
+} LawFactors;
+
+typedef struct Filling {
+    const Problem *problem;
+    const Ints *sites;
+    GainTable *table;
+    int block;
+    Stretch *stretches; /* the nodes, then the towers */
+    double (*noise_mw)[BLOCK];
+    double tilt;       /* of the relaxed gains */
+    FadingCache *laws; /* [worker] */
+    LawFactors (*kept)[KEPT_LAWS];
+    atomic_bool towers_fade;
+} Filling;
+
+LANEWISE Packed pack(double value) {
+    Single single = {(float)lesser(value, STRONGEST_GAIN)};
+    return (Packed)((single.bits + 0x7FFF) >> 15);
+}
+
+/* -ln E[exp(-s X)] for Gamma fading times log-normal error, by the trapezoid rule. */
+static double laplace_exponent(const Fading *law, double s) {
+    enum { HALF_POINTS = 40 };
+    double kappa = lesser(law->kappa, 1e15), sigma = law->error_db * NATS_PER_DB;
+    if (sigma == 0)
+        return kappa * log1p(s / kappa);
+    double step = 0.2, sum = normal_cdf(-HALF_POINTS * step);
+    for (int i = -HALF_POINTS; i <= HALF_POINTS; i++)
+        sum += step * normal_pdf(i * step) * exp(-kappa * log1p(s * exp(sigma * i * step) / kappa));
+    return greater(0, -log(sum));
+}
+
+static double relaxed_factor(const Fading *law, double quantile, double tilt, double exceed) {
+    return quantile * laplace_exponent(law, tilt / quantile) / (tilt - log1p(-exceed));
+}
+
+static const LawFactors *factors_of(Filling *filling, int worker, double kappa, double error_db) {
+    uint64_t hash = (bits_of(kappa) ^ bits_of(error_db) >> 7) * 0x9E3779B97F4A7C15U;
+    LawFactors *factors = &filling->kept[worker][(hash >> 40) % KEPT_LAWS];
+    if (factors->kappa == kappa && factors->error_db == error_db)
+        return factors;
+    fading_trim(&filling->laws[worker]);
+    const Fading *law = fading_find(&filling->laws[worker], kappa, error_db);
+    if (!law)
+        return NULL;
+    double exceed = filling->problem->links->options->exceed;
+    double quantile = law_quantile(law, exceed), typical = lesser(law_mean(law), quantile);
+    *factors = (LawFactors){kappa, error_db, typical, quantile - typical,
+                            relaxed_factor(law, quantile, filling->tilt, exceed)};
+    if (factors->excess > NO_FADING * typical)
+        filling->towers_fade = true;
+    return factors;
+}
+
+/* Any tilt gives a valid bound. This takes the best for the widest law in a sample. */
+static bool choose_tilt(Filling *filling) {
+    const GainTable *table = filling->table;
+    const Fading *widest = NULL;
+    for (int n = 0; n < table->nodes && table->towers; n++) {
+        Channel channel;
+        channel_planned_between(filling->problem->scenario, &filling->stretches[n],
+                                &filling->stretches[table->nodes + n % table->towers], &channel);
+        const Fading *law = fading_find(filling->laws, channel.kappa[0], channel.error_db[0]);
+        TRY(law);
+        if (!widest || law->spread > widest->spread)
+            widest = law;
+    }
+    double exceed = filling->problem->links->options->exceed, best = 0;
+    filling->tilt = 1;
+    for (int octave = -6; widest && octave <= 12; octave++) {
+        double tilt = exp2(octave);
+        double factor = relaxed_factor(widest, law_quantile(widest, exceed), tilt, exceed);
+        if (factor > best) {
+            best = factor;
+            filling->tilt = tilt;
+        }
+    }
+    return true;
+}
+
+static bool fill_stretch(void *context, int index, int worker, Error *error) {
+    const Filling *filling = context;
+    const Scenario *scenario = filling->problem->scenario;
+    int nodes = filling->table->nodes;
+    int site = index < nodes ? filling->sites->at[index] : scenario->node_count + index - nodes;
+    stretch_of_block(scenario, site, filling->problem->links->slots, filling->block,
+                     &filling->stretches[index]);
+    if (index < nodes)
+        channel_noise(scenario, &filling->stretches[index], filling->noise_mw[index]);
+    return true;
+}
+
+VECTORISED static void mean_gains(const Channel *channel, double *restrict mean) {
+    for (int i = 0; i < BLOCK; i++)
+        mean[i] = vexp(channel->gain_db[i] * NATS_PER_DB +
+                       square(channel->error_db[i] * NATS_PER_DB) / 2);
+}
+
+VECTORISED static void spreads(const Channel *channel, double *restrict spread) {
+    for (int i = 0; i < BLOCK; i++) {
+        double lognormal = vexp(square(channel->error_db[i] * NATS_PER_DB));
+        spread[i] = sqrt(greater(0, lognormal * (1 + 1 / channel->kappa[i]) - 1));
+    }
+}
+
+/* The tight model reads a link at the geometric mean of its fading. */
+VECTORISED static void geometric_gains(const Channel *channel, double *restrict gain) {
+    double kappa = NAN, mean_log = 0, log_fading[BLOCK];
+    for (int i = 0; i < BLOCK; i++) {
+        if (channel->kappa[i] != kappa) {
+            kappa = channel->kappa[i];
+            mean_log = fading_mean_log(kappa);
+        }
+        log_fading[i] = mean_log;
+    }
+    for (int i = 0; i < BLOCK; i++)
+        gain[i] = vexp(channel->gain_db[i] * NATS_PER_DB + log_fading[i]);
+}
+
+static int lanes_of(const Filling *filling) {
+    return imin(BLOCK, filling->problem->links->slots.count - filling->block * BLOCK);
+}
+
+static void store_pair(const Filling *filling, int from, int to, const double *values,
+                       Packed *packed) {
+    const GainTable *table = filling->table;
+    size_t first = pair_row(table, filling->block * BLOCK, from) + to;
+    for (int i = 0, lanes = lanes_of(filling); i < lanes; i++)
+        packed[first + (size_t)i * table->nodes * table->nodes] = pack(values[i]);
+}
+
+static void fill_pair(const Filling *filling, int from, int to) {
+    const Scenario *scenario = filling->problem->scenario;
+    const GainTable *table = filling->table;
+    Channel link, path;
+    double values[BLOCK], kept = from_db(-filling->problem->links->margin_db);
+    channel_planned_between(scenario, &filling->stretches[from], &filling->stretches[to], &link);
+    channel_interfering(scenario, &filling->stretches[from], &filling->stretches[to], &path);
+    if (table->signal_spread) {
+        spreads(&link, values);
+        store_pair(filling, from, to, values, table->signal_spread);
+        spreads(&path, values);
+        store_pair(filling, from, to, values, table->coupling_spread);
+        mean_gains(&link, values);
+    } else {
+        geometric_gains(&link, values);
+    }
+    for (int i = 0; i < BLOCK; i++)
+        values[i] *= kept / filling->noise_mw[to][i];
+    store_pair(filling, from, to, values, table->signal);
+    mean_gains(&path, values);
+    store_pair(filling, from, to, values, table->coupling);
+}
+
+static bool fill_tower(Filling *filling, int worker, int node, int tower) {
+    const Scenario *scenario = filling->problem->scenario;
+    GainTable *table = filling->table;
+    Channel channel;
+    channel_planned_between(scenario, &filling->stretches[node],
+                            &filling->stretches[table->nodes + tower], &channel);
+    double extra_db = protected_site(scenario, tower)->extra_protection_db;
+    for (int i = 0, lanes = lanes_of(filling); i < lanes; i++) {
+        const LawFactors *factors =
+            factors_of(filling, worker, channel.kappa[i], channel.error_db[i]);
+        TRY(factors);
+        int slot = filling->block * BLOCK + i;
+        size_t at = tower_row(table, slot, node) + tower;
+        double gain = vexp((channel.gain_db[i] + extra_db) * NATS_PER_DB);
+        table->typical[at] = pack(gain * factors->typical);
+        table->excess[at] = pack(gain * factors->excess);
+        table->relaxed[at] = gain > WEAKEST_GAIN ? pack(gain * factors->relaxed) : 0;
+        double *loudest = &table->loudest[(size_t)slot * table->nodes + node];
+        *loudest = greater(*loudest, gain * (factors->typical + factors->excess));
+    }
+    return true;
+}
+
+static bool fill_sender(void *context, int from, int worker, Error *error) {
+    Filling *filling = context;
+    GainTable *table = filling->table;
+    filling->laws[worker].pool.error = error;
+    for (int i = 0; i < lanes_of(filling); i++) {
+        size_t at = (size_t)(filling->block * BLOCK + i) * table->nodes + from;
+        table->noise_mw[at] = filling->noise_mw[from][i];
+        table->loudest[at] = from_db(WEAKEST_EXPOSURE_DB);
+    }
+    for (int to = 0; to < table->nodes; to++)
+        if (to != from)
+            fill_pair(filling, from, to);
+    for (int tower = 0; tower < table->towers; tower++)
+        TRY(fill_tower(filling, worker, from, tower));
+    return true;
+}
+
+static bool allocate(Pool *pool, const Problem *problem, GainTable *table) {
+    bool has_modes = problem->scenario->radio.mode_count > 0;
+    size_t rows = (size_t)problem->links->slots.count * table->nodes;
+    size_t pairs = rows * table->nodes, exposures = rows * table->towers;
+    double bytes = sizeof(Packed) * ((has_modes ? 4.0 : 2.0) * pairs + 3.0 * exposures);
+    if (bytes > MOST_TABLE_BYTES)
+        return BAD_INPUT(problem->error,
+                         "%s: --access shared needs %.3g GB for the gains of %d nodes in %d slots, "
+                         "past the limit of %g GB; use longer slots",
+                         problem->scenario->name, bytes / 1e9, table->nodes,
+                         problem->links->slots.count, MOST_TABLE_BYTES / 1e9);
+    if (has_modes)
+        TRY(ALLOC(pool, table->signal_spread, pairs) && ALLOC(pool, table->coupling_spread, pairs));
+    return ALLOC(pool, table->signal, pairs) && ALLOC(pool, table->coupling, pairs) &&
+           ALLOC(pool, table->typical, exposures) && ALLOC(pool, table->excess, exposures) &&
+           ALLOC(pool, table->relaxed, exposures) && ALLOC(pool, table->loudest, rows) &&
+           ALLOC(pool, table->noise_mw, rows);
+}
+
+bool gain_table_fill(Pool *pool, const Problem *problem, const Ints *sites, GainTable *table) {
+    SCRATCH(scratch, problem->error);
+    Control *control = problem->control;
+    *table = (GainTable){sites->count, protected_count(problem->scenario)};
+    Filling filling = {problem, sites, table, .laws = fading_caches(&scratch, control->threads)};
+    TRY(filling.laws && allocate(pool, problem, table) &&
+        ALLOC(&scratch, filling.stretches, table->nodes + table->towers) &&
+        ALLOC(&scratch, filling.noise_mw, table->nodes) &&
+        ALLOC(&scratch, filling.kept, control->threads));
+    for (; filling.block < problem->links->block_count; filling.block++) {
+        TRY(parallel_for(control, table->nodes + table->towers, fill_stretch, &filling, true,
+                         problem->error));
+        if (filling.block == 0)
+            TRY(choose_tilt(&filling));
+        TRY(parallel_for(control, table->nodes, fill_sender, &filling, true, problem->error));
+    }
+    table->towers_fade = filling.towers_fade;
+    return true;
+}

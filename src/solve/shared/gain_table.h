@@ -1,0 +1,44 @@
+/* Every gain that the search needs, for each slot. With many senders no pair can be left out, so
+ * the table is dense, and keeps each gain in 16 bits. */
+#ifndef SKF_SOLVE_SHARED_GAIN_TABLE_H
+#define SKF_SOLVE_SHARED_GAIN_TABLE_H
+
+#include "core/vmath.h"
+#include "solve/problem.h"
+
+/* A positive float with 8 bits of mantissa. It is rounded up, by at most this factor. */
+typedef uint16_t Packed;
+#define PACKED_ROUNDING (1 + 0x1p-7)
+
+LANEWISE float unpack(Packed packed) {
+    return (Single){.bits = (int32_t)packed << 15}.value;
+}
+
+typedef struct GainTable {
+    int nodes, towers; /* "tower" is short for a protected node */
+    /* By [slot][from][to]. */
+    Packed *signal;   /* the SNR of 1 mW on a data link, as its rate model reads it */
+    Packed *coupling; /* the mean gain of the path as interference */
+    /* With a rate table only: their standard deviations over their means. */
+    Packed *signal_spread, *coupling_spread;
+    /* By [slot][node][tower]. `typical` + `excess` is the gain's 1 - exceed quantile. */
+    Packed *typical, *excess;
+    Packed *relaxed; /* every plan has a sum of power * relaxed under the limit; see dual_bound.c */
+    /* By [slot][node]. */
+    double *loudest; /* the largest quantile over the towers */
+    double *noise_mw;
+    bool towers_fade;
+} GainTable;
+
+/* Refuses a table that is too large as bad input. */
+bool gain_table_fill(Pool *pool, const Problem *problem, const Ints *sites, GainTable *table);
+
+static inline size_t pair_row(const GainTable *table, int slot, int from) {
+    return ((size_t)slot * table->nodes + from) * table->nodes;
+}
+
+static inline size_t tower_row(const GainTable *table, int slot, int node) {
+    return ((size_t)slot * table->nodes + node) * table->towers;
+}
+
+#endif

@@ -1,0 +1,390 @@
+#include "solve/shared/set_pricing.h"
+
+#include "core/random.h"
+#include "solve/shared/power_control.h"
+
+#define RECEIVERS_EACH 3
+#define FIRST_TUNING 6
+#define LAST_TUNING 14
+#define MOST_DROPPED 0.5 /* the share of a set's links */
+#define TRIAL_SHARE 0.3  /* of its solo power, at which a sender's receivers are ranked */
+#define WORTH_A_COLUMN 1e-3
+#define ROUND_WORK 4e7  /* pairs of nodes that one round may look at */
+#define PERIOD_WORK 4e4 /* what any period costs, in the same unit */
+#define FEWEST_PERIODS 100
+
+typedef struct Candidate {
+    int from, to;
+    double price, luck;
+    double gain, power_mw; /* when it was last looked at; a gain only falls as links are added */
+} Candidate;
+
+/* One worker's space. Arrays are by node. */
+typedef struct Pricer {
+    PowerControl control;
+    bool *busy;
+    double *solo_mw;
+    double *noise_mw; /* with the set's interference */
+    double *cost;     /* of sending 1 mW: to the towers, and to the set's links */
+    float *prices, *scores, *quiet;
+    Candidate *candidates;
+    int candidate_count;
+} Pricer;
+
+/* What pricing one period found. */
+typedef struct Offer {
+    LinkSet set;
+    double *prices;
+    double value, value_held; /* per second: of this set, and of the master's best */
+} Offer;
+
+struct SetPricing {
+    Master *master;
+    const PathPricing *paths;
+    Pricer *pricers; /* [worker] */
+    Offer *offers;
+    int stride, round; /* a round prices one period in `stride` */
+    double limit_mw, power_factor;
+};
+
+static bool start_pricer(Pool *pool, const SharedProblem *shared, Pricer *pricer) {
+    int nodes = shared->sites.count;
+    return power_control_new(pool, shared, &pricer->control) && ALLOC(pool, pricer->busy, nodes) &&
+           ALLOC(pool, pricer->solo_mw, nodes) && ALLOC(pool, pricer->noise_mw, nodes) &&
+           ALLOC(pool, pricer->cost, nodes) && ALLOC(pool, pricer->prices, nodes) &&
+           ALLOC(pool, pricer->scores, nodes) && ALLOC(pool, pricer->quiet, nodes) &&
+           ALLOC(pool, pricer->candidates, RECEIVERS_EACH * nodes);
+}
+
+static bool start_pricing(Pool *pool, SetPricing *pricing) {
+    const SharedProblem *shared = pricing->master->shared;
+    int workers = shared->problem->control->threads;
+    int periods = pricing->master->timeline->periods.count;
+    double affordable = ROUND_WORK / (PERIOD_WORK + square(shared->sites.count));
+    pricing->stride = (int)ceil(periods / greater(affordable, FEWEST_PERIODS));
+    int offers = (periods + pricing->stride - 1) / pricing->stride;
+    TRY(ALLOC(pool, pricing->pricers, workers) && ALLOC(pool, pricing->offers, offers));
+    for (int w = 0; w < workers; w++)
+        TRY(start_pricer(pool, shared, &pricing->pricers[w]));
+    int room = pricing->pricers->control.room;
+    for (Offer *offer = pricing->offers; offer < pricing->offers + offers; offer++)
+        TRY(ALLOC(pool, offer->set.links, room) && ALLOC(pool, offer->prices, room));
+    return true;
+}
+
+SetPricing *set_pricing_new(Pool *pool, Master *master, const PathPricing *paths) {
+    SetPricing *pricing;
+    if (!ALLOC(pool, pricing, 1))
+        return NULL;
+    *pricing = (SetPricing){master, paths};
+    return start_pricing(pool, pricing) ? pricing : NULL;
+}
+
+VECTORISED static void add_row(double *restrict sum, const Packed *row, double factor, int count) {
+    for (int n = 0; n < count; n++)
+        sum[n] += factor * unpack(row[n]);
+}
+
+/* Takes a member into the noise and the costs. A path is taken to be as strong both ways. */
+static void take_member(Pricer *pricer, const Member *link) {
+    const PowerControl *control = &pricer->control;
+    const GainTable *gains = &control->shared->gains;
+    double noise_mw = gains->noise_mw[(size_t)control->slot * gains->nodes + link->to];
+    pricer->busy[link->from] = pricer->busy[link->to] = true;
+    add_row(pricer->noise_mw, &gains->coupling[pair_row(gains, control->slot, link->from)],
+            link->share * link->solo_mw, gains->nodes);
+    add_row(pricer->cost, &gains->coupling[pair_row(gains, control->slot, link->to)],
+            link->harm / noise_mw, gains->nodes);
+}
+
+static void charge_tower(Pricer *pricer, int tower, double price) {
+    const PowerControl *control = &pricer->control;
+    const GainTable *gains = &control->shared->gains;
+    size_t at = tower_row(gains, control->slot, 0) + tower;
+    double per_mw = price / control->limit_mw;
+    for (int n = 0; n < gains->nodes; n++, at += gains->towers)
+        pricer->cost[n] += per_mw * (unpack(gains->typical[at]) + unpack(gains->excess[at]) / 2);
+}
+
+static void survey(Pricer *pricer, const Period *period) {
+    const PowerControl *control = &pricer->control;
+    const SharedProblem *shared = control->shared;
+    const GainTable *gains = &shared->gains;
+    for (int n = 0; n < gains->nodes; n++) {
+        pricer->busy[n] = !node_is_on(shared, n, (period->start_s + period->end_s) / 2);
+        pricer->solo_mw[n] = solo_power_mw(shared, period->slot, n, control->limit_mw);
+        pricer->noise_mw[n] = gains->noise_mw[(size_t)period->slot * gains->nodes + n];
+        pricer->cost[n] = 0;
+    }
+    for (int m = 0; m < control->count; m++)
+        take_member(pricer, &control->members[m]);
+    double dearest = 0;
+    for (int t = 0; t < gains->towers; t++)
+        dearest = greater(dearest, control->tower_prices[t]);
+    for (int t = 0; t < gains->towers; t++)
+        if (control->tower_prices[t] > WORTH_A_COLUMN * dearest)
+            charge_tower(pricer, t, control->tower_prices[t]);
+}
+
+/* Price times about log2(1 + SINR), from the bits of a float. Returns the best score. */
+VECTORISED static float score_receivers(const Pricer *pricer, const Packed *signal, float power_mw,
+                                        int count) {
+    float *restrict scores = pricer->scores;
+    const float *prices = pricer->prices, *quiet = pricer->quiet;
+    int32_t best = 0;
+    for (int n = 0; n < count; n++) {
+        Single sinr = {power_mw * quiet[n] * unpack(signal[n])};
+        Single logarithm = {(float)((Single){1 + sinr.value}.bits - (Single){1}.bits + 2) *
+                            0x1p-23F};
+        Single score = {prices[n] * (Single){.bits = imin(sinr.bits, logarithm.bits)}.value};
+        scores[n] = score.value;
+        best = imax(best, score.bits);
+    }
+    return (Single){.bits = best}.value;
+}
+
+/* Clears the first score that equals `best`, and returns its node. `best` becomes the next. */
+VECTORISED static int take_best(float *restrict scores, int count, float *best) {
+    int32_t wanted = (Single){*best}.bits, next = 0;
+    int node = count;
+    for (int n = 0; n < count; n++)
+        node = imin(node, (Single){scores[n]}.bits == wanted ? n : count);
+    scores[node] = 0;
+    for (int n = 0; n < count; n++)
+        next = imax(next, (Single){scores[n]}.bits);
+    *best = (Single){.bits = next}.value;
+    return node;
+}
+
+/* At fixed costs, a link's best power is given by water-filling. */
+static void appraise(const Pricer *pricer, Candidate *link) {
+    const PowerControl *control = &pricer->control;
+    const GainTable *gains = &control->shared->gains;
+    const RateCurve *curve = &control->shared->curve;
+    link->gain = 0;
+    if (pricer->busy[link->from] || pricer->busy[link->to])
+        return;
+    double sinr_per_mw =
+        unpack(gains->signal[pair_row(gains, control->slot, link->from) + link->to]) *
+        gains->noise_mw[(size_t)control->slot * gains->nodes + link->to] /
+        pricer->noise_mw[link->to];
+    double value_per_nat = link->price * curve->bps_per_nat, cost = pricer->cost[link->from];
+    double least_mw = greater(node_site(control->shared, link->from)->min_power_mw,
+                              curve_least_sinr(curve) / sinr_per_mw);
+    double best_mw = value_per_nat / (cost + 1e-300) - 1 / (curve->snr_factor * sinr_per_mw);
+    link->power_mw = lesser(greater(best_mw, least_mw), pricer->solo_mw[link->from]);
+    double bps = curve->bps_per_nat * vlog1p(curve->snr_factor * sinr_per_mw * link->power_mw);
+    link->gain = link->luck * (link->price * lesser(bps, curve->top_bps) - cost * link->power_mw);
+}
+
+static void list_candidates(const SetPricing *pricing, Pricer *pricer, const Period *period,
+                            Random *random) {
+    const GainTable *gains = &pricing->master->shared->gains;
+    const double *own_noise_mw = &gains->noise_mw[(size_t)period->slot * gains->nodes];
+    for (int n = 0; n < gains->nodes; n++)
+        pricer->quiet[n] = pricer->busy[n] ? 0 : (float)(own_noise_mw[n] / pricer->noise_mw[n]);
+    pricer->candidate_count = 0;
+    for (int from = 0; from < gains->nodes; from++) {
+        if (pricer->busy[from])
+            continue;
+        link_prices(pricing->paths, period->cell, from, pricer->prices);
+        float best =
+            score_receivers(pricer, &gains->signal[pair_row(gains, period->slot, from)],
+                            (float)lesser(TRIAL_SHARE * pricer->solo_mw[from], 1e30), gains->nodes);
+        for (int r = 0; r < RECEIVERS_EACH && best > 0; r++) {
+            int to = take_best(pricer->scores, gains->nodes, &best);
+            Candidate link = {from, to, pricer->prices[to], random_between(random, 0.7, 1.3)};
+            appraise(pricer, &link);
+            if (link.gain > 0)
+                pricer->candidates[pricer->candidate_count++] = link;
+        }
+    }
+}
+
+/* A link at its solo power fills its most exposed tower, which then takes what is left of its
+ * benefit as a price. */
+static void insert(Pricer *pricer, const Candidate *link) {
+    PowerControl *control = &pricer->control;
+    const GainTable *gains = &control->shared->gains;
+    const RateCurve *curve = &control->shared->curve;
+    if (!power_control_add(control, link->from, link->to, link->price, link->power_mw))
+        return;
+    Member *member = &control->members[control->count - 1];
+    double noise_factor = pricer->noise_mw[link->to] /
+                          gains->noise_mw[(size_t)control->slot * gains->nodes + link->to];
+    double sinr = curve->snr_factor * member->share * member->snr / noise_factor;
+    double benefit = link->price * curve->bps_per_nat * sinr / (1 + sinr);
+    double left = benefit - pricer->cost[link->from] * link->power_mw;
+    member->harm = benefit / noise_factor;
+    take_member(pricer, member);
+    bool capped =
+        pricer->solo_mw[link->from] == node_site(control->shared, link->from)->max_power_mw;
+    if (capped || left <= WORTH_A_COLUMN * benefit)
+        return;
+    const Packed *typical = &gains->typical[tower_row(gains, control->slot, link->from)];
+    int tower = 0;
+    for (int t = 1; t < gains->towers; t++)
+        tower = typical[t] > typical[tower] ? t : tower;
+    control->tower_prices[tower] += left / 2;
+    charge_tower(pricer, tower, left / 2);
+}
+
+/* Greedy insertion. Only the leader's gain is brought up to date. */
+static void insert_candidates(Pricer *pricer) {
+    while (pricer->candidate_count) {
+        Candidate *best = pricer->candidates;
+        double runner_up = 0;
+        for (Candidate *link = best + 1; link < pricer->candidates + pricer->candidate_count;
+             link++) {
+            runner_up = greater(runner_up, lesser(link->gain, best->gain));
+            best = link->gain > best->gain ? link : best;
+        }
+        appraise(pricer, best);
+        if (best->gain > 0 && best->gain < runner_up)
+            continue;
+        if (best->gain > 0)
+            insert(pricer, best);
+        best->gain = 0;
+        int kept = 0;
+        for (int c = 0; c < pricer->candidate_count; c++) {
+            const Candidate *link = &pricer->candidates[c];
+            if (link->gain > 0 && !pricer->busy[link->from] && !pricer->busy[link->to])
+                pricer->candidates[kept++] = *link;
+        }
+        pricer->candidate_count = kept;
+    }
+}
+
+static double priced_value(const SetPricing *pricing, int cell, const LinkSet *set) {
+    double value = 0;
+    for (const SetLink *link = set->links; set->count && link < set->links + set->count; link++)
+        value += link->rate_bps * link_price(pricing->paths, cell, link->from, link->to);
+    return value;
+}
+
+/* Mostly the period's best set; at times another of its own, or one of the period before. */
+static const LinkSet *choose_parent(const SetPricing *pricing, int index, Random *random,
+                                    double *value_held) {
+    const Master *master = pricing->master;
+    const LinkSets *sets = &master->sets[index];
+    const LinkSet *best = sets->at;
+    *value_held = 0;
+    for (const LinkSet *set = sets->at; set <= &LAST(*sets); set++) {
+        double value = priced_value(pricing, master->timeline->periods.at[index].cell, set);
+        if (value > *value_held) {
+            *value_held = value;
+            best = set;
+        }
+    }
+    int choice = random_below(random, 4);
+    if (choice >= 2)
+        return best;
+    sets = &master->sets[imax(0, index - choice)];
+    return &sets->at[random_below(random, sets->count)];
+}
+
+static void drop_members(PowerControl *control, double chance, Random *random) {
+    for (int m = control->count - 1; m >= 0; m--)
+        if (random_unit(random) < chance || control->members[m].surplus <= 0)
+            power_control_remove(control, m);
+}
+
+static int period_of_task(const SetPricing *pricing, int task) {
+    return task * pricing->stride + pricing->round % pricing->stride;
+}
+
+static bool price_period(void *context, int task, int worker, Error *error) {
+    const SetPricing *pricing = context;
+    const SharedProblem *shared = pricing->master->shared;
+    int index = period_of_task(pricing, task);
+    const Period *period = &pricing->master->timeline->periods.at[index];
+    Pricer *pricer = &pricing->pricers[worker];
+    PowerControl *control = &pricer->control;
+    Offer *offer = &pricing->offers[task];
+    Random random = random_start(pricing->round, index);
+
+    const LinkSet *parent = choose_parent(pricing, index, &random, &offer->value_held);
+    double middle_s = (period->start_s + period->end_s) / 2;
+    power_control_open(control, period->slot, pricing->limit_mw);
+    for (int l = 0; l < parent->count; l++) {
+        const SetLink *link = &parent->links[l];
+        double price = link_price(pricing->paths, period->cell, link->from, link->to);
+        if (price > 0 && node_is_on(shared, link->from, middle_s) &&
+            node_is_on(shared, link->to, middle_s))
+            power_control_add(control, link->from, link->to, price, link->power_mw);
+    }
+    power_control_tune(control, FIRST_TUNING);
+    /* A small set loses more of its links, or it would seldom change. */
+    double most_dropped = lesser(1, MOST_DROPPED + 2.0 / imax(control->count, 1));
+    drop_members(control, most_dropped * random_unit(&random), &random);
+    for (int t = 0; t < shared->gains.towers; t++)
+        control->tower_prices[t] *= control->count ? 1 : 0;
+    survey(pricer, period);
+    list_candidates(pricing, pricer, period, &random);
+    insert_candidates(pricer);
+    power_control_tune(control, LAST_TUNING);
+    if (control->count > 1)
+        drop_members(control, 0, &random);
+    power_control_tune(control, FIRST_TUNING);
+    power_control_finish(control, &offer->set);
+
+    offer->value = 0;
+    for (int m = 0; m < control->count; m++) {
+        offer->prices[m] = control->members[m].price;
+        offer->value += offer->prices[m] * offer->set.links[m].rate_bps;
+    }
+    return true;
+}
+
+bool price_sets(SetPricing *pricing, double limit_mw, double *dual_scale) {
+    Master *master = pricing->master;
+    const Problem *problem = master->shared->problem;
+    int periods = master->timeline->periods.count;
+    int tasks = (periods - period_of_task(pricing, 0) + pricing->stride - 1) / pricing->stride;
+    pricing->limit_mw = limit_mw;
+    TRY(parallel_for(problem->control, tasks, price_period, pricing, false, problem->error));
+    *dual_scale = 0;
+    for (int task = 0; task < tasks; task++) {
+        const Offer *offer = &pricing->offers[task];
+        int index = period_of_task(pricing, task);
+        *dual_scale += greater(offer->value, offer->value_held) * pricing->stride *
+                       period_s(&master->timeline->periods.at[index]);
+        if (offer->value > offer->value_held * (1 + WORTH_A_COLUMN))
+            TRY(master_add_set(master, index, &offer->set, offer->prices));
+    }
+    pricing->round++;
+    return true;
+}
+
+static bool refit_period(void *context, int index, int worker, Error *error) {
+    const SetPricing *pricing = context;
+    const Master *master = pricing->master;
+    const Period *period = &master->timeline->periods.at[index];
+    PowerControl *control = &pricing->pricers[worker].control;
+    for (LinkSet *set = master->sets[index].at; set <= &LAST(master->sets[index]); set++) {
+        power_control_open(control, period->slot, pricing->limit_mw);
+        for (int l = 0; l < set->count; l++) {
+            const SetLink *link = &set->links[l];
+            const Arc *arc = &master->arcs.at[link->arc];
+            power_control_add(control, link->from, link->to,
+                              greater(arc->row.multiplier, arc->entering_price / 2),
+                              link->power_mw * pricing->power_factor);
+        }
+        power_control_finish(control, set);
+        for (int l = 0; l < set->count; l++)
+            set->links[l].arc =
+                master_find_arc(master, period->cell, set->links[l].from, set->links[l].to);
+    }
+    return true;
+}
+
+bool refit_sets(SetPricing *pricing, double old_limit_mw, double limit_mw) {
+    Master *master = pricing->master;
+    const Problem *problem = master->shared->problem;
+    pricing->limit_mw = limit_mw;
+    pricing->power_factor = limit_mw / old_limit_mw;
+    TRY(parallel_for(problem->control, master->timeline->periods.count, refit_period, pricing,
+                     false, problem->error));
+    master_recount(master);
+    return true;
+}
