@@ -74,6 +74,7 @@ const Command PLAN_COMMAND = {
     "  --split N|stream    cut every transfer into N equal pieces, or divide it freely\n"
     "  --partial           if not everything fits, deliver the most that does, by priority\n"
     "  --align-s S         start and end windows on multiples of S\n"
+    "  --access A          exclusive (default): one sender at a time; or shared: many at once\n"
     "\nWhat to promise:\n"
     "  --power P           adaptive (default), or scheduled: fixed before take-off\n"
     "  --exceed F          how often scheduled power may exceed the limit; default: 0.01\n"

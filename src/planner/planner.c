@@ -4,7 +4,7 @@
 #include "core/limits.h"
 #include "core/units.h"
 #include "planner/energy.h"
-#include "planner/planning.h"
+#include "planner/shared.h"
 #include "radiomap/channel.h"
 #include "radiomap/series.h"
 #include "solve/parts.h"
@@ -88,7 +88,7 @@ bool planner_options(const Request *request, PlanOptions *options, Slots *slots,
         TRY(evaluate_options(request, options, error));
     else
         options_overlay(options, &request->options->plan);
-    TRY(suit_energy(request, options, error));
+    TRY(suit_access(request, options, error) && suit_energy(request, options, error));
     TRY(suit_radio(request, options, error) && options_complete(options, error) &&
         choose_objective(request, options, error) && choose_minimise(request, options, error) &&
         check_partial(options, error));
@@ -208,6 +208,13 @@ static bool find_answer(Planning *planning) {
     return true;
 }
 
+static bool plan_exclusive(Planning *planning) {
+    TRY(find_answer(planning));
+    if (planning->problem.demands.count && isinf(planning->answer.value))
+        return true;
+    return publish(planning);
+}
+
 static bool make_plan(const Request *request, Control *control, Plan *plan) {
 
     Error *error = plan->pool.error;
@@ -228,14 +235,14 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     if (request->draft)
         return score_draft(&planning);
     TRY(request->previous ? replan_start(&planning) : problem_add_transfers(&scratch, problem));
-    TRY(find_answer(&planning));
-    if (problem->demands.count && isinf(planning.answer.value))
+    bool shared = plan_is_shared(plan) && problem->demands.count;
+    TRY(shared ? plan_shared(&planning) : plan_exclusive(&planning));
+    if (!plan_exists(plan))
         return true;
     Trace trace;
-    return publish(&planning) &&
-           (request->previous ? replan_finish(&planning)
-                              : request->brief || compare_with_direct(problem, plan)) &&
-           try_delay(&planning) &&
+    return (request->previous ? replan_finish(&planning)
+                              : request->brief || shared || compare_with_direct(problem, plan)) &&
+           (shared || try_delay(&planning)) &&
            verify_quietly(&scratch, request->scenario, plan, control, &trace) &&
            warn_of_power(request, &trace) && warn_of_slots(request, &trace);
 }

@@ -27,6 +27,9 @@ bool publish(Planning *planning);
  * A window of no length is left out. */
 bool publish_deliveries(const Planning *planning, const Schedule *schedule, Hop **hop_of);
 
+/* For deliveries that are in place: adds what had arrived, the figures and the status. */
+bool publish_figures(Planning *planning, const Answer *answer);
+
 /* Gives --minimise its default, once the method and the objective are known. */
 bool choose_minimise(const Request *request, PlanOptions *options, Error *error);
 

@@ -82,16 +82,11 @@ bool publish_deliveries(const Planning *planning, const Schedule *schedule, Hop 
            add_arrived(planning);
 }
 
-static bool publish_answer(Planning *planning, Answer *answer) {
+bool publish_figures(Planning *planning, const Answer *answer) {
     const Problem *problem = &planning->problem;
-    Schedule *schedule = &answer->schedule;
+    const Schedule *schedule = &answer->schedule;
     Plan *plan = planning->plan;
-    SCRATCH(scratch, problem->error);
-    Hop **hop_of;
-    double slack;
-    TRY(ALLOC(&scratch, hop_of, schedule->stops.count));
-    TRY(schedule_lay_out(problem, schedule, schedule->point, &slack) &&
-        publish_deliveries(planning, schedule, hop_of) && publish_limiting(problem, answer, plan));
+    TRY(add_arrived(planning));
     bool partial = plan_left_out_mbit(plan) > 0;
     plan->status = partial ? SKF_PARTIAL : SKF_OPTIMAL;
     if (!problem->demands.count)
@@ -113,6 +108,18 @@ static bool publish_answer(Planning *planning, Answer *answer) {
     if (!partial && !plan_is_proven(plan))
         plan->status = SKF_FEASIBLE;
     return true;
+}
+
+static bool publish_answer(Planning *planning, Answer *answer) {
+    const Problem *problem = &planning->problem;
+    Schedule *schedule = &answer->schedule;
+    SCRATCH(scratch, problem->error);
+    Hop **hop_of;
+    double slack;
+    return ALLOC(&scratch, hop_of, schedule->stops.count) &&
+           schedule_lay_out(problem, schedule, schedule->point, &slack) &&
+           add_deliveries(problem, schedule, hop_of, planning->plan) &&
+           publish_figures(planning, answer) && publish_limiting(problem, answer, planning->plan);
 }
 
 /* How high trimming may take the value. It never costs a plan its proof. */

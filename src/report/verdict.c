@@ -4,6 +4,7 @@
 
 #include "check/whole_chance.h"
 #include "core/units.h"
+#include "report/sharing.h"
 #include "report/traffic.h"
 
 #define LIKELY 0.9 /* below this chance of arriving whole, the verdict points to --confidence */
@@ -69,6 +70,10 @@ static bool write_chance(const Scenario *scenario, const Plan *plan, const Trace
                          Text *text) {
     WholeChance chance;
     TRY(whole_chance(scenario, plan, trace, &chance, text->pool->error));
+    if (!chance.runs) {
+        text_put(text, "To see how likely it is that everything arrives whole, run simulate.\n");
+        return true;
+    }
     double share = (double)chance.whole_runs / chance.runs;
     text_add(text, "Everything arrives whole in %s%.0f%% of %d simulated runs",
              chance.cut_short ? "at most " : "",
@@ -89,8 +94,7 @@ static void write_interference(const Scenario *scenario, const Plan *plan, const
     if (worst.site < 0)
         return;
     const Site *site = &scenario->sites.at[worst.site];
-    bool capped =
-        plan->options.objective == OBJECTIVE_TIME || plan->options.objective == OBJECTIVE_VOLUME;
+    bool capped = !plan_is_shared(plan) && (plan->options.objective == OBJECTIVE_TIME || plan->options.objective == OBJECTIVE_VOLUME);
     for (const Moment *moment = trace->moments.at; moment <= &LAST(trace->moments); moment++)
         capped &= moment->power_mw > 0.99 * scenario->sites.at[moment->from].max_power_mw;
     double dbm = capped ? to_db(worst.heard_mw) : plan->interference_dbm,
@@ -123,7 +127,8 @@ static void write_energy(const Scenario *scenario, const Plan *plan, Text *text)
 static void write_quality(const Plan *plan, Text *text) {
     int objective = plan->options.objective;
     if (plan_backed_status(plan) == SKF_OPTIMAL)
-        text_add(text, "The plan is optimal: it is proven that none %s.\n",
+        text_add(text, "The plan is optimal%s: it is proven that none %s.\n",
+                 plan_is_shared(plan) ? "" : " among plans with one sender at a time",
                  objective == OBJECTIVE_TIME     ? "delivers earlier"
                  : objective == OBJECTIVE_VOLUME ? "carries more"
                  : objective == OBJECTIVE_ENERGY ? "radiates less"
@@ -171,8 +176,10 @@ bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trac
         TRY(write_chance(scenario, plan, trace, text));
     write_interference(scenario, plan, trace, text);
     write_energy(scenario, plan, text);
-    if (trace->moments.count)
+    if (trace->moments.count) {
         write_quality(plan, text);
+        write_sharing(plan, trace, text);
+    }
     write_limits(plan, text);
     if (!isnan(plan->options.confidence)) {
         text_add(text,
@@ -229,7 +236,14 @@ static void write_fallback(const Scenario *scenario, const Trace *trace, Text *t
 void verdict_assumptions(const Scenario *scenario, const Plan *plan, const Trace *trace,
                          Text *text) {
     const PlanOptions *options = &plan->options;
-    if (!protected_count(scenario))
+    if (plan_is_shared(plan) && protected_count(scenario))
+        text_add(text,
+                 "Power is scheduled before take-off; at each protected node, the sum of all "
+                 "senders exceeds the limit at most %g%% of the time.\n",
+                 100 * options->exceed);
+    else if (plan_is_shared(plan))
+        text_put(text, "Nothing is protected, so only the links limit each other's power.\n");
+    else if (!protected_count(scenario))
         text_add(text, "Nothing is protected, so the radios send at full power%s.\n",
                  scenario->radio.mode_count ? ", or the least that keeps the top mode" : "");
     else if (options->power == POWER_SCHEDULED)
