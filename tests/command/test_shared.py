@@ -172,7 +172,7 @@ class Planning(Case):
         self.plan(fading(street(), 3), *SHARED, "--confidence", 0.9)
         self.run_command("simulate", "scenario.json", "plan.json", "--runs", 1000, "-o", "out.json")
         for transfer in json.loads(self.read("out.json"))["transfers"]:
-            self.assertGreater(transfer["on_time_fraction"], 0.88)
+            self.assertGreater(transfer["whole_probability"], 0.88)
 
     def test_replan(self):
         for split in (1, "stream"):

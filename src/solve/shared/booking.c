@@ -350,7 +350,8 @@ static bool should_take(const Master *master, const Commodity *taker, const Comm
            taker_value > giver_value * (unused ? 1 : WORTH_MOVING);
 }
 
-void move_boundaries(Master *master, double limit_mw) {
+int move_boundaries(Master *master, double limit_mw) {
+    int moved = 0;
     for (int k = 1; k < master->commodities.count; k++) {
         Commodity *second = &master->commodities.at[k], *first = second - 1;
         if (second->piece < 0 || first->piece != second->piece)
@@ -358,10 +359,13 @@ void move_boundaries(Master *master, double limit_mw) {
         if (should_take(master, first, second, second->first_cell, limit_mw)) {
             master_leave_cell(master, second, second->first_cell);
             first->end_cell = ++second->first_cell;
+            moved++;
         } else if (should_take(master, second, first, first->end_cell - 1, limit_mw)) {
             master_leave_cell(master, first, first->end_cell - 1);
             second->first_cell = --first->end_cell;
+            moved++;
         }
     }
     master_recount(master);
+    return moved;
 }

@@ -15,8 +15,9 @@ bool book_pieces(Pool *pool, const SharedProblem *shared, const Timeline *timeli
 bool book_as_scheduled(Pool *pool, const SharedProblem *shared, const Timeline *timeline,
                        const Schedule *schedule, Commodities *commodities, bool *booked);
 
-/* Moves each boundary between two hops by a cell, towards the hop that values that cell less. */
-void move_boundaries(Master *master, double limit_mw);
+/* Moves each boundary between two hops by a cell, towards the hop that values that cell less.
+ * Returns how many moved. */
+int move_boundaries(Master *master, double limit_mw);
 
 /* Can a node hold all the data of the problem, at any scale that may be asked for? */
 bool node_holds_everything(const SharedProblem *shared, int node);

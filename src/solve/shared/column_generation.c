@@ -6,17 +6,18 @@
 #include "solve/shared/layout.h"
 #include "solve/shared/set_pricing.h"
 
-#define STEPS_PER_ROUND 2
-#define PASSES_PER_STEP 3
-#define POLISH_STEPS 40
+enum { STEPS_PER_ROUND = 2, PASSES_PER_STEP = 3, POLISH_STEPS = 40, MOST_SETTLINGS = 8 };
+/* In rounds. */
 enum {
-    FIRST_STEERING = 12,
-    STEERING_ROUNDS = 6,
-    MOVING_ROUNDS = 3,
+    MOST_ROUNDS = 96,
+    FIRST_STEERING = 8,
+    STEERING_ROUNDS = 4,
+    MOVING_ROUNDS = 2,
+    TAILING_ROUNDS = 12,
+    CLOSING_ROUNDS = 12,
     DIVING_ROUNDS = 4,
-    MOST_SETTLINGS = 8
 };
-#define SETTLED_SHARE 0.85  /* of the rounds, after which boundaries between hops stay */
+#define TAILING_OFF 1e-3 /* of the scale, over TAILING_ROUNDS */
 #define MOST_STEERING 1.0   /* of the level at a time, 4 dB */
 #define SETTLED_LEVEL 0.004 /* 0.02 dB */
 
@@ -201,30 +202,54 @@ static bool settle_level(Solver *solver, SharedAnswer *answer, double *scale) {
     return true;
 }
 
+/* Runs until the objective tails off. The boundaries between hops then stay for a last few rounds. */
+static bool run_rounds(Solver *solver, const Objective *objective) {
+    Master *master = &solver->master;
+    Control *control = solver->shared->problem->control;
+    double last_scale = 0, last_level = INFINITY;
+    int rounds = MOST_ROUNDS, moves = 0;
+    for (int round = 1; round <= rounds && !control_expired(control); round++) {
+        control_describe(control, "sharing the air: round %d", round);
+        TRY(run_round(solver, round - 1));
+        if (round < FIRST_STEERING)
+            continue;
+        if (round % MOVING_ROUNDS == 0 && round <= rounds - CLOSING_ROUNDS)
+            moves += move_boundaries(master, exp(solver->level_log_mw));
+        if (round % STEERING_ROUNDS == 0 && objective->is_level)
+            TRY(steer(solver));
+        if (round % TAILING_ROUNDS != 0)
+            continue;
+        bool tailed_off = fabs(master->scale - last_scale) <= TAILING_OFF * master->scale &&
+                          fabs(solver->level_log_mw - last_level) <= SETTLED_LEVEL;
+        if (tailed_off)
+            rounds = imin(rounds, round + (moves ? CLOSING_ROUNDS : 0));
+        last_scale = master->scale;
+        last_level = solver->level_log_mw;
+        moves = 0;
+    }
+    return true;
+}
+
+static bool run_dives(Solver *solver, const Objective *objective) {
+    Control *control = solver->shared->problem->control;
+    for (int number = 0; number < DIVES; number++) {
+        TRY(dive(&solver->master, number));
+        for (int round = 0; round < DIVING_ROUNDS && !control_expired(control); round++)
+            TRY(run_round(solver, round));
+        if (objective->is_level)
+            TRY(steer(solver));
+    }
+    return true;
+}
+
 bool generate_columns(const SharedProblem *shared, Generation *generation, SharedAnswer *answer) {
-    Control *control = shared->problem->control;
     SCRATCH(scratch, shared->problem->error);
     Solver solver;
     Master *master = &solver.master;
     TRY(start_solver(&scratch, shared, generation, &solver));
-    for (int round = 0; round < generation->rounds && !control_expired(control); round++) {
-        control_describe(control, "sharing the air: round %d of %d", round + 1, generation->rounds);
-        double progress = (double)round / generation->rounds;
-        TRY(run_round(&solver, round));
-        if (round < FIRST_STEERING)
-            continue;
-        if (round % MOVING_ROUNDS == 0 && progress < SETTLED_SHARE)
-            move_boundaries(master, exp(solver.level_log_mw));
-        if (round % STEERING_ROUNDS == 0 && answer->objective->is_level)
-            TRY(steer(&solver));
-    }
-    for (int number = 0; shared->problem->align_s > 0 && number < DIVES; number++) {
-        TRY(dive(master, number));
-        for (int round = 0; round < DIVING_ROUNDS && !control_expired(control); round++)
-            TRY(run_round(&solver, round));
-        if (answer->objective->is_level)
-            TRY(steer(&solver));
-    }
+    TRY(run_rounds(&solver, answer->objective));
+    if (shared->problem->align_s > 0)
+        TRY(run_dives(&solver, answer->objective));
     generation->point.scale = 0;
     if (master->scale > 0) {
         TRY(recover_primal(&solver, answer, &generation->point.scale));

@@ -1,14 +1,13 @@
 #include "solve/shared/shared_solve.h"
 
+#include "core/random.h"
 #include "solve/parts.h"
 #include "solve/shared/booking.h"
 #include "solve/shared/column_generation.h"
 #include "solve/shared/dual_bound.h"
 #include "solve/shared/islands.h"
 
-#define STREAM_CELLS 90
-#define ROUNDS 80
-enum { WHOLE_CELLS = 200, MOST_CELLS = 400, MOST_ENDS = 6 };
+enum { STREAM_CELLS = 90, WHOLE_CELLS = 120, MOST_CELLS = 400, MOST_ENDS = 6 };
 #define LEVEL_GRID 0.01 /* a starting level is rounded, so that like problems get like answers */
 #define BOOKING_BACKOFF 1.4 /* 6 dB: links that share the air send below their solo power */
 #define ABOVE_BOUND 1.0     /* where the search for a level starts, 4 dB */
@@ -23,53 +22,63 @@ typedef struct Search {
     Interval levels;
 } Search;
 
-typedef enum { BOOK_AFRESH, BOOK_AFRESH_QUIETLY, BOOK_AS_EXCLUSIVE } Seed;
+typedef enum { BOOK_AFRESH, BOOK_AFRESH_QUIETLY, BOOK_AS_EXCLUSIVE, SEEDS } Seed;
 
-/* One column generation, with everything sent by `end_s`. */
-static bool attempt(const Search *search, Seed seed, double end_s, OperatingPoint *point) {
+static bool book(Pool *pool, const Search *search, const Timeline *timeline, Seed seed,
+                 OperatingPoint point, Commodities *hops, bool *booked) {
     const SharedProblem *shared = search->shared;
-    SCRATCH(scratch, shared->problem->error);
-    bool whole = problem_has_whole_pieces(shared->problem), booked = true;
-    Timeline timeline;
-    TRY(timeline_cut(&scratch, shared,
-                     (Cutting){align_down(shared->problem, end_s),
-                               whole ? WHOLE_CELLS : STREAM_CELLS, MOST_CELLS},
-                     &timeline));
-    if (!timeline.cells.count) {
-        point->scale = 0;
+    *booked = seed == BOOK_AFRESH;
+    if (!problem_has_whole_pieces(shared->problem))
         return true;
-    }
-    Generation generation = {&timeline, .rounds = ROUNDS, .levels = search->levels,
-                             .point = *point};
-    OperatingPoint booking = *point;
-    booking.level_log_mw -= seed == BOOK_AFRESH_QUIETLY ? BOOKING_BACKOFF : 0;
-    if (whole && seed == BOOK_AS_EXCLUSIVE)
-        TRY(book_as_scheduled(&scratch, shared, &timeline, &search->exclusive->schedule,
-                              &generation.hops, &booked));
-    else if (whole)
-        TRY(book_pieces(&scratch, shared, &timeline, booking, &generation.hops, &booked));
-    point->scale = 0;
-    if (!booked)
+    if (seed == BOOK_AS_EXCLUSIVE && isinf(search->exclusive->value))
         return true;
-    TRY(generate_columns(shared, &generation, search->answer));
-    *point = generation.point;
-    return true;
+    if (seed == BOOK_AS_EXCLUSIVE)
+        return book_as_scheduled(pool, shared, timeline, &search->exclusive->schedule, hops, booked);
+    if (seed == BOOK_AFRESH_QUIETLY)
+        point.level_log_mw -= BOOKING_BACKOFF;
+    return book_pieces(pool, shared, timeline, point, hops, booked);
 }
 
-/* Whole pieces get an attempt from each seed, and streams need one. `point` becomes the best. */
+/* A sum that is the same for bookings with the same routes, in whatever order. */
+static uint64_t routes_key(const Commodities *hops) {
+    uint64_t key = 0;
+    for (int h = 0; h < hops->count; h++) {
+        const Commodity *hop = &hops->at[h];
+        Random mixer = random_start(hop->demand, (uint64_t)hop->from << 32 | (uint64_t)hop->to);
+        key += random_bits(&mixer);
+    }
+    return key;
+}
+
+/* Generates columns for each seed that gives new routes, with everything sent by `end_s`. The scale
+ * of `point` becomes the best that was reached. */
 static bool attempt_seeds(const Search *search, double end_s, OperatingPoint *point) {
-    const Problem *problem = search->shared->problem;
-    Seed last = !problem_has_whole_pieces(problem)   ? BOOK_AFRESH
-                : isfinite(search->exclusive->value) ? BOOK_AS_EXCLUSIVE
-                                                     : BOOK_AFRESH_QUIETLY;
+    const SharedProblem *shared = search->shared;
+    const Problem *problem = shared->problem;
+    SCRATCH(scratch, problem->error);
+    int cells = problem_has_whole_pieces(problem) ? WHOLE_CELLS : STREAM_CELLS, tried = 0;
+    Timeline timeline;
     OperatingPoint start = *point;
+    uint64_t keys[SEEDS];
     point->scale = 0;
-    for (Seed seed = BOOK_AFRESH; seed <= last && !control_expired(problem->control); seed++) {
-        OperatingPoint reached = start;
-        TRY(attempt(search, seed, end_s, &reached));
-        point->scale = greater(point->scale, reached.scale);
+    TRY(timeline_cut(&scratch, shared, (Cutting){align_down(problem, end_s), cells, MOST_CELLS},
+                     &timeline));
+    for (Seed seed = 0; seed < SEEDS && timeline.cells.count; seed++) {
+        Generation generation = {&timeline, .levels = search->levels, .point = start};
+        bool fresh;
+        if (control_expired(problem->control))
+            return true;
+        TRY(book(&scratch, search, &timeline, seed, start, &generation.hops, &fresh));
+        keys[tried] = routes_key(&generation.hops);
+        for (int t = 0; t < tried; t++)
+            fresh &= keys[t] != keys[tried];
+        if (!fresh)
+            continue;
+        tried++;
+        TRY(generate_columns(shared, &generation, search->answer));
+        point->scale = greater(point->scale, generation.point.scale);
         if (search->answer->objective->is_level)
-            start.level_log_mw = lesser(reached.level_log_mw, search->answer->value);
+            start.level_log_mw = lesser(generation.point.level_log_mw, search->answer->value);
     }
     return true;
 }
