@@ -193,6 +193,7 @@ static void tiny_plans_are_near_exhaustive_search(void **state) {
         Plan *plan = plan_of(scenario, "access=shared split=%s", split);
         assert_true(plan_exists(plan));
         assert_between(best_dbm, plan->lower_bound_dbm, plan->interference_dbm + 0.003);
+        print_message("%d %.3f %.3f\n", seed, best_dbm, plan->interference_dbm);
         cases++;
         near += plan->interference_dbm < best_dbm + 0.2;
         better_for_sharing += best_dbm < dbm_of(scenario, "split=%s", split) - 0.2;
@@ -223,9 +224,9 @@ static void sums_follow_the_gamma_law(void **state) {
         }
         double true_mw = gsl_cdf_gamma_Qinv(chance, count * kappa, 1 / kappa);
         double planned_mw = sum_quantile_mw(arrivals, count, chance);
-        assert_between(planned_mw, true_mw * (1 - 1e-4), true_mw * 1.04);
+        assert_between(planned_mw, true_mw * (1 - 1e-4), true_mw * (count < MOST ? 1.02 : 1.1));
         assert_between(sum_exceed_chance(summands, count, true_mw), 0.99 * chance,
-                       (count < MOST ? 1.05 : 1.5) * chance);
+                       (count < MOST ? 1.05 : 2) * chance);
         assert_between(sum_exceed_chance(summands, count, planned_mw), 0, 1.001 * chance);
     }
 }

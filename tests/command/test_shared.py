@@ -186,7 +186,7 @@ class Planning(Case):
     def test_partial_carries_more_than_one_sender_could(self):
         for split in (4, "stream"):
             left = [sum(transfer.get("left_out_mbit", 0) for transfer in self.plan(
-                street(mbit=400), *flags, "--split", split, "--partial", "--limit-dbm", -95
+                street(mbit=600), *flags, "--split", split, "--partial", "--limit-dbm", -95
             )["transfers"]) for flags in (SHARED, ("--power", "scheduled"))]
             self.assertTrue(0 < left[0] < 0.8 * left[1], left)
 

@@ -14,7 +14,7 @@ typedef struct Summand {
 double summand_quantile_mw(Summand summand, double exceed);
 
 /* The chance that the sum passes `limit_mw`. It is exact for one summand. For more, a grid adds a
- * little variance, and the chance comes out up to about 1% of itself too high. */
+ * little variance, so the chance errs on the high side, the more so the more summands are alike. */
 double sum_exceed_chance(const Summand *summands, int count, double limit_mw);
 
 /* What one end of a link needs: a fade of at least `alone` * (1 + interference over noise). */

@@ -6,7 +6,7 @@
 #include "solve/shared/layout.h"
 #include "solve/shared/set_pricing.h"
 
-enum { STEPS_PER_ROUND = 2, PASSES_PER_STEP = 3, POLISH_STEPS = 40, MOST_SETTLINGS = 8 };
+enum { STEPS_PER_ROUND = 2, PASSES_PER_STEP = 3, POLISH_STEPS = 40, MOST_SETTLINGS = 8, MOST_STEPPED_SETTLINGS = 12 };
 /* In rounds. */
 enum {
     MOST_ROUNDS = 96,
@@ -16,8 +16,11 @@ enum {
     TAILING_ROUNDS = 12,
     CLOSING_ROUNDS = 12,
     DIVING_ROUNDS = 4,
+    SETTLING_ROUNDS = 18,
 };
 #define TAILING_OFF 1e-3 /* of the scale, over TAILING_ROUNDS */
+#define FIRST_STRIDE 0.1           /* of a stepped level, 0.4 dB */
+#define SETTLED_STEPPED_LEVEL 0.02 /* 0.09 dB */
 #define MOST_STEERING 1.0   /* of the level at a time, 4 dB */
 #define SETTLED_LEVEL 0.004 /* 0.02 dB */
 
@@ -156,6 +159,9 @@ static bool recover_primal(Solver *solver, SharedAnswer *answer, double *scale) 
     Master *master = &solver->master;
     const Objective *objective = answer->objective;
     double peak_mw;
+    *scale = 0;
+    if (!(master->scale > 0))
+        return true;
     drop_slivers(master);
     TRY(make_rates_exact(master, exp(solver->level_log_mw), &peak_mw) && reserve_guards(master) &&
         polish(solver, true));
@@ -198,6 +204,33 @@ static bool settle_level(Solver *solver, SharedAnswer *answer, double *scale) {
         if (next <= bracket.fails || next >= bracket.works)
             next = (greater(bracket.fails, level + 2 * step) + bracket.works) / 2;
         TRY(change_level(solver, next) && recover_primal(solver, answer, scale));
+    }
+    return true;
+}
+
+/* With steps of power or of rate, link sets do not scale with the level, and the scale jumps. So
+ * this bisects, with new link sets at each level. */
+static bool settle_stepped_level(Solver *solver, SharedAnswer *answer, double *scale) {
+    Control *control = solver->shared->problem->control;
+    Bracket bracket = {greater(answer->bound, solver->levels.lowest), INFINITY};
+    double stride = FIRST_STRIDE;
+    for (int settling = 0; settling < MOST_STEPPED_SETTLINGS && !control_expired(control); settling++) {
+        if (*scale < 1)
+            bracket.fails = solver->level_log_mw;
+        else
+            bracket.works = lesser(solver->level_log_mw, answer->value);
+        double top = lesser(lesser(bracket.works, answer->value), solver->levels.highest);
+        if (top - bracket.fails < (isinf(answer->value) ? SETTLED_LEVEL : SETTLED_STEPPED_LEVEL))
+            return true;
+        double next = greater(top - stride, (bracket.fails + top) / 2);
+        if (isinf(bracket.works))
+            next = lesser(bracket.fails + stride, isinf(answer->value) ? top : (bracket.fails + top) / 2);
+        stride *= 2;
+        TRY(change_level(solver, next));
+        solver->master.penalties = GENERATING;
+        for (int round = 0; round < SETTLING_ROUNDS; round++)
+            TRY(run_round(solver, round));
+        TRY(recover_primal(solver, answer, scale));
     }
     return true;
 }
@@ -245,17 +278,15 @@ static bool run_dives(Solver *solver, const Objective *objective) {
 bool generate_columns(const SharedProblem *shared, Generation *generation, SharedAnswer *answer) {
     SCRATCH(scratch, shared->problem->error);
     Solver solver;
-    Master *master = &solver.master;
     TRY(start_solver(&scratch, shared, generation, &solver));
     TRY(run_rounds(&solver, answer->objective));
     if (shared->problem->align_s > 0)
         TRY(run_dives(&solver, answer->objective));
-    generation->point.scale = 0;
-    if (master->scale > 0) {
-        TRY(recover_primal(&solver, answer, &generation->point.scale));
-        if (answer->objective->is_level)
-            TRY(settle_level(&solver, answer, &generation->point.scale));
-    }
+    TRY(recover_primal(&solver, answer, &generation->point.scale));
+    if (answer->objective->is_level && scenario_scheduling_key(shared->problem->scenario))
+        TRY(settle_stepped_level(&solver, answer, &generation->point.scale));
+    else if (answer->objective->is_level)
+        TRY(settle_level(&solver, answer, &generation->point.scale));
     generation->point.level_log_mw = solver.level_log_mw;
     return true;
 }

@@ -327,6 +327,11 @@ static double step_ratio(const PowerControl *control) {
     return from_db(step_db > 0 ? step_db : 0.5);
 }
 
+/* The table overstates a load a little. Only with steps would an excess be dear to mend. */
+static double most_load(const PowerControl *control) {
+    return control->shared->curve.radio->power_step_db > 0 ? 1 : PACKED_ROUNDING;
+}
+
 /* Rounds to the nearest step, and then lowers the loudest link at each tower that is over. */
 static void round_to_radios(PowerControl *control) {
     bool stepped = control->shared->curve.radio->power_step_db > 0;
@@ -339,7 +344,7 @@ static void round_to_radios(PowerControl *control) {
     for (;;) {
         add_up(control);
         double highest = find_loads(control);
-        if (highest <= PACKED_ROUNDING)
+        if (highest <= most_load(control))
             return;
         int m = loudest_member(control, highest);
         Member *link = &control->members[m];
@@ -354,7 +359,7 @@ static bool try_share(PowerControl *control, int member, double wanted, double *
     if (fabs(share - old) <= 1e-6 * old)
         return false;
     set_share(control, member, share);
-    bool allowed = share < old || find_loads(control) <= PACKED_ROUNDING;
+    bool allowed = share < old || find_loads(control) <= most_load(control);
     double new_value = allowed ? value_of(control) : -1;
     if (new_value > *value * (share < old ? 1 - 1e-9 : 1 + 1e-9)) {
         *value = new_value;

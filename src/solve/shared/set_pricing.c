@@ -8,6 +8,7 @@
 #define LAST_TUNING 14
 #define MOST_DROPPED 0.5 /* the share of a set's links */
 #define TRIAL_SHARE 0.3  /* of its solo power, at which a sender's receivers are ranked */
+#define STRAY_DB 3.0
 #define WORTH_A_COLUMN 1e-3
 #define ROUND_WORK 4e7  /* pairs of nodes that one round may look at */
 #define PERIOD_WORK 4e4 /* what any period costs, in the same unit */
@@ -26,6 +27,7 @@ typedef struct Pricer {
     double *solo_mw;
     double *noise_mw; /* with the set's interference */
     double *cost;     /* of sending 1 mW: to the towers, and to the set's links */
+    double caution;   /* the share of that cost which a candidate is charged */
     float *prices, *scores, *quiet;
     Candidate *candidates;
     int candidate_count;
@@ -168,7 +170,7 @@ static void appraise(const Pricer *pricer, Candidate *link) {
         unpack(gains->signal[pair_row(gains, control->slot, link->from) + link->to]) *
         gains->noise_mw[(size_t)control->slot * gains->nodes + link->to] /
         pricer->noise_mw[link->to];
-    double value_per_nat = link->price * curve->bps_per_nat, cost = pricer->cost[link->from];
+    double value_per_nat = link->price * curve->bps_per_nat, cost = pricer->caution * pricer->cost[link->from];
     double least_mw = greater(node_site(control->shared, link->from)->min_power_mw,
                               curve_least_sinr(curve) / sinr_per_mw);
     double best_mw = value_per_nat / (cost + 1e-300) - 1 / (curve->snr_factor * sinr_per_mw);
@@ -320,12 +322,17 @@ static bool price_period(void *context, int task, int worker, Error *error) {
     for (int t = 0; t < shared->gains.towers; t++)
         control->tower_prices[t] *= control->count ? 1 : 0;
     survey(pricer, period);
+    /* Steps and modes make the costs a poor guide, so half of the searches then stray from them. */
+    bool strays = scenario_scheduling_key(shared->problem->scenario) && random_below(&random, 2);
+    pricer->caution = strays ? square(random_unit(&random)) : 1;
     list_candidates(pricing, pricer, period, &random);
     insert_candidates(pricer);
     power_control_tune(control, LAST_TUNING);
-    if (control->count > 1)
+    if (control->count > 1 && !strays)
         drop_members(control, 0, &random);
     power_control_tune(control, FIRST_TUNING);
+    for (Member *link = control->members; strays && link < control->members + control->count; link++)
+        link->share = clamp(link->share * from_db(STRAY_DB * random_normal(&random)), link->least_share, 1);
     power_control_finish(control, &offer->set);
 
     offer->value = 0;
