@@ -42,10 +42,11 @@ void bench_shared(void) {
     compare_access("district", "tests/cases/district/scenario.json", -95);
     compare_access("district", "tests/cases/district/scenario.json", -88);
     double small_s = compare_access(
-        "10 km2", "layout=city side_m=3162 drones=25 towers=25 transfers=15 horizon_s=600 slot_s=20",
-        -90);
+        "10 km2",
+        "layout=city side_m=3162 drones=25 towers=25 transfers=15 horizon_s=600 slot_s=20", -90);
     double large_s = compare_access(
         "100 km2",
-        "layout=city side_m=10000 drones=250 towers=250 transfers=150 horizon_s=600 slot_s=20", -90);
+        "layout=city side_m=10000 drones=250 towers=250 transfers=150 horizon_s=600 slot_s=20",
+        -90);
     printf("ten times the area takes %.1f times the time\n", large_s / small_s);
 }

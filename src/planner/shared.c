@@ -24,6 +24,14 @@ bool suit_access(const Request *request, PlanOptions *options, Error *error) {
                                     "--access exclusive");
         return true;
     }
+    if (request->draft)
+        return BAD_INPUT(error,
+                         "evaluate scores plans with one sender at a time, not with --access "
+                         "shared; verify and simulate check a shared plan as it stands");
+    if (asked->minimise == MINIMISE_ALL)
+        return BAD_INPUT(error, "--access shared minimises the peak only, so it cannot have "
+                                "--minimise all");
+    options->minimise = MINIMISE_PEAK;
     if (asked->power == POWER_ADAPTIVE)
         return BAD_INPUT(error, "--access shared fixes each power before take-off, so it cannot "
                                 "have --power adaptive");
@@ -187,7 +195,7 @@ static void publish_failure(Planning *planning, const Outcome *outcome) {
     Plan *plan = planning->plan;
     bool proven = outcome->bound == INFINITY && !planning->problem.direct_only;
     plan->status = proven ? SKF_INFEASIBLE : SKF_UNKNOWN;
-    plan->deliveries.count = plan->airings.count = plan->hop_count = 0;
+    plan->deliveries.count = plan->airings.count = plan->hop_count = plan->limited_by.count = 0;
     plan->interference_dbm = plan->lower_bound_dbm = NAN;
     plan->objective_value = plan->objective_bound = NAN;
     if (plan->reason)

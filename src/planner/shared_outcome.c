@@ -110,7 +110,7 @@ bool outcome_merge(const Planning *planning, Outcome *outcome, Outcome *part) {
 
 bool publish_outcome(Planning *planning, const Outcome *outcome) {
     Plan *plan = planning->plan;
-    plan->deliveries.count = 0;
+    plan->deliveries.count = plan->limited_by.count = 0;
     for (int t = 0; t < planning->problem.scenario->transfers.count; t++) {
         Delivery delivery = {outcome->deliveries[t].id};
         TRY(ASSIGN(&plan->pool, delivery.pieces, outcome->deliveries[t].pieces) &&

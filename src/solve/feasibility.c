@@ -5,7 +5,8 @@
 #include "solve/shared/shared_solve.h"
 #include "solve/solve.h"
 
-/* A test costs about nodes times slots times demands, on top of a fixed part. This much work takes a few seconds. */
+/* A test costs about nodes times slots times demands, on top of a fixed part. This much work takes
+ * a few seconds. */
 #define BUDGET_WORK 8e6
 #define FIXED_WORK 1.2e4
 #define FEWEST_TESTS 8.0

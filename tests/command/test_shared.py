@@ -216,7 +216,8 @@ class Planning(Case):
 
     def test_contradictions_are_named(self):
         path = self.write("scenario.json", street())
-        for flags in (("--power", "adaptive"), ("--capacity", "bound"), ("--method", "paper")):
+        for flags in (("--power", "adaptive"), ("--capacity", "bound"), ("--method", "paper"),
+                      ("--minimise", "all")):
             self.refused(["plan", path, *SHARED, *flags], "--access shared", flags[1])
 
 

@@ -6,7 +6,13 @@
 #include "solve/shared/layout.h"
 #include "solve/shared/set_pricing.h"
 
-enum { STEPS_PER_ROUND = 2, PASSES_PER_STEP = 3, POLISH_STEPS = 40, MOST_SETTLINGS = 8, MOST_STEPPED_SETTLINGS = 12 };
+enum {
+    STEPS_PER_ROUND = 2,
+    PASSES_PER_STEP = 3,
+    POLISH_STEPS = 40,
+    MOST_SETTLINGS = 8,
+    MOST_STEPPED_SETTLINGS = 12
+};
 /* In rounds. */
 enum {
     MOST_ROUNDS = 96,
@@ -18,11 +24,11 @@ enum {
     DIVING_ROUNDS = 4,
     SETTLING_ROUNDS = 18,
 };
-#define TAILING_OFF 1e-3 /* of the scale, over TAILING_ROUNDS */
+#define TAILING_OFF 1e-3           /* of the scale, over TAILING_ROUNDS */
 #define FIRST_STRIDE 0.1           /* of a stepped level, 0.4 dB */
 #define SETTLED_STEPPED_LEVEL 0.02 /* 0.09 dB */
-#define MOST_STEERING 1.0   /* of the level at a time, 4 dB */
-#define SETTLED_LEVEL 0.004 /* 0.02 dB */
+#define MOST_STEERING 1.0          /* of the level at a time, 4 dB */
+#define SETTLED_LEVEL 0.004        /* 0.02 dB */
 
 /* While link sets are generated; then with new paths only; and last with no new columns. */
 static const Penalties GENERATING = {0.5, 0.3}, REROUTING = {0.5, 0.1}, CLOSING = {1, 0.03};
@@ -214,7 +220,8 @@ static bool settle_stepped_level(Solver *solver, SharedAnswer *answer, double *s
     Control *control = solver->shared->problem->control;
     Bracket bracket = {greater(answer->bound, solver->levels.lowest), INFINITY};
     double stride = FIRST_STRIDE;
-    for (int settling = 0; settling < MOST_STEPPED_SETTLINGS && !control_expired(control); settling++) {
+    for (int settling = 0; settling < MOST_STEPPED_SETTLINGS && !control_expired(control);
+         settling++) {
         if (*scale < 1)
             bracket.fails = solver->level_log_mw;
         else
@@ -224,7 +231,8 @@ static bool settle_stepped_level(Solver *solver, SharedAnswer *answer, double *s
             return true;
         double next = greater(top - stride, (bracket.fails + top) / 2);
         if (isinf(bracket.works))
-            next = lesser(bracket.fails + stride, isinf(answer->value) ? top : (bracket.fails + top) / 2);
+            next = lesser(bracket.fails + stride,
+                          isinf(answer->value) ? top : (bracket.fails + top) / 2);
         stride *= 2;
         TRY(change_level(solver, next));
         solver->master.penalties = GENERATING;
@@ -235,7 +243,8 @@ static bool settle_stepped_level(Solver *solver, SharedAnswer *answer, double *s
     return true;
 }
 
-/* Runs until the objective tails off. The boundaries between hops then stay for a last few rounds. */
+/* Runs until the objective tails off. The boundaries between hops then stay for a last few rounds.
+ */
 static bool run_rounds(Solver *solver, const Objective *objective) {
     Master *master = &solver->master;
     Control *control = solver->shared->problem->control;

@@ -8,7 +8,7 @@
 typedef struct Generation {
     const Timeline *timeline;
     Commodities hops; /* of the whole pieces; the streams are added */
-    Interval levels; /* within which the level is steered, if that is the objective */
+    Interval levels;  /* within which the level is steered, if that is the objective */
     /* In: where to start. Out: the last level, and the scale that it reached. */
     OperatingPoint point;
 } Generation;

@@ -170,7 +170,8 @@ static void appraise(const Pricer *pricer, Candidate *link) {
         unpack(gains->signal[pair_row(gains, control->slot, link->from) + link->to]) *
         gains->noise_mw[(size_t)control->slot * gains->nodes + link->to] /
         pricer->noise_mw[link->to];
-    double value_per_nat = link->price * curve->bps_per_nat, cost = pricer->caution * pricer->cost[link->from];
+    double value_per_nat = link->price * curve->bps_per_nat,
+           cost = pricer->caution * pricer->cost[link->from];
     double least_mw = greater(node_site(control->shared, link->from)->min_power_mw,
                               curve_least_sinr(curve) / sinr_per_mw);
     double best_mw = value_per_nat / (cost + 1e-300) - 1 / (curve->snr_factor * sinr_per_mw);
@@ -331,8 +332,10 @@ static bool price_period(void *context, int task, int worker, Error *error) {
     if (control->count > 1 && !strays)
         drop_members(control, 0, &random);
     power_control_tune(control, FIRST_TUNING);
-    for (Member *link = control->members; strays && link < control->members + control->count; link++)
-        link->share = clamp(link->share * from_db(STRAY_DB * random_normal(&random)), link->least_share, 1);
+    for (Member *link = control->members; strays && link < control->members + control->count;
+         link++)
+        link->share =
+            clamp(link->share * from_db(STRAY_DB * random_normal(&random)), link->least_share, 1);
     power_control_finish(control, &offer->set);
 
     offer->value = 0;

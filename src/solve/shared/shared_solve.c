@@ -33,7 +33,8 @@ static bool book(Pool *pool, const Search *search, const Timeline *timeline, See
     if (seed == BOOK_AS_EXCLUSIVE && isinf(search->exclusive->value))
         return true;
     if (seed == BOOK_AS_EXCLUSIVE)
-        return book_as_scheduled(pool, shared, timeline, &search->exclusive->schedule, hops, booked);
+        return book_as_scheduled(pool, shared, timeline, &search->exclusive->schedule, hops,
+                                 booked);
     if (seed == BOOK_AFRESH_QUIETLY)
         point.level_log_mw -= BOOKING_BACKOFF;
     return book_pieces(pool, shared, timeline, point, hops, booked);
