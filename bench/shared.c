@@ -14,7 +14,7 @@ static void volume_job(const char *settings, Measured *measured) {
     skf_plan *plan;
     Error error;
     if (strchr(settings, '/') && sscanf(settings, "%127s", path) == 1)
-        require(!skf_scenario_load(path, NULL, &scenario, &error), &error);
+        require(!skf_scenario_read(path, NULL, &scenario, &error), &error);
     else
         scenario = generated(settings);
     Options options = options_from(settings + strlen(path));

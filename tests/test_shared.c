@@ -193,7 +193,6 @@ static void tiny_plans_are_near_exhaustive_search(void **state) {
         Plan *plan = plan_of(scenario, "access=shared split=%s", split);
         assert_true(plan_exists(plan));
         assert_between(best_dbm, plan->lower_bound_dbm, plan->interference_dbm + 0.003);
-        print_message("%d %.3f %.3f\n", seed, best_dbm, plan->interference_dbm);
         cases++;
         near += plan->interference_dbm < best_dbm + 0.2;
         better_for_sharing += best_dbm < dbm_of(scenario, "split=%s", split) - 0.2;

@@ -22,7 +22,6 @@ enum {
     TAILING_ROUNDS = 12,
     CLOSING_ROUNDS = 12,
     DIVING_ROUNDS = 4,
-    SETTLING_ROUNDS = 18,
 };
 #define TAILING_OFF 1e-3           /* of the scale, over TAILING_ROUNDS */
 #define FIRST_STRIDE 0.1           /* of a stepped level, 0.4 dB */
@@ -214,35 +213,6 @@ static bool settle_level(Solver *solver, SharedAnswer *answer, double *scale) {
     return true;
 }
 
-/* With steps of power or of rate, link sets do not scale with the level, and the scale jumps. So
- * this bisects, with new link sets at each level. */
-static bool settle_stepped_level(Solver *solver, SharedAnswer *answer, double *scale) {
-    Control *control = solver->shared->problem->control;
-    Bracket bracket = {greater(answer->bound, solver->levels.lowest), INFINITY};
-    double stride = FIRST_STRIDE;
-    for (int settling = 0; settling < MOST_STEPPED_SETTLINGS && !control_expired(control);
-         settling++) {
-        if (*scale < 1)
-            bracket.fails = solver->level_log_mw;
-        else
-            bracket.works = lesser(solver->level_log_mw, answer->value);
-        double top = lesser(lesser(bracket.works, answer->value), solver->levels.highest);
-        if (top - bracket.fails < (isinf(answer->value) ? SETTLED_LEVEL : SETTLED_STEPPED_LEVEL))
-            return true;
-        double next = greater(top - stride, (bracket.fails + top) / 2);
-        if (isinf(bracket.works))
-            next = lesser(bracket.fails + stride,
-                          isinf(answer->value) ? top : (bracket.fails + top) / 2);
-        stride *= 2;
-        TRY(change_level(solver, next));
-        solver->master.penalties = GENERATING;
-        for (int round = 0; round < SETTLING_ROUNDS; round++)
-            TRY(run_round(solver, round));
-        TRY(recover_primal(solver, answer, scale));
-    }
-    return true;
-}
-
 /* Runs until the objective tails off. The boundaries between hops then stay for a last few rounds.
  */
 static bool run_rounds(Solver *solver, const Objective *objective) {
@@ -261,7 +231,7 @@ static bool run_rounds(Solver *solver, const Objective *objective) {
             TRY(steer(solver));
         if (round % TAILING_ROUNDS != 0)
             continue;
-        bool tailed_off = fabs(master->scale - last_scale) <= TAILING_OFF * master->scale &&
+        bool tailed_off = fabs(master->scale - last_scale) < TAILING_OFF * master->scale &&
                           fabs(solver->level_log_mw - last_level) <= SETTLED_LEVEL;
         if (tailed_off)
             rounds = imin(rounds, round + (moves ? CLOSING_ROUNDS : 0));
@@ -284,18 +254,57 @@ static bool run_dives(Solver *solver, const Objective *objective) {
     return true;
 }
 
-bool generate_columns(const SharedProblem *shared, Generation *generation, SharedAnswer *answer) {
+static bool generate_once(const SharedProblem *shared, Generation *generation, bool settles,
+                          SharedAnswer *answer) {
     SCRATCH(scratch, shared->problem->error);
     Solver solver;
-    TRY(start_solver(&scratch, shared, generation, &solver));
-    TRY(run_rounds(&solver, answer->objective));
+    TRY(start_solver(&scratch, shared, generation, &solver) &&
+        run_rounds(&solver, answer->objective));
     if (shared->problem->align_s > 0)
         TRY(run_dives(&solver, answer->objective));
     TRY(recover_primal(&solver, answer, &generation->point.scale));
-    if (answer->objective->is_level && scenario_scheduling_key(shared->problem->scenario))
-        TRY(settle_stepped_level(&solver, answer, &generation->point.scale));
-    else if (answer->objective->is_level)
+    if (settles)
         TRY(settle_level(&solver, answer, &generation->point.scale));
     generation->point.level_log_mw = solver.level_log_mw;
+    for (int h = 0; h < generation->hops.count; h++) {
+        generation->hops.at[h].first_cell = solver.master.commodities.at[h].first_cell;
+        generation->hops.at[h].end_cell = solver.master.commodities.at[h].end_cell;
+    }
+    return true;
+}
+
+/* With steps of power or of rate, link sets do not scale with the level, and the scale jumps. So
+ * this brackets the level, and starts afresh at each that it tries. */
+static bool settle_stepped_level(const SharedProblem *shared, Generation *generation,
+                                 SharedAnswer *answer) {
+    Interval levels = generation->levels;
+    double fails = greater(answer->bound, levels.lowest), stride = FIRST_STRIDE;
+    for (int settling = 0; settling < MOST_STEPPED_SETTLINGS; settling++, stride *= 2) {
+        double top = lesser(answer->value, levels.highest), level = generation->point.level_log_mw;
+        bool failed = generation->point.scale < 1;
+        if (failed && (settling > 0 || levels.lowest == levels.highest))
+            fails = level;
+        if (top - fails < (isinf(answer->value) ? SETTLED_LEVEL : SETTLED_STEPPED_LEVEL) ||
+            control_expired(shared->problem->control))
+            return true;
+        double middle = (fails + top) / 2;
+        if (isinf(answer->value))
+            level = lesser(level + stride, top);
+        else if (failed && level < top)
+            level = lesser(level + stride, (greater(level, fails) + top) / 2);
+        else
+            level = greater(top - stride, middle);
+        generation->levels = (Interval){level, level};
+        generation->point.level_log_mw = level;
+        TRY(generate_once(shared, generation, false, answer));
+    }
+    return true;
+}
+
+bool generate_columns(const SharedProblem *shared, Generation *generation, SharedAnswer *answer) {
+    bool stepped = scenario_scheduling_key(shared->problem->scenario) != NULL;
+    TRY(generate_once(shared, generation, answer->objective->is_level && !stepped, answer));
+    if (answer->objective->is_level && stepped)
+        TRY(settle_stepped_level(shared, generation, answer));
     return true;
 }
