@@ -193,7 +193,7 @@ class Planning(Case):
     def test_produced_data(self):
         scenario = street()
         for transfer in scenario["transfers"]:
-            transfer.update(produced_s=[0, 8], max_age_s=2)
+            transfer.update(produced_s=[0, 8], max_age_s=4, split=4)
         self.assertLess(self.dbm(scenario, *SHARED), self.dbm(scenario, "--power", "scheduled") - 3)
 
     def test_contact_plans_overlap(self):

@@ -8,9 +8,9 @@
 #include "solve/shared/islands.h"
 
 enum { STREAM_CELLS = 90, WHOLE_CELLS = 120, MOST_CELLS = 400, MOST_ENDS = 6 };
-#define LEVEL_GRID 0.01 /* a starting level is rounded, so that like problems get like answers */
+#define LEVEL_GRID 1.0      /* 4 dB */
 #define BOOKING_BACKOFF 1.4 /* 6 dB: links that share the air send below their solo power */
-#define ABOVE_BOUND 1.0     /* where the search for a level starts, 4 dB */
+#define ABOVE_BOUND 0.5     /* the least start of the search for a level, 2 dB */
 #define END_TOLERANCE 0.01
 #define BOUND_TIME_SHARE 0.3 /* of what is left of a time limit */
 #define PLAN_TIME_SHARE 0.8  /* the rest is for exact rates and the layout */
@@ -23,6 +23,12 @@ typedef struct Search {
 } Search;
 
 typedef enum { BOOK_AFRESH, BOOK_AFRESH_QUIETLY, BOOK_AS_EXCLUSIVE, SEEDS } Seed;
+
+/* Starts lie on a coarse grid, so that problems which differ by rounding take the same course. */
+static double starting_level(const Search *search, double level_log_mw) {
+    return clamp(ceil(level_log_mw / LEVEL_GRID) * LEVEL_GRID, search->levels.lowest,
+                 search->levels.highest);
+}
 
 static bool book(Pool *pool, const Search *search, const Timeline *timeline, Seed seed,
                  OperatingPoint point, Commodities *hops, bool *booked) {
@@ -79,7 +85,8 @@ static bool attempt_seeds(const Search *search, double end_s, OperatingPoint *po
         TRY(generate_columns(shared, &generation, search->answer));
         point->scale = greater(point->scale, generation.point.scale);
         if (search->answer->objective->is_level)
-            start.level_log_mw = lesser(generation.point.level_log_mw, search->answer->value);
+            start.level_log_mw = starting_level(
+                search, lesser(generation.point.level_log_mw, search->answer->value));
     }
     return true;
 }
@@ -122,7 +129,7 @@ static bool find_plan(const SharedProblem *shared, const Answer *exclusive, Shar
         double start = isfinite(answer->bound) ? answer->bound + ABOVE_BOUND
                                                : lesser(beaten, problem->natural_log_mw);
         search.levels.highest = lesser(search.levels.highest, beaten);
-        point.level_log_mw = lesser(ceil(start / LEVEL_GRID) * LEVEL_GRID, search.levels.highest);
+        point.level_log_mw = starting_level(&search, start);
     } else if (isfinite(exclusive->value)) {
         point.scale = exp(-exclusive->value);
     }
