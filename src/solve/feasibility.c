@@ -10,7 +10,7 @@
 #define BUDGET_WORK 8e6
 #define FIXED_WORK 1.2e4
 #define FEWEST_TESTS 8.0
-#define SHARED_TEST_WORK 2e5 /* the least that a test with shared access costs */
+#define SHARED_TEST_WORK 5e4 /* the least that a test with shared access costs */
 
 /* With one level to choose from, any plan meets the bound and ends the search. */
 static Answer pin_level(Pool *pool, Problem *problem) {

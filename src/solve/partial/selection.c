@@ -156,13 +156,8 @@ static bool fill_streams(Search *search, Schedule *schedule) {
     bool exact = false, reached;
     TRY(ALLOC(&scratch, wanted, problem->demands.count) && propose_sizes(search, wanted, &exact) &&
         grow_streams(search, &search->streams, wanted, schedule, &reached));
-    /* That program has one sender at a time. With shared air, all the streams may grow further. */
-    if (problem->links->options->access == ACCESS_SHARED) {
-        for (int *d = search->streams.at; d <= &LAST(search->streams); d++)
-            wanted[*d] = problem->demands.at[*d].bits;
-        TRY(grow_streams(search, &search->streams, wanted, schedule, &reached));
-    }
-    if (exact && reached)
+    /* That program has one sender at a time, so with shared air more may fit. */
+    if (exact && reached && problem->links->options->access != ACCESS_SHARED)
         return true;
     for (int *d = search->streams.at; d <= &LAST(search->streams); d++) {
         if (search->tests_left < HALVING_STEPS || control_expired(problem->control))

@@ -30,7 +30,8 @@ enum {
 #define SETTLED_LEVEL 0.004        /* 0.02 dB */
 
 /* While link sets are generated; then with new paths only; and last with no new columns. */
-static const Penalties GENERATING = {0.5, 0.3}, REROUTING = {0.5, 0.1}, CLOSING = {1, 0.03};
+static const Penalties GENERATING = {0.5, 0.01, 1}, REROUTING = {0.5, 0.3, 1},
+                       CLOSING = {2, 1, 0.2};
 
 typedef struct Solver {
     const SharedProblem *shared;

@@ -1,18 +1,24 @@
 #include "solve/shared/layout.h"
 
 #define SLIVER_OF_PERIOD 0.02
-#define SLIVER_GUARDS 3      /* a set that is shorter than this many guard times */
-#define SLIVER_OF_FLOW 0.01  /* of a commodity's mean path */
+#define SLIVER_GUARDS 3     /* a set that is shorter than this many guard times */
+#define SLIVER_OF_FLOW 0.01 /* of a commodity's mean path */
+/* A short set stays if it carries this share of a commodity; more, where windows cost guard times.
+ */
+#define NEEDED_SHARE 2e-4
+#define NEEDED_SHARE_WITH_GUARDS 3e-3
 #define ROUNDING_SPARE 1e-7  /* of an arc's capacity */
 #define SENT_SPARE 1e-8      /* sent on top, so that a checker finds no bit missing */
 #define LONGER (1 + 0x1p-51) /* rounding must lengthen a window */
 
 /* An arc that only short sets serve may be all that a small commodity has. */
 static bool is_needed(const Master *master, const LinkSet *set) {
+    double share =
+        master->shared->curve.radio->guard_s > 0 ? NEEDED_SHARE_WITH_GUARDS : NEEDED_SHARE;
     for (int l = 0; l < set->count; l++) {
         const Arc *arc = &master->arcs.at[set->links[l].arc];
         double bits = lesser(arc->flow_bits, set->airtime_s * set->links[l].rate_bps);
-        if (bits > SLIVER_OF_FLOW * arc->least_commodity_bits * master->scale)
+        if (bits > share * arc->least_commodity_bits * master->scale)
             return true;
     }
     return false;

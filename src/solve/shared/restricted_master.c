@@ -1,9 +1,7 @@
 #include "solve/shared/restricted_master.h"
 
 #define LEAST_ARC_PRICE 0.3 /* of its entering price: keeps the row of a free arc stiff */
-#define LEAST_WORTH                                                                                \
-    0.01 /* of the mean row of its kind: what a row's penalty takes it to be worth */
-#define SPARES_COST 0.003 /* the share of the scale that all spares together may cost */
+#define SPARES_COST 0.003   /* the share of the scale that all spares together may cost */
 #define MOST_SPARE 0.2
 #define SPARE_STEP 0.15
 enum { MOST_IDLE_ROUNDS = 2 };
@@ -220,12 +218,13 @@ static void set_penalties(Master *master) {
     int used = 1;
     for (int a = 0; a < master->arcs.count; a++)
         used += master->arcs.at[a].flow_bits > 0;
-    master->least_arc_value = LEAST_WORTH * master->scale / used;
+    master->least_arc_value = master->penalties.evenness * master->scale / used;
     for (int a = 0; a < master->arcs.count; a++)
         set_arc_penalty(master, &master->arcs.at[a]);
     for (int k = 0; k < master->commodities.count; k++) {
         Commodity *commodity = &master->commodities.at[k];
-        double least_price = LEAST_WORTH / (commodity->bits * master->commodities.count);
+        double least_price =
+            master->penalties.evenness / (commodity->bits * master->commodities.count);
         commodity->row.penalty = master->penalties.stiffness *
                                  greater(commodity->row.multiplier, least_price) /
                                  (greater(master->scale, master->scale_guess) * commodity->bits);

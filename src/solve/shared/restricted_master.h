@@ -73,6 +73,7 @@ typedef VEC(Commodity) Commodities;
 /* Soft penalties let the flow move far in a step, and stiff ones meet the rows closely. */
 typedef struct Penalties {
     double stiffness;  /* a price doubles when its row is off by 1 / stiffness of its size */
+    double evenness;   /* a row counts as worth at least this share of the mean row of its kind */
     double least_size; /* of an arc's row, as a share of what the arc could carry */
 } Penalties;
 
