@@ -28,6 +28,9 @@ bool suit_access(const Request *request, PlanOptions *options, Error *error) {
         return BAD_INPUT(error,
                          "evaluate scores plans with one sender at a time, not with --access "
                          "shared; verify and simulate check a shared plan as it stands");
+    if (options->objective == OBJECTIVE_ENERGY)
+        return BAD_INPUT(error, "--objective energy plans for one sender at a time, so it cannot "
+                                "have --access shared");
     if (asked->minimise == MINIMISE_ALL)
         return BAD_INPUT(error, "--access shared minimises the peak only, so it cannot have "
                                 "--minimise all");

@@ -94,7 +94,8 @@ static void write_interference(const Scenario *scenario, const Plan *plan, const
     if (worst.site < 0)
         return;
     const Site *site = &scenario->sites.at[worst.site];
-    bool capped = !plan_is_shared(plan) && (plan->options.objective == OBJECTIVE_TIME || plan->options.objective == OBJECTIVE_VOLUME);
+    bool capped = !plan_is_shared(plan) && (plan->options.objective == OBJECTIVE_TIME ||
+                                            plan->options.objective == OBJECTIVE_VOLUME);
     for (const Moment *moment = trace->moments.at; moment <= &LAST(trace->moments); moment++)
         capped &= moment->power_mw > 0.99 * scenario->sites.at[moment->from].max_power_mw;
     double dbm = capped ? to_db(worst.heard_mw) : plan->interference_dbm,

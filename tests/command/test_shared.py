@@ -217,7 +217,7 @@ class Planning(Case):
     def test_contradictions_are_named(self):
         path = self.write("scenario.json", street())
         for flags in (("--power", "adaptive"), ("--capacity", "bound"), ("--method", "paper"),
-                      ("--minimise", "all")):
+                      ("--minimise", "all"), ("--objective", "energy")):
             self.refused(["plan", path, *SHARED, *flags], "--access shared", flags[1])
 
 
