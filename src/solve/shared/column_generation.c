@@ -10,6 +10,7 @@ enum {
     STEPS_PER_ROUND = 2,
     PASSES_PER_STEP = 3,
     POLISH_STEPS = 40,
+    VOLUME_POLISH_STEPS = 250,
     MOST_SETTLINGS = 8,
     MOST_STEPPED_SETTLINGS = 12
 };
@@ -30,8 +31,7 @@ enum {
 #define SETTLED_LEVEL 0.004        /* 0.02 dB */
 
 /* While link sets are generated; then with new paths only; and last with no new columns. */
-static const Penalties GENERATING = {0.5, 0.01, 1}, REROUTING = {0.5, 0.3, 1},
-                       CLOSING = {2, 1, 0.2};
+static const Penalties GENERATING = {0.5, 0.01, 1}, REROUTING = {0.5, 0.3, 1}, CLOSING = {5, 1, 1};
 
 typedef struct Solver {
     const SharedProblem *shared;
@@ -141,9 +141,12 @@ static bool steer(Solver *solver) {
                         solver->level_log_mw + newton_step(&solver->master, solver->master.scale));
 }
 
+/* A volume is recovered only once, and is the result itself, so it gets more steps. */
 static bool polish(Solver *solver, bool with_new_paths) {
+    bool for_volume = solver->shared->problem->links->options->objective == OBJECTIVE_VOLUME;
+    int steps = for_volume ? VOLUME_POLISH_STEPS : POLISH_STEPS;
     solver->master.penalties = with_new_paths ? REROUTING : CLOSING;
-    for (int step = 0; step < POLISH_STEPS; step++) {
+    for (int step = 0; step < steps; step++) {
         if (with_new_paths) {
             master_purge(&solver->master);
             TRY(price_paths(solver->paths));
