@@ -148,6 +148,29 @@ static bool propose_sizes(const Search *search, double *wanted, bool *exact) {
     return true;
 }
 
+/* A stream that is as large as it can be alone bears no interference. So with shared air, all the
+ * streams also grow together from nothing, and the larger total is kept. */
+static bool grow_together(Search *search, Schedule *schedule) {
+    SCRATCH(scratch, search->pool->error);
+    int count = search->problem->demands.count;
+    double *before = pool_copy(&scratch, search->bits, count, sizeof(double)), *wanted;
+    double gained_bits = 0;
+    Schedule found = {.pool = &scratch};
+    bool reached;
+    TRY(before && ALLOC(&scratch, wanted, count));
+    for (int *d = search->streams.at; d <= &LAST(search->streams); d++) {
+        wanted[*d] = search->problem->demands.at[*d].bits;
+        search->bits[*d] = 0;
+    }
+    TRY(grow_streams(search, &search->streams, wanted, &found, &reached));
+    for (int d = 0; d < count; d++)
+        gained_bits += search->bits[d] - before[d];
+    if (gained_bits > 0)
+        return schedule_copy(schedule, &found);
+    copy_items(search->bits, before, count, sizeof(double));
+    return true;
+}
+
 /* Where the linear program may have missed something, each stream then tries to grow by itself. */
 static bool fill_streams(Search *search, Schedule *schedule) {
     SCRATCH(scratch, search->pool->error);
@@ -156,8 +179,9 @@ static bool fill_streams(Search *search, Schedule *schedule) {
     bool exact = false, reached;
     TRY(ALLOC(&scratch, wanted, problem->demands.count) && propose_sizes(search, wanted, &exact) &&
         grow_streams(search, &search->streams, wanted, schedule, &reached));
-    /* That program has one sender at a time, so with shared air more may fit. */
-    if (exact && reached && problem->links->options->access != ACCESS_SHARED)
+    if (problem->links->options->access == ACCESS_SHARED)
+        return grow_together(search, schedule);
+    if (exact && reached)
         return true;
     for (int *d = search->streams.at; d <= &LAST(search->streams); d++) {
         if (search->tests_left < HALVING_STEPS || control_expired(problem->control))
