@@ -10,13 +10,14 @@ enum {
     STEPS_PER_ROUND = 2,
     PASSES_PER_STEP = 3,
     POLISH_STEPS = 40,
-    VOLUME_POLISH_STEPS = 250,
+    VOLUME_POLISH_STEPS = 100,
     MOST_SETTLINGS = 8,
     MOST_STEPPED_SETTLINGS = 12
 };
 /* In rounds. */
 enum {
     MOST_ROUNDS = 96,
+    VOLUME_ROUNDS = 200, /* a volume needs no search over levels, so it can afford them all */
     FIRST_STEERING = 8,
     STEERING_ROUNDS = 4,
     MOVING_ROUNDS = 2,
@@ -148,7 +149,6 @@ static bool polish(Solver *solver, bool with_new_paths) {
     solver->master.penalties = with_new_paths ? REROUTING : CLOSING;
     for (int step = 0; step < steps; step++) {
         if (with_new_paths) {
-            master_purge(&solver->master);
             TRY(price_paths(solver->paths));
         }
         master_step(&solver->master, PASSES_PER_STEP);
@@ -223,7 +223,7 @@ static bool run_rounds(Solver *solver, const Objective *objective) {
     Master *master = &solver->master;
     Control *control = solver->shared->problem->control;
     double last_scale = 0, last_level = INFINITY;
-    int rounds = MOST_ROUNDS, moves = 0;
+    int rounds = objective->is_scale ? VOLUME_ROUNDS : MOST_ROUNDS, moves = 0;
     for (int round = 1; round <= rounds && !control_expired(control); round++) {
         control_describe(control, "sharing the air: round %d", round);
         TRY(run_round(solver, round - 1));
@@ -237,7 +237,7 @@ static bool run_rounds(Solver *solver, const Objective *objective) {
             continue;
         bool tailed_off = fabs(master->scale - last_scale) < TAILING_OFF * master->scale &&
                           fabs(solver->level_log_mw - last_level) <= SETTLED_LEVEL;
-        if (tailed_off)
+        if (tailed_off && !objective->is_scale)
             rounds = imin(rounds, round + (moves ? CLOSING_ROUNDS : 0));
         last_scale = master->scale;
         last_level = solver->level_log_mw;
