@@ -99,13 +99,15 @@ static bool has_gap(const Problem *problem, const Answer *answer) {
     return !is_finished(problem, answer) && !(answer->value - answer->bound < gap);
 }
 
-/* A stream can do whatever equal pieces can. */
+/* A stream can do whatever equal pieces can. Where all are streams, `--split` offers the user each
+ * number of parts to compare with. */
 static bool try_streams_in_parts(const Problem *problem, Answer *answer) {
+    bool tries_all = !problem->skips_baselines && !problem_has_whole_pieces(problem);
     for (int parts = MOST_PARTS; parts >= 1 && has_gap(problem, answer); parts--) {
         bool usual = parts == MOST_PARTS || (parts == 1 && windows_cost_time(problem));
         double pieces = (usual ? parts : MOST_PARTS) * problem_pieces(problem);
         int most = usual ? MOST_PIECES_FOR_ONE_SPLIT : MOST_PIECES_FOR_ALL_SPLITS;
-        if (pieces <= most && (usual || !problem->skips_baselines))
+        if (pieces <= most && (usual || tries_all))
             TRY(solve_as(problem, is_streamed, parts, answer));
     }
     return true;
