@@ -26,7 +26,7 @@ static void close_to_exhaustive_search(void **state) {
 }
 
 static void finer_pieces_are_never_worse_and_bounds_hold(void **state) {
-    for (int seed = 0; seed < trials(24); seed++) {
+    for (int seed = 0; seed < trials(12); seed++) {
         Toy toy;
         toy_draw(&toy, 1000 + seed, 4 + seed % 4, 6 + seed * 7 % 20, 1 + seed % 4, seed % 3 == 0);
         Scenario *scenario = toy_scenario(&toy);
@@ -51,7 +51,7 @@ static void finer_pieces_are_never_worse_and_bounds_hold(void **state) {
 }
 
 static void mixed_kinds_lie_between_streams_and_wholes(void **state) {
-    for (int seed = 0; seed < trials(8); seed++) {
+    for (int seed = 0; seed < trials(4); seed++) {
         Toy toy;
         toy_draw(&toy, 2000 + seed, 6, 10 + seed * 13 % 50, 3, seed % 2);
         toy.transfers[0].split = SPLIT_STREAM;

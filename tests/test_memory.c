@@ -105,8 +105,9 @@ static void readers_and_a_fit(void **state) {
     fail_each(TOUR_FILES, 1);
 }
 
+/* As is this tour, with SKYFERRY_TRIALS=3. */
 static void a_study_and_a_fleet(void **state) {
-    fail_each(TOUR_STUDY, 1);
+    fail_each(TOUR_STUDY, 3);
 }
 
 int main(void) {

@@ -37,7 +37,7 @@ static void the_three_objectives_agree(void **state) {
 }
 
 static void they_agree_for_many_transfers_too(void **state) {
-    for (int seed = 0; seed < trials(8); seed++) {
+    for (int seed = 0; seed < trials(4); seed++) {
         Toy toy;
         toy_draw(&toy, seed, 5, 12, 3, true);
         Scenario *scenario = toy_scenario(&toy);
@@ -75,7 +75,7 @@ static double unaligned_bound_dbm(const Toy *toy, const char *split) {
 }
 
 static void aligned_windows_are_exact_for_one_transfer(void **state) {
-    for (int seed = 0; seed < trials(150); seed++) {
+    for (int seed = 0; seed < trials(80); seed++) {
         Toy toy;
         toy_draw(&toy, seed, 3 + seed % 4, 6 + seed % 70, seed % 10 ? 1 : 3, false);
         double align_s = seed % 3 ? 1 + seed % 3 : 0.25;

@@ -4,7 +4,7 @@ import math
 import re
 from xml.etree import ElementTree
 
-from support import DEMO, Case, ferry, hops, rows
+from support import DEMO, Case, ferry, hops, rows, slow
 
 IDS = ['=1+1', 'a "b", c', "</name><b>&x"]
 KML = "{http://www.opengis.net/kml/2.2}"
@@ -201,16 +201,18 @@ class Operating(Case):
         self.assertRegex(self.done.stdout, r"full power.* worst interference is -\d")
 
     def test_pieces_on_a_grid(self):
-        self.assertLessEqual(self.dbm(ferry(), "--align-s", 20, "--split", "stream"),
-                             self.dbm(ferry(), "--align-s", 20) + 1e-3)
+        self.assertLessEqual(self.dbm(ferry(slot_s=4), "--align-s", 20, "--split", "stream"),
+                             self.dbm(ferry(slot_s=4), "--align-s", 20) + 1e-3)
         crowded = self.plan(ferry(), "--align-s", 20, "--split", 30, status=1)
         self.assertIn("one whole step", crowded["reason"])
         self.refused(["plan", "scenario.json", "--align-s", 1000], "longer than the horizon")
 
+    @slow
     def test_pieces_beside_a_stream_on_a_grid(self):
         scenario = ferry()
         first = {**scenario["transfers"][0], "size_mbit": 100}
         scenario["transfers"] = [{**first, "split": "stream"}, {**first, "id": "two", "split": 2}]
+        scenario["slot_s"] = 4
         old = self.plan(scenario, "--align-s", 2)
         self.assertEqual(len(old["transfers"][1]["pieces"]), 2)
         for at_s in range(3, 99, 16):

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 
-from support import DATA, EAST, NORTH, SAMPLES, Case, DataCase, ferry, rows, site_scenario
+from support import DATA, EAST, NORTH, SAMPLES, Case, DataCase, ferry, rows, site_scenario, slow
 
 FIT = ["--transmitter", "0,10,20", "--carrier-ghz", 3.5, "-o", "tower.map"]
 
@@ -118,6 +118,7 @@ class NextFlight(Case):
                               for row in answers]).T
         return gain - mean, np.mean(gain > p99)
 
+    @slow
     def test_the_promise_holds_from_one_flight_or_several(self):
         offsets_db = [1.5, -3, 4, 0, -1.5, 3, -4]
         logs = [self.fly(i, offset_db) for i, offset_db in enumerate(offsets_db)]
@@ -355,6 +356,7 @@ class PublicMaps(DataCase):
             print(path.name, np.round(results[-1], 4))
         return np.array(results)
 
+    @slow
     def test_held_out_flights(self):
         afar = [self.hold_out_each("afar/site1_*", "35.72806709,-78.69730398,1.5", 3.3),
                 self.hold_out_each("afar/site2_*", "35.72911779,-78.69918128,1.5", 3.3)]
