@@ -1,7 +1,7 @@
 """Cases that the solver has no excuse to get wrong, each with a plan that shows the answer."""
 import json
 
-from support import DATA, PROJECT, Case, DataCase, hops
+from support import CASES, DATA, PROJECT, Case, DataCase, hops
 
 FAULTS = PROJECT / "tests/faults/solver"
 
@@ -62,19 +62,12 @@ class OneAlert(DataCase):
         self.assertAlmostEqual(hops(plan)[0]["interference_dbm"], alone_dbm, delta=0.05)
 
 
-class ReferenceFleets(DataCase):
-    """Fleets that are too large to keep here. Any hub is a sink, and the references are good to
-    1%."""
-
+class ReferenceFleets(Case):
     def test_the_most_data_matches_a_reference_lp(self):
-        cases = DATA.parent / "cases"
-        if not cases.is_dir():
-            self.skipTest("the reference fleets are not here")
-        expected = json.loads((cases / "expected.json").read_text())
-        for name in ("town", "district"):
-            for limit_dbm, mbit in expected[name]["stream_mbit_at_dbm"].items():
-                plan = self.plan(cases / name / "scenario.json", "--split", "stream",
-                                 "--objective", "volume", "--limit-dbm", limit_dbm)
-                self.assertEqual(plan["status"], "optimal")
-                self.assertAlmostEqual(plan["objective"]["value"] / mbit["exclusive"], 1,
-                                       delta=0.01)
+        """Any hub is a sink. The references are good to 1%."""
+        for name, limit_dbm, mbit in [("town", -100, 13480), ("town", -90, 35170),
+                                      ("district", -95, 20250), ("district", -88, 35740)]:
+            plan = self.plan(CASES / name / "scenario.json", "--split", "stream",
+                             "--objective", "volume", "--limit-dbm", limit_dbm)
+            self.assertEqual(plan["status"], "optimal")
+            self.assertAlmostEqual(plan["objective"]["value"] / mbit, 1, delta=0.01)
