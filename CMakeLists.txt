@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(skyferry VERSION 1.0.0 LANGUAGES C CXX
+project(skyferry VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Plans how data rides on drones, with the least interference to ground networks")
 
 option(SKF_TESTS "Build the tests and benchmarks" OFF)
