@@ -53,7 +53,7 @@
 /* The linear program. */
 #define REDUCED_COST_TOLERANCE 1e-6 /* a column must beat its dual by this share */
 #define LEAST_DUAL_SHARE 1e-6       /* a commodity that pays less of all prices limits nothing */
-#define IDLE_PRICE_SHARE 5e-6 /* of the mean price; the bound loses no more than this share */
+#define IDLE_PRICE_SHARE 5e-6       /* of the mean price; the bound loses no more than this share */
 #define AMOUNT_TOLERANCE 1e-9       /* the simplex method's zero */
 #define BUFFER_ROW_TOLERANCE 1e-5   /* a buffer that is overfull by this share gets a row */
 #define JUDGING_GAP 1e-5            /* for comparing two sets of routes */

@@ -131,9 +131,10 @@ bool generate_city(const Options *options, Text *json) {
     TRY(check_size(&city, slot_s));
     text_add(json, "{\n  \"skyferry\": 1,\n  \"horizon_s\": %s,\n  \"slot_s\": %s,\n",
              digits_exact(city.horizon_s).text, digits_exact(slot_s).text);
-    text_put(json, "  \"radio\": {\"carrier_ghz\": 3.5, \"bandwidth_mhz\": 20, \"noise_dbm\": -94, "
-                   "\"max_power_dbm\": 30},\n"
-                   "  \"radio_map\": {\"type\": \"model\", \"model\": \"uma-av\"},\n  \"nodes\": [");
+    text_put(json,
+             "  \"radio\": {\"carrier_ghz\": 3.5, \"bandwidth_mhz\": 20, \"noise_dbm\": -94, "
+             "\"max_power_dbm\": 30},\n"
+             "  \"radio_map\": {\"type\": \"model\", \"model\": \"uma-av\"},\n  \"nodes\": [");
     for (int i = 0; i < city.hubs; i++)
         put_mast(json, i == 0, "hub", i, grid_point(&city, HUBS, i, city.hubs), "");
     for (int i = 0; i < city.sensors; i++)

@@ -11,10 +11,12 @@ bool flight_read(Pool *pool, const char *path, const Options *options, Notes *no
                  Flight *flight);
 
 /* The same over ground that need not be flat. Each z is above the ground at the flight's origin. */
-bool flight_read_over(Pool *pool, const char *path, const Options *options, const Ground *ground, Notes *notes, Flight *flight);
+bool flight_read_over(Pool *pool, const char *path, const Options *options, const Ground *ground,
+                      Notes *notes, Flight *flight);
 
 /* The same for an open source of a known format. */
-bool flight_read_as(Pool *pool, Source *source, FlightReader *reader, const Options *options, const Ground *ground, Flight *flight);
+bool flight_read_as(Pool *pool, Source *source, FlightReader *reader, const Options *options,
+                    const Ground *ground, Flight *flight);
 
 void flight_write_csv(const Flight *flight, Text *csv);
 

@@ -80,7 +80,9 @@ static bool solve_around(Residual *r, Answer *answer) {
     bool ok = answer_offer(&r->problem, answer, &present, r->problem.levels.highest, 0) &&
               solve_auto(&r->problem, answer);
     if (ok && isfinite(answer->value)) /* with a hair of room for the transfers that come next */
-ok = schedule_settle(&r->problem, &answer->schedule, answer->objective, lesser(answer->value + MERGE_ALLOWANCE, r->problem.levels.highest), answer->value, &answer->value);
+        ok = schedule_settle(&r->problem, &answer->schedule, answer->objective,
+                             lesser(answer->value + MERGE_ALLOWANCE, r->problem.levels.highest),
+                             answer->value, &answer->value);
     links_set_taken(links, NULL, 0);
     return ok;
 }

@@ -20,7 +20,7 @@ typedef struct ScheduledWindow {
     double bits;
     double not_before_s;
     double start_s,
-        end_s; /* set by the layout, guard time included; equal if nothing was left to send */
+        end_s;   /* set by the layout, guard time included; equal if nothing was left to send */
     bool pinned; /* the times are given instead, and what it carries beyond `bits` is spare */
 } ScheduledWindow;
 
