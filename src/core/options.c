@@ -297,8 +297,10 @@ void options_write(const PlanOptions *options, Text *json) {
     const char *lead = "{";
     for (int i = 0; i < COUNT_OF(ENTRIES); i++) {
         const Entry *entry = &ENTRIES[i];
+        if (!(entry->group & GROUP_PLAN))
+            continue;
         double value = peek(options, entry);
-        if (!(entry->group & GROUP_PLAN) || isnan(value))
+        if (isnan(value))
             continue;
         const char *quote = word_of(entry, value) && entry->words != SWITCH ? "\"" : "";
         text_add(json, "%s\"%s\": %s%s%s", lead, entry->name, quote, value_text(entry, value).text,
