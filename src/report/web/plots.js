@@ -82,7 +82,7 @@ function showCharts() {
 
 // Without a plan: how well the ends of the first transfer are connected.
 function showReach(parent) {
-  const { id, from, to } = DATA.transfers[0];
+  const { id, from, sinks: [to] } = DATA.transfers[0];
   const labels = [`best link from ${shortId(SITES[from].id)}`, `best link to ${shortId(SITES[to].id)}`, "direct link"];
   const datasets = DATA.reach_db.map((gains, i) => line(labels[i], gains.map((y, k) => ({ x: (DATA.horizon_s * (k + 0.5)) / gains.length, y })), i));
   addTimeChart(parent, `Links of ${shortId(id)}`, { label: "Gain (dB)" }, datasets,
