@@ -30,6 +30,9 @@ enum {
 #define SETTLED_STEPPED_LEVEL 0.02 /* 0.09 dB */
 #define MOST_STEERING 1.0          /* of the level at a time, 4 dB */
 #define SETTLED_LEVEL 0.004        /* 0.02 dB */
+/* Solving the master again moves its scale by up to 2% either way. Flows that serve this much do
+ * better as they are, at a slightly higher level. */
+#define NEARLY_SERVED 0.99
 
 /* While link sets are generated; then with new paths only; and last with no new columns. */
 static const Penalties GENERATING = {0.5, 0.01, 1}, REROUTING = {0.5, 0.3, 1}, CLOSING = {5, 1, 1};
@@ -163,8 +166,10 @@ static double schedule_last_s(const SharedSchedule *schedule) {
     return last_s;
 }
 
-/* Solves the master with exact rates and no more link sets, and offers the result. */
-static bool recover_primal(Solver *solver, SharedAnswer *answer, double *scale) {
+typedef enum { FLOWS_SOLVED_AGAIN, FLOWS_KEPT } Flows;
+
+/* Gives the master exact rates and no more link sets, and offers the result. */
+static bool recover_primal(Solver *solver, Flows flows, SharedAnswer *answer, double *scale) {
     Master *master = &solver->master;
     const Objective *objective = answer->objective;
     double peak_mw;
@@ -172,10 +177,12 @@ static bool recover_primal(Solver *solver, SharedAnswer *answer, double *scale) 
     if (!(master->scale > 0))
         return true;
     drop_slivers(master);
-    TRY(make_rates_exact(master, exp(solver->level_log_mw), &peak_mw) && reserve_guards(master) &&
-        polish(solver, true));
-    drop_slivers(master);
-    TRY(reserve_guards(master) && polish(solver, false) && reserve_guards(master));
+    TRY(make_rates_exact(master, exp(solver->level_log_mw), &peak_mw) && reserve_guards(master));
+    if (flows == FLOWS_SOLVED_AGAIN) {
+        TRY(polish(solver, true));
+        drop_slivers(master);
+        TRY(reserve_guards(master) && polish(solver, false) && reserve_guards(master));
+    }
     *scale = cut_to_capacity(master);
     if (!(objective->is_scale ? *scale > 0 : *scale >= 1))
         return true;
@@ -212,7 +219,8 @@ static bool settle_level(Solver *solver, SharedAnswer *answer, double *scale) {
         double next = level + boldness * (step + SETTLED_LEVEL / 2);
         if (next <= bracket.fails || next >= bracket.works)
             next = (greater(bracket.fails, level + 2 * step) + bracket.works) / 2;
-        TRY(change_level(solver, next) && recover_primal(solver, answer, scale));
+        Flows flows = *scale < 1 && *scale > NEARLY_SERVED ? FLOWS_KEPT : FLOWS_SOLVED_AGAIN;
+        TRY(change_level(solver, next) && recover_primal(solver, flows, answer, scale));
     }
     return true;
 }
@@ -266,7 +274,7 @@ static bool generate_once(const SharedProblem *shared, Generation *generation, b
         run_rounds(&solver, answer->objective));
     if (shared->problem->align_s > 0)
         TRY(run_dives(&solver, answer->objective));
-    TRY(recover_primal(&solver, answer, &generation->point.scale));
+    TRY(recover_primal(&solver, FLOWS_SOLVED_AGAIN, answer, &generation->point.scale));
     if (settles)
         TRY(settle_level(&solver, answer, &generation->point.scale));
     generation->point.level_log_mw = solver.level_log_mw;
