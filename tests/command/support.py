@@ -18,7 +18,7 @@ SITE = DATA / "lake-wheeler"
 SAMPLES = PROJECT / "tests/samples"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 
-# For long statistical tests of code that shorter ones run too. A slow build sets fewer trials.
+# For long tests of code that shorter ones run too. A slow build sets fewer trials.
 slow = unittest.skipIf(float(os.environ.get("SKYFERRY_TRIALS", 1)) < 1, "too slow for this build")
 
 # Metres in a degree at the equator, where the tests' missions fly.

@@ -1,5 +1,5 @@
 """Scenarios with answers from an independent reference."""
-from support import CASES, EXPECTED, Case
+from support import CASES, EXPECTED, Case, slow
 
 
 class Reference(Case):
@@ -30,6 +30,7 @@ class Reference(Case):
     def test_stream(self):
         self.check("stream_tight", 0.01, "--split", "stream")
 
+    @slow
     def test_whole_packages(self):
         for name in ["three-transfers", "nine-transfers-a", "nine-transfers-b"]:
             plan, expected = self.plan(CASES / name / "scenario.json"), EXPECTED[name]

@@ -200,6 +200,7 @@ class Operating(Case):
         self.plan(scenario, "--objective", "time", "--limit-dbm", 100)
         self.assertRegex(self.done.stdout, r"full power.* worst interference is -\d")
 
+    @slow
     def test_pieces_on_a_grid(self):
         self.assertLessEqual(self.dbm(ferry(slot_s=4), "--align-s", 20, "--split", "stream"),
                              self.dbm(ferry(slot_s=4), "--align-s", 20) + 1e-3)

@@ -4,7 +4,7 @@ import json
 import math
 import unittest
 
-from support import CASES, Case, hops, rows
+from support import CASES, Case, hops, rows, slow
 
 SHARED = ("--access", "shared")
 STEADY = {"type": "model", "model": "free-space", "kappa_air": 1e12, "kappa_los": 1e12}
@@ -95,6 +95,7 @@ class Rules(Case):
 
 
 class Planning(Case):
+    @slow
     def test_town_moves_what_the_reference_does(self):
         """The volumes come from an independent linear program."""
         for limit, wanted, most_gap in ((-100, 25190, 1.25), (-90, 141270, 2.5)):
@@ -117,12 +118,14 @@ class Planning(Case):
                         ratio = shared["objective"]["value"] / alone["objective"]["value"]
                         self.assertLess(ratio ** sign, 0.7)
 
+    @slow
     def test_it_is_never_worse_than_one_sender(self):
         for case in ("tiny", "power-capped", "radio-acknowledged"):
             path = CASES / case / "scenario.json"
             self.assertLessEqual(self.dbm(path, *SHARED),
                                  self.dbm(path, "--power", "scheduled") + 1e-6)
 
+    @slow
     def test_ten_copies_cost_what_one_does(self):
         one = street(2)
         ten = {**one, "nodes": [], "protected": [], "transfers": []}
@@ -190,6 +193,7 @@ class Planning(Case):
             )["transfers"]) for flags in (SHARED, ("--power", "scheduled"))]
             self.assertTrue(0 < left[0] < 0.8 * left[1], left)
 
+    @slow
     def test_produced_data(self):
         scenario = street()
         for transfer in scenario["transfers"]:

@@ -5,11 +5,12 @@ import json
 import math
 import random
 
-from support import Case, ferry
+from support import Case, ferry, slow
 from traffic import fits, level_dbm, one_link, random_fleet, transfer
 
 
 class Sinks(Case):
+    @slow
     def test_a_list_is_as_good_as_its_best_sink(self):
         winners = set()
         for seed in range(12):
@@ -121,6 +122,7 @@ class Produced(Case):
         plan["transfers"][0]["pieces"].reverse()
         self.run_command("verify", "scenario.json", self.write("reversed.json", plan), status=1)
 
+    @slow
     def test_it_works_with_the_other_features(self):
         for split in "stream", 4:
             scenario = random_fleet(self, 5, [
