@@ -108,8 +108,7 @@ static void no_span_beats_its_quick_bound(void **state) {
             use.limit_s = use.start_s + pow(10, random_between(&random, -5, 1));
             use.level_log_mw = random_between(&random, -40, 0);
             double bits, most_bits;
-            assert_true(links_capacity(links, use, &bits) &&
-                        links_most_bits(links, use, &most_bits));
+            assert_ok(links_capacity(links, use, &bits) && links_most_bits(links, use, &most_bits));
             assert_true(most_bits >= bits);
             tight += most_bits < 1.1 * bits;
         }

@@ -54,7 +54,8 @@ static bool start_solver(Pool *pool, const SharedProblem *shared, const Generati
                        .level_log_mw = generation->point.level_log_mw};
     Commodities commodities = {0};
     bool *relays;
-    TRY(ASSIGN(pool, commodities, generation->hops) && ALLOC(pool, relays, shared->sites.count));
+    TRY(RESERVE(pool, commodities, imax(1, problem->demands.count)) &&
+        ASSIGN(pool, commodities, generation->hops) && ALLOC(pool, relays, shared->sites.count));
     for (int d = 0; d < problem->demands.count; d++) {
         const Demand *demand = &problem->demands.at[d];
         if (demand->split == SPLIT_STREAM)

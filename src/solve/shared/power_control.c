@@ -253,18 +253,19 @@ LANEWISE double cost_of(const PowerControl *c, int member) {
 VECTORISED void power_control_tune(PowerControl *control, int iterations) {
     const RateCurve *curve = &control->shared->curve;
     double top_sinr = 2 * expm1(curve->top_bps / curve->bps_per_nat), benefits[MOST_MEMBERS];
+    int count = control->count;
     memset(control->harms, 0, control->room * sizeof(double));
-    for (int iteration = 0; iteration <= iterations && control->count; iteration++) {
+    for (int iteration = 0; iteration <= iterations && count; iteration++) {
         add_up(control);
         double total = 0;
-        for (int m = 0; m < control->count; m++) {
+        for (int m = 0; m < count; m++) {
             benefits[m] = benefit_of(control, m, top_sinr);
             control->harms[m] = benefits[m] / (1 + interference_of(control, m));
             total += benefits[m];
         }
         find_loads(control);
-        price_towers(control, LEAST_TOWER_PRICE * total / control->count);
-        for (int m = 0; m < control->count; m++) {
+        price_towers(control, LEAST_TOWER_PRICE * total / count);
+        for (int m = 0; m < count; m++) {
             Member *link = &control->members[m];
             double cost = cost_of(control, m);
             if (iteration < iterations) {
