@@ -169,16 +169,17 @@ bool init_scenario(const char *folder, Notes *notes, Text *summary) {
     Survey survey;
     TRY(path && check_absent(path, scratch.error) &&
         survey_folder(&scratch, folder, notes, &survey));
-    if (!survey.flights.count)
+    Draft draft = {.pool = &scratch, .folder = folder, .guesses.pool = &scratch};
+    if (survey.flights.count)
+        TRY(add_drones(&draft, &survey, notes));
+    if (!draft.drones.count)
         return BAD_INPUT(scratch.error,
                          "%s: found no mission or flight log there; --example writes an example",
                          folder);
-    Draft draft = {.pool = &scratch, .folder = folder, .guesses.pool = &scratch};
     Text json = {.pool = &scratch};
     int towers;
-    TRY(add_drones(&draft, &survey, notes) && state_guesses(&draft) &&
-        add_tower_lists(&draft, &survey, notes, &towers) && write_draft(&draft, &json) &&
-        create_file(path, json.at, json.size, scratch.error));
+    TRY(state_guesses(&draft) && add_tower_lists(&draft, &survey, notes, &towers) &&
+        write_draft(&draft, &json) && create_file(path, json.at, json.size, scratch.error));
     text_add(
         summary,
         "Wrote %s with %d flight%s and %d protected node%s.\nThese are guesses; correct them in "

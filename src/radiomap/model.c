@@ -122,7 +122,7 @@ VECTORISED static void average_states(Side side, const Geometry *restrict g, Sha
         channel->gain_db[i] = 10 * vlog10(mixed) - loss->clear_db[i];
         weight[i] = share / mixed;
     }
-    for (int i = 0; side == SIDE_LOW && i < BLOCK; i++) {
+    for (int i = 0; side != SIDE_HIGH && i < BLOCK; i++) {
         weight[i] = loss->clear_share[i];
         channel->gain_db[i] =
             -weight[i] * loss->clear_db[i] - (1 - weight[i]) * loss->blocked_db[i];
