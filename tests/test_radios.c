@@ -130,7 +130,7 @@ static void bisect_route(void *context, const int *route, int hops) {
 }
 
 static void equals_enumeration(void **state) {
-    int impossible = 0, relayed = 0, with_everything = 0, count = trials(300);
+    int impossible = 0, relayed = 0, with_everything = 0, count = imax(300, trials(300));
     for (int seed = 0; seed < count; seed++) {
         RealToy real = {.align_s = seed % 7 ? 0 : 1.5, .best_dbm = INFINITY};
         toy_draw(&real.toy, seed, 3 + seed % 3, 10 + seed % 61, 1, false);
@@ -180,7 +180,7 @@ static void every_method_and_objective_makes_plans_that_hold(void **state) {
                                            "method=direct",
                                            "objective=time limit_dbm=-70",
                                            "objective=volume limit_dbm=-80"};
-    int found[COUNT_OF(SETTINGS)] = {0}, rounds = trials(6);
+    int found[COUNT_OF(SETTINGS)] = {0}, rounds = imax(6, trials(6));
     for (int seed = 0; seed < rounds * COUNT_OF(SETTINGS); seed++) {
         RealToy real;
         int kind = seed % COUNT_OF(SETTINGS);
@@ -272,7 +272,7 @@ static Links *links_of(Pool *pool, const Scenario *scenario, int threads, Slots 
 
 static void no_link_beats_its_ceiling(void **state) {
     int near_the_ceiling = 0, pruned = 0;
-    for (int seed = 0; seed < trials(24); seed++) {
+    for (int seed = 0; seed < imax(24, trials(24)); seed++) {
         Error error;
         SCRATCH(scratch, &error);
         Scenario *scenario = random_fleet(seed, 9);

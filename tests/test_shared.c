@@ -183,7 +183,7 @@ static double optimum_dbm(const Tiny *tiny) {
 /* Streams may use the relay. Whole transfers go directly, so the same program is exact for them. */
 static void tiny_plans_are_near_exhaustive_search(void **state) {
     int cases = 0, near = 0, better_for_sharing = 0;
-    for (int seed = 0; seed < trials(20); seed++) {
+    for (int seed = 0; seed < imax(20, trials(20)); seed++) {
         Tiny tiny = draw_tiny(seed, seed % 2);
         double best_dbm = optimum_dbm(&tiny);
         if (isinf(best_dbm))

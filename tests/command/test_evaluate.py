@@ -5,7 +5,7 @@ import json
 import math
 import random
 
-from support import CASES, EXPECTED, Case, ferry, hops
+from support import CASES, EXPECTED, Case, ferry, hops, slow
 
 TOLERANCE_DB = 0.001
 
@@ -130,6 +130,7 @@ class OwnPlans(EvaluateCase):
             scored = self.assert_scores(scenario, route, plan["interference_dbm"])
             self.assertTrue(all(hop["mode"] for hop in hops(scored)))
 
+    @slow
     def test_many_pieces(self):
         scenario = CASES / "three-transfers/scenario.json"
         for options in [["--split=stream"], ["--method=paper"], ["--split=2"], []]:
@@ -148,6 +149,7 @@ class OwnPlans(EvaluateCase):
             scored = self.assert_scores(ferry(), plan, plan["interference_dbm"])
             self.assertEqual(scored["history"], plan["history"])
 
+    @slow
     def test_no_random_route_beats_the_bound(self):
         draws = random.Random(1)
         for seed in range(6):
