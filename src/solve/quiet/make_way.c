@@ -105,7 +105,7 @@ bool find_movable_hops(const Timeline *timeline, const bool *group, bool *movabl
             double spare_bits = 0;
             for (int g = 0; g < gaps.count; g++)
                 spare_bits += gaps.at[g].bits;
-            bool moves = spare_bits > LEAST_SPARE_SHARE * due_bits(timeline, p, h);
+            bool moves = gaps.count && spare_bits > LEAST_SPARE_SHARE * due_bits(timeline, p, h);
             movable[piece->first + h] = moves && count < MOST_MOVED_HOPS;
             count += movable[piece->first + h];
             next_end_s = moves ? LAST(gaps).span.end_s : 0;
