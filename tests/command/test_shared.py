@@ -104,6 +104,7 @@ class Planning(Case):
             self.assertGreater(objective["value"], 0.9 * wanted)
             self.assertLess(objective["bound"], most_gap * objective["value"])
 
+    @slow
     def test_sharing_beats_one_sender_for_each_objective(self):
         for split in (1, 2, "stream"):
             for objective, sign in (("interference", 1), ("time", 1), ("volume", -1)):
@@ -141,6 +142,7 @@ class Planning(Case):
             self.assertAlmostEqual(self.dbm(ten, *SHARED, "--split", split),
                                    self.dbm(one, *SHARED, "--split", split), delta=0.1)
 
+    @slow
     def test_each_tower_is_over_the_limit_as_often_as_promised(self):
         scenario = fading(street(4), 1)
         scenario["protected"] = [{"id": "far", "position": [900, 3000, 30]},
