@@ -111,13 +111,17 @@ static void clear_branch(void *branch) {
     pool_clear(branch);
 }
 
+bool pool_adopt(Pool *pool, Pool *child) {
+    return pool_defer(pool, clear_branch, child);
+}
+
 Pool *pool_branches(Pool *pool, int count) {
     Pool *branches;
     if (!ALLOC(pool, branches, count))
         return NULL;
     for (int i = 0; i < count; i++) {
         branches[i].error = pool->error;
-        if (!pool_defer(pool, clear_branch, &branches[i]))
+        if (!pool_adopt(pool, &branches[i]))
             return NULL;
     }
     return branches;

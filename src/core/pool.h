@@ -27,6 +27,9 @@ void pool_release(Pool *pool, void *memory);
 bool pool_defer(Pool *pool, void (*destroy)(void *), void *resource);
 void pool_clear(Pool *pool);
 
+/* Has `child` cleared with `pool`. */
+bool pool_adopt(Pool *pool, Pool *child);
+
 /* Empty pools, one for each of `count` threads, that are cleared with `pool`. */
 Pool *pool_branches(Pool *pool, int count);
 

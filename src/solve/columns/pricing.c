@@ -73,10 +73,6 @@ static bool find_groups(Pool *pool, const Pricing *pricing, Direction direction,
     return true;
 }
 
-static void clear_pool(void *pool) {
-    pool_clear(pool);
-}
-
 static bool start_batches(Pricing *pricing, const Ints *leaders, const int *group_of) {
     const Network *network = pricing->network;
     Pool *pool = pricing->pool;
@@ -87,7 +83,7 @@ static bool start_batches(Pricing *pricing, const Ints *leaders, const int *grou
         End root = demand_end(network, leaders->at[group], pricing->from_root);
         if (group % LANES == 0) {
             *batch = (Batch){.first_cell = network->cells.count, .last_cell = -1};
-            TRY(pool_defer(pool, clear_pool, &batch->pool));
+            TRY(pool_adopt(pool, &batch->pool));
         }
         TRY(seeds_add(pool, &batch->roots, root.nodes,
                       (Seed){.lane = batch->lanes++, .cell = root.cell}));
@@ -113,7 +109,7 @@ bool pricing_start(Pool *pool, const Network *network, const bool *included, Con
         (Pricing){.network = network, .included = included, .pool = pool, .control = control};
     TRY(ALLOC(pool, pricing->distance, demands) && ALLOC(pool, pricing->searchers, workers));
     for (int w = 0; w < workers; w++)
-        TRY(pool_defer(pool, clear_pool, &pricing->searchers[w].pool));
+        TRY(pool_adopt(pool, &pricing->searchers[w].pool));
     for (Direction direction = FORWARD; direction <= BACKWARD; direction++)
         TRY(ALLOC(&scratch, group_of[direction], demands) &&
             find_groups(&scratch, pricing, direction, &leaders[direction], group_of[direction]));

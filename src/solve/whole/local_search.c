@@ -7,10 +7,6 @@ enum { JUDGING_ROUNDS = 20 };
 /* Of the mean. The master gives an idle cell the price 0, which would draw any link to it. */
 #define IDLE_PRICE 0.01
 
-static void clear_pool(void *pool) {
-    pool_clear(pool);
-}
-
 bool local_search_start(Pool *owner, const Flow *start, uint64_t seed, LocalSearch *search) {
     Pool *pool = &search->pool;
     *search = (LocalSearch){.pool.error = owner->error,
@@ -18,8 +14,7 @@ bool local_search_start(Pool *owner, const Flow *start, uint64_t seed, LocalSear
                             .best.pool = pool,
                             .current.pool = pool,
                             .trial.pool = pool};
-    return pool_defer(owner, clear_pool, pool) &&
-           column_generation_start(pool, start, NULL, &search->cg) &&
+    return pool_adopt(owner, pool) && column_generation_start(pool, start, NULL, &search->cg) &&
            flow_copy(&search->best, start);
 }
 
