@@ -16,6 +16,9 @@ Options options_from(const char *settings);
 skf_scenario *generated(const char *settings);
 void require(bool ok, const Error *error);
 
+/* The processor time that this process has used. */
+double processor_s(void);
+
 typedef struct Measured {
     double seconds, peak_mb;
     double value, bound; /* whatever the job reports */

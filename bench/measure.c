@@ -2,9 +2,14 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "bench.h"
+
+double processor_s(void) {
+    return (double)clock() / CLOCKS_PER_SEC;
+}
 
 void require(bool ok, const Error *error) {
     if (ok)

@@ -1,16 +1,7 @@
 /* A real radio against the ideal one on the city. */
-#include <sys/resource.h>
-
 #include "bench.h"
 
 enum { SEEDS = 3 };
-
-static double processor_s(void) {
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-           1e-6 * (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
-}
 
 static void plan_with(const char *preset, const char *settings, Measured *measured) {
     Options options = options_from(settings);

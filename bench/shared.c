@@ -1,5 +1,4 @@
 #include <string.h>
-#include <time.h>
 
 #include "bench.h"
 #include "plan/plan.h"
@@ -18,9 +17,9 @@ static void volume_job(const char *settings, Measured *measured) {
     else
         scenario = generated(settings);
     Options options = options_from(settings + strlen(path));
-    clock_t start = clock();
+    double start_s = processor_s();
     require(!skf_solve(scenario, &options, &plan, &error), &error);
-    measured->seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
+    measured->seconds = processor_s() - start_s;
     measured->value = plan->objective_value;
     measured->bound = plan->objective_bound;
 }

@@ -1,7 +1,6 @@
 /* What terrain costs: the delivery example and the city's one transfer, flat and on hills. */
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "bench.h"
@@ -46,10 +45,6 @@ static skf_scenario *varied(const char *json, const char *keys, const char *mode
     require(!skf_scenario_parse(text, EXAMPLE, NULL, &scenario, &error), &error);
     free(text);
     return scenario;
-}
-
-static double processor_s(void) {
-    return (double)clock() / CLOCKS_PER_SEC;
 }
 
 /* The settings of each job are a model, a space, and keys to add. */
