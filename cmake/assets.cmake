@@ -1,7 +1,7 @@
 # Embeds the report's files, the paper's studies and Debian's Leaflet and Chart.js in assets.c.
 set(SKF_JAVASCRIPT_DIR /usr/share/javascript CACHE PATH "Holds leaflet/ and chart.js/")
 include(cmake/notices.cmake)
-file(GLOB ASSETS CONFIGURE_DEPENDS src/report/web/* src/report/*.sh studies/*.json)
+file(GLOB_RECURSE ASSETS CONFIGURE_DEPENDS src/report/web/* src/report/*.sh studies/*.json)
 list(APPEND ASSETS ${SKF_NOTICES_HTML} ${SKF_JAVASCRIPT_DIR}/chart.js/chart.min.js
      ${SKF_JAVASCRIPT_DIR}/leaflet/leaflet.min.js ${SKF_JAVASCRIPT_DIR}/leaflet/leaflet.css)
 

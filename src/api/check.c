@@ -2,8 +2,8 @@
 #include "check/verify.h"
 #include "core/units.h"
 #include "report/exports.h"
+#include "report/html/report.h"
 #include "report/outcome.h"
-#include "report/report.h"
 #include "report/summary.h"
 
 enum { DEFAULT_RUNS = 1000 };

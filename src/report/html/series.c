@@ -1,4 +1,4 @@
-#include "report/series.h"
+#include "report/html/series.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "report/scene.h"
+#include "report/html/scene.h"
 
 #include "core/units.h"
 #include "formats/text/escape.h"

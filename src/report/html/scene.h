@@ -1,6 +1,6 @@
 /* The report's map data: sites, buildings and the cost of transmitting. */
-#ifndef SKF_REPORT_SCENE_H
-#define SKF_REPORT_SCENE_H
+#ifndef SKF_REPORT_HTML_SCENE_H
+#define SKF_REPORT_HTML_SCENE_H
 
 #include "scenario/scenario.h"
 

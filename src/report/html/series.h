@@ -1,6 +1,6 @@
 /* The report's data over time: transfers, windows, and what the radios do in them. */
-#ifndef SKF_REPORT_SERIES_H
-#define SKF_REPORT_SERIES_H
+#ifndef SKF_REPORT_HTML_SERIES_H
+#define SKF_REPORT_HTML_SERIES_H
 
 #include "check/trace.h"
 

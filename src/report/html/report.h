@@ -1,6 +1,6 @@
 /* The interactive report: one HTML file that works offline. */
-#ifndef SKF_REPORT_REPORT_H
-#define SKF_REPORT_REPORT_H
+#ifndef SKF_REPORT_HTML_REPORT_H
+#define SKF_REPORT_HTML_REPORT_H
 
 #include "plan/plan.h"
 #include "scenario/scenario.h"

@@ -1,4 +1,4 @@
-#include "report/report.h"
+#include "report/html/report.h"
 
 #include <string.h>
 
@@ -6,9 +6,9 @@
 #include "core/units.h"
 #include "formats/text/escape.h"
 #include "planner/planner.h"
+#include "report/html/scene.h"
+#include "report/html/series.h"
 #include "report/page.h"
-#include "report/scene.h"
-#include "report/series.h"
 #include "report/verdict.h"
 
 static bool put_words(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *json) {
