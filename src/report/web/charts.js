@@ -1,7 +1,5 @@
-// Chart and page helpers, shared by the report and the paper's figures.
+// Charts in one style, on Chart.js.
 "use strict";
-
-const DATA = JSON.parse(document.getElementById("data").textContent);
 
 // Okabe and Ito's colours. Dashes and markers repeat the distinction for print.
 const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8c6d31"];
@@ -17,36 +15,12 @@ function rampColour(share) {
   return `rgb(${RAMP[low].map((v, i) => Math.round(v + (at - low) * (RAMP[low + 1][i] - v)))})`;
 }
 
-// Users' text only ever enters a page through textContent.
-function add(parent, tag, text, className) {
-  const child = parent.appendChild(document.createElement(tag));
-  if (text !== undefined) child.textContent = text;
-  if (className) child.className = className;
-  return child;
-}
-
-function addTable(parent, headings, rows) {
-  const table = add(add(parent, "div", undefined, "scroll"), "table");
-  const head = add(add(table, "thead"), "tr");
-  headings.forEach((heading) => add(head, "th", heading));
-  const body = add(table, "tbody");
-  for (const row of rows) {
-    const line = add(body, "tr");
-    row.forEach((cell) => add(line, "td", cell));
-  }
-  return table;
-}
-
 function addRampLegend(parent, low, high, unit, stops = RAMP.map((colour) => `rgb(${colour})`)) {
   const legend = add(parent, "span", `${low.toFixed(0)} `);
   legend.style.whiteSpace = "nowrap";
   add(legend, "span").style.cssText =
     `display:inline-block;width:90px;height:10px;background:linear-gradient(90deg,${stops})`;
   add(legend, "span", ` ${high.toFixed(0)} ${unit}`);
-}
-
-function extent(values) {
-  return values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
 }
 
 // A line in the style of its number. A series without a label stays out of the legend.

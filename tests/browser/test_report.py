@@ -1,57 +1,19 @@
-"""The report and the paper's figures, in headless Chromium."""
-import json
-import os
+"""The report of a plan."""
 import re
-import shutil
 
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
-from support import CASES, DEMO, Case, ferry, hops, rows
-
-FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
-         "--disable-background-networking", "--disable-component-update"]
+from browser import BrowserCase
+from support import CASES, DEMO, ferry, hops, rows
 
 
-class Pages(Case):
-    @classmethod
-    def setUpClass(cls):
-        options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium")
-        for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
-            options.add_argument(flag)
-        options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-        cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")),
-                                       options=options)
-        cls.addClassCleanup(cls.browser.quit)
-
-    def tearDown(self):
-        self.assertEqual(self.browser.get_log("browser"), [])
-        events = [json.loads(entry["message"])["message"]
-                  for entry in self.browser.get_log("performance")]
-        urls = [event["params"]["request"]["url"] for event in events
-                if event["method"] == "Network.requestWillBeSent"]
-        pages = [url for url in urls if not url.startswith(("data:", "chrome:"))]
-        self.assertEqual(set(pages), {self.browser.current_url})
-
-    def open(self, name="report.html", width=1200):
-        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-            "width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False})
-        self.browser.get((self.folder / name).as_uri())
-
+class Report(BrowserCase):
     def report(self, scenario, *options, status=0):
         plan = self.plan(scenario, "--report", "report.html", *options, status=status)
         self.open()
         return plan
-
-    def find(self, selector):
-        return self.browser.find_element(By.CSS_SELECTOR, selector)
-
-    def script(self, text, *arguments):
-        return self.browser.execute_script(text, *arguments)
 
     def scrub(self, time_s):
         self.script("arguments[0].value = arguments[1];"
@@ -128,16 +90,3 @@ class Pages(Case):
         self.assertLess((self.folder / "report.html").stat().st_size, 10e6)
         self.scrub(200)
         self.assertIn("Delivered: 5000 of 5000", self.find("#holders").text)
-
-    def test_the_papers_figures(self):
-        self.run_command("reproduce", "--quick", "-o", "figures")
-        self.open("figures/index.html")
-        charts = self.script("return Object.values(Chart.instances).map(chart => ["
-                             "chart.scales.x.options.title.text, chart.scales.y.options.title.text,"
-                             "chart.legend.legendItems.length])")
-        self.assertEqual(len(charts), 20)
-        for x_label, y_label, legend in charts:
-            self.assertTrue(x_label and y_label and legend >= 2)
-        table = rows(self.read("figures/fig8.csv"))
-        self.assertEqual(*([round(float(row["interference_dbm"]), 2) for row in table
-                            if row["method"] == method] for method in ["auto", "brute"]))
