@@ -27,7 +27,7 @@ struct Session {
     const Command *command;
     const char **inputs, **lost;
     int input_count, lost_count;
-    bool compare;
+    bool compare, tiles; /* flags that concern only the report */
     const char *output, *report, *format, *at_s;
     skf_options *options;
     skf_scenario *scenario;

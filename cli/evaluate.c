@@ -24,6 +24,7 @@ const Command EVALUATE_COMMAND = {
     "\nOptions:\n"
     "  -o PLAN             write the scored plan as JSON\n"
     "  --report HTML       write the interactive report\n"
+    "  --tiles URL         where that report loads its street map from, once it is ticked\n"
     "  --split N|stream    how the plan divides every transfer, if not as the scenario says\n"
     "  --align-s S         windows start and end on multiples of S\n"
     "  --power P           adaptive or scheduled, as for 'skyferry plan'\n"

@@ -47,8 +47,6 @@ int deliver_plan(Session *session) {
 }
 
 static int run(Session *session) {
-    if (session->compare && !session->report)
-        return usage_error(session, "--compare needs --report");
     int status = load_inputs(session);
     if (status)
         return status;
@@ -66,6 +64,7 @@ const Command PLAN_COMMAND = {
     "  -o PLAN             write the plan as JSON\n"
     "  --report HTML       write the interactive report\n"
     "  --compare           set the other methods beside the plan in that report\n"
+    "  --tiles URL         where that report loads its street map from, once it is ticked\n"
     "\nWhat to plan for:\n"
     "  --objective O       interference (default), time, volume, or the least radiated energy\n"
     "  --limit-dbm X       the most interference allowed; time and volume need it\n"

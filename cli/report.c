@@ -14,11 +14,13 @@ static int run(Session *session) {
 
 const Command REPORT_COMMAND = {
     "report",
-    "SCENARIO PLAN -o HTML [--compare]",
+    "SCENARIO PLAN -o HTML [--compare] [--tiles URL]",
     "Show a plan as one interactive HTML file that works offline",
     "Options:\n"
     "  -o HTML             the page\n"
     "  --compare           also plan by the paper's method, its baselines and direct sending\n"
+    "  --tiles URL         where the street map loads from, once it is ticked; for instance\n"
+    "                      https://tiles.example/{z}/{x}/{y}.png\n"
     "  --threads N         default: all cores\n"
     "\nExample:\n  skyferry report examples/delivery/scenario.json plan.json --compare -o "
     "plan.html\n",

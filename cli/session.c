@@ -47,6 +47,8 @@ static FlagKind flag_kind(const Command *command, const char *flag) {
 static int set_flag(Session *session, const char *flag, const char *value) {
     if (strcmp(flag, "--compare") == 0)
         session->compare = strcmp(value, "true") == 0;
+    if (strcmp(flag, "--tiles") == 0)
+        session->tiles = true;
     if (strcmp(flag, "-o") == 0)
         session->output = value;
     else if (strcmp(flag, "--report") == 0)
@@ -108,6 +110,9 @@ static int check_arguments(const Session *session) {
                            session->inputs[command->most_inputs]);
     if (command->needs_output && !session->output)
         return usage_error(session, "-o is missing");
+    bool writes_report = session->report || strcmp(command->name, "report") == 0;
+    if ((session->compare || session->tiles) && !writes_report)
+        return usage_error(session, "%s needs --report", session->tiles ? "--tiles" : "--compare");
     if (session->output && session->report && strcmp(session->output, session->report) == 0)
         return usage_error(session, "-o and --report name the same file");
     bool replaces_plan =

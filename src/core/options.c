@@ -5,7 +5,7 @@
 
 #include "core/limits.h"
 
-typedef enum { WORD, COUNT, SPLIT, REAL, WHOLE_REAL, SHARE, PLACE, NAME } Kind;
+typedef enum { WORD, COUNT, SPLIT, REAL, WHOLE_REAL, SHARE, PLACE, NAME, TILE_ADDRESS } Kind;
 
 typedef struct Entry {
     const char *name;
@@ -75,6 +75,7 @@ static const Entry ENTRIES[] = {
     {FIELD(quick), GROUP_OTHER, WORD, 0, 0, SWITCH},
     {FIELD(example), GROUP_OTHER, WORD, 0, 0, SWITCH},
     {FIELD(compare), GROUP_OTHER, WORD, 0, 0, SWITCH},
+    {FIELD(tiles), GROUP_OTHER, TILE_ADDRESS, 0, 0, NULL},
     {FIELD(recount), GROUP_OTHER, WORD, 0, 0, SWITCH},
     {FIELD(shard), GROUP_OTHER, SHARE, 0, 0, NULL},
     {FIELD(worker), GROUP_OTHER, SHARE, 0, 0, NULL},
@@ -92,7 +93,7 @@ static const struct {
     {"evaluate", 0,
      "split align_s power exceed margin_db overhead capacity slot_s time_limit_s threads"},
     {"simulate", 0, "runs seed threads"},
-    {"export", 0, "compare threads"},
+    {"export", 0, "compare tiles threads"},
     {"channel", 0, "slot_s"},
     {"track", GROUP_TRACK, "horizon_s"},
     {"generate", GROUP_GENERATE, "seed"},
@@ -128,11 +129,15 @@ static bool holds_real(const Entry *entry) {
     return entry->kind == REAL || entry->kind == WHOLE_REAL || entry->kind == PLACE;
 }
 
-/* The option's value, or its first; NaN if it is unset, or a name. `options` is an Options or, for
+static bool holds_text(const Entry *entry) {
+    return entry->kind == NAME || entry->kind == TILE_ADDRESS;
+}
+
+/* The option's value, or its first; NaN if it is unset, or text. `options` is an Options or, for
  * an entry of GROUP_PLAN, a PlanOptions. */
 static double peek(const void *options, const Entry *entry) {
     const void *field = (const char *)options + entry->offset;
-    if (entry->kind == NAME)
+    if (holds_text(entry))
         return NAN;
     if (holds_real(entry))
         return *(const double *)field;
@@ -141,7 +146,7 @@ static double peek(const void *options, const Entry *entry) {
 
 static void poke(void *options, const Entry *entry, double value) {
     void *field = (char *)options + entry->offset;
-    if (entry->kind == NAME)
+    if (holds_text(entry))
         *(char *)field = '\0';
     else if (holds_real(entry))
         *(double *)field = value;
@@ -204,6 +209,9 @@ static bool parse_value(Options *options, const Entry *entry, const char *value,
         if (!*value || strlen(value) >= NAME_BYTES)
             return BAD_INPUT(error, "must be a name of 1 to %d bytes", NAME_BYTES - 1);
         snprintf(field, NAME_BYTES, "%s", value);
+    } else if (entry->kind == TILE_ADDRESS) {
+        TRY(tile_address_check(value, error));
+        snprintf(field, TILE_ADDRESS_BYTES, "%s", value);
     } else if (entry->kind == SHARE) {
         if (!parse_list(value, '/', 2, n) || n[0] != floor(n[0]) || n[1] != floor(n[1]) ||
             n[0] < 0 || n[0] >= n[1] || n[1] > 1e6)

@@ -4,6 +4,7 @@
 #define SKF_CORE_OPTIONS_H
 
 #include "core/text.h"
+#include "core/tile_address.h"
 
 enum { METHOD_AUTO, METHOD_PAPER, METHOD_SPACETIME, METHOD_AGGREGATE, METHOD_BRUTE, METHOD_DIRECT };
 enum { CAPACITY_TIGHT, CAPACITY_BOUND, CAPACITY_APPROX1, CAPACITY_APPROX2 };
@@ -39,6 +40,8 @@ struct skf_options {
     /* Fitting a map. */
     double transmitter[3], power_dbm, carrier_ghz, floor_dbm;
     char cell[NAME_BYTES];
+    /* The report. */
+    char tiles[TILE_ADDRESS_BYTES];
     /* The run itself. */
     double seed;
     int threads, runs, quick, example, compare, recount;

@@ -178,7 +178,7 @@ class Python(Case):
             skyferry.evaluate(ferry(), draft)
 
     def test_each_call_takes_its_commands_flags(self):
-        arguments = {"o", "report", "compare", "format", "at_s", "lost"}
+        arguments = {"o", "report", "compare", "tiles", "format", "at_s", "lost"}
         for command in ["plan", "replan", "evaluate", "simulate", "channel", "track", "generate",
                         "sweep", "reproduce", "map fit", "init"]:
             flags = re.findall(r"^  --?([a-z][a-z0-9-]*) ",

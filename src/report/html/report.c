@@ -122,6 +122,8 @@ bool report_write(const Scenario *scenario, const Plan *plan, const Options *opt
     TRY((!exists || verify_quietly(&scratch, scenario, plan, &control, &trace)) &&
         put_words(scenario, plan, exists ? &trace : NULL, &json));
     put_figures(scenario, plan, &json);
+    text_put(&json, ", \"tiles\": ");
+    put_json_string(&json, options->tiles);
     TRY(scene_write(scenario, &json) &&
         series_write(scenario, plan, exists ? &trace : NULL, &json) &&
         (options->compare <= 0 || put_rivals(scenario, plan, options, &json)));
