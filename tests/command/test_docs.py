@@ -12,39 +12,69 @@ PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 
+def anchors(page):
+    """Those that GitHub gives the page's headings."""
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+            for heading in re.findall(r"^#+ (.*)", page.read_text(), re.M)]
+
+
 class Docs(Case):
-    def run_block(self, language, name, code):
+    def run_program(self, *program):
         path = f"{Path(SKYFERRY).parent}:{os.environ['PATH']}"
+        done = subprocess.run(program, cwd=self.folder, env={**os.environ, "PATH": path},
+                              text=True, capture_output=True)
+        self.assertEqual(done.returncode, 0, program[-1] + done.stderr)
+        return done.stderr + done.stdout
+
+    def assert_prints(self, output, shown):
+        """The page may show any stretch of the output, with "..." for what it skips."""
+        pattern = ".*?".join(f"({NUMBER.pattern})".join(map(re.escape, NUMBER.split(part)))
+                             for part in re.split(r"\.\.\.\n?", shown))
+        match = re.search(pattern, output, re.S)
+        self.assertTrue(match, f"the page shows\n{shown}but the command prints\n{output}")
+        for number, found in zip(NUMBER.findall(shown), match.groups()):
+            # The last decimal may depend on the processor's rate kernel.
+            decimals = len(number.partition(".")[2])
+            delta = max(0.005, 1.5 * 10**-decimals if decimals else 0)
+            self.assertAlmostEqual(float(found), float(number), delta=delta, msg=output)
+
+    def run_block(self, language, name, code):
         if language == "json":
             self.write(name, code)
-            return
-        expected = ""
-        if language == "console":
-            code, expected = code[2:].split("\n", 1)
-        program = [sys.executable, "-B", "-c"] if language == "python" else ["sh", "-ec"]
-        done = subprocess.run([*program, code], cwd=self.folder, env={**os.environ, "PATH": path},
-                              text=True, capture_output=True)
-        self.assertEqual(done.returncode, 0, code + done.stderr)
-        # The last digit may depend on the processor's rate kernel.
-        self.assertIn(NUMBER.sub("0", expected), NUMBER.sub("0", done.stdout))
-        for shown, found in zip(NUMBER.findall(expected), NUMBER.findall(done.stdout)):
-            self.assertAlmostEqual(float(found), float(shown), delta=0.005)
+        elif language == "python":
+            self.run_program(sys.executable, "-B", "-c", code)
+        elif language == "sh":
+            self.run_program("sh", "-ec", code)
+        else:
+            self.assertTrue(code.startswith("$ "), code)
+            for step in re.split(r"^\$ ", code, flags=re.M)[1:]:
+                command, shown = re.split(r"(?<!\\)\n", step, maxsplit=1)
+                self.assert_prints(self.run_program("sh", "-ec", command), shown)
 
     def test_examples_run(self):
         count = 0
         for page in PAGES:
-            self.setUp()
-            shutil.copytree(PROJECT / "examples", self.folder / "examples")
-            for block in re.findall(r"```(sh|console|python|json) ?(\S*)\n(.*?)```",
-                                    page.read_text(), re.S):
-                self.run_block(*block)
-                count += 1
+            blocks = re.findall(r"```(sh|console|python|json) ?(\S*)\n(.*?)```",
+                                page.read_text(), re.S)
+            count += len(blocks)
+            with self.subTest(page.name):
+                self.setUp()
+                shutil.copytree(PROJECT / "examples", self.folder / "examples")
+                for block in blocks:
+                    self.run_block(*block)
         self.assertGreater(count, 15)
+
+    def test_wrong_output_is_noticed(self):
+        output = "note: one\nThe peak is -95.05 dBm.\n3 hops\n"
+        self.assert_prints(output, "note: ...\nThe peak is -95.04 dBm.\n...\n")
+        for shown in ["is -95.07 dBm", "is 95.05 dBm", "4 hops", "hops ... peak"]:
+            with self.subTest(shown), self.assertRaises(AssertionError):
+                self.assert_prints(output, shown)
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for file, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
-                self.assertTrue((page.parent / file).exists(), f"{page.name}: {file}")
+            for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+                target = page.parent / file if file else page
+                self.assertTrue(target.exists(), f"{page.name}: {file}")
                 if anchor:
-                    self.assertRegex((page.parent / file).read_text().lower(),
-                                     f"# {anchor.replace('-', ' ')}\n")
+                    self.assertIn(anchor, anchors(target), f"{page.name}: {file}")
