@@ -35,7 +35,7 @@ class Docs(Case):
         for number, found in zip(NUMBER.findall(shown), match.groups()):
             # The last decimal may depend on the processor's rate kernel.
             decimals = len(number.partition(".")[2])
-            delta = max(0.005, 1.5 * 10**-decimals if decimals else 0)
+            delta = max(1.5 * 10**-decimals, 1e-4 * float(number)) if decimals else 0.005
             self.assertAlmostEqual(float(found), float(number), delta=delta, msg=output)
 
     def run_block(self, language, name, code):
