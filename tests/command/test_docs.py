@@ -71,6 +71,11 @@ class Docs(Case):
             with self.subTest(shown), self.assertRaises(AssertionError):
                 self.assert_prints(output, shown)
 
+    def test_the_index_lists_every_page(self):
+        index = PROJECT / "docs/README.md"
+        for page in set(PROJECT.glob("docs/*.md")) - {index}:
+            self.assertIn(f"]({page.name})", index.read_text())
+
     def test_links_lead_somewhere(self):
         for page in PAGES:
             for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
