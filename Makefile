@@ -5,6 +5,7 @@ JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 PREFIX ?= /usr/local
 FUZZ_SECONDS ?= 300
+REPLAY_RUNS ?= 10
 PYTHON ?= /usr/bin/python3
 MAKEFLAGS += --no-print-directory
 
@@ -15,6 +16,8 @@ with_clang = -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_FLA
 with_lld = -DCMAKE_LINKER=ld.lld -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=lld -DCMAKE_SHARED_LINKER_FLAGS=-fuse-ld=lld
 with_coverage = -DCMAKE_C_FLAGS_RELEASE='-O1 --coverage -DSKF_NO_CLONES' -DCMAKE_CXX_FLAGS=--coverage
 fuzz_sanitizers = address,undefined,float-cast-overflow,fuzzer-no-link
+demo_scenario = examples/storm/scenario.json
+plan_demo = $(BUILD)/skyferry plan $(demo_scenario) --confidence 0.95
 
 .PHONY: all library demo install package with-tests test test-browser test-install test-threads \
         test-clang test-aarch64 with-replay replay test-replay coverage fuzz bench lint format clean
@@ -38,8 +41,7 @@ package: all
 	cd $(BUILD) && cpack
 
 demo: all
-	$(BUILD)/skyferry plan examples/delivery/scenario.json -o $(BUILD)/demo-plan.json \
-	    --report $(BUILD)/demo-report.html --compare
+	$(plan_demo) -o $(BUILD)/demo-plan.json --report $(BUILD)/demo-report.html --compare
 
 with-tests:
 	@scripts/dependencies build test
@@ -59,13 +61,16 @@ with-replay: all
 	@$(configure_replay)
 	@cmake --build $(BUILD)/replay -j $(JOBS) -- -s
 
+# The replay reads no scenario, so its flags repeat the demo's radio, releases and deadlines.
 replay: with-replay
-	$(BUILD)/skyferry plan examples/delivery/wifi.json --confidence 0.95 -o $(BUILD)/replay/plan.json
-	$(BUILD)/skyferry export examples/delivery/wifi.json $(BUILD)/replay/plan.json \
+	$(plan_demo) -o $(BUILD)/replay/plan.json
+	$(BUILD)/skyferry export $(demo_scenario) $(BUILD)/replay/plan.json \
 	    --format schedule -o $(BUILD)/replay/schedule.csv
-	$(BUILD)/skyferry channel examples/delivery/wifi.json -o $(BUILD)/replay/channel.csv
+	$(BUILD)/skyferry channel $(demo_scenario) -o $(BUILD)/replay/channel.csv
 	cd $(BUILD)/replay && ./skyferry-replay plan.json schedule.csv channel.csv \
-	    --radio 802.11ac --bandwidth-mhz 20 --noise-dbm -94 --deadline-s 720 --runs 3
+	    --radio 802.11ac --bandwidth-mhz 20 --noise-dbm -94 --runs $(REPLAY_RUNS) \
+	    --release-s levee-video=60 --release-s line-photos=240 --release-s x-rays=300 \
+	    --deadline-s 900 --deadline-s x-rays=660
 
 test-replay: with-replay
 	cd tests/replay && SKYFERRY=$(abspath $(BUILD))/skyferry PYTHONPATH=../command $(PYTHON) -B -m unittest
