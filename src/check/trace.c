@@ -88,6 +88,7 @@ static bool find_rate(const Tracer *tracer, const Direction *forward, const Dire
             radio->acknowledged ? mapped_snr(plan, back, lane, moment->ack_power_mw) : INFINITY;
         rate_bps = promised_mode_bps(radio, moment->mode, snr, ack_snr, law);
     }
+    moment->snr = snr;
     moment->rate_bps = rate_bps / (1 + given_or(plan->options.overhead, 0));
     moment->link_guessed = channel->guessed[lane];
     return true;

@@ -17,6 +17,7 @@ typedef struct Moment {
     double ack_power_mw; /* 0 without acknowledgements */
     int mode;            /* the row of the rate table, or -1 */
     double exceed;       /* the chance that a fixed power passes the limit, at the worse end */
+    double snr;          /* before fading, and after the plan's margin */
     double rate_bps;     /* what the capacity model promises, after margin and overhead */
     int exposed;         /* the protected site that hears the sender best, or -1 */
     double exposed_mw;   /* the geometric mean of what that site receives */

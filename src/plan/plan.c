@@ -56,6 +56,13 @@ double plan_margin_db(const Plan *plan) {
     return given_or(plan->options.margin_db, 0) + given_or(plan->confidence_margin_db, 0);
 }
 
+bool plan_is_limited_by(const Plan *plan, const char *transfer_id) {
+    for (int i = 0; i < plan->limited_by.count; i++)
+        if (strcmp(plan->limited_by.at[i], transfer_id) == 0)
+            return true;
+    return false;
+}
+
 bool plan_has_lost(const Plan *plan, const char *id) {
     for (int i = 0; i < plan->history.lost.count; i++)
         if (strcmp(plan->history.lost.at[i], id) == 0)

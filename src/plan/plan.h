@@ -126,6 +126,7 @@ skf_status plan_backed_status(const Plan *plan);
 double plan_margin_db(const Plan *plan);
 
 bool plan_has_lost(const Plan *plan, const char *id);
+bool plan_is_limited_by(const Plan *plan, const char *transfer_id);
 
 /* Fills `airings` and the pieces' offsets, once the deliveries are complete. */
 bool plan_index(Plan *plan);

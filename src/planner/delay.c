@@ -1,17 +1,8 @@
 /* What more time would gain for the transfers that set the peak. They are solved by themselves, so
  * that this costs less than the plan did. */
-#include <string.h>
-
 #include "core/units.h"
 #include "planner/planning.h"
 #include "solve/solve.h"
-
-static bool sets_peak(const Plan *plan, const Transfer *transfer) {
-    for (int i = 0; i < plan->limited_by.count; i++)
-        if (strcmp(plan->limited_by.at[i], transfer->id) == 0)
-            return true;
-    return false;
-}
 
 /* Doubles the time from the release to the deadline, and the age limit, within the horizon. */
 static void double_time(const Problem *problem, const Transfer *transfer, Demand *demand) {
@@ -40,7 +31,7 @@ bool try_delay(Planning *planning) {
     for (int d = 0; d < problem->demands.count; d++) {
         Demand demand = problem->demands.at[d];
         const Transfer *transfer = &scenario->transfers.at[demand.transfer];
-        if (!sets_peak(plan, transfer))
+        if (!plan_is_limited_by(plan, transfer->id))
             continue;
         double_time(problem, transfer, &demand);
         gains_time |= demand.deadline_s > problem->demands.at[d].deadline_s;

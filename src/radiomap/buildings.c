@@ -14,10 +14,10 @@ static void release_scene(void *scene) {
     rtcReleaseScene(scene);
 }
 
-static double lowest_ground_z(const Terrain *terrain, const Point *corners, int count) {
+double ring_ground_z(const Terrain *terrain, const Buildings *buildings, Ring ring) {
     double lowest_z = INFINITY;
-    for (int i = 0; i < count; i++)
-        lowest_z = lesser(lowest_z, terrain_ground_z(terrain, corners[i]));
+    for (int i = ring.first; i < ring.first + ring.count; i++)
+        lowest_z = lesser(lowest_z, terrain_ground_z(terrain, buildings->corners.at[i]));
     return lowest_z;
 }
 
@@ -25,7 +25,7 @@ static void fill_walls(const Terrain *terrain, const Buildings *buildings, float
                        unsigned (*walls)[4]) {
     for (int r = 0; r < buildings->rings.count; r++) {
         Ring ring = buildings->rings.at[r];
-        double ground_z = lowest_ground_z(terrain, &buildings->corners.at[ring.first], ring.count);
+        double ground_z = ring_ground_z(terrain, buildings, ring);
         for (int i = 0; i < ring.count; i++) {
             unsigned corner = (unsigned)(ring.first + i),
                      next = (unsigned)(ring.first + (i + 1) % ring.count);

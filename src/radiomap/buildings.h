@@ -16,8 +16,10 @@ typedef struct Buildings {
     struct RTCSceneTy *scene;
 } Buildings;
 
-/* Call once, when every ring is in place. With terrain, a ring's heights start at its lowest
- * corner. */
+/* Where a ring's heights start: the ground at its lowest corner. `terrain` may be NULL. */
+double ring_ground_z(const Terrain *terrain, const Buildings *buildings, Ring ring);
+
+/* Call once, when every ring is in place. */
 bool buildings_raise(Pool *pool, const Terrain *terrain, Buildings *buildings);
 
 /* Does a wall stand between the two points? */

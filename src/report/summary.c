@@ -140,13 +140,17 @@ static bool list_routes(const Delivery *delivery, int most, Text *text) {
 
 bool summary_write(const Scenario *scenario, const Plan *plan, Control *control, Text *text) {
     SCRATCH(scratch, text->pool->error);
-    if (!plan_exists(plan))
-        return verdict_write(scenario, plan, NULL, text) && text_done(text);
+    if (!plan_exists(plan)) {
+        verdict_write(scenario, plan, NULL, NULL, text);
+        return text_done(text);
+    }
     Trace trace;
+    Findings findings;
     HopFigures *figures;
     TRY(verify_quietly(&scratch, scenario, plan, control, &trace) &&
-        ALLOC(&scratch, figures, plan->hop_count));
-    TRY(verdict_write(scenario, plan, &trace, text));
+        ALLOC(&scratch, figures, plan->hop_count) &&
+        verdict_find(scenario, plan, &trace, &findings, scratch.error));
+    verdict_write(scenario, plan, &trace, &findings, text);
     for (int i = 0; i < trace.moments.count; i++)
         add_moment(scenario, &trace.moments.at[i],
                    &figures[plan->airings.at[trace.moments.at[i].airing].hop_number]);

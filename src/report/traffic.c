@@ -1,7 +1,5 @@
 #include "report/traffic.h"
 
-#include <string.h>
-
 #include "core/units.h"
 
 #define WORTH_SAYING_DB 0.05
@@ -56,13 +54,6 @@ void write_ages(const Scenario *scenario, const Plan *plan, Text *text) {
     }
 }
 
-static bool sets_peak(const Plan *plan, const char *id) {
-    for (int i = 0; i < plan->limited_by.count; i++)
-        if (strcmp(plan->limited_by.at[i], id) == 0)
-            return true;
-    return false;
-}
-
 typedef struct Peak {
     const Hop *hop; /* of the transfers that set the peak, the one with the most airtime */
     double airtime_s;
@@ -88,7 +79,7 @@ static Peak find_peak(const Plan *plan) {
     Peak peak = {NULL, 0, NAN};
     for (int d = 0; d < plan->deliveries.count; d++) {
         const Delivery *delivery = &plan->deliveries.at[d];
-        bool limiting = sets_peak(plan, delivery->id);
+        bool limiting = plan_is_limited_by(plan, delivery->id);
         for (int p = 0; p < delivery->pieces.count; p++)
             add_hops(plan, &delivery->pieces.at[p], limiting, &peak);
     }

@@ -2,12 +2,12 @@
 
 #include <string.h>
 
-#include "check/whole_chance.h"
 #include "core/units.h"
 #include "report/sharing.h"
 #include "report/traffic.h"
 
 #define LIKELY 0.9 /* below this chance of arriving whole, the verdict points to --confidence */
+#define FULL_POWER 0.99 /* of a radio's most */
 
 /* Who hears the most, of data or of acknowledgements. */
 typedef struct Exposed {
@@ -26,6 +26,34 @@ static Exposed most_exposed(const Trace *trace) {
                 worst = ends[e];
     }
     return worst;
+}
+
+/* A plan for time or volume has its limit given, and its radios may be too weak to reach that. */
+static bool sends_at_full_power(const Scenario *scenario, const Plan *plan, const Trace *trace) {
+    int objective = plan->options.objective;
+    if (plan_is_shared(plan) || (objective != OBJECTIVE_TIME && objective != OBJECTIVE_VOLUME))
+        return false;
+    for (int i = 0; i < trace->moments.count; i++) {
+        const Moment *moment = &trace->moments.at[i];
+        if (moment->power_mw <= FULL_POWER * scenario->sites.at[moment->from].max_power_mw)
+            return false;
+    }
+    return true;
+}
+
+bool verdict_find(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                  Findings *findings, Error *error) {
+    *findings = (Findings){.exposed = -1, .worst_dbm = NAN};
+    if (!trace || !trace->moments.count)
+        return true;
+    Exposed worst = most_exposed(trace);
+    if (worst.site >= 0) {
+        findings->exposed = worst.site;
+        findings->at_full_power = sends_at_full_power(scenario, plan, trace);
+        findings->worst_dbm =
+            findings->at_full_power ? to_db(worst.heard_mw) : plan->interference_dbm;
+    }
+    return whole_chance(scenario, plan, trace, &findings->chance, error);
 }
 
 /* The sink that gets all of a transfer; NULL if its pieces end at several. */
@@ -66,13 +94,10 @@ static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text
 }
 
 /* The plan's rates are means, so a transfer that is on time on average often is not. */
-static bool write_chance(const Scenario *scenario, const Plan *plan, const Trace *trace,
-                         Text *text) {
-    WholeChance chance;
-    TRY(whole_chance(scenario, plan, trace, &chance, text->pool->error));
+static void write_chance(const Plan *plan, WholeChance chance, Text *text) {
     if (!chance.runs) {
         text_put(text, "To see how likely it is that everything arrives whole, run simulate.\n");
-        return true;
+        return;
     }
     double share = (double)chance.whole_runs / chance.runs;
     text_add(text, "Everything arrives whole in %s%.0f%% of %d simulated runs",
@@ -85,30 +110,25 @@ static bool write_chance(const Scenario *scenario, const Plan *plan, const Trace
     else if (share < LIKELY && plan->deliveries.count > 1)
         text_put(text, "; --confidence holds for each transfer, so all together need a higher one");
     text_put(text, ".\n");
-    return true;
 }
 
-static void write_interference(const Scenario *scenario, const Plan *plan, const Trace *trace,
+static void write_interference(const Scenario *scenario, const Plan *plan, const Findings *findings,
                                Text *text) {
-    Exposed worst = most_exposed(trace);
-    if (worst.site < 0)
+    if (findings->exposed < 0)
         return;
-    const Site *site = &scenario->sites.at[worst.site];
-    bool capped = !plan_is_shared(plan) && (plan->options.objective == OBJECTIVE_TIME ||
-                                            plan->options.objective == OBJECTIVE_VOLUME);
-    for (const Moment *moment = trace->moments.at; moment <= &LAST(trace->moments); moment++)
-        capped &= moment->power_mw > 0.99 * scenario->sites.at[moment->from].max_power_mw;
-    double dbm = capped ? to_db(worst.heard_mw) : plan->interference_dbm,
-           over_db = dbm - to_db(scenario->noise_mw);
-    if (capped)
+    const Site *site = &scenario->sites.at[findings->exposed];
+    double dbm = findings->worst_dbm, over_db = dbm - to_db(scenario->noise_mw);
+    if (findings->at_full_power)
         text_add(text,
                  "The radios send at full power, within the limit of %.2f dBm. Apart from fading, "
                  "the",
                  plan->interference_dbm);
+    else
+        text_put(text, "The");
     text_add(text,
-             "%s worst interference is %.2f dBm, %.1f dB %s the noise floor; the most exposed "
+             " worst interference is %.2f dBm, %.1f dB %s the noise floor; the most exposed "
              "protected node is \"%s\".\n",
-             capped ? "" : "The", dbm, fabs(over_db), over_db > 0 ? "above" : "below", site->id);
+             dbm, fabs(over_db), over_db > 0 ? "above" : "below", site->id);
     if (site->extra_protection_db != 0)
         text_add(text, "That counts its extra protection of %+g dB; it receives %.2f dBm.\n",
                  site->extra_protection_db, dbm - site->extra_protection_db);
@@ -162,11 +182,12 @@ static void write_quality(const Plan *plan, Text *text) {
                  gain_db > 0 ? "less" : "more", plan->direct_dbm);
 }
 
-bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *text) {
+void verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                   const Findings *findings, Text *text) {
     if (!trace) {
         text_add(text, "No plan (%s): %s.\n", STATUS_NAMES[plan->status],
                  plan->reason ? plan->reason : "no reason is recorded");
-        return true;
+        return;
     }
     if (plan->status == SKF_PARTIAL)
         write_left_out(plan, text);
@@ -174,8 +195,8 @@ bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trac
         write_arrival(scenario, plan, text);
     write_ages(scenario, plan, text);
     if (trace->moments.count)
-        TRY(write_chance(scenario, plan, trace, text));
-    write_interference(scenario, plan, trace, text);
+        write_chance(plan, findings->chance, text);
+    write_interference(scenario, plan, findings, text);
     write_energy(scenario, plan, text);
     if (trace->moments.count) {
         write_quality(plan, text);
@@ -202,7 +223,6 @@ bool verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trac
             text_add(text, ", at %.2f dBm", plan->history.interference_dbm);
         text_put(text, ".\n");
     }
-    return true;
 }
 
 static void write_radio(const Scenario *scenario, Text *text) {

@@ -41,7 +41,7 @@ typedef struct Scene {
     Summand *summands;
     Moment *rated, *checked; /* the last overlap whose rates, and whose sums, were worked out */
     int rated_count, checked_count;
-    double *rate_bps; /* of `rated` */
+    double *rate_bps, *noise_rise; /* of `rated` */
     int *drowners;
     double *drowner_mw;
 } Scene;
@@ -161,8 +161,9 @@ static bool rate_under(Scene *scene, const Overlap *overlap, int place) {
     Din din, ack_din = {0};
     TRY(link && listen(scene, overlap, moment->to, &din));
     double snr = snr_of(scene, link, lane, moment->to, moment->power_mw), bps = 0;
+    scene->noise_rise[place] = 1 + din.mean / scene->sites[moment->to]->noise_mw[lane];
     if (!radio->mode_count) {
-        double sinr = snr / (1 + din.mean / scene->sites[moment->to]->noise_mw[lane]);
+        double sinr = snr / scene->noise_rise[place];
         bps = scenario->bandwidth_hz *
               promised_bits_per_hz(options->capacity, sinr, link->kappa[lane]);
     } else if (moment->mode >= 0 && moment->mode < radio->mode_count) {
@@ -268,6 +269,8 @@ static bool take_overlap(Scene *scene, const Overlap *overlap, Sharing *figures)
     for (int i = 0; i < overlap->count; i++) {
         int moment = overlap->moments[i];
         tracing->bits[moment] += scene->rate_bps[i] * duration_s;
+        tracing->sharing->noise_rise[moment] +=
+            scene->noise_rise[i] * duration_s / moment_s(&trace->moments.at[moment]);
         if (scene->drowner_mw[i] > tracing->loudest_mw[moment]) {
             tracing->loudest_mw[moment] = scene->drowner_mw[i];
             tracing->sharing->drowner[moment] = scene->drowners[i];
@@ -293,7 +296,7 @@ static bool trace_block(void *context, int block, int worker, Error *error) {
         ALLOC(&scratch, scene.summands, nodes) && ALLOC(&scratch, scene.rated, nodes) &&
         ALLOC(&scratch, scene.checked, nodes) && ALLOC(&scratch, scene.rate_bps, nodes) &&
         ALLOC(&scratch, scene.drowners, nodes) && ALLOC(&scratch, scene.drowner_mw, nodes) &&
-        ALLOC(&scratch, room, nodes));
+        ALLOC(&scratch, scene.noise_rise, nodes) && ALLOC(&scratch, room, nodes));
     Sweep sweep = sweep_start(tracing->trace, &tracing->agenda, block, room);
     for (Overlap overlap; sweep_next(&sweep, &overlap);)
         TRY(take_overlap(&scene, &overlap, &tracing->blocks[block]));
@@ -306,7 +309,7 @@ bool trace_sharing(Pool *pool, const Scenario *scenario, const Plan *plan, Contr
     int count = trace->moments.count;
     Sharing *sharing;
     TRY(ALLOC(pool, sharing, 1) && ALLOC(pool, sharing->alone_bps, count) &&
-        ALLOC(pool, sharing->drowner, count));
+        ALLOC(pool, sharing->drowner, count) && ALLOC(pool, sharing->noise_rise, count));
     for (int i = 0; i < count; i++) {
         sharing->alone_bps[i] = trace->moments.at[i].rate_bps;
         sharing->drowner[i] = -1;

@@ -13,8 +13,9 @@ typedef struct Excess {
 } Excess;
 
 typedef struct Sharing {
-    double *alone_bps; /* by moment: its rate if nobody else were sending */
-    int *drowner;      /* by moment: the site that interferes with it most, or -1 */
+    double *alone_bps;  /* by moment: its rate if nobody else were sending */
+    int *drowner;       /* by moment: the site that interferes with it most, or -1 */
+    double *noise_rise; /* by moment: its receiver's mean interference and noise, over the noise */
     Excess worst;
     int most_senders;
     double busy_s; /* in which anyone sends */

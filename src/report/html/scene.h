@@ -1,4 +1,4 @@
-/* The report's map data: sites, buildings and the cost of transmitting. */
+/* The report's map data: sites, buildings, the ground and the cost of sending. */
 #ifndef SKF_REPORT_HTML_SCENE_H
 #define SKF_REPORT_HTML_SCENE_H
 

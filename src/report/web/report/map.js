@@ -1,148 +1,105 @@
-// The map. Leaflet draws what stands still, and one canvas on top draws what moves.
+// The map. Leaflet draws what stands still; the routes, the markers and the labels lie over it.
 "use strict";
 
-const INK = "#1b2430";
-const TOWER = "#d55e00";
-const DATA_COLOUR = "#0072b2";
-const MOST_LABELS = 30;
+const MOST_END_LABELS = 40; // in view; of more sources, those of the first few transfers are named
+const MOST_OTHER_LABELS = 14;
+const NAMED_TOWERS = 3;
 
-function pairs(values, first, stride) {
-  const places = [];
-  for (let i = first; i < values.length; i += stride) places.push([values[i], values[i + 1]]);
-  return places;
+function involvedNodes() {
+  const ends = view.transfers().flatMap((transfer) => [transfer.source, ...transfer.sinks]);
+  const relays = view.transfers().flatMap((transfer) => transfer.links.flatMap((link) => [link.from, link.to]));
+  return new Set([...ends, ...relays]);
 }
 
-// Darker where a protected node hears a drone better.
-function costLayer(legend) {
-  const { cells, gain_db: gains } = DATA.cost;
-  const sorted = [...gains].sort((a, b) => a - b);
-  const [low, high] = [0.05, 0.995].map((share) => sorted[Math.floor(share * sorted.length)]);
-  const canvas = Object.assign(document.createElement("canvas"), { width: cells, height: cells });
-  const image = new ImageData(cells, cells);
-  gains.forEach((gain, i) => {
-    const edge = Math.min(i % cells, cells - 1 - (i % cells), Math.floor(i / cells), cells - 1 - Math.floor(i / cells));
-    const share = Math.max(0, Math.min(1, (gain - low) / (high - low || 1)));
-    image.data.set([213, 94, 0, 120 * share * Math.min(1, edge / 6)], 4 * i);
+// A small fleet is shown whole. In a large one, the view closes in on the routes.
+function placesToShow() {
+  const towers = TOWERS.length ? TOWERS.slice(0, 1) : [];
+  if (!DATA.placed) return SITES.map((site) => placeAt(site, 0));
+  if (FLEET.length <= 2 * SMALL_FLEET) return [...FLEET, ...towers].flatMap((site) => site.path.map(placeOfFix));
+  return [...placesOfRoutes(), ...(view.chosen ? [] : towers.map((site) => placeAt(site, site.peakTime)))];
+}
+
+// Sources and sinks come first, and those that stand still before those that move.
+function endsToLabel(inView) {
+  const sinks = view.transfers().flatMap((transfer) => transfer.sinks);
+  const sources = view.transfers().map((transfer) => transfer.source);
+  let ends = [...new Set([...sinks, ...sources])].filter(inView);
+  if (ends.length > MOST_END_LABELS) {
+    ends = [...new Set([...sources.slice(0, FEW_TRANSFERS), ...sinks])].filter(inView).slice(0, MOST_END_LABELS);
+  }
+  return ends.sort((a, b) => a.moving - b.moving);
+}
+
+function othersToLabel({ onAir }, involved) {
+  const sending = onAir.filter(({ window }) => view.shows(window.transfer)).flatMap(({ window }) => [window.from, window.to]);
+  const ifFew = (sites) => (sites.length <= MOST_OTHER_LABELS ? sites : []);
+  const towers = view.tower ? [view.tower] : [];
+  const few = SITES.length <= CROWDED_SITES;
+  return [...new Set([
+    ...towers, ...ifFew(sending), ...ifFew([...involved]), ...(few ? TOWERS.slice(0, NAMED_TOWERS) : []),
+    ...(view.chosen ? [] : ifFew(FLEET)), ...ifFew(SITES.filter((site) => site.protected)),
+  ])];
+}
+
+function labelsOfSites(points, size, now, involved, numbers) {
+  const inView = (site) => L.bounds([0, 0], size).contains(points[site.index]);
+  const labelOf = (site, kind) => ({ key: site, text: site.id, kind, point: points[site.index], required: kind === "end" });
+  const ends = endsToLabel(inView);
+  const others = othersToLabel(now, involved).filter((site) => inView(site) && !ends.includes(site));
+  return [
+    ...ends.filter((site) => !site.moving).map((site) => labelOf(site, "end")),
+    ...numbers.filter(({ point }) => L.bounds([0, 0], size).contains(point)).map((label) => ({ ...label, required: true })),
+    ...ends.filter((site) => site.moving).map((site) => labelOf(site, "end")),
+    ...others.map((site) => labelOf(site, site.protected ? "tower" : "relay")),
+  ];
+}
+
+// The map's size, and the parts of it that its controls cover.
+function frameOf(map) {
+  const origin = map.getContainer().getBoundingClientRect();
+  const covered = [...byId("map-frame").querySelectorAll(".leaflet-control, #layers summary")].map((control) => {
+    const { left, top, right, bottom } = control.getBoundingClientRect();
+    return { left: left - origin.left, top: top - origin.top, right: right - origin.left, bottom: bottom - origin.top };
   });
-  canvas.getContext("2d").putImageData(image, 0, 0);
-  const key = add(legend, "span", `Cost of sending at ${DATA.cost.height_m} m (gain to a protected node): `);
-  addRampLegend(key, low, high, "dB", ["#fff", "#ebb387"]);
-  return L.imageOverlay(canvas.toDataURL(), DATA.area, { pane: "cost" });
-}
-
-// The sender's path, or its spot, in the colour of its power.
-function powerLayer(legend) {
-  const STEPS = 16;
-  const [low, high] = extent(MOMENTS.map((moment) => moment.dbm));
-  const strokes = Array.from({ length: STEPS + 1 }, () => []);
-  const spots = new Map();
-  for (const { start, end, dbm, window } of MOMENTS) {
-    const step = Math.round((STEPS * (dbm - low)) / (high - low || 1));
-    if (SITES[window.from].path.length === 4) spots.set(window.from, Math.max(step, spots.get(window.from) || 0));
-    else strokes[step].push([placeAt(window.from, start), placeAt(window.from, end)]);
-  }
-  addRampLegend(add(legend, "span", "Transmit power: "), low, high, "dBm");
-  const style = (step) => ({ color: rampColour(step / STEPS), weight: 5, interactive: false });
-  return L.layerGroup([
-    ...strokes.map((lines, step) => L.polyline(lines, style(step))),
-    ...[...spots].map(([site, step]) => L.circleMarker(placeAt(site, 0), { ...style(step), radius: 10, weight: 4, fill: false })),
-  ]);
-}
-
-function drawMarker(pen, site, { x, y }, size) {
-  pen.beginPath();
-  if (site.protected) [[0, -1.5], [1.3, 0.9], [-1.3, 0.9]].forEach(([dx, dy]) => pen.lineTo(x + dx * size, y + dy * size));
-  else if (site.path.length === 4) pen.rect(x - size, y - size, 2 * size, 2 * size);
-  else pen.arc(x, y, size, 0, 2 * Math.PI);
-  pen.closePath();
-  Object.assign(pen, { fillStyle: site.protected ? TOWER : INK, strokeStyle: "#fff", lineWidth: 1.5 });
-  pen.fill();
-  pen.stroke();
-}
-
-// Puts a label on a free side of its point, or nowhere.
-function drawLabel(pen, text, { x, y }, taken, size) {
-  const label = text.length > 22 ? `${text.slice(0, 21)}…` : text;
-  const width = pen.measureText(label).width;
-  const sides = [[15, -7], [-15 - width, -7], [-width / 2, -29], [-width / 2, 15]];
-  const box = sides.map(([dx, dy]) => [x + dx, y + dy, x + dx + width, y + dy + 14]).find((a) =>
-    a[0] > 2 && a[1] > 2 && a[2] < size.x - 2 && a[3] < size.y - 2 &&
-    !taken.some((b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]));
-  if (!box) return;
-  taken.push(box);
-  Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3, lineJoin: "round", fillStyle: INK });
-  pen.strokeText(label, box[0], box[1] + 11);
-  pen.fillText(label, box[0], box[1] + 11);
-}
-
-function drawLive(map, canvas, { time, moment, held }) {
-  const size = map.getSize();
-  const ratio = Math.max(2, window.devicePixelRatio);
-  Object.assign(canvas, { width: size.x * ratio, height: size.y * ratio });
-  const pen = canvas.getContext("2d");
-  pen.scale(ratio, ratio);
-  const points = SITES.map((site, i) => map.latLngToContainerPoint(placeAt(i, time)));
-  const ends = moment ? [moment.window.from, moment.window.to] : [];
-  const holders = [...held.keys()].filter((i) => held[i] > 1e-6 * TOTAL_MBIT).sort((a, b) => held[b] - held[a]);
-  for (const i of holders) {
-    pen.beginPath();
-    pen.arc(points[i].x, points[i].y, 8 + 16 * Math.sqrt(held[i] / TOTAL_MBIT), 0, 2 * Math.PI);
-    Object.assign(pen, { fillStyle: `${DATA_COLOUR}44`, strokeStyle: DATA_COLOUR, lineWidth: 1 });
-    pen.fill();
-    pen.stroke();
-  }
-  for (const [colour, width] of moment ? [["#fff", 7], [INK, 5], ["#ffd83d", 3]] : []) {
-    pen.beginPath();
-    ends.forEach((i) => pen.lineTo(points[i].x, points[i].y));
-    Object.assign(pen, { strokeStyle: colour, lineWidth: width, lineCap: "round" });
-    pen.stroke();
-  }
-  const radius = SITES.length > 60 ? 3.5 : 5;
-  SITES.forEach((site, i) => drawMarker(pen, site, points[i], radius));
-  // The zoom buttons and the scale bar count as taken.
-  const taken = [[0, 0, 50, 85], [0, size.y - 32, 115, size.y], ...points.map(({ x, y }) => [x - radius, y - radius, x + radius, y + radius])];
-  const named = new Set([...ends, ...holders.slice(0, 12), ...(DATA.loudest || []), ...(SITES.length <= MOST_LABELS ? SITES.keys() : [])]);
-  pen.font = "12px system-ui, sans-serif";
-  named.forEach((i) => drawLabel(pen, SITES[i].id, points[i], taken, size));
-}
-
-function addSwitch(map, label, layer, on) {
-  const box = add(document.getElementById("layers"), "label");
-  const input = Object.assign(add(box, "input"), { type: "checkbox", checked: on });
-  box.append(label);
-  input.onchange = () => (input.checked ? layer.addTo(map) : layer.remove());
-  input.onchange();
+  return { size: map.getSize(), covered };
 }
 
 function showMap() {
-  const map = L.map("map", { preferCanvas: true, zoomSnap: 0, zoomAnimation: false, scrollWheelZoom: false, attributionControl: false, maxZoom: 24 });
-  // Towers far from the flights would shrink them to a dot, so only the loudest shape the view.
-  const shown = SITES.filter((site, i) => !site.protected || (DATA.loudest || []).slice(0, 3).includes(i));
-  const fit = () => map.invalidateSize().fitBounds(shown.flatMap((site) => pairs(site.path, 1, 4)), { padding: [36, 36], maxZoom: 21, animate: false });
-  fit();
-  map.createPane("cost").style.zIndex = 300;
-  L.control.scale({ imperial: false }).addTo(map);
-  const legend = document.getElementById("legend");
-  add(legend, "span", "■ fixed node  ● drone  ").append(Object.assign(document.createElement("span"), { textContent: "▲", style: `color:${TOWER}` }), " protected");
-  add(legend, "span", "Blue disc: data held. Yellow line: the active link.");
-  if (DATA.cost) addSwitch(map, "Cost of sending", costLayer(legend), true);
-  if (DATA.buildings.length) {
-    const style = { color: "#8d97a5", weight: 0.5, fillColor: "#b4bcc7", fillOpacity: 0.7, interactive: false };
-    addSwitch(map, "Buildings", L.polygon(DATA.buildings.map((ring) => [pairs(ring, 0, 2)]), style), true);
-    if (DATA.buildings_left_out) add(legend, "span", `${DATA.buildings_left_out} more buildings are not drawn.`);
-  }
-  const flights = SITES.filter((site) => site.path.length > 4).map((site) => pairs(site.path, 1, 4));
-  addSwitch(map, "Flight paths", L.polyline(flights, { color: "#7b8694", weight: flights.length > 30 ? 0.5 : 1.2, interactive: false }), true);
-  if (MOMENTS.length) addSwitch(map, "Transmit power", powerLayer(legend), true);
-  if (DATA.geographic) {
-    const credit = L.control.attribution({ prefix: false }).addAttribution("© OpenStreetMap contributors");
-    const streets = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", { maxZoom: 24, maxNativeZoom: 19, opacity: 0.6 });
-    addSwitch(map, "Street map (loads from OpenStreetMap)", streets.on("add", () => credit.addTo(map)).on("remove", () => credit.remove()), false);
-  }
-  const canvas = add(document.getElementById("map"), "canvas", undefined, "live");
-  const redraw = () => cursor.now && drawLive(map, canvas, cursor.now);
-  map.on("move zoom resize", redraw);
-  cursor.follow(redraw);
-  new ResizeObserver(fit).observe(map.getContainer());
+  const map = L.map("map", { preferCanvas: true, zoomSnap: 0, zoomAnimation: false, fadeAnimation: false, attributionControl: false, maxZoom: 24 });
+  map.setView([0, 0], 0);
+  if (DATA.placed) L.control.scale({ imperial: false }).addTo(map);
+  else byId("map-credit").textContent = "The scenario has no positions, so this is a diagram.";
+  const routes = addSvg(byId("map"), "svg", { id: "routes", class: "overlay" });
+  const markers = Object.assign(add(byId("map"), "canvas", undefined, "overlay"), { id: "markers" });
+  const labels = addSvg(byId("map"), "svg", { id: "labels", class: "overlay" });
+
+  // Leaflet's own container points are rounded, which would make slow drones jump.
+  const pointOf = (place) => map.project(place).subtract(map.getPixelBounds().min);
+  let [involved, numbers, frame] = [new Set(), [], frameOf(map)];
+  const drawMoving = () => {
+    if (!view.now) return;
+    const points = SITES.map((site) => pointOf(placeAt(site, view.now.time)));
+    drawMarkers(markers, frame.size, points, view.now, involved);
+    drawLabels(labels, labelsOfSites(points, frame.size, view.now, involved, numbers), frame);
+  };
+  const drawAll = () => {
+    frame = frameOf(map);
+    numbers = drawRoutes(routes, pointOf);
+    drawMoving();
+  };
+  const fit = () => {
+    const padding = Math.min(48, byId("map").clientHeight / 10);
+    map.invalidateSize({ pan: false }).fitBounds(placesToShow(), { padding: [padding, padding], maxZoom: 20, animate: false });
+    previousSpots.clear();
+    drawAll();
+  };
+  map.on("move zoom", drawAll);
+  view.timeListeners.push(drawMoving);
+  view.choiceListeners.push(() => {
+    involved = involvedNodes();
+    fit();
+  });
+  new ResizeObserver(fit).observe(byId("map"));
   window.matchMedia("print").addEventListener("change", fit);
+  addLayers(map);
 }

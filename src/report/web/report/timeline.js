@@ -1,62 +1,92 @@
-// Lanes of windows, for each node and each transfer.
+// The timeline: a lane for each transfer or, once one is chosen, for each of its hops; and below
+// them, the charts.
 "use strict";
 
-const PAST_COLOUR = "#aab2bd";
+const MOST_HOP_LANES = 4;
+const NARROWEST_BAR = 1; // in bins
 
-// `marks` are [window, colour, share of the lane's height].
-function addLane(lanes, label, marks) {
-  add(lanes, "span", label).title = label;
-  const svgElement = (parent, tag) => parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
-  const svg = svgElement(lanes, "svg");
-  svg.setAttribute("viewBox", "0 0 1000 10");
-  svg.setAttribute("preserveAspectRatio", "none");
-  const outlines = new Map();
-  for (const [{ start, end }, colour, height] of marks) {
-    const [x, width] = [start, end - start].map((time) => (1000 * time) / DATA.horizon_s);
-    const drawn = Math.max(width, 0.6).toFixed(2);
-    outlines.set(colour, `${outlines.get(colour) || ""}M${x.toFixed(2)} ${5 - 4.5 * height}h${drawn}v${9 * height}h-${drawn}z`);
+// Spans that touch at this scale become one bar. `height` is a share of the lane's.
+function addBars(plot, className, spans, height) {
+  const bars = [];
+  for (const { start, end } of spans.toSorted((a, b) => a.start - b.start)) {
+    const [left, right] = [binOf(start), Math.max(binOf(end), binOf(start) + NARROWEST_BAR)];
+    if (bars.length && left <= bars.at(-1).right) bars.at(-1).right = Math.max(bars.at(-1).right, right);
+    else bars.push({ left, right });
   }
-  for (const [colour, outline] of outlines) {
-    const path = svgElement(svg, "path");
-    path.setAttribute("d", outline);
-    path.setAttribute("fill", colour);
-  }
-  svg.onpointerdown = svg.onpointermove = (event) => {
-    const box = svg.getBoundingClientRect();
-    if (event.buttons === 1) cursor.set((DATA.horizon_s * (event.clientX - box.left)) / box.width);
-  };
+  const top = (STRIP_HEIGHT * (1 - height)) / 2;
+  const d = bars.map(({ left, right }) => `M${left.toFixed(1)} ${top}H${right.toFixed(1)}V${STRIP_HEIGHT - top}H${left.toFixed(1)}Z`).join("");
+  addSvg(plot, "path", { class: className, d });
 }
 
-function addLanes(title, help, rows) {
-  const section = document.getElementById("timeline-section");
-  add(section, "h3", title);
-  add(section, "p", help, "soft");
-  const lanes = add(section, "div", undefined, "lanes");
-  lanes.style.setProperty("--lane", rows.length > 25 ? "15px" : "22px");
-  rows.forEach(([label, marks]) => addLane(lanes, label, marks));
-  add(lanes, "span");
-  const axis = add(lanes, "div", undefined, "axis");
-  const decade = 10 ** Math.floor(Math.log10(DATA.horizon_s / 5));
-  const step = [1, 2, 5, 10].map((n) => n * decade).find((n) => DATA.horizon_s / n <= 5);
-  for (let time = 0; time < 0.86 * DATA.horizon_s; time += step) {
-    add(axis, "span", `${digits(time)} s`).style.left = `${(100 * time) / DATA.horizon_s}%`;
+function addLane(parent, name) {
+  const row = add(parent, "div", undefined, "lane");
+  add(row, "span", name, "name").title = name;
+  return addPlot(row, "");
+}
+
+function addWindows(plot, windows) {
+  addBars(plot, "window", windows, 0.7);
+}
+
+function addTransferLane(parent, transfer) {
+  const plot = addLane(parent, transfer.id);
+  const { release_s: release, deadline_s: deadline, windows, arrival } = transfer;
+  addBars(plot, "allowed", [{ start: release, end: deadline }], 1);
+  addBars(plot, "flown", FLOWN.filter((window) => window.transfer === transfer), 0.7);
+  if (windows.length) addBars(plot, "held", [{ start: Math.max(release, FIRST_S), end: arrival }], 0.2);
+  addWindows(plot, windows);
+  const bracket = (time, inwards) => `M${binOf(time) + inwards} 5H${binOf(time)}V95H${binOf(time) + inwards}`;
+  addSvg(plot, "path", { class: "bracket", d: bracket(release, 4) + bracket(deadline, -4) });
+}
+
+function addHopLane(parent, transfer, link) {
+  const plot = addLane(parent, `${link.number}  ${linkName(link)}`);
+  const received = transfer.links.filter(({ to }) => to === link.from).map(({ start }) => start);
+  const since = received.length ? Math.min(...received, link.start) : Math.max(transfer.release_s, FIRST_S);
+  addBars(plot, "held", [{ start: since, end: link.end }], 0.2);
+  addWindows(plot, link.windows);
+}
+
+// The first few get a lane each, and the rest share one.
+function addLanes(parent, items, most, noun, addOne) {
+  const own = items.length > most ? most - 1 : items.length;
+  items.slice(0, own).forEach(addOne);
+  const rest = items.slice(own);
+  if (rest.length) addWindows(addLane(parent, `${rest.length} more ${noun}`), rest.flatMap((item) => item.windows));
+}
+
+function addAxis(parent) {
+  const row = add(parent, "div", undefined, "axis");
+  add(row, "span", "[ release, deadline ]", "name soft");
+  const ticks = add(row, "div");
+  for (const time of ticksBetween(0, DATA.horizon_s, window.innerWidth < 700 ? 4 : 10)) {
+    add(ticks, "span", `${digits(time)} s`).style.left = `${(100 * time) / DATA.horizon_s}%`;
   }
-  const line = add(lanes, "div", undefined, "cursor");
-  cursor.follow(({ time }) => line.style.setProperty("--share", time / DATA.horizon_s));
 }
 
 function showTimeline() {
-  const colour = (number) => PALETTE[number % PALETTE.length];
-  const byNode = SITES.map(() => []);
-  const byTransfer = DATA.transfers.map(() => []);
-  for (const window of [...FLOWN, ...WINDOWS]) {
-    const past = window.hop === undefined;
-    byNode[window.from]?.push([window, past ? PAST_COLOUR : colour(window.transfer), 1]);
-    byNode[window.to]?.push([window, past ? PAST_COLOUR : colour(window.transfer), 0.3]);
-    byTransfer[window.transfer]?.push([window, past ? PAST_COLOUR : colour(window.hop), Math.max(0.3, 1 - 0.22 * (window.hop || 0))]);
-  }
-  const past = FLOWN.length ? " Grey was flown before the replan." : "";
-  addLanes("Nodes", `Tall while a node sends, and thin while it receives.${byTransfer.length > 1 ? " Colours tell transfers apart." : ""}${past}`,
-    byNode.map((marks, i) => [SITES[i].id, marks]).filter(([, marks]) => marks.length));
-  addLanes("Transfers", "Each later hop has another colour, and is thinner.", byTransfer.map((marks, i) => [DATA.transfers[i].id, marks]));
+  const rows = add(byId("timeline"), "div", undefined, "tracks");
+  const track = document.createElement("div");
+  track.className = "track";
+  const cursor = add(track, "div", undefined, "cursor");
+  track.onpointerdown = track.onpointermove = (event) => {
+    if (event.buttons !== 1) return;
+    const box = track.getBoundingClientRect();
+    view.setTime((DATA.horizon_s * (event.clientX - box.left)) / box.width);
+  };
+  let updates = [];
+  const redraw = () => {
+    const { chosen } = view;
+    rows.replaceChildren(track);
+    addAxis(rows);
+    addLanes(rows, view.transfers(), FEW_TRANSFERS, "transfers", (transfer) => addTransferLane(rows, transfer));
+    if (chosen) addLanes(rows, chosen.links, MOST_HOP_LANES, "hops", (link) => addHopLane(rows, chosen, link));
+    updates = stripsInView().map((strip) => addStrip(rows, strip));
+  };
+  view.choiceListeners.push(redraw);
+  view.towerListeners.push(redraw);
+  view.timeListeners.push((now) => {
+    cursor.style.left = `${(100 * now.time) / DATA.horizon_s}%`;
+    updates.forEach((update) => update(now));
+  });
 }

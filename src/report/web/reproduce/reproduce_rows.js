@@ -8,15 +8,6 @@ function parseCsv(text) {
   return rows.map((row) => Object.fromEntries(names.map((name, i) => [name, value(row[i])])));
 }
 
-function groupBy(rows, keyOf) {
-  const groups = new Map();
-  for (const row of rows) {
-    if (!groups.has(keyOf(row))) groups.set(keyOf(row), []);
-    groups.get(keyOf(row)).push(row);
-  }
-  return [...groups];
-}
-
 function quantile(values, share) {
   const sorted = [...values].sort((a, b) => a - b);
   const at = share * (sorted.length - 1);

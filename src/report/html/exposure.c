@@ -1,0 +1,195 @@
+#include "report/html/exposure.h"
+
+#include <string.h>
+
+#include "check/shared/overlaps.h"
+#include "core/special.h"
+#include "core/units.h"
+#include "radiomap/channel.h"
+
+#define FAINTEST_DBM (-300.0)
+
+enum {
+    MOST_SAMPLES = 5000,
+    MOST_KEPT_VALUES = 10000000,  /* samples times protected nodes, in memory */
+    MOST_WRITTEN_VALUES = 300000, /* the same in the page, where they take about 2 MB */
+};
+
+/* One overlap or, in a long plan, several in a row. */
+typedef struct Sample {
+    double start_s, end_s;
+    double *heard_mw; /* by protected node: the most in any of its overlaps */
+} Sample;
+
+typedef struct Survey {
+    const Scenario *scenario;
+    const Trace *trace;
+    bool adaptive;
+    int towers;
+    Agenda agenda;
+    int *on_air; /* room for a sweep */
+    long overlaps, overlaps_per_sample;
+    VEC(Sample) samples;
+} Survey;
+
+/* The gains to the protected nodes in one block of slots. */
+typedef struct Block {
+    Pool *pool;
+    int number;
+    Stretch *towers;
+    float **gains; /* by node, once it has sent: [slot of the block][protected node] */
+} Block;
+
+static double usual_gain(const Survey *survey, const Channel *channel, int lane, int tower) {
+    double gain_db =
+        channel->gain_db[lane] + protected_site(survey->scenario, tower)->extra_protection_db;
+    double shift_nats = survey->adaptive ? fading_mean_log(channel->kappa[lane])
+                                         : square(channel->error_db[lane] * NATS_PER_DB) / 2;
+    return exp(gain_db * NATS_PER_DB + shift_nats);
+}
+
+static const float *gains_from(const Survey *survey, Block *block, int node, int slot) {
+    if (!block->gains[node]) {
+        if (!ALLOC(block->pool, block->gains[node], BLOCK * survey->towers))
+            return NULL;
+        Stretch sender;
+        stretch_of_block(survey->scenario, node, survey->trace->slots, block->number, &sender);
+        for (int j = 0; j < survey->towers; j++) {
+            Channel channel;
+            channel_between(survey->scenario, &sender, &block->towers[j], &channel);
+            for (int i = 0; i < BLOCK; i++)
+                block->gains[node][i * survey->towers + j] =
+                    (float)usual_gain(survey, &channel, i, j);
+        }
+    }
+    return &block->gains[node][(size_t)(slot % BLOCK) * survey->towers];
+}
+
+/* Either end of an acknowledged link may be on the air, so the louder counts. */
+static bool sum_overlap(const Survey *survey, Block *block, const Overlap *overlap,
+                        double *sum_mw) {
+    memset(sum_mw, 0, survey->towers * sizeof *sum_mw);
+    for (int i = 0; i < overlap->count; i++) {
+        const Moment *moment = &survey->trace->moments.at[overlap->moments[i]];
+        const float *data = gains_from(survey, block, moment->from, moment->slot);
+        const float *ack =
+            moment->ack_power_mw > 0 ? gains_from(survey, block, moment->to, moment->slot) : data;
+        TRY(data && ack);
+        for (int j = 0; j < survey->towers; j++)
+            sum_mw[j] += greater(moment->power_mw * data[j], moment->ack_power_mw * ack[j]);
+    }
+    return true;
+}
+
+static bool record(Pool *pool, Survey *survey, const Overlap *overlap, const double *sum_mw) {
+    if (survey->overlaps++ % survey->overlaps_per_sample == 0) {
+        Sample fresh = {overlap->start_s};
+        TRY(ALLOC(pool, fresh.heard_mw, survey->towers) && PUSH(pool, survey->samples, fresh));
+    }
+    Sample *sample = &LAST(survey->samples);
+    sample->end_s = overlap->end_s;
+    for (int j = 0; j < survey->towers; j++)
+        sample->heard_mw[j] = greater(sample->heard_mw[j], sum_mw[j]);
+    return true;
+}
+
+static bool survey_block(Pool *pool, Survey *survey, int number) {
+    SCRATCH(scratch, pool->error);
+    const Scenario *scenario = survey->scenario;
+    Block block = {&scratch, number};
+    double *sum_mw;
+    TRY(ALLOC(&scratch, block.towers, survey->towers) &&
+        ALLOC(&scratch, block.gains, scenario->node_count) &&
+        ALLOC(&scratch, sum_mw, survey->towers));
+    for (int j = 0; j < survey->towers; j++)
+        stretch_of_block(scenario, scenario->node_count + j, survey->trace->slots, number,
+                         &block.towers[j]);
+    Sweep sweep = sweep_start(survey->trace, &survey->agenda, number, survey->on_air);
+    for (Overlap overlap; sweep_next(&sweep, &overlap);)
+        TRY(sum_overlap(survey, &block, &overlap, sum_mw) &&
+            record(pool, survey, &overlap, sum_mw));
+    return true;
+}
+
+static long count_overlaps(const Survey *survey) {
+    long count = 0;
+    for (int block = 0; block < survey->agenda.blocks; block++) {
+        Sweep sweep = sweep_start(survey->trace, &survey->agenda, block, survey->on_air);
+        for (Overlap overlap; sweep_next(&sweep, &overlap);)
+            count++;
+    }
+    return count;
+}
+
+static bool take_samples(Pool *pool, Survey *survey) {
+    TRY(agenda_make(pool, survey->trace, BLOCK, &survey->agenda) &&
+        ALLOC(pool, survey->on_air, survey->scenario->node_count));
+    int most_samples = imin(MOST_SAMPLES, MOST_KEPT_VALUES / survey->towers);
+    survey->overlaps_per_sample = 1 + count_overlaps(survey) / most_samples;
+    for (int block = 0; block < survey->agenda.blocks; block++)
+        TRY(survey_block(pool, survey, block));
+    return true;
+}
+
+static double written_dbm(double mw) {
+    return greater(to_db(mw), FAINTEST_DBM);
+}
+
+typedef struct Peak {
+    int tower;
+    double mw, time_s;
+} Peak;
+
+static int compare_peaks(const void *left, const void *right) {
+    const Peak *a = left, *b = right;
+    return a->mw != b->mw ? ORDER(b->mw, a->mw) : ORDER(a->tower, b->tower);
+}
+
+/* The loudest first. */
+static void find_peaks(const Survey *survey, Peak *peaks) {
+    for (int j = 0; j < survey->towers; j++)
+        peaks[j].tower = j;
+    for (int s = 0; s < survey->samples.count; s++) {
+        const Sample *sample = &survey->samples.at[s];
+        for (int j = 0; j < survey->towers; j++)
+            if (sample->heard_mw[j] > peaks[j].mw)
+                peaks[j] = (Peak){j, sample->heard_mw[j], (sample->start_s + sample->end_s) / 2};
+    }
+    sort_items(peaks, survey->towers, sizeof *peaks, compare_peaks);
+}
+
+/* A start, an end, the most that any node hears, and then what the first few of `peaks` hear. */
+static void put_sample(const Survey *survey, const Sample *sample, const Peak *peaks, int few,
+                       Text *json) {
+    double most_mw = 0;
+    for (int j = 0; j < survey->towers; j++)
+        most_mw = greater(most_mw, sample->heard_mw[j]);
+    text_add(json, "[%.9g,%.9g,%.1f", sample->start_s, sample->end_s, written_dbm(most_mw));
+    for (int i = 0; i < few; i++)
+        text_add(json, ",%.1f", written_dbm(sample->heard_mw[peaks[i].tower]));
+    text_put(json, "]");
+}
+
+bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *json) {
+    SCRATCH(scratch, json->pool->error);
+    Survey survey = {scenario, trace, plan->options.power == POWER_ADAPTIVE,
+                     protected_count(scenario)};
+    if (!survey.towers || !trace->moments.count)
+        return true;
+    Peak *peaks;
+    TRY(take_samples(&scratch, &survey) && ALLOC(&scratch, peaks, survey.towers));
+    find_peaks(&survey, peaks);
+    text_add(json, ", \"exposure\": {\"merged\": %s, \"peaks\": [",
+             survey.overlaps_per_sample > 1 ? "true" : "false");
+    for (int j = 0; j < survey.towers; j++)
+        text_add(json, "%s[%d,%.1f,%.9g]", j ? "," : "", scenario->node_count + peaks[j].tower,
+                 written_dbm(peaks[j].mw), peaks[j].time_s);
+    text_put(json, "], \"samples\": [");
+    int few = imin(survey.towers, MOST_WRITTEN_VALUES / survey.samples.count);
+    for (int s = 0; s < survey.samples.count; s++) {
+        text_put(json, s ? "," : "");
+        put_sample(&survey, &survey.samples.at[s], peaks, few, json);
+    }
+    text_put(json, "]}");
+    return true;
+}

@@ -1,0 +1,98 @@
+// The plan as objects: transfers, their routes and links, windows, and the samples of each window.
+"use strict";
+
+const HAS_PLAN = Boolean(DATA.windows);
+const IS_SHARED = DATA.options.access === "shared";
+const FIRST_S = DATA.replan_s ?? 0;
+
+const SITES = DATA.sites.map((site, index) => ({ ...site, index, moving: site.path?.length > 1 }));
+const FLEET = SITES.filter((site) => !site.protected);
+const TRANSFERS = DATA.transfers.map((transfer, index) => ({
+  ...transfer, index, source: SITES[transfer.from], sinks: transfer.sinks.map((sink) => SITES[sink]), windows: [],
+}));
+
+function readWindow([start, end, from, to, transfer, piece, hop, mbit, ...rows]) {
+  const window = { start, end, from: SITES[from], to: SITES[to], transfer: TRANSFERS[transfer], piece, hop, mbit };
+  window.samples = rows.map(([start, end, sent, power, mbps, snr, mode], i) => (
+    { window, start, end, sentBefore: i ? rows[i - 1][2] : 0, sent, power, mbps, snr, mode }));
+  return window;
+}
+
+const WINDOWS = (DATA.windows ?? []).map(readWindow);
+const FLOWN = (DATA.flown ?? []).map(([start, end, , , transfer]) => ({ start, end, transfer: TRANSFERS[transfer] }));
+WINDOWS.forEach((window) => window.transfer.windows.push(window));
+
+const samplesOf = (windows) => windows.flatMap((window) => window.samples);
+
+// The last index of `items` whose time is not after `time`, or -1.
+function lastBegun(items, timeOf, time) {
+  let [low, high] = [-1, items.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (timeOf(items[middle]) <= time) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+// When half of these windows' data has crossed. A hand-over is drawn where its ends are then.
+function halfwayTime(windows) {
+  let left = sum(windows.map((window) => window.mbit)) / 2;
+  for (const { window, start, end, sentBefore, sent } of samplesOf(windows)) {
+    const mbit = window.mbit * (sent - sentBefore);
+    if (mbit > 0 && mbit >= left) return start + (end - start) * Math.min(0.999, left / mbit);
+    left -= mbit;
+  }
+  return windows[0].start;
+}
+
+// Windows between the same two nodes, in order of time, taken together.
+function crossingOf(windows) {
+  const [{ from, to, start }] = windows;
+  return { from, to, windows, start, end: windows.at(-1).end, halfway: halfwayTime(windows), mbit: sum(windows.map((window) => window.mbit)) };
+}
+
+const pairOf = ({ from, to }) => `${from.index}>${to.index}`;
+const groupsOf = (items, keyOf) => groupBy(items, keyOf).map(([, group]) => group);
+
+// Pieces that pass the same nodes share a route. The route with the most data comes first.
+function routesOf(transfer) {
+  const routeOfPiece = new Map(groupBy(transfer.windows, (window) => window.piece).map(([piece, windows]) => (
+    [piece, groupsOf(windows, (window) => window.hop).map(([first]) => pairOf(first)).join()])));
+  return groupsOf(transfer.windows, (window) => routeOfPiece.get(window.piece)).map((windows) => {
+    const hops = groupsOf(windows, (window) => window.hop).map(crossingOf);
+    return { transfer, hops, mbit: hops.at(-1).mbit };
+  }).sort((a, b) => b.mbit - a.mbit);
+}
+
+// Every pair of nodes that the transfer crosses, numbered along its routes.
+function linksOf(transfer) {
+  const windowsOfPair = new Map(groupBy(transfer.windows, pairOf));
+  const pairs = new Set(transfer.routes.flatMap((route) => route.hops.map(pairOf)));
+  return [...pairs].map((pair, i) => ({ ...crossingOf(windowsOfPair.get(pair)), pair, number: i + 1 }));
+}
+
+for (const transfer of TRANSFERS) {
+  transfer.routes = routesOf(transfer);
+  transfer.links = linksOf(transfer);
+  transfer.arrival = transfer.windows.length ? extent(transfer.windows.map((window) => window.end))[1] : null;
+  transfer.size_mbit = transfer.planned_mbit + transfer.left_out_mbit;
+  transfer.atFault = !HAS_PLAN && (transfer.limiting || TRANSFERS.length === 1);
+  transfer.leftOut = HAS_PLAN && transfer.left_out_mbit > 0;
+  transfer.setsPeak = HAS_PLAN && transfer.limiting;
+}
+
+// Those in trouble come first, then the loudest, and then those with the least time to spare.
+function byConcern(a, b) {
+  const loudness = (transfer) => Math.round(10 * (transfer.interference_dbm ?? -1000));
+  const spare = (transfer) => transfer.deadline_s - (transfer.arrival ?? 0);
+  return b.atFault - a.atFault || b.leftOut - a.leftOut || b.setsPeak - a.setsPeak || loudness(b) - loudness(a) || spare(a) - spare(b);
+}
+
+const WORST_FIRST = [...TRANSFERS].sort(byConcern);
+const FEW_TRANSFERS = 5;
+
+// The protected nodes, the most exposed first. The first many have a `column` in EXPOSURES.
+const EXPOSURES = (DATA.exposure?.samples ?? []).map(([start, end, most, ...heard]) => ({ start, end, most, heard }));
+const TOWERS = (DATA.exposure?.peaks ?? []).map(([site, peak, peakTime], rank) => (
+  Object.assign(SITES[site], { peak, peakTime, column: rank < EXPOSURES[0].heard.length ? rank : undefined })));

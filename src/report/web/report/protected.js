@@ -1,0 +1,38 @@
+// What each protected node hears from all senders together, against the limit.
+"use strict";
+
+const FEW_TOWERS = 4;
+
+function addTowerRow(body, tower) {
+  const row = add(body, "tr");
+  const button = addButton(add(row, "th"), tower.id, "name", () => view.chooseTower(view.tower === tower ? null : tower));
+  button.title = "Go to its peak, and show it in the timeline";
+  const meter = add(add(row, "td"), "div", undefined, "meter");
+  const fill = add(meter, "div", undefined, "fill");
+  add(meter, "div", undefined, "peak").style.left = `${100 * nearnessToLimit(tower.peak)}%`;
+  const reading = add(row, "td");
+  add(row, "td", tower.peak.toFixed(1));
+  return ({ exposure }) => {
+    const heard = exposure?.heard[tower.column];
+    fill.style.width = `${100 * nearnessToLimit(heard)}%`;
+    setText(reading, heard === undefined ? "–" : heard.toFixed(1));
+    button.setAttribute("aria-pressed", view.tower === tower);
+  };
+}
+
+function showProtected() {
+  const section = Object.assign(byId("protected"), { hidden: false });
+  section.querySelector("small").textContent = `limit ${dbm(DATA.interference_dbm, 2)}`;
+  const [body] = addTable(section, ["Most exposed", "Towards the limit", "Now", "Peak"], []).tBodies;
+  let updates = [];
+  const fill = () => {
+    body.replaceChildren();
+    updates = TOWERS.slice(0, showAll.count(TOWERS.length)).map((tower) => addTowerRow(body, tower));
+    if (view.now) updates.forEach((update) => update(view.now));
+  };
+  const showAll = addShowAll(section, FEW_TOWERS, fill);
+  fill();
+  const kind = DATA.options.power === "adaptive" ? "Typical" : "Mean";
+  add(section, "p", `${kind} dBm, summed over all senders. Where the signal fades, the limit covers its highs, so these stay below it.`, "soft");
+  view.timeListeners.push((now) => updates.forEach((update) => update(now)));
+}

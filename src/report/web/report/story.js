@@ -1,0 +1,81 @@
+// One transfer in full: its release and deadline, how it fares, and its hop table.
+"use strict";
+
+const FEW_HOPS = 6;
+
+function addTerms(parent, terms) {
+  const list = add(parent, "dl", undefined, "terms");
+  for (const [term, value] of terms) {
+    const pair = add(list, "div");
+    add(pair, "dt", term);
+    add(pair, "dd", value);
+  }
+}
+
+function termsOf(transfer) {
+  const terms = [["Release", seconds(transfer.release_s)], ["Deadline", seconds(transfer.deadline_s)]];
+  if (transfer.arrival !== null) terms.push(["Arrives", seconds(transfer.arrival)]);
+  if (transfer.interference_dbm !== null) terms.push(["Interference", dbm(transfer.interference_dbm, 2)]);
+  if (transfer.produced_s) terms.push(["Produced", `${span(transfer.produced_s, clockTime)} s`]);
+  if (transfer.max_age_s) terms.push(["Age limit", seconds(transfer.max_age_s)]);
+  if (transfer.leftOut) terms.push(["Left out", megabits(transfer.left_out_mbit)]);
+  return terms;
+}
+
+function remarkOn(transfer) {
+  const { routes, windows } = transfer;
+  const pieces = new Set(windows.map((window) => window.piece)).size;
+  const hint = transfer.source_gain_db ? " The timeline shows when its source and its sink have strong links." : "";
+  if (transfer.atFault) return `This transfer stands in the way of a plan.${hint}`;
+  if (transfer.leftOut && !windows.length) return `The plan carries ${transfer.planned_mbit ? "no more" : "none"} of it.${hint}`;
+  if (!windows.length) return HAS_PLAN ? "It arrived before the replan." : hint.trim();
+  if (pieces === 1) return "";
+  const drawn = routes.length > MOST_ROUTES_OF_ONE ? ` The map shows the ${MOST_ROUTES_OF_ONE} that carry the most.` : "";
+  return `It travels in ${pieces} pieces, by ${counted(routes.length, "route")}.${drawn} A row sums up all that cross one link.`;
+}
+
+// Each column is a heading, and a function of a link and its samples.
+function hopColumns() {
+  const distances = (link, samples) => samples.map(({ start, end }) => linkDistance(link, (start + end) / 2));
+  const rate = (samples) => sum(samples.map(({ start, end, mbps }) => mbps * (end - start))) / sum(samples.map(({ start, end }) => end - start));
+  const whole = (value) => String(Math.round(value));
+  return [
+    ["Time (s)", (link) => span([link.start, link.end], clockTime)],
+    ["Mbit", (link) => digits(link.mbit)],
+    ["Mbit/s", (link, samples) => (samples.length ? digits(rate(samples), 3) : "–")],
+    ["dBm", (link, samples) => span(samples.map((sample) => sample.power), whole)],
+    ...(DATA.placed ? [["Metres", (link, samples) => span(distances(link, samples), whole)]] : []),
+  ];
+}
+
+// A hop's name takes a row of its own, since ids may be long.
+function addHop(table, link, columns) {
+  const body = add(table, "tbody");
+  const name = Object.assign(add(add(body, "tr"), "th"), { colSpan: columns.length, scope: "rowgroup" });
+  const button = addButton(name, undefined, "hop", () => view.setTime(link.halfway));
+  add(button, "span", link.number, "number");
+  button.append(linkName(link));
+  button.title = "Go to this hand-over";
+  const row = add(body, "tr");
+  const samples = samplesOf(link.windows);
+  columns.forEach(([, cellOf]) => add(row, "td", cellOf(link, samples)));
+}
+
+function addHopTable(parent, { links }) {
+  const columns = hopColumns();
+  const table = addTable(parent, columns.map(([heading]) => heading), []);
+  table.id = "hops";
+  const fill = () => {
+    [...table.tBodies].forEach((body) => body.remove());
+    links.slice(0, showAll.count(links.length)).forEach((link) => addHop(table, link, columns));
+  };
+  const showAll = addShowAll(parent, FEW_HOPS, fill);
+  fill();
+}
+
+function addStory(parent, transfer) {
+  const story = Object.assign(add(parent, "div"), { id: "story" });
+  addTerms(story, termsOf(transfer));
+  if (remarkOn(transfer)) add(story, "p", remarkOn(transfer), "soft");
+  if (transfer.links.length) addHopTable(story, transfer);
+}

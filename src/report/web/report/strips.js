@@ -1,0 +1,118 @@
+// Small charts over time, on the timeline's axis.
+"use strict";
+
+const TIME_BINS = 1000;
+const STRIP_HEIGHT = 100;
+
+const binOf = (time) => (TIME_BINS * time) / DATA.horizon_s;
+
+function addPlot(row, className) {
+  return addSvg(row, "svg", { class: `plot ${className}`, viewBox: `0 0 ${TIME_BINS} ${STRIP_HEIGHT}`, preserveAspectRatio: "none", "aria-hidden": true });
+}
+
+// The lowest and the highest value in each bin of time. Each span has a `start` and an `end`.
+function binValues(spans, valueOf) {
+  const bins = new Array(TIME_BINS);
+  for (const item of spans) {
+    const value = valueOf(item);
+    const first = Math.min(TIME_BINS - 1, Math.floor(binOf(item.start)));
+    const end = Math.max(first + 1, Math.round(binOf(item.end)));
+    for (let bin = first; bin < end; bin++) bins[bin] = [Math.min(bins[bin]?.[0] ?? value, value), Math.max(bins[bin]?.[1] ?? value, value)];
+  }
+  return bins;
+}
+
+// For each run of bins with values: the band between their lows and highs, and the area below it.
+function outlinesOfBins(bins, yOf) {
+  let [band, area, tops, bottoms] = ["", "", [], []];
+  for (let bin = 0; bin <= TIME_BINS; bin++) {
+    if (bins[bin]) {
+      const [low, high] = bins[bin].map(yOf);
+      tops.push({ x: bin, y: high }, { x: bin + 1, y: high });
+      bottoms.push({ x: bin, y: low }, { x: bin + 1, y: low });
+    } else if (tops.length) {
+      band += `${outlineOf([...tops, ...bottoms.reverse()])}Z`;
+      area += `${outlineOf([...tops, { x: bin, y: STRIP_HEIGHT }, { x: tops[0].x, y: STRIP_HEIGHT }])}Z`;
+      [tops, bottoms] = [[], []];
+    }
+  }
+  return { band, area };
+}
+
+// A strip has a `name`, a `unit`, a `style`, `spans` with their `valueOf`, and a `read` of the
+// values now. It may fix the `low` end of its scale, and have a `limit`. Returns its update.
+function addStrip(parent, { name, unit, style, spans, valueOf, read, decimals = 1, low, limit }) {
+  const row = add(parent, "div", undefined, "strip");
+  const label = add(row, "span", undefined, "name");
+  add(label, "span", name).title = name;
+  const reading = add(label, "output");
+  reading.ariaLive = "off";
+  const bins = binValues(spans, valueOf);
+  const [least, most] = spans.length ? extent(bins.flat()) : [0, 0];
+  const bottom = Math.floor(low ?? least);
+  const top = Math.max(Math.ceil(Math.max(most, limit ?? most)), bottom + 1);
+  const yOf = (value) => STRIP_HEIGHT * (0.92 - 0.84 * clamp((value - bottom) / (top - bottom), 0, 1));
+  const plot = addPlot(row, style);
+  const { band, area } = outlinesOfBins(bins, yOf);
+  addSvg(plot, "path", { class: "area", d: area });
+  addSvg(plot, "path", { class: "band", d: band });
+  if (limit !== undefined) addSvg(plot, "path", { class: "limit", d: `M0 ${yOf(limit)}H${TIME_BINS}` });
+  const scale = add(row, "span", undefined, "scale");
+  add(scale, "span", spans.length ? top : "");
+  add(scale, "span", spans.length ? bottom : "");
+  return (now) => {
+    const values = read(now);
+    setText(reading, values.length ? `${span(values, (value) => value.toFixed(values.length > 1 ? 0 : decimals))} ${unit}`.trim() : "–");
+  };
+}
+
+function linkStrips() {
+  const spans = samplesOf(view.windows());
+  const strip = (name, unit, key, extra) => ({
+    name, unit, style: "on-air", spans, valueOf: (sample) => sample[key],
+    read: ({ onAir }) => onAir.filter(({ window }) => view.shows(window.transfer)).map((sample) => sample[key]), ...extra,
+  });
+  return [
+    strip(IS_SHARED ? "SINR" : "SNR", "dB", "snr"),
+    ...(DATA.modes ? [strip("Mode", "", "mode", { decimals: 0, low: 0 })] : []),
+    strip("Rate", "Mbit/s", "mbps", { low: 0 }),
+    strip("Power", "dBm", "power"),
+  ];
+}
+
+function senderStrip() {
+  const changes = samplesOf(WINDOWS).flatMap(({ start, end }) => [[start, 1], [end, -1]]).sort((a, b) => a[0] - b[0]);
+  const spans = [];
+  let senders = 0;
+  changes.forEach(([start, change], i) => {
+    senders += change;
+    if (senders > 0 && changes[i + 1][0] > start) spans.push({ start, end: changes[i + 1][0], senders });
+  });
+  return { name: "Senders", unit: "", style: "on-air", spans, valueOf: (item) => item.senders, read: ({ onAir }) => [onAir.length], decimals: 0, low: 0 };
+}
+
+function interferenceStrip() {
+  const tower = view.tower?.column === undefined ? null : view.tower;
+  const valueOf = tower ? (exposure) => exposure.heard[tower.column] : (exposure) => exposure.most;
+  return {
+    name: tower ? `At ${tower.id}` : "Interference", unit: "dBm", style: "interference", spans: EXPOSURES, valueOf,
+    read: ({ exposure }) => (exposure ? [valueOf(exposure)] : []), low: DATA.interference_dbm - METER_RANGE_DB, limit: DATA.interference_dbm,
+  };
+}
+
+// For a transfer without a route: data must leave while the first is strong, and arrive after that.
+function reachStrips(transfer) {
+  const series = [["Best from source", transfer.source_gain_db], ["Best to sink", transfer.sink_gain_db], ["Direct link", transfer.direct_gain_db]];
+  return series.map(([name, gains]) => {
+    const step = DATA.horizon_s / gains.length;
+    const spans = gains.map((gain, i) => ({ start: i * step, end: (i + 1) * step, gain })).filter(({ gain }) => gain !== null);
+    const read = ({ time }) => [gains[Math.min(gains.length - 1, Math.floor(time / step))]].filter((gain) => gain !== null);
+    return { name, unit: "dB", style: "gain", spans, valueOf: ({ gain }) => gain, read };
+  });
+}
+
+function stripsInView() {
+  if (view.chosen?.source_gain_db && !view.chosen.windows.length) return reachStrips(view.chosen);
+  if (!view.windows().length) return [];
+  return [...(IS_SHARED ? [senderStrip()] : []), ...linkStrips(), ...(EXPOSURES.length ? [interferenceStrip()] : [])];
+}
