@@ -9,6 +9,7 @@
 #include "radiomap/series.h"
 #include "solve/parts.h"
 #include "solve/solve.h"
+#include "terrain/flight_time.h"
 
 #define ABSURD_POWER_DBM 40.0
 #define TIME_BEFORE_PARTIAL 0.5 /* of a time limit, for trying to carry everything */
@@ -123,6 +124,31 @@ static bool warn_of_power(const Request *request, const Trace *trace) {
                 site_id(request->scenario, loudest->from), to_db(loudest->power_mw));
 }
 
+/* A radio stays on unless the scenario says otherwise, but a drone that has landed is often
+ * switched off. One note names the first such drone. */
+static bool warn_of_landings(const Request *request, const Trace *trace, Error *error) {
+    const Scenario *scenario = request->scenario;
+    SCRATCH(scratch, error);
+    double *sends_until_s;
+    TRY(ALLOC(&scratch, sends_until_s, scenario->node_count));
+    for (int i = 0; i < trace->moments.count; i++) {
+        const Moment *moment = &trace->moments.at[i];
+        sends_until_s[moment->from] = greater(sends_until_s[moment->from], moment->end_s);
+    }
+    for (int n = 0; n < scenario->node_count; n++) {
+        const Site *site = &scenario->sites.at[n];
+        if (sends_until_s[n] == 0 || site->track.fixes.count < 2 || isfinite(site->active_to_s))
+            continue;
+        FlightTime flight = flight_time(scenario, &site->track);
+        if (flight.lands && sends_until_s[n] > flight.to_s)
+            return note(request->notes,
+                        "the plan has \"%s\" send until %.1f s, but it has landed at %.1f s; if "
+                        "drones are switched off on the ground, give them \"active_s\": \"flight\"",
+                        site->id, sends_until_s[n], flight.to_s);
+    }
+    return true;
+}
+
 /* Gains are sampled once in a slot, so promises slip if they change much from one to the next. */
 static bool warn_of_slots(const Request *request, const Trace *trace) {
     const RadioMap *map = request->scenario->map;
@@ -149,6 +175,16 @@ static bool warn_of_slots(const Request *request, const Trace *trace) {
                 trace->slots.length_s);
 }
 
+/* Checks the finished plan afresh, and notes what its user may not expect. */
+static bool review_plan(const Planning *planning) {
+    const Request *request = planning->request;
+    Trace trace;
+    return verify_quietly(planning->pool, request->scenario, planning->plan,
+                          planning->problem.control, &trace) &&
+           warn_of_power(request, &trace) && warn_of_slots(request, &trace) &&
+           warn_of_landings(request, &trace, planning->problem.error);
+}
+
 static bool compare_with_direct(const Problem *problem, Plan *plan) {
     if (plan->options.objective != OBJECTIVE_INTERFERENCE || problem->direct_only ||
         !problem->demands.count || control_expired(problem->control))
@@ -165,16 +201,11 @@ static bool compare_with_direct(const Problem *problem, Plan *plan) {
 }
 
 static bool score_draft(Planning *planning) {
-    const Request *request = planning->request;
     control_describe(planning->problem.control, "evaluating");
     TRY(evaluate_draft(planning));
     if (planning->problem.demands.count && isinf(planning->answer.value))
         return true;
-    Trace trace;
-    return publish(planning) &&
-           verify_quietly(planning->pool, request->scenario, planning->plan,
-                          planning->problem.control, &trace) &&
-           warn_of_power(request, &trace) && warn_of_slots(request, &trace);
+    return publish(planning) && review_plan(planning);
 }
 
 /* Where there is no plan, the answer stays empty and the plan has the reason. */
@@ -216,7 +247,6 @@ static bool plan_exclusive(Planning *planning) {
 }
 
 static bool make_plan(const Request *request, Control *control, Plan *plan) {
-
     Error *error = plan->pool.error;
     SCRATCH(scratch, error);
     Slots slots;
@@ -239,12 +269,9 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     TRY(shared ? plan_shared(&planning) : plan_exclusive(&planning));
     if (!plan_exists(plan))
         return true;
-    Trace trace;
     return (request->previous ? replan_finish(&planning)
                               : request->brief || shared || compare_with_direct(problem, plan)) &&
-           (shared || try_delay(&planning)) &&
-           verify_quietly(&scratch, request->scenario, plan, control, &trace) &&
-           warn_of_power(request, &trace) && warn_of_slots(request, &trace);
+           (shared || try_delay(&planning)) && review_plan(&planning);
 }
 
 Plan *planner_run(const Request *request, Error *error) {

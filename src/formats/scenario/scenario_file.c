@@ -15,6 +15,7 @@
 #include "formats/terrain/terrain_spec.h"
 #include "formats/text/date.h"
 #include "terrain/clearance.h"
+#include "terrain/flight_time.h"
 
 #define MOST_DBM 300.0
 #define THERMAL_DBM_PER_HZ (-174.0)
@@ -69,10 +70,37 @@ static bool read_mounting(const Doc *entry, Site *site) {
     return doc_flag(entry, "airborne", &site->airborne) && read_antenna(entry, &site->antenna);
 }
 
+/* The drone may run early or late, so only the time that it is sure to be flying counts. */
+static bool activate_in_flight(const Scenario *scenario, const Doc *active, Site *site) {
+    if (site->track.fixes.count < 2)
+        return DOC_FAIL(active, "is \"flight\", but \"%s\" has no \"flight\" or \"track\" to fly",
+                        site->id);
+    FlightTime flight = flight_time(scenario, &site->track);
+    site->active_from_s = flight.from_s + site->timing_error_s;
+    site->active_to_s = greater(site->active_from_s, flight.to_s - site->timing_error_s);
+    return true;
+}
+
+/* For a site that has been placed. */
+static bool read_active(const Scenario *scenario, const Doc *entry, Site *site) {
+    Doc active = doc_get(entry, "active_s");
+    if (!active.value)
+        return true;
+    if (json_is_string(active.value) && strcmp(json_string_value(active.value), "flight") == 0)
+        return activate_in_flight(scenario, &active, site);
+    double span[2];
+    TRY(doc_numbers(&active, 2, 1e15, "[from, to] or \"flight\"", span));
+    if (span[1] < span[0])
+        return DOC_FAIL(&active, "ends at %g s, before it starts at %g s", span[1], span[0]);
+    site->active_from_s = span[0];
+    site->active_to_s = span[1];
+    return true;
+}
+
 static bool read_node(Placing *placing, const Doc *doc, Site site) {
     Scenario *scenario = placing->scenario;
-    Doc id = doc_get(doc, "id"), active = doc_get(doc, "active_s");
-    double buffer_mbit = INFINITY, span[2] = {-INFINITY, INFINITY};
+    Doc id = doc_get(doc, "id");
+    double buffer_mbit = INFINITY;
     TRY(doc_keys(doc, "!id " PLACING_KEYS
                       " max_power_dbm min_power_dbm noise_dbm buffer_mbit relay active_s map "
                       "airborne antenna") &&
@@ -82,15 +110,11 @@ static bool read_node(Placing *placing, const Doc *doc, Site site) {
         check_node_powers(doc, &scenario->radio, &site) &&
         read_power(doc, "noise_dbm", &site.noise_mw) &&
         doc_number(doc, "buffer_mbit", 0, 1e15, &buffer_mbit) &&
-        doc_flag(doc, "relay", &site.relay) &&
-        (!active.value || doc_numbers(&active, 2, 1e15, "[from, to]", span)));
-    if (span[1] < span[0])
-        return DOC_FAIL(&active, "ends at %g s, before it starts at %g s", span[1], span[0]);
+        doc_flag(doc, "relay", &site.relay));
     site.buffer_bits = buffer_mbit * BITS_PER_MBIT;
-    site.active_from_s = span[0];
-    site.active_to_s = span[1];
-    return place_site(placing, doc, &site) && read_mounting(doc, &site) &&
-           read_map_of(placing, doc, &site) && PUSH(&scenario->pool, scenario->sites, site);
+    return place_site(placing, doc, &site) && read_active(scenario, doc, &site) &&
+           read_mounting(doc, &site) && read_map_of(placing, doc, &site) &&
+           PUSH(&scenario->pool, scenario->sites, site);
 }
 
 static bool read_protection(const Doc *doc, Site *site) {
