@@ -1,8 +1,8 @@
 #include "cli.h"
 
 static int run(Session *session) {
-    return write_result(
-        session, skf_init(session->inputs[0], session->options, &session->text, &session->error));
+    return write_result(session, skf_init_folder(session->inputs[0], session->options,
+                                                 &session->text, &session->error));
 }
 
 const Command INIT_COMMAND = {

@@ -102,8 +102,8 @@ SKF_API void skf_scenario_free(skf_scenario *scenario);
 /* Writes scenario.json in `folder`, from the missions and tower lists there; with the option
  * "example", it writes the example instead. It overwrites nothing. `summary`, which may be NULL,
  * states the guesses. */
-SKF_API skf_code skf_init(const char *folder, const skf_options *options, char **summary,
-                          skf_error *error);
+SKF_API skf_code skf_init_folder(const char *folder, const skf_options *options, char **summary,
+                                 skf_error *error);
 
 /* Every gain of the scenario, as CSV in the form that the "links" radio map reads. */
 SKF_API skf_code skf_channel(const skf_scenario *scenario, const skf_options *options, char **csv,

@@ -12,5 +12,5 @@ def init(folder: PathLike, *, example: bool = False) -> Path:
     Returns the path of the file, whose description states the guesses. It overwrites nothing.
     """
     task = Task({"example": example}, "init")
-    task.run(library.skf_init, encode(folder), task.options, None)
+    task.run(library.skf_init_folder, encode(folder), task.options, None)
     return Path(folder, "scenario.json")

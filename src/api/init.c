@@ -18,8 +18,8 @@ static bool init(Call *call, const char *folder, char **summary) {
     return !summary || call_give_text(call, summary);
 }
 
-skf_code skf_init(const char *folder, const skf_options *options, char **summary,
-                  skf_error *error) {
+skf_code skf_init_folder(const char *folder, const skf_options *options, char **summary,
+                         skf_error *error) {
     Call call;
     CLEAR_RESULT(summary);
     return call_end(&call, call_begin(&call, options, error) &&
