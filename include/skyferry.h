@@ -244,8 +244,8 @@ SKF_API skf_code skf_sweep(const char *study_path, const char *csv_path, const s
                            char **csv, skf_error *error);
 
 /* The same for a study given as text. Its paths start from `folder`, as in skf_scenario_parse. */
-SKF_API skf_code skf_sweep_json(const char *json, const char *folder, const char *csv_path,
-                                const skf_options *options, char **csv, skf_error *error);
+SKF_API skf_code skf_sweep_from_json(const char *json, const char *folder, const char *csv_path,
+                                     const skf_options *options, char **csv, skf_error *error);
 
 /* Writes the paper's experiments into a folder: study files, CSV files and index.html. */
 SKF_API skf_code skf_reproduce(const char *folder, const skf_options *options, skf_error *error);

@@ -47,7 +47,7 @@ def sweep(study: StudyLike, output: PathLike | None = None, *, rows: bool = Fals
     task, text = Task(options, "sweep"), Text()
     target = None if output is None else encode(output)
     if isinstance(study, Mapping):
-        task.run(library.skf_sweep_json,
+        task.run(library.skf_sweep_from_json,
                  encode(json.dumps({"skyferry": 1, **plain(study, "study")})),
                  None if folder is None else encode(folder), target, task.options, text.out)
     elif folder is None:

@@ -20,8 +20,8 @@ skf_code skf_sweep(const char *study_path, const char *csv_path, const skf_optio
                                run_study(&call, &study, csv_path, csv));
 }
 
-skf_code skf_sweep_json(const char *json, const char *folder, const char *csv_path,
-                        const skf_options *options, char **csv, skf_error *error) {
+skf_code skf_sweep_from_json(const char *json, const char *folder, const char *csv_path,
+                             const skf_options *options, char **csv, skf_error *error) {
     Call call;
     Study study;
     CLEAR_RESULT(csv);
