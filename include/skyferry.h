@@ -117,8 +117,8 @@ SKF_API skf_code skf_track(const char *flight_path, const skf_options *options, 
 
 /* The ids of the fleet's nodes and of the protected nodes, in the order of the arrays below. They
  * live as long as the scenario. NULL past the last. */
-SKF_API const char *skf_scenario_node(const skf_scenario *scenario, size_t index);
-SKF_API const char *skf_scenario_protected(const skf_scenario *scenario, size_t index);
+SKF_API const char *skf_scenario_node_id(const skf_scenario *scenario, size_t index);
+SKF_API const char *skf_scenario_protected_id(const skf_scenario *scenario, size_t index);
 
 /* The slots that a plan with these options has. Slot i starts at i * slot_s, and the last one ends
  * at the horizon. */

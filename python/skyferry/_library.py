@@ -31,8 +31,8 @@ class CWindow(ctypes.Structure):
 def _load() -> ctypes.CDLL:
     bundled = Path(__file__).with_name("libskyferry.so")
     loaded = ctypes.CDLL(str(bundled) if bundled.exists() else "libskyferry.so.1")
-    for function in (loaded.skf_version, loaded.skf_option_name, loaded.skf_scenario_node,
-                     loaded.skf_scenario_protected):
+    for function in (loaded.skf_version, loaded.skf_option_name, loaded.skf_scenario_node_id,
+                     loaded.skf_scenario_protected_id):
         function.restype = c_char_p
     loaded.skf_options_new.restype = c_void_p
     loaded.skf_plan_window.restype = POINTER(CWindow)

@@ -78,12 +78,12 @@ class Scenario:
     @property
     def nodes(self) -> tuple[str, ...]:
         """The ids of the fleet, in the order of the arrays."""
-        return names(library.skf_scenario_node, self._owned.pointer)
+        return names(library.skf_scenario_node_id, self._owned.pointer)
 
     @property
     def protected(self) -> tuple[str, ...]:
         """The ids of the protected nodes, which follow the fleet in gains and positions."""
-        return names(library.skf_scenario_protected, self._owned.pointer)
+        return names(library.skf_scenario_protected_id, self._owned.pointer)
 
     def slot_times_s(self, **options: object) -> Array:
         """When each slot starts. Gains, rates and positions are those at the slot's middle."""

@@ -16,11 +16,11 @@ typedef struct Array {
     const Links *links;
 } Array;
 
-const char *skf_scenario_node(const skf_scenario *scenario, size_t index) {
+const char *skf_scenario_node_id(const skf_scenario *scenario, size_t index) {
     return scenario && index < (size_t)scenario->node_count ? site_id(scenario, (int)index) : NULL;
 }
 
-const char *skf_scenario_protected(const skf_scenario *scenario, size_t index) {
+const char *skf_scenario_protected_id(const skf_scenario *scenario, size_t index) {
     return scenario && index < (size_t)protected_count(scenario)
                ? protected_site(scenario, (int)index)->id
                : NULL;
