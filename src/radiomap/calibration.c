@@ -80,7 +80,8 @@ static bool estimate_offset(const Calibration *c, int flights, Pool *pool, doubl
 }
 
 static double scale_by_variance(const Calibration *c, const Fitted *map) {
-    double known = fading_variance_log(map->kappa) / square(NATS_PER_DB) + square(map->offset_db);
+    double known =
+        fading_variance_log(map->kappa) / square(NATS_PER_DB) + square(map->flight_error_db);
     double found = 0, stated = 0;
     for (const HeldOut *test = c->tests; test < c->tests + c->count; test++) {
         found += square(test->residual_db) - known - square(test->prediction.doubt_db);
@@ -111,11 +112,11 @@ bool calibrate_error(const HeldOut *tests, int count, int flights, Fitted *map, 
                      Error *error) {
     SCRATCH(scratch, error);
     Calibration c = {tests, count, fading_caches(&scratch, 1)};
-    TRY(c.laws && estimate_offset(&c, flights, &scratch, &map->offset_db));
+    TRY(c.laws && estimate_offset(&c, flights, &scratch, &map->flight_error_db));
     Fitted trial = *map;
     trial.calibration_db = 0; /* held-out readings share the level's error */
     if (flights == 1)
-        trial.offset_db = 0; /* and held-out blocks their flight's offset */
+        trial.flight_error_db = 0; /* and held-out blocks their flight's offset */
     trial.error_scale = flights < FLIGHTS_TO_COMPARE ? PRIOR_SCALE : PRIOR_SCALE / flights;
     if (count < TESTS_FOR_QUANTILE)
         trial.error_scale = clamp(scale_by_variance(&c, &trial), trial.error_scale, MOST_SCALE);

@@ -12,8 +12,8 @@ typedef struct HeldOut {
     Prediction prediction;
 } HeldOut;
 
-/* Sets the map's `offset_db` and `error_scale`, and gives the share of the tests that then lie
- * above the 99th percentile. */
+/* Sets the map's `flight_error_db` and `error_scale`, and gives the share of the tests that then
+ * lie above the 99th percentile. */
 bool calibrate_error(const HeldOut *tests, int count, int flights, Fitted *map, double *above_p99,
                      Error *error);
 

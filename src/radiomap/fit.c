@@ -12,7 +12,7 @@
 #define FREE_SPACE_SLOPE_DB (-20.0)
 /* Antenna patterns change with height. Real flights 40 to 80 m above or below all others lie about
  * 6 dB off their map. */
-#define CLIMB_DB_PER_M 0.1
+#define HEIGHT_ERROR_DB_PER_M 0.1
 #define CLEARLY_BETTER 0.98 /* as a ratio of squared errors; the choice of tests moves it by 1% */
 enum { MOST_CELLS = 400000, MOST_FOLDS = 5, TESTS_PER_FOLD = 3000 };
 
@@ -265,7 +265,7 @@ bool fit_map(Pool *pool, Readings readings, int flights, Control *control, Fitte
     f.stiffness = 0.2;
     map->range_m = 40;
     map->vertical = 0.7; /* flights at neighbouring heights say much about each other */
-    map->climb_db_per_m = CLIMB_DB_PER_M;
+    map->height_error_db_per_m = HEIGHT_ERROR_DB_PER_M;
     for (int pass = 0; pass < 2; pass++) {
         if (control_cancelled(control))
             return FAIL(pool->error, SKF_STOPPED, "stopped on request");

@@ -40,7 +40,7 @@ double trend_db(const Fitted *map, Point at) {
 static double trend_doubt_db(const Fitted *map, Point at, const Nearest *near) {
     double away_db = DOUBT_DB * log2(1 + sqrt(near->distance2[0]) / DOUBT_FROM_M);
     double climb_m = lesser(fabs(at.z - near->cells[0]->at.z), MOST_CLIMB_M);
-    return sqrt(square(away_db) + square(map->climb_db_per_m * climb_m));
+    return sqrt(square(away_db) + square(map->height_error_db_per_m * climb_m));
 }
 
 /* Simple Kriging on the nearest cells. */
@@ -71,7 +71,7 @@ Prediction fitted_predict(const Fitted *map, Point at, int skipped_fold) {
 
 double fitted_error_db(const Fitted *map, Prediction prediction) {
     double variance = square(map->error_scale * prediction.kriging_db) +
-                      square(prediction.doubt_db) + square(map->offset_db) +
+                      square(prediction.doubt_db) + square(map->flight_error_db) +
                       square(map->calibration_db);
     return lesser(sqrt(variance), MOST_ERROR_DB);
 }
@@ -104,7 +104,7 @@ RadioMap *fitted_map_new(Pool *pool, const Fitted *map, double shift_db) {
     if (!ALLOC(pool, own, 1))
         return NULL;
     /* A flight keeps its offset throughout, so such an error never averages out. */
-    double error_distance_m = map->offset_db > 0 ? INFINITY : map->range_m;
+    double error_distance_m = map->flight_error_db > 0 ? INFINITY : map->range_m;
     *own = (FittedMap){{.sample = sample, .error_distance_m = error_distance_m},
                        map,
                        shift_db - fading_mean_log(map->kappa) / NATS_PER_DB};

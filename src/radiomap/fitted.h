@@ -17,8 +17,8 @@ typedef struct Fitted {
     double kappa;
     double range_m, vertical, spread_db; /* of the residual's exponential covariance */
     double error_scale;                  /* makes the Kriging error match held-out data */
-    double offset_db;                    /* the deviation of a whole flight from the map */
-    double climb_db_per_m;               /* how the error grows above and below the nearest data */
+    double flight_error_db;              /* the deviation of a whole flight from the map */
+    double height_error_db_per_m;        /* how the error grows above and below the nearest data */
     double calibration_db;               /* the error of the absolute level */
     VEC(Cell) cells;                     /* mean gains in dB, arranged as a tree */
 } Fitted;

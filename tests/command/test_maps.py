@@ -134,7 +134,7 @@ class NextFlight(Case):
     def test_offsets_between_flights_count_even_at_the_data(self):
         for size_db, low, high in [(0, 0, 2.5), (4, 4, 7)]:
             logs = [self.fly(i, size_db * (-1) ** i) for i in range(4)]
-            self.assertTrue(low < self.fit(logs)["offset_db"] < high)
+            self.assertTrue(low < self.fit(logs)["flight_error_db"] < high)
             answers = rows(self.run_command("map", "query", "tower.map", logs[0]).stdout)
             self.assertGreater(min(float(row["error_db"]) for row in answers), low)
 
@@ -145,7 +145,7 @@ class NextFlight(Case):
             self.assertRegex(self.done.stderr, f"flight9.csv is out of line: .*{words}.*left out")
             self.assertEqual(self.done.stderr.count("out of line"), 1)
             self.assertAlmostEqual(np.mean(self.compare(good[2])[0]), 0, delta=0.5)
-        self.assertGreater(self.fit([good[0], self.fly(9, 20)])["offset_db"], 10)
+        self.assertGreater(self.fit([good[0], self.fly(9, 20)])["flight_error_db"], 10)
         self.assertRegex(self.done.stderr, "flight0.csv is out of line.*flight9.csv. It is kept")
         self.fit([*good, self.fly(9, -20, east=700)])
         self.assertRegex(self.done.stderr, "flight9.csv is out of line.*It is kept")

@@ -27,17 +27,17 @@ static bool read_root(Pool *pool, const Doc *root, Fitted *map) {
     if (!doc_has(root, "map"))
         return BAD_INPUT(pool->error, "this is not a map from \"skyferry map fit\"");
     return doc_version(root) &&
-           doc_keys(root, "!skyferry !map !transmitter !carrier_ghz !kappa !calibration_db "
-                          "offset_db climb_db_per_m !trend "
-                          "!kriging accuracy !cells") &&
+           doc_keys(root,
+                    "!skyferry !map !transmitter !carrier_ghz !kappa !calibration_db "
+                    "flight_error_db height_error_db_per_m !trend !kriging accuracy !cells") &&
            doc_word(root, "map", KINDS, &kind) && doc_keys(&transmitter, "!lat !lon !height_m") &&
            read_lat_lon(&transmitter, &map->transmitter) &&
            doc_number(&transmitter, "height_m", -1e5, 1e5, &map->height_m) &&
            doc_number(root, "carrier_ghz", 0.01, 1000, &map->carrier_ghz) &&
            doc_number(root, "kappa", 0.01, 1e6, &map->kappa) &&
            doc_number(root, "calibration_db", 0, 30, &map->calibration_db) &&
-           doc_number(root, "offset_db", 0, 1000, &map->offset_db) &&
-           doc_number(root, "climb_db_per_m", 0, 10, &map->climb_db_per_m) &&
+           doc_number(root, "flight_error_db", 0, 1000, &map->flight_error_db) &&
+           doc_number(root, "height_error_db_per_m", 0, 10, &map->height_error_db_per_m) &&
            doc_keys(&trend, "!at_1m_db !per_decade_db") &&
            doc_numbers(&knots, TREND_KNOTS, 1e4, "six numbers", map->trend_db) &&
            doc_number(&trend, "per_decade_db", -1e3, 1e3, &map->trend_db[TREND_KNOTS]) &&
@@ -61,10 +61,10 @@ void map_write(const Fitted *map, const Accuracy *accuracy, Text *json) {
              "{\n  \"skyferry\": 1,\n  \"map\": \"fitted\",\n  \"transmitter\": {\"lat\": %.10g, "
              "\"lon\": %.11g, \"height_m\": %g},\n"
              "  \"carrier_ghz\": %.10g,\n  \"kappa\": %g,\n  \"calibration_db\": %g,\n  "
-             "\"offset_db\": %.4f,\n  \"climb_db_per_m\": %g,\n  \"trend\": "
+             "\"flight_error_db\": %.4f,\n  \"height_error_db_per_m\": %g,\n  \"trend\": "
              "{\"at_1m_db\": [",
              map->transmitter.lat, map->transmitter.lon, map->height_m, map->carrier_ghz,
-             map->kappa, map->calibration_db, map->offset_db, map->climb_db_per_m);
+             map->kappa, map->calibration_db, map->flight_error_db, map->height_error_db_per_m);
     for (int i = 0; i < TREND_KNOTS; i++)
         text_add(json, "%s%.4f", i ? ", " : "", map->trend_db[i]);
     text_add(json,

@@ -102,7 +102,7 @@ static void summarise(const Survey *survey, const Fitted *map, const Accuracy *a
              "gain_p99_db.\n",
              accuracy->rmse_db, accuracy->trend_rmse_db, 100 * accuracy->above_p99);
     text_add(text, "The error allows for a whole flight lying %.1f dB above or below the map%s.\n",
-             map->offset_db,
+             map->flight_error_db,
              accuracy->by_flight ? "" : "; that is assumed, and more flights would measure it");
     if (accuracy->above_p99 > 0.02)
         text_put(text, "That is above the 1% aimed for, so some of the data is unlike the rest. "
