@@ -94,12 +94,18 @@ static bool descend(const Setting *setting, json_t *parent, const char *rest) {
     return enter_object(setting, parent, rest + 1);
 }
 
+static json_t *json_of(const char *value) {
+    double number;
+    if (parse_number(value, &number))
+        return json_real(number);
+    if (strcmp(value, "true") == 0)
+        return json_true();
+    return strcmp(value, "false") == 0 ? json_false() : json_string_nocheck(value);
+}
+
 bool setting_apply(json_t *scenario, const char *place, const char *value, Error *error) {
     SCRATCH(scratch, error);
-    double number;
-    Setting setting = {
-        place, parse_number(value, &number) ? json_real(number) : json_string_nocheck(value),
-        &scratch};
+    Setting setting = {place, json_of(value), &scratch};
     if (!setting.value)
         return NO_MEMORY(error);
     bool ok = enter_object(&setting, scenario, place);

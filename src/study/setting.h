@@ -10,8 +10,8 @@
 /* Is this a place inside an object or a list, rather than the name of an option? */
 bool setting_is_place(const char *name);
 
-/* Puts `value` at `place`, as a number if it reads as one. The last key need not be there yet: the
- * scenario's reader judges the result. */
+/* Puts `value` at `place`, as a number or a boolean if it reads as one. The last key need not be
+ * there yet: the scenario's reader judges the result. */
 bool setting_apply(json_t *scenario, const char *place, const char *value, Error *error);
 
 #endif

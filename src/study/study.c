@@ -27,7 +27,7 @@ static bool read_range(Pool *pool, const Doc *doc, Doubles *values) {
 static bool add_value(Pool *pool, const Doc *place, const char *text, Parameter *parameter) {
     Options options = options_unset();
     if (!text)
-        return DOC_FAIL(place, "must be a number or a string");
+        return DOC_FAIL(place, "must be a number, a string, true or false");
     if (strpbrk(text, "\r\n"))
         return DOC_FAIL(place, "must be one line");
     if (!parameter->place &&
@@ -38,7 +38,7 @@ static bool add_value(Pool *pool, const Doc *place, const char *text, Parameter 
 }
 
 static bool add_item(Pool *pool, const Doc *doc, Parameter *parameter) {
-    if (json_is_boolean(doc->value) && !parameter->place)
+    if (json_is_boolean(doc->value))
         return add_value(pool, doc, json_is_true(doc->value) ? "true" : "false", parameter);
     Digits digits = digits_exact(json_number_value(doc->value));
     return add_value(pool, doc,

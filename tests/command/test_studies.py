@@ -158,6 +158,12 @@ class Sweep(Case):
             noisy, quiet = (float(row["interference_dbm"]) for row in rows(self.sweep()))
             self.assertAlmostEqual(noisy - quiet, 3, places=3)
 
+    def test_a_switch_of_the_scenario_varies(self):
+        self.write("study.json", {"skyferry": 1, "scenario": ferry(),
+                                  "parameters": {"nodes[drone].relay": [True, False]}})
+        self.assertEqual([(row["nodes[drone].relay"], row["hops"]) for row in rows(self.sweep())],
+                         [("true", "2"), ("false", "1")])
+
     def test_bad_places(self):
         for place, phrase in [("radio.noise_db", 'mean "noise_dbm"'),
                               ("raido.noise_dbm", '"raido" is not there'),
