@@ -15,7 +15,6 @@ foreach(source ${C_TESTS})
   add_test(NAME ${name} COMMAND ${name})
   # Tests run side by side, so idle threads must not spin.
   set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive")
 endforeach()
 
 target_link_libraries(test_fuzz PRIVATE harnesses)
@@ -25,6 +24,16 @@ target_link_options(test_memory PRIVATE "LINKER:--wrap=lp_solve")
 add_custom_command(OUTPUT comma/LC_NUMERIC COMMAND localedef -i de_DE -f ISO-8859-1 ./comma)
 target_sources(test_threads PRIVATE comma/LC_NUMERIC)
 target_compile_definitions(test_threads PRIVATE LOCALE_DIR="${CMAKE_CURRENT_BINARY_DIR}")
+
+# The first release's example sees only that release's header, and runs on today's shared library.
+add_executable(released_example releases/1.0/example.c)
+target_include_directories(released_example PRIVATE releases/1.0)
+target_link_libraries(released_example PRIVATE $<TARGET_SONAME_FILE:skyferry>)
+add_dependencies(released_example skyferry)
+set_target_properties(released_example PROPERTIES BUILD_RPATH ${PROJECT_BINARY_DIR})
+add_test(NAME released_example COMMAND released_example ${CMAKE_CURRENT_SOURCE_DIR}/stored/1.0/scenario.json)
+set_tests_properties(released_example PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive
+  PASS_REGULAR_EXPRESSION "^((camera -> drone|drone -> office) from [0-9]+\\.[0-9] s\n)+$")
 
 set(command $<TARGET_FILE:skyferry_cli>)
 if(CMAKE_CROSSCOMPILING_EMULATOR)
