@@ -168,12 +168,8 @@ static void read_duals(const RestrictedMaster *master, Flow *flow) {
     }
 }
 
-static bool is_out_of_time(void *control) {
-    return control_expired(control);
-}
-
 static bool run_simplex(RestrictedMaster *master, Lp *lp) {
-    if (is_out_of_time(lp->context))
+    if (control_expired(lp->context))
         return true;
     if (!lp_solve(master->solver, lp))
         return NO_MEMORY(master->pool->error);
@@ -203,7 +199,7 @@ bool restricted_master_solve(RestrictedMaster *master, Flow *flow, const double 
              .column_basic = master->column_basic.at,
              .x = master->x.at,
              .duals = master->duals.at,
-             .stop = is_out_of_time,
+             .stop = control_expired_callback,
              .context = flow_problem(flow)->control};
     TRY(run_simplex(master, &lp));
     if (!lp.solved) {

@@ -200,10 +200,6 @@ static void read_solution(EnergyMaster *master, const Lp *lp) {
     }
 }
 
-static bool time_is_up(void *control) {
-    return control_expired(control);
-}
-
 static bool solve_restricted(EnergyMaster *master, bool *solved) {
     SCRATCH(scratch, master->pool->error);
     Tableau tableau = {&scratch};
@@ -217,7 +213,7 @@ static bool solve_restricted(EnergyMaster *master, bool *solved) {
              .costs = tableau.costs.at,
              .row_basic = tableau.row_basic.at,
              .column_basic = tableau.column_basic.at,
-             .stop = time_is_up,
+             .stop = control_expired_callback,
              .context = master->network->radios->problem->control};
     TRY(ALLOC(&scratch, lp.x, lp.columns) && ALLOC(&scratch, lp.duals, lp.rows));
     if (!lp_solve(master->solver, &lp))

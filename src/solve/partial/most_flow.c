@@ -84,10 +84,6 @@ static bool add_paths(MostFlow *m, const double *worth, int *added) {
     return true;
 }
 
-static bool is_out_of_time(void *control) {
-    return control_expired(control);
-}
-
 /* Leaves the last amounts as they are unless it is `solved`. */
 static bool solve_master(MostFlow *m, bool *solved) {
     SCRATCH(scratch, m->pool->error);
@@ -106,7 +102,7 @@ static bool solve_master(MostFlow *m, bool *solved) {
              .column_basic = m->column_basic.at,
              .x = x,
              .duals = m->duals,
-             .stop = is_out_of_time,
+             .stop = control_expired_callback,
              .context = m->network->problem->control};
     if (!lp_solve(m->solver, &lp))
         return NO_MEMORY(scratch.error);
