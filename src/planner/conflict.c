@@ -199,6 +199,28 @@ static double step_for(double value, int digits) {
     return pow(10, floor(log10(value)) + 1 - digits);
 }
 
+/* A limit in seconds that each transfer has, and that may be raised as far as the horizon. */
+typedef struct TimeLimit {
+    double (*of)(const Transfer *transfer);
+    void (*apply)(const Change *change, double value_s, Demand *demand);
+    int digits; /* of the answer */
+} TimeLimit;
+
+static bool find_more_time(const Problem *problem, const Conflict *conflict, TimeLimit limit,
+                           double *value_s) {
+    const Scenario *scenario = problem->scenario;
+    double least_s = scenario->horizon_s;
+    for (int i = 0; i < conflict->transfers.count; i++)
+        least_s = lesser(least_s, limit.of(&scenario->transfers.at[conflict->transfers.at[i]]));
+    double step_s = lesser(1, step_for(least_s, limit.digits));
+    Change change = {problem, conflict, limit.apply, least_s, scenario->horizon_s, step_s};
+    return find_nearest(&change, value_s);
+}
+
+static double deadline_of(const Transfer *transfer) {
+    return transfer->deadline_s;
+}
+
 static void apply_deadline(const Change *change, double deadline_s, Demand *demand) {
     const Production *made = &demand->production;
     demand_set_limits(change->problem, demand, greater(made->deadline_s, deadline_s),
@@ -206,18 +228,12 @@ static void apply_deadline(const Change *change, double deadline_s, Demand *dema
 }
 
 bool find_later_deadline(const Problem *problem, const Conflict *conflict, Remedy *remedy) {
-    const Scenario *scenario = problem->scenario;
-    double earliest_s = scenario->horizon_s;
-    for (int i = 0; i < conflict->transfers.count; i++)
-        earliest_s =
-            lesser(earliest_s, scenario->transfers.at[conflict->transfers.at[i]].deadline_s);
-    Change change = {problem,
-                     conflict,
-                     apply_deadline,
-                     earliest_s,
-                     scenario->horizon_s,
-                     lesser(1, step_for(earliest_s, 3))};
-    return find_nearest(&change, &remedy->deadline_s);
+    return find_more_time(problem, conflict, (TimeLimit){deadline_of, apply_deadline, 3},
+                          &remedy->deadline_s);
+}
+
+static double max_age_of(const Transfer *transfer) {
+    return transfer->max_age_s;
 }
 
 static void apply_age(const Change *change, double max_age_s, Demand *demand) {
@@ -227,18 +243,8 @@ static void apply_age(const Change *change, double max_age_s, Demand *demand) {
 }
 
 bool find_longer_age(const Problem *problem, const Conflict *conflict, Remedy *remedy) {
-    const Scenario *scenario = problem->scenario;
-    double shortest_s = scenario->horizon_s;
-    for (int i = 0; i < conflict->transfers.count; i++)
-        shortest_s =
-            lesser(shortest_s, scenario->transfers.at[conflict->transfers.at[i]].max_age_s);
-    Change change = {problem,
-                     conflict,
-                     apply_age,
-                     shortest_s,
-                     scenario->horizon_s,
-                     lesser(1, step_for(shortest_s, 2))};
-    return find_nearest(&change, &remedy->max_age_s);
+    return find_more_time(problem, conflict, (TimeLimit){max_age_of, apply_age, 2},
+                          &remedy->max_age_s);
 }
 
 static void apply_size(const Change *change, double size_mbit, Demand *demand) {
