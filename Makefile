@@ -107,7 +107,7 @@ coverage: BUILD = build-coverage
 coverage:
 	@scripts/dependencies coverage
 	$(MAKE) test BUILD=$(BUILD) CMAKE_FLAGS="$(with_coverage)"
-	gcovr --filter src/ --gcov-ignore-parse-errors --fail-under-line 90 $(BUILD)
+	gcovr --filter src/ --gcov-ignore-parse-errors --fail-under-line 93 $(BUILD)
 
 fuzz: BUILD = build-fuzz
 fuzz:
