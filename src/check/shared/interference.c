@@ -7,7 +7,6 @@
 #include "radiomap/channel.h"
 
 #define LIMIT_ROUNDING 1e-8
-#define SHORTEST_OVERLAP 1e-12 /* of the horizon: less is the rounding of a plan's times */
 
 typedef struct Tracing {
     const Scenario *scenario;
@@ -277,7 +276,7 @@ static bool take_overlap(Scene *scene, const Overlap *overlap, Sharing *figures)
         }
     }
     figures->busy_s += duration_s;
-    if (duration_s < SHORTEST_OVERLAP * tracing->scenario->horizon_s && overlap->count > 1)
+    if (overlap_is_rounding(overlap, tracing->scenario->horizon_s))
         return true;
     figures->most_senders = imax(figures->most_senders, overlap->count);
     /* Fewer senders make no larger sum. */

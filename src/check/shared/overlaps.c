@@ -2,6 +2,12 @@
 
 #include "core/units.h"
 
+#define SHORTEST_OVERLAP 1e-12 /* of the horizon */
+
+bool overlap_is_rounding(const Overlap *overlap, double horizon_s) {
+    return overlap->count > 1 && overlap->end_s - overlap->start_s < SHORTEST_OVERLAP * horizon_s;
+}
+
 static int compare_starts(const void *left, const void *right) {
     const Moment *a = *(const Moment *const *)left, *b = *(const Moment *const *)right;
     if (a->slot != b->slot)

@@ -12,6 +12,9 @@ typedef struct Overlap {
     int count;
 } Overlap;
 
+/* Do these senders meet only by the rounding of a plan's times? */
+bool overlap_is_rounding(const Overlap *overlap, double horizon_s);
+
 /* Walks through the overlaps of some slots in order of time. */
 typedef struct Sweep {
     const Trace *trace;

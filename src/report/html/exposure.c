@@ -105,9 +105,12 @@ static bool survey_block(Pool *pool, Survey *survey, int number) {
         stretch_of_block(scenario, scenario->node_count + j, survey->trace->slots, number,
                          &block.towers[j]);
     Sweep sweep = sweep_start(survey->trace, &survey->agenda, number, survey->on_air);
-    for (Overlap overlap; sweep_next(&sweep, &overlap);)
+    for (Overlap overlap; sweep_next(&sweep, &overlap);) {
+        if (overlap_is_rounding(&overlap, scenario->horizon_s))
+            continue;
         TRY(sum_overlap(survey, &block, &overlap, sum_mw) &&
             record(pool, survey, &overlap, sum_mw));
+    }
     return true;
 }
 
@@ -174,10 +177,12 @@ bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *tra
     SCRATCH(scratch, json->pool->error);
     Survey survey = {scenario, trace, plan->options.power == POWER_ADAPTIVE,
                      protected_count(scenario)};
-    if (!survey.towers || !trace->moments.count)
+    if (!survey.towers)
         return true;
     Peak *peaks;
     TRY(take_samples(&scratch, &survey) && ALLOC(&scratch, peaks, survey.towers));
+    if (!survey.samples.count)
+        return true;
     find_peaks(&survey, peaks);
     text_add(json, ", \"exposure\": {\"merged\": %s, \"peaks\": [",
              survey.overlaps_per_sample > 1 ? "true" : "false");

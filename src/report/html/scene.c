@@ -7,7 +7,8 @@
 #include "report/html/members.h"
 
 #define FINEST_OUTLINE_M 0.3
-#define MARGIN_SHARE 0.3 /* of the fleet's diagonal, so that the layers fill a wide map */
+#define MARGIN_SHARE 0.3      /* of the fleet's diagonal */
+#define COST_MARGIN_SHARE 0.7 /* that layer is smooth, so it can be stretched over a wide map */
 #define LEAST_MARGIN_M 20.0
 #define GROUND_HEIGHT_M 2.0 /* stands for the fleet's height if nothing is above the ground */
 #define PROBE_DEGREES 1e-4
@@ -117,8 +118,8 @@ static void put_buildings(const Scene *scene) {
     text_add(scene->json, "], \"buildings_left_out\": %d", left_out);
 }
 
-static Box with_margin(Box box) {
-    double margin_m = LEAST_MARGIN_M + MARGIN_SHARE * point_distance(box.low, box.high);
+static Box with_margin(Box box, double share) {
+    double margin_m = LEAST_MARGIN_M + share * point_distance(box.low, box.high);
     return (Box){{box.low.x - margin_m, box.low.y - margin_m, 0},
                  {box.high.x + margin_m, box.high.y + margin_m, 0}};
 }
@@ -152,13 +153,14 @@ bool scene_write(const Scenario *scenario, Text *json) {
     TRY(put_sites(&scene, placed));
     if (!placed)
         return true;
-    scene.box = with_margin(scene.box);
+    Box cost_box = with_margin(scene.box, COST_MARGIN_SHARE);
+    scene.box = with_margin(scene.box, MARGIN_SHARE);
     put_scale(&scene);
     if (scenario->buildings)
         put_buildings(&scene);
     if (scenario->terrain)
         relief_write(scenario->terrain, &scene.frame, scene.box, json);
     if (protected_count(scenario) && !scenario->map->by_time)
-        costs_write(scenario, &scene.frame, scene.box, cruising_height_m(scene.heights_m), json);
+        costs_write(scenario, &scene.frame, cost_box, cruising_height_m(scene.heights_m), json);
     return true;
 }

@@ -1,14 +1,17 @@
-// Names on the map. Each is tied to its point by a line, and none stands nearer to another's point
-// than that one's own name does.
+// Names on the map. Each is tied to its point by a line, and no two stand so that they would fit
+// better the other way round.
 "use strict";
 
 const LABEL_HEIGHT = 17;
 const LONGEST_LABEL = 24;
-const LABEL_GAPS = [11, 24, 42, 66, 96]; // from the point; only a required label goes past the second
+// How far from its point a label may stand, and at what cost. Only a required one goes past the second.
+const LABEL_GAPS = [[11, 0], [24, 2], [42, 7], [66, 14], [96, 22]];
 const LABEL_DIRECTIONS = [[1, 0], [-1, 0], [0, -1], [0, 1], [0.8, -0.8], [-0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]];
-const LABEL_SPOTS = LABEL_GAPS.flatMap((gap) => LABEL_DIRECTIONS.map((direction) => ({ gap, direction })));
+const LABEL_SPOTS = LABEL_GAPS.flatMap(([gap, cost]) => LABEL_DIRECTIONS.map((direction) => ({ gap, cost, direction })));
 const NEAR_SPOTS = LABEL_SPOTS.slice(0, 2 * LABEL_DIRECTIONS.length);
 const POINT_RADIUS = 7;
+const ROUTE_CELL = 5;
+const SPOT_COSTS = { moving: 1.5, onRoute: 3, nearerToRival: 9, onRival: 20 };
 
 const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: `600 12px ${getComputedStyle(document.body).fontFamily}` });
 
@@ -29,22 +32,47 @@ function distanceTo(box, point) {
 const wouldSwap = (label, box, other) => (
   distanceTo(box, other.point) + distanceTo(other.box, label.point) < distanceTo(box, label.point) + distanceTo(other.box, other.point));
 
-// The spot that the label had comes first, so that labels keep still while the plan plays. A spot
-// is best if no other labelled point is as near to it as the label's own.
-function findSpot(label, rivals, placed, frame, previous) {
-  const spots = label.required ? LABEL_SPOTS : NEAR_SPOTS;
-  let second = null;
-  for (const spot of NEAR_SPOTS.includes(previous) ? [previous, ...spots] : spots) {
-    const box = boxAt(label, spot);
-    if (box.left < 2 || box.top < 2 || box.right > frame.size.x - 2 || box.bottom > frame.size.y - 2) continue;
-    if (frame.covered.some((other) => boxesMeet(box, other))) continue;
-    if (placed.some((other) => boxesMeet(box, other.box) || wouldSwap(label, box, other))) continue;
-    const [nearestRival] = extent(rivals.map((other) => distanceTo(box, other.point)));
-    if (nearestRival >= distanceTo(box, label.point)) return spot;
-    if (nearestRival > POINT_RADIUS) second ??= spot;
+const cellKey = (x, y) => 100000 * Math.floor(x / ROUTE_CELL) + Math.floor(y / ROUTE_CELL);
+
+// The small squares of the map that these lines pass through.
+function cellsOfLines(lines) {
+  return new Set(lines.flatMap((line) => stepsAlong(line, ROUTE_CELL / 2)).map(({ at }) => cellKey(at.x, at.y)));
+}
+
+function coversRoute(box, routeCells) {
+  for (let x = box.left; x <= box.right; x += ROUTE_CELL) {
+    for (let y = box.top; y <= box.bottom; y += ROUTE_CELL) {
+      if (routeCells.has(cellKey(x, y))) return true;
+    }
   }
-  if (second || label.required) return second ?? spots.at(-1);
-  return null;
+  return false;
+}
+
+// 0 for a spot without fault, and Infinity for one that is ruled out.
+function costOfSpot(label, spot, rivals, placed, frame) {
+  const box = boxAt(label, spot);
+  if (box.left < 2 || box.top < 2 || box.right > frame.size.x - 2 || box.bottom > frame.size.y - 2) return Infinity;
+  if (frame.covered.some((other) => boxesMeet(box, other))) return Infinity;
+  if (placed.some((other) => boxesMeet(box, other.box) || wouldSwap(label, box, other))) return Infinity;
+  const [nearestRival] = extent(rivals.map((other) => distanceTo(box, other.point)));
+  let { cost } = spot;
+  if (coversRoute(box, frame.routeCells)) cost += SPOT_COSTS.onRoute;
+  if (nearestRival < distanceTo(box, label.point)) cost += SPOT_COSTS.nearerToRival;
+  if (nearestRival < POINT_RADIUS) cost += label.required ? SPOT_COSTS.onRival : Infinity;
+  return cost;
+}
+
+// A label moves only for a clearly better spot, so that labels keep still while the plan plays.
+function findSpot(label, rivals, placed, frame, previous) {
+  let best = null;
+  let least = previous ? costOfSpot(label, previous, rivals, placed, frame) - SPOT_COSTS.moving : Infinity;
+  if (least < Infinity) best = previous;
+  for (const spot of label.required ? LABEL_SPOTS : NEAR_SPOTS) {
+    if (least <= spot.cost) break;
+    const cost = costOfSpot(label, spot, rivals, placed, frame);
+    if (cost < least) [best, least] = [spot, cost];
+  }
+  return best ?? (label.required ? LABEL_SPOTS[0] : null);
 }
 
 function drawLabel(svg, { text, kind, point, box, width }) {
@@ -57,7 +85,8 @@ function drawLabel(svg, { text, kind, point, box, width }) {
 let previousSpots = new Map();
 
 // Each label has a `key`, a `text`, a `kind`, a `point` and perhaps `required`; the earlier ones get
-// the better spots. `frame` has the map's `size`, and the boxes that controls have `covered`.
+// the better spots. `frame` has the map's `size`, the boxes that controls have `covered`, and the
+// `routeCells`.
 function drawLabels(svg, labels, frame) {
   const placed = [];
   const spots = new Map();

@@ -5,9 +5,9 @@ const SMALL_FLEET = 12; // of drones; in a larger one, the flight paths would bu
 const DRONES = FLEET.filter((site) => site.moving);
 
 // `pixelOf(row, column)` gives red, green, blue and opacity. The image fades out at its edges.
-function gridLayer(grid, pixelOf) {
+function gridCanvas(grid, fadeShare, pixelOf) {
   const { rows, columns } = grid;
-  const fadeCells = Math.max(rows, columns) / 25;
+  const fadeCells = fadeShare * Math.min(rows, columns);
   const image = new ImageData(columns, rows);
   for (let row = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++) {
@@ -19,8 +19,10 @@ function gridLayer(grid, pixelOf) {
   }
   const canvas = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
   canvas.getContext("2d").putImageData(image, 0, 0);
-  return L.imageOverlay(canvas.toDataURL(), grid.area, { pane: "ground" });
+  return canvas;
 }
+
+const groundLayer = (canvas, { area }) => L.imageOverlay(canvas.toDataURL(), area, { pane: "ground" });
 
 // The values that these shares of all values lie below.
 function quantilesOf(values, shares) {
@@ -28,28 +30,12 @@ function quantilesOf(values, shares) {
   return shares.map((share) => sorted[Math.floor(share * (sorted.length - 1))]);
 }
 
-// Lit from the north-west, and darker where it is higher. The steepest slopes set the contrast.
-function reliefLayer() {
-  const grid = DATA.relief;
-  const riseTowardsLight = (row, column) => {
-    const own = gridValue(grid, row, column);
-    return (gridValue(grid, row - 1, column - 1) ?? own) - (gridValue(grid, row + 1, column + 1) ?? own);
-  };
-  const rises = grid.values.map((z, i) => (z === null ? null : Math.abs(riseTowardsLight(Math.floor(i / grid.columns), i % grid.columns))));
-  const [steep] = quantilesOf(rises, [0.98]);
-  const [lowest, highest] = quantilesOf(grid.values, [0, 1]);
-  return gridLayer(grid, (row, column) => {
-    const shadow = clamp(riseTowardsLight(row, column) / Math.max(steep, 1), -1, 1);
-    const height = (gridValue(grid, row, column) - lowest) / Math.max(highest - lowest, 10);
-    return [70, 66, 60, clamp(0.14 + 0.24 * shadow + 0.14 * height, 0, 1)];
-  });
-}
-
 // Stronger where a protected node hears a drone better.
 function costLayer() {
-  const [low, high] = quantilesOf(DATA.cost.values, [0.2, 0.995]);
+  const [low, high] = quantilesOf(DATA.cost.values, [0.5, 0.998]);
   const rgb = colour("interference").match(/\w\w/g).map((hex) => parseInt(hex, 16));
-  return gridLayer(DATA.cost, (row, column) => [...rgb, 0.2 * clamp((gridValue(DATA.cost, row, column) - low) / (high - low || 1), 0, 1)]);
+  const strength = (row, column) => clamp((gridValue(DATA.cost, row, column) - low) / (high - low || 1), 0, 1);
+  return groundLayer(gridCanvas(DATA.cost, 0.1, (row, column) => [...rgb, 0.2 * strength(row, column)]), DATA.cost);
 }
 
 function buildingLayer() {
@@ -77,7 +63,7 @@ function addSwitch(name, label, on, onChange) {
 function addLayers(map) {
   map.createPane("ground").style.zIndex = 300;
   const offer = (name, label, layer, on) => addSwitch(name, label, on, (checked) => (checked ? layer.addTo(map) : layer.remove()));
-  if (DATA.relief) offer("relief", "Relief", reliefLayer(), true);
+  if (DATA.relief) offer("relief", `Relief, with contours every ${CONTOUR_STEP_M} m`, reliefLayer(), true);
   if (DATA.cost) offer("cost", `Where protected nodes hear a drone at ${DATA.cost.height_m} m`, costLayer(), !DATA.relief && DRONES.length <= SMALL_FLEET);
   if (BUILDINGS.length) offer("buildings", "Buildings", buildingLayer(), true);
   if (DRONES.length) offer("flights", "All flight paths", flightLayer(), DRONES.length <= SMALL_FLEET);

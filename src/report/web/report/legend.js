@@ -20,9 +20,10 @@ function showLegend() {
   }
   if (TRANSFERS.some((transfer) => transfer.atFault || transfer.leftOut)) addKey("no route", arrow("key-stranded"));
   if (DRONES.length) addKey("drone", [[disc(4.5), "key-node"]]);
-  addKey(DATA.placed ? "fixed node" : "node", [["M8 3h8v8h-8Z", "key-node"]]);
-  addKey("not involved", [[disc(3.5), "key-idle"]]);
-  if (SITES.length > FLEET.length) addKey(TOWERS.length ? "protected node, filled near the limit" : "protected node", [["M12 1L18 12H6Z", "key-tower"]]);
+  addKey(DATA.placed ? "fixed" : "node", [["M8 3h8v8h-8Z", "key-node"]]);
+  addKey("idle", [[disc(3.5), "key-idle"]]);
+  if (SITES.length > FLEET.length) addKey(TOWERS.length ? "protected (solid: at limit)" : "protected", [["M12 1L18 12H6Z", "key-tower"]]);
+  addKey("release, deadline", [["M8 2H4V12H8M16 2H20V12H16", "key-window"]]);
   if (DATA.cost) addKey("costly to send from", [["M2 1h20v12h-20Z", "key-cost"]], "cost");
   if (BUILDINGS.length) addKey("building", [["M6 2h12v10h-12Z", "building"]], "buildings");
 }

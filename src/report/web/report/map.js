@@ -1,9 +1,9 @@
 // The map. Leaflet draws what stands still; the routes, the markers and the labels lie over it.
 "use strict";
 
-const MOST_END_LABELS = 40; // in view; of more sources, those of the first few transfers are named
+const PIXELS_PER_END_LABEL = 12000; // of the map's area; with less, only the first few sources are named
 const MOST_OTHER_LABELS = 14;
-const NAMED_TOWERS = 3;
+const NAMED_TOWERS = 4;
 
 function involvedNodes() {
   const ends = view.transfers().flatMap((transfer) => [transfer.source, ...transfer.sinks]);
@@ -11,23 +11,26 @@ function involvedNodes() {
   return new Set([...ends, ...relays]);
 }
 
-// A small fleet is shown whole. In a large one, the view closes in on the routes.
+// A small fleet is shown whole. In a large one, the view closes in on the routes. The most
+// exposed protected nodes are included, unless they would shrink the rest to a dot.
 function placesToShow() {
-  const towers = TOWERS.length ? TOWERS.slice(0, 1) : [];
   if (!DATA.placed) return SITES.map((site) => placeAt(site, 0));
-  if (FLEET.length <= 2 * SMALL_FLEET) return [...FLEET, ...towers].flatMap((site) => site.path.map(placeOfFix));
-  return [...placesOfRoutes(), ...(view.chosen ? [] : towers.map((site) => placeAt(site, site.peakTime)))];
+  const small = FLEET.length <= 2 * SMALL_FLEET;
+  if (view.chosen && !small) return placesOfRoutes();
+  const places = small ? FLEET.flatMap((site) => site.path.map(placeOfFix)) : placesOfRoutes();
+  const bounds = L.latLngBounds(places);
+  const isNear = (place) => groundDistance(bounds.getCenter(), place) < groundDistance(bounds.getSouthWest(), bounds.getNorthEast());
+  return [...places, ...TOWERS.slice(0, NAMED_TOWERS).map((site) => placeAt(site, site.peakTime)).filter(isNear)];
 }
 
-// Sources and sinks come first, and those that stand still before those that move.
-function endsToLabel(inView) {
+function endsToLabel(inView, size) {
   const sinks = view.transfers().flatMap((transfer) => transfer.sinks);
   const sources = view.transfers().map((transfer) => transfer.source);
-  let ends = [...new Set([...sinks, ...sources])].filter(inView);
-  if (ends.length > MOST_END_LABELS) {
-    ends = [...new Set([...sources.slice(0, FEW_TRANSFERS), ...sinks])].filter(inView).slice(0, MOST_END_LABELS);
-  }
-  return ends.sort((a, b) => a.moving - b.moving);
+  const distinct = (sites) => [...new Set(sites)].filter(inView);
+  const most = Math.max(MOST_OTHER_LABELS, (size.x * size.y) / PIXELS_PER_END_LABEL);
+  const ends = distinct([...sinks, ...sources]);
+  if (view.chosen || ends.length <= most) return ends;
+  return distinct([...distinct(sinks).slice(0, most + FEW_TRANSFERS), ...sources.slice(0, FEW_TRANSFERS)]);
 }
 
 function othersToLabel({ onAir }, involved) {
@@ -41,27 +44,30 @@ function othersToLabel({ onAir }, involved) {
   ])];
 }
 
+// Those that stand still come first, so that moving ones give way to them.
 function labelsOfSites(points, size, now, involved, numbers) {
   const inView = (site) => L.bounds([0, 0], size).contains(points[site.index]);
-  const labelOf = (site, kind) => ({ key: site, text: site.id, kind, point: points[site.index], required: kind === "end" });
-  const ends = endsToLabel(inView);
+  const labelOf = (site, kind) => ({ key: site, text: site.id, kind, point: points[site.index] });
+  const ends = endsToLabel(inView, size);
+  const sinks = new Set(view.transfers().flatMap((transfer) => transfer.sinks));
+  const labelOfEnd = (site) => ({ ...labelOf(site, ends.length <= MOST_OTHER_LABELS || sinks.has(site) ? "end" : "end light"), required: true });
   const others = othersToLabel(now, involved).filter((site) => inView(site) && !ends.includes(site));
   return [
-    ...ends.filter((site) => !site.moving).map((site) => labelOf(site, "end")),
+    ...ends.filter((site) => !site.moving).map(labelOfEnd),
     ...numbers.filter(({ point }) => L.bounds([0, 0], size).contains(point)).map((label) => ({ ...label, required: true })),
-    ...ends.filter((site) => site.moving).map((site) => labelOf(site, "end")),
+    ...ends.filter((site) => site.moving).map(labelOfEnd),
     ...others.map((site) => labelOf(site, site.protected ? "tower" : "relay")),
   ];
 }
 
-// The map's size, and the parts of it that its controls cover.
-function frameOf(map) {
+// The map's size, and the parts of it that its controls and these lines cover.
+function frameOf(map, lines) {
   const origin = map.getContainer().getBoundingClientRect();
   const covered = [...byId("map-frame").querySelectorAll(".leaflet-control, #layers summary")].map((control) => {
     const { left, top, right, bottom } = control.getBoundingClientRect();
     return { left: left - origin.left, top: top - origin.top, right: right - origin.left, bottom: bottom - origin.top };
   });
-  return { size: map.getSize(), covered };
+  return { size: map.getSize(), covered, routeCells: cellsOfLines(lines) };
 }
 
 function showMap() {
@@ -75,7 +81,7 @@ function showMap() {
 
   // Leaflet's own container points are rounded, which would make slow drones jump.
   const pointOf = (place) => map.project(place).subtract(map.getPixelBounds().min);
-  let [involved, numbers, frame] = [new Set(), [], frameOf(map)];
+  let [involved, numbers, frame] = [new Set(), [], frameOf(map, [])];
   const drawMoving = () => {
     if (!view.now) return;
     const points = SITES.map((site) => pointOf(placeAt(site, view.now.time)));
@@ -83,12 +89,12 @@ function showMap() {
     drawLabels(labels, labelsOfSites(points, frame.size, view.now, involved, numbers), frame);
   };
   const drawAll = () => {
-    frame = frameOf(map);
-    numbers = drawRoutes(routes, pointOf);
+    const drawn = drawRoutes(routes, pointOf);
+    [numbers, frame] = [drawn.numbers, frameOf(map, drawn.lines)];
     drawMoving();
   };
   const fit = () => {
-    const padding = Math.min(48, byId("map").clientHeight / 10);
+    const padding = byId("map").clientHeight / 14;
     map.invalidateSize({ pan: false }).fitBounds(placesToShow(), { padding: [padding, padding], maxZoom: 20, animate: false });
     previousSpots.clear();
     drawAll();

@@ -34,7 +34,7 @@ function drawNode(pen, site, { x, y }, size, fill) {
 }
 
 // `involved` holds the nodes that the transfers in view pass through; the rest fade.
-function drawSites(pen, points, { exposure }, involved) {
+function drawSites(pen, points, { exposure }, involved, radius) {
   const crowded = SITES.length > CROWDED_SITES;
   for (const site of SITES.filter((site) => site.protected)) {
     const nearness = nearnessToLimit(exposure?.heard[site.column]) ** 3;
@@ -46,18 +46,18 @@ function drawSites(pen, points, { exposure }, involved) {
     if (!involved.has(site)) drawNode(pen, site, points[site.index], crowded ? 2 : 4, COLOURS.idle);
   }
   pen.globalAlpha = 1;
-  for (const site of involved) drawNode(pen, site, points[site.index], involved.size > CROWDED_SITES ? 2.5 : 5, COLOURS.ink);
+  const dronesFirst = [...involved].sort((a, b) => b.moving - a.moving);
+  for (const site of dronesFirst) drawNode(pen, site, points[site.index], radius, COLOURS.ink);
 }
 
 // A disc's area grows with the data.
-function drawHoldings(pen, points, { held }, involved) {
+function drawHoldings(pen, points, { held }, involved, radius) {
   const total = sum(view.transfers().map((transfer) => transfer.planned_mbit));
-  const least = involved.size > CROWDED_SITES ? 3 : 7;
   for (const site of involved) {
     const share = held[site.index] / total;
     if (!(share > 1e-5)) continue;
     pen.beginPath();
-    pen.arc(points[site.index].x, points[site.index].y, least + 12 * Math.sqrt(share), 0, 2 * Math.PI);
+    pen.arc(points[site.index].x, points[site.index].y, radius * (1.4 + 2.4 * Math.sqrt(share)), 0, 2 * Math.PI);
     paint(pen, `${COLOURS.data}33`, COLOURS.data, 1);
   }
 }
@@ -88,7 +88,8 @@ function drawMarkers(canvas, size, points, now, involved) {
   const pen = canvas.getContext("2d");
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
   pen.clearRect(0, 0, size.x, size.y);
-  drawHoldings(pen, points, now, involved);
+  const radius = clamp(0.04 * Math.sqrt((size.x * size.y) / involved.size), 1.3, 5); // smaller in a crowd
+  drawHoldings(pen, points, now, involved, radius);
   drawLinks(pen, points, now);
-  drawSites(pen, points, now, involved);
+  drawSites(pen, points, now, involved, radius);
 }

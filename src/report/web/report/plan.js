@@ -3,6 +3,7 @@
 
 const HAS_PLAN = Boolean(DATA.windows);
 const IS_SHARED = DATA.options.access === "shared";
+const SENDS_AT_ONCE = DATA.most_senders > 1;
 const FIRST_S = DATA.replan_s ?? 0;
 
 const SITES = DATA.sites.map((site, index) => ({ ...site, index, moving: site.path?.length > 1 }));
@@ -72,6 +73,8 @@ function linksOf(transfer) {
   return [...pairs].map((pair, i) => ({ ...crossingOf(windowsOfPair.get(pair)), pair, number: i + 1 }));
 }
 
+const ALL_SET_THE_PEAK = TRANSFERS.every((transfer) => transfer.limiting);
+
 for (const transfer of TRANSFERS) {
   transfer.routes = routesOf(transfer);
   transfer.links = linksOf(transfer);
@@ -79,7 +82,7 @@ for (const transfer of TRANSFERS) {
   transfer.size_mbit = transfer.planned_mbit + transfer.left_out_mbit;
   transfer.atFault = !HAS_PLAN && (transfer.limiting || TRANSFERS.length === 1);
   transfer.leftOut = HAS_PLAN && transfer.left_out_mbit > 0;
-  transfer.setsPeak = HAS_PLAN && transfer.limiting;
+  transfer.setsPeak = HAS_PLAN && transfer.limiting && !ALL_SET_THE_PEAK;
 }
 
 // Those in trouble come first, then the loudest, and then those with the least time to spare.

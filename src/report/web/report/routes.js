@@ -3,6 +3,9 @@
 
 const MOST_ROUTES_OF_ONE = 6;
 const MOST_ROUTES_IN_ALL = 30; // though every transfer gets its main one
+const CARRY_WIDTH = 8;
+const CHEVRON_STEP = 46;
+const LONGEST_LINE = 4000; // pixels that are worth following, when the map is zoomed far in
 
 function drawnRoutes() {
   const transfers = view.transfers();
@@ -50,22 +53,57 @@ function arrowOutlines(from, to, size, gap) {
   };
 }
 
+// Points a `step` apart along a line, each with the point that it heads for.
+function stepsAlong(points, step) {
+  const steps = [];
+  let ahead = step / 2;
+  points.slice(1).forEach((to, i) => {
+    const length = Math.min(LONGEST_LINE, points[i].distanceTo(to));
+    for (; ahead < length; ahead += step) steps.push({ at: points[i].add(to.subtract(points[i]).multiplyBy(ahead / points[i].distanceTo(to))), to });
+    ahead -= length;
+  });
+  return steps;
+}
+
+function chevronOutline({ at, to }, size) {
+  const forward = to.subtract(at).multiplyBy(size / (at.distanceTo(to) || 1));
+  const aside = L.point(-forward.y, forward.x);
+  return outlineOf([at.subtract(forward).add(aside), at, at.subtract(forward).subtract(aside)]);
+}
+
+// Each of these two returns the line that it has drawn.
+
+function drawCarry(group, pointOf, { drone, first, start, end, last }, weight) {
+  const width = CARRY_WIDTH * weight;
+  const line = placesBetween(drone, start, end).map(pointOf);
+  if (view.chosen) addSvg(group, "path", { class: "carry partly", d: outlineOf(placesBetween(drone, first, last).map(pointOf)), "stroke-width": width });
+  addSvg(addSvg(group, "path", { class: "carry", d: outlineOf(line), "stroke-width": width }), "title", {}, `Carried by ${drone.id}`);
+  if (weight > 0.6) addSvg(group, "path", { class: "chevrons", d: stepsAlong(line, CHEVRON_STEP).map((step) => chevronOutline(step, 0.4 * width)).join("") });
+  return line;
+}
+
+function drawArrow(parent, pointOf, hop, weight, className) {
+  const line = endsOf(hop).map(pointOf);
+  const { shaft, head } = arrowOutlines(...line, 4 + 8 * weight, hop.to.moving ? 0 : 7 * weight);
+  const arrow = addSvg(parent, "g", { class: className });
+  addSvg(arrow, "title", {}, linkName(hop));
+  addSvg(arrow, "path", { d: shaft, "stroke-width": Math.max(0.8, 2.2 * weight) });
+  addSvg(arrow, "path", { d: head, class: "head" });
+  return line;
+}
+
+function addTransferGroup(svg, transfer) {
+  const group = addSvg(svg, "g", { class: view.shows(transfer) ? "route" : "route faded" });
+  group.onclick = () => view.choose(transfer);
+  return group;
+}
+
 function drawRoute(svg, pointOf, route, weight) {
-  const group = addSvg(svg, "g", { class: "route" });
-  const band = (drone, start, end) => outlineOf(placesBetween(drone, start, end).map(pointOf));
-  for (const { drone, first, start, end, last } of carriesOf(route)) {
-    if (view.chosen) addSvg(group, "path", { class: "carry partly", d: band(drone, first, last), "stroke-width": 7 * weight });
-    const path = addSvg(group, "path", { class: "carry", d: band(drone, start, end), "stroke-width": 7 * weight });
-    addSvg(path, "title", {}, `${drone.id} carries ${route.transfer.id}`);
-  }
-  for (const hop of route.hops) {
-    const { shaft, head } = arrowOutlines(...endsOf(hop).map(pointOf), 4 + 8 * weight, hop.to.moving ? 0 : 7 * weight);
-    const arrow = addSvg(group, "g", { class: "hand-over" });
-    addSvg(arrow, "title", {}, linkName(hop));
-    addSvg(arrow, "path", { d: shaft, "stroke-width": Math.max(0.8, 2.2 * weight) });
-    addSvg(arrow, "path", { d: head, class: "head" });
-  }
-  group.onclick = () => view.choose(route.transfer);
+  const group = addTransferGroup(svg, route.transfer);
+  return [
+    ...carriesOf(route).map((carry) => drawCarry(group, pointOf, carry, weight)),
+    ...route.hops.map((hop) => drawArrow(group, pointOf, hop, weight, "hand-over")),
+  ];
 }
 
 // The chosen transfer's arrows carry the numbers of its hop table.
@@ -79,21 +117,20 @@ function hopNumbers(routes, pointOf) {
   });
 }
 
-// Returns the labels that belong to the routes.
+// The more transfers there are, the thinner their routes.
+const weightAmong = (transfers) => clamp(2 / Math.sqrt(transfers.length), 0.3, 1);
+
+// Returns the labels that belong to the routes, and the lines that labels should keep off.
 function drawRoutes(svg, pointOf) {
   svg.replaceChildren();
-  const routes = drawnRoutes();
-  const crowding = clamp(2 / Math.sqrt(view.transfers().length), 0.3, 1);
-  for (const route of routes.toReversed()) {
-    drawRoute(svg, pointOf, route, crowding * Math.max(0.4, Math.sqrt(route.mbit / route.transfer.routes[0].mbit)));
+  for (const transfer of TRANSFERS) {
+    if (!view.shows(transfer) && transfer.routes.length) drawRoute(svg, pointOf, transfer.routes[0], 0.6 * weightAmong(TRANSFERS));
   }
+  const [routes, weight] = [drawnRoutes(), weightAmong(view.transfers())];
+  const lines = routes.toReversed().flatMap((route) => (
+    drawRoute(svg, pointOf, route, weight * Math.max(0.4, Math.sqrt(route.mbit / route.transfer.routes[0].mbit)))));
   for (const transfer of strandedTransfers()) {
-    const { shaft, head } = arrowOutlines(...endsOf(directLink(transfer)).map(pointOf), 4 + 8 * crowding, 7);
-    const arrow = addSvg(svg, "g", { class: "stranded" });
-    addSvg(arrow, "title", {}, `${transfer.id} has no route`);
-    addSvg(arrow, "path", { d: shaft });
-    addSvg(arrow, "path", { d: head, class: "head" });
-    arrow.onclick = () => view.choose(transfer);
+    lines.push(drawArrow(addTransferGroup(svg, transfer), pointOf, directLink(transfer), 0.8, "stranded"));
   }
-  return hopNumbers(routes, pointOf);
+  return { numbers: hopNumbers(routes, pointOf), lines };
 }

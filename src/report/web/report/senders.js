@@ -9,7 +9,7 @@ function sendersInOrder({ onAir }) {
 
 function showSenders() {
   const section = byId("senders");
-  section.style.setProperty("--rows", IS_SHARED ? FEW_SENDERS : 1);
+  section.style.setProperty("--rows", SENDS_AT_ONCE ? FEW_SENDERS : 1);
   const [body] = addTable(section, ["Link", "Transfer", "dBm", "Mbit/s"], []).tBodies;
   const update = (now) => {
     const samples = sendersInOrder(now);
@@ -19,7 +19,7 @@ function showSenders() {
     shown.forEach(({ window, power, mbps }, i) => {
       const row = body.rows[i] ?? body.insertRow();
       row.className = view.shows(window.transfer) ? "" : "soft";
-      [linkName(window), window.transfer.id, power.toFixed(1), digits(mbps, 3)].forEach((text, cell) => (
+      [linkName(window), window.transfer.id, power.toFixed(1), mbps.toFixed(mbps < 10 ? 2 : 1)].forEach((text, cell) => (
         setText(row.cells[cell] ?? row.insertCell(), text)));
     });
   };

@@ -4,7 +4,10 @@
 const TIME_BINS = 1000;
 const STRIP_HEIGHT = 100;
 
-const binOf = (time) => (TIME_BINS * time) / DATA.horizon_s;
+// The span of time that the timeline shows.
+const axis = { start: 0, end: DATA.horizon_s };
+const shareOfAxis = (time) => (time - axis.start) / (axis.end - axis.start);
+const binOf = (time) => TIME_BINS * shareOfAxis(time);
 
 function addPlot(row, className) {
   return addSvg(row, "svg", { class: `plot ${className}`, viewBox: `0 0 ${TIME_BINS} ${STRIP_HEIGHT}`, preserveAspectRatio: "none", "aria-hidden": true });
@@ -14,9 +17,10 @@ function addPlot(row, className) {
 function binValues(spans, valueOf) {
   const bins = new Array(TIME_BINS);
   for (const item of spans) {
+    if (item.end < axis.start || item.start > axis.end) continue;
     const value = valueOf(item);
-    const first = Math.min(TIME_BINS - 1, Math.floor(binOf(item.start)));
-    const end = Math.max(first + 1, Math.round(binOf(item.end)));
+    const first = clamp(Math.floor(binOf(item.start)), 0, TIME_BINS - 1);
+    const end = clamp(Math.round(binOf(item.end)), first + 1, TIME_BINS);
     for (let bin = first; bin < end; bin++) bins[bin] = [Math.min(bins[bin]?.[0] ?? value, value), Math.max(bins[bin]?.[1] ?? value, value)];
   }
   return bins;
@@ -40,7 +44,7 @@ function outlinesOfBins(bins, yOf) {
 }
 
 // A strip has a `name`, a `unit`, a `style`, `spans` with their `valueOf`, and a `read` of the
-// values now. It may fix the `low` end of its scale, and have a `limit`. Returns its update.
+// values now. It may fix the `low` end of its scale, and its top as a `limit`. Returns its update.
 function addStrip(parent, { name, unit, style, spans, valueOf, read, decimals = 1, low, limit }) {
   const row = add(parent, "div", undefined, "strip");
   const label = add(row, "span", undefined, "name");
@@ -48,9 +52,10 @@ function addStrip(parent, { name, unit, style, spans, valueOf, read, decimals = 
   const reading = add(label, "output");
   reading.ariaLive = "off";
   const bins = binValues(spans, valueOf);
-  const [least, most] = spans.length ? extent(bins.flat()) : [0, 0];
+  const values = bins.flat();
+  const [least, most] = values.length ? extent(values) : [0, 0];
   const bottom = Math.floor(low ?? least);
-  const top = Math.max(Math.ceil(Math.max(most, limit ?? most)), bottom + 1);
+  const top = limit ?? Math.max(Math.ceil(most), bottom + 1);
   const yOf = (value) => STRIP_HEIGHT * (0.92 - 0.84 * clamp((value - bottom) / (top - bottom), 0, 1));
   const plot = addPlot(row, style);
   const { band, area } = outlinesOfBins(bins, yOf);
@@ -58,11 +63,10 @@ function addStrip(parent, { name, unit, style, spans, valueOf, read, decimals = 
   addSvg(plot, "path", { class: "band", d: band });
   if (limit !== undefined) addSvg(plot, "path", { class: "limit", d: `M0 ${yOf(limit)}H${TIME_BINS}` });
   const scale = add(row, "span", undefined, "scale");
-  add(scale, "span", spans.length ? top : "");
-  add(scale, "span", spans.length ? bottom : "");
+  if (values.length) [limit === undefined ? top : "limit", bottom].forEach((text) => add(scale, "span", text));
   return (now) => {
-    const values = read(now);
-    setText(reading, values.length ? `${span(values, (value) => value.toFixed(values.length > 1 ? 0 : decimals))} ${unit}`.trim() : "–");
+    const current = read(now);
+    setText(reading, current.length ? `${span(current, (value) => value.toFixed(current.length > 1 ? 0 : decimals))} ${unit}`.trim() : "–");
   };
 }
 
@@ -73,7 +77,7 @@ function linkStrips() {
     read: ({ onAir }) => onAir.filter(({ window }) => view.shows(window.transfer)).map((sample) => sample[key]), ...extra,
   });
   return [
-    strip(IS_SHARED ? "SINR" : "SNR", "dB", "snr"),
+    strip(SENDS_AT_ONCE ? "SINR" : "SNR", "dB", "snr"),
     ...(DATA.modes ? [strip("Mode", "", "mode", { decimals: 0, low: 0 })] : []),
     strip("Rate", "Mbit/s", "mbps", { low: 0 }),
     strip("Power", "dBm", "power"),
@@ -114,5 +118,5 @@ function reachStrips(transfer) {
 function stripsInView() {
   if (view.chosen?.source_gain_db && !view.chosen.windows.length) return reachStrips(view.chosen);
   if (!view.windows().length) return [];
-  return [...(IS_SHARED ? [senderStrip()] : []), ...linkStrips(), ...(EXPOSURES.length ? [interferenceStrip()] : [])];
+  return [...(SENDS_AT_ONCE ? [senderStrip()] : []), ...linkStrips(), ...(EXPOSURES.length ? [interferenceStrip()] : [])];
 }

@@ -3,7 +3,9 @@
 "use strict";
 
 const MOST_HOP_LANES = 4;
-const NARROWEST_BAR = 1; // in bins
+const NARROWEST_BAR = 1.5; // in bins
+const PIXELS_PER_TICK = 55;
+const ZOOMED_BELOW = 0.2; // of the horizon: a shorter transfer is first shown close up
 
 // Spans that touch at this scale become one bar. `height` is a share of the lane's.
 function addBars(plot, className, spans, height) {
@@ -55,38 +57,67 @@ function addLanes(parent, items, most, noun, addOne) {
   if (rest.length) addWindows(addLane(parent, `${rest.length} more ${noun}`), rest.flatMap((item) => item.windows));
 }
 
-function addAxis(parent) {
-  const row = add(parent, "div", undefined, "axis");
-  add(row, "span", "[ release, deadline ]", "name soft");
-  const ticks = add(row, "div");
-  for (const time of ticksBetween(0, DATA.horizon_s, window.innerWidth < 700 ? 4 : 10)) {
-    add(ticks, "span", `${digits(time)} s`).style.left = `${(100 * time) / DATA.horizon_s}%`;
+// From a transfer's first window to its last, or else from its release to its deadline, with a margin.
+function spanAround({ windows, arrival, release_s: release, deadline_s: deadline }) {
+  const [start, end] = windows.length ? [windows[0].start, arrival] : [release, deadline];
+  const margin = Math.max(0.08 * (end - start), windows.length ? 0 : DATA.horizon_s / 20);
+  return { start: Math.max(0, start - margin), end: Math.min(DATA.horizon_s, end + margin) };
+}
+
+const shareOfHorizon = ({ start, end }) => (end - start) / DATA.horizon_s;
+
+function drawTicks(ticks) {
+  ticks.replaceChildren();
+  for (const time of ticksBetween(axis.start, axis.end, Math.max(3, ticks.clientWidth / PIXELS_PER_TICK))) {
+    add(ticks, "span", `${digits(time, 9)} s`).style.left = `${100 * shareOfAxis(time)}%`;
   }
 }
 
-function showTimeline() {
-  const rows = add(byId("timeline"), "div", undefined, "tracks");
-  const track = document.createElement("div");
-  track.className = "track";
-  const cursor = add(track, "div", undefined, "cursor");
+// The part of the timeline that follows the pointer. Returns the cursor in it.
+function addTrack(parent) {
+  const track = add(parent, "div", undefined, "track");
   track.onpointerdown = track.onpointermove = (event) => {
     if (event.buttons !== 1) return;
     const box = track.getBoundingClientRect();
-    view.setTime((DATA.horizon_s * (event.clientX - box.left)) / box.width);
+    view.setTime(axis.start + ((axis.end - axis.start) * (event.clientX - box.left)) / box.width);
   };
-  let updates = [];
-  const redraw = () => {
-    const { chosen } = view;
-    rows.replaceChildren(track);
-    addAxis(rows);
-    addLanes(rows, view.transfers(), FEW_TRANSFERS, "transfers", (transfer) => addTransferLane(rows, transfer));
-    if (chosen) addLanes(rows, chosen.links, MOST_HOP_LANES, "hops", (link) => addHopLane(rows, chosen, link));
-    updates = stripsInView().map((strip) => addStrip(rows, strip));
+  return add(track, "div", undefined, "cursor");
+}
+
+// Returns the updates of the strips.
+function drawRows(rows) {
+  const { chosen } = view;
+  rows.replaceChildren();
+  addLanes(rows, view.transfers(), FEW_TRANSFERS, "transfers", (transfer) => addTransferLane(rows, transfer));
+  if (chosen) addLanes(rows, chosen.links, MOST_HOP_LANES, "hops", (link) => addHopLane(rows, chosen, link));
+  return stripsInView().map((strip) => addStrip(rows, strip));
+}
+
+function showTimeline() {
+  const tracks = add(byId("timeline"), "div", undefined, "tracks");
+  const cursor = addTrack(tracks);
+  const head = add(tracks, "div", undefined, "axis");
+  const zoomButton = addButton(add(head, "span"), "", "more", () => {
+    zoom(!zoomed);
+    view.setTime(view.now.time);
+  });
+  const ticks = add(head, "div", undefined, "ticks");
+  const rows = add(tracks, "div", undefined, "timeline-rows");
+  let [zoomed, updates] = [false, []];
+  const zoom = (closeIn) => {
+    zoomed = closeIn;
+    Object.assign(axis, zoomed ? spanAround(view.chosen) : { start: 0, end: DATA.horizon_s });
+    zoomButton.hidden = !view.chosen || shareOfHorizon(spanAround(view.chosen)) === 1;
+    zoomButton.textContent = zoomed ? "Zoom out" : "Zoom in";
+    drawTicks(ticks);
+    updates = drawRows(rows);
   };
-  view.choiceListeners.push(redraw);
-  view.towerListeners.push(redraw);
+  view.choiceListeners.push((transfer) => zoom(Boolean(transfer) && shareOfHorizon(spanAround(transfer)) < ZOOMED_BELOW));
+  view.towerListeners.push(() => zoom(false));
   view.timeListeners.push((now) => {
-    cursor.style.left = `${(100 * now.time) / DATA.horizon_s}%`;
+    cursor.hidden = now.time < axis.start || now.time > axis.end;
+    cursor.style.left = `${100 * shareOfAxis(now.time)}%`;
     updates.forEach((update) => update(now));
   });
+  new ResizeObserver(() => drawTicks(ticks)).observe(ticks);
 }

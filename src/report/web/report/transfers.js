@@ -6,7 +6,7 @@ const SEARCHED_FROM = 12; // transfers
 function badgeOf(transfer) {
   if (transfer.atFault) return ["at fault", "trouble"];
   if (transfer.leftOut) return [transfer.planned_mbit ? "partly left out" : "left out", "trouble"];
-  if (transfer.setsPeak && TRANSFERS.length > 1) return ["sets the peak", "peak"];
+  if (transfer.setsPeak) return ["sets the peak", "peak"];
   return null;
 }
 
@@ -36,11 +36,12 @@ function transfersMatching(text) {
 
 function showTransfers() {
   const rows = new Map(WORST_FIRST.map((transfer) => [transfer, makeTransferRow(transfer)]));
+  const asked = sum(TRANSFERS.map((transfer) => transfer.size_mbit));
+  const decimals = clamp(2 - Math.floor(Math.log10(asked)), 0, 9);
   let listed = [];
   const showProgress = ({ delivered }) => {
     listed.forEach((transfer) => { rows.get(transfer).progress.value = delivered[transfer.index]; });
-    const asked = sum(TRANSFERS.map((transfer) => transfer.size_mbit));
-    if (HAS_PLAN) setText(byId("delivered"), `${digits(sum([...delivered]), 5)} of ${digits(asked, 5)} Mbit delivered`);
+    if (HAS_PLAN) setText(byId("delivered"), `${Math.max(0, sum([...delivered])).toFixed(decimals)} of ${asked.toFixed(decimals)} Mbit delivered`);
   };
   const relist = () => {
     const matching = transfersMatching(search.value);

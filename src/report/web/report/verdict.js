@@ -12,11 +12,21 @@ function leftOutFact() {
   return [`${megabits(sum(leftOut.map((transfer) => transfer.left_out_mbit)))} left out`, `of ${someNames(leftOut, 2)}`];
 }
 
-function interferenceFact() {
-  if (DATA.worst_dbm === null) return null;
+function causeOfPeak() {
   const setters = WORST_FIRST.filter((transfer) => transfer.setsPeak);
-  const cause = setters.length && TRANSFERS.length > 1 ? `, set by ${someNames(setters, setters.length > 3 ? 1 : 3)}` : "";
-  return [dbm(DATA.worst_dbm, 2), `worst interference${cause}`];
+  if (setters.length) return `set by ${someNames(setters, setters.length > 3 ? 1 : 3)}`;
+  if (ALL_SET_THE_PEAK && TRANSFERS.length > 1) return "set by all transfers";
+  return `at ${TOWERS[0].id}`;
+}
+
+function interferenceFact() {
+  return TOWERS.length ? [dbm(DATA.worst_dbm, 2), `worst interference, ${causeOfPeak()}`] : null;
+}
+
+function leadFact() {
+  const others = (DATA.rivals ?? []).slice(1).filter((rival) => rival.dbm !== null);
+  const lead = extent(others.map((rival) => rival.dbm))[0] - DATA.interference_dbm;
+  return others.length && lead >= 0.05 ? [`${lead.toFixed(1)} dB`, "below the next method"] : null;
 }
 
 function energyFact() {
@@ -44,7 +54,7 @@ function chanceFact() {
 }
 
 function sharingFact() {
-  return IS_SHARED && DATA.most_senders > 1 ? [`Up to ${DATA.most_senders}`, "senders at once"] : null;
+  return SENDS_AT_ONCE ? [`Up to ${DATA.most_senders}`, "senders at once"] : null;
 }
 
 function replanFact() {
@@ -53,7 +63,7 @@ function replanFact() {
 
 function factsOfVerdict() {
   if (HAS_PLAN) {
-    return [leftOutFact, interferenceFact, energyFact, proofFact, chanceFact, sharingFact, replanFact].map((fact) => fact()).filter(Boolean);
+    return [leftOutFact, interferenceFact, energyFact, proofFact, leadFact, chanceFact, sharingFact, replanFact].map((fact) => fact()).filter(Boolean);
   }
   const proof = DATA.status === "infeasible" ? "Proven infeasible" : "Not proven either way";
   return [[proof, ""], ...REMEDIES.map((remedy) => ["", sentence(remedy)])];

@@ -45,6 +45,13 @@ function stateAt(time, chosen) {
   return { time, onAir, delivered, held, exposure };
 }
 
+// Unless a transfer is under way already, the time moves to its first hand-over, or to its release.
+function timeToShow(transfer, time) {
+  if (!transfer) return time;
+  if (!transfer.windows.length) return transfer.release_s;
+  return time >= transfer.windows[0].start && time <= transfer.arrival ? time : transfer.links[0].halfway;
+}
+
 const view = {
   now: null,
   chosen: null,
@@ -67,13 +74,10 @@ const view = {
     this.now = stateAt(clamp(time, FIRST_S, DATA.horizon_s), this.chosen);
     this.timeListeners.forEach((listener) => listener(this.now));
   },
-  // Unless the transfer is under way already, the time moves to its first hand-over.
   choose(transfer) {
     this.chosen = transfer;
     this.choiceListeners.forEach((listener) => listener(transfer));
-    const time = this.now?.time ?? -Infinity;
-    const underWay = !transfer?.windows.length || (time >= transfer.windows[0].start && time <= transfer.arrival);
-    this.setTime(underWay ? time : transfer.links[0].halfway);
+    this.setTime(timeToShow(transfer, this.now?.time ?? -Infinity));
   },
   chooseTower(tower) {
     this.tower = tower;
