@@ -39,7 +39,7 @@ function costLayer() {
 }
 
 function buildingLayer() {
-  const style = { stroke: false, fillColor: colour("building"), fillOpacity: 0.7, fillRule: "nonzero", interactive: false };
+  const style = { stroke: false, fillColor: colour("building"), fillOpacity: 0.35, fillRule: "nonzero", interactive: false };
   return L.polygon(BUILDINGS.map(({ corners }) => [corners]), style);
 }
 

@@ -13,7 +13,7 @@ function fillSpeeds(select) {
 }
 
 function wireSlider(slider) {
-  Object.assign(slider, { min: FIRST_S, max: DATA.horizon_s });
+  Object.assign(slider, { min: 0, max: DATA.horizon_s });
   slider.oninput = () => view.setTime(Number(slider.value));
   slider.onkeydown = (event) => {
     const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];

@@ -23,7 +23,7 @@ function addTowerRow(body, tower) {
 function showProtected() {
   const section = Object.assign(byId("protected"), { hidden: false });
   section.querySelector("small").textContent = `limit ${dbm(DATA.interference_dbm, 2)}`;
-  const [body] = addTable(section, ["Most exposed", "Towards the limit", "Now", "Peak"], []).tBodies;
+  const [body] = addTable(section, ["Most exposed", "To the limit", "Now", "Peak"], []).tBodies;
   let updates = [];
   const fill = () => {
     body.replaceChildren();

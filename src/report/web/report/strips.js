@@ -54,8 +54,8 @@ function addStrip(parent, { name, unit, style, spans, valueOf, read, decimals = 
   const bins = binValues(spans, valueOf);
   const values = bins.flat();
   const [least, most] = values.length ? extent(values) : [0, 0];
-  const bottom = Math.floor(low ?? least);
-  const top = limit ?? Math.max(Math.ceil(most), bottom + 1);
+  const top = limit ?? Math.max(Math.ceil(most), (low ?? -Infinity) + 1);
+  const bottom = Math.floor(Math.min(low ?? least, top - 1));
   const yOf = (value) => STRIP_HEIGHT * (0.92 - 0.84 * clamp((value - bottom) / (top - bottom), 0, 1));
   const plot = addPlot(row, style);
   const { band, area } = outlinesOfBins(bins, yOf);
