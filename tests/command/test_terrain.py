@@ -99,11 +99,20 @@ class Standing(OnTerrain):
             self.assertEqual(notes, "")
             np.testing.assert_allclose(heights["drone"][1][[0, -1]], [0, at_end], atol=0.05)
 
+    def test_a_drone_lands_on_higher_ground(self):
+        scenario = self.slope()
+        scenario["nodes"][2]["position"] = [1000, 5, 102]
+        scenario["nodes"][1]["track"] = [[0, 5, 0, 1], [10, 5, 0, 40], [70, 1000, 0, 140],
+                                         [80, 1000, 0, 101], [100, 1000, 0, 101]]
+        self.plan(scenario)
+        self.assertIn("has landed at 80.0 s", self.done.stderr)
+
     def test_a_leg_above_terrain_follows_it_and_a_level_one_hits_it(self):
         scenario = self.ridge(horizon_s=400)
         scenario["nodes"][2]["position"] = [1900, 0, 2]
         scenario["nodes"][1] = self.mission((10, 22, 200, 40), (10, 16, 1800, 40),
                                             (10, 21, 1800, 0))
+        scenario["nodes"][1]["active_s"] = [0, 400]
         heights, notes = self.heights(scenario)
         east, height = heights["drone"]
         self.assertEqual(notes, "")
