@@ -136,6 +136,17 @@ static bool margin_only_shifts(const Problem *problem, const Answer *answer) {
            !scenario_scheduling_key(problem->scenario);
 }
 
+/* A published method keeps its own level. Settling its windows as tightly as they go would credit
+ * it with what is Skyferry's layout. */
+static bool reuse_last_schedule(MarginSearch *search, double shift, bool published) {
+    const Problem *problem = &search->planning->problem;
+    Answer *answer = &search->planning->answer;
+    double guess = answer->objective->is_level ? search->last.point.level_log_mw + shift : 0;
+    TRY(schedule_copy(&answer->schedule, &search->last));
+    return schedule_settle(problem, &answer->schedule, answer->objective,
+                           published ? guess : -INFINITY, guess, &answer->value);
+}
+
 static bool solve_with_margin(MarginSearch *search, double margin_db) {
     Planning *planning = search->planning;
     Problem *problem = &planning->problem;
@@ -147,13 +158,14 @@ static bool solve_with_margin(MarginSearch *search, double margin_db) {
         TRY(schedule_copy(&search->last, &answer->schedule));
     links_set_margin(problem->links, plan_margin_db(planning->plan));
     problem->natural_log_mw += shift;
-    answer->value = INFINITY;
     answer->bound = shifts ? answer->bound + shift : search->plain_bound;
-    double guess = answer->objective->is_level ? search->last.point.level_log_mw + shift : 0;
-    TRY(answer_offer(problem, answer, &search->last, guess, 0));
+    bool published = method_is_published(planning->plan->options.method);
+    TRY(reuse_last_schedule(search, shift, published));
     bool affordable = search->solve_s < STAGE_SHARE * time_left_s(search);
     if (isfinite(answer->value) && (shifts || !affordable))
         return true;
+    if (published)
+        answer->value = INFINITY;
     double started_s = clock_s();
     problem->control->limit_s = closing_s(search);
     control_shorten(problem->control, STAGE_SHARE);

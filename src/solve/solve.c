@@ -14,6 +14,10 @@ static bool check_pieces(const Problem *problem) {
                      problem->scenario->name, pieces, MAX_PIECES);
 }
 
+bool method_is_published(int method) {
+    return method != METHOD_AUTO && method != METHOD_DIRECT;
+}
+
 bool solve(const Problem *problem, int method, Answer *answer) {
     TRY(check_pieces(problem));
     for (int j = 0; j < problem->demands.count; j++) {
@@ -22,7 +26,7 @@ bool solve(const Problem *problem, int method, Answer *answer) {
         answer->bound = INFINITY; /* after a replan, or on a grid of windows, no time may be left */
         return true;
     }
-    if (method != METHOD_AUTO && method != METHOD_DIRECT)
+    if (method_is_published(method))
         return paper_solve(problem, method, answer);
     return solve_auto(problem, answer);
 }

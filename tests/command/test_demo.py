@@ -19,3 +19,9 @@ class Demo(Case):
             with self.subTest(method):
                 rival_dbm = self.dbm(STORM, *CONFIDENCE, "--method", method)
                 self.assertGreater(rival_dbm - plan["interference_dbm"], CLEAR_LEAD_DB)
+
+    def test_a_confidence_gives_a_baseline_nothing_but_its_margin(self):
+        plan = self.plan(STORM, *CONFIDENCE, "--method", "spacetime")
+        self.assertAlmostEqual(
+            self.dbm(STORM, "--margin-db", plan["confidence_margin_db"], "--method", "spacetime"),
+            plan["interference_dbm"], delta=0.01)
