@@ -285,7 +285,7 @@ static bool search_and_describe(Planning *planning, bool proven, Text *reason) {
     else if (!has_produced(problem))
         describe_alternatives(problem, plan, reason);
     if (!isnan(plan->options.confidence)) {
-        text_put(reason, " (on average; the confidence needs more room than that)");
+        text_put(reason, " (on average; the confidence may need more room than that)");
         forget_figures(plan);
     }
     return true;

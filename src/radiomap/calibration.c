@@ -1,7 +1,7 @@
 /* A map errs in two ways. A whole flight sits above or below it, by an offset that no amount of
  * nearby data removes. And each place departs from that, by a multiple of the Kriging error. A few
  * flights estimate both poorly, so each estimate leans on a prior that fades as flights are added.
- * The priors come from the public flights that docs/radio-maps.md reports on. */
+ * The priors come from the public flights that docs/validation.md reports on. */
 #include "radiomap/calibration.h"
 
 #include "core/root.h"

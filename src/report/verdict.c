@@ -145,11 +145,18 @@ static void write_energy(const Scenario *scenario, const Plan *plan, Text *text)
              scenario->radio.acknowledged ? ", acknowledgements included" : "");
 }
 
+/* Which plans a proof covers. Another plan may reach the same confidence with less margin. */
+static const char *scope_of_proof(const Plan *plan) {
+    if (plan->confidence_margin_db > 0)
+        return plan_is_shared(plan) ? " among plans with its link margin"
+                                    : " among plans with its link margin and one sender at a time";
+    return plan_is_shared(plan) ? "" : " among plans with one sender at a time";
+}
+
 static void write_quality(const Plan *plan, Text *text) {
     int objective = plan->options.objective;
     if (plan_backed_status(plan) == SKF_OPTIMAL)
-        text_add(text, "The plan is optimal%s: it is proven that none %s.\n",
-                 plan_is_shared(plan) ? "" : " among plans with one sender at a time",
+        text_add(text, "The plan is optimal%s: it is proven that none %s.\n", scope_of_proof(plan),
                  objective == OBJECTIVE_TIME     ? "delivers earlier"
                  : objective == OBJECTIVE_VOLUME ? "carries more"
                  : objective == OBJECTIVE_ENERGY ? "radiates less"

@@ -57,6 +57,7 @@ static void put_figures(const Scenario *scenario, const Plan *plan, Text *json) 
     put_number_member(json, "lower_bound_dbm", plan->lower_bound_dbm);
     put_number_member(json, "objective_value", plan->objective_value);
     put_number_member(json, "objective_bound", plan->objective_bound);
+    put_number_member(json, "confidence_margin_db", plan->confidence_margin_db);
     put_number_member(json, "replan_s", plan->history.at_s);
 }
 

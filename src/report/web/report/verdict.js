@@ -26,7 +26,7 @@ function interferenceFact() {
 function leadFact() {
   const others = (DATA.rivals ?? []).slice(1).filter((rival) => rival.dbm !== null);
   const lead = extent(others.map((rival) => rival.dbm))[0] - DATA.interference_dbm;
-  return others.length && lead >= 0.05 ? [`${lead.toFixed(1)} dB`, "below the next method"] : null;
+  return others.length && lead >= 0.05 ? [`${lead.toFixed(1)} dB`, "ahead of the next method"] : null;
 }
 
 function energyFact() {
@@ -34,9 +34,16 @@ function energyFact() {
   return [`${digits(DATA.objective_value)} J`, "radiated"];
 }
 
+function scopeOfProof() {
+  const terms = [];
+  if (DATA.confidence_margin_db > 0) terms.push("at its margin");
+  if (!IS_SHARED) terms.push("with one sender at a time");
+  return terms.join(", ");
+}
+
 function proofFact() {
   if (!WINDOWS.length) return null;
-  if (DATA.status === "optimal") return ["Proven optimal", IS_SHARED ? "" : "for one sender at a time"];
+  if (DATA.status === "optimal") return ["Proven optimal", scopeOfProof()];
   const scope = DATA.status === "partial" ? " for what it carries" : "";
   if (DATA.options.objective === "interference" && DATA.lower_bound_dbm !== null) {
     return [`${(DATA.interference_dbm - DATA.lower_bound_dbm).toFixed(2)} dB`, `above the proven bound${scope}`];
@@ -48,7 +55,7 @@ function proofFact() {
 }
 
 function chanceFact() {
-  if (DATA.options.confidence) return [`${digits(100 * DATA.options.confidence)}% confidence`, "for each transfer"];
+  if (DATA.options.confidence) return [`${digits(100 * DATA.options.confidence)}% confidence`, ""];
   if (!DATA.runs) return WINDOWS.length ? ["No confidence set:", "rates hold on average"] : null;
   return [`${DATA.runs_cut_short ? "At most " : ""}${DATA.whole_runs} of ${DATA.runs}`, "simulated runs deliver it all"];
 }
