@@ -79,7 +79,7 @@ const Command PLAN_COMMAND = {
     "  --exceed F          how often scheduled power may exceed the limit; default: 0.01\n"
     "  --confidence P      each transfer arrives whole with this probability, 0.5 to 0.999\n"
     "  --margin-db M       plan as if every data link were M dB weaker\n"
-    "  --overhead F        the share that protocols add to the data; ION needs 0.0625\n"
+    "  --overhead F        the share that protocols add to the data; ION needs 0.07\n"
     "\nHow to solve:\n"
     "  --method M          auto (default), paper, spacetime, aggregate, brute or direct\n"
     "  --capacity C        tight (default), or the paper's bound, approx1 or approx2\n"

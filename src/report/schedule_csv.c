@@ -113,6 +113,6 @@ bool export_schedule(const Export *out) {
     }
     if (out->plan->options.power == POWER_SCHEDULED || !protected_count(out->scenario))
         return true;
-    return note(out->notes, "this plan's power is adaptive, so the schedule lists typical values; "
+    return note(out->notes, "this plan's power is adaptive, so the schedule lists its mean in dBm; "
                             "for powers to set before take-off, plan with --power scheduled");
 }
