@@ -1,56 +1,180 @@
-"""The report of a plan."""
-import re
+"""What the report shows, against the plan's own file and its schedule."""
+import json
+import math
 
-from selenium.webdriver.common.by import By
-from selenium.webdriver.common.keys import Keys
-from selenium.webdriver.support.ui import WebDriverWait
-
-from browser import BrowserCase
-from support import CASES, DEMO, ferry, hops, rows
+from report_page import STORM, ReportCase, number
+from streets import SHARED, loss_db, street
+from support import CASES, DEMO, PROJECT, ferry, hops, rows, wall
 
 
-class Report(BrowserCase):
-    def report(self, scenario, *options, status=0):
-        plan = self.plan(scenario, "--report", "report.html", *options, status=status)
-        self.open()
-        return plan
+def link(hop):
+    return f'{hop["from"]} → {hop["to"]}'
 
-    def scrub(self, time_s):
-        self.script("arguments[0].value = arguments[1];"
-                    "arguments[0].dispatchEvent(new Event('input'))", self.find("#time"), time_s)
 
-    def test_numbers_and_active_link_follow_the_plan(self):
-        plan = self.report(DEMO, "--compare")
-        self.assertIn(f'{plan["interference_dbm"]:.2f} dBm', self.find("#verdict").text)
-        self.assertIn(f'direct {plan["direct_dbm"]:.2f} dBm', self.find("#rival-section").text)
+def one_too_large():
+    scenario = street(pairs=2)
+    scenario["radio"]["max_power_dbm"] = 0
+    scenario["transfers"][1].update(size_mbit=1e5, release_s=2)
+    return scenario
+
+
+class Report(ReportCase):
+    def test_choosing_a_transfer_tells_its_story(self):
+        plan = self.report(STORM)
+        self.assertIn(f'{plan["interference_dbm"]:.2f} dBm worst interference, set by '
+                      f'{plan["limited_by"][0]}', self.texts("#facts li"))
+        for asked, planned in zip(json.loads(STORM.read_text())["transfers"], plan["transfers"]):
+            self.choose(asked["id"])
+            (piece,) = planned["pieces"]
+            route = piece["hops"]
+            self.assertEqual(self.texts(".route:not(.faded) .hand-over title"),
+                             list(map(link, route)))
+            self.assertEqual(self.texts(".route:not(.faded) .carry title"),
+                             [f'Carried by {hop["from"]}' for hop in route
+                              if hop["from"] not in ("clinic", "levee-camera")])
+            self.assertEqual(len(self.find_all(".route.faded")), 2)
+            table = self.rows("#hops")
+            for i, hop in enumerate(route):
+                (name,), (times, mbit, *_) = table[2 * i:2 * i + 2]
+                self.assertEqual(name, f"{i + 1}{link(hop)}")
+                start_s, end_s = map(float, times.split(" to "))
+                self.assertAlmostEqual(start_s, hop["windows"][0][0], delta=0.051)
+                self.assertAlmostEqual(end_s, hop["windows"][-1][1], delta=0.051)
+                self.assertEqual(float(mbit), asked["size_mbit"])
+            terms = self.terms()
+            self.assertEqual(number(terms["Release"]), asked["release_s"])
+            self.assertEqual(number(terms["Deadline"]), asked.get("deadline_s", 900))
+            self.assertAlmostEqual(number(terms["Interference"]), max(
+                hop.get("interference_dbm", plan["interference_dbm"]) for hop in route), places=2)
+
+    def test_arrows_join_the_two_ends_at_the_hand_over(self):
+        plan = self.report(ferry())
+        for i, hop in enumerate(hops(plan)):
+            self.find_all(".hop")[i].click()
+            self.assertEqual(self.rows("#senders")[0][0], link(hop))
+            start, tip = self.script(
+                "return [...arguments[0].querySelectorAll('path')].map((path) => "
+                "path.getPointAtLength(0)).map(({x, y}) => [x, y])", self.find_all(".hand-over")[i])
+            labels = self.labels()
+            self.assertLess(math.dist(start, labels[hop["from"]]["point"]), 0.5)
+            self.assertLess(math.dist(tip, labels[hop["to"]]["point"]), 7.5)
+
+    def test_scrubbing_follows_the_schedule(self):
+        plan = self.report(STORM)
         schedule = rows(self.run_command(
-            "export", DEMO, "plan.json", "--format", "schedule").stdout)
+            "export", STORM, "plan.json", "--format", "schedule").stdout)
         pictures = set()
-        for row in schedule[::len(schedule) // 12]:
+        for row in schedule[::len(schedule) // 15]:
             self.scrub((float(row["start_s"]) + float(row["end_s"])) / 2)
-            link, power = re.match(r"(.*): crop-scan at (\S+) dBm", self.find("#now").text).groups()
-            self.assertEqual(link, f'{row["node"]} → {row["to"]}')
-            self.assertAlmostEqual(float(power), float(row["power_dbm"]), delta=0.06)
-            pictures.add(self.script("return document.querySelector('.live').toDataURL()"))
-        self.assertGreater(len(pictures), 10)
-        self.scrub(hops(plan)[0]["windows"][0][1])
-        self.assertIn(f'Held, in Mbit: {hops(plan)[0]["to"]} 800.', self.find("#holders").text)
-        self.scrub(720)
-        self.assertIn("Delivered: 800 of 800 Mbit", self.find("#holders").text)
-        self.assertEqual(self.script("return document.querySelector('.lanes .cursor')"
-                                     ".style.getPropertyValue('--share')"), "1")
+            ((name, transfer, power_dbm, _),) = self.rows("#senders")
+            self.assertEqual((name, transfer), (f'{row["node"]} → {row["to"]}', row["transfer"]))
+            self.assertAlmostEqual(float(power_dbm), float(row["power_dbm"]), delta=0.051)
+            readings = self.readings()
+            self.assertEqual(readings["Mode"], row["mode"])
+            self.assertEqual(number(readings["Power"]), float(power_dbm))
+            self.assertLess(number(readings["Interference"]), plan["interference_dbm"])
+            pictures.add(self.script("return document.querySelector('#markers').toDataURL()"))
+        self.assertGreater(len(pictures), 14)
+        for time_s, delivered in [(0, 0), (900, 1040)]:
+            self.scrub(time_s)
+            self.assertEqual(self.find("#delivered").text, f"{delivered} of 1040 Mbit delivered")
+            self.assertEqual(self.find("#link-title").text, "Nobody is sending")
 
-    def test_keyboard_and_phone_width(self):
-        self.report(DEMO)
-        self.open(width=360)
-        self.assertLessEqual(self.script("return document.documentElement.scrollWidth"), 360)
-        self.find("#time").send_keys(Keys.END)
-        self.assertEqual(self.find("#clock").text, "720.0 s")
-        self.find("#play").send_keys(Keys.ENTER)
-        WebDriverWait(self.browser, 30).until(
-            lambda _: 0 < float(self.find("#clock").text[:-2]) < 700)
-        self.find("#play").send_keys(Keys.SPACE)
-        self.assertEqual(self.find("#play").text, "Play")
+    def test_simultaneous_senders_and_their_sum(self):
+        scenario = street(pairs=5)
+        plan = self.report(scenario, *SHARED)
+        at = {site["id"]: site["position"] for site in scenario["nodes"] + scenario["protected"]}
+        self.scrub(5.1)
+        on_air = [hop for hop in hops(plan)
+                  if any(start <= 5.1 < end for start, end in hop["windows"])]
+        self.assertEqual((len(on_air), self.readings()["Senders"]), (5, "5"))
+        self.assertEqual((len(self.rows("#senders")), len(self.rows("#protected"))), (3, 4))
+        self.find("#link .more").click()
+        self.find("#protected .more").click()
+        senders = self.rows("#senders")
+        self.assertCountEqual([name for name, *_ in senders], map(link, on_air))
+        self.assertEqual(len(self.rows("#protected")), 5)
+        for tower, _, now_dbm, peak_dbm in self.rows("#protected"):
+            mw = sum(10 ** ((float(dbm) - loss_db(at[name.split()[0]], at[tower])) / 10)
+                     for name, _, dbm, _ in senders)
+            self.assertAlmostEqual(float(now_dbm), 10 * math.log10(mw), delta=0.11)
+            self.assertLess(float(peak_dbm), plan["interference_dbm"] + 0.051)
+        self.find_all("#protected .name")[-1].click()
+        self.assertEqual(self.readings()[f"At {tower}"], f"{peak_dbm} dBm")
+
+    def ground_hides_the_link(self):
+        return self.script("""
+            const [ground, link] = ['.ground', '.key-on-air'].map((part) => (
+                document.querySelector('#side-view ' + part)));
+            return Array.from({length: 99}, (_, i) => link.getTotalLength() * (i + 1) / 100)
+                .some((length) => ground.isPointInFill(link.getPointAtLength(length)))""")
+
+    def test_the_side_view_shows_the_ridge(self):
+        self.report(PROJECT / "examples/hills/scenario.json")
+        self.assertTrue(self.find(".leaflet-ground-pane img").is_displayed())
+        for time_s, hidden in [(100, True), (400, False)]:
+            self.scrub(time_s)
+            self.assertEqual(self.texts("#side-view .end"), ["courier", "village"])
+            self.assertEqual(self.texts("#side-view .height")[1], "15 m above ground")
+            self.assertEqual(self.ground_hides_the_link(), hidden)
+
+    def test_the_side_view_shows_a_wall(self):
+        self.report(wall(), "--method", "direct")
+        block, ground = self.box("#side-view .building"), self.box("#side-view .ground")
+        self.assertAlmostEqual((ground["right"] - block["right"]) / ground["width"], 0.2, places=2)
+        self.assertAlmostEqual(block["width"] / ground["width"], 0.1, places=2)
+        self.assertAlmostEqual(self.box("#side-view .drop")["height"] / block["height"], 0.5, 2)
+        self.assertEqual(self.texts("#side-view .caption"), [f"{math.hypot(500, 80):.0f} m apart"])
+
+    def test_other_methods(self):
+        plan = self.report(DEMO, "--compare")
+        self.assertIn(["direct", f'{plan["direct_dbm"]:.2f} dBm',
+                       f'+{plan["direct_dbm"] - plan["interference_dbm"]:.1f} dB'],
+                      self.rows("#rivals"))
+
+    def test_a_partial_plan_leads_with_what_is_left_out(self):
+        self.report(one_too_large(), "--partial")
+        self.assertEqual(self.texts("#facts li")[0], "100000 Mbit left out of a1b1")
+        self.assertEqual(self.texts(".transfer .title")[0], "a1b1left out")
+        self.assertEqual(self.texts(".stranded title"), ["a1 → b1"])
+
+    def test_no_plan_opens_on_the_transfer_at_fault(self):
+        plan = self.report(one_too_large(), status=1)
+        self.assertEqual(plan["limited_by"], ["a1b1"])
+        self.assertIn("even at full power", self.find("h1").text)
+        self.assertIn(f'{plan["would_work"]["for_limited_by"]["size_mbit"]} Mbit',
+                      self.find("#facts").text)
+        self.assertEqual(self.texts("[aria-expanded=true] .title"), ["a1b1at fault"])
+        self.assertEqual((self.texts(".stranded title"), self.find("#clock").text),
+                         (["a1 → b1"], "2.00 s"))
+        self.assertEqual(self.readings()["Direct link"], f"{-loss_db([0], [40]):.1f} dB")
+
+    def test_a_scenario_without_positions_gets_a_diagram(self):
+        plan = self.report(CASES / "three-transfers/scenario.json", "--split", "stream")
+        self.assertIn("diagram", self.find("#map-credit").text)
+        first = plan["transfers"][0]
+        self.choose(first["id"])
+        for button in self.find_all("#story .more:not([hidden])"):
+            button.click()
+        table = self.rows("#hops")
+        mbit = {}
+        for piece in first["pieces"]:
+            for hop in piece["hops"]:
+                mbit[link(hop)] = mbit.get(link(hop), 0) + piece["size_mbit"]
+        self.assertEqual(len(table), 2 * len(mbit))
+        for (name,), (_, shown, *_) in zip(table[::2], table[1::2]):
+            self.assertAlmostEqual(float(shown) / mbit[name.lstrip("0123456789")], 1, places=2)
+
+    def test_a_replan_starts_where_the_data_is(self):
+        self.plan(ferry())
+        self.run_command("replan", "scenario.json", "plan.json", "--at-s", 90, "-o", "new.json")
+        self.run_command("report", "scenario.json", "new.json", "-o", "report.html")
+        self.open()
+        self.scrub(0)
+        self.assertEqual(self.find("#clock").text, "90.0 s")
+        self.assertEqual(self.texts(".hand-over title"), ["drone → b"])
+        self.scrub(100)
+        self.assertEqual(self.find("#delivered").text, "200 of 200 Mbit delivered")
 
     def test_ids_stay_text(self):
         name = "</script><b>x"
@@ -59,34 +183,7 @@ class Report(BrowserCase):
         scenario["protected"][0]["id"] = "<!--<script>"
         scenario["transfers"][0]["id"] = "<img src=x>{{data}}"
         self.report(scenario, "--compare")
-        self.assertIn(f"a → {name}: <img src=x>", self.find("#now").text)
-        self.assertEqual(self.browser.find_elements(By.CSS_SELECTOR, "b, img[src='x']"), [])
-
-    def test_links_get_everything_but_the_map(self):
-        self.report(CASES / "three-transfers/scenario.json", "--split", "stream")
-        self.assertFalse(self.find("#map").is_displayed())
-        self.assertEqual(len(self.browser.find_elements(By.CSS_SELECTOR, "#charts canvas")), 3)
-        self.scrub(20)
-        self.assertIn("Delivered: 150 of 150", self.find("#holders").text)
-
-    def test_no_plan_shows_why(self):
-        plan = self.report(CASES / "impossible/scenario.json", status=1)
-        self.assertIn("even at full power", self.find("h1").text)
-        self.assertIn(f'{plan["would_work"]["size_mbit"]} Mbit', self.find("#figures").text)
-        self.assertTrue(self.find("#why canvas").is_displayed())
-
-    def test_a_replan_starts_where_the_data_is(self):
-        self.plan(ferry())
-        self.run_command("replan", "scenario.json", "plan.json", "--at-s", 90, "-o", "new.json")
-        self.run_command("report", "scenario.json", "new.json", "-o", "report.html")
-        self.open()
-        self.assertEqual(self.find("#clock").text, "90.0 s")
-        self.assertNotIn(" a ", self.find("#holders").text)
-
-    def test_a_large_fleet_stays_small(self):
-        self.run_command("generate", "--drones", 200, "--transfers", 100, "--side-m", 1500,
-                         "--horizon-s", 200, "--towers", 20, "-o", "big.json")
-        self.report("big.json", "--time-limit-s", 5)
-        self.assertLess((self.folder / "report.html").stat().st_size, 10e6)
-        self.scrub(200)
-        self.assertIn("Delivered: 5000 of 5000", self.find("#holders").text)
+        self.assertEqual(self.rows("#senders")[0][:2], [f"a → {name}", "<img src=x>{{data}}"])
+        self.assertLessEqual({name, "<!--<script>"}, set(self.labels()))
+        self.find("#protected .name").click()
+        self.assertEqual(self.find_all("b, img[src='x']"), [])

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import tempfile
 import unittest
@@ -42,6 +43,15 @@ def ferry(**changes):
     return {**copy.deepcopy(_FERRY), **changes}
 
 
+def wall():
+    """A drone hovers 100 m up, 500 m from a mast. Between them, 100 to 150 m from the mast, stands
+    a building of 200 m."""
+    scenario = json.loads((SAMPLES / "models/wall-rma.json").read_text())
+    scenario["radio"]["max_power_dbm"] = 30
+    scenario["radio_map"]["buildings"] = str(SAMPLES / "models/wall.geojson")
+    return scenario
+
+
 def site_scenario():
     """The site's scenario, with paths that work from any folder."""
     scenario = json.loads((SITE / "scenario.json").read_text())
@@ -53,6 +63,11 @@ def site_scenario():
 
 def rows(text):
     return list(csv.DictReader(io.StringIO(text)))
+
+
+def report_data(html):
+    """What a report's scripts draw from."""
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', html)[1])
 
 
 def hops(plan):

@@ -1,8 +1,7 @@
 """A scenario that lies across the 180th meridian stays a local picture."""
 import json
-import re
 
-from support import SAMPLES, Case
+from support import SAMPLES, Case, report_data
 
 
 class Antimeridian(Case):
@@ -25,7 +24,7 @@ class Antimeridian(Case):
         self.assertEqual((len(times_s), times_s[1:3]), (len(west + east), [25, 25]))
 
     def test_the_report_spans_a_few_kilometres(self):
-        area = re.search(r'"area": (\[\[.*?\]\])', self.read("report.html"))[1]
-        (_, west), (_, east) = json.loads(area)
-        self.assertTrue(179.98 < west < 179.995 and 180.005 < east < 180.02, area)
-        self.assertNotIn("-179.99", self.read("report.html").split('"area"')[0])
+        sites = report_data(self.read("report.html"))["sites"]
+        longitudes = [lon for site in sites for _, _, lon, _ in site["path"]]
+        self.assertAlmostEqual(min(longitudes), 179.995)
+        self.assertAlmostEqual(max(longitudes), 180.005)

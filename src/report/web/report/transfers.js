@@ -67,6 +67,8 @@ function showTransfers() {
     if (byId("panel").scrollHeight > byId("panel").clientHeight) rows.get(transfer).item.scrollIntoView({ block: "nearest" });
   });
   document.addEventListener("keydown", (event) => {
-    if (event.key === "Escape" && view.chosen && !byId("details").open) view.choose(null);
+    if (event.key !== "Escape" || !view.chosen || byId("details").open) return;
+    if (byId("story").contains(document.activeElement)) rows.get(view.chosen).button.focus();
+    view.choose(null);
   });
 }
