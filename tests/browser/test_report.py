@@ -99,6 +99,8 @@ class Report(ReportCase):
                      for name, _, dbm, _ in senders)
             self.assertAlmostEqual(float(now_dbm), 10 * math.log10(mw), delta=0.11)
             self.assertLess(float(peak_dbm), plan["interference_dbm"] + 0.051)
+        most_dbm = max(float(now_dbm) for _, _, now_dbm, _ in self.rows("#protected"))
+        self.assertIn(f"Loudest now: {most_dbm:.1f} dBm, at tower", self.find("#loudest").text)
         self.find_all("#protected .name")[-1].click()
         self.assertEqual(self.readings()[f"At {tower}"], f"{peak_dbm} dBm")
 

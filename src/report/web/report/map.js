@@ -49,8 +49,7 @@ function labelsOfSites(points, size, now, involved, numbers) {
   const inView = (site) => L.bounds([0, 0], size).contains(points[site.index]);
   const labelOf = (site, kind) => ({ key: site, text: site.id, kind, point: points[site.index] });
   const ends = endsToLabel(inView, size);
-  const sinks = new Set(view.transfers().flatMap((transfer) => transfer.sinks));
-  const labelOfEnd = (site) => ({ ...labelOf(site, ends.length <= MOST_OTHER_LABELS || sinks.has(site) ? "end" : "end light"), required: true });
+  const labelOfEnd = (site) => ({ ...labelOf(site, ends.length <= MOST_OTHER_LABELS || SINKS.has(site) ? "end" : "end light"), required: true });
   const others = othersToLabel(now, involved).filter((site) => inView(site) && !ends.includes(site));
   return [
     ...ends.filter((site) => !site.moving).map(labelOfEnd),

@@ -11,43 +11,59 @@ function nearnessToLimit(heard) {
   return heard === undefined ? 0 : clamp(1 + (heard - DATA.interference_dbm) / METER_RANGE_DB, 0, 1);
 }
 
-function paint(pen, fillStyle, strokeStyle, lineWidth) {
-  Object.assign(pen, { fillStyle, strokeStyle, lineWidth });
+// A city has a thousand markers. Each look is drawn once, and then stamped wherever it is needed.
+const stamps = new Map();
+
+const OUTLINES = {
+  disc: (pen, radius) => pen.arc(0, 0, radius, 0, 2 * Math.PI),
+  square: (pen, radius) => pen.rect(-radius, -radius, 2 * radius, 2 * radius),
+  triangle: (pen, radius) => [[0, -1.5], [1.3, 0.9], [-1.3, 0.9]].forEach(([x, y]) => pen.lineTo(x * radius, y * radius)),
+};
+
+function makeStamp(shape, radius, fillStyle, strokeStyle, lineWidth) {
+  const half = Math.ceil((1.5 * radius + 2 * lineWidth) * window.devicePixelRatio);
+  const canvas = Object.assign(document.createElement("canvas"), { width: 2 * half, height: 2 * half });
+  const pen = Object.assign(canvas.getContext("2d"), { fillStyle, strokeStyle, lineWidth });
+  pen.setTransform(window.devicePixelRatio, 0, 0, window.devicePixelRatio, half, half);
+  OUTLINES[shape](pen, radius);
+  pen.closePath();
   pen.fill();
   pen.stroke();
+  return canvas;
 }
 
-function drawTower(pen, { x, y }, size, nearness) {
-  pen.beginPath();
-  [[0, -1.5], [1.3, 0.9], [-1.3, 0.9]].forEach(([dx, dy]) => pen.lineTo(x + dx * size, y + dy * size));
-  pen.closePath();
-  paint(pen, "#fff", COLOURS.interference, 1.2);
-  pen.globalAlpha *= nearness;
-  paint(pen, COLOURS.interference, COLOURS.interference, 1.2);
+function stamp(pen, { x, y }, shape, radius, fill, stroke, lineWidth) {
+  const ratio = window.devicePixelRatio;
+  const look = [shape, Math.round(4 * radius) / 4, fill, stroke, lineWidth];
+  const key = `${look} ${ratio}`;
+  if (!stamps.has(key)) stamps.set(key, makeStamp(...look));
+  const image = stamps.get(key);
+  const side = image.width / ratio;
+  pen.drawImage(image, Math.round(x * ratio) / ratio - side / 2, Math.round(y * ratio) / ratio - side / 2, side, side);
 }
 
-function drawNode(pen, site, { x, y }, size, fill) {
-  pen.beginPath();
-  if (site.moving) pen.arc(x, y, size, 0, 2 * Math.PI);
-  else pen.rect(x - size, y - size, 2 * size, 2 * size);
-  paint(pen, fill, "#fff", size / 3);
+// A triangle fills as its node nears the limit. In a crowd, the others shrink and fade.
+function drawTowers(pen, points, { exposure }) {
+  const crowded = SITES.length > CROWDED_SITES;
+  for (const site of SITES.slice(FLEET.length)) {
+    const fifteenths = Math.round(15 * nearnessToLimit(exposure?.heard[site.column]) ** 3);
+    const share = fifteenths / 15;
+    const fill = COLOURS.interference + fifteenths.toString(16).repeat(2);
+    pen.globalAlpha = crowded ? FADED + (1 - FADED) * share : 1;
+    stamp(pen, points[site.index], "triangle", crowded ? 2.2 + 2 * share : 5.5, fill, COLOURS.interference, 1.2);
+  }
+  pen.globalAlpha = 1;
 }
 
 // `involved` holds the nodes that the transfers in view pass through; the rest fade.
-function drawSites(pen, points, { exposure }, involved, radius) {
+function drawNodes(pen, points, involved, radius) {
+  const drawNode = (site, size, fill) => stamp(pen, points[site.index], site.moving ? "disc" : "square", size, fill, "#fff", size > 3 ? 1.5 : 0.5);
   const crowded = SITES.length > CROWDED_SITES;
-  for (const site of SITES.filter((site) => site.protected)) {
-    const nearness = nearnessToLimit(exposure?.heard[site.column]) ** 3;
-    pen.globalAlpha = crowded ? FADED + (1 - FADED) * nearness : 1;
-    drawTower(pen, points[site.index], crowded ? 2.2 + 2 * nearness : 5.5, nearness);
-  }
-  pen.globalAlpha = crowded ? 0.5 : 1;
   for (const site of FLEET) {
-    if (!involved.has(site)) drawNode(pen, site, points[site.index], crowded ? 2 : 4, COLOURS.idle);
+    if (!involved.has(site)) drawNode(site, crowded ? 1.8 : 4, crowded ? `${COLOURS.idle}90` : COLOURS.idle);
   }
-  pen.globalAlpha = 1;
   const dronesFirst = [...involved].sort((a, b) => b.moving - a.moving);
-  for (const site of dronesFirst) drawNode(pen, site, points[site.index], radius, COLOURS.ink);
+  for (const site of dronesFirst) drawNode(site, SINKS.has(site) ? Math.max(radius, 3.5) : radius, COLOURS.ink);
 }
 
 // A disc's area grows with the data.
@@ -55,10 +71,7 @@ function drawHoldings(pen, points, { held }, involved, radius) {
   const total = sum(view.transfers().map((transfer) => transfer.planned_mbit));
   for (const site of involved) {
     const share = held[site.index] / total;
-    if (!(share > 1e-5)) continue;
-    pen.beginPath();
-    pen.arc(points[site.index].x, points[site.index].y, radius * (1.4 + 2.4 * Math.sqrt(share)), 0, 2 * Math.PI);
-    paint(pen, `${COLOURS.data}33`, COLOURS.data, 1);
+    if (share > 1e-5) stamp(pen, points[site.index], "disc", radius * (1.4 + 2.4 * Math.sqrt(share)), `${COLOURS.data}33`, COLOURS.data, 1);
   }
 }
 
@@ -91,5 +104,6 @@ function drawMarkers(canvas, size, points, now, involved) {
   const radius = clamp(0.04 * Math.sqrt((size.x * size.y) / involved.size), 1.3, 5); // smaller in a crowd
   drawHoldings(pen, points, now, involved, radius);
   drawLinks(pen, points, now);
-  drawSites(pen, points, now, involved, radius);
+  drawTowers(pen, points, now);
+  drawNodes(pen, points, involved, radius);
 }

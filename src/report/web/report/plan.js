@@ -12,6 +12,8 @@ const TRANSFERS = DATA.transfers.map((transfer, index) => ({
   ...transfer, index, source: SITES[transfer.from], sinks: transfer.sinks.map((sink) => SITES[sink]), windows: [],
 }));
 
+const SINKS = new Set(TRANSFERS.flatMap((transfer) => transfer.sinks));
+
 function readWindow([start, end, from, to, transfer, piece, hop, mbit, ...rows]) {
   const window = { start, end, from: SITES[from], to: SITES[to], transfer: TRANSFERS[transfer], piece, hop, mbit };
   window.samples = rows.map(([start, end, sent, power, mbps, snr, mode], i) => (

@@ -20,6 +20,13 @@ function addTowerRow(body, tower) {
   };
 }
 
+// Among many, the one that hears the most now is seldom among the first few.
+function loudestNow({ exposure }) {
+  if (!exposure) return "All are quiet now.";
+  const tower = TOWERS[exposure.heard.indexOf(exposure.most)];
+  return `Loudest now: ${dbm(exposure.most)}${tower ? `, at ${tower.id}` : ""}`;
+}
+
 function showProtected() {
   const section = Object.assign(byId("protected"), { hidden: false });
   section.querySelector("small").textContent = `limit ${dbm(DATA.interference_dbm, 2)}`;
@@ -32,7 +39,12 @@ function showProtected() {
   };
   const showAll = addShowAll(section, FEW_TOWERS, fill);
   fill();
+  const loudest = Object.assign(add(section, "p"), { id: "loudest", hidden: TOWERS.length <= FEW_TOWERS });
+  section.querySelector(".scroll").before(loudest);
   const kind = DATA.options.power === "adaptive" ? "Typical" : "Mean";
-  add(section, "p", `${kind} dBm, summed over all senders. Where the signal fades, the limit covers its highs, so these stay below it.`, "soft");
-  view.timeListeners.push((now) => updates.forEach((update) => update(now)));
+  add(section, "p", `${kind} dBm, summed over all senders. The limit also allows for fading.`, "soft");
+  view.timeListeners.push((now) => {
+    setText(loudest, loudestNow(now));
+    updates.forEach((update) => update(now));
+  });
 }
