@@ -66,15 +66,15 @@ SKF_API skf_code skf_options_set(skf_options *options, const char *name, const c
                                  skf_error *error);
 
 /* The names of the options that concern a command, such as "plan" or "map fit", and the call behind
- * it. "arrays" and "rates" stand for the calls that fill arrays. NULL past the last. */
+ * it. Their order may change. NULL past the last, and for a command without any. */
 SKF_API const char *skf_option_name(const char *command, size_t index);
 
 /* Receives each assumption and warning once, on the calling thread. */
 typedef void (*skf_note_fn)(void *user, const char *note);
 SKF_API void skf_options_on_note(skf_options *options, skf_note_fn callback, void *user);
 
-/* Polled on the calling thread during long work. Return non-zero to stop: skf_solve and skf_replan
- * then give the best verified plan so far, and other calls give SKF_STOPPED. */
+/* Polled on the calling thread during long work. Return non-zero to stop: the calls that make a
+ * plan then give the best verified one so far, and other calls give SKF_STOPPED. */
 typedef int (*skf_progress_fn)(void *user, const char *activity);
 SKF_API void skf_options_on_progress(skf_options *options, skf_progress_fn callback, void *user);
 
@@ -120,8 +120,8 @@ SKF_API skf_code skf_track(const char *flight_path, const skf_options *options, 
 SKF_API const char *skf_scenario_node_id(const skf_scenario *scenario, size_t index);
 SKF_API const char *skf_scenario_protected_id(const skf_scenario *scenario, size_t index);
 
-/* The slots that a plan with these options has. Slot i starts at i * slot_s, and the last one ends
- * at the horizon. */
+/* The slots that a plan with this option "slot_s" has. Slot i starts at i * slot_s, and the last
+ * one ends at the horizon. */
 SKF_API skf_code skf_scenario_slots(const skf_scenario *scenario, const skf_options *options,
                                     size_t *count, double *slot_s, double *horizon_s,
                                     skf_error *error);
@@ -138,7 +138,8 @@ SKF_API skf_code skf_scenario_gains(const skf_scenario *scenario, const skf_opti
                                     double *gain_db, size_t count, skf_error *error);
 
 /* [from node][to node][slot]: the rates that a plan with this interference and these options counts
- * on. A rate is averaged over its slot, so it is 0 while either radio is off. */
+ * on. A rate is averaged over its slot, so it is 0 while either radio is off. It follows "power",
+ * "exceed", "margin_db", "overhead" and "capacity". */
 SKF_API skf_code skf_scenario_rates(const skf_scenario *scenario, double interference_dbm,
                                     const skf_options *options, double *rate_mbps, size_t count,
                                     skf_error *error);
@@ -234,7 +235,7 @@ SKF_API skf_code skf_export_folder(const skf_scenario *scenario, const skf_plan 
 
 /* ---- Studies ---- */
 
-/* A random scenario in the paper's setting, as JSON for skf_scenario_parse. */
+/* A random scenario, in the paper's setting or another "layout", as JSON for skf_scenario_parse. */
 SKF_API skf_code skf_generate(const skf_options *options, char **json, skf_error *error);
 
 /* Runs a study file. With `csv_path`, it writes the rows there and resumes an earlier run that was

@@ -95,7 +95,7 @@ def track(flight: PathLike, **options: object) -> str:
 
 
 def generate(**options: object) -> dict[str, Any]:
-    """A random scenario in the paper's setting."""
+    """A random scenario, in the paper's setting or with `layout="city"`."""
     task = Task(options, "generate")
     text = Text()
     task.run(library.skf_generate, task.options, text.out)

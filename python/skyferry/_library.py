@@ -92,17 +92,18 @@ def _spell(value: Any) -> str:
 class Task:
     """A call that takes options, gives notes and can be interrupted.
 
-    The library says which options `command` takes. The call runs on a thread of its own, so that
-    this one stays free to receive Ctrl-C.
+    It takes the options of `command`, or for a call that has no command, those in `also`. It runs
+    on a thread of its own, so that this one stays free to receive Ctrl-C.
     """
 
-    def __init__(self, options: Mapping[str, object], command: str = "") -> None:
+    def __init__(self, options: Mapping[str, object], command: str = "",
+                 also: tuple[str, ...] = ()) -> None:
         self._owned = Owned(library.skf_options_free)
         self.options = self._owned.pointer
         self.options.value = library.skf_options_new()
         if not self.options:
             raise SystemFailure("out of memory")
-        allowed = names(library.skf_option_name, encode(command))
+        allowed = names(library.skf_option_name, encode(command)) + also
         for name, value in options.items():
             if value is not None:
                 call(library.skf_options_set, self.options, encode(name), encode(_spell(value)))

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
     Array = NDArray[numpy.float64]
 
+SLOT_OPTIONS = ("slot_s", "threads")
+RATE_OPTIONS = ("power", "exceed", "margin_db", "overhead", "capacity", *SLOT_OPTIONS)
+
 
 def plain(value: Any, place: str) -> Any:
     """The value in the types that JSON has."""
@@ -88,32 +91,32 @@ class Scenario:
     def slot_times_s(self, **options: object) -> Array:
         """When each slot starts. Gains, rates and positions are those at the slot's middle."""
         import numpy
-        count, slot_s, _ = self._slots(Task(options, "arrays"))
+        count, slot_s, _ = self._slots(Task(options, also=SLOT_OPTIONS))
         return numpy.arange(count, dtype=numpy.float64) * slot_s
 
     def slot_lengths_s(self, **options: object) -> Array:
         """How long each slot lasts. The last one ends at the horizon, and may be shorter."""
         import numpy
-        count, slot_s, horizon_s = self._slots(Task(options, "arrays"))
+        count, slot_s, horizon_s = self._slots(Task(options, also=SLOT_OPTIONS))
         lengths_s = numpy.full(count, slot_s)
         lengths_s[-1] = horizon_s - (count - 1) * slot_s
         return lengths_s
 
     def positions_m(self, **options: object) -> Array:
         """[node, slot, east/north/up], for `nodes` and then `protected`. NaN if none is given."""
-        task = Task(options, "arrays")
+        task = Task(options, also=SLOT_OPTIONS)
         shape = (len(self.nodes) + len(self.protected), self._slots(task)[0], 3)
         return self._array(task, shape, library.skf_scenario_positions)
 
     def gains_db(self, **options: object) -> Array:
         """[from, to, slot], before fading. `protected` are further columns. -inf is no link."""
-        task, nodes = Task(options, "arrays"), len(self.nodes)
+        task, nodes = Task(options, also=SLOT_OPTIONS), len(self.nodes)
         shape = (nodes, nodes + len(self.protected), self._slots(task)[0])
         return self._array(task, shape, library.skf_scenario_gains)
 
     def rates_mbps(self, interference_dbm: float, **options: object) -> Array:
         """[from, to, slot]: the rates that a plan with this interference and options counts on."""
-        task, nodes = Task(options, "rates"), len(self.nodes)
+        task, nodes = Task(options, also=RATE_OPTIONS), len(self.nodes)
         return self._array(task, (nodes, nodes, self._slots(task)[0]), library.skf_scenario_rates,
                            c_double(interference_dbm))
 

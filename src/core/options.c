@@ -100,8 +100,6 @@ static const struct {
     {"sweep", 0, "shard threads"},
     {"reproduce", 0, "quick threads"},
     {"map fit", GROUP_FIT, ""},
-    {"arrays", 0, "slot_s threads"},
-    {"rates", 0, "power exceed margin_db overhead capacity slot_s threads"},
 };
 
 static bool is_listed(const char *list, const char *name) {

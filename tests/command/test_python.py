@@ -186,6 +186,14 @@ class Python(Case):
             self.assertEqual(set(names(library.skf_option_name, command.encode())),
                              {flag.replace("-", "_") for flag in flags} - arguments, command)
 
+    def test_the_array_calls_refuse_options_that_change_nothing(self):
+        scenario = skyferry.Scenario(ferry())
+        with self.assertRaisesRegex(skyferry.BadInput, "not margin_db"):
+            scenario.gains_db(margin_db=3)
+        with self.assertRaisesRegex(skyferry.BadInput, "not split"):
+            scenario.rates_mbps(-90, split=2)
+        self.assertEqual(names(library.skf_option_name, b"rates"), ())
+
     def test_the_greedy_router_example(self):
         done = subprocess.run([sys.executable, "-B", PROJECT / "examples/greedy_router.py"],
                               cwd=self.folder, text=True, capture_output=True,
