@@ -7,7 +7,7 @@
 #include "plan/plan.h"
 
 #define SAMPLES PROJECT_DIR "/tests/samples/"
-#define STORED PROJECT_DIR "/tests/stored/1.0/"
+#define STORED PROJECT_DIR "/tests/stored/"
 
 typedef struct Luggage {
     skf_options *options;
@@ -46,28 +46,66 @@ static bool evaluate(Luggage *l) {
                                l->error);
 }
 
-static bool solve_generated(Luggage *l) {
-    TRY(set(l, "slot_s", "2.5") && !skf_generate(l->options, &l->text, l->error) &&
-        digest(l, skf_scenario_parse(l->text, NULL, l->options, &l->scenario, l->error)) &&
-        !skf_solve(l->scenario, l->options, &l->plan, l->error));
+/* Replaces both plans: by a new one, and by that one after a trip through its file. */
+static bool solve(Luggage *l) {
+    skf_plan_free(l->plan);
+    skf_plan_free(l->second);
+    l->second = NULL;
+    TRY(!skf_solve(l->scenario, l->options, &l->plan, l->error));
     l->plan->solve_s = 0;
-    return !skf_plan_json(l->plan, &l->text, l->error) &&
-           digest(l, skf_plan_parse(l->text, &l->second, l->error)) &&
+    TRY(!skf_plan_json(l->plan, &l->text, l->error) &&
+        digest(l, skf_plan_parse(l->text, &l->second, l->error)));
+    return !plan_exists(l->plan) ||
            digest(l, skf_verify(l->scenario, l->second, l->options, &l->text, l->error));
+}
+
+static bool solve_generated(Luggage *l) {
+    return set(l, "slot_s", "2.5") && !skf_generate(l->options, &l->text, l->error) &&
+           digest(l, skf_scenario_parse(l->text, NULL, l->options, &l->scenario, l->error)) &&
+           solve(l);
+}
+
+static bool open_scenario(Luggage *l, const char *path) {
+    skf_scenario_free(l->scenario);
+    return !skf_scenario_read(path, l->options, &l->scenario, l->error);
+}
+
+static bool export_as(Luggage *l, const char *format) {
+    return digest(l, skf_export(l->scenario, l->plan, format, l->options, &l->text, l->error));
+}
+
+/* A whole piece that has a relay and, far from it, a stream. */
+static bool two_lanes(Luggage *l) {
+    return open_scenario(l, SAMPLES "two-lanes.json") && solve(l);
+}
+
+static bool share_the_air(Luggage *l) {
+    return set(l, "access", "shared") && set(l, "runs", "3") && two_lanes(l) &&
+           digest(l,
+                  skf_simulate(l->scenario, l->plan, l->options, &l->text, &l->summary, l->error));
+}
+
+/* Finds no plan and says why, and then delivers what fits. */
+static bool overload(Luggage *l) {
+    return open_scenario(l, STORED "1.1/traffic.json") && set(l, "limit_dbm", "-112") && solve(l) &&
+           set(l, "partial", "true") && solve(l);
+}
+
+static bool cross_terrain(Luggage *l) {
+    return open_scenario(l, SAMPLES "ground/on-srtm.json") &&
+           open_scenario(l, STORED "1.1/scenario.json") && solve(l) && export_as(l, "schedule") &&
+           export_as(l, "report");
 }
 
 static bool single(Luggage *l) {
     static const char *const FORMATS[] = {"summary", "schedule", "ion",   "hdtn",
                                           "kml",     "geojson",  "report"};
     TRY(set(l, "slot_s", "30") && set(l, "align_s", "1") && set(l, "overhead", "0.0625") &&
-        set(l, "runs", "3") &&
-        !skf_scenario_read(PROJECT_DIR "/examples/delivery/scenario.json", l->options, &l->scenario,
-                           l->error) &&
+        set(l, "runs", "3") && open_scenario(l, PROJECT_DIR "/examples/delivery/scenario.json") &&
         !skf_solve(l->scenario, l->options, &l->plan, l->error));
     l->plan->solve_s = 0;
     for (int i = 0; i < COUNT_OF(FORMATS); i++)
-        TRY(digest(l,
-                   skf_export(l->scenario, l->plan, FORMATS[i], l->options, &l->text, l->error)));
+        TRY(export_as(l, FORMATS[i]));
     return digest(l, skf_simulate(l->scenario, l->plan, l->options, &l->text, &l->summary,
                                   l->error)) &&
            !skf_replan(l->scenario, l->plan, 100, NULL, 0, l->options, &l->second, l->error);
@@ -88,8 +126,7 @@ static bool files(Luggage *l) {
     return set(l, "transmitter", "42.0322,-93.644,35.5") && set(l, "carrier_ghz", "3.5") &&
            set(l, "power_dbm", "15") &&
            digest(l, skf_map_fit(&log, 1, l->options, &l->text, &l->summary, l->error)) &&
-           !skf_scenario_read(PROJECT_DIR "/fuzz/corpus/scenario/seed-keys.json", l->options,
-                              &l->scenario, l->error) &&
+           open_scenario(l, PROJECT_DIR "/fuzz/corpus/scenario/seed-keys.json") &&
            digest(l, skf_channel(l->scenario, l->options, &l->text, l->error));
 }
 
@@ -107,9 +144,18 @@ static bool walk(Luggage *l, Tour tour) {
                evaluate(l);
     case TOUR_FILES:
         return files(l);
+    case TOUR_SHARED:
+        return share_the_air(l);
+    case TOUR_ENERGY:
+        return set(l, "objective", "energy") && two_lanes(l);
+    case TOUR_TRAFFIC:
+        return overload(l);
+    case TOUR_TERRAIN:
+        return cross_terrain(l);
     default:
         return set(l, "shard", "0/16") &&
-               digest(l, skf_sweep(STORED "study.json", NULL, l->options, &l->text, l->error)) &&
+               digest(l,
+                      skf_sweep(STORED "1.0/study.json", NULL, l->options, &l->text, l->error)) &&
                set(l, "drones", "38") && solve_generated(l);
     }
 }

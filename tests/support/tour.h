@@ -13,6 +13,10 @@ typedef enum {
     TOUR_PAPER,
     TOUR_FILES,
     TOUR_STUDY,
+    TOUR_SHARED,
+    TOUR_ENERGY,
+    TOUR_TRAFFIC,
+    TOUR_TERRAIN,
     TOUR_COUNT
 } Tour;
 
