@@ -33,8 +33,8 @@ static void auto_is_never_behind(void **state) {
 }
 
 static double volume_of(const Scenario *scenario, const char *method, const char *settings) {
-    Plan *plan =
-        plan_of(scenario, "objective=volume limit_dbm=-88 split=2 method=%s %s", method, settings);
+    Plan *plan = brief_plan_of(scenario, "objective=volume limit_dbm=-88 split=2 method=%s %s",
+                               method, settings);
     double mbit = plan_exists(plan) ? plan->objective_value : 0;
     skf_plan_free(plan);
     return mbit;

@@ -13,7 +13,7 @@ static void close_to_exhaustive_search(void **state) {
         toy.transfers[1].release_s = seed % 4 == 0;
         toy.transfers[0].deadline_s -= seed % 5 == 0;
         Scenario *scenario = toy_scenario(&toy);
-        Plan *plan = plan_of(scenario, "minimise=peak method=auto");
+        Plan *plan = brief_plan_of(scenario, "minimise=peak method=auto");
         double best_dbm = exhaust_dbm(&toy);
         assert_between(plan->lower_bound_dbm, -300, best_dbm + 1e-5);
         assert_between(plan->interference_dbm, best_dbm - 1e-4, best_dbm + 3);
@@ -30,9 +30,9 @@ static void finer_pieces_are_never_worse_and_bounds_hold(void **state) {
         Toy toy;
         toy_draw(&toy, 1000 + seed, 4 + seed % 4, 6 + seed * 7 % 20, 1 + seed % 4, seed % 3 == 0);
         Scenario *scenario = toy_scenario(&toy);
-        Plan *plans[] = {plan_of(scenario, "minimise=peak split=stream"),
-                         plan_of(scenario, "minimise=peak split=%d", 2 + seed % 2),
-                         plan_of(scenario, "minimise=peak split=1")};
+        Plan *plans[] = {brief_plan_of(scenario, "minimise=peak split=stream"),
+                         brief_plan_of(scenario, "minimise=peak split=%d", 2 + seed % 2),
+                         brief_plan_of(scenario, "minimise=peak split=1")};
         for (int i = 0; i < 3; i++) {
             for (int finer = 0; finer <= i && plan_exists(plans[i]); finer++) {
                 assert_true(plan_exists(plans[finer]));
@@ -154,8 +154,8 @@ static void a_solve_cut_short_keeps_a_plan_and_a_valid_bound(void **state) {
 
 static void a_large_fleet_ends_near_its_bound(void **state) {
     Scenario *scenario = generated("seed=2 transfers=2 drones=300 side_m=2000 slot_s=2");
-    Plan *stream = plan_of(scenario, "minimise=peak split=stream"),
-         *whole = plan_of(scenario, "minimise=peak");
+    Plan *stream = brief_plan_of(scenario, "minimise=peak split=stream"),
+         *whole = brief_plan_of(scenario, "minimise=peak");
     assert_int_equal(stream->status, SKF_OPTIMAL);
     assert_between(whole->lower_bound_dbm, stream->lower_bound_dbm - 0.2, whole->interference_dbm);
     assert_between(whole->interference_dbm, stream->lower_bound_dbm,

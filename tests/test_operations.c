@@ -5,8 +5,8 @@
 
 static double objective_of(const Scenario *scenario, const char *objective, double limit_dbm,
                            const char *split) {
-    Plan *plan =
-        plan_of(scenario, "objective=%s limit_dbm=%.17g split=%s", objective, limit_dbm, split);
+    Plan *plan = brief_plan_of(scenario, "objective=%s limit_dbm=%.17g split=%s", objective,
+                               limit_dbm, split);
     double value = plan_exists(plan) ? plan->objective_value : objective[0] == 't' ? INFINITY : 0;
     if (scenario->transfers.count == 1 && split[0] == '1')
         assert_int_equal(plan->status, plan_exists(plan) ? SKF_OPTIMAL : SKF_INFEASIBLE);
@@ -67,7 +67,7 @@ static double unaligned_bound_dbm(const Toy *toy, const char *split) {
     if (split[0] == '1')
         return fmin(999, toy_optimum_dbm(&alone, 0)) - 0.001;
     Scenario *scenario = toy_scenario(&alone);
-    Plan *plan = plan_of(scenario, "split=stream");
+    Plan *plan = brief_plan_of(scenario, "split=stream");
     double dbm = plan_exists(plan) ? plan->lower_bound_dbm : 999;
     skf_plan_free(plan);
     skf_scenario_free(scenario);

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "planner/planner.h"
+
 void check_between(double value, double low, double high, const char *what, const char *file,
                    int line) {
     if (value >= low && value <= high)
@@ -53,32 +55,44 @@ void check_through_file(const Scenario *scenario, const Plan *plan) {
     skf_plan_free(reread);
 }
 
-static Plan *solve_and_check(const Scenario *scenario, const char *settings) {
+__attribute__((format(printf, 3, 0))) static Plan *
+solve_and_check(const Scenario *scenario, bool brief, const char *format, va_list arguments) {
+    char settings[256];
+    vsnprintf(settings, sizeof settings, format, arguments);
     Options options = options_of(settings);
-    Plan *plan;
     Error error;
-    if (skf_solve(scenario, &options, &plan, &error))
+    SCRATCH(scratch, &error);
+    Notes notes = {.pool = &scratch};
+    Plan *plan = planner_run(&(Request){scenario, &options, &notes, .brief = brief}, &error);
+    if (!plan)
         fail_msg("%s: %s", settings, error.message);
+    assert_ok(plan);
+    plan->pool.error = NULL;
     check_through_file(scenario, plan);
     return plan;
 }
 
 Plan *plan_of(const Scenario *scenario, const char *settings, ...) {
-    char text[256];
     va_list arguments;
     va_start(arguments, settings);
-    vsnprintf(text, sizeof text, settings, arguments);
+    Plan *plan = solve_and_check(scenario, false, settings, arguments);
     va_end(arguments);
-    return solve_and_check(scenario, text);
+    return plan;
+}
+
+Plan *brief_plan_of(const Scenario *scenario, const char *settings, ...) {
+    va_list arguments;
+    va_start(arguments, settings);
+    Plan *plan = solve_and_check(scenario, true, settings, arguments);
+    va_end(arguments);
+    return plan;
 }
 
 double dbm_of(const Scenario *scenario, const char *settings, ...) {
-    char text[256];
     va_list arguments;
     va_start(arguments, settings);
-    vsnprintf(text, sizeof text, settings, arguments);
+    Plan *plan = solve_and_check(scenario, true, settings, arguments);
     va_end(arguments);
-    Plan *plan = solve_and_check(scenario, text);
     double dbm = plan_exists(plan) ? plan->interference_dbm : INFINITY;
     skf_plan_free(plan);
     return dbm;

@@ -46,7 +46,11 @@ void check_through_file(const Scenario *scenario, const Plan *plan);
 /* A plan that exists has also passed verify after a trip through its file. */
 Plan *plan_of(const Scenario *scenario, const char *settings, ...) PRINTF_LIKE(2);
 
-/* Its interference; INFINITY if there is no plan. */
+/* The same as a study makes it, for a test that reads only its value and its bound. That spares the
+ * further solves for quieting, direct_dbm, delayed_dbm and would_work. */
+Plan *brief_plan_of(const Scenario *scenario, const char *settings, ...) PRINTF_LIKE(2);
+
+/* A brief plan's interference; INFINITY if there is no plan. */
 double dbm_of(const Scenario *scenario, const char *settings, ...) PRINTF_LIKE(2);
 
 #endif
