@@ -204,7 +204,7 @@ class Operating(Case):
     def test_pieces_on_a_grid(self):
         self.assertLessEqual(self.dbm(ferry(slot_s=4), "--align-s", 20, "--split", "stream"),
                              self.dbm(ferry(slot_s=4), "--align-s", 20) + 1e-3)
-        crowded = self.plan(ferry(), "--align-s", 20, "--split", 30, status=1)
+        crowded = self.plan(ferry(slot_s=10), "--align-s", 20, "--split", 6, status=1)
         self.assertIn("one whole step", crowded["reason"])
         self.refused(["plan", "scenario.json", "--align-s", 1000], "longer than the horizon")
 
