@@ -3,6 +3,7 @@
 #include "posed.h"
 #include "solve/columns/arc_generation.h"
 #include "solve/columns/column_generation.h"
+#include "solve/columns/dual_warm_start.h"
 #include "solve/network/arc_search.h"
 
 /* The least price of a Mbit, by relaxing every link of every slot until nothing changes. */
@@ -113,6 +114,29 @@ static void the_master_equals_the_dense_lp(void **state) {
     assert_between(served, 25, 40);
 }
 
+/* It finds about how much data fits, and its prices prove nearly as much as the best ones do. */
+static void the_warm_start_ends_near_the_dense_lp(void **state) {
+    for (int seed = 0; seed < 12; seed++) {
+        Toy toy;
+        Posed posed;
+        Master master;
+        toy_draw(&toy, seed, 4 + seed % 2, 4 + seed % 4, 1 + seed % 3, true);
+        toy_simplify(&toy);
+        pose(&posed, toy_scenario(&toy), "threads=1");
+        Answer answer = answer_start(&posed.pool, OBJECTIVE_VOLUME);
+        LevelSearch search = level_search_start(&posed.problem, &answer);
+        search.point.level_log_mw = dbm_to_level(-92);
+        master.network = network_for_streams(&posed.pool, &posed.problem, INT32_MAX, 0);
+        assert_ok(master.network && flow_start(&posed.pool, master.network, true, &master.flow) &&
+                  column_generation_start(&posed.pool, &master.flow, NULL, &master.cg) &&
+                  warm_start_duals(&search, &master));
+        double most = dense_served(&toy, (double[]){-92, -92, -92});
+        assert_near(search.point.scale / most, 1, 0.01);
+        assert_between(search.point.scale * master.cg.served_bound / most, 1 - 1e-5, 1.01);
+        pool_clear(&posed.pool);
+    }
+}
+
 static void sparse_distances_hold_for_the_whole_fleet(void **state) {
     static const bool ALL[] = {true, true, true, true, true, true, true, true, true, true};
     int improved = 0, sparse = 0;
@@ -153,6 +177,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pricing_finds_the_cheapest_paths_from_either_end),
         cmocka_unit_test(the_master_equals_the_dense_lp),
+        cmocka_unit_test(the_warm_start_ends_near_the_dense_lp),
         cmocka_unit_test(sparse_distances_hold_for_the_whole_fleet)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

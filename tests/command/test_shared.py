@@ -62,6 +62,28 @@ class Rules(Case):
         self.assertAlmostEqual(json.loads(self.read("out.json"))["exceed_fraction"],
                                7.7 * math.exp(-6.7), delta=0.001)
 
+    def simulate_one_link(self, change, limit_dbm, mbit=1, **options):
+        self.check([("a", "b", 0)], limit_dbm, mbit)
+        scenario, plan = (json.loads(self.read(name)) for name in ("s.json", "p.json"))
+        change(scenario)
+        self.run_command("simulate", self.write("s.json", scenario),
+                         self.write("p.json", {**plan, "options": options}), "--runs", 4000,
+                         "-o", "out.json")
+        return json.loads(self.read("out.json"))
+
+    def test_simulate_draws_the_maps_error(self):
+        found = self.simulate_one_link(lambda scenario: scenario["radio_map"].update(error_db=4),
+                                       self.HEARD_DB + 4, exceed=0.2)
+        self.assertAlmostEqual(found["exceed_fraction"], math.erfc(0.5 ** 0.5) / 2, delta=0.02)
+
+    def test_simulate_hears_a_tower_that_transmits(self):
+        at = self.NODES
+        signal, tower = (10 ** (-loss_db(sender, at["b"]) / 10) for sender in (at["a"], self.TOWER))
+        mbit = 10 * BAND_MHZ * math.log2(1 + signal / (tower + 10 ** (NOISE_DBM / 10)))
+        found = self.simulate_one_link(
+            lambda scenario: scenario["protected"][0].update(transmit_dbm=0), 0, mbit=100)
+        self.assertAlmostEqual(found["delivered_fraction"], mbit / 100, delta=0.01)
+
 
 class Planning(Case):
     @slow
