@@ -129,6 +129,7 @@ class Schemas(Case):
         flags -= {"threads"}
         study = validator("study").schema["properties"]
         method = study["methods"]["items"]["anyOf"][1]["properties"]
-        self.assertEqual(set(validator("plan").schema["properties"]["options"]["properties"]), flags)
+        stored = validator("plan").schema["properties"]["options"]["properties"]
+        self.assertEqual(set(stored), flags)
         self.assertEqual(set(method) - {"name"}, flags)
         self.assertLessEqual(flags - {"method"}, set(study["parameters"]["properties"]))
