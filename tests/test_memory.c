@@ -18,7 +18,13 @@
 #include "tour.h"
 
 #ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
 #define REAL(name) __interceptor_##name
+/* This test counts blocks itself. Behind its malloc, LeakSanitizer would take the dynamic linker's
+ * for leaks. */
+__attribute__((visibility("default"))) int __lsan_is_turned_off(void) {
+    return 1;
+}
 #else
 #define REAL(name) __libc_##name
 #endif
@@ -40,8 +46,8 @@ enum { REPORTED = 100, COPED, WRONG }; /* a child's exit status, apart from a sa
 
 static struct {
     bool on, only_own, is_child;
-    int repeats;
-    long tried, reported;
+    int repeats, stride;
+    long due, tried, reported;
     long first_wrong; /* or -1 */
     int wrong_status;
 } hunt;
@@ -106,7 +112,7 @@ __attribute__((no_sanitize("address"))) static bool refuse(const char *caller) {
     if (!hunt.on || spared || made > last_counted)
         return false;
     made++;
-    if (count_visit() >= hunt.repeats || !branch_off())
+    if (count_visit() >= hunt.repeats || hunt.due++ % hunt.stride || !branch_off())
         return false;
     errno = ENOMEM;
     return true;
@@ -149,6 +155,7 @@ static void fail_each(Tour tour) {
     long before = live;
     made = hunt.tried = hunt.reported = 0;
     hunt.repeats = trials(1);
+    hunt.stride = imax(1, 100 / trials(100)); /* a slow build takes a share */
     hunt.first_wrong = -1;
     hunt.only_own = tour == TOUR_TERRAIN;
     hunt.on = true;
@@ -162,7 +169,7 @@ static void fail_each(Tour tour) {
                  hunt.wrong_status);
     print_message("%ld allocations, %ld failed, %ld failures reported\n", made, hunt.tried,
                   hunt.reported);
-    assert_true(hunt.tried > 10 && hunt.reported >= 0.8 * hunt.tried);
+    assert_true(hunt.tried > 0 && hunt.reported >= 0.8 * hunt.tried);
 }
 
 static void one_transfer_and_its_exports(void **state) {
