@@ -23,7 +23,8 @@ static bool try_as_plan(Planning *planning, Answer *found) {
                         planning->answer.objective->is_level ? problem->natural_log_mw : 0, 0);
 }
 
-static bool find_alternatives(Planning *planning, bool *proven) {
+/* `disconnected` is a proof that no size would work. */
+static bool find_alternatives(Planning *planning, bool *proven, bool *disconnected) {
     const Problem *problem = &planning->problem;
     Plan *plan = planning->plan;
     SCRATCH(scratch, problem->error);
@@ -37,6 +38,7 @@ static bool find_alternatives(Planning *planning, bool *proven) {
     else
         TRY(solve(&relaxed, METHOD_AUTO, &most));
     *proven |= most.bound > 0;
+    *disconnected = most.bound == INFINITY;
     if (isfinite(most.value))
         plan->largest_size_mbit =
             round_safely(problem_bits(problem) / BITS_PER_MBIT * exp(-most.value), -1);
@@ -62,7 +64,8 @@ static const char *obstacle(const Problem *problem, const Plan *plan) {
 }
 
 /* What would work if every transfer were changed alike. */
-static void describe_alternatives(const Problem *problem, const Plan *plan, Text *reason) {
+static void describe_alternatives(const Problem *problem, const Plan *plan, bool disconnected,
+                                  Text *reason) {
     const Scenario *scenario = problem->scenario;
     double share = plan->largest_size_mbit * BITS_PER_MBIT / problem_bits(problem);
     if (share >= 1) {
@@ -71,9 +74,11 @@ static void describe_alternatives(const Problem *problem, const Plan *plan, Text
     }
     if (isnan(share) && problem->align_s > 0)
         text_put(reason, "; each hop of each piece takes at least one whole step");
-    else if (isnan(share) && !plan_is_replan(plan))
+    else if (disconnected)
         text_put(reason, "; no size would work, as no chain of live links and relays joins the two "
                          "ends in time");
+    else if (isnan(share) && !plan_is_replan(plan))
+        text_put(reason, "; no smaller size was found to work");
     else if (scenario->transfers.count == 1 && !isnan(share))
         text_add(reason, "; up to %s Mbit would work", digits_exact(plan->largest_size_mbit).text);
     else if (!isnan(share))
@@ -261,10 +266,11 @@ static bool search_and_describe(Planning *planning, bool proven, Text *reason) {
     const Problem *problem = &planning->problem;
     Plan *plan = planning->plan;
     Conflict conflict = {0};
+    bool disconnected = false;
     control_describe(problem->control, "looking for what would work");
     TRY(find_what_limits(planning, &proven, &conflict));
     if (!has_produced(problem))
-        TRY(find_alternatives(planning, &proven));
+        TRY(find_alternatives(planning, &proven, &disconnected));
     if (isfinite(planning->answer.value)) {
         forget_figures(plan);
         return true;
@@ -280,10 +286,14 @@ static bool search_and_describe(Planning *planning, bool proven, Text *reason) {
     describe_failure(problem, plan, &conflict, reason);
     if (control_cancelled(problem->control))
         return true;
+    if (!proven && control_expired(problem->control)) {
+        text_put(reason, "; the time limit ran out, so a longer one may give a plan");
+        return true;
+    }
     if (needs_remedy(problem, &conflict))
         describe_remedy(problem, plan, &conflict, reason);
     else if (!has_produced(problem))
-        describe_alternatives(problem, plan, reason);
+        describe_alternatives(problem, plan, disconnected, reason);
     if (!isnan(plan->options.confidence)) {
         text_put(reason, " (on average; the confidence may need more room than that)");
         forget_figures(plan);

@@ -5,7 +5,7 @@ import json
 import math
 import random
 
-from support import Case, ferry, slow
+from support import CASES, Case, ferry, slow
 from traffic import fits, level_dbm, one_link, random_fleet, transfer
 
 
@@ -187,6 +187,18 @@ class Conflicts(Case):
                              transfer("y", 30)])
         self.assertEqual(plan["limited_by"], ["x"])
         self.assertIn('even so, there is no plan for "y"', plan["reason"])
+
+    def test_no_size_works_only_where_no_links_join_the_ends(self):
+        scenario = one_link(self, [transfer("t", 1, to="c")])
+        scenario["nodes"].append({"id": "c"})
+        self.write("links.csv", self.read("links.csv") + "\n0,c,mast,-100")
+        self.assertIn("no size would work", self.plan(scenario, status=1)["reason"])
+
+    def test_a_search_that_is_cut_off_rules_nothing_out(self):
+        plan = self.plan(CASES / "nine-transfers-a/scenario.json", "--limit-dbm", -85.4,
+                         "--time-limit-s", 1e-6, status=1)
+        self.assertEqual(plan["status"], "unknown")
+        self.assertRegex(plan["reason"], "impossible; the time limit ran out[^;]*$")
 
     def test_the_set_is_smallest_and_its_remedies_work(self):
         sizes = set()
