@@ -105,7 +105,9 @@ static void write_chance(const Plan *plan, WholeChance chance, Text *text) {
              chance.whole_runs < chance.runs ? lesser(100 * share, 99) : 100, chance.runs);
     if (chance.cut_short)
         text_put(text, ", which flew only the start of this large plan; simulate flies it all");
-    if (share < LIKELY && isnan(plan->options.confidence))
+    if (share < LIKELY && plan->options.partial == true)
+        text_put(text, "; to make that likely, plan with --margin-db");
+    else if (share < LIKELY && isnan(plan->options.confidence))
         text_put(text, "; to make that likely, plan with --confidence 0.95");
     else if (share < LIKELY && plan->deliveries.count > 1)
         text_put(text, "; --confidence holds for each transfer, so all together need a higher one");

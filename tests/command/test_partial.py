@@ -3,7 +3,7 @@ import itertools
 import json
 import random
 
-from support import Case
+from support import Case, ferry
 from traffic import fits, level_dbm, one_link, random_fleet, transfer
 
 LIMIT = ("--limit-dbm", level_dbm(1))
@@ -129,6 +129,13 @@ class Partial(Case):
                              "--limit-dbm", -80)
             self.run_command("verify", "scenario.json", "plan.json")
             self.assertNotEqual(json.loads(self.read("plan.json"))["status"], "partial")
+
+    def test_the_summary_does_not_advise_a_confidence_which_it_refuses(self):
+        scenario = ferry()
+        scenario["transfers"][0].update(split="stream", size_mbit=20000)
+        self.carried(scenario, "--limit-dbm", -90)
+        self.assertEqual(self.last["status"], "partial")
+        self.assertIn("to make that likely, plan with --margin-db", self.done.stdout)
 
     def test_a_replan_may_turn_partial(self):
         self.plan(one_link(self, [transfer("t", 16, split="stream")]))
