@@ -44,6 +44,13 @@ int scenario_find(const Scenario *scenario, const char *id) {
     return -1;
 }
 
+int scenario_find_transfer(const Scenario *scenario, const char *id) {
+    for (int t = 0; t < scenario->transfers.count; t++)
+        if (strcmp(scenario->transfers.at[t].id, id) == 0)
+            return t;
+    return -1;
+}
+
 bool scenario_require(const Scenario *scenario, const char *id, int *index, Error *error) {
     *index = scenario_find(scenario, id);
     if (*index >= 0)

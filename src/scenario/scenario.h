@@ -95,6 +95,9 @@ bool scenario_index(Scenario *scenario);
 /* The index of the site, or -1. */
 int scenario_find(const Scenario *scenario, const char *id);
 
+/* The index of the transfer, or -1. */
+int scenario_find_transfer(const Scenario *scenario, const char *id);
+
 /* As scenario_find, with an error that suggests the nearest id. */
 bool scenario_require(const Scenario *scenario, const char *id, int *index, Error *error);
 

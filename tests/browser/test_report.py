@@ -141,12 +141,14 @@ class Report(ReportCase):
         self.assertEqual(self.texts(".stranded title"), ["a1 → b1"])
 
     def test_no_plan_opens_on_the_transfer_at_fault(self):
-        plan = self.report(one_too_large(), status=1)
-        self.assertEqual(plan["limited_by"], ["a1b1"])
-        self.assertIn("even at full power", self.find("h1").text)
+        scenario = one_too_large()
+        scenario["transfers"][1]["id"] = "scan; north"
+        plan = self.report(scenario, status=1)
+        self.assertEqual(self.find("h1").text,
+                         'No plan: "scan; north" cannot arrive in time even at full power.')
         self.assertIn(f'{plan["would_work"]["for_limited_by"]["size_mbit"]} Mbit',
                       self.find("#facts").text)
-        self.assertEqual(self.texts("[aria-expanded=true] .title"), ["a1b1at fault"])
+        self.assertEqual(self.texts("[aria-expanded=true] .title"), ["scan; northat fault"])
         self.assertEqual((self.texts(".stranded title"), self.find("#clock").text),
                          (["a1 → b1"], "2.00 s"))
         self.assertEqual(self.readings()["Direct link"], f"{-loss_db([0], [40]):.1f} dB")
@@ -177,6 +179,14 @@ class Report(ReportCase):
         self.assertEqual(self.texts(".hand-over title"), ["drone → b"])
         self.scrub(100)
         self.assertEqual(self.find("#delivered").text, "200 of 200 Mbit delivered")
+
+    def test_a_replan_names_what_was_lost(self):
+        self.plan(street(pairs=1))
+        self.run_command("replan", "scenario.json", "plan.json", "--at-s", 0, "--lost", "r0",
+                         "-o", "new.json")
+        self.run_command("report", "scenario.json", "new.json", "-o", "report.html")
+        self.open()
+        self.assertIn("A replan from 0 s, without r0", self.texts("#facts li"))
 
     def test_ids_stay_text(self):
         name = "</script><b>x"

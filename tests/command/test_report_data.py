@@ -122,6 +122,16 @@ class Report(Case):
         self.assertEqual((rivals[-1]["method"], rivals[-1]["route"]),
                          ("direct", [transfer["from"], transfer["to"]]))
 
+    def test_it_carries_the_warnings_about_the_plan(self):
+        (note,) = self.report(street(pairs=1, mbit=3000))["notes"]
+        self.assertIn("which few radios can", note)
+        self.assertIn(note, self.done.stderr)
+
+    def test_an_answer_without_a_plan_needs_its_own_scenario(self):
+        self.plan(street(pairs=2), "--limit-dbm", -200, status=1)
+        self.refused(["report", self.write("other.json", ferry()), "plan.json", "-o", "page.html"],
+                     "blames the transfer", "other.json", status=1)
+
     def test_tile_addresses(self):
         for address in ["https://{s}.tiles.example/{z}/{x}/{y}{r}.png?key=</script>",
                         "tiles/{z}/{x}/{-y}.png"]:

@@ -71,6 +71,8 @@ static void find_strongest(const Scenario *scenario, const Stretch *drone, doubl
     for (int i = 0; i < BLOCK; i++)
         strongest_db[i] = WEAKEST_EXPOSURE_DB;
     for (int j = scenario->node_count; j < scenario->sites.count; j++) {
+        if (!scenario->sites.at[j].still)
+            continue;
         Stretch tower;
         Channel channel;
         stretch_fill(scenario, j, scenario->horizon_s / 2, 0, &tower);

@@ -14,8 +14,8 @@ LatLon map_place(const Frame *frame, Point at);
 /* The z of the ground, in the part of the box that the terrain covers; null where it has none. */
 void relief_write(const Terrain *terrain, const Frame *frame, Box box, Text *json);
 
-/* The strongest gain to a protected node from a drone at this height above the ground. A protected
- * node that moves stands where it is half-way through. */
+/* The strongest gain from a drone at this height above the ground, to a protected node that stands
+ * still. */
 void costs_write(const Scenario *scenario, const Frame *frame, Box box, double height_m,
                  Text *json);
 

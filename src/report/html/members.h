@@ -15,6 +15,16 @@ static inline void put_string_member(Text *json, const char *key, const char *va
     put_json_string(json, value);
 }
 
+static inline void put_strings_member(Text *json, const char *key, const char *const *values,
+                                      int count) {
+    text_add(json, ", \"%s\": [", key);
+    for (int i = 0; i < count; i++) {
+        text_put(json, i ? "," : "");
+        put_json_string(json, values[i]);
+    }
+    text_put(json, "]");
+}
+
 static inline void put_flag_member(Text *json, const char *key, bool value) {
     text_add(json, ", \"%s\": %s", key, value ? "true" : "false");
 }

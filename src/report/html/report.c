@@ -4,7 +4,7 @@
 
 #include "check/shared/interference.h"
 #include "check/verify.h"
-#include "core/units.h"
+#include "check/warnings.h"
 #include "report/html/exposure.h"
 #include "report/html/members.h"
 #include "report/html/rivals.h"
@@ -21,20 +21,29 @@ static const char *without_folder(const Scenario *scenario, const char *text) {
     return strncmp(text, scenario->name, length) == 0 ? text + length : text;
 }
 
+static bool put_notes(const Scenario *scenario, const Trace *trace, Text *json) {
+    SCRATCH(scratch, json->pool->error);
+    Notes notes = {.pool = &scratch};
+    for (int i = 0; i < scenario->notes.lines.count; i++)
+        TRY(note(&notes, "%s", without_folder(scenario, scenario->notes.lines.at[i])));
+    if (trace)
+        TRY(warn_of_plan(scenario, trace, &notes));
+    put_strings_member(json, "notes", notes.lines.at, notes.lines.count);
+    return true;
+}
+
 static bool put_verdict(const Scenario *scenario, const Plan *plan, const Trace *trace,
                         Text *json) {
     SCRATCH(scratch, json->pool->error);
-    Text verdict = {.pool = &scratch}, assumptions = {.pool = &scratch}, notes = {.pool = &scratch};
+    Text verdict = {.pool = &scratch}, assumptions = {.pool = &scratch};
     Findings findings;
     TRY(verdict_find(scenario, plan, trace, &findings, scratch.error));
     verdict_write(scenario, plan, trace, &findings, &verdict);
     verdict_assumptions(scenario, plan, trace, &assumptions);
-    for (int i = 0; i < scenario->notes.lines.count; i++)
-        text_add(&notes, "%s\n", without_folder(scenario, scenario->notes.lines.at[i]));
-    TRY(text_done(&verdict) && text_done(&assumptions) && text_done(&notes));
+    TRY(text_done(&verdict) && text_done(&assumptions));
     put_string_member(json, "verdict", verdict.at);
     put_string_member(json, "assumptions", assumptions.at);
-    put_string_member(json, "notes", notes.at);
+    put_number_member(json, "most_exposed", findings.exposed);
     put_number_member(json, "worst_dbm", findings.worst_dbm);
     put_number_member(json, "most_senders",
                       trace && trace->sharing ? trace->sharing->most_senders : 1);
@@ -51,7 +60,6 @@ static void put_figures(const Scenario *scenario, const Plan *plan, Text *json) 
     text_put(json, ", \"options\": ");
     options_write(&plan->options, json);
     put_number_member(json, "horizon_s", scenario->horizon_s);
-    put_number_member(json, "noise_dbm", to_db(scenario->noise_mw));
     put_number_member(json, "modes", scenario->radio.mode_count);
     put_number_member(json, "interference_dbm", plan->interference_dbm);
     put_number_member(json, "lower_bound_dbm", plan->lower_bound_dbm);
@@ -59,6 +67,7 @@ static void put_figures(const Scenario *scenario, const Plan *plan, Text *json) 
     put_number_member(json, "objective_bound", plan->objective_bound);
     put_number_member(json, "confidence_margin_db", plan->confidence_margin_db);
     put_number_member(json, "replan_s", plan->history.at_s);
+    put_strings_member(json, "lost", plan->history.lost.at, plan->history.lost.count);
 }
 
 /* `trace` is NULL when there is no plan. */
@@ -67,7 +76,8 @@ static bool put_data(const Scenario *scenario, const Plan *plan, const Trace *tr
     text_add(json, "{\"version\": \"%s\"", SKF_VERSION);
     put_string_member(json, "tiles", options->tiles);
     put_figures(scenario, plan, json);
-    TRY(put_verdict(scenario, plan, trace, json) && scene_write(scenario, json));
+    TRY(put_verdict(scenario, plan, trace, json) && put_notes(scenario, trace, json) &&
+        scene_write(scenario, json));
     transfers_write(scenario, plan, json);
     if (trace)
         TRY(windows_write(scenario, plan, trace, json) &&
@@ -78,6 +88,16 @@ static bool put_data(const Scenario *scenario, const Plan *plan, const Trace *tr
     return text_done(json);
 }
 
+/* An answer without a plan has no windows to verify, but it names the transfers at fault. */
+static bool check_blame(const Scenario *scenario, const Plan *plan, Error *error) {
+    for (int i = 0; i < plan->limited_by.count; i++)
+        if (scenario_find_transfer(scenario, plan->limited_by.at[i]) < 0)
+            return FAIL(error, SKF_REJECTED,
+                        "the plan blames the transfer \"%s\", which %s does not have",
+                        plan->limited_by.at[i], scenario->name);
+    return true;
+}
+
 bool report_write(const Scenario *scenario, const Plan *plan, const Options *options, Text *html) {
     SCRATCH(scratch, html->pool->error);
     Text json = {.pool = &scratch};
@@ -86,6 +106,8 @@ bool report_write(const Scenario *scenario, const Plan *plan, const Options *opt
     control_start(&control, options);
     if (plan_exists(plan))
         TRY(verify_quietly(&scratch, scenario, plan, &control, &trace));
+    else
+        TRY(check_blame(scenario, plan, scratch.error));
     return put_data(scenario, plan, plan_exists(plan) ? &trace : NULL, options, &json) &&
            page_write("report.html", json.at, html);
 }

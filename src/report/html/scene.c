@@ -140,6 +140,13 @@ static double cruising_height_m(Doubles heights_m) {
     return heights_m.count ? heights_m.at[heights_m.count * 3 / 4] : GROUND_HEIGHT_M;
 }
 
+static bool protects_a_fixed_site(const Scenario *scenario) {
+    for (int j = 0; j < protected_count(scenario); j++)
+        if (protected_site(scenario, j)->still)
+            return true;
+    return false;
+}
+
 bool scene_write(const Scenario *scenario, Text *json) {
     SCRATCH(scratch, json->pool->error);
     Scene scene = {.pool = &scratch,
@@ -160,7 +167,7 @@ bool scene_write(const Scenario *scenario, Text *json) {
         put_buildings(&scene);
     if (scenario->terrain)
         relief_write(scenario->terrain, &scene.frame, scene.box, json);
-    if (protected_count(scenario) && !scenario->map->by_time)
+    if (protects_a_fixed_site(scenario) && !scenario->map->by_time)
         costs_write(scenario, &scene.frame, cost_box, cruising_height_m(scene.heights_m), json);
     return true;
 }

@@ -1,7 +1,5 @@
 #include "report/html/windows.h"
 
-#include <string.h>
-
 #include "check/shared/interference.h"
 #include "core/units.h"
 
@@ -50,21 +48,13 @@ static void put_samples(const Plan *plan, const Trace *trace, int airing, int mo
     }
 }
 
-static int find_transfer(const Scenario *scenario, const char *id) {
-    for (int t = 0; t < scenario->transfers.count; t++)
-        if (strcmp(scenario->transfers.at[t].id, id) == 0)
-            return t;
-    return -1;
-}
-
-/* Before a replan: start, end, sender, receiver and transfer. One that is gone is -1. */
+/* Before a replan: start, end and transfer, which is -1 if it is gone. */
 static void put_flown(const Scenario *scenario, const History *history, Text *json) {
     text_put(json, ", \"flown\": [");
     for (int i = 0; i < history->windows.count; i++) {
         const Flown *flown = &history->windows.at[i];
-        text_add(json, "%s[%.9g,%.9g,%d,%d,%d]", i ? "," : "", flown->start_s, flown->end_s,
-                 scenario_find(scenario, flown->from), scenario_find(scenario, flown->to),
-                 find_transfer(scenario, flown->transfer));
+        text_add(json, "%s[%.9g,%.9g,%d]", i ? "," : "", flown->start_s, flown->end_s,
+                 scenario_find_transfer(scenario, flown->transfer));
     }
     text_put(json, "]");
 }

@@ -13,9 +13,10 @@ const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const linkName = ({ from, to }) => `${from.id} → ${to.id}`;
 const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
 
+// Long ids often differ only at one end, so both ends stay.
 function shortened(text, most) {
   const characters = [...text];
-  return characters.length > most ? `${characters.slice(0, most - 1).join("")}…` : text;
+  return characters.length > most ? `${characters.slice(0, most / 2 - 1).join("")}…${characters.slice(-most / 2).join("")}` : text;
 }
 
 // "3 to 7", or "3" if both ends read the same.
@@ -32,6 +33,9 @@ function someNames(items, most, conjunction = "and") {
   const last = names.pop();
   return names.length ? `${names.join(", ")} ${conjunction} ${last}` : last;
 }
+
+// The clauses of a sentence. A semicolon inside a quoted id ends none.
+const clausesOf = (text) => text.match(/(?:"[^"]*"|[^;])+/g).map((clause) => clause.trim());
 
 // The least of 1, 2, 5, 10, 20 and so on that is not below `value`.
 function roundUp(value) {

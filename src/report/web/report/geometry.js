@@ -24,7 +24,9 @@ function placeBetween(a, b, share) {
   return { lat: a.lat + share * (b.lat - a.lat), lng: a.lng + share * (b.lng - a.lng), z: a.z + share * (b.z - a.z) };
 }
 
-function placeAt({ path }, time) {
+// A lost node stays where it was at the replan.
+function placeAt({ path, lost }, wanted) {
+  const time = lost ? Math.min(wanted, FIRST_S) : wanted;
   if (path.length === 1) return placeOfFix(path[0]);
   const i = clamp(lastBegun(path, (fix) => fix[0], time), 0, path.length - 2);
   const share = (time - path[i][0]) / (path[i + 1][0] - path[i][0] || 1);

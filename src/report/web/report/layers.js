@@ -33,7 +33,7 @@ function quantilesOf(values, shares) {
 // Stronger where a protected node hears a drone better.
 function costLayer() {
   const [low, high] = quantilesOf(DATA.cost.values, [0.5, 0.998]);
-  const rgb = colour("interference").match(/\w\w/g).map((hex) => parseInt(hex, 16));
+  const rgb = channelsOf(colour("interference"));
   const strength = (row, column) => clamp((gridValue(DATA.cost, row, column) - low) / (high - low || 1), 0, 1);
   return groundLayer(gridCanvas(DATA.cost, 0.1, (row, column) => [...rgb, 0.2 * strength(row, column)]), DATA.cost);
 }
@@ -45,7 +45,11 @@ function buildingLayer() {
 
 function flightLayer() {
   const style = { color: colour("idle"), weight: DRONES.length > SMALL_FLEET ? 0.5 : 1, opacity: 0.7, interactive: false };
-  return L.polyline(DRONES.map((site) => site.path.map(placeOfFix)), style);
+  const pathsOf = (sites) => sites.filter((site) => site.moving).map((site) => site.path.map(placeOfFix));
+  return L.layerGroup([
+    L.polyline(pathsOf(FLEET), style),
+    L.polyline(pathsOf(SITES.slice(FLEET.length)), { ...style, color: colour("interference"), dashArray: "2 4" }),
+  ]);
 }
 
 // The legend's entry of the same name, if there is one, comes and goes with the layer.
@@ -66,7 +70,7 @@ function addLayers(map) {
   if (DATA.relief) offer("relief", `Relief, with contours every ${CONTOUR_STEP_M} m`, reliefLayer(), true);
   if (DATA.cost) offer("cost", `Where protected nodes hear a drone at ${DATA.cost.height_m} m`, costLayer(), !DATA.relief && DRONES.length <= SMALL_FLEET);
   if (BUILDINGS.length) offer("buildings", "Buildings", buildingLayer(), true);
-  if (DRONES.length) offer("flights", "All flight paths", flightLayer(), DRONES.length <= SMALL_FLEET);
+  if (SITES.some((site) => site.moving)) offer("flights", "All flight paths", flightLayer(), DRONES.length <= SMALL_FLEET);
   if (DATA.geographic) addStreetMap(map);
   byId("layers").hidden = !byId("layers").querySelector("input");
 }

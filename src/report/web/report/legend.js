@@ -21,6 +21,7 @@ function showLegend() {
   if (TRANSFERS.some((transfer) => transfer.atFault || transfer.leftOut)) addKey("no route", arrow("key-stranded"));
   if (DRONES.length) addKey("drone", [[disc(4.5), "key-node"]]);
   addKey(DATA.placed ? "fixed" : "node", [["M8 3h8v8h-8Z", "key-node"]]);
+  if (DATA.lost.length) addKey("lost", [["M8 3L16 11M16 3L8 11", "key-lost"]]);
   addKey("idle", [[disc(3.5), "key-idle"]]);
   if (SITES.length > FLEET.length) addKey(TOWERS.length ? "protected (solid: at limit)" : "protected", [["M12 1L18 12H6Z", "key-tower"]]);
   if (FLOWN.length) addKey("flown before the replan", [["M2 2h20v10h-20Z", "flown"]]);

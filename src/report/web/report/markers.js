@@ -3,8 +3,11 @@
 
 const COLOURS = Object.fromEntries(["ink", "idle", "data", "on-air", "interference"].map((name) => [name, colour(name)]));
 const FADED = 0.3;
+const FILL_STEPS = 16;
 const METER_RANGE_DB = 30; // below the limit, where a protected node's marker and meter start
-const CROWDED_SITES = 80;
+const CROWDED = SITES.length > 80;
+
+const translucent = (hex, opacity) => `rgb(${channelsOf(hex).join(" ")} / ${opacity})`;
 
 // From 0, far below the limit or in silence, to 1 at the limit.
 function nearnessToLimit(heard) {
@@ -17,6 +20,7 @@ const stamps = new Map();
 const OUTLINES = {
   disc: (pen, radius) => pen.arc(0, 0, radius, 0, 2 * Math.PI),
   square: (pen, radius) => pen.rect(-radius, -radius, 2 * radius, 2 * radius),
+  cross: (pen, radius) => [[-1, -1], [1, 1], [0, 0], [1, -1], [-1, 1], [0, 0]].forEach(([x, y]) => pen.lineTo(x * radius, y * radius)),
   triangle: (pen, radius) => [[0, -1.5], [1.3, 0.9], [-1.3, 0.9]].forEach(([x, y]) => pen.lineTo(x * radius, y * radius)),
 };
 
@@ -44,13 +48,11 @@ function stamp(pen, { x, y }, shape, radius, fill, stroke, lineWidth) {
 
 // A triangle fills as its node nears the limit. In a crowd, the others shrink and fade.
 function drawTowers(pen, points, { exposure }) {
-  const crowded = SITES.length > CROWDED_SITES;
   for (const site of SITES.slice(FLEET.length)) {
-    const fifteenths = Math.round(15 * nearnessToLimit(exposure?.heard[site.column]) ** 3);
-    const share = fifteenths / 15;
-    const fill = COLOURS.interference + fifteenths.toString(16).repeat(2);
-    pen.globalAlpha = crowded ? FADED + (1 - FADED) * share : 1;
-    stamp(pen, points[site.index], "triangle", crowded ? 2.2 + 2 * share : 5.5, fill, COLOURS.interference, 1.2);
+    const share = Math.round(FILL_STEPS * nearnessToLimit(exposure?.heard[site.column]) ** 3) / FILL_STEPS;
+    const fill = translucent(COLOURS.interference, share);
+    pen.globalAlpha = CROWDED ? FADED + (1 - FADED) * share : 1;
+    stamp(pen, points[site.index], "triangle", CROWDED ? 2.2 + 2 * share : 5.5, fill, COLOURS.interference, 1.2);
   }
   pen.globalAlpha = 1;
 }
@@ -58,11 +60,11 @@ function drawTowers(pen, points, { exposure }) {
 // `involved` holds the nodes that the transfers in view pass through; the rest fade.
 function drawNodes(pen, points, involved, radius) {
   const drawNode = (site, size, fill) => stamp(pen, points[site.index], site.moving ? "disc" : "square", size, fill, "#fff", size > 3 ? 1.5 : 0.5);
-  const crowded = SITES.length > CROWDED_SITES;
   for (const site of FLEET) {
-    if (!involved.has(site)) drawNode(site, crowded ? 1.8 : 4, crowded ? `${COLOURS.idle}90` : COLOURS.idle);
+    if (site.lost) stamp(pen, points[site.index], "cross", 4, COLOURS.ink, COLOURS.ink, 2);
+    else if (!involved.has(site)) drawNode(site, CROWDED ? 1.8 : 4, CROWDED ? translucent(COLOURS.idle, 0.55) : COLOURS.idle);
   }
-  const dronesFirst = [...involved].sort((a, b) => b.moving - a.moving);
+  const dronesFirst = [...involved].filter((site) => !site.lost).sort((a, b) => b.moving - a.moving);
   for (const site of dronesFirst) drawNode(site, SINKS.has(site) ? Math.max(radius, 3.5) : radius, COLOURS.ink);
 }
 
@@ -71,7 +73,7 @@ function drawHoldings(pen, points, { held }, involved, radius) {
   const total = sum(view.transfers().map((transfer) => transfer.planned_mbit));
   for (const site of involved) {
     const share = held[site.index] / total;
-    if (share > 1e-5) stamp(pen, points[site.index], "disc", radius * (1.4 + 2.4 * Math.sqrt(share)), `${COLOURS.data}33`, COLOURS.data, 1);
+    if (share > 1e-5) stamp(pen, points[site.index], "disc", radius * (1.4 + 2.4 * Math.sqrt(share)), translucent(COLOURS.data, 0.2), COLOURS.data, 1);
   }
 }
 

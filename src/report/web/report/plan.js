@@ -6,7 +6,7 @@ const IS_SHARED = DATA.options.access === "shared";
 const SENDS_AT_ONCE = DATA.most_senders > 1;
 const FIRST_S = DATA.replan_s ?? 0;
 
-const SITES = DATA.sites.map((site, index) => ({ ...site, index, moving: site.path?.length > 1 }));
+const SITES = DATA.sites.map((site, index) => ({ ...site, index, moving: site.path?.length > 1, lost: DATA.lost.includes(site.id) }));
 const FLEET = SITES.filter((site) => !site.protected);
 const TRANSFERS = DATA.transfers.map((transfer, index) => ({
   ...transfer, index, source: SITES[transfer.from], sinks: transfer.sinks.map((sink) => SITES[sink]), windows: [],
@@ -22,7 +22,7 @@ function readWindow([start, end, from, to, transfer, piece, hop, mbit, ...rows])
 }
 
 const WINDOWS = (DATA.windows ?? []).map(readWindow);
-const FLOWN = (DATA.flown ?? []).map(([start, end, , , transfer]) => ({ start, end, transfer: TRANSFERS[transfer] }));
+const FLOWN = (DATA.flown ?? []).map(([start, end, transfer]) => ({ start, end, transfer: TRANSFERS[transfer] }));
 WINDOWS.forEach((window) => window.transfer.windows.push(window));
 
 const samplesOf = (windows) => windows.flatMap((window) => window.samples);
@@ -60,12 +60,16 @@ const groupsOf = (items, keyOf) => groupBy(items, keyOf).map(([, group]) => grou
 
 // Pieces that pass the same nodes share a route. The route with the most data comes first.
 function routesOf(transfer) {
-  const routeOfPiece = new Map(groupBy(transfer.windows, (window) => window.piece).map(([piece, windows]) => (
-    [piece, groupsOf(windows, (window) => window.hop).map(([first]) => pairOf(first)).join()])));
-  return groupsOf(transfer.windows, (window) => routeOfPiece.get(window.piece)).map((windows) => {
-    const hops = groupsOf(windows, (window) => window.hop).map(crossingOf);
+  const byHop = (windows) => groupsOf(windows, (window) => window.hop);
+  const routeOfPiece = new Map();
+  for (const [piece, windows] of groupBy(transfer.windows, (window) => window.piece)) {
+    routeOfPiece.set(piece, byHop(windows).map(([first]) => pairOf(first)).join());
+  }
+  const routes = groupsOf(transfer.windows, (window) => routeOfPiece.get(window.piece)).map((windows) => {
+    const hops = byHop(windows).map(crossingOf);
     return { transfer, hops, mbit: hops.at(-1).mbit };
-  }).sort((a, b) => b.mbit - a.mbit);
+  });
+  return routes.sort((a, b) => b.mbit - a.mbit);
 }
 
 // Every pair of nodes that the transfer crosses, numbered along its routes.

@@ -8,6 +8,9 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 // A colour that report.css names.
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
+// Red, green and blue of a colour such as "#0072b2".
+const channelsOf = (hex) => hex.match(/\w\w/g).map((pair) => parseInt(pair, 16));
+
 function addSvg(parent, tag, attributes = {}, text = undefined) {
   const child = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
   for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
