@@ -13,7 +13,8 @@ from support import CASES, ferry
 class Layout(ReportCase):
     def assert_in_view(self, selector):
         box, (width, height) = self.box(selector), self.script("return [innerWidth, innerHeight]")
-        self.assertTrue(0 <= box["top"] < box["bottom"] <= height, selector)
+        # A page scrolls by whole pixels.
+        self.assertTrue(0 <= box["top"] < round(box["bottom"]) <= height, selector)
         self.assertTrue(0 <= box["left"] < box["right"] <= width, selector)
 
     def assert_labels_are_clear(self, ends):
@@ -116,4 +117,13 @@ class Layout(ReportCase):
         for middle_s in [45, 50]:
             ActionChains(self.browser).click(self.find(".track")).perform()
             self.assertAlmostEqual(number(self.find("#clock").text), middle_s, delta=0.2)
+            slider = self.box("#time")
+            self.assertAlmostEqual(self.box(".cursor")["x"], slider["x"] + slider["width"] / 2,
+                                   delta=3)
             self.find(".axis button").click()
+
+    def test_a_source_that_has_flown_on_is_named_where_its_route_starts(self):
+        self.report(STORM)
+        self.choose("line-photos")
+        self.scrub(600)
+        self.assert_labels_are_clear(["inspector at 240 s", "hospital"])

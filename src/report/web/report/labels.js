@@ -101,5 +101,5 @@ function drawLabels(svg, labels, frame) {
   }
   previousSpots = spots;
   svg.replaceChildren();
-  placed.forEach((label) => drawLabel(svg, label));
+  placed.reverse().forEach((label) => drawLabel(svg, label)); // so that lines pass under the nearer labels
 }

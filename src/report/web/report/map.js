@@ -4,6 +4,8 @@
 const PIXELS_PER_END_LABEL = 12000; // of the map's area; with less, only the first few sources are named
 const MOST_OTHER_LABELS = 14;
 const NAMED_TOWERS = 4;
+const CONTROLS_SIZE = 48;
+const SAME_PLACE = 70; // pixels within which a drone's own label serves for a route's end
 
 function involvedNodes() {
   const ends = view.transfers().flatMap((transfer) => [transfer.source, ...transfer.sinks]);
@@ -11,12 +13,12 @@ function involvedNodes() {
   return new Set([...ends, ...relays]);
 }
 
-// A small fleet is shown whole. In a large one, the view closes in on the routes. The most
-// exposed protected nodes are included, unless they would shrink the rest to a dot.
+// A small fleet is shown whole, until one of several routes is chosen. The most exposed protected
+// nodes are included, unless they would shrink the rest to a dot.
 function placesToShow() {
   if (!DATA.placed) return SITES.map((site) => placeAt(site, 0));
   const small = FLEET.length <= 2 * SMALL_FLEET;
-  if (view.chosen && !small) return placesOfRoutes();
+  if (view.chosen && (!small || (TRANSFERS.length > 1 && view.chosen.windows.length))) return placesOfRoutes();
   const places = small ? FLEET.flatMap((site) => site.path.map(placeOfFix)) : placesOfRoutes();
   const bounds = L.latLngBounds(places);
   const isNear = (place) => groundDistance(bounds.getCenter(), place) < groundDistance(bounds.getSouthWest(), bounds.getNorthEast());
@@ -37,23 +39,23 @@ function othersToLabel({ onAir }, involved) {
   const sending = onAir.filter(({ window }) => view.shows(window.transfer)).flatMap(({ window }) => [window.from, window.to]);
   const ifFew = (sites) => (sites.length <= MOST_OTHER_LABELS ? sites : []);
   const towers = view.tower ? [view.tower] : [];
-  const few = SITES.length <= CROWDED_SITES;
   return [...new Set([
-    ...towers, ...ifFew(sending), ...ifFew([...involved]), ...(few ? TOWERS.slice(0, NAMED_TOWERS) : []),
-    ...(view.chosen ? [] : ifFew(FLEET)), ...ifFew(SITES.filter((site) => site.protected)),
+    ...towers, ...ifFew(sending), ...ifFew([...involved]), ...(CROWDED ? [] : TOWERS.slice(0, NAMED_TOWERS)),
+    ...(view.chosen?.windows.length ? [] : ifFew(FLEET)), ...ifFew(SITES.filter((site) => site.protected)),
   ])];
 }
 
 // Those that stand still come first, so that moving ones give way to them.
-function labelsOfSites(points, size, now, involved, numbers) {
+function labelsOfSites(points, size, now, involved, routeLabels) {
   const inView = (site) => L.bounds([0, 0], size).contains(points[site.index]);
   const labelOf = (site, kind) => ({ key: site, text: site.id, kind, point: points[site.index] });
   const ends = endsToLabel(inView, size);
   const labelOfEnd = (site) => ({ ...labelOf(site, ends.length <= MOST_OTHER_LABELS || SINKS.has(site) ? "end" : "end light"), required: true });
+  const isNeeded = ({ site, point }) => L.bounds([0, 0], size).contains(point) && !(site && point.distanceTo(points[site.index]) < SAME_PLACE);
   const others = othersToLabel(now, involved).filter((site) => inView(site) && !ends.includes(site));
   return [
     ...ends.filter((site) => !site.moving).map(labelOfEnd),
-    ...numbers.filter(({ point }) => L.bounds([0, 0], size).contains(point)).map((label) => ({ ...label, required: true })),
+    ...routeLabels.filter(isNeeded).map((label) => ({ ...label, required: true })),
     ...ends.filter((site) => site.moving).map(labelOfEnd),
     ...others.map((site) => labelOf(site, site.protected ? "tower" : "relay")),
   ];
@@ -80,21 +82,22 @@ function showMap() {
 
   // Leaflet's own container points are rounded, which would make slow drones jump.
   const pointOf = (place) => map.project(place).subtract(map.getPixelBounds().min);
-  let [involved, numbers, frame] = [new Set(), [], frameOf(map, [])];
+  let [involved, routeLabels, frame] = [new Set(), [], frameOf(map, [])];
   const drawMoving = () => {
     if (!view.now) return;
     const points = SITES.map((site) => pointOf(placeAt(site, view.now.time)));
     drawMarkers(markers, frame.size, points, view.now, involved);
-    drawLabels(labels, labelsOfSites(points, frame.size, view.now, involved, numbers), frame);
+    drawLabels(labels, labelsOfSites(points, frame.size, view.now, involved, routeLabels), frame);
   };
   const drawAll = () => {
     const drawn = drawRoutes(routes, pointOf);
-    [numbers, frame] = [drawn.numbers, frameOf(map, drawn.lines)];
+    [routeLabels, frame] = [drawn.labels, frameOf(map, drawn.lines)];
     drawMoving();
   };
   const fit = () => {
-    const padding = byId("map").clientHeight / 14;
-    map.invalidateSize({ pan: false }).fitBounds(placesToShow(), { padding: [padding, padding], maxZoom: 20, animate: false });
+    const [across, down] = [byId("map").clientWidth / 12, byId("map").clientHeight / 14];
+    const padding = { paddingTopLeft: [across, Math.max(down, CONTROLS_SIZE)], paddingBottomRight: [across, down] };
+    map.invalidateSize({ pan: false }).fitBounds(placesToShow(), { ...padding, maxZoom: 20, animate: false });
     previousSpots.clear();
     drawAll();
   };

@@ -3,7 +3,7 @@
 
 const USUAL_PLAY_S = 45; // the longest that the whole plan takes at the first speed offered
 const PLAY_TIMES_S = [450, 180, 90, USUAL_PLAY_S, 18, 9];
-const KEY_STEPS = 200; // presses of an arrow key to cross the horizon, at the most
+const KEY_STEPS = 200; // presses of an arrow key to cross the timeline, at the most
 
 function fillSpeeds(select) {
   const speedFor = (duration) => roundUp(DATA.horizon_s / duration);
@@ -12,18 +12,18 @@ function fillSpeeds(select) {
   }
 }
 
+// It spans what the timeline does.
 function wireSlider(slider) {
-  Object.assign(slider, { min: 0, max: DATA.horizon_s });
   slider.oninput = () => view.setTime(Number(slider.value));
   slider.onkeydown = (event) => {
     const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
     if (!direction || event.altKey || event.metaKey) return;
-    const step = roundUp(DATA.horizon_s / KEY_STEPS) / (event.shiftKey ? 10 : 1);
+    const step = roundUp((axis.end - axis.start) / KEY_STEPS) / (event.shiftKey ? 10 : 1);
     event.preventDefault();
     view.setTime(step * (Math.round(view.now.time / step) + direction));
   };
   view.timeListeners.push(({ time }) => {
-    slider.value = time;
+    Object.assign(slider, { min: axis.start, max: axis.end, value: time });
     slider.setAttribute("aria-valuetext", seconds(time));
     setText(byId("clock"), seconds(time));
   });

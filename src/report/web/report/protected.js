@@ -27,6 +27,11 @@ function loudestNow({ exposure }) {
   return `Loudest now: ${dbm(exposure.most)}${tower ? `, at ${tower.id}` : ""}`;
 }
 
+function meaningOfReadings() {
+  if (DATA.options.power === "adaptive") return "Typical dBm. Power follows the fading, so that no node ever hears more than the limit.";
+  return `Mean dBm of all senders together. Fading lifts it past the limit at most ${digits(100 * DATA.options.exceed)}% of the time.`;
+}
+
 function showProtected() {
   const section = Object.assign(byId("protected"), { hidden: false });
   section.querySelector("small").textContent = `limit ${dbm(DATA.interference_dbm, 2)}`;
@@ -41,8 +46,7 @@ function showProtected() {
   fill();
   const loudest = Object.assign(add(section, "p"), { id: "loudest", hidden: TOWERS.length <= FEW_TOWERS });
   section.querySelector(".scroll").before(loudest);
-  const kind = DATA.options.power === "adaptive" ? "Typical" : "Mean";
-  add(section, "p", `${kind} dBm, summed over all senders. The limit also allows for fading.`, "soft");
+  add(section, "p", meaningOfReadings(), "soft");
   view.timeListeners.push((now) => {
     setText(loudest, loudestNow(now));
     updates.forEach((update) => update(now));

@@ -53,20 +53,22 @@ function arrowOutlines(from, to, size, gap) {
   };
 }
 
-// Points a `step` apart along a line, each with the point that it heads for.
+// Points a `step` apart along a line, each with the line's direction there.
 function stepsAlong(points, step) {
   const steps = [];
   let ahead = step / 2;
   points.slice(1).forEach((to, i) => {
-    const length = Math.min(LONGEST_LINE, points[i].distanceTo(to));
-    for (; ahead < length; ahead += step) steps.push({ at: points[i].add(to.subtract(points[i]).multiplyBy(ahead / points[i].distanceTo(to))), to });
+    const from = points[i];
+    const direction = to.subtract(from).divideBy(from.distanceTo(to) || 1);
+    const length = Math.min(LONGEST_LINE, from.distanceTo(to));
+    for (; ahead < length; ahead += step) steps.push({ at: from.add(direction.multiplyBy(ahead)), direction });
     ahead -= length;
   });
   return steps;
 }
 
-function chevronOutline({ at, to }, size) {
-  const forward = to.subtract(at).multiplyBy(size / (at.distanceTo(to) || 1));
+function chevronOutline({ at, direction }, size) {
+  const forward = direction.multiplyBy(size);
   const aside = L.point(-forward.y, forward.x);
   return outlineOf([at.subtract(forward).add(aside), at, at.subtract(forward).subtract(aside)]);
 }
@@ -117,6 +119,15 @@ function hopNumbers(routes, pointOf) {
   });
 }
 
+// A source or a sink may fly on, so the route's own ends are named too.
+function routeEnds(pointOf) {
+  const [route] = view.chosen?.routes ?? [];
+  if (!route) return [];
+  const ends = [[route.hops[0].from, carriesOf(route)[0]?.start], [route.hops.at(-1).to, route.hops.at(-1).halfway]];
+  return ends.filter(([site]) => site.moving).map(([site, time], i) => (
+    { key: `end ${i}`, site, text: `${site.id} at ${digits(time)} s`, kind: "end", point: pointOf(placeAt(site, time)) }));
+}
+
 // The more transfers there are, the thinner their routes.
 const weightAmong = (transfers) => clamp(2 / Math.sqrt(transfers.length), 0.3, 1);
 
@@ -132,5 +143,5 @@ function drawRoutes(svg, pointOf) {
   for (const transfer of strandedTransfers()) {
     lines.push(drawArrow(addTransferGroup(svg, transfer), pointOf, directLink(transfer), 0.8, "stranded"));
   }
-  return { numbers: hopNumbers(routes, pointOf), lines };
+  return { labels: [...routeEnds(pointOf), ...hopNumbers(routes, pointOf)], lines };
 }

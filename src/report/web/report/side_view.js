@@ -6,14 +6,20 @@ const EFFECTIVE_EARTH_RADIUS_M = (4 / 3) * 6371e3; // as the planner's diffracti
 const SIDE_MARGINS = { left: 44, right: 12, top: 36, bottom: 20 };
 const LEAST_HEIGHT_SHOWN_M = 20;
 
-// The link on the air; or else the next, or the last. It stays with `previous` while that sends.
+// The link on the air, which stays `previous` while that sends. Or else the next link, as it will
+// be at its start, or the last as it was at its end.
 function linkToShow(now, previous) {
   const sending = sendersInOrder(now).map(({ window }) => window).filter(({ transfer }) => view.shows(transfer));
-  if (sending.length) return { link: sending.find((window) => previous && pairOf(window) === pairOf(previous)) ?? sending[0], active: true, caption: "" };
+  if (sending.length) {
+    const link = sending.find((window) => previous && pairOf(window) === pairOf(previous)) ?? sending[0];
+    return { link, time: now.time, active: true, caption: "" };
+  }
   const windows = view.windows();
-  if (!windows.length) return { link: directLink(view.transfers()[0]), caption: "Source to sink: " };
+  if (!windows.length) return { link: directLink(view.transfers()[0]), time: now.time, caption: "Source to sink: " };
   const next = windows.find((window) => window.end > now.time);
-  return next ? { link: next, caption: next.start > now.time ? `Next, at ${seconds(next.start)}: ` : "Silent: " } : { link: windows.at(-1), caption: "Last link: " };
+  if (!next) return { link: windows.at(-1), time: windows.at(-1).end, caption: `Last hop, at ${seconds(windows.at(-1).end)}: ` };
+  if (next.start <= now.time) return { link: next, time: now.time, caption: "Silent: " };
+  return { link: next, time: next.start, caption: `Next hop, at ${seconds(next.start)}: ` };
 }
 
 // The ground's z from `a` to `b`. Terrain also bulges with the Earth.
@@ -50,10 +56,11 @@ function addLinkEnd(svg, site, place, share, pixelAt, groundZ) {
   addSvg(svg, "text", { class: "height", y: 26, ...text }, `${Math.round(heightAboveGround(site, place))} m above ground`);
 }
 
-function drawSideView(svg, size, { link, active, caption }, time) {
+function drawSideView(svg, size, { link, time, active, caption }) {
   const [a, b] = [placeAt(link.from, time), placeAt(link.to, time)];
   const [profile, buildings] = [profileBetween(a, b), buildingsBetween(a, b)];
   svg.replaceChildren();
+  svg.setAttribute("viewBox", `0 0 ${size.width} ${size.height}`);
   const pixelAt = addSideAxes(svg, size, [a.z, b.z, ...profile, ...buildings.map(({ roof }) => roof)]);
   for (const { enters, leaves, foot, roof } of buildings) {
     const [corner, opposite] = [pixelAt(enters, roof), pixelAt(leaves, foot)];
@@ -65,7 +72,7 @@ function drawSideView(svg, size, { link, active, caption }, time) {
   addSvg(svg, "path", { class: active ? "key-on-air" : "quiet-link", d: outlineOf([pixelAt(0, a.z), pixelAt(1, b.z)]) });
   addLinkEnd(svg, link.from, a, 0, pixelAt, profile[0]);
   addLinkEnd(svg, link.to, b, 1, pixelAt, profile.at(-1));
-  const words = `${caption}${Math.round(linkDistance(link, time))} m apart${DATA.relief ? "; altitude above sea level" : ""}`;
+  const words = `${caption}${Math.round(linkDistance(link, time))} m apart${DATA.relief && !caption ? "; altitude above sea level" : ""}`;
   addSvg(svg, "text", { class: "caption", x: size.width / 2, y: size.height - 6 }, words);
   svg.setAttribute("aria-label", `${linkName(link)} from the side. ${words}`);
 }
@@ -76,7 +83,7 @@ function showSideView() {
   let [shown, size] = [{}, frame.getBoundingClientRect()];
   const redraw = () => {
     shown = linkToShow(view.now, shown.link);
-    drawSideView(svg, size, shown, view.now.time);
+    drawSideView(svg, size, shown);
   };
   view.timeListeners.push(redraw);
   new ResizeObserver(() => {

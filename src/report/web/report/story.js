@@ -43,8 +43,8 @@ function hopColumns() {
     ["Time (s)", (link) => span([link.start, link.end], clockTime)],
     ["Mbit", (link) => digits(link.mbit)],
     ["Mbit/s", (link, samples) => (samples.length ? digits(rate(samples), 3) : "–")],
-    ["dBm", (link, samples) => span(samples.map((sample) => sample.power), whole)],
-    ...(DATA.placed ? [["Metres", (link, samples) => span(distances(link, samples), whole)]] : []),
+    ["Power (dBm)", (link, samples) => span(samples.map((sample) => sample.power), whole)],
+    ...(DATA.placed ? [["Range (m)", (link, samples) => span(distances(link, samples), whole)]] : []),
   ];
 }
 

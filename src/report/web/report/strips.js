@@ -21,7 +21,10 @@ function binValues(spans, valueOf) {
     const value = valueOf(item);
     const first = clamp(Math.floor(binOf(item.start)), 0, TIME_BINS - 1);
     const end = clamp(Math.round(binOf(item.end)), first + 1, TIME_BINS);
-    for (let bin = first; bin < end; bin++) bins[bin] = [Math.min(bins[bin]?.[0] ?? value, value), Math.max(bins[bin]?.[1] ?? value, value)];
+    for (let bin = first; bin < end; bin++) {
+      const [low, high] = bins[bin] ?? [value, value];
+      bins[bin] = [Math.min(low, value), Math.max(high, value)];
+    }
   }
   return bins;
 }
@@ -66,7 +69,9 @@ function addStrip(parent, { name, unit, style, spans, valueOf, read, decimals = 
   if (values.length) [limit === undefined ? top : "limit", bottom].forEach((text) => add(scale, "span", text));
   return (now) => {
     const current = read(now);
-    setText(reading, current.length ? `${span(current, (value) => value.toFixed(current.length > 1 ? 0 : decimals))} ${unit}`.trim() : "–");
+    const places = current.length > 1 ? 0 : decimals; // a range needs the room
+    const figures = span(current, (value) => value.toFixed(places));
+    setText(reading, current.length && unit ? `${figures} ${unit}` : figures);
   };
 }
 

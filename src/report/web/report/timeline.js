@@ -4,6 +4,7 @@
 
 const MOST_HOP_LANES = 4;
 const NARROWEST_BAR = 1.5; // in bins
+const ROUNDING_S = 1e-9 * DATA.horizon_s;
 const PIXELS_PER_TICK = 55;
 const ZOOMED_BELOW = 0.2; // of the horizon: a shorter transfer is first shown close up
 
@@ -32,6 +33,7 @@ function addWindows(plot, windows) {
 
 function addTransferLane(parent, transfer) {
   const plot = addLane(parent, transfer.id);
+  plot.previousSibling.onclick = () => view.choose(view.chosen ? null : transfer);
   const { release_s: release, deadline_s: deadline, windows, arrival } = transfer;
   addBars(plot, "allowed", [{ start: release, end: deadline }], 1);
   addBars(plot, "flown", FLOWN.filter((window) => window.transfer === transfer), 0.7);
@@ -76,10 +78,15 @@ function drawTicks(ticks) {
 // The part of the timeline that follows the pointer. Returns the cursor in it.
 function addTrack(parent) {
   const track = add(parent, "div", undefined, "track");
-  track.onpointerdown = track.onpointermove = (event) => {
-    if (event.buttons !== 1) return;
+  track.onpointermove = (event) => {
+    if (!track.hasPointerCapture(event.pointerId)) return;
     const box = track.getBoundingClientRect();
-    view.setTime(axis.start + ((axis.end - axis.start) * (event.clientX - box.left)) / box.width);
+    view.setTime(axis.start + (axis.end - axis.start) * clamp((event.clientX - box.left) / box.width, 0, 1));
+  };
+  track.onpointerdown = (event) => {
+    if (event.button !== 0) return;
+    track.setPointerCapture(event.pointerId);
+    track.onpointermove(event);
   };
   return add(track, "div", undefined, "cursor");
 }
@@ -99,7 +106,7 @@ function showTimeline() {
   const head = add(tracks, "div", undefined, "axis");
   const zoomButton = addButton(add(head, "span"), "", "more", () => {
     zoom(!zoomed);
-    view.setTime(view.now.time);
+    view.setTime(clamp(view.now.time, axis.start, axis.end));
   });
   const ticks = add(head, "div", undefined, "ticks");
   const rows = add(tracks, "div", undefined, "timeline-rows");
@@ -115,7 +122,7 @@ function showTimeline() {
   view.choiceListeners.push((transfer) => zoom(Boolean(transfer) && shareOfHorizon(spanAround(transfer)) < ZOOMED_BELOW));
   view.towerListeners.push(() => zoom(false));
   view.timeListeners.push((now) => {
-    cursor.hidden = now.time < axis.start || now.time > axis.end;
+    if (now.time < axis.start - ROUNDING_S || now.time > axis.end + ROUNDING_S) zoom(false);
     cursor.style.left = `${100 * shareOfAxis(now.time)}%`;
     updates.forEach((update) => update(now));
   });
