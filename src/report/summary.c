@@ -7,7 +7,7 @@
 #include "core/units.h"
 #include "report/verdict.h"
 
-enum { MOST_HOPS_LISTED = 60, MOST_ROUTES_LISTED = 5 };
+enum { MOST_HOPS_LISTED = 60, MOST_TRANSFERS_LISTED = 12, MOST_ROUTES_LISTED = 5 };
 
 typedef struct Range {
     double low, high;
@@ -92,9 +92,13 @@ static void list_hops(const Scenario *scenario, const Plan *plan, const HopFigur
 }
 
 static bool same_route(const Piece *a, const Piece *b) {
-    TRY(a->hops.count == b->hops.count);
-    for (int h = 0; h < a->hops.count; h++)
-        TRY(strcmp(a->hops.at[h].from, b->hops.at[h].from) == 0);
+    if (a->hops.count != b->hops.count)
+        return false;
+    for (int h = 0; h < a->hops.count; h++) {
+        const Hop *one = &a->hops.at[h], *other = &b->hops.at[h];
+        if (strcmp(one->from, other->from) != 0 || strcmp(one->to, other->to) != 0)
+            return false;
+    }
     return true;
 }
 
@@ -117,7 +121,8 @@ static bool list_routes(const Delivery *delivery, int most, Text *text) {
         int r = 0;
         while (r < routes.count && !same_route(routes.at[r].piece, piece))
             r++;
-        TRY(r < routes.count || PUSH(&scratch, routes, (RouteShare){piece, 0, 0}));
+        if (r == routes.count)
+            TRY(PUSH(&scratch, routes, (RouteShare){piece, 0, 0}));
         routes.at[r].mbit += piece->size_mbit;
         routes.at[r].pieces++;
     }
@@ -138,6 +143,18 @@ static bool list_routes(const Delivery *delivery, int most, Text *text) {
     return true;
 }
 
+/* A long list would push the verdict off the screen. */
+static bool list_transfers(const Plan *plan, Text *text) {
+    int count = plan->deliveries.count, listed = imin(count, MOST_TRANSFERS_LISTED);
+    text_add(text, "\n%d hops in %d windows; \"export --format schedule\" lists them all.\n",
+             plan->hop_count, plan->airings.count);
+    for (int d = 0; d < listed; d++)
+        TRY(list_routes(&plan->deliveries.at[d], imax(1, MOST_ROUTES_LISTED + 1 - count), text));
+    if (listed < count)
+        text_add(text, "  and %d more transfer%s\n", count - listed, count - listed > 1 ? "s" : "");
+    return true;
+}
+
 bool summary_write(const Scenario *scenario, const Plan *plan, Control *control, Text *text) {
     SCRATCH(scratch, text->pool->error);
     if (!plan_exists(plan)) {
@@ -155,11 +172,7 @@ bool summary_write(const Scenario *scenario, const Plan *plan, Control *control,
         add_moment(scenario, &trace.moments.at[i],
                    &figures[plan->airings.at[trace.moments.at[i].airing].hop_number]);
     if (plan->hop_count > MOST_HOPS_LISTED) {
-        text_add(text, "\n%d hops in %d windows; \"export --format schedule\" lists them all.\n",
-                 plan->hop_count, plan->airings.count);
-        for (int d = 0; d < plan->deliveries.count; d++)
-            TRY(list_routes(&plan->deliveries.at[d],
-                            imax(1, MOST_ROUTES_LISTED + 1 - plan->deliveries.count), text));
+        TRY(list_transfers(plan, text));
     } else if (plan->hop_count) {
         list_hops(scenario, plan, figures, text);
     }

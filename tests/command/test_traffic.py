@@ -44,6 +44,11 @@ class Sinks(Case):
         for name in "schedule", "report":
             self.run_command("export", "scenario.json", "plan.json", "--format", name)
 
+    def test_a_long_summary_tells_routes_apart_by_their_sinks(self):
+        self.plan(self.two_gateways(split=70))
+        for sink in "bc":
+            self.assertIn(f"t: 10 Mbit in 35 pieces, a -> {sink}\n", self.done.stdout)
+
     def test_a_replan_keeps_what_each_sink_has(self):
         self.plan(self.two_gateways(split="stream"))
         self.run_command("replan", "scenario.json", "plan.json", "--at-s", 15, "-o", "new.json")
@@ -229,6 +234,10 @@ class Conflicts(Case):
         self.assertAlmostEqual(plan["delayed_dbm"], level_dbm(2), delta=0.01)
         self.assertIn('set by "alert"; its longest hop is a -> b, from 4 to 6 s', self.done.stdout)
         self.assertIn(f"at least {level_dbm(4) - level_dbm(0.5):.1f} dB", self.done.stdout)
+
+    def test_the_summary_of_many_transfers_fits_on_a_screen(self):
+        self.plan(one_link(self, [transfer(f"t{k}", 0.1) for k in range(70)]))
+        self.assertIn("  t11: 0.1 Mbit, a -> b\n  and 58 more transfers\n", self.done.stdout)
 
     def test_a_longer_age_is_offered(self):
         plan = self.failure([transfer("t", 15, produced_s=[0, 10], max_age_s=2)])
