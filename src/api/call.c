@@ -36,7 +36,8 @@ skf_code call_end(Call *call, bool ok) {
 
 bool all_named(const char *const *names, size_t count) {
     for (size_t i = 0; i < count; i++)
-        TRY(names && count < INT32_MAX && names[i]);
+        if (!names || count >= INT32_MAX || !names[i])
+            return false;
     return true;
 }
 

@@ -186,7 +186,8 @@ static bool parse_list(const char *value, char separator, int count, double *num
         char item[64];
         value += strspn(value, " ");
         const char *end = i + 1 < count ? strchr(value, separator) : value + strlen(value);
-        TRY(end && end - value < (long)sizeof item);
+        if (!end || end - value >= (long)sizeof item)
+            return false;
         snprintf(item, sizeof item, "%.*s", (int)(end - value), value);
         TRY(parse_number(item, &numbers[i]));
         value = end + 1;

@@ -92,13 +92,14 @@ bool planner_options(const Request *request, PlanOptions *options, Slots *slots,
         check_partial(options, error));
     TRY(planner_slots(scenario, options->slot_s, slots, error));
     options->slot_s = slots->length_s;
-    TRY(request->brief || series_review(scenario, *slots, request->notes));
+    if (!request->brief)
+        TRY(series_review(scenario, *slots, request->notes));
     if (options->align_s > scenario->horizon_s)
         return BAD_INPUT(error, "--align-s %g is longer than the horizon of %g s", options->align_s,
                          scenario->horizon_s);
-    TRY(!(options->overhead > 1) ||
-        note(request->notes, "--overhead is a share, so %g adds %g%% to the data",
-             options->overhead, 100 * options->overhead));
+    if (options->overhead > 1)
+        TRY(note(request->notes, "--overhead is a share, so %g adds %g%% to the data",
+                 options->overhead, 100 * options->overhead));
     for (int s = 0; s < scenario->sites.count; s++)
         if (scenario->sites.at[s].timing_error_s > MOST_TIMING_SLOTS * slots->length_s)
             return BAD_INPUT(error,
@@ -195,9 +196,15 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
                   protected_count(request->scenario) ? plan->options.limit_dbm : NAN, error);
     if (request->draft)
         return score_draft(&planning);
-    TRY(request->previous ? replan_start(&planning) : problem_add_transfers(&scratch, problem));
+    if (request->previous)
+        TRY(replan_start(&planning));
+    else
+        TRY(problem_add_transfers(&scratch, problem));
     bool shared = plan_is_shared(plan) && problem->demands.count;
-    TRY(shared ? plan_shared(&planning) : plan_exclusive(&planning));
+    if (shared)
+        TRY(plan_shared(&planning));
+    else
+        TRY(plan_exclusive(&planning));
     if (!plan_exists(plan))
         return true;
     return (request->previous ? replan_finish(&planning)

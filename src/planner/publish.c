@@ -50,8 +50,9 @@ static bool add_deliveries(const Problem *problem, const Schedule *schedule, Hop
     for (int b = 0; b < schedule->windows.count; b++) {
         const ScheduledWindow *window = &schedule->windows.at[b];
         int stop = window_stop(schedule, window);
-        TRY(hop_of[stop] ||
-            add_piece(problem, schedule, &schedule->pieces.at[window->piece], ids, hop_of, plan));
+        if (!hop_of[stop])
+            TRY(add_piece(problem, schedule, &schedule->pieces.at[window->piece], ids, hop_of,
+                          plan));
         if (window->end_s > window->start_s)
             TRY(hop_add_window(problem, schedule, window, plan, hop_of[stop]));
     }

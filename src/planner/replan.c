@@ -110,38 +110,59 @@ static bool offer_left_out(Replan *r, int t, const Delivery *delivery) {
                          left_mbit);
 }
 
-/* Finds the old plan's pieces of a transfer, unless it is new or is no longer the same data. */
-static bool follow_transfer(Replan *r, int t) {
+/* Does the old plan's delivery have the size, split and source that the transfer has now? */
+static bool check_same_data(Replan *r, int t, const Delivery *delivery, bool *same) {
     const Scenario *scenario = r->planning->problem.scenario;
     const Transfer *transfer = &scenario->transfers.at[t];
     const char *source = site_id(scenario, transfer->from);
-    int split = transfer_split(r->planning, t), first_hop = 0;
-    for (const Delivery *delivery = r->old->deliveries.at;
-         delivery < r->old->deliveries.at + r->old->deliveries.count; delivery++) {
-        bool same = strcmp(delivery->id, transfer->id) == 0, *used;
-        if (same) {
-            double missing_mbit;
-            TRY(ALLOC(r->pool, used, r->old->history.windows.count) &&
-                history_trace(&r->old->history, delivery, source, used, &missing_mbit,
-                              r->pool->error));
-            same = fabs((delivery_mbit(delivery) + delivery->left_out_mbit) / transfer->size_mbit -
-                        1) < SAME_SIZE &&
-                   (split == SPLIT_STREAM || delivery_is_split(r->old, delivery, split)) &&
-                   missing_mbit < 1e-6 * transfer->size_mbit;
-            for (const Piece *piece = delivery->pieces.at;
-                 same && piece < delivery->pieces.at + delivery->pieces.count; piece++)
-                same = piece->held_by ||
-                       (piece->hops.count && strcmp(piece->hops.at[0].from, source) == 0);
-            TRY(same ||
-                note(r->planning->request->notes,
+    int split = transfer_split(r->planning, t);
+    double old_mbit = delivery_mbit(delivery) + delivery->left_out_mbit, missing_mbit;
+    bool *used;
+    TRY(ALLOC(r->pool, used, r->old->history.windows.count) &&
+        history_trace(&r->old->history, delivery, source, used, &missing_mbit, r->pool->error));
+    *same = fabs(old_mbit / transfer->size_mbit - 1) < SAME_SIZE &&
+            (split == SPLIT_STREAM || delivery_is_split(r->old, delivery, split)) &&
+            missing_mbit < 1e-6 * transfer->size_mbit;
+    for (int p = 0; p < delivery->pieces.count; p++) {
+        const Piece *piece = &delivery->pieces.at[p];
+        bool leaves_source = piece->hops.count && strcmp(piece->hops.at->from, source) == 0;
+        if (!piece->held_by && !leaves_source)
+            *same = false;
+    }
+    return true;
+}
+
+static int count_hops(const Delivery *delivery) {
+    int count = 0;
+    for (int p = 0; p < delivery->pieces.count; p++)
+        count += delivery->pieces.at[p].hops.count;
+    return count;
+}
+
+static bool follow_delivery(Replan *r, int t, const Delivery *delivery, int first_hop) {
+    for (int p = 0; p < delivery->pieces.count; p++) {
+        TRY(follow_piece(r, t, &delivery->pieces.at[p], first_hop));
+        first_hop += delivery->pieces.at[p].hops.count;
+    }
+    return offer_left_out(r, t, delivery);
+}
+
+/* Finds the old plan's pieces of a transfer, unless it is new or is no longer the same data. */
+static bool follow_transfer(Replan *r, int t) {
+    const Transfer *transfer = &r->planning->problem.scenario->transfers.at[t];
+    int first_hop = 0;
+    for (int d = 0; d < r->old->deliveries.count; d++) {
+        const Delivery *delivery = &r->old->deliveries.at[d];
+        if (strcmp(delivery->id, transfer->id) == 0) {
+            bool same;
+            TRY(check_same_data(r, t, delivery, &same));
+            if (same)
+                return follow_delivery(r, t, delivery, first_hop);
+            TRY(note(r->planning->request->notes,
                      "transfer \"%s\" has another size, split or source now, so it starts again",
                      transfer->id));
         }
-        for (int p = 0; p < delivery->pieces.count;
-             first_hop += delivery->pieces.at[p++].hops.count)
-            TRY(!same || follow_piece(r, t, &delivery->pieces.at[p], first_hop));
-        if (same)
-            return offer_left_out(r, t, delivery);
+        first_hop += count_hops(delivery);
     }
     return add_unplanned(r, t, 0, transfer->size_mbit);
 }

@@ -89,7 +89,8 @@ static bool find_series(Scenario *scenario, int from, int to, Series **series) {
                          site_id(scenario, to));
     bool swap = from >= scenario->node_count;
     Series **row = &((SeriesMap *)scenario->map)->from_node[swap ? to : from];
-    TRY(*row || ALLOC(&scenario->pool, *row, scenario->sites.count));
+    if (!*row)
+        TRY(ALLOC(&scenario->pool, *row, scenario->sites.count));
     *series = &(*row)[swap ? from : to];
     return true;
 }

@@ -91,8 +91,8 @@ bool generate_scenario(const Options *options, Text *json) {
     Scenario size = {.horizon_s = given_or(options->horizon_s, 20),
                      .node_count = drones + 2 * ends};
     Slots slots;
-    TRY(isnan(options->plan.slot_s) ||
-        scenario_slots(&size, options->plan.slot_s, &slots, json->pool->error));
+    if (!isnan(options->plan.slot_s))
+        TRY(scenario_slots(&size, options->plan.slot_s, &slots, json->pool->error));
     text_add(json, "{\n  \"skyferry\": 1,\n  \"horizon_s\": %s,\n",
              digits_exact(size.horizon_s).text);
     if (!isnan(options->plan.slot_s))

@@ -40,8 +40,9 @@ bool journal_read(Journal *journal, const Study *study, const char *path, int de
                              "%s: it holds unfinished work of another study, shard or version; "
                              "delete it, or choose another output",
                              path);
-        TRY(line == text.at ||
-            (journal->rows[run] = pool_format(journal->pool, "%.*s", (int)(end + 1 - line), line)));
+        if (line != text.at)
+            TRY(journal->rows[run] =
+                    pool_format(journal->pool, "%.*s", (int)(end + 1 - line), line));
     }
     *size = (size_t)(line - text.at);
     return true;

@@ -114,7 +114,8 @@ static bool read_method(Pool *pool, const Doc *doc, Study *study) {
     for (void *at = json_object_iter(doc->value); at; at = json_object_iter_next(doc->value, at)) {
         const char *key = json_object_iter_key(at);
         Doc value = doc_get(doc, key);
-        TRY(strcmp(key, "name") == 0 || doc_option(&value, GROUP_PLAN, key, &method.options));
+        if (strcmp(key, "name") != 0)
+            TRY(doc_option(&value, GROUP_PLAN, key, &method.options));
     }
     Options named = options_unset();
     Error ignored;
@@ -168,7 +169,8 @@ static bool read_root(Pool *pool, const Doc *root, Study *study) {
         Doc doc = doc_item(&methods, i);
         TRY(read_method(pool, &doc, study));
     }
-    TRY(study->methods.count || PUSH(pool, study->methods, (Method){"auto", options_unset()}));
+    if (!study->methods.count)
+        TRY(PUSH(pool, study->methods, (Method){"auto", options_unset()}));
     double runs = (double)study->methods.count * study->seeds.count;
     for (int p = 0; p < study->parameters.count; p++)
         runs *= fmax(1, study->parameters.at[p].values.count);

@@ -52,8 +52,8 @@ bool sweep_run(const Study *study, const char *csv_path, const Options *options,
     bool journals = csv_path && (stat(csv_path, &output) != 0 || S_ISREG(output.st_mode));
     TRY(journal_open(&scratch, study, journals ? csv_path : NULL, shard, worker, &s.journal));
     for (int run = 0; run < study->runs; run++)
-        TRY(s.journal.rows[run] || !is_in_part(study, run, shard, worker) ||
-            PUSH(&scratch, s.pending, run));
+        if (!s.journal.rows[run] && is_in_part(study, run, shard, worker))
+            TRY(PUSH(&scratch, s.pending, run));
     control_start(&s.control, options);
     control_describe(&s.control, "%.60s: %d runs to do", study->name, s.pending.count);
     if (!parallel_for(&s.control, s.pending.count, run_one, &s, true, error))
@@ -82,12 +82,14 @@ bool sweep_run(const Study *study, const char *csv_path, const Options *options,
     bool alike = study->unseeded && study->seeds.count > 1 && !study->simulate_runs;
     for (int p = 0; p < study->parameters.count; p++)
         alike &= study->parameters.at[p].values.count > 0;
-    TRY(!alike || note(notes, "%s: its radio map has no \"seed\", so every seed gives the same row",
-                       study->scenario));
+    if (alike)
+        TRY(note(notes, "%s: its radio map has no \"seed\", so every seed gives the same row",
+                 study->scenario));
     TRY(text_done(csv) &&
         (!refused || note(notes, "%s: %d runs were refused; the column \"reason\" says why",
                           study->name, refused)));
-    TRY(!csv_path || save_file(csv_path, csv->at, error));
+    if (csv_path)
+        TRY(save_file(csv_path, csv->at, error));
     journal_remove(&s.journal);
     return true;
 }

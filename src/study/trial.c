@@ -153,7 +153,10 @@ bool trial_run(const Study *study, int run, Control *control, Text *row) {
     Plan *plan = planner_run(
         &(Request){.scenario = scenario, .options = &options, .notes = &notes, .brief = true},
         error);
-    TRY(plan ? pool_defer(&scratch, plan_free, plan) : error->code == SKF_BAD_INPUT);
+    if (!plan && error->code != SKF_BAD_INPUT)
+        return false;
+    if (plan)
+        TRY(pool_defer(&scratch, plan_free, plan));
     if (control_cancelled(control))
         return FAIL(error, SKF_STOPPED, "stopped on request");
 
@@ -167,7 +170,8 @@ bool trial_run(const Study *study, int run, Control *control, Text *row) {
     put_figure(row, found ? plan->objective_value : NAN);
     put_figure(row, found ? (double)pieces : NAN);
     put_figure(row, found ? (double)plan->hop_count : NAN);
-    TRY(!study->simulate_runs || put_simulation(study, scenario, plan, &options, row));
+    if (study->simulate_runs)
+        TRY(put_simulation(study, scenario, plan, &options, row));
     if (study->timing)
         put_figure(row, plan ? plan->solve_s : NAN);
     text_put(row, ",");

@@ -88,11 +88,13 @@ static bool close_track(Reader *reader) {
     for (int i = 0; i < reader->places.count; i++) {
         LogEntry entry = reader->places.at[i];
         entry.time_s = reader->times_s.count ? reader->times_s.at[i] : NAN;
-        TRY(entry.time_s <= covered_s ? note(log->source->notes,
-                                             "%s: its tracks overlap in time, and the one that "
-                                             "comes first is kept; node picks one by its name",
-                                             log->source->name)
-                                      : logbook_add(log, entry));
+        if (entry.time_s <= covered_s)
+            TRY(note(log->source->notes,
+                     "%s: its tracks overlap in time, and the one that "
+                     "comes first is kept; node picks one by its name",
+                     log->source->name));
+        else
+            TRY(logbook_add(log, entry));
     }
     reader->times_s.count = reader->places.count = 0;
     return true;
@@ -157,11 +159,11 @@ bool read_kml(Source *source, const Options *options, FlightFile *file) {
     Logbook *log = &reader.logs[kind];
     for (int i = 0; reader.clamped[kind] && i < log->entries.count; i++)
         log->entries.at[i].at.z = 0;
-    TRY(kind != LINE || !reader.lines[TRACE] ||
-        note(source->notes, "%s: lines on the ground are left out", source->name));
-    TRY(reader.lines[kind] <= 1 ||
-        note(source->notes, "%s: its %d lines are flown one after another", source->name,
-             reader.lines[kind]));
+    if (kind == LINE && reader.lines[TRACE])
+        TRY(note(source->notes, "%s: lines on the ground are left out", source->name));
+    if (reader.lines[kind] > 1)
+        TRY(note(source->notes, "%s: its %d lines are flown one after another", source->name,
+                 reader.lines[kind]));
     file->holds = HOLDS_LOG;
     file->log = *log;
     file->log.follows_ground = true;

@@ -188,8 +188,9 @@ bool read_buildings(Placing *placing, const Doc *doc) {
     double height_m = NAN;
     Source source;
     bool plain = json_is_string(doc->value);
-    TRY(plain ||
-        (doc_keys(doc, "!file height_m") && doc_number(doc, "height_m", 0, TALLEST_M, &height_m)));
+    if (!plain)
+        TRY(doc_keys(doc, "!file height_m") &&
+            doc_number(doc, "height_m", 0, TALLEST_M, &height_m));
     reader.path = plain ? path_from(&scratch, placing->folder, json_string_value(doc->value))
                         : placing_path(placing, &scratch, doc, "file");
     TRY(reader.path && ALLOC(&scenario->pool, reader.buildings, 1));

@@ -33,7 +33,10 @@ static bool walk(const Walk *w, const Doc *feature, const Doc *doc) {
         return !doc_count(&parts) || w->reader(w->context, feature, type, &parts);
     for (int i = 0; i < doc_count(&parts); i++) {
         Doc part = doc_item(&parts, i);
-        TRY(collection ? walk(w, feature, &part) : w->reader(w->context, feature, type + 5, &part));
+        if (collection)
+            TRY(walk(w, feature, &part));
+        else
+            TRY(w->reader(w->context, feature, type + 5, &part));
     }
     return true;
 }

@@ -184,7 +184,8 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
     bool flown = false;
     for (int i = 0; i < COUNT_OF(FLIGHT_KEYS); i++) {
         Doc value = doc_get(entry, FLIGHT_KEYS[i]);
-        TRY(!value.value || doc_option(&value, GROUP_TRACK, FLIGHT_KEYS[i], &options));
+        if (value.value)
+            TRY(doc_option(&value, GROUP_TRACK, FLIGHT_KEYS[i], &options));
         flown |= value.value && i < SPEED_KEYS;
     }
     bool has_horizon = isfinite(scenario->horizon_s);

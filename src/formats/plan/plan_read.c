@@ -160,7 +160,8 @@ static bool read_options(Plan *plan, const Doc *root, const Doc *doc) {
         return DOC_FAIL(doc, "must be an object");
     for (void *at = json_object_iter(doc->value); at; at = json_object_iter_next(doc->value, at)) {
         Doc value = doc_get(doc, json_object_iter_key(at));
-        TRY(!value.value || doc_option(&value, GROUP_PLAN, json_object_iter_key(at), &options));
+        if (value.value)
+            TRY(doc_option(&value, GROUP_PLAN, json_object_iter_key(at), &options));
     }
     plan->options = options.plan;
     TRY(read_access(root, &plan->options));
@@ -188,9 +189,10 @@ static bool read_figures(Plan *plan, const Doc *root) {
         doc_number(root, "confidence_cost_db", -1000, 1000, &plan->confidence_cost_db));
     if (json_is_null(json_object_get(root->value, "direct_dbm")))
         plan->direct_dbm = INFINITY;
-    TRY(!objective.value || (doc_keys(&objective, "!value bound") &&
-                             doc_number(&objective, "value", 0, ANY, &plan->objective_value) &&
-                             doc_number(&objective, "bound", 0, ANY, &plan->objective_bound)));
+    if (objective.value)
+        TRY(doc_keys(&objective, "!value bound") &&
+            doc_number(&objective, "value", 0, ANY, &plan->objective_value) &&
+            doc_number(&objective, "bound", 0, ANY, &plan->objective_bound));
     return !instead.value ||
            (doc_keys(&instead, "size_mbit deadline_s for_limited_by") &&
             read_remedy(&plan->remedy, &instead) &&

@@ -34,9 +34,10 @@ static bool read_row(void *context, Table *table) {
                          MAX_ROWS);
     TRY(read_end(scenario, table, FROM, &from) && read_end(scenario, table, TO, &to) &&
         table_require(table, TIME, &row.time_s));
-    TRY(table_infinity(table, GAIN) < 0 || table_require(table, GAIN, &row.gain_db));
-    TRY(!*table_text(table, KAPPA) || table_infinity(table, KAPPA) > 0 ||
-        table_require(table, KAPPA, &row.kappa));
+    if (table_infinity(table, GAIN) >= 0)
+        TRY(table_require(table, GAIN, &row.gain_db));
+    if (*table_text(table, KAPPA) && table_infinity(table, KAPPA) <= 0)
+        TRY(table_require(table, KAPPA, &row.kappa));
     return series_add(scenario, from, to, row);
 }
 

@@ -46,7 +46,8 @@ static bool read_model(Placing *placing, const Doc *doc) {
     if (buildings.value && spec.kind == MODEL_FREE_SPACE)
         return DOC_FAIL(&buildings,
                         "free-space has no loss for a blocked link; choose a model such as umi-av");
-    TRY(!buildings.value || read_buildings(placing, &buildings));
+    if (buildings.value)
+        TRY(read_buildings(placing, &buildings));
     TRY(scenario->map = model_map_new(scenario, &spec));
     scenario->map->error_distance_m = error_distance_m;
     return validity_review(scenario, spec.kind);

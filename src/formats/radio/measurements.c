@@ -129,8 +129,8 @@ bool measurements_fit(const char *const *paths, int count, const Options *option
     if (!set_level(&survey, !isnan(options->power_dbm), &map, notes, scratch.error) ||
         !fit_map(&scratch, survey.readings, survey.flights.count, &control, &map, &accuracy))
         return FAILED_AT(scratch.error, "%s", survey.flights.at[0]);
-    TRY(map.trend_db[TREND_KNOTS] < 0 ||
-        note(notes, "the gain does not fall with distance; check --transmitter"));
+    if (map.trend_db[TREND_KNOTS] >= 0)
+        TRY(note(notes, "the gain does not fall with distance; check --transmitter"));
     map_write(&map, &accuracy, json);
     summarise(&survey, &map, &accuracy, summary);
     return text_done(json) && text_done(summary);

@@ -34,10 +34,11 @@ static bool read_fitted(Placing *placing, const Doc *doc, Site *site) {
         return DOC_FAIL(doc, "%s was measured for a transmitter %.0f m from \"%s\"", path, apart_m,
                         site->id);
     double shift_db = given_or(20 * log10(map->carrier_ghz / scenario->carrier_ghz), 0);
-    TRY(fabs(shift_db) < 0.05 ||
-        note(&scenario->notes,
-             "%s: it was measured at %g GHz, so its gains are moved by %+.1f dB as in free space",
-             path, map->carrier_ghz, shift_db));
+    if (fabs(shift_db) >= 0.05)
+        TRY(note(
+            &scenario->notes,
+            "%s: it was measured at %g GHz, so its gains are moved by %+.1f dB as in free space",
+            path, map->carrier_ghz, shift_db));
     return (site->own_map = fitted_map_new(&scenario->pool, map, shift_db)) != NULL;
 }
 
@@ -138,8 +139,10 @@ static bool read_placement(Placing *placing, const Doc *doc, Raster *raster) {
         raster->centre = (Point){pair[0], pair[1], 0};
     }
     raster->centre.z = terrain_ground_z(placing->scenario->terrain, raster->centre);
-    TRY(json_is_array(cell.value) ? doc_numbers(&cell, 2, 1e5, "[x, y]", pair)
-                                  : doc_number(doc, "cell_m", 1e-3, 1e5, pair));
+    if (json_is_array(cell.value))
+        TRY(doc_numbers(&cell, 2, 1e5, "[x, y]", pair));
+    else
+        TRY(doc_number(doc, "cell_m", 1e-3, 1e5, pair));
     raster->cell_x_m = pair[0];
     raster->cell_y_m = json_is_array(cell.value) ? pair[1] : pair[0];
     return lesser(raster->cell_x_m, raster->cell_y_m) >= 1e-3 ||
@@ -197,8 +200,9 @@ static bool read_grid(Placing *placing, const Doc *doc, Site *site) {
     spec.decibels = unit == 1;
     if (!doc_count(&planes) && !doc_count(&heights))
         return DOC_FAIL(doc, "needs at least one height");
-    TRY(!heights.value || (doc_numbers(&heights, doc_count(&heights), 1e5, "a list", heights_m) &&
-                           read_planes(&spec, doc, heights_m, doc_count(&heights))));
+    if (heights.value)
+        TRY(doc_numbers(&heights, doc_count(&heights), 1e5, "a list", heights_m) &&
+            read_planes(&spec, doc, heights_m, doc_count(&heights)));
     for (int i = 0; i < doc_count(&planes); i++) {
         Doc plane = doc_item(&planes, i);
         TRY(doc_keys(&plane, "!file key !height_m") &&

@@ -154,9 +154,10 @@ static bool read_protected(Placing *placing, const Doc *doc) {
     Site site = {0};
     Doc id = doc_get(doc, "id");
     TRY(doc_keys(doc, "id file map " PLACING_KEYS " " PROTECTED_KEYS));
-    TRY(id.value ? doc_id(&scenario->pool, &id, &site.id)
-                 : (site.id = pool_format(&scenario->pool, "tower-%d",
-                                          protected_count(scenario) + 1)) != NULL);
+    if (id.value)
+        TRY(doc_id(&scenario->pool, &id, &site.id));
+    else
+        TRY(site.id = pool_format(&scenario->pool, "tower-%d", protected_count(scenario) + 1));
     TRY(place_site(placing, doc, &site));
     for (int s = scenario->node_count; !site.track.fixes.count && s < scenario->sites.count; s++)
         if (scenario->sites.at[s].track.fixes.count && strcmp(site_id(scenario, s), site.id) == 0)

@@ -37,10 +37,12 @@ static bool respell(const char *text, char decimal, char *plain, size_t room) {
                        : strncmp(at, "\xC2\xA0", 2) == 0                                  ? 2
                        : strncmp(at, "\xE2\x80\xAF", 3) == 0                              ? 3
                                                                                           : 0;
-        TRY(length + 1 < room);
+        if (length + 1 >= room)
+            return false;
         if (group) {
-            TRY(whole_part && length && isdigit((unsigned char)plain[length - 1]) &&
-                strspn(at + group, "0123456789") == 3);
+            if (!whole_part || !length || !isdigit((unsigned char)plain[length - 1]) ||
+                strspn(at + group, "0123456789") != 3)
+                return false;
             at += group - 1;
         } else if (strncmp(at, "\xE2\x88\x92", 3) == 0) {
             plain[length++] = '-';

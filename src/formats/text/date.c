@@ -46,7 +46,8 @@ static bool take_time(Reading *reading, char mark) {
         for (int place = 1; at_digit(reading, 0); place++)
             second += (*reading->at++ - '0') * pow(10, -place);
     }
-    TRY(isnan(reading->date.time_s) && hour <= 24 && minute < 60 && second < 61);
+    if (!isnan(reading->date.time_s) || hour > 24 || minute >= 60 || second >= 61)
+        return false;
     reading->date.time_s = hour * 3600 + minute * 60 + second;
     return true;
 }
@@ -61,7 +62,8 @@ static bool take_number(Reading *reading) {
         strspn(reading->at + width + 1, "0123456789") == 2 && reading->at[width + 3] == mark)
         return take_time(reading, mark);
     bool compact = (width == 8 || width == 14) && reading->count == 0;
-    TRY(reading->count < 3 && (compact || width <= 4));
+    if (reading->count >= 3 || (!compact && width > 4))
+        return false;
     for (int part = 0; part < (compact ? 3 : 1); part++, reading->count++)
         reading->numbers[reading->count] =
             take_digits(reading, part ? 2 : 4, &reading->widths[reading->count]);
@@ -115,7 +117,8 @@ static bool resolve_day(Reading *reading) {
     const int *n = reading->numbers;
     bool year_first = reading->widths[0] == 4;
     int year = year_first ? n[0] : n[reading->named_month ? 1 : 2], month, day;
-    TRY(reading->count == (reading->named_month ? 2 : 3));
+    if (reading->count != (reading->named_month ? 2 : 3))
+        return false;
     if (reading->named_month) {
         month = reading->named_month;
         day = n[year_first];

@@ -14,7 +14,8 @@ bool write_fully(int descriptor, const char *bytes, size_t size) {
         ssize_t written = write(descriptor, bytes, size);
         if (written < 0 && errno == EINTR)
             continue;
-        TRY(written > 0);
+        if (written <= 0)
+            return false;
         bytes += written;
         size -= (size_t)written;
     }
@@ -29,7 +30,8 @@ bool write_failed(const char *path, Error *error) {
 }
 
 static bool write_and_close(int descriptor, const char *text, bool sync) {
-    TRY(descriptor >= 0);
+    if (descriptor < 0)
+        return false;
     bool written = write_fully(descriptor, text, strlen(text)) && (!sync || fsync(descriptor) == 0);
     int cause = errno;
     bool closed = close(descriptor) == 0;

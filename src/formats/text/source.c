@@ -51,12 +51,14 @@ static uint32_t read_unit(const Source *source, const unsigned char *bytes) {
 
 static bool read_wide(const Source *source, size_t *at, uint32_t *code) {
     size_t width = (size_t)source->unit_bytes;
-    TRY(*at + width <= source->raw_size);
+    if (*at + width > source->raw_size)
+        return false;
     *code = read_unit(source, source->raw + *at);
     *at += width;
     if (width == 2 && (*code & 0xFC00) == 0xD800 && *at + width <= source->raw_size) {
         uint32_t low = read_unit(source, source->raw + *at);
-        TRY((low & 0xFC00) == 0xDC00);
+        if ((low & 0xFC00) != 0xDC00)
+            return false;
         *code = 0x10000 + ((*code & 0x3FF) << 10 | (low & 0x3FF));
         *at += width;
     }
@@ -99,9 +101,10 @@ static bool decode(Source *source) {
             size_t length = read_utf8(raw + at, source->raw_size - at, &code);
             if (!length) {
                 code = raw[at] < 0xA0 ? WINDOWS_1252[raw[at] & 0x1F] : raw[at];
-                TRY(!source->notes ||
-                    note(source->notes, "%s: the text is not UTF-8, so it is read as Windows-1252",
-                         source->name));
+                if (source->notes)
+                    TRY(note(source->notes,
+                             "%s: the text is not UTF-8, so it is read as Windows-1252",
+                             source->name));
             }
             at += length ? length : 1;
         }

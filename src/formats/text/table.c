@@ -301,7 +301,8 @@ bool table_open(Source *source, const Layout *layout, Table *table) {
     for (const char *separator = ",;\t| "; *separator && !table->header_line; separator++) {
         table->separator = *separator;
         hunt.over = false;
-        TRY(parse(table, false, hunt_header, &hunt) || hunt.over);
+        if (!parse(table, false, hunt_header, &hunt) && !hunt.over)
+            return false;
     }
     if (!table->header_line) {
         const char *first = source->text.at + strspn(source->text.at, " \t\n");
@@ -330,8 +331,9 @@ typedef struct Forward {
 
 static bool repeats_header(const Table *table) {
     for (int c = 0; c < table->layout->count; c++)
-        TRY(!table_has(table, c) || strncasecmp(table_text(table, c), table->heading[c],
-                                                sizeof table->heading[c] - 1) == 0);
+        if (table_has(table, c) &&
+            strncasecmp(table_text(table, c), table->heading[c], sizeof table->heading[c] - 1) != 0)
+            return false;
     return true;
 }
 

@@ -82,7 +82,9 @@ bool xml_read(Source *source, XmlReader *reader, void *context) {
     TRY(source_finish(source));
     /* The text is UTF-8 by now, whatever its declaration says. */
     Parsing p = {XML_ParserCreate("UTF-8"), reader, context, {.pool = pool}};
-    TRY(p.parser ? pool_defer(pool, free_parser, p.parser) : NO_MEMORY(pool->error));
+    if (!p.parser)
+        return NO_MEMORY(pool->error);
+    TRY(pool_defer(pool, free_parser, p.parser));
     XML_SetUserData(p.parser, &p);
     XML_SetElementHandler(p.parser, on_open, on_close);
     XML_SetCharacterDataHandler(p.parser, on_text);

@@ -70,7 +70,8 @@ bool rivals_write(const Scenario *scenario, const Plan *plan, const Options *giv
         Plan *rival = planner_run(
             &(Request){.scenario = scenario, .options = &options, .notes = &notes, .brief = true},
             scratch.error);
-        TRY(rival || scratch.error->code == SKF_BAD_INPUT);
+        if (!rival && scratch.error->code != SKF_BAD_INPUT)
+            return false;
         text_put(json, ", ");
         put_rival(option_word(&options.plan, "method"), rival, rival ? "" : scratch.error->message,
                   json);

@@ -194,7 +194,10 @@ static double wing_radius_m(const Pilot *pilot, double wanted_m) {
 static bool stay(Pilot *pilot, Point at, double radius_m, double duration_s) {
     bool circles = pilot->on_wing && !pilot->on_ground;
     radius_m = wing_radius_m(pilot, radius_m);
-    TRY(circles ? join_circle(pilot, at, radius_m) : fly_to(pilot, at, TURN_BY_ANGLE));
+    if (circles)
+        TRY(join_circle(pilot, at, radius_m));
+    else
+        TRY(fly_to(pilot, at, TURN_BY_ANGLE));
     if (isinf(duration_s)) {
         pilot->ended = pilot->endless = true;
         duration_s = time_left_s(pilot);

@@ -30,8 +30,10 @@ static Network *new_network(const Refining *r, int most_cells) {
 
 static bool prove(Refining *r) {
     Master *master = r->relaxation->master;
-    if (!r->fine)
-        TRY(r->fine = master->network->cells.fine ? master->network : new_network(r, INT32_MAX));
+    if (!r->fine) {
+        r->fine = master->network->cells.fine ? master->network : new_network(r, INT32_MAX);
+        TRY(r->fine);
+    }
     return prove_dual_bound(r->search, master, r->fine, &r->relaxation->most_scale);
 }
 
@@ -41,7 +43,8 @@ static bool start_master(Refining *r, int most_cells) {
     Master *master;
     TRY(ALLOC(r->pool, master, 1));
     bool fine_enough = r->fine && r->fine->cells.count <= most_cells;
-    TRY(master->network = fine_enough ? r->fine : new_network(r, most_cells));
+    master->network = fine_enough ? r->fine : new_network(r, most_cells);
+    TRY(master->network);
     if (before)
         TRY(flow_refine(r->pool, &before->flow, master->network, &master->flow));
     else

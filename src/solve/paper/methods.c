@@ -43,8 +43,10 @@ static bool run_method(Packages *all, int method) {
         return all->count == 1 ? algorithm_2(all->at, NULL, NULL) : algorithm_4(all, NULL, NULL);
     /* Space-time routing (Section V-2) is the bottleneck path at the first, equal boundaries. */
     for (int z = 0; z < all->count; z++)
-        TRY(method == METHOD_SPACETIME ? bottleneck_path(&all->at[z])
-                                       : aggregate_routing(&all->at[z]));
+        if (method == METHOD_SPACETIME)
+            TRY(bottleneck_path(&all->at[z]));
+        else
+            TRY(aggregate_routing(&all->at[z]));
     return true;
 }
 

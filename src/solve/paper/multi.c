@@ -37,7 +37,9 @@ static bool start_lp(Pool *pool, const Packages *all, ShareLp *s) {
     *s = (ShareLp){
         pool, all, lp_solver_new(), .best_log_mw = INFINITY,
         .lp = {slots, 1 + all->count * slots, .stop = is_cancelled, .context = problem->control}};
-    TRY(s->solver ? pool_defer(pool, lp_solver_free, s->solver) : NO_MEMORY(pool->error));
+    if (!s->solver)
+        return NO_MEMORY(pool->error);
+    TRY(pool_defer(pool, lp_solver_free, s->solver));
     for (const Package *package = all->at; package <= &LAST(*all); package++)
         for (int k = 0; k + 1 < package->layers; k++)
             s->lp.rows += package->route[k] != package->route[k + 1];

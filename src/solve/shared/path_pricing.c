@@ -59,7 +59,10 @@ static bool start_pricing(Pool *pool, PathPricing *pricing) {
     TRY(ALLOC(pool, pricing->hops_from, pricing->nodes) && ALLOC(pool, pricing->trees, workers));
     for (int k = 0; k < master->commodities.count; k++) {
         int from = master->commodities.at[k].from;
-        TRY(from < 0 ? join_group(pool, pricing, k) : PUSH(pool, pricing->hops_from[from], k));
+        if (from < 0)
+            TRY(join_group(pool, pricing, k));
+        else
+            TRY(PUSH(pool, pricing->hops_from[from], k));
     }
     for (int g = 0; g < pricing->groups.count; g++) {
         Group *group = &pricing->groups.at[g];
