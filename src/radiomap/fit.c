@@ -15,6 +15,7 @@
 #define HEIGHT_ERROR_DB_PER_M 0.1
 #define CLEARLY_BETTER 0.98 /* as a ratio of squared errors; the choice of tests moves it by 1% */
 enum { MOST_CELLS = 400000, MOST_FOLDS = 5, TESTS_PER_FOLD = 3000 };
+enum { ROUGH_TESTS = 4000, MOST_PASSES = 2 }; /* for choosing the settings */
 
 typedef struct Fitting {
     Pool *pool;
@@ -181,9 +182,13 @@ static void fit_trend(const Fitting *f, int skipped_fold, Fitted *map) {
     map->spread_db = sqrt(greater(squares / sum.count, 0.01));
 }
 
-/* Predicts every `stride`th test from the other folds. Returns the mean squared error, and gives
- * that of each fold, or NaN for one without tests. */
-static double validate(Fitting *f, int stride, double *by_fold) {
+/* Mean squared errors. A fold without tests has NaN. */
+typedef struct Score {
+    double overall, by_fold[MOST_FOLDS];
+} Score;
+
+/* Predicts every `stride`th test from the other folds. */
+static Score validate(Fitting *f, int stride) {
     Fitted without = *f->map;
     double squares[MOST_FOLDS] = {0}, counts[MOST_FOLDS] = {0}, total = 0, count = 0;
     for (int t = 0, fold = -1; t < f->tests.count; t += stride, count++) {
@@ -197,37 +202,65 @@ static double validate(Fitting *f, int stride, double *by_fold) {
         squares[fold] += square(f->held_out[t].residual_db);
         counts[fold]++;
     }
+    Score score;
     for (int fold = 0; fold < MOST_FOLDS; fold++) {
         total += squares[fold];
-        if (by_fold)
-            by_fold[fold] = squares[fold] / counts[fold];
+        score.by_fold[fold] = squares[fold] / counts[fold];
     }
-    return total / count;
+    score.overall = total / count;
+    return score;
+}
+
+static Score validate_roughly(Fitting *f) {
+    return validate(f, 1 + f->tests.count / ROUGH_TESTS);
 }
 
 /* A few folds are noisy judges, so a setting changes only for one that every fold clearly prefers.
- */
-static void choose(Fitting *f, double *setting, const double *candidates, int count) {
-    int stride = 1 + f->tests.count / 4000;
-    double usual[MOST_FOLDS], other[MOST_FOLDS], best = validate(f, stride, usual),
-                                                 chosen = *setting;
+ * `best` is the score of the present settings, before and after. */
+static void choose(Fitting *f, double *setting, const double *candidates, int count, Score *best) {
+    Score usual = *best;
+    double present = *setting, chosen = present;
     for (int i = 0; i < count; i++) {
+        if (candidates[i] == present)
+            continue;
         *setting = candidates[i];
-        double error = validate(f, stride, other);
+        Score score = validate_roughly(f);
         bool unanimous = true;
         for (int fold = 0; fold < MOST_FOLDS; fold++)
-            unanimous &= !(other[fold] >= CLEARLY_BETTER * usual[fold]);
-        if (!unanimous || error >= best)
+            if (score.by_fold[fold] >= CLEARLY_BETTER * usual.by_fold[fold])
+                unanimous = false;
+        if (!unanimous || score.overall >= best->overall)
             continue;
-        best = error;
+        *best = score;
         chosen = candidates[i];
     }
     *setting = chosen;
 }
 
+static bool choose_settings(Fitting *f, Control *control) {
+    static const double STIFFNESSES[] = {1e-4, 1e-3, 0.01, 0.04, 0.2},
+                        RANGES_M[] = {10, 20, 40, 80, 160, 320}, VERTICALS[] = {0.3, 1, 3};
+    f->stiffness = 0.2;
+    f->map->range_m = 40;
+    f->map->vertical = 0.7; /* flights at neighbouring heights say much about each other */
+    f->map->height_error_db_per_m = HEIGHT_ERROR_DB_PER_M;
+    Score best = validate_roughly(f);
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
+        if (control_cancelled(control))
+            return FAIL(f->pool->error, SKF_STOPPED, "stopped on request");
+        double before = best.overall;
+        choose(f, &f->stiffness, STIFFNESSES, COUNT_OF(STIFFNESSES), &best);
+        choose(f, &f->map->range_m, RANGES_M, COUNT_OF(RANGES_M), &best);
+        choose(f, &f->map->vertical, VERTICALS, COUNT_OF(VERTICALS), &best);
+        if (best.overall == before)
+            break;
+    }
+    return true;
+}
+
 static bool calibrate(Fitting *f, int flights) {
     Accuracy *accuracy = f->accuracy;
-    accuracy->rmse_db = sqrt(validate(f, 1, NULL));
+    accuracy->rmse_db = sqrt(validate(f, 1).overall);
     double squares = 0;
     for (int t = 0; t < f->tests.count; t++)
         squares += square(f->readings.at[f->tests.at[t]].gain_db - f->trends_db[t]);
@@ -238,8 +271,6 @@ static bool calibrate(Fitting *f, int flights) {
 
 bool fit_map(Pool *pool, Readings readings, int flights, Control *control, Fitted *map,
              Accuracy *accuracy) {
-    static const double STIFFNESSES[] = {1e-4, 1e-3, 0.01, 0.04, 0.2},
-                        RANGES_M[] = {10, 20, 40, 80, 160, 320}, VERTICALS[] = {0.3, 1, 3};
     SCRATCH(scratch, pool->error);
     Fitting f = {.pool = &scratch,
                  .readings = readings,
@@ -261,19 +292,7 @@ bool fit_map(Pool *pool, Readings readings, int flights, Control *control, Fitte
                          map->cells.count, CELL_M, FEWEST_CELLS);
     nearest_arrange(map->cells.at, map->cells.count);
     sum_normal_equations(&f);
-    TRY(choose_tests(&f));
-    f.stiffness = 0.2;
-    map->range_m = 40;
-    map->vertical = 0.7; /* flights at neighbouring heights say much about each other */
-    map->height_error_db_per_m = HEIGHT_ERROR_DB_PER_M;
-    for (int pass = 0; pass < 2; pass++) {
-        if (control_cancelled(control))
-            return FAIL(pool->error, SKF_STOPPED, "stopped on request");
-        choose(&f, &f.stiffness, STIFFNESSES, COUNT_OF(STIFFNESSES));
-        choose(&f, &map->range_m, RANGES_M, COUNT_OF(RANGES_M));
-        choose(&f, &map->vertical, VERTICALS, COUNT_OF(VERTICALS));
-    }
-    TRY(calibrate(&f, flights));
+    TRY(choose_tests(&f) && choose_settings(&f, control) && calibrate(&f, flights));
     fit_trend(&f, -1, map);
     return true;
 }
