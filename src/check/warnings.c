@@ -1,11 +1,13 @@
 #include "check/warnings.h"
 
 #include "core/units.h"
+#include "radiomap/channel.h"
 #include "terrain/flight_time.h"
 
 #define ABSURD_POWER_DBM 40.0
 #define COARSE_STEP_DB 0.5 /* root mean square, of the gain to the most exposed node */
 #define COARSE_SHARE 0.1   /* of the rate */
+#define SAMPLED_MOMENTS 128
 
 static bool warn_of_power(const Scenario *scenario, const Trace *trace, Notes *notes) {
     const Moment *loudest = NULL;
@@ -45,25 +47,48 @@ static bool warn_of_landings(const Scenario *scenario, const Trace *trace, Notes
     return true;
 }
 
+/* How the gain to the most exposed node changes from the start of a moment's slot to its end. */
+static double exposure_step_db(const Scenario *scenario, Slots slots, const Moment *moment) {
+    Stretch sender, exposed;
+    Channel channel;
+    double start_s = moment->slot * slots.length_s;
+    stretch_fill(scenario, moment->from, start_s, slots.length_s, &sender);
+    stretch_fill(scenario, moment->exposed, start_s, slots.length_s, &exposed);
+    channel_between(scenario, &sender, &exposed, &channel);
+    return greater(channel.gain_db[1], WEAKEST_EXPOSURE_DB) -
+           greater(channel.gain_db[0], WEAKEST_EXPOSURE_DB);
+}
+
+static bool exposure_is_coarse(const Scenario *scenario, const Trace *trace) {
+    int stride = 1 + trace->moments.count / SAMPLED_MOMENTS;
+    double squares = 0, airtime_s = 0;
+    for (int i = 0; i < trace->moments.count; i += stride) {
+        const Moment *moment = &trace->moments.at[i];
+        airtime_s += moment_s(moment);
+        if (moment->exposed >= 0)
+            squares += moment_s(moment) * square(exposure_step_db(scenario, trace->slots, moment));
+    }
+    return squares > airtime_s * square(COARSE_STEP_DB);
+}
+
+static bool rates_are_coarse(const Trace *trace) {
+    double rate_bps = 0, change_bps = 0;
+    for (int i = 1; i < trace->moments.count; i++) {
+        const Moment *now = &trace->moments.at[i], *before = now - 1;
+        if (now->airing != before->airing)
+            continue;
+        rate_bps += now->rate_bps;
+        change_bps += fabs(now->rate_bps - before->rate_bps);
+    }
+    return change_bps > COARSE_SHARE * rate_bps;
+}
+
 /* Gains are sampled once in a slot, so promises slip if they change much from one to the next. */
 static bool warn_of_slots(const Scenario *scenario, const Trace *trace, Notes *notes) {
     const RadioMap *map = scenario->map;
     if (map->per_slot || map->by_time)
         return true;
-    double squares = 0, rate_bps = 0, change_bps = 0;
-    int steps = 0;
-    for (int i = 1; i < trace->moments.count; i++) {
-        const Moment *now = &trace->moments.at[i], *before = now - 1;
-        if (now->airing != before->airing)
-            continue;
-        steps++;
-        squares += now->exposed < 0 ? 0
-                                    : square(to_db(now->exposed_mw / now->power_mw) -
-                                             to_db(before->exposed_mw / before->power_mw));
-        rate_bps += now->rate_bps;
-        change_bps += fabs(now->rate_bps - before->rate_bps);
-    }
-    bool coarse = squares > steps * square(COARSE_STEP_DB) || change_bps > COARSE_SHARE * rate_bps;
+    bool coarse = rates_are_coarse(trace) || exposure_is_coarse(scenario, trace);
     return !coarse ||
            note(notes,
                 "gains change much between slots of %g s, so the plan may hold less well than it "

@@ -187,6 +187,16 @@ class Operating(Case):
         scenario["radio"]["noise_dbm"] += 6
         self.assertAlmostEqual(by_margin, self.dbm(scenario, "--confidence", 0.9), delta=0.02)
 
+    def test_long_slots_are_noted_when_no_window_spans_two(self):
+        """In the first slot the drone closes from 539 to 361 m of the mast, which is 3.5 dB."""
+        scenario = ferry(slot_s=20, transfers=[
+            {"id": "t", "from": "drone", "to": "a", "size_mbit": 0.01}])
+        plan = self.plan(scenario, "--objective", "time", "--limit-dbm", -90)
+        for hop in hops(plan):
+            for start_s, end_s in hop["windows"]:
+                self.assertEqual(start_s // 20, end_s // 20)
+        self.assertIn("use shorter slots", self.done.stderr)
+
     def test_what_the_summary_owns_up_to(self):
         self.plan(ferry(slot_s=10))
         self.assertIn("use shorter slots", self.done.stderr)
