@@ -23,12 +23,14 @@ static Range widen(Range range, bool first, double value) {
                  : (Range){lesser(range.low, value), greater(range.high, value)};
 }
 
-static void add_moment(const Scenario *scenario, const Moment *moment, HopFigures *hop) {
+/* A hop's time runs over its whole windows, guard time included, as in the plan file. */
+static void add_moment(const Scenario *scenario, const Moment *moment, skf_window window,
+                       HopFigures *hop) {
     const Track *from = &scenario->sites.at[moment->from].track,
                 *to = &scenario->sites.at[moment->to].track;
     double middle_s = (moment->start_s + moment->end_s) / 2;
     bool first = hop->airtime_s == 0, placed = from->fixes.count && to->fixes.count;
-    hop->time_s = widen(widen(hop->time_s, first, moment->start_s), false, moment->end_s);
+    hop->time_s = widen(widen(hop->time_s, first, window.start_s), false, window.end_s);
     hop->distance_m =
         widen(hop->distance_m, first,
               placed ? point_distance(track_at(from, middle_s), track_at(to, middle_s)) : NAN);
@@ -168,9 +170,11 @@ bool summary_write(const Scenario *scenario, const Plan *plan, Control *control,
         ALLOC(&scratch, figures, plan->hop_count) &&
         verdict_find(scenario, plan, &trace, &findings, scratch.error));
     verdict_write(scenario, plan, &trace, &findings, text);
-    for (int i = 0; i < trace.moments.count; i++)
-        add_moment(scenario, &trace.moments.at[i],
-                   &figures[plan->airings.at[trace.moments.at[i].airing].hop_number]);
+    for (int i = 0; i < trace.moments.count; i++) {
+        const Moment *moment = &trace.moments.at[i];
+        const Airing *airing = &plan->airings.at[moment->airing];
+        add_moment(scenario, moment, airing->window, &figures[airing->hop_number]);
+    }
     if (plan->hop_count > MOST_HOPS_LISTED) {
         TRY(list_transfers(plan, text));
     } else if (plan->hop_count) {
