@@ -35,8 +35,8 @@ static void add_moment(const Scenario *scenario, const Moment *moment, skf_windo
         widen(hop->distance_m, first,
               placed ? point_distance(track_at(from, middle_s), track_at(to, middle_s)) : NAN);
     hop->power_dbm = widen(hop->power_dbm, first, to_db(moment->power_mw));
-    hop->airtime_s += moment->end_s - moment->start_s;
-    hop->bits += moment->rate_bps * (moment->end_s - moment->start_s);
+    hop->airtime_s += moment_s(moment);
+    hop->bits += moment->rate_bps * moment_s(moment);
 }
 
 static void put_range(Text *text, Range range, int decimals, int width) {

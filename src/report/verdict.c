@@ -251,7 +251,7 @@ static void write_fallback(const Scenario *scenario, const Trace *trace, Text *t
         has_maps |= scenario->sites.at[s].own_map != NULL;
     for (int i = 0; i < trace->moments.count; i++) {
         const Moment *moment = &trace->moments.at[i];
-        double duration_s = moment->end_s - moment->start_s;
+        double duration_s = moment_s(moment);
         airtime_s += duration_s;
         link_s += moment->link_guessed ? duration_s : 0;
         exposure_s += moment->exposure_guessed ? duration_s : 0;
