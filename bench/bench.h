@@ -6,7 +6,7 @@
 
 #include "core/control.h"
 #include "core/units.h"
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 #define CITY "drones=1000 side_m=5000 towers=100 horizon_s=300 slot_s=0.1"
 

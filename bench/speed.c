@@ -4,7 +4,7 @@
 
 #include "bench.h"
 #include "plan/plan.h"
-#include "solve/solve.h"
+#include "solve/exclusive/solve.h"
 
 #define LEAST_TIMED_S 0.05
 

@@ -36,7 +36,7 @@ static double *random_prices(Pool *pool, int cells, int seed) {
 }
 
 /* Returns its price. */
-static double check_path(const Pricing *pricing, const double *prices, Path path) {
+static double check_path(const Pricing *pricing, const double *prices, PricedPath path) {
     const Network *network = pricing->network;
     const Demand *demand = &network->problem->demands.at[path.demand];
     const Arc *arcs = &pricing->found.arcs.at[path.first], *last = &arcs[path.count - 1];
@@ -74,7 +74,7 @@ static void pricing_finds_the_cheapest_paths_from_either_end(void **state) {
         by_direction[pricing.from_root]++;
         double least[TOY_TRANSFERS] = {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY};
         for (int p = 0; p < pricing.found.list.count; p++) {
-            Path path = pricing.found.list.at[p];
+            PricedPath path = pricing.found.list.at[p];
             least[path.demand] = fmin(least[path.demand], check_path(&pricing, prices, path));
         }
         for (int t = 0; t < toy.transfer_count; t++) {

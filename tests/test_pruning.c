@@ -4,8 +4,8 @@
 #include "core/text.h"
 #include "link/ceiling.h"
 #include "radiomap/pathloss.h"
+#include "solve/exclusive/solve.h"
 #include "solve/single/earliest_arrival.h"
-#include "solve/solve.h"
 #include "support.h"
 
 /* The fleet flies over the foot of a ridge, and partly into it. */

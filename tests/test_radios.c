@@ -4,7 +4,7 @@
 #include "check/simulate.h"
 #include "link/ceiling.h"
 #include "radiomap/pathloss.h"
-#include "solve/solve.h"
+#include "solve/exclusive/solve.h"
 #include "toy.h"
 
 enum { MOST_MODES = 5 };

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "check/shared/sums.h"
+#include "link/shared/sum_quantile.h"
 #include "solve/lp/lp.h"
-#include "solve/shared/sum_quantile.h"
 #include "support.h"
 
 /* Transfer k goes from node 2k to node 2k + 1. The last node may relay, and the towers follow. */
@@ -215,10 +215,10 @@ static void sums_follow_the_gamma_law(void **state) {
     for (int i = 0; i < COUNT_OF(KAPPAS) * COUNT_OF(CHANCES) * COUNT_OF(COUNTS); i++) {
         double kappa = KAPPAS[i % 4], chance = CHANCES[i / 4 % 3];
         int count = COUNTS[i / 12];
-        Arrival arrivals[MOST];
+        Interferer arrivals[MOST];
         Summand summands[MOST];
         for (int s = 0; s < count; s++) {
-            arrivals[s] = (Arrival){1, fading_find(laws, kappa, 0)};
+            arrivals[s] = (Interferer){1, fading_find(laws, kappa, 0)};
             summands[s] = (Summand){1, arrivals[s].law};
         }
         double true_mw = gsl_cdf_gamma_Qinv(chance, count * kappa, 1 / kappa);

@@ -5,7 +5,7 @@
 #include "planner/planner.h"
 #include "radiomap/channel.h"
 
-typedef struct Array {
+typedef struct ResultArray {
     const Scenario *scenario;
     Slots slots;
     double *values;
@@ -14,7 +14,7 @@ typedef struct Array {
     PlanOptions options;
     double level_log_mw;
     const Links *links;
-} Array;
+} ResultArray;
 
 const char *skf_scenario_node_id(const skf_scenario *scenario, size_t index) {
     return scenario && index < (size_t)scenario->node_count ? site_id(scenario, (int)index) : NULL;
@@ -43,7 +43,7 @@ skf_code skf_scenario_slots(const skf_scenario *scenario, const skf_options *opt
 }
 
 /* Checks that the caller's array has `rows` values for each slot. */
-static bool begin_array(Call *call, Array *array, size_t rows) {
+static bool begin_array(Call *call, ResultArray *array, size_t rows) {
     TRY(planner_slots(array->scenario, call->options.plan.slot_s, &array->slots, &call->error));
     size_t needed = rows * (size_t)array->slots.count;
     if (array->count != needed)
@@ -53,11 +53,11 @@ static bool begin_array(Call *call, Array *array, size_t rows) {
     return true;
 }
 
-static double *row_of(const Array *array, int from, int to, int columns) {
+static double *row_of(const ResultArray *array, int from, int to, int columns) {
     return &array->values[((size_t)from * columns + to) * array->slots.count];
 }
 
-static bool fill_positions(Call *call, Array *array) {
+static bool fill_positions(Call *call, ResultArray *array) {
     const Scenario *scenario = array->scenario;
     TRY(begin_array(call, array, 3 * (size_t)scenario->sites.count));
     double *next = array->values;
@@ -75,7 +75,7 @@ static bool fill_positions(Call *call, Array *array) {
 }
 
 static bool fill_senders_gains(void *context, int from, int worker, Error *error) {
-    const Array *array = context;
+    const ResultArray *array = context;
     const Scenario *scenario = array->scenario;
     for (int first = 0; first < array->slots.count; first += BLOCK) {
         Stretch sender, receiver;
@@ -94,7 +94,7 @@ static bool fill_senders_gains(void *context, int from, int worker, Error *error
     return true;
 }
 
-static bool fill_gains(Call *call, Array *array) {
+static bool fill_gains(Call *call, ResultArray *array) {
     int nodes = array->scenario->node_count;
     return begin_array(call, array, (size_t)nodes * array->scenario->sites.count) &&
            parallel_for(&array->control, nodes, fill_senders_gains, array, true, &call->error);
@@ -110,7 +110,7 @@ static double active_share(const Links *links, int from, int to, int slot) {
 }
 
 static bool fill_senders_rates(void *context, int from, int worker, Error *error) {
-    const Array *array = context;
+    const ResultArray *array = context;
     Links view = links_view(array->links, worker, error);
     for (int first = 0; first < array->slots.count; first += BLOCK) {
         for (int to = 0; to < view.node_count; to++) {
@@ -125,7 +125,7 @@ static bool fill_senders_rates(void *context, int from, int worker, Error *error
     return true;
 }
 
-static bool fill_rates(Call *call, Array *array, double interference_dbm) {
+static bool fill_rates(Call *call, ResultArray *array, double interference_dbm) {
     const Scenario *scenario = array->scenario;
     int nodes = scenario->node_count;
     if (!(fabs(interference_dbm) <= 1000))
@@ -145,7 +145,7 @@ static bool fill_rates(Call *call, Array *array, double interference_dbm) {
 skf_code skf_scenario_positions(const skf_scenario *scenario, const skf_options *options,
                                 double *position_m, size_t count, skf_error *error) {
     Call call;
-    Array array = {scenario, .values = position_m, .count = count};
+    ResultArray array = {scenario, .values = position_m, .count = count};
     return call_end(&call, call_begin(&call, options, error) &&
                                call_needs(&call, scenario && position_m, "scenario, position_m") &&
                                fill_positions(&call, &array));
@@ -154,7 +154,7 @@ skf_code skf_scenario_positions(const skf_scenario *scenario, const skf_options 
 skf_code skf_scenario_gains(const skf_scenario *scenario, const skf_options *options,
                             double *gain_db, size_t count, skf_error *error) {
     Call call;
-    Array array = {scenario, .values = gain_db, .count = count};
+    ResultArray array = {scenario, .values = gain_db, .count = count};
     return call_end(&call, call_begin(&call, options, error) &&
                                call_needs(&call, scenario && gain_db, "scenario, gain_db") &&
                                fill_gains(&call, &array));
@@ -164,7 +164,7 @@ skf_code skf_scenario_rates(const skf_scenario *scenario, double interference_db
                             const skf_options *options, double *rate_mbps, size_t count,
                             skf_error *error) {
     Call call;
-    Array array = {scenario, .values = rate_mbps, .count = count};
+    ResultArray array = {scenario, .values = rate_mbps, .count = count};
     return call_end(&call, call_begin(&call, options, error) &&
                                call_needs(&call, scenario && rate_mbps, "scenario, rate_mbps") &&
                                fill_rates(&call, &array, interference_dbm));

@@ -24,9 +24,9 @@ static size_t doubles_per_run(const Flights *flights) {
 }
 
 /* `room` is that many zeros. */
-static Run start_run(const Flights *flights, int number, double *room) {
+static SimulatedRun start_run(const Flights *flights, int number, double *room) {
     const Scenario *scenario = flights->scenario;
-    Run run = {random_start(flights->settings->seed, (uint64_t)number)};
+    SimulatedRun run = {random_start(flights->settings->seed, (uint64_t)number)};
     run.offset_s = room;
     run.bits = run.offset_s + scenario->sites.count;
     run.elasticity = run.bits + flights->plan->hop_count;
@@ -80,7 +80,7 @@ static void look_at_towers(Batch *batch, const Sky *sky, End *end, bool first_ru
 }
 
 /* Looks up what the first run sees in a block, or what another sees differently. */
-static void look(Batch *batch, const Run *run, int block) {
+static void look(Batch *batch, const SimulatedRun *run, int block) {
     const Flights *flights = batch->flights;
     Sky sky = {flights->scenario, flights->trace->slots.length_s, flights->settings->steps_per_slot,
                block, run->offset_s};
@@ -98,8 +98,8 @@ static void look(Batch *batch, const Run *run, int block) {
 }
 
 /* The factor that fading and map error put on a gain. */
-static double draw_fade(const Flights *flights, Run *run, int from, int to, const View *view,
-                        int lane) {
+static double draw_fade(const Flights *flights, SimulatedRun *run, int from, int to,
+                        const View *view, int lane) {
     double fade = random_fading(&run->random, view->channel.kappa[lane]),
            error_db = view->channel.error_db[lane];
     if (error_db == 0)
@@ -108,7 +108,7 @@ static double draw_fade(const Flights *flights, Run *run, int from, int to, cons
                                                 &run->random));
 }
 
-static void draw_towers(const Flights *flights, Run *run, End *end, int lane) {
+static void draw_towers(const Flights *flights, SimulatedRun *run, End *end, int lane) {
     end->strongest = 0;
     for (int j = 0; j < flights->towers; j++) {
         const Site *tower = protected_site(flights->scenario, j);
@@ -134,7 +134,7 @@ typedef struct Instant {
     double power_mw[LINK_ENDS];
 } Instant;
 
-static void add_exposure(Batch *batch, Run *run, const Instant *now, int e) {
+static void add_exposure(Batch *batch, SimulatedRun *run, const Instant *now, int e) {
     const End *end = &batch->ends[e];
     double limit_mw = now->moment->limit_mw * (1 + ROUNDING);
     for (int j = 0; j < batch->flights->towers; j++) {
@@ -147,7 +147,7 @@ static void add_exposure(Batch *batch, Run *run, const Instant *now, int e) {
     run->exceed_s[e] += now->power_mw[e] * end->strongest > limit_mw ? now->duration_s : 0;
 }
 
-static void add_bits(const Batch *batch, Run *run, const Instant *now, double kept) {
+static void add_bits(const Batch *batch, SimulatedRun *run, const Instant *now, double kept) {
     const Flights *flights = batch->flights;
     const Radio *radio = &flights->scenario->radio;
     const End *sender = &batch->ends[SENDER], *receiver = &batch->ends[RECEIVER];
@@ -172,7 +172,7 @@ static void add_bits(const Batch *batch, Run *run, const Instant *now, double ke
     }
 }
 
-static void draw_step(Batch *batch, Run *run, Instant *now) {
+static void draw_step(Batch *batch, SimulatedRun *run, Instant *now) {
     const Flights *flights = batch->flights;
     for (int e = 0; e < flights->ends; e++)
         draw_towers(flights, run, &batch->ends[e], now->lane);
@@ -192,7 +192,7 @@ static void set_powers(const Batch *batch, Instant *now) {
                    flights->scenario->sites.at[moment->from].max_power_mw);
 }
 
-static void fly_moments(Batch *batch, Run *run, const Moment *first, const Moment *end) {
+static void fly_moments(Batch *batch, SimulatedRun *run, const Moment *first, const Moment *end) {
     const Flights *flights = batch->flights;
     int steps = flights->settings->steps_per_slot;
     double step_s = flights->trace->slots.length_s / steps,
@@ -227,13 +227,13 @@ int batch_fly(Batch *batch, int first) {
         end++;
     batch->ends[SENDER].node = moments[first].from;
     batch->ends[RECEIVER].node = moments[first].to;
-    for (Run *run = batch->runs; run < batch->runs + batch->count; run++) {
+    for (SimulatedRun *run = batch->runs; run < batch->runs + batch->count; run++) {
         look(batch, run, block);
         fly_moments(batch, run, &moments[first], &moments[end]);
     }
     return end;
 }
 
-double run_hop_share(const Run *run, int hop_number, double mbit) {
+double run_hop_share(const SimulatedRun *run, int hop_number, double mbit) {
     return run->bits[hop_number] / (mbit * BITS_PER_MBIT) * (1 + ROUNDING);
 }

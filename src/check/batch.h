@@ -21,13 +21,13 @@ typedef struct Flights {
     bool towers_move; /* a protected node may run early or late */
 } Flights;
 
-typedef struct Run {
+typedef struct SimulatedRun {
     Random random;
     double *offset_s;          /* by site */
     double *drift;             /* by pair: the map error in standard deviations */
     double *bits, *elasticity; /* by hop: what has arrived, and its slope against ln(gain) */
     double exceed_s[LINK_ENDS];
-} Run;
+} SimulatedRun;
 
 /* One end of the link in hand, in one block of the fine grid. */
 typedef struct End {
@@ -41,7 +41,7 @@ typedef struct End {
 
 typedef struct Batch {
     const Flights *flights;
-    Run runs[RUNS_PER_BATCH];
+    SimulatedRun runs[RUNS_PER_BATCH];
     int count;
     End ends[LINK_ENDS];
     double work; /* gains looked up or drawn so far */
@@ -57,9 +57,10 @@ bool batch_start(Pool *pool, const Flights *flights, int first, int count, Batch
 int batch_fly(Batch *batch, int first);
 
 /* What a hop has carried in a run, over the `mbit` that it has to. */
-double run_hop_share(const Run *run, int hop_number, double mbit);
+double run_hop_share(const SimulatedRun *run, int hop_number, double mbit);
 
 /* Fills in the results of the run with this number, once it has been flown. */
-void simulation_score(const Plan *plan, const Run *run, int number, Simulation *simulation);
+void simulation_score(const Plan *plan, const SimulatedRun *run, int number,
+                      Simulation *simulation);
 
 #endif

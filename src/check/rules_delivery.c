@@ -143,14 +143,14 @@ static bool check_amounts(Checker *checker, Pool *pool, const Transfer *transfer
     return true;
 }
 
-typedef struct Change {
+typedef struct BufferChange {
     int node;
     double time_s, bits;
-} Change;
-typedef VEC(Change) Changes;
+} BufferChange;
+typedef VEC(BufferChange) Changes;
 
 static int compare_changes(const void *left, const void *right) {
-    const Change *a = left, *b = right;
+    const BufferChange *a = left, *b = right;
     if (a->node != b->node)
         return ORDER(a->node, b->node);
     return a->time_s != b->time_s ? ORDER(a->time_s, b->time_s) : ORDER(a->bits, b->bits);
@@ -164,8 +164,8 @@ static bool list_changes(const Checker *checker, Pool *pool, const Piece *piece,
                out_s = span_of(&piece->hops.at[h]).end_s - checker->slack_s;
         double bits = piece->size_mbit * BITS_PER_MBIT;
         if (relay && isfinite(relay->buffer_bits) && in_s < out_s)
-            TRY(PUSH(pool, *changes, (Change){relay->index, in_s, bits}) &&
-                PUSH(pool, *changes, (Change){relay->index, out_s, -bits}));
+            TRY(PUSH(pool, *changes, (BufferChange){relay->index, in_s, bits}) &&
+                PUSH(pool, *changes, (BufferChange){relay->index, out_s, -bits}));
     }
     return true;
 }

@@ -14,7 +14,8 @@ typedef struct Simulator {
 } Simulator;
 
 /* A piece is as whole as its worst hop. */
-void simulation_score(const Plan *plan, const Run *run, int number, Simulation *simulation) {
+void simulation_score(const Plan *plan, const SimulatedRun *run, int number,
+                      Simulation *simulation) {
     for (int d = 0, hop = 0; d < plan->deliveries.count; d++) {
         const Delivery *delivery = &plan->deliveries.at[d];
         double delivered_mbit = 0, spare = INFINITY;

@@ -17,10 +17,10 @@ typedef struct Tracer {
 } Tracer;
 
 /* One direction of a link in one block. */
-typedef struct Direction {
+typedef struct LinkDirection {
     Channel channel;
     double noise_mw[BLOCK];
-} Direction;
+} LinkDirection;
 
 /* Fills in each moment's power, where the plan leaves it open, and what the protected nodes hear.
  */
@@ -57,7 +57,7 @@ static bool trace_exposure(const Tracer *tracer, Control *control, Error *error)
 }
 
 static void load_direction(const Tracer *tracer, int from, int to, int block,
-                           Direction *direction) {
+                           LinkDirection *direction) {
     Stretch stretch;
     stretch_of_block(tracer->scenario, from, tracer->trace->slots, block, &stretch);
     channel_planned(tracer->scenario, &stretch, to, &direction->channel);
@@ -66,12 +66,13 @@ static void load_direction(const Tracer *tracer, int from, int to, int block,
 }
 
 /* Before fading, and after the plan's margin. */
-static double mapped_snr(const Plan *plan, const Direction *direction, int lane, double power_mw) {
+static double mapped_snr(const Plan *plan, const LinkDirection *direction, int lane,
+                         double power_mw) {
     return power_mw * from_db(direction->channel.gain_db[lane] - plan_margin_db(plan)) /
            direction->noise_mw[lane];
 }
 
-static bool find_rate(const Tracer *tracer, const Direction *forward, const Direction *back,
+static bool find_rate(const Tracer *tracer, const LinkDirection *forward, const LinkDirection *back,
                       FadingCache *laws, Moment *moment) {
     const Plan *plan = tracer->plan;
     const Radio *radio = &tracer->scenario->radio;
@@ -101,7 +102,7 @@ static bool rate_group(void *context, int group, int worker, Error *error) {
     FadingCache *laws = &tracer->laws[worker];
     laws->pool.error = error;
     fading_trim(laws);
-    Direction forward, back;
+    LinkDirection forward, back;
     load_direction(tracer, first->from, first->to, first->slot / BLOCK, &forward);
     if (tracer->scenario->radio.acknowledged)
         load_direction(tracer, first->to, first->from, first->slot / BLOCK, &back);

@@ -7,14 +7,14 @@
 
 typedef enum { WORD, COUNT, SPLIT, REAL, WHOLE_REAL, SHARE, PLACE, NAME, TILE_ADDRESS } Kind;
 
-typedef struct Entry {
+typedef struct OptionEntry {
     const char *name;
     size_t offset;
     OptionGroup group;
     Kind kind;
     double low, high;
     const char *const *words;
-} Entry;
+} OptionEntry;
 
 static const char *const METHODS[] = {"auto",  "paper",  "spacetime", "aggregate",
                                       "brute", "direct", NULL};
@@ -30,7 +30,7 @@ static const char *const SWITCH[] = {"false", "true", NULL};
 
 #define FIELD(name) #name, offsetof(Options, name)
 #define PLAN_FIELD(name) #name, offsetof(PlanOptions, name)
-static const Entry ENTRIES[] = {
+static const OptionEntry ENTRIES[] = {
     {PLAN_FIELD(method), GROUP_PLAN, WORD, 0, 0, METHODS},
     {PLAN_FIELD(capacity), GROUP_PLAN, WORD, 0, 0, CAPACITIES},
     {PLAN_FIELD(power), GROUP_PLAN, WORD, 0, 0, POWERS},
@@ -123,17 +123,17 @@ const char *option_name(const char *command, size_t index) {
     return NULL;
 }
 
-static bool holds_real(const Entry *entry) {
+static bool holds_real(const OptionEntry *entry) {
     return entry->kind == REAL || entry->kind == WHOLE_REAL || entry->kind == PLACE;
 }
 
-static bool holds_text(const Entry *entry) {
+static bool holds_text(const OptionEntry *entry) {
     return entry->kind == NAME || entry->kind == TILE_ADDRESS;
 }
 
 /* The option's value, or its first; NaN if it is unset, or text. `options` is an Options or, for
  * an entry of GROUP_PLAN, a PlanOptions. */
-static double peek(const void *options, const Entry *entry) {
+static double peek(const void *options, const OptionEntry *entry) {
     const void *field = (const char *)options + entry->offset;
     if (holds_text(entry))
         return NAN;
@@ -142,7 +142,7 @@ static double peek(const void *options, const Entry *entry) {
     return *(const int *)field < 0 ? NAN : (double)*(const int *)field;
 }
 
-static void poke(void *options, const Entry *entry, double value) {
+static void poke(void *options, const OptionEntry *entry, double value) {
     void *field = (char *)options + entry->offset;
     if (holds_text(entry))
         *(char *)field = '\0';
@@ -159,7 +159,7 @@ Options options_unset(void) {
     return options;
 }
 
-static const Entry *find(const char *name) {
+static const OptionEntry *find(const char *name) {
     char key[32];
     snprintf(key, sizeof key, "%s", name);
     for (char *hyphen; (hyphen = strchr(key, '-'));)
@@ -171,12 +171,12 @@ static const Entry *find(const char *name) {
 }
 
 int option_group(const char *name) {
-    const Entry *entry = find(name);
+    const OptionEntry *entry = find(name);
     return entry ? (int)entry->group : 0;
 }
 
 bool option_is_whole(const char *name) {
-    const Entry *entry = find(name);
+    const OptionEntry *entry = find(name);
     return entry && entry->kind != REAL;
 }
 
@@ -195,7 +195,8 @@ static bool parse_list(const char *value, char separator, int count, double *num
     return true;
 }
 
-static bool parse_value(Options *options, const Entry *entry, const char *value, Error *error) {
+static bool parse_value(Options *options, const OptionEntry *entry, const char *value,
+                        Error *error) {
     void *field = (char *)options + entry->offset;
     double n[3];
     if (!value) {
@@ -237,7 +238,7 @@ static bool parse_value(Options *options, const Entry *entry, const char *value,
 }
 
 bool options_set(Options *options, int groups, const char *name, const char *value, Error *error) {
-    const Entry *entry = find(name);
+    const OptionEntry *entry = find(name);
     if (entry && (entry->group & groups))
         return parse_value(options, entry, value, error) || FAILED_AT(error, "%s", name);
     Suggestion suggestion = {.word = name};
@@ -252,7 +253,7 @@ bool options_set(Options *options, int groups, const char *name, const char *val
 
 void options_overlay(PlanOptions *target, const PlanOptions *source) {
     for (int i = 0; i < COUNT_OF(ENTRIES); i++) {
-        const Entry *entry = &ENTRIES[i];
+        const OptionEntry *entry = &ENTRIES[i];
         if ((entry->group & GROUP_PLAN) && !isnan(peek(source, entry)))
             poke(target, entry, peek(source, entry));
     }
@@ -274,17 +275,17 @@ bool options_complete(PlanOptions *options, Error *error) {
 }
 
 const char *option_word(const PlanOptions *options, const char *name) {
-    const Entry *entry = find(name);
+    const OptionEntry *entry = find(name);
     return entry->words[(int)peek(options, entry)];
 }
 
-static const char *word_of(const Entry *entry, double value) {
+static const char *word_of(const OptionEntry *entry, double value) {
     return entry->kind == WORD                             ? entry->words[(int)value]
            : entry->kind == SPLIT && value == SPLIT_STREAM ? "stream"
                                                            : NULL;
 }
 
-static Digits value_text(const Entry *entry, double value) {
+static Digits value_text(const OptionEntry *entry, double value) {
     Digits text = {""};
     if (isnan(value))
         return text;
@@ -296,14 +297,14 @@ static Digits value_text(const Entry *entry, double value) {
 }
 
 Digits option_text(const Options *options, const char *name) {
-    const Entry *entry = find(name);
+    const OptionEntry *entry = find(name);
     return value_text(entry, peek(options, entry));
 }
 
 void options_write(const PlanOptions *options, Text *json) {
     const char *lead = "{";
     for (int i = 0; i < COUNT_OF(ENTRIES); i++) {
-        const Entry *entry = &ENTRIES[i];
+        const OptionEntry *entry = &ENTRIES[i];
         if (!(entry->group & GROUP_PLAN))
             continue;
         double value = peek(options, entry);

@@ -169,13 +169,13 @@ static bool rates(RateModel *model, Asker asker, Signal signal, double *rate_bps
     return true;
 }
 
-typedef struct Loss {
+typedef struct PacketLoss {
     const Fading *law;
     double share;
-} Loss;
+} PacketLoss;
 
 static double loss_surplus(void *context, double shortfall) {
-    const Loss *loss = context;
+    const PacketLoss *loss = context;
     return fading_cdf(loss->law, shortfall) - loss->share;
 }
 
@@ -185,7 +185,7 @@ static double shortfall_losing(const Fading *law, double share) {
         return 0;
     if (share == 0)
         return -INFINITY;
-    Loss loss = {law, share};
+    PacketLoss loss = {law, share};
     return root_find(loss_surplus, &loss, law->low, log(DBL_MIN), law->last, QUANTILE_TOLERANCE)
         .fails;
 }

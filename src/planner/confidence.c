@@ -4,10 +4,10 @@
 #include "check/simulate.h"
 #include "core/units.h"
 #include "planner/planning.h"
-#include "solve/parts.h"
+#include "solve/exclusive/parts.h"
+#include "solve/exclusive/solve.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/short_pieces.h"
-#include "solve/solve.h"
-#include "solve/tolerances.h"
 
 #define CLOSE_DB 0.15
 #define MOST_MARGIN_DB 100.0

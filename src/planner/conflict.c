@@ -1,7 +1,7 @@
 #include "planner/conflict.h"
 
 #include "core/units.h"
-#include "solve/feasibility.h"
+#include "solve/partial/feasibility.h"
 
 enum { MOST_SHRINKING_TESTS = 64 };
 

@@ -3,7 +3,7 @@
 #define SKF_PLANNER_CONFLICT_H
 
 #include "plan/plan.h"
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 typedef struct Conflict {
     Ints transfers;

@@ -2,7 +2,7 @@
  * that this costs less than the plan did. */
 #include "core/units.h"
 #include "planner/planning.h"
-#include "solve/solve.h"
+#include "solve/exclusive/solve.h"
 
 /* Doubles the time from the release to the deadline, and the age limit, within the horizon. */
 static void double_time(const Problem *problem, const Transfer *transfer, Demand *demand) {

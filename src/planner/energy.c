@@ -4,9 +4,9 @@
 #include "core/units.h"
 #include "planner/hop_windows.h"
 #include "solve/energy/least_energy.h"
+#include "solve/exclusive/solve.h"
 #include "solve/joint/greedy.h"
 #include "solve/schedule/buffers.h"
-#include "solve/solve.h"
 
 #define FIRST_PLAN_SHARE 0.5 /* of the time limit */
 #define BURST_GAP 1e-13 /* as a share of the time: bursts this near follow each other at once */

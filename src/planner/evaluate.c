@@ -5,7 +5,7 @@
 #include "core/units.h"
 #include "planner/planning.h"
 #include "solve/given/route_timing.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 static bool refuse_unscorable(const Request *request, Error *error) {
     const Plan *draft = request->draft;

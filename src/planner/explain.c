@@ -3,8 +3,8 @@
 
 #include "core/units.h"
 #include "planner/conflict.h"
-#include "solve/feasibility.h"
-#include "solve/solve.h"
+#include "solve/exclusive/solve.h"
+#include "solve/partial/feasibility.h"
 
 enum { MOST_NAMED = 5 };
 

@@ -1,10 +1,10 @@
 /* --partial: where not everything fits, plans the most that does. */
 #include "core/units.h"
 #include "planner/planning.h"
-#include "solve/feasibility.h"
+#include "solve/exclusive/parts.h"
+#include "solve/exclusive/solve.h"
+#include "solve/partial/feasibility.h"
 #include "solve/partial/selection.h"
-#include "solve/parts.h"
-#include "solve/solve.h"
 
 #define LEAST_LEFT_OUT 1e-9 /* of a transfer; less is rounding */
 enum { TESTS_PER_SOLVE = 16 };

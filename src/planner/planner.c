@@ -8,8 +8,8 @@
 #include "planner/shared.h"
 #include "radiomap/channel.h"
 #include "radiomap/series.h"
-#include "solve/parts.h"
-#include "solve/solve.h"
+#include "solve/exclusive/parts.h"
+#include "solve/exclusive/solve.h"
 
 #define TIME_BEFORE_PARTIAL 0.5 /* of a time limit, for trying to carry everything */
 #define MOST_TIMING_SLOTS 2000

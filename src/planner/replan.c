@@ -3,8 +3,8 @@
 
 #include "core/units.h"
 #include "planner/past.h"
-#include "solve/parts.h"
-#include "solve/solve.h"
+#include "solve/exclusive/parts.h"
+#include "solve/exclusive/solve.h"
 
 /* Of a transfer: less than this is rounding, and too little to time a window for. */
 #define CRUMB 1e-9

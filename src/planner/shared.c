@@ -2,11 +2,11 @@
 
 #include "check/verify.h"
 #include "core/units.h"
+#include "solve/exclusive/parts.h"
+#include "solve/exclusive/solve.h"
 #include "solve/partial/selection.h"
-#include "solve/parts.h"
 #include "solve/shared/islands.h"
 #include "solve/shared/shared_solve.h"
-#include "solve/solve.h"
 
 /* Of what is left of a time limit. */
 #define EXCLUSIVE_TIME_SHARE 0.3

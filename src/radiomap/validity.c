@@ -32,18 +32,19 @@ typedef struct Extreme {
     Point at;
 } Extreme;
 
-typedef struct Survey {
+typedef struct ValiditySurvey {
     Extreme drone, fleet_mast, protected_mast; /* by height above the ground */
     Extreme outermost[BEARINGS];               /* of the fleet, in each direction */
     Point directions[BEARINGS];
-} Survey;
+} ValiditySurvey;
 
 static void offer(Extreme *extreme, const Site *site, double value, Point at) {
     if (!extreme->site || value > extreme->value)
         *extreme = (Extreme){site, value, at};
 }
 
-static void survey_point(const Scenario *scenario, const Site *site, Point at, Survey *survey) {
+static void survey_point(const Scenario *scenario, const Site *site, Point at,
+                         ValiditySurvey *survey) {
     double height_m = at.z - terrain_ground_z(scenario->terrain, at);
     Extreme *highest = site->airborne    ? &survey->drone
                        : site->protected ? &survey->protected_mast
@@ -54,8 +55,8 @@ static void survey_point(const Scenario *scenario, const Site *site, Point at, S
               at.x * survey->directions[i].x + at.y * survey->directions[i].y, at);
 }
 
-static Survey survey_sites(const Scenario *scenario) {
-    Survey survey = {0};
+static ValiditySurvey survey_sites(const Scenario *scenario) {
+    ValiditySurvey survey = {0};
     for (int i = 0; i < BEARINGS; i++)
         survey.directions[i] = (Point){sin(2 * M_PI * i / BEARINGS), cos(2 * M_PI * i / BEARINGS)};
     for (const Site *site = scenario->sites.at; site <= &LAST(scenario->sites); site++) {
@@ -71,7 +72,7 @@ static Survey survey_sites(const Scenario *scenario) {
     return survey;
 }
 
-static bool review_heights(const Survey *survey, ModelKind kind, Notes *notes) {
+static bool review_heights(const ValiditySurvey *survey, ModelKind kind, Notes *notes) {
     const Validity *validity = &VALIDITIES[kind];
     const Extreme *drone = &survey->drone, *own = &survey->fleet_mast;
     const Extreme *tower = &survey->protected_mast;
@@ -108,7 +109,7 @@ static void keep_farther_out(Pair *worst, Pair pair) {
 }
 
 /* Pairs each mast with the fleet's outermost points. Links between drones are in free space. */
-static bool review_distances(Scenario *scenario, const Survey *survey, ModelKind kind) {
+static bool review_distances(Scenario *scenario, const ValiditySurvey *survey, ModelKind kind) {
     Pair by_range = {0}, by_horizon = {0};
     for (const Site *mast = scenario->sites.at; mast <= &LAST(scenario->sites); mast++) {
         Point at = track_at(&mast->track, 0);
@@ -159,7 +160,7 @@ bool validity_review(Scenario *scenario, ModelKind kind) {
         TRY(note(&scenario->notes,
                  "the model \"paper\" has no diffraction, so hills block nothing; "
                  "choose a model such as rma-av"));
-    Survey survey = survey_sites(scenario);
+    ValiditySurvey survey = survey_sites(scenario);
     return review_heights(&survey, kind, &scenario->notes) &&
            review_distances(scenario, &survey, kind) && review_antennas(scenario);
 }

@@ -10,7 +10,7 @@
 #include "report/routers.h"
 
 enum {
-    FIRST_PORT = 4556,       /* the Bundle Protocol's own; each node has the next */
+    FIRST_PORT = 4556,       /* the IonBundle Protocol's own; each node has the next */
     FRAGMENT_BYTES = 32000,  /* a larger bundle would leave in one burst, or not fit a datagram */
     FIRST_MEMORY_KEY = 66000 /* nodes on one host need their own */
 };
@@ -20,20 +20,20 @@ enum {
 #define BYTES_PER_RECORD 8e3
 #define SPARE_LIFETIME_S 600.0 /* a bundle outlives the horizon, so that it can be collected */
 
-typedef struct Bundle {
+typedef struct IonBundle {
     const char *transfer;
     const Piece *piece;
     int label, source, sink;
     double first_byte, end_byte, transfer_bytes;
-} Bundle;
+} IonBundle;
 
-typedef struct Network {
+typedef struct IonNetwork {
     Pool *pool;
     const Scenario *scenario;
     Contacts contacts;
-    VEC(Bundle) bundles;
+    VEC(IonBundle) bundles;
     bool *takes_part; /* by node */
-} Network;
+} IonNetwork;
 
 /* ---- The bundles ---- */
 
@@ -52,14 +52,14 @@ static bool check_piece(const Piece *piece, const char *transfer, Error *error) 
 }
 
 /* The hop of this bundle that leaves the node, from `first` on; or -1. */
-static int hop_from(const Network *net, const Bundle *bundle, int node, int first) {
+static int hop_from(const IonNetwork *net, const IonBundle *bundle, int node, int first) {
     for (int h = first; h < bundle->piece->hops.count; h++)
         if (scenario_find(net->scenario, bundle->piece->hops.at[h].from) == node)
             return h;
     return -1;
 }
 
-static bool add_bundle(Network *net, Bundle bundle) {
+static bool add_bundle(IonNetwork *net, IonBundle bundle) {
     const Piece *piece = bundle.piece;
     TRY(check_piece(piece, bundle.transfer, net->pool->error));
     bundle.label = net->bundles.count + 1;
@@ -78,7 +78,7 @@ static bool add_bundle(Network *net, Bundle bundle) {
     return PUSH(net->pool, net->bundles, bundle);
 }
 
-static bool list_bundles(Network *net, const Plan *plan) {
+static bool list_bundles(IonNetwork *net, const Plan *plan) {
     const double bytes_per_mbit = BITS_PER_MBIT / 8;
     for (int t = 0; t < net->scenario->transfers.count; t++)
         if (net->scenario->transfers.at[t].produced)
@@ -89,8 +89,8 @@ static bool list_bundles(Network *net, const Plan *plan) {
     TRY(ALLOC(net->pool, net->takes_part, net->scenario->node_count));
     for (int d = 0; d < plan->deliveries.count; d++) {
         const Delivery *delivery = &plan->deliveries.at[d];
-        Bundle bundle = {.transfer = delivery->id,
-                         .transfer_bytes = round(delivery_mbit(delivery) * bytes_per_mbit)};
+        IonBundle bundle = {.transfer = delivery->id,
+                            .transfer_bytes = round(delivery_mbit(delivery) * bytes_per_mbit)};
         double mbit = 0;
         for (int p = 0; p < delivery->pieces.count; p++) {
             bundle.piece = &delivery->pieces.at[p];
@@ -103,11 +103,11 @@ static bool list_bundles(Network *net, const Plan *plan) {
     return true;
 }
 
-static double expiry_s(const Network *net) {
+static double expiry_s(const IonNetwork *net) {
     return ceil(net->scenario->horizon_s) + SPARE_LIFETIME_S;
 }
 
-static bool sends_to(const Network *net, int node, int neighbour) {
+static bool sends_to(const IonNetwork *net, int node, int neighbour) {
     for (int i = 0; i < net->contacts.list.count; i++)
         if (net->contacts.list.at[i].from == node && net->contacts.list.at[i].to == neighbour)
             return true;
@@ -116,9 +116,9 @@ static bool sends_to(const Network *net, int node, int neighbour) {
 
 /* ---- A node's files ---- */
 
-static void write_ionconfig(const Network *net, int node, Text *text) {
+static void write_ionconfig(const IonNetwork *net, int node, Text *text) {
     double records = net->contacts.list.count;
-    for (const Bundle *b = net->bundles.at; b < net->bundles.at + net->bundles.count; b++)
+    for (const IonBundle *b = net->bundles.at; b < net->bundles.at + net->bundles.count; b++)
         if (b->sink == node || hop_from(net, b, node, 0) >= 0)
             records += ceil((b->end_byte - b->first_byte) / FRAGMENT_BYTES);
     double bytes = BASE_BYTES + records * BYTES_PER_RECORD;
@@ -127,13 +127,13 @@ static void write_ionconfig(const Network *net, int node, Text *text) {
     text_put(text, "# The store is kept in memory only.\nconfigFlags 1\npathName .\n");
 }
 
-static void write_ionrc(const Network *net, int node, Text *text) {
+static void write_ionrc(const IonNetwork *net, int node, Text *text) {
     text_add(text, "1 %d node.ionconfig\ns\n", node + 1);
     text_put(text, "# By default ION would trim a second from each end of every contact.\n"
                    "m clockerr 0\n");
 }
 
-static bool write_contacts(const Network *net, int node, Text *text) {
+static bool write_contacts(const IonNetwork *net, int node, Text *text) {
     TRY(contacts_write_ion(&net->contacts, text));
     text_put(text, "# With no contact to come, ION would send freely. These start once all bundles "
                    "have expired.\n");
@@ -144,9 +144,9 @@ static bool write_contacts(const Network *net, int node, Text *text) {
     return true;
 }
 
-static void write_bprc(const Network *net, int node, Text *text) {
+static void write_bprc(const IonNetwork *net, int node, Text *text) {
     text_put(text, "1\na scheme ipn 'ipnfw' 'ipnadminep'\n");
-    for (const Bundle *b = net->bundles.at; b < net->bundles.at + net->bundles.count; b++)
+    for (const IonBundle *b = net->bundles.at; b < net->bundles.at + net->bundles.count; b++)
         if (b->source == node || b->sink == node)
             text_add(text, "a endpoint ipn:%d.%d q\n", node + 1, b->label);
     text_add(text, "a protocol udp 1400 100\na induct udp 127.0.0.1:%d udpcli\n",
@@ -158,12 +158,12 @@ static void write_bprc(const Network *net, int node, Text *text) {
     text_put(text, "s\n");
 }
 
-static void write_ipnrc(const Network *net, int node, Text *text) {
+static void write_ipnrc(const IonNetwork *net, int node, Text *text) {
     for (int n = 0; n < net->scenario->node_count; n++)
         if (sends_to(net, node, n))
             text_add(text, "a plan %d udp/127.0.0.1:%d\n", n + 1, FIRST_PORT + n);
     text_put(text, "# The pinned routes: label, sink, source and next node.\n");
-    for (const Bundle *b = net->bundles.at; b < net->bundles.at + net->bundles.count; b++) {
+    for (const IonBundle *b = net->bundles.at; b < net->bundles.at + net->bundles.count; b++) {
         int h = hop_from(net, b, node, 0);
         if (h >= 0)
             text_add(text, "a rtovrd %d %d %d %d\n", b->label, b->sink + 1, b->source + 1,
@@ -172,10 +172,10 @@ static void write_ipnrc(const Network *net, int node, Text *text) {
 }
 
 /* What the node's script sends and receives. Ids have no control characters, so tabs are safe. */
-static void write_pieces(const Network *net, int node, Text *text) {
+static void write_pieces(const IonNetwork *net, int node, Text *text) {
     text_put(text, "role\tlabel\tsource\tsink\tsend_s\texpiry_s\tfirst_byte\tend_byte\t"
                    "transfer_bytes\ttransfer\n");
-    for (const Bundle *b = net->bundles.at; b < net->bundles.at + net->bundles.count; b++)
+    for (const IonBundle *b = net->bundles.at; b < net->bundles.at + net->bundles.count; b++)
         if (b->source == node || b->sink == node)
             text_add(text, "%s\t%d\t%d\t%d\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f\t%s\n",
                      b->source == node ? "send" : "receive", b->label, b->source + 1, b->sink + 1,
@@ -196,7 +196,7 @@ static void put_shell_word(Text *text, const char *word) {
     text_put(text, "'");
 }
 
-static void put_commands(const Network *net, const Bundle *bundle, Text *text) {
+static void put_commands(const IonNetwork *net, const IonBundle *bundle, Text *text) {
     text_add(text, "\n  node%d/run send ", bundle->source + 1);
     put_shell_word(text, bundle->transfer);
     text_add(text, " FILE &    # at most %.0f bytes\n  node%d/run receive ", bundle->transfer_bytes,
@@ -205,7 +205,7 @@ static void put_commands(const Network *net, const Bundle *bundle, Text *text) {
     text_put(text, " COPY &\n");
 }
 
-static void write_readme(const Network *net, Text *text) {
+static void write_readme(const IonNetwork *net, Text *text) {
     text_put(text, "ION nodes that follow a plan from Skyferry\n\n");
     for (int n = 0; n < net->scenario->node_count; n++) {
         if (!net->takes_part[n])
@@ -253,10 +253,10 @@ static bool save_script(const char *folder, Text *text) {
     return true;
 }
 
-static bool save_node(const Network *net, const char *parent, int node) {
+static bool save_node(const IonNetwork *net, const char *parent, int node) {
     static const struct {
         const char *name;
-        void (*write)(const Network *, int node, Text *);
+        void (*write)(const IonNetwork *, int node, Text *);
     } FILES[] = {{"node.ionconfig", write_ionconfig},
                  {"node.ionrc", write_ionrc},
                  {"node.bprc", write_bprc},
@@ -277,7 +277,7 @@ static bool save_node(const Network *net, const char *parent, int node) {
 
 bool export_ion_nodes(const Export *out, const char *folder) {
     SCRATCH(scratch, out->text->pool->error);
-    Network net = {.pool = &scratch, .scenario = out->scenario};
+    IonNetwork net = {.pool = &scratch, .scenario = out->scenario};
     Text readme = {.pool = &scratch};
     TRY(list_bundles(&net, out->plan) && contacts_make(&scratch, out, ROUTER_ION, &net.contacts));
     for (int node = 0; node < out->scenario->node_count; node++)

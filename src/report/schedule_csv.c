@@ -7,10 +7,10 @@
 enum { TIME_DECIMALS = 6, POWER_DECIMALS = 3, RATE_DIGITS = 7 };
 
 /* Moments in a row that a radio cannot tell apart. */
-typedef struct Row {
+typedef struct ScheduleRow {
     const Moment *first;
     double end_s, bits;
-} Row;
+} ScheduleRow;
 
 static int compare_by_sender(const void *left, const void *right) {
     const Moment *a = left, *b = right;
@@ -23,7 +23,7 @@ static double rounded_dbm(double power_mw) {
 }
 
 /* With modes the rate is only what to expect, and otherwise it is what the radio is set to. */
-static bool continues(const Row *row, const Moment *moment) {
+static bool continues(const ScheduleRow *row, const Moment *moment) {
     const Moment *first = row->first;
     if (moment->airing != first->airing || moment->start_s != row->end_s)
         return false;
@@ -34,7 +34,7 @@ static bool continues(const Row *row, const Moment *moment) {
            rounded_dbm(moment->ack_power_mw) == rounded_dbm(first->ack_power_mw);
 }
 
-static void put_lead(const Export *out, const Row *row, Digits start, Digits end) {
+static void put_lead(const Export *out, const ScheduleRow *row, Digits start, Digits end) {
     const skf_window *window = &out->plan->airings.at[row->first->airing].window;
     put_csv_field(out->text, window->from);
     text_add(out->text, ",%s,%s,", start.text, end.text);
@@ -49,7 +49,7 @@ static double raw_mbps(const Export *out, double rate_bps) {
 }
 
 /* Times keep every digit, and the rest so many that the plan's own tolerance covers them. */
-static void put_shannon_row(const Export *out, const Row *row) {
+static void put_shannon_row(const Export *out, const ScheduleRow *row) {
     double dbm = to_db(row->first->power_mw);
     put_lead(out, row, digits_exact(row->first->start_s), digits_exact(row->end_s));
     bool stepped = out->scenario->radio.power_step_db > 0;
@@ -58,7 +58,7 @@ static void put_shannon_row(const Export *out, const Row *row) {
 }
 
 /* A row that rounds to no time at all is left out. */
-static void put_mode_row(const Export *out, const Row *row, int time_decimals) {
+static void put_mode_row(const Export *out, const ScheduleRow *row, int time_decimals) {
     const Moment *first = row->first;
     double scale = pow(10, time_decimals);
     double start_s = round(first->start_s * scale) / scale,
@@ -101,7 +101,7 @@ bool export_schedule(const Export *out) {
     text_add(out->text, "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps%s\n",
              has_modes ? ",mode,ack_power_dbm" : "");
     for (int i = 0; i < count;) {
-        Row row = {&moments[i], moments[i].start_s, 0};
+        ScheduleRow row = {&moments[i], moments[i].start_s, 0};
         do {
             row.end_s = moments[i].end_s;
             row.bits += moments[i].rate_bps * moment_s(&moments[i]);

@@ -9,18 +9,18 @@
 
 enum { MOST_HOPS_LISTED = 60, MOST_TRANSFERS_LISTED = 12, MOST_ROUTES_LISTED = 5 };
 
-typedef struct Range {
+typedef struct Extent {
     double low, high;
-} Range;
+} Extent;
 
 typedef struct HopFigures {
-    Range time_s, distance_m, power_dbm;
+    Extent time_s, distance_m, power_dbm;
     double airtime_s, bits;
 } HopFigures;
 
-static Range widen(Range range, bool first, double value) {
-    return first ? (Range){value, value}
-                 : (Range){lesser(range.low, value), greater(range.high, value)};
+static Extent widen(Extent range, bool first, double value) {
+    return first ? (Extent){value, value}
+                 : (Extent){lesser(range.low, value), greater(range.high, value)};
 }
 
 /* A hop's time runs over its whole windows, guard time included, as in the plan file. */
@@ -39,7 +39,7 @@ static void add_moment(const Scenario *scenario, const Moment *moment, skf_windo
     hop->bits += moment->rate_bps * moment_s(moment);
 }
 
-static void put_range(Text *text, Range range, int decimals, int width) {
+static void put_range(Text *text, Extent range, int decimals, int width) {
     char cell[80] = "-";
     if (!isnan(range.low))
         snprintf(cell, sizeof cell, "%.*f to %.*f", decimals, range.low, decimals, range.high);

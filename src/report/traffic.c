@@ -54,13 +54,13 @@ void write_ages(const Scenario *scenario, const Plan *plan, Text *text) {
     }
 }
 
-typedef struct Peak {
+typedef struct PeakHop {
     const Hop *hop; /* of the transfers that set the peak, the one with the most airtime */
     double airtime_s;
     double others_dbm; /* the loudest hop of any other transfer; or NaN */
-} Peak;
+} PeakHop;
 
-static void add_hops(const Plan *plan, const Piece *piece, bool limiting, Peak *peak) {
+static void add_hops(const Plan *plan, const Piece *piece, bool limiting, PeakHop *peak) {
     for (int h = 0; h < piece->hops.count; h++) {
         const Hop *hop = &piece->hops.at[h];
         double airtime_s = 0;
@@ -75,8 +75,8 @@ static void add_hops(const Plan *plan, const Piece *piece, bool limiting, Peak *
     }
 }
 
-static Peak find_peak(const Plan *plan) {
-    Peak peak = {NULL, 0, NAN};
+static PeakHop find_peak(const Plan *plan) {
+    PeakHop peak = {NULL, 0, NAN};
     for (int d = 0; d < plan->deliveries.count; d++) {
         const Delivery *delivery = &plan->deliveries.at[d];
         bool limiting = plan_is_limited_by(plan, delivery->id);
@@ -98,7 +98,7 @@ static void put_limited_by(const Plan *plan, Text *text) {
 }
 
 void write_limits(const Plan *plan, Text *text) {
-    Peak peak = find_peak(plan);
+    PeakHop peak = find_peak(plan);
     if (!peak.hop)
         return;
     bool one = plan->limited_by.count == 1, alone = plan->deliveries.count == 1;

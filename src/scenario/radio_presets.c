@@ -9,24 +9,24 @@
 
 enum { MOST_PRESET_MODES = 15 };
 
-typedef struct RateTable {
+typedef struct PresetTable {
     double bandwidth_mhz;
     int count;
     RadioMode modes[MOST_PRESET_MODES];
-} RateTable;
+} PresetTable;
 
 /* clang-format off */
 
 /* Row i is MCS i, with one spatial stream, the long guard interval and convolutional coding. Losses
  * are those of ns-3's TableBasedErrorRateModel. Rates are those of its ad hoc MAC with aggregation,
  * when the block acknowledgements arrive at 6 Mbit/s and at the threshold of row 0. */
-static const RateTable WIFI_N[] = {
+static const PresetTable WIFI_N[] = {
     {20, 8, {{1.6, 5.71}, {4.7, 11.5}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
              {18.0, 46.4}, {19.4, 52.4}, {20.6, 58.1}}},
     {40, 8, {{1.6, 12}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
              {18.0, 95.9}, {19.4, 107}, {20.6, 118}}},
 };
-static const RateTable WIFI_AC[] = {
+static const PresetTable WIFI_AC[] = {
     {20, 9, {{1.6, 5.71}, {4.7, 11.5}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
              {18.0, 46.4}, {19.4, 52.4}, {20.6, 58.1}, {24.8, 69.7}}},
     {40, 10, {{1.6, 12}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
@@ -40,7 +40,7 @@ static const RateTable WIFI_AC[] = {
 /* Row i is channel quality indicator i + 1, on one layer and all resource blocks. Losses are those
  * of ns-3's LteMiErrorModel at the first attempt. Rates are LteAmc's downlink transport blocks,
  * from 3GPP TS 36.213, less those losses and the MAC, RLC and PDCP headers. */
-static const RateTable LTE[] = {
+static const PresetTable LTE[] = {
     {1.4, 15, {{-6.3, 0.107}, {-5.7, 0.207}, {-3.3, 0.353}, {-1.8, 0.537}, {0.4, 0.737},
                {3.1, 0.86}, {4.0, 1.1}, {5.9, 1.44}, {7.9, 1.69}, {9.9, 1.81},
                {11.8, 2.21}, {13.3, 2.64}, {15.2, 3.07}, {17.2, 3.44}, {18.8, 4.18}}},
@@ -64,7 +64,7 @@ static const RateTable LTE[] = {
 /* clang-format on */
 
 typedef struct Preset {
-    const RateTable *tables;
+    const PresetTable *tables;
     int count;
     bool acknowledged;
 } Preset;
@@ -91,7 +91,8 @@ bool radio_preset(const char *name, double bandwidth_mhz, const RadioMode **mode
     int index;
     TRY(word_choose(NAMES, name, &index, error));
     const Preset *preset = &PRESETS[index];
-    for (const RateTable *table = preset->tables; table < preset->tables + preset->count; table++) {
+    for (const PresetTable *table = preset->tables; table < preset->tables + preset->count;
+         table++) {
         if (fabs(table->bandwidth_mhz - bandwidth_mhz) < same_mhz) {
             *modes = table->modes;
             *count = table->count;

@@ -8,13 +8,13 @@ enum { SOURCES = 1, SINKS, TOWERS, DRONES };
 enum { FLEET_PATTERN = 5, CIRCLE_CORNERS = 48 }; /* four cargo drones, then one patrol */
 #define PATROL_RADIUS_M 60.0
 
-typedef struct Setting {
+typedef struct PaperLayout {
     uint64_t seed;
     double side_m;
     Text *json;
-} Setting;
+} PaperLayout;
 
-static Random stream_of(const Setting *setting, int kind, int index) {
+static Random stream_of(const PaperLayout *setting, int kind, int index) {
     return random_start(setting->seed, (uint64_t)kind << 32 | (uint64_t)index);
 }
 
@@ -24,7 +24,7 @@ static void put_row(Text *json, const char *lead, double time_s, double x, doubl
 }
 
 /* Anywhere in a strip of the square, between two shares of its side. */
-static void put_ground_node(const Setting *setting, const char *name, int kind, int index,
+static void put_ground_node(const PaperLayout *setting, const char *name, int kind, int index,
                             double low, double high, double height_m) {
     Random random = stream_of(setting, kind, index);
     double x = setting->side_m * random_between(&random, low, high),
@@ -35,7 +35,7 @@ static void put_ground_node(const Setting *setting, const char *name, int kind, 
 }
 
 /* Shuttles across the square and hovers at each end. Returns the period. */
-static double put_cargo(const Setting *setting, Random *random, int index, double speed_mps) {
+static double put_cargo(const PaperLayout *setting, Random *random, int index, double speed_mps) {
     bool northward = index % FLEET_PATTERN < 2;
     double line = setting->side_m * (index >= FLEET_PATTERN ? random_unit(random)
                                      : index % 2            ? 0.8
@@ -52,7 +52,7 @@ static double put_cargo(const Setting *setting, Random *random, int index, doubl
     return time_s;
 }
 
-static double put_patrol(const Setting *setting, Random *random, int index, double speed_mps) {
+static double put_patrol(const PaperLayout *setting, Random *random, int index, double speed_mps) {
     bool first = index < FLEET_PATTERN;
     double radius_m =
         first ? 0.3 * setting->side_m : lesser(PATROL_RADIUS_M, 0.3 * setting->side_m);
@@ -70,7 +70,7 @@ static double put_patrol(const Setting *setting, Random *random, int index, doub
     return period_s;
 }
 
-static void put_drone(const Setting *setting, int index) {
+static void put_drone(const PaperLayout *setting, int index) {
     Random random = stream_of(setting, DRONES, index);
     bool patrol = index % FLEET_PATTERN == FLEET_PATTERN - 1;
     double speed_mps = random_between(&random, 5, 20), phase = random_unit(&random);
@@ -83,7 +83,8 @@ static void put_drone(const Setting *setting, int index) {
 bool generate_scenario(const Options *options, Text *json) {
     if (options->layout == LAYOUT_CITY)
         return generate_city(options, json);
-    Setting setting = {(uint64_t)given_or(options->seed, 1), given_or(options->side_m, 200), json};
+    PaperLayout setting = {(uint64_t)given_or(options->seed, 1), given_or(options->side_m, 200),
+                           json};
     int drones = options->drones < 0 ? FLEET_PATTERN : options->drones,
         towers = options->towers < 0 ? 3 : options->towers;
     int transfers = imax(1, options->transfers),

@@ -5,25 +5,25 @@
 
 #include "core/text.h"
 
-typedef struct Setting {
+typedef struct StudySetting {
     const char *place;
     json_t *value;
     Pool *pool;
-} Setting;
+} StudySetting;
 
-static bool descend(const Setting *setting, json_t *parent, const char *rest);
+static bool descend(const StudySetting *setting, json_t *parent, const char *rest);
 
 bool setting_is_place(const char *name) {
     return strpbrk(name, ".[") != NULL;
 }
 
 /* `rest` is what follows the part of the place that is at fault. */
-static bool wrong_place(const Setting *setting, const char *rest, const char *cause) {
+static bool wrong_place(const StudySetting *setting, const char *rest, const char *cause) {
     return BAD_INPUT(setting->pool->error, "the scenario's \"%.*s\" %s",
                      (int)(rest - setting->place), setting->place, cause);
 }
 
-static bool malformed(const Setting *setting) {
+static bool malformed(const StudySetting *setting) {
     return BAD_INPUT(setting->pool->error,
                      "\"%.200s\" is not a place such as radio.noise_dbm or nodes[2].start_s",
                      setting->place);
@@ -44,7 +44,7 @@ static bool is_selected(const char *selector, const json_t *item, size_t index) 
     return id && strlen(id) == size && strncmp(id, selector, size) == 0;
 }
 
-static bool enter_list(const Setting *setting, json_t *list, const char *bracket) {
+static bool enter_list(const StudySetting *setting, json_t *list, const char *bracket) {
     const char *close = strchr(bracket, ']');
     if (!close || close == bracket + 1)
         return malformed(setting);
@@ -68,7 +68,7 @@ static bool enter_list(const Setting *setting, json_t *list, const char *bracket
     return true;
 }
 
-static bool enter_object(const Setting *setting, json_t *object, const char *name) {
+static bool enter_object(const StudySetting *setting, json_t *object, const char *name) {
     const char *rest = name + strcspn(name, ".[");
     if (rest == name)
         return malformed(setting);
@@ -82,7 +82,7 @@ static bool enter_object(const Setting *setting, json_t *object, const char *nam
     return true;
 }
 
-static bool descend(const Setting *setting, json_t *parent, const char *rest) {
+static bool descend(const StudySetting *setting, json_t *parent, const char *rest) {
     if (*rest == '[')
         return enter_list(setting, parent, rest);
     if (*rest != '.')
@@ -105,7 +105,7 @@ static json_t *json_of(const char *value) {
 
 bool setting_apply(json_t *scenario, const char *place, const char *value, Error *error) {
     SCRATCH(scratch, error);
-    Setting setting = {place, json_of(value), &scratch};
+    StudySetting setting = {place, json_of(value), &scratch};
     if (!setting.value)
         return NO_MEMORY(error);
     bool ok = enter_object(&setting, scenario, place);

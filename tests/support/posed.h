@@ -2,7 +2,7 @@
 #ifndef SKF_TESTS_SUPPORT_POSED_H
 #define SKF_TESTS_SUPPORT_POSED_H
 
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 #include "toy.h"
 
 typedef struct Posed {

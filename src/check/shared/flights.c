@@ -42,7 +42,7 @@ typedef struct Flying {
     Sender *senders;
     Drifts one_pair; /* every pair has its own state, at the place of the first */
     Sky sky;
-    Run *run;
+    SimulatedRun *run;
     int run_index, runs, lane;
     Exposure *exposures;
     double *exceed_s;
@@ -204,7 +204,7 @@ static bool fly_overlap(Flying *flying, const Overlap *overlap) {
     return true;
 }
 
-static bool fly_block(Flying *flying, int first_run, Run *runs, int *room) {
+static bool fly_block(Flying *flying, int first_run, SimulatedRun *runs, int *room) {
     const Campaign *campaign = flying->campaign;
     SCRATCH(scratch, flying->pool->error);
     flying->block_pool = &scratch;
@@ -216,7 +216,8 @@ static bool fly_block(Flying *flying, int first_run, Run *runs, int *room) {
         flying->run_index = r;
         flying->sky.offset_s = runs[r].offset_s;
         flying->exceed_s = &campaign->exceed_s[(size_t)(first_run + r) * campaign->towers];
-        Sweep sweep = sweep_start(campaign->trace, &campaign->agenda, flying->sky.block, room);
+        OverlapSweep sweep =
+            sweep_start(campaign->trace, &campaign->agenda, flying->sky.block, room);
         for (Overlap overlap; ok && sweep_next(&sweep, &overlap);)
             ok = fly_overlap(flying, &overlap);
     }
@@ -224,7 +225,7 @@ static bool fly_block(Flying *flying, int first_run, Run *runs, int *room) {
     return ok;
 }
 
-static bool start_run(Pool *pool, const Campaign *campaign, int number, Run *run) {
+static bool start_run(Pool *pool, const Campaign *campaign, int number, SimulatedRun *run) {
     const Scenario *scenario = campaign->scenario;
     run->random = random_start(campaign->simulation->seed, (uint64_t)number);
     TRY(ALLOC(pool, run->offset_s, scenario->sites.count) &&
@@ -248,7 +249,7 @@ static bool fly_batch(void *context, int batch, int worker, Error *error) {
                      .sky = {scenario, campaign->trace->slots.length_s, simulation->steps_per_slot},
                      .runs = imin(campaign->runs_each, simulation->runs - first),
                      .exposures = &campaign->exposures[(size_t)batch * campaign->towers]};
-    Run *runs;
+    SimulatedRun *runs;
     TRY(ALLOC(&scratch, runs, flying.runs) && ALLOC(&scratch, room, scenario->node_count) &&
         ALLOC(&scratch, flying.senders, scenario->node_count) &&
         ALLOC(&scratch, flying.one_pair.pair_of, scenario->node_count) &&

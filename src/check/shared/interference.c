@@ -23,19 +23,19 @@ typedef struct Leak {
     float mean[BLOCK], deviation[BLOCK];
 } Leak;
 
-typedef struct Listener {
+typedef struct SiteView {
     Stretch stretch;
     double noise_mw[BLOCK];
     Leak **leaks;    /* to each site, as they are asked for */
     Channel **links; /* the same, as data links or exposures */
-} Listener;
+} SiteView;
 
 /* The work on one block. */
-typedef struct Scene {
+typedef struct BlockScene {
     Pool *pool;
     const Tracing *tracing;
     int block;
-    Listener **sites;
+    SiteView **sites;
     FadingCache *laws;
     Summand *summands;
     Moment *rated, *checked; /* the last overlap whose rates, and whose sums, were worked out */
@@ -43,11 +43,11 @@ typedef struct Scene {
     double *rate_bps, *noise_rise; /* of `rated` */
     int *drowners;
     double *drowner_mw;
-} Scene;
+} BlockScene;
 
-static Listener *listener_of(Scene *scene, int site) {
+static SiteView *listener_of(BlockScene *scene, int site) {
     const Scenario *scenario = scene->tracing->scenario;
-    Listener *listener = scene->sites[site];
+    SiteView *listener = scene->sites[site];
     if (listener)
         return listener;
     if (!ALLOC(scene->pool, listener, 1))
@@ -63,8 +63,8 @@ static Listener *listener_of(Scene *scene, int site) {
     return scene->sites[site] = listener;
 }
 
-static const Channel *link_of(Scene *scene, int from, int to) {
-    const Listener *a = listener_of(scene, from), *b = listener_of(scene, to);
+static const Channel *link_of(BlockScene *scene, int from, int to) {
+    const SiteView *a = listener_of(scene, from), *b = listener_of(scene, to);
     if (!a || !b)
         return NULL;
     if (!a->links[to] && ALLOC(scene->pool, a->links[to], 1))
@@ -72,9 +72,9 @@ static const Channel *link_of(Scene *scene, int from, int to) {
     return a->links[to];
 }
 
-static const Leak *load_leak(Scene *scene, int from, int to) {
+static const Leak *load_leak(BlockScene *scene, int from, int to) {
     const Scenario *scenario = scene->tracing->scenario;
-    const Listener *a = listener_of(scene, from), *b = listener_of(scene, to);
+    const SiteView *a = listener_of(scene, from), *b = listener_of(scene, to);
     if (!a || !b || !ALLOC(scene->pool, a->leaks[to], 1))
         return NULL;
     Channel channel;
@@ -90,8 +90,8 @@ static const Leak *load_leak(Scene *scene, int from, int to) {
     return a->leaks[to];
 }
 
-static const Leak *leak_of(Scene *scene, int from, int to) {
-    const Listener *sender = scene->sites[from];
+static const Leak *leak_of(BlockScene *scene, int from, int to) {
+    const SiteView *sender = scene->sites[from];
     return sender && sender->leaks[to] ? sender->leaks[to] : load_leak(scene, from, to);
 }
 
@@ -116,7 +116,7 @@ static void rank(Din *din, int site, double mw) {
 }
 
 /* Either end of an acknowledged link may be on the air, so the louder counts. */
-static bool listen(Scene *scene, const Overlap *overlap, int site, Din *din) {
+static bool listen(BlockScene *scene, const Overlap *overlap, int site, Din *din) {
     int lane = overlap->slot % BLOCK;
     *din = (Din){.loudest = {-1, -1}};
     for (int i = 0; i < overlap->count; i++) {
@@ -136,13 +136,13 @@ static bool listen(Scene *scene, const Overlap *overlap, int site, Din *din) {
     return true;
 }
 
-static double snr_of(const Scene *scene, const Channel *channel, int lane, int to,
+static double snr_of(const BlockScene *scene, const Channel *channel, int lane, int to,
                      double power_mw) {
     return power_mw * from_db(channel->gain_db[lane] - plan_margin_db(scene->tracing->plan)) /
            scene->sites[to]->noise_mw[lane];
 }
 
-static Need need_of(const Scene *scene, int lane, int to, double snr, double snr_db,
+static Need need_of(const BlockScene *scene, int lane, int to, double snr, double snr_db,
                     const Din *din) {
     double noise_mw = scene->sites[to]->noise_mw[lane];
     return (Need){from_db(snr_db) / (snr * (1 + SNR_ROUNDING)), din->mean / noise_mw,
@@ -150,7 +150,7 @@ static Need need_of(const Scene *scene, int lane, int to, double snr, double snr
 }
 
 /* The Shannon rate is convex in the interference, so its mean gives a lower bound. */
-static bool rate_under(Scene *scene, const Overlap *overlap, int place) {
+static bool rate_under(BlockScene *scene, const Overlap *overlap, int place) {
     const Scenario *scenario = scene->tracing->scenario;
     const PlanOptions *options = &scene->tracing->plan->options;
     const Radio *radio = &scenario->radio;
@@ -186,7 +186,7 @@ static bool rate_under(Scene *scene, const Overlap *overlap, int place) {
     return true;
 }
 
-static bool summand_of(Scene *scene, int from, int site, int lane, double power_mw,
+static bool summand_of(BlockScene *scene, int from, int site, int lane, double power_mw,
                        Summand *summand) {
     const Channel *channel = link_of(scene, from, site);
     TRY(channel);
@@ -197,7 +197,7 @@ static bool summand_of(Scene *scene, int from, int site, int lane, double power_
     return summand->law != NULL;
 }
 
-static bool chance_over(Scene *scene, const Overlap *overlap, int site, double limit_mw,
+static bool chance_over(BlockScene *scene, const Overlap *overlap, int site, double limit_mw,
                         double *chance) {
     int lane = overlap->slot % BLOCK;
     double exceed = scene->tracing->plan->options.exceed;
@@ -216,7 +216,7 @@ static bool chance_over(Scene *scene, const Overlap *overlap, int site, double l
 }
 
 /* Keeps the worst excess. Cantelli's inequality clears most protected nodes without more work. */
-static bool check_sums(Scene *scene, const Overlap *overlap, Excess *worst) {
+static bool check_sums(BlockScene *scene, const Overlap *overlap, Excess *worst) {
     const Scenario *scenario = scene->tracing->scenario;
     const Plan *plan = scene->tracing->plan;
     double limit_mw = from_db(plan->interference_dbm) * (1 + LIMIT_ROUNDING);
@@ -254,7 +254,7 @@ static int remember(const Trace *trace, const Overlap *overlap, Moment *copies) 
     return overlap->count;
 }
 
-static bool take_overlap(Scene *scene, const Overlap *overlap, Sharing *figures) {
+static bool take_overlap(BlockScene *scene, const Overlap *overlap, Sharing *figures) {
     const Tracing *tracing = scene->tracing;
     const Trace *trace = tracing->trace;
     double duration_s = overlap->end_s - overlap->start_s;
@@ -290,13 +290,13 @@ static bool trace_block(void *context, int block, int worker, Error *error) {
     const Tracing *tracing = context;
     SCRATCH(scratch, error);
     int nodes = tracing->scenario->node_count, *room;
-    Scene scene = {&scratch, tracing, block, .laws = fading_caches(&scratch, 1)};
+    BlockScene scene = {&scratch, tracing, block, .laws = fading_caches(&scratch, 1)};
     TRY(scene.laws && ALLOC(&scratch, scene.sites, tracing->scenario->sites.count) &&
         ALLOC(&scratch, scene.summands, nodes) && ALLOC(&scratch, scene.rated, nodes) &&
         ALLOC(&scratch, scene.checked, nodes) && ALLOC(&scratch, scene.rate_bps, nodes) &&
         ALLOC(&scratch, scene.drowners, nodes) && ALLOC(&scratch, scene.drowner_mw, nodes) &&
         ALLOC(&scratch, scene.noise_rise, nodes) && ALLOC(&scratch, room, nodes));
-    Sweep sweep = sweep_start(tracing->trace, &tracing->agenda, block, room);
+    OverlapSweep sweep = sweep_start(tracing->trace, &tracing->agenda, block, room);
     for (Overlap overlap; sweep_next(&sweep, &overlap);)
         TRY(take_overlap(&scene, &overlap, &tracing->blocks[block]));
     return true;

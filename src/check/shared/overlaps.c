@@ -34,13 +34,13 @@ bool agenda_make(Pool *pool, const Trace *trace, int slots_each, Agenda *agenda)
     return true;
 }
 
-Sweep sweep_start(const Trace *trace, const Agenda *agenda, int block, int *room) {
-    return (Sweep){trace, &agenda->moments[agenda->first[block]],
-                   &agenda->moments[agenda->first[block + 1]], room};
+OverlapSweep sweep_start(const Trace *trace, const Agenda *agenda, int block, int *room) {
+    return (OverlapSweep){trace, &agenda->moments[agenda->first[block]],
+                          &agenda->moments[agenda->first[block + 1]], room};
 }
 
 /* Where two moments of a sender overlap, if only by rounding, the one that ends later stays. */
-static void put_on_air(Sweep *sweep, int index) {
+static void put_on_air(OverlapSweep *sweep, int index) {
     const Moment *moments = sweep->trace->moments.at;
     int place = 0;
     while (place < sweep->count && moments[sweep->on_air[place]].from < moments[index].from)
@@ -55,7 +55,7 @@ static void put_on_air(Sweep *sweep, int index) {
     sweep->count++;
 }
 
-bool sweep_next(Sweep *sweep, Overlap *overlap) {
+bool sweep_next(OverlapSweep *sweep, Overlap *overlap) {
     const Moment *moments = sweep->trace->moments.at;
     int kept = 0;
     for (int i = 0; i < sweep->count; i++)

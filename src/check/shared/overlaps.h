@@ -16,12 +16,12 @@ typedef struct Overlap {
 bool overlap_is_rounding(const Overlap *overlap, double horizon_s);
 
 /* Walks through the overlaps of some slots in order of time. */
-typedef struct Sweep {
+typedef struct OverlapSweep {
     const Trace *trace;
     const int *waiting, *end; /* moments that have not started */
     int *on_air, count;
     double now_s;
-} Sweep;
+} OverlapSweep;
 
 /* The trace's moments by their start, and where each block of `slots_each` slots begins in them. */
 typedef struct Agenda {
@@ -32,9 +32,9 @@ typedef struct Agenda {
 bool agenda_make(Pool *pool, const Trace *trace, int slots_each, Agenda *agenda);
 
 /* `room` has a place for each node. */
-Sweep sweep_start(const Trace *trace, const Agenda *agenda, int block, int *room);
+OverlapSweep sweep_start(const Trace *trace, const Agenda *agenda, int block, int *room);
 
 /* False after the last. A node is on the air once; verify reports one that sends twice. */
-bool sweep_next(Sweep *sweep, Overlap *overlap);
+bool sweep_next(OverlapSweep *sweep, Overlap *overlap);
 
 #endif

@@ -21,7 +21,7 @@ typedef struct Sample {
     double *heard_mw; /* by protected node: the most in any of its overlaps */
 } Sample;
 
-typedef struct Survey {
+typedef struct ExposureSurvey {
     const Scenario *scenario;
     const Trace *trace;
     bool adaptive;
@@ -30,7 +30,7 @@ typedef struct Survey {
     int *on_air; /* room for a sweep */
     long overlaps, overlaps_per_sample;
     VEC(Sample) samples;
-} Survey;
+} ExposureSurvey;
 
 /* The gains to the protected nodes in one block of slots. */
 typedef struct Block {
@@ -40,7 +40,8 @@ typedef struct Block {
     float **gains; /* by node, once it has sent: [slot of the block][protected node] */
 } Block;
 
-static double usual_gain(const Survey *survey, const Channel *channel, int lane, int tower) {
+static double usual_gain(const ExposureSurvey *survey, const Channel *channel, int lane,
+                         int tower) {
     double gain_db =
         channel->gain_db[lane] + protected_site(survey->scenario, tower)->extra_protection_db;
     double shift_nats = survey->adaptive ? fading_mean_log(channel->kappa[lane])
@@ -48,7 +49,7 @@ static double usual_gain(const Survey *survey, const Channel *channel, int lane,
     return exp(gain_db * NATS_PER_DB + shift_nats);
 }
 
-static const float *gains_from(const Survey *survey, Block *block, int node, int slot) {
+static const float *gains_from(const ExposureSurvey *survey, Block *block, int node, int slot) {
     if (!block->gains[node]) {
         if (!ALLOC(block->pool, block->gains[node], BLOCK * survey->towers))
             return NULL;
@@ -66,7 +67,7 @@ static const float *gains_from(const Survey *survey, Block *block, int node, int
 }
 
 /* Either end of an acknowledged link may be on the air, so the louder counts. */
-static bool sum_overlap(const Survey *survey, Block *block, const Overlap *overlap,
+static bool sum_overlap(const ExposureSurvey *survey, Block *block, const Overlap *overlap,
                         double *sum_mw) {
     memset(sum_mw, 0, survey->towers * sizeof *sum_mw);
     for (int i = 0; i < overlap->count; i++) {
@@ -81,7 +82,8 @@ static bool sum_overlap(const Survey *survey, Block *block, const Overlap *overl
     return true;
 }
 
-static bool record(Pool *pool, Survey *survey, const Overlap *overlap, const double *sum_mw) {
+static bool record(Pool *pool, ExposureSurvey *survey, const Overlap *overlap,
+                   const double *sum_mw) {
     if (survey->overlaps++ % survey->overlaps_per_sample == 0) {
         Sample fresh = {overlap->start_s};
         TRY(ALLOC(pool, fresh.heard_mw, survey->towers) && PUSH(pool, survey->samples, fresh));
@@ -93,7 +95,7 @@ static bool record(Pool *pool, Survey *survey, const Overlap *overlap, const dou
     return true;
 }
 
-static bool survey_block(Pool *pool, Survey *survey, int number) {
+static bool survey_block(Pool *pool, ExposureSurvey *survey, int number) {
     SCRATCH(scratch, pool->error);
     const Scenario *scenario = survey->scenario;
     Block block = {&scratch, number};
@@ -104,7 +106,7 @@ static bool survey_block(Pool *pool, Survey *survey, int number) {
     for (int j = 0; j < survey->towers; j++)
         stretch_of_block(scenario, scenario->node_count + j, survey->trace->slots, number,
                          &block.towers[j]);
-    Sweep sweep = sweep_start(survey->trace, &survey->agenda, number, survey->on_air);
+    OverlapSweep sweep = sweep_start(survey->trace, &survey->agenda, number, survey->on_air);
     for (Overlap overlap; sweep_next(&sweep, &overlap);) {
         if (overlap_is_rounding(&overlap, scenario->horizon_s))
             continue;
@@ -114,17 +116,17 @@ static bool survey_block(Pool *pool, Survey *survey, int number) {
     return true;
 }
 
-static long count_overlaps(const Survey *survey) {
+static long count_overlaps(const ExposureSurvey *survey) {
     long count = 0;
     for (int block = 0; block < survey->agenda.blocks; block++) {
-        Sweep sweep = sweep_start(survey->trace, &survey->agenda, block, survey->on_air);
+        OverlapSweep sweep = sweep_start(survey->trace, &survey->agenda, block, survey->on_air);
         for (Overlap overlap; sweep_next(&sweep, &overlap);)
             count++;
     }
     return count;
 }
 
-static bool take_samples(Pool *pool, Survey *survey) {
+static bool take_samples(Pool *pool, ExposureSurvey *survey) {
     TRY(agenda_make(pool, survey->trace, BLOCK, &survey->agenda) &&
         ALLOC(pool, survey->on_air, survey->scenario->node_count));
     int most_samples = imin(MOST_SAMPLES, MOST_KEPT_VALUES / survey->towers);
@@ -138,32 +140,33 @@ static double written_dbm(double mw) {
     return greater(to_db(mw), FAINTEST_DBM);
 }
 
-typedef struct Peak {
+typedef struct TowerPeak {
     int tower;
     double mw, time_s;
-} Peak;
+} TowerPeak;
 
 static int compare_peaks(const void *left, const void *right) {
-    const Peak *a = left, *b = right;
+    const TowerPeak *a = left, *b = right;
     return a->mw != b->mw ? ORDER(b->mw, a->mw) : ORDER(a->tower, b->tower);
 }
 
 /* The loudest first. */
-static void find_peaks(const Survey *survey, Peak *peaks) {
+static void find_peaks(const ExposureSurvey *survey, TowerPeak *peaks) {
     for (int j = 0; j < survey->towers; j++)
         peaks[j].tower = j;
     for (int s = 0; s < survey->samples.count; s++) {
         const Sample *sample = &survey->samples.at[s];
         for (int j = 0; j < survey->towers; j++)
             if (sample->heard_mw[j] > peaks[j].mw)
-                peaks[j] = (Peak){j, sample->heard_mw[j], (sample->start_s + sample->end_s) / 2};
+                peaks[j] =
+                    (TowerPeak){j, sample->heard_mw[j], (sample->start_s + sample->end_s) / 2};
     }
     sort_items(peaks, survey->towers, sizeof *peaks, compare_peaks);
 }
 
 /* A start, an end, the most that any node hears, and then what the first few of `peaks` hear. */
-static void put_sample(const Survey *survey, const Sample *sample, const Peak *peaks, int few,
-                       Text *json) {
+static void put_sample(const ExposureSurvey *survey, const Sample *sample, const TowerPeak *peaks,
+                       int few, Text *json) {
     double most_mw = 0;
     for (int j = 0; j < survey->towers; j++)
         most_mw = greater(most_mw, sample->heard_mw[j]);
@@ -175,11 +178,11 @@ static void put_sample(const Survey *survey, const Sample *sample, const Peak *p
 
 bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *json) {
     SCRATCH(scratch, json->pool->error);
-    Survey survey = {scenario, trace, plan->options.power == POWER_ADAPTIVE,
-                     protected_count(scenario)};
+    ExposureSurvey survey = {scenario, trace, plan->options.power == POWER_ADAPTIVE,
+                             protected_count(scenario)};
     if (!survey.towers)
         return true;
-    Peak *peaks;
+    TowerPeak *peaks;
     TRY(take_samples(&scratch, &survey) && ALLOC(&scratch, peaks, survey.towers));
     if (!survey.samples.count)
         return true;

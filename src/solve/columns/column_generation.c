@@ -4,8 +4,8 @@
 #include "solve/columns/holding.h"
 #include "solve/columns/hop_boundaries.h"
 #include "solve/columns/hop_pricing.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
-#include "solve/tolerances.h"
 
 #define SMOOTHING 0.6  /* the centre's weight; the simplex method's own duals swing wildly */
 #define WIDEST_GAP 0.1 /* at which a solve may stop */
@@ -68,7 +68,7 @@ static void drop_dear_paths(const ColumnGeneration *cg, Flow *flow) {
         return;
     double kept = 1 + clamp(log(cg->served_bound / flow->served), LEAST_KEPT_GAP, MOST_KEPT_GAP);
     for (int c = 0; c < flow->columns.count; c++) {
-        Column *column = &flow->columns.at[c];
+        FlowColumn *column = &flow->columns.at[c];
         int demand = column->commodity;
         if (column->basic || demand == DROPPED || commodity_hop(flow, demand))
             continue;
@@ -139,9 +139,9 @@ static Prices smooth_duals(ColumnGeneration *cg, const Flow *flow, double smooth
     return (Prices){mix->airtime, mix->holding};
 }
 
-static bool add_paths(const Paths *found, Flow *flow, bool takes_all, int *improving) {
+static bool add_paths(const PricedPaths *found, Flow *flow, bool takes_all, int *improving) {
     for (int p = 0; p < found->list.count; p++) {
-        Path path = found->list.at[p];
+        PricedPath path = found->list.at[p];
         const Arc *arcs = &found->arcs.at[path.first];
         double dual = flow->commodities.at[path.demand].dual;
         bool improves = path_price(flow, arcs, path.count) < dual * (1 - REDUCED_COST_TOLERANCE);

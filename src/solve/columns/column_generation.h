@@ -1,5 +1,5 @@
-/* Column generation for the concurrent flow, at the network's level: solve the restricted master,
- * price, add the columns with a negative reduced cost, and repeat. */
+/* FlowColumn generation for the concurrent flow, at the network's level: solve the restricted
+ * master, price, add the columns with a negative reduced cost, and repeat. */
 #ifndef SKF_SOLVE_COLUMNS_COLUMN_GENERATION_H
 #define SKF_SOLVE_COLUMNS_COLUMN_GENERATION_H
 

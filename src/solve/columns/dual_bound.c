@@ -2,7 +2,7 @@
 
 #include "core/units.h"
 #include "solve/columns/arc_generation.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 enum { MOST_ARC_ROUNDS = 12, MOST_ATTEMPTS = 4 };
 

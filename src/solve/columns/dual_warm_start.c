@@ -34,7 +34,7 @@ static bool measure_columns(Softmin *soft) {
     TRY(RESERVE(soft->pool, soft->weight, flow->columns.count));
     soft->airtime.count = 0;
     for (int c = 0; c < flow->columns.count; c++) {
-        const Column *column = &flow->columns.at[c];
+        const FlowColumn *column = &flow->columns.at[c];
         double size = commodity_size(flow, column->commodity);
         for (int i = 0; i < column->count; i++) {
             double airtime = size * arc_cost(flow->network, column_arcs(flow, column)[i]);
@@ -51,7 +51,7 @@ VECTORISED static void exponentiate(double *values, int count) {
 
 static void spread(Softmin *soft, double temperature) {
     Flow *flow = soft->flow;
-    Column *columns = flow->columns.at;
+    FlowColumn *columns = flow->columns.at;
     const Arc *arcs = flow->arcs.at;
     int count = flow->columns.count;
     double *weight = soft->weight.at;
@@ -102,10 +102,10 @@ VECTORISED static void move_prices(Softmin *soft, double temperature) {
 
 static bool add_paths(ColumnGeneration *cg, Flow *flow) {
     Prices prices = {flow->prices.at, NULL};
-    const Paths *found = &cg->pricing.found;
+    const PricedPaths *found = &cg->pricing.found;
     TRY(pricing_find_paths(&cg->pricing, prices, NULL));
     for (int p = 0; p < found->list.count; p++) {
-        Path path = found->list.at[p];
+        PricedPath path = found->list.at[p];
         TRY(flow_add_column(flow, path.demand, &found->arcs.at[path.first], path.count));
     }
     double total = 0;

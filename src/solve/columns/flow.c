@@ -79,7 +79,7 @@ double commodity_size(const Flow *flow, int commodity) {
 }
 
 bool flow_add_column(Flow *flow, int commodity, const Arc *arcs, int count) {
-    TRY(PUSH(flow->pool, flow->columns, (Column){commodity, flow->arcs.count, count}));
+    TRY(PUSH(flow->pool, flow->columns, (FlowColumn){commodity, flow->arcs.count, count}));
     for (int i = 0; i < count; i++)
         TRY(PUSH(flow->pool, flow->arcs, arcs[i]));
     return true;
@@ -91,7 +91,7 @@ typedef struct ColumnSet {
 } ColumnSet;
 
 /* Enters a column that is to get the number `place`, unless its like is there. */
-static bool enter_if_new(const Flow *flow, ColumnSet set, const Column *column, int place) {
+static bool enter_if_new(const Flow *flow, ColumnSet set, const FlowColumn *column, int place) {
     static const uint32_t GOLDEN = 2654435761U; /* Knuth's multiplicative hash */
     const Arc *arcs = column_arcs(flow, column);
     uint32_t hash = (uint32_t)column->commodity;
@@ -99,7 +99,7 @@ static bool enter_if_new(const Flow *flow, ColumnSet set, const Column *column, 
         hash = (hash * 257 + (uint32_t)arcs[i].to) * GOLDEN + (uint32_t)arcs[i].cell;
     int at = (int)((uint64_t)(hash * GOLDEN) * (uint64_t)set.size >> 32);
     for (; set.entries[at]; at = (at + 1) % set.size) {
-        const Column *other = &flow->columns.at[set.entries[at] - 1];
+        const FlowColumn *other = &flow->columns.at[set.entries[at] - 1];
         if (other->commodity == column->commodity && other->count == column->count &&
             memcmp(column_arcs(flow, other), arcs, sizeof *arcs * column->count) == 0)
             return false;
@@ -115,7 +115,7 @@ bool flow_compact(Flow *flow) {
     int kept = 0, kept_arcs = 0;
     TRY(ALLOC(&scratch, set.entries, set.size));
     for (int c = 0; c < flow->columns.count; c++) {
-        Column column = flow->columns.at[c];
+        FlowColumn column = flow->columns.at[c];
         if (column.commodity == DROPPED || !enter_if_new(flow, set, &column, kept))
             continue;
         copy_items(&flow->arcs.at[kept_arcs], column_arcs(flow, &column), column.count,
@@ -202,7 +202,7 @@ bool flow_is_routed(const Flow *flow) {
 
 static void add_load(const Flow *flow, int first_commodity, int end_commodity, double *load) {
     for (int c = 0; c < flow->columns.count; c++) {
-        const Column *column = &flow->columns.at[c];
+        const FlowColumn *column = &flow->columns.at[c];
         if (column->commodity < first_commodity || column->commodity >= end_commodity ||
             column->amount <= 0)
             continue;
@@ -228,7 +228,7 @@ static int cell_within(const Cells *coarse, int cell, double share, const Cells 
 }
 
 /* A coarse column becomes several, which together cover its cells. */
-static bool refine_column(const Flow *coarse, const Column *column, Flow *fine) {
+static bool refine_column(const Flow *coarse, const FlowColumn *column, Flow *fine) {
     const Cells *from = &coarse->network->cells, *to = &fine->network->cells;
     const Arc *arcs = column_arcs(coarse, column);
     int parts = 1;

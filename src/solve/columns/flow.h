@@ -25,12 +25,12 @@ typedef struct RoutedPiece {
 
 enum { DROPPED = -1 };
 
-typedef struct Column {
+typedef struct FlowColumn {
     int commodity;    /* or DROPPED */
     int first, count; /* of its arcs */
     double amount;    /* as a fraction of the commodity */
     bool basic;
-} Column;
+} FlowColumn;
 
 /* A buffer's limit where one cell meets the next. Only those that streams have reached are kept. */
 typedef struct BufferRow {
@@ -53,7 +53,7 @@ typedef struct Flow {
     VEC(RoutedPiece) pieces;
     int hop_room;        /* for each piece; it grows with the longest route */
     VEC(RoutedHop) hops; /* [piece][hop_room] */
-    VEC(Column) columns;
+    VEC(FlowColumn) columns;
     Arcs arcs;
     VEC(CommodityRow) commodities; /* one for each demand, and then as `hops` */
     Doubles prices;                /* by cell */
@@ -93,7 +93,7 @@ static inline const RoutedHop *commodity_hop(const Flow *flow, int commodity) {
     return index < 0 ? NULL : &flow->hops.at[index];
 }
 
-static inline const Arc *column_arcs(const Flow *flow, const Column *column) {
+static inline const Arc *column_arcs(const Flow *flow, const FlowColumn *column) {
     return &flow->arcs.at[column->first];
 }
 

@@ -4,7 +4,7 @@
 #include "solve/schedule/buffers.h"
 #include "solve/schedule/cell_order.h"
 
-static bool relays_hold(const Flow *flow, const Column *column, double bits) {
+static bool relays_hold(const Flow *flow, const FlowColumn *column, double bits) {
     for (int i = 1; i < column->count; i++)
         if (!can_relay(flow_problem(flow), column_arcs(flow, column)[i].from, bits))
             return false;
@@ -15,7 +15,7 @@ static bool relays_hold(const Flow *flow, const Column *column, double bits) {
 static int fullest_column(const Flow *flow, const double *amount_left, int demand, double bits) {
     int best = -1;
     for (int c = 0; c < flow->columns.count; c++) {
-        const Column *column = &flow->columns.at[c];
+        const FlowColumn *column = &flow->columns.at[c];
         if (column->commodity == demand && (best < 0 || amount_left[c] > amount_left[best]) &&
             relays_hold(flow, column, bits * flow->buffer_scale))
             best = c;
@@ -23,7 +23,7 @@ static int fullest_column(const Flow *flow, const double *amount_left, int deman
     return best;
 }
 
-static bool add_piece(Pool *pool, const Flow *flow, const Column *column, double bits,
+static bool add_piece(Pool *pool, const Flow *flow, const FlowColumn *column, double bits,
                       Schedule *schedule, Allotments *allotments) {
     const Arc *arcs = column_arcs(flow, column);
     const Demand *demand = &flow_problem(flow)->demands.at[column->commodity];

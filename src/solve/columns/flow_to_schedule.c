@@ -1,15 +1,15 @@
 #include "solve/columns/flow_to_schedule.h"
 
 #include "core/units.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
 #include "solve/schedule/cell_order.h"
-#include "solve/tolerances.h"
 
 enum { MOST_STREAM_PIECES = 200000 };
 
 /* A column that carries data. */
 typedef struct Used {
-    const Column *column;
+    const FlowColumn *column;
     const Arc *arcs;
 } Used;
 
@@ -39,7 +39,7 @@ static int compare_used(const void *left, const void *right) {
     return order ? order : ORDER(a->column, b->column);
 }
 
-static bool is_sliver(const Flow *flow, const Column *column, double sliver) {
+static bool is_sliver(const Flow *flow, const FlowColumn *column, double sliver) {
     double cost = 0;
     for (int i = 0; i < column->count; i++)
         cost += arc_cost(flow->network, column_arcs(flow, column)[i]);
@@ -47,7 +47,7 @@ static bool is_sliver(const Flow *flow, const Column *column, double sliver) {
            column->amount * commodity_size(flow, column->commodity) * cost < sliver;
 }
 
-static double column_bits(const Assembly *assembly, const Column *column) {
+static double column_bits(const Assembly *assembly, const FlowColumn *column) {
     const Flow *flow = assembly->flow;
     return column->amount / assembly->total_amount[column->commodity] *
            commodity_size(flow, column->commodity) * flow->network->unit_bits / flow->scale;
@@ -216,7 +216,7 @@ bool flow_to_schedule(const Flow *flow, double buffer_share, double sliver, Sche
         return true;
     TRY(ALLOC(&scratch, assembly.total_amount, flow->commodities.count));
     for (int c = 0; c < flow->columns.count; c++) {
-        const Column *column = &flow->columns.at[c];
+        const FlowColumn *column = &flow->columns.at[c];
         if (column->commodity == DROPPED || column->amount <= 0 || is_sliver(flow, column, sliver))
             continue;
         assembly.total_amount[column->commodity] += column->amount;

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 #define SPELL_OVER 0.8 /* of its peak */
 
@@ -58,7 +58,7 @@ int path_stays(const Arc *arcs, int count, const BufferRow *row) {
     return stays;
 }
 
-double column_buffer_share(const Flow *flow, const Column *column, int node) {
+double column_buffer_share(const Flow *flow, const FlowColumn *column, int node) {
     return commodity_size(flow, column->commodity) * flow->network->unit_bits /
            buffer_bits(flow_problem(flow), node);
 }
@@ -93,7 +93,7 @@ bool add_buffer_rows(Flow *flow, const double *held_bits, int *added) {
     double *change;
     TRY(ALLOC(&scratch, change, cell_node(network, network->cells.count, 0)));
     for (int c = 0; c < flow->columns.count; c++) {
-        const Column *column = &flow->columns.at[c];
+        const FlowColumn *column = &flow->columns.at[c];
         const Arc *arcs = column_arcs(flow, column);
         for (int i = 1; column->amount > 0 && i < column->count; i++) {
             double share = column->amount * column_buffer_share(flow, column, arcs[i].from);

@@ -18,7 +18,7 @@ bool route_has_room(const Flow *flow, int piece, const Route *route, const doubl
 int path_stays(const Arc *arcs, int count, const BufferRow *row);
 
 /* What a column takes of a node's buffer while it stays there, at an amount of 1. */
-double column_buffer_share(const Flow *flow, const Column *column, int node);
+double column_buffer_share(const Flow *flow, const FlowColumn *column, int node);
 
 /* Row generation: adds a row at the peak of each spell in which streams overfill a buffer. */
 bool add_buffer_rows(Flow *flow, const double *held_bits, int *added);

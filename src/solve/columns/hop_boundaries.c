@@ -2,7 +2,7 @@
 
 #include "core/units.h"
 #include "solve/columns/holding.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 #define HIGHEST_BID 2.0 /* over the price; an idle cell would otherwise outweigh all others */
 
@@ -11,7 +11,7 @@ static bool trim_to_use(Flow *flow) {
     bool *seen;
     TRY(ALLOC(&scratch, seen, flow->hops.count));
     for (int c = 0; c < flow->columns.count; c++) {
-        const Column *column = &flow->columns.at[c];
+        const FlowColumn *column = &flow->columns.at[c];
         int index = commodity_hop_index(flow, column->commodity);
         if (column->amount <= 0 || index < 0)
             continue;

@@ -1,7 +1,7 @@
 #include "solve/columns/hop_pricing.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 #define NEARLY_PAYS                                                                                \
     1.15 /* columns within this ratio of their dual are kept, as they may soon pay */
@@ -23,7 +23,7 @@ static double unit_price(const Flow *flow, int cell, double cost) {
 
 void drop_dear_hop_columns(Flow *flow) {
     for (int c = 0; c < flow->columns.count; c++) {
-        Column *column = &flow->columns.at[c];
+        FlowColumn *column = &flow->columns.at[c];
         if (column->basic || !commodity_hop(flow, column->commodity))
             continue;
         Arc arc = *column_arcs(flow, column);

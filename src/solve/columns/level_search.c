@@ -3,8 +3,8 @@
 #include "core/units.h"
 #include "solve/columns/arc_generation.h"
 #include "solve/columns/flow_to_schedule.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
-#include "solve/tolerances.h"
 
 enum { MOST_STEPS = 60, MOST_ROUNDS = 200 };
 #define SHARE_OF_MISS 0.2

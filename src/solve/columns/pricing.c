@@ -3,12 +3,12 @@
 #include "solve/network/lanes.h"
 
 /* A demand in its batch, and the cheapest way that has been seen between its leaves and root. */
-typedef struct Member {
+typedef struct BatchMember {
     int demand, lane;
     float distance;
     int node, cell; /* the label to trace from */
     int leaf;       /* that node; or if the leaf is no relay, one arc away from it */
-} Member;
+} BatchMember;
 
 /* The path that could pay most for one cell's airtime. */
 typedef struct Bid {
@@ -17,16 +17,16 @@ typedef struct Bid {
 } Bid;
 
 /* Up to LANES groups, which are swept together. */
-typedef struct Batch {
+typedef struct PricingBatch {
     Pool pool;
     const Pricing *pricing;
     int lanes, first_cell, last_cell;
-    VEC(Member) members;
+    VEC(BatchMember) members;
     Seeds roots, leaves;
-    Paths paths; /* the cheapest, and then the bids */
+    PricedPaths paths; /* the cheapest, and then the bids */
     int cheapest_count;
     Bid *bids; /* by cell */
-} Batch;
+} PricingBatch;
 
 typedef struct Searcher {
     Pool pool;
@@ -34,24 +34,24 @@ typedef struct Searcher {
 } Searcher;
 
 /* One end of a demand. */
-typedef struct End {
+typedef struct PathEnd {
     const Ints *nodes;
     int cell;
-} End;
+} PathEnd;
 
 /* Where a sweep in this direction starts. */
-static End demand_end(const Network *network, int demand, Direction direction) {
+static PathEnd demand_end(const Network *network, int demand, Direction direction) {
     const Demand *own = &network->problem->demands.at[demand];
     if (direction == FORWARD)
-        return (End){&own->sources, network->cells.first[demand]};
-    return (End){&own->sinks, network->cells.last[demand]};
+        return (PathEnd){&own->sources, network->cells.first[demand]};
+    return (PathEnd){&own->sinks, network->cells.last[demand]};
 }
 
 static Direction opposite(Direction direction) {
     return direction == FORWARD ? BACKWARD : FORWARD;
 }
 
-static bool same_end(End a, End b) {
+static bool same_end(PathEnd a, PathEnd b) {
     return a.cell == b.cell && ints_equal(a.nodes, b.nodes);
 }
 
@@ -62,7 +62,7 @@ static bool find_groups(Pool *pool, const Pricing *pricing, Direction direction,
     for (int d = 0; d < network->problem->demands.count; d++) {
         if (!pricing->included[d])
             continue;
-        End end = demand_end(network, d, direction);
+        PathEnd end = demand_end(network, d, direction);
         int group = leaders->count - 1;
         while (group >= 0 && !same_end(end, demand_end(network, leaders->at[group], direction)))
             group--;
@@ -79,10 +79,10 @@ static bool start_batches(Pricing *pricing, const Ints *leaders, const int *grou
     pricing->batches.count = (leaders->count + LANES - 1) / LANES;
     TRY(ALLOC(pool, pricing->batches.at, pricing->batches.count));
     for (int group = 0; group < leaders->count; group++) {
-        Batch *batch = &pricing->batches.at[group / LANES];
-        End root = demand_end(network, leaders->at[group], pricing->from_root);
+        PricingBatch *batch = &pricing->batches.at[group / LANES];
+        PathEnd root = demand_end(network, leaders->at[group], pricing->from_root);
         if (group % LANES == 0) {
-            *batch = (Batch){.first_cell = network->cells.count, .last_cell = -1};
+            *batch = (PricingBatch){.first_cell = network->cells.count, .last_cell = -1};
             TRY(pool_adopt(pool, &batch->pool));
         }
         TRY(seeds_add(pool, &batch->roots, root.nodes,
@@ -91,10 +91,10 @@ static bool start_batches(Pricing *pricing, const Ints *leaders, const int *grou
     for (int d = 0; d < network->problem->demands.count; d++) {
         if (!pricing->included[d])
             continue;
-        Batch *batch = &pricing->batches.at[group_of[d] / LANES];
+        PricingBatch *batch = &pricing->batches.at[group_of[d] / LANES];
         batch->first_cell = imin(batch->first_cell, network->cells.first[d]);
         batch->last_cell = imax(batch->last_cell, network->cells.last[d]);
-        TRY(PUSH(pool, batch->members, (Member){.demand = d, .lane = group_of[d] % LANES}));
+        TRY(PUSH(pool, batch->members, (BatchMember){.demand = d, .lane = group_of[d] % LANES}));
     }
     return true;
 }
@@ -117,13 +117,13 @@ bool pricing_start(Pool *pool, const Network *network, const bool *included, Con
     return start_batches(pricing, &leaders[pricing->from_root], group_of[pricing->from_root]);
 }
 
-static void offer_way(Member *member, float distance, int leaf, int node, int cell) {
+static void offer_way(BatchMember *member, float distance, int leaf, int node, int cell) {
     if (distance < member->distance)
-        *member = (Member){member->demand, member->lane, distance, node, cell, leaf};
+        *member = (BatchMember){member->demand, member->lane, distance, node, cell, leaf};
 }
 
 /* A leaf that is no relay has no label, so its own arcs are tried. */
-static void reach_leaf(const Pricing *pricing, Member *member, int leaf, int cell,
+static void reach_leaf(const Pricing *pricing, BatchMember *member, int leaf, int cell,
                        const Label *labels) {
     const Network *network = pricing->network;
     if (network->relays[leaf]) {
@@ -142,10 +142,10 @@ static void reach_leaf(const Pricing *pricing, Member *member, int leaf, int cel
 
 /* Data waits at its own ends for free, so every cell counts, and not only the last of the sweep. */
 static void reach_leaves(void *context, int cell, const Label *labels) {
-    Batch *batch = context;
+    PricingBatch *batch = context;
     const Pricing *pricing = batch->pricing;
     const Network *network = pricing->network;
-    for (Member *member = batch->members.at; member <= &LAST(batch->members); member++) {
+    for (BatchMember *member = batch->members.at; member <= &LAST(batch->members); member++) {
         if (cell < network->cells.first[member->demand] ||
             cell > network->cells.last[member->demand])
             continue;
@@ -159,7 +159,7 @@ static void reach_leaves(void *context, int cell, const Label *labels) {
 /* Ends the path that the arcs from `first` on make, without its detours. It does better to start
  * at its last source and to stop at its first sink and, unless waiting has a price, to wait at a
  * node than to come back to it. */
-static bool finish_path(Batch *batch, int demand, int first) {
+static bool finish_path(PricingBatch *batch, int demand, int first) {
     const Demand *own = &batch->pricing->network->problem->demands.at[demand];
     Arcs *arcs = &batch->paths.arcs;
     bool waiting_is_free = !batch->pricing->prices.holding;
@@ -176,10 +176,11 @@ static bool finish_path(Batch *batch, int demand, int first) {
             break;
     }
     arcs->count = end;
-    return PUSH(&batch->pool, batch->paths.list, (Path){demand, first, end - first});
+    return PUSH(&batch->pool, batch->paths.list, (PricedPath){demand, first, end - first});
 }
 
-static bool trace_cheapest(Batch *batch, const ShortestPaths *from_root, const Member *member) {
+static bool trace_cheapest(PricingBatch *batch, const ShortestPaths *from_root,
+                           const BatchMember *member) {
     Arcs *arcs = &batch->paths.arcs;
     int first = arcs->count, root_demand;
     bool off_label = member->leaf != member->node;
@@ -229,7 +230,7 @@ VECTORISED static BestUse find_best_use(const Network *network, int cell, const 
     return best;
 }
 
-static bool trace_bid(Batch *batch, const Searcher *searcher, int cell) {
+static bool trace_bid(PricingBatch *batch, const Searcher *searcher, int cell) {
     bool rooted_forward = searcher->from_root.direction == FORWARD;
     const ShortestPaths *forward = rooted_forward ? &searcher->from_root : &searcher->from_leaves;
     const ShortestPaths *backward = rooted_forward ? &searcher->from_leaves : &searcher->from_root;
@@ -247,14 +248,14 @@ static bool trace_bid(Batch *batch, const Searcher *searcher, int cell) {
     return finish_path(batch, rooted_forward ? at_sink : at_source, first);
 }
 
-static bool find_batch_paths(Batch *batch, Searcher *searcher) {
+static bool find_batch_paths(PricingBatch *batch, Searcher *searcher) {
     const Pricing *pricing = batch->pricing;
     Direction from_leaves = opposite(pricing->from_root);
     batch->paths.list.count = batch->paths.arcs.count = batch->leaves.count = 0;
-    for (const Member *member = batch->members.at; member <= &LAST(batch->members); member++) {
+    for (const BatchMember *member = batch->members.at; member <= &LAST(batch->members); member++) {
         if (isinf(member->distance))
             continue;
-        End leaf = demand_end(pricing->network, member->demand, from_leaves);
+        PathEnd leaf = demand_end(pricing->network, member->demand, from_leaves);
         float worth = pricing->worth ? (float)pricing->worth[member->demand] : member->distance;
         TRY(trace_cheapest(batch, &searcher->from_root, member) &&
             seeds_add(&batch->pool, &batch->leaves, leaf.nodes,
@@ -284,7 +285,7 @@ static bool ready_searcher(const Pricing *pricing, Searcher *searcher) {
 
 static bool price_batch(void *context, int index, int worker, Error *error) {
     Pricing *pricing = context;
-    Batch *batch = &pricing->batches.at[index];
+    PricingBatch *batch = &pricing->batches.at[index];
     Searcher *searcher = &pricing->searchers[worker];
     batch->pricing = pricing;
     batch->pool.error = searcher->pool.error = error;
@@ -317,19 +318,19 @@ bool pricing_measure(Pricing *pricing, Prices prices) {
     return price_batches(pricing);
 }
 
-static bool collect(Pricing *pricing, const Batch *batch, int index) {
-    Path path = batch->paths.list.at[index];
-    Paths *found = &pricing->found;
-    TRY(PUSH(pricing->pool, found->list, (Path){path.demand, found->arcs.count, path.count}));
+static bool collect(Pricing *pricing, const PricingBatch *batch, int index) {
+    PricedPath path = batch->paths.list.at[index];
+    PricedPaths *found = &pricing->found;
+    TRY(PUSH(pricing->pool, found->list, (PricedPath){path.demand, found->arcs.count, path.count}));
     for (int i = 0; i < path.count; i++)
         TRY(PUSH(pricing->pool, found->arcs, batch->paths.arcs.at[path.first + i]));
     return true;
 }
 
 static bool collect_best_bid(Pricing *pricing, int cell) {
-    const Batch *best = NULL;
+    const PricingBatch *best = NULL;
     for (int b = 0; b < pricing->batches.count; b++) {
-        const Batch *batch = &pricing->batches.at[b];
+        const PricingBatch *batch = &pricing->batches.at[b];
         if (cell < batch->first_cell || cell > batch->last_cell || batch->bids[cell].path < 0)
             continue;
         if (!best || batch->bids[cell].price > best->bids[cell].price)

@@ -9,25 +9,25 @@
 #include "solve/network/shortest_paths.h"
 
 /* Its arcs are arcs[first] to before arcs[first + count]. */
-typedef struct Path {
+typedef struct PricedPath {
     int demand, first, count;
-} Path;
+} PricedPath;
 
-typedef struct Paths {
-    VEC(Path) list;
+typedef struct PricedPaths {
+    VEC(PricedPath) list;
     Arcs arcs;
-} Paths;
+} PricedPaths;
 
 typedef struct Pricing {
     double *distance; /* by demand: the price of a unit on its cheapest path */
-    Paths found;
+    PricedPaths found;
     const Network *network;
     const bool *included; /* by demand */
     /* Private. */
     Pool *pool;
     Control *control;
     Direction from_root;
-    VEC(struct Batch) batches;
+    VEC(struct PricingBatch) batches;
     struct Searcher *searchers; /* [worker] */
     Prices prices;
     const double *worth;

@@ -3,7 +3,7 @@
 #include "core/units.h"
 #include "solve/columns/holding.h"
 #include "solve/lp/lp.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 #define STREAM_BUFFER 0.97 /* of a buffer; the rest lets data pass through inside a cell */
 
@@ -22,7 +22,7 @@ bool restricted_master_start(Pool *pool, RestrictedMaster *master) {
 
 /* The most airtime that the column takes on any one arc at an amount of 1; infinite if it is not
  * allowed. */
-static double column_peak(const Flow *flow, const Column *column) {
+static double column_peak(const Flow *flow, const FlowColumn *column) {
     if (column->commodity == DROPPED || !commodity_is_live(flow, column->commodity))
         return INFINITY;
     const Arc *arcs = column_arcs(flow, column);
@@ -82,7 +82,7 @@ static bool put_rows(RestrictedMaster *master, const Flow *flow, const double *h
 }
 
 /* The variable is scaled to fill its fullest cell, or its whole commodity, at 1. */
-static bool put_column(RestrictedMaster *master, const Flow *flow, const Column *column) {
+static bool put_column(RestrictedMaster *master, const Flow *flow, const FlowColumn *column) {
     const Arc *arcs = column_arcs(flow, column);
     double amount_per_x = 1 / greater(column_peak(flow, column), 1);
     double size = commodity_size(flow, column->commodity) * amount_per_x;
@@ -130,7 +130,7 @@ static bool read_amounts(const RestrictedMaster *master, Flow *flow) {
     TRY(ALLOC(&scratch, load, master->limits.count) &&
         ALLOC(&scratch, total_amount, flow->commodities.count));
     for (int c = 0; c < flow->columns.count; c++) {
-        Column *column = &flow->columns.at[c];
+        FlowColumn *column = &flow->columns.at[c];
         double x = master->x.at[c + 1] > AMOUNT_TOLERANCE ? master->x.at[c + 1] : 0;
         column->basic = master->column_basic.at[c + 1];
         column->amount = x * master->amount_per_x.at[c];

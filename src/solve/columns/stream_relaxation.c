@@ -5,7 +5,7 @@
 #include "solve/columns/dual_warm_start.h"
 #include "solve/columns/flow_to_schedule.h"
 #include "solve/network/arc_search.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 enum { FIRST_CELLS = 64, MOST_CELLS = 4096, REFINEMENT = 4 };
 enum { MOST_COLD_CELLS = 512 };     /* on more, the simplex method needs a warm start */

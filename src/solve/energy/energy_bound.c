@@ -12,7 +12,7 @@ typedef struct Prover {
  * off the cheapest paths come near a profit. Returns the worth. */
 static double set_potentials(const PricedNetwork *network, const Delivered *delivered,
                              Distances *distances, double *potentials) {
-    const Commodity *commodity = &delivered->commodity;
+    const EnergyCommodity *commodity = &delivered->commodity;
     distances_measure(network, commodity, distances);
     double worth = lesser(delivered->worth, distances->least_cost);
     for (size_t at = place_of(network, commodity->first, 0);

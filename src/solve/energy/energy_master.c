@@ -27,7 +27,7 @@ bool energy_master_start(Pool *pool, PricedNetwork *network, double unit_mj, Ene
     return true;
 }
 
-bool energy_master_add(EnergyMaster *master, Commodity commodity) {
+bool energy_master_add(EnergyMaster *master, EnergyCommodity commodity) {
     return PUSH(master->pool, master->delivered,
                 (Delivered){commodity, .share = 1, .shortfall_basic = true});
 }
@@ -129,7 +129,7 @@ static bool put_arc_column(const EnergyMaster *master, const EnergyColumn *colum
                            Tableau *tableau) {
     const PricedArc *arc = &master->network->arcs.at[column->arc];
     int k = column->commodity;
-    const Commodity *commodity = &master->delivered.at[k].commodity;
+    const EnergyCommodity *commodity = &master->delivered.at[k].commodity;
     double airtime_s = unit_airtime_s(master, column);
     double share = airtime_s * column->setting.rate_bps / commodity->bits;
     TRY(put_column(tableau, airtime_s * setting_mw(column->setting) / master->unit_mj,
@@ -325,7 +325,7 @@ static int best_arc_in(const PathPricing *pricing, int cell, double *gain_mw) {
 /* Offers the commodity's best path, and one in each cell where it outbids those priced so far. */
 static bool price_paths(PathPricing *pricing) {
     const PricedNetwork *network = pricing->master->network;
-    const Commodity *commodity = &pricing->master->delivered.at[pricing->commodity].commodity;
+    const EnergyCommodity *commodity = &pricing->master->delivered.at[pricing->commodity].commodity;
     distances_measure(network, commodity, &pricing->distances);
     for (int a = 0; a < network->arcs.count; a++)
         pricing->offered[a] = false;

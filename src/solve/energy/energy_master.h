@@ -15,7 +15,7 @@ typedef struct EnergyColumn {
 } EnergyColumn;
 
 typedef struct Delivered {
-    Commodity commodity;
+    EnergyCommodity commodity;
     double share; /* of its bits that must arrive */
     double worth; /* the dual: what one more bit would cost */
     bool row_basic, shortfall_basic;
@@ -38,7 +38,7 @@ typedef struct EnergyMaster {
 /* `unit_mj` is about the energy to expect. */
 bool energy_master_start(Pool *pool, PricedNetwork *network, double unit_mj, EnergyMaster *master);
 
-bool energy_master_add(EnergyMaster *master, Commodity commodity);
+bool energy_master_add(EnergyMaster *master, EnergyCommodity commodity);
 
 /* Stops within `gap`, a share of the energy, or when time runs out. Where the network cannot carry
  * all the data, the solution falls short. */

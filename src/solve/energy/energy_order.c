@@ -11,10 +11,10 @@ typedef struct ArcFlow {
 } ArcFlow;
 
 /* What one hop has of one cell. */
-typedef struct Allotment {
+typedef struct EnergyAllotment {
     int cell, piece, hop;
     double bits, airtime_s;
-} Allotment;
+} EnergyAllotment;
 
 typedef struct CellRange {
     int first, last;
@@ -26,7 +26,7 @@ typedef struct Orderer {
     Schedule *schedule;
     VEC(ArcFlow) flows; /* of one commodity, by arc and so by cell */
     Ints path, route;   /* the flows of one path in order, and its nodes */
-    VEC(Allotment) allotments;
+    VEC(EnergyAllotment) allotments;
     VEC(CellRange) used; /* by the schedule's stop: the cells of the hop that leaves it */
 } Orderer;
 
@@ -70,7 +70,7 @@ static int flow_before(const Orderer *orderer, int next, double dust_bits) {
 }
 
 /* Follows a flow back to a source. At a dead end, the flow there goes. */
-static bool trace_path(Orderer *orderer, const Commodity *commodity, int last, bool *found) {
+static bool trace_path(Orderer *orderer, const EnergyCommodity *commodity, int last, bool *found) {
     Ints *path = &orderer->path;
     path->count = orderer->route.count = 0;
     for (int flow = last; flow >= 0; flow = flow_before(orderer, flow, DUST * commodity->bits)) {
@@ -117,7 +117,7 @@ static bool find_piece(Orderer *orderer, int demand, int *piece) {
 }
 
 /* Takes all that the path can carry out of its flows. */
-static bool allot_path(Orderer *orderer, const Commodity *commodity, double *allotted_bits) {
+static bool allot_path(Orderer *orderer, const EnergyCommodity *commodity, double *allotted_bits) {
     const Ints *path = &orderer->path;
     int piece = commodity->piece, first_hop = imax(commodity->hop, 0);
     if (piece < 0)
@@ -131,7 +131,7 @@ static bool allot_path(Orderer *orderer, const Commodity *commodity, double *all
         int cell = arc_of(orderer, path->at[h])->cell;
         flow->bits -= bits;
         TRY(PUSH(orderer->pool, orderer->allotments,
-                 (Allotment){cell, piece, first_hop + h, bits, bits * flow->s_per_bit}));
+                 (EnergyAllotment){cell, piece, first_hop + h, bits, bits * flow->s_per_bit}));
         if (commodity->piece >= 0)
             continue;
         CellRange *used = &orderer->used.at[orderer->schedule->pieces.at[piece].first + h];
@@ -141,7 +141,7 @@ static bool allot_path(Orderer *orderer, const Commodity *commodity, double *all
 }
 
 static bool allot_commodity(Orderer *orderer, int index, bool *allotted) {
-    const Commodity *commodity = &orderer->master->delivered.at[index].commodity;
+    const EnergyCommodity *commodity = &orderer->master->delivered.at[index].commodity;
     int first = orderer->allotments.count;
     double allotted_bits = 0;
     TRY(gather_flows(orderer, index));
@@ -156,7 +156,7 @@ static bool allot_commodity(Orderer *orderer, int index, bool *allotted) {
     }
     *allotted = allotted_bits > 0;
     for (int i = first; i < orderer->allotments.count; i++) {
-        Allotment *allotment = &orderer->allotments.at[i];
+        EnergyAllotment *allotment = &orderer->allotments.at[i];
         allotment->bits *= commodity->bits / allotted_bits;
         if (commodity->piece < 0 && allotment->hop == 0)
             orderer->schedule->pieces.at[allotment->piece].bits += allotment->bits;
@@ -165,7 +165,7 @@ static bool allot_commodity(Orderer *orderer, int index, bool *allotted) {
 }
 
 static int compare_allotments(const void *left, const void *right) {
-    const Allotment *a = left, *b = right;
+    const EnergyAllotment *a = left, *b = right;
     if (a->cell != b->cell)
         return ORDER(a->cell, b->cell);
     if (a->piece != b->piece)
@@ -176,7 +176,7 @@ static int compare_allotments(const void *left, const void *right) {
 /* The allotments of a cell stretch to fill it, and share the idle cells that follow. */
 static bool add_windows(Orderer *orderer) {
     const Cells *cells = &orderer->master->network->cells;
-    const Allotment *allotments = orderer->allotments.at;
+    const EnergyAllotment *allotments = orderer->allotments.at;
     int count = orderer->allotments.count;
     for (int first = 0, end = 0; first < count; first = end) {
         int cell = allotments[first].cell;

@@ -18,20 +18,20 @@ typedef struct Ladder {
 } Ladder;
 
 /* The cheapest way to have the piece at a node by a step: the hop that brings it there. */
-typedef struct Arrival {
+typedef struct RouteLabel {
     double cost_mj;
     int from, start; /* `from` is -1 at a source */
-} Arrival;
+} RouteLabel;
 
-typedef struct Router {
+typedef struct EnergyRouter {
     Pool *pool;
     const PricedNetwork *network;
-    RouteRequest request;
+    EnergyRouteRequest request;
     int parts, stride, steps; /* a cell has some parts, and a step has a stride of them */
     Ints nodes;               /* those that are tried; other numbers of nodes count in these */
     Ladder *ladders;          /* [from][to] */
-    Arrival *arrivals;        /* [step][node] */
-} Router;
+    RouteLabel *arrivals;     /* [step][node] */
+} EnergyRouter;
 
 typedef struct Detour {
     int node;
@@ -43,9 +43,9 @@ static int compare_detours(const void *left, const void *right) {
     return a->cost != b->cost ? ORDER(a->cost, b->cost) : ORDER(a->node, b->node);
 }
 
-static bool choose_nodes(Router *router) {
+static bool choose_nodes(EnergyRouter *router) {
     const PricedNetwork *network = router->network;
-    const Commodity *stream = router->request.stream;
+    const EnergyCommodity *stream = router->request.stream;
     Distances distances;
     Detour *detours;
     TRY(distances_start(router->pool, network, &distances) &&
@@ -68,7 +68,7 @@ static bool choose_nodes(Router *router) {
 }
 
 /* NULL for an arc that the piece will not use. */
-static Ladder *ladder_of(const Router *router, const PricedArc *arc) {
+static Ladder *ladder_of(const EnergyRouter *router, const PricedArc *arc) {
     int from = -1, to = -1;
     for (int i = 0; i < router->nodes.count; i++) {
         from = router->nodes.at[i] == arc->from ? i : from;
@@ -80,7 +80,7 @@ static Ladder *ladder_of(const Router *router, const PricedArc *arc) {
     return &router->ladders[from * router->nodes.count + to];
 }
 
-static void add_arc(const Router *router, const PricedArc *arc, Ladder *ladder) {
+static void add_arc(const EnergyRouter *router, const PricedArc *arc, Ladder *ladder) {
     double part_s = cell_length_s(&router->network->cells, arc->cell) / router->parts;
     double price_mw = router->request.price_mw[arc->cell];
     int first_part = (arc->cell - router->request.stream->first) * router->parts;
@@ -96,16 +96,16 @@ static void add_arc(const Router *router, const PricedArc *arc, Ladder *ladder) 
     }
 }
 
-static bool start_ladder(const Router *router, Ladder *ladder) {
+static bool start_ladder(const EnergyRouter *router, Ladder *ladder) {
     for (int rung = 0; rung + 1 < RUNGS; rung++)
         ladder->worth[rung] = ladder->least_cost * exp(RUNG_WIDENING * square(rung + 1));
     ladder->worth[RUNGS - 1] = FULL_WORTH;
     return ALLOC(router->pool, ladder->sums, (router->steps + 1) * RUNGS);
 }
 
-static bool fill_ladders(Router *router) {
+static bool fill_ladders(EnergyRouter *router) {
     const PricedNetwork *network = router->network;
-    const Commodity *stream = router->request.stream;
+    const EnergyCommodity *stream = router->request.stream;
     int links = router->nodes.count * router->nodes.count;
     int first = network->first_arc[stream->first], end = network->first_arc[stream->last + 1];
     TRY(ALLOC(router->pool, router->ladders, links));
@@ -144,17 +144,17 @@ static Sum sum_between(const Ladder *ladder, int start, int end, int rung) {
     return (Sum){after.bits - before.bits, after.cost_mj - before.cost_mj};
 }
 
-static Arrival *arrival_at(const Router *router, int step, int node) {
+static RouteLabel *arrival_at(const EnergyRouter *router, int step, int node) {
     return &router->arrivals[step * router->nodes.count + node];
 }
 
 /* Tries each start of a hop that ends at a step. An earlier start needs no higher a rung. */
-static void relax_link(const Router *router, int from, int to, int end) {
+static void relax_link(const EnergyRouter *router, int from, int to, int end) {
     const Ladder *ladder = &router->ladders[from * router->nodes.count + to];
     const Demand *demands = router->network->radios->problem->demands.at;
     double bits = hop_bits(&demands[router->request.stream->demand], router->nodes.at[from],
                            router->nodes.at[to], router->request.bits);
-    Arrival *best = arrival_at(router, end, to);
+    RouteLabel *best = arrival_at(router, end, to);
     for (int start = end - 1, rung = RUNGS - 1; ladder->sums && start >= 0; start--) {
         double before_mj = arrival_at(router, start, from)->cost_mj;
         if (before_mj + bits * ladder->least_cost >= best->cost_mj)
@@ -168,19 +168,20 @@ static void relax_link(const Router *router, int from, int to, int end) {
         double share = (bits - low.bits) / (high.bits - low.bits);
         double cost_mj = before_mj + low.cost_mj + share * (high.cost_mj - low.cost_mj);
         if (cost_mj < best->cost_mj)
-            *best = (Arrival){cost_mj, from, start};
+            *best = (RouteLabel){cost_mj, from, start};
     }
 }
 
-static Role role_of(const Router *router, int node) {
+static NodeRole role_of(const EnergyRouter *router, int node) {
     return router->request.stream->roles[router->nodes.at[node]];
 }
 
-static bool find_arrivals(Router *router) {
+static bool find_arrivals(EnergyRouter *router) {
     int nodes = router->nodes.count;
     TRY(ALLOC(router->pool, router->arrivals, (router->steps + 1) * nodes));
     for (int n = 0; n < nodes; n++)
-        *arrival_at(router, 0, n) = (Arrival){role_of(router, n) == SOURCE ? 0 : INFINITY, -1, 0};
+        *arrival_at(router, 0, n) =
+            (RouteLabel){role_of(router, n) == SOURCE ? 0 : INFINITY, -1, 0};
     for (int end = 1; end <= router->steps; end++) {
         for (int to = 0; to < nodes; to++) {
             *arrival_at(router, end, to) = *arrival_at(router, end - 1, to);
@@ -192,10 +193,10 @@ static bool find_arrivals(Router *router) {
 }
 
 /* Each hop may go on until the next one starts. */
-static bool trace_route(const Router *router, int sink, Pool *pool, EnergyRoute *route) {
-    const Commodity *stream = router->request.stream;
+static bool trace_route(const EnergyRouter *router, int sink, Pool *pool, EnergyRoute *route) {
+    const EnergyCommodity *stream = router->request.stream;
     for (int node = sink, end = router->steps; role_of(router, node) != SOURCE;) {
-        const Arrival *arrival = arrival_at(router, end, node);
+        const RouteLabel *arrival = arrival_at(router, end, node);
         int first = stream->first + arrival->start * router->stride / router->parts;
         int last = stream->first + (end * router->stride - 1) / router->parts;
         EnergyHop hop = {router->nodes.at[arrival->from], router->nodes.at[node],
@@ -210,15 +211,15 @@ static bool trace_route(const Router *router, int sink, Pool *pool, EnergyRoute 
     return true;
 }
 
-bool find_energy_route(Pool *pool, const PricedNetwork *network, RouteRequest request,
+bool find_energy_route(Pool *pool, const PricedNetwork *network, EnergyRouteRequest request,
                        EnergyRoute *route) {
     SCRATCH(scratch, pool->error);
     int cells = request.stream->last - request.stream->first + 1;
     route->count = 0;
     if (cells < 1)
         return true;
-    Router router = {&scratch, network, request, .parts = imax(1, request.steps / cells),
-                     .stride = (cells - 1) / request.steps + 1};
+    EnergyRouter router = {&scratch, network, request, .parts = imax(1, request.steps / cells),
+                           .stride = (cells - 1) / request.steps + 1};
     router.steps = (cells * router.parts - 1) / router.stride + 1;
     TRY(choose_nodes(&router) && fill_ladders(&router) && find_arrivals(&router));
     int best = -1;

@@ -11,16 +11,16 @@ typedef struct EnergyHop {
 } EnergyHop;
 typedef VEC(EnergyHop) EnergyRoute;
 
-typedef struct RouteRequest {
-    const Commodity *stream; /* of the piece's demand */
+typedef struct EnergyRouteRequest {
+    const EnergyCommodity *stream; /* of the piece's demand */
     double bits;
     const double *price_mw; /* by cell: what airtime is worth to all other data */
     int steps;              /* of the grid, at most */
-} RouteRequest;
+} EnergyRouteRequest;
 
 /* Tries the nodes nearest to the stream's cheapest paths, at the network's own costs. The route is
  * left empty if none is found. */
-bool find_energy_route(Pool *pool, const PricedNetwork *network, RouteRequest request,
+bool find_energy_route(Pool *pool, const PricedNetwork *network, EnergyRouteRequest request,
                        EnergyRoute *route);
 
 #endif

@@ -4,8 +4,8 @@
 #include "solve/energy/energy_bound.h"
 #include "solve/energy/energy_order.h"
 #include "solve/energy/energy_route.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
-#include "solve/tolerances.h"
 
 /* All are shares of the energy. */
 #define PROOF_GAP 5e-5   /* a plan this near its bound is finished */
@@ -64,12 +64,12 @@ static bool add_stream(Pool *pool, EnergyMaster *master, int d) {
     const Problem *problem = network->radios->problem;
     const Demand *demand = &problem->demands.at[d];
     double piece_bits = demand->split == SPLIT_STREAM ? 0 : demand->bits / demand->split;
-    Commodity stream = {.demand = d,
-                        .piece = -1,
-                        .hop = -1,
-                        .bits = demand->bits - demand->ahead_bits,
-                        .first = network->cells.first[d],
-                        .last = network->cells.last[d]};
+    EnergyCommodity stream = {.demand = d,
+                              .piece = -1,
+                              .hop = -1,
+                              .bits = demand->bits - demand->ahead_bits,
+                              .first = network->cells.first[d],
+                              .last = network->cells.last[d]};
     TRY(ALLOC(pool, stream.roles, network->node_count));
     for (int n = 0; n < network->node_count; n++)
         stream.roles[n] = can_relay(problem, n, piece_bits) ? RELAY : NO_ROLE;
@@ -90,12 +90,12 @@ static bool add_routed_piece(EnergyMaster *master, int d, const EnergyRoute *rou
     TRY(PUSH(pool, nodes, route->at[0].from));
     for (int h = 0; h < route->count; h++) {
         EnergyHop hop = route->at[h];
-        Commodity commodity = {.demand = d,
-                               .piece = schedule->pieces.count,
-                               .hop = h,
-                               .bits = hop_bits(demand, hop.from, hop.to, bits),
-                               .first = hop.first,
-                               .last = hop.last};
+        EnergyCommodity commodity = {.demand = d,
+                                     .piece = schedule->pieces.count,
+                                     .hop = h,
+                                     .bits = hop_bits(demand, hop.from, hop.to, bits),
+                                     .first = hop.first,
+                                     .last = hop.last};
         TRY(ALLOC(pool, commodity.roles, master->network->node_count));
         commodity.roles[hop.from] = SOURCE;
         commodity.roles[hop.to] = SINK;
@@ -122,10 +122,10 @@ static bool route_piece(Pool *pool, const EnergyMaster *master, int d, int piece
         price_mw[cell] =
             master->price_mw[cell] * others_s[cell] / cell_length_s(&network->cells, cell);
     priced_network_set_prices(network, master->price_mw);
-    RouteRequest request = {&master->delivered.at[d].commodity,
-                            problem->demands.at[d].bits / problem->demands.at[d].split, price_mw,
-                            problem_pieces(problem) <= FEW_PIECES ? FINE_ROUTE_STEPS
-                                                                  : COARSE_ROUTE_STEPS};
+    EnergyRouteRequest request = {
+        &master->delivered.at[d].commodity,
+        problem->demands.at[d].bits / problem->demands.at[d].split, price_mw,
+        problem_pieces(problem) <= FEW_PIECES ? FINE_ROUTE_STEPS : COARSE_ROUTE_STEPS};
     return find_energy_route(pool, network, request, route);
 }
 

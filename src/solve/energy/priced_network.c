@@ -118,8 +118,8 @@ bool distances_start(Pool *pool, const PricedNetwork *network, Distances *distan
 }
 
 /* Bellman and Ford's method, since any number of hops may follow each other in one cell. */
-static void relax_cell(const PricedNetwork *network, const Commodity *commodity, int cell,
-                       Role root, Distance *row) {
+static void relax_cell(const PricedNetwork *network, const EnergyCommodity *commodity, int cell,
+                       NodeRole root, Distance *row) {
     for (bool changed = true; changed;) {
         changed = false;
         for (int a = network->first_arc[cell]; a < network->first_arc[cell + 1]; a++) {
@@ -136,7 +136,7 @@ static void relax_cell(const PricedNetwork *network, const Commodity *commodity,
 }
 
 /* Forward in time from the sources, or backward from the sinks. */
-static void sweep(const PricedNetwork *network, const Commodity *commodity, Role root,
+static void sweep(const PricedNetwork *network, const EnergyCommodity *commodity, NodeRole root,
                   Distance *table) {
     const Distance *previous = NULL;
     for (int i = 0; i <= commodity->last - commodity->first; i++) {
@@ -150,7 +150,7 @@ static void sweep(const PricedNetwork *network, const Commodity *commodity, Role
     }
 }
 
-void distances_measure(const PricedNetwork *network, const Commodity *commodity,
+void distances_measure(const PricedNetwork *network, const EnergyCommodity *commodity,
                        Distances *distances) {
     sweep(network, commodity, SOURCE, distances->from_source);
     sweep(network, commodity, SINK, distances->to_sink);

@@ -3,7 +3,7 @@
 #ifndef SKF_SOLVE_ENERGY_PRICED_NETWORK_H
 #define SKF_SOLVE_ENERGY_PRICED_NETWORK_H
 
-#include "solve/energy/settings.h"
+#include "link/settings.h"
 #include "solve/network/cells.h"
 
 typedef struct PricedArc {
@@ -29,19 +29,19 @@ void priced_network_set_prices(PricedNetwork *network, const double *price_mw);
 /* Are both radios on in this cell? */
 bool link_is_on(const PricedNetwork *network, int from, int to, int cell);
 
-typedef enum { NO_ROLE, RELAY, SOURCE, SINK } Role;
+typedef enum { NO_ROLE, RELAY, SOURCE, SINK } NodeRole;
 
 /* Data that flows freely from its sources to its sinks in cells `first` to `last`: a demand as a
  * stream, or one hop of a whole piece. */
-typedef struct Commodity {
+typedef struct EnergyCommodity {
     int demand;
     int piece, hop; /* -1 for a stream */
     double bits;
     int first, last;
     unsigned char *roles; /* by node */
-} Commodity;
+} EnergyCommodity;
 
-static inline bool may_use_link(const Commodity *commodity, int from, int to) {
+static inline bool may_use_link(const EnergyCommodity *commodity, int from, int to) {
     const unsigned char *roles = commodity->roles;
     return (roles[from] == SOURCE || roles[from] == RELAY) &&
            (roles[to] == SINK || roles[to] == RELAY);
@@ -66,7 +66,7 @@ static inline size_t place_of(const PricedNetwork *network, int cell, int node) 
 bool distances_start(Pool *pool, const PricedNetwork *network, Distances *distances);
 
 /* Fills the commodity's own cells only. */
-void distances_measure(const PricedNetwork *network, const Commodity *commodity,
+void distances_measure(const PricedNetwork *network, const EnergyCommodity *commodity,
                        Distances *distances);
 
 #endif

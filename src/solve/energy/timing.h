@@ -3,7 +3,7 @@
 #ifndef SKF_SOLVE_ENERGY_TIMING_H
 #define SKF_SOLVE_ENERGY_TIMING_H
 
-#include "solve/energy/settings.h"
+#include "link/settings.h"
 #include "solve/schedule/schedule.h"
 
 /* Part of a window, within one slot, in which the radios keep one setting. */

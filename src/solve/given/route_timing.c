@@ -2,8 +2,8 @@
 
 #include "core/random.h"
 #include "core/units.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
-#include "solve/tolerances.h"
 
 /* The search lays out this many windows, which takes about a second, or fewer for a small draft. */
 #define MOST_EFFORT 4e6
@@ -13,13 +13,13 @@
 #define LAST_TEMPERATURE 6e-3
 #define WINDOW_PRICE 3.0 /* of one more window, in temperatures */
 
-typedef struct Timing {
+typedef struct RouteTiming {
     const Problem *problem;
     const Schedule *given;
     Answer *answer;
     Schedule current, candidate;
     double effort; /* windows laid out so far */
-} Timing;
+} RouteTiming;
 
 /* The windows of one piece keep their order where they tie. */
 static int compare_by_middle(const void *left, const void *right) {
@@ -36,14 +36,14 @@ static int count_free_windows(const Schedule *schedule) {
     return count;
 }
 
-static bool offer(Timing *timing, Schedule *schedule) {
+static bool offer(RouteTiming *timing, Schedule *schedule) {
     double guess =
         isinf(timing->answer->value) ? timing->problem->natural_log_mw : timing->answer->value;
     return answer_offer(timing->problem, timing->answer, schedule, guess, 0);
 }
 
 /* Gives the windows of `current` the times that each piece would have with the air to itself. */
-static bool time_pieces_alone(Timing *timing, int *hopeless_piece) {
+static bool time_pieces_alone(RouteTiming *timing, int *hopeless_piece) {
     const Problem *problem = timing->problem;
     Schedule *all = &timing->current, *alone = &timing->candidate;
     for (int first = 0, end; first < all->windows.count; first = end) {
@@ -72,7 +72,7 @@ static bool time_pieces_alone(Timing *timing, int *hopeless_piece) {
 }
 
 /* One piece after the other, by deadline. No buffer can overflow in that order. */
-static bool offer_in_turn(Timing *timing) {
+static bool offer_in_turn(RouteTiming *timing) {
     Schedule *schedule = &timing->candidate;
     TRY(schedule_copy(schedule, timing->given));
     for (ScheduledWindow *window = schedule->windows.at; window <= &LAST(schedule->windows);
@@ -141,7 +141,7 @@ static bool make_move(Schedule *schedule, Random *random) {
 }
 
 static bool candidate_slack(void *context, double level_log_mw, double *slack) {
-    Timing *timing = context;
+    RouteTiming *timing = context;
     timing->effort += timing->candidate.windows.count;
     return schedule_lay_out(timing->problem, &timing->candidate, (OperatingPoint){level_log_mw, 1},
                             slack);
@@ -149,7 +149,7 @@ static bool candidate_slack(void *context, double level_log_mw, double *slack) {
 
 /* Makes a move from `current`, and finds the slack of the result at the level that it may have.
  * That is -INFINITY if a buffer overflows. */
-static bool try_move(Timing *timing, Random *random, double price, double *level_log_mw,
+static bool try_move(RouteTiming *timing, Random *random, double price, double *level_log_mw,
                      double *slack) {
     Schedule *candidate = &timing->candidate;
     double most_scale;
@@ -163,12 +163,12 @@ static bool try_move(Timing *timing, Random *random, double price, double *level
     return true;
 }
 
-static bool is_spent(const Timing *timing, double effort) {
+static bool is_spent(const RouteTiming *timing, double effort) {
     return timing->effort >= effort || control_expired(timing->problem->control);
 }
 
 /* Takes every move that sends no less at the highest level, until everything is sent. */
-static bool find_working_order(Timing *timing, Random *random, double effort) {
+static bool find_working_order(RouteTiming *timing, Random *random, double effort) {
     for (double best = -INFINITY; best < 0 && !is_spent(timing, effort);) {
         double level_log_mw = timing->problem->levels.highest, slack;
         TRY(try_move(timing, random, 0, &level_log_mw, &slack));
@@ -183,7 +183,7 @@ static bool find_working_order(Timing *timing, Random *random, double effort) {
 
 /* Simulated annealing. The rise that a move may cost is drawn first, so that one layout is enough
  * to refuse it. */
-static bool anneal(Timing *timing, Random *random, double effort) {
+static bool anneal(RouteTiming *timing, Random *random, double effort) {
     SCRATCH(scratch, timing->problem->error);
     Schedule best = {.pool = &scratch};
     double now_log_mw = timing->answer->value, best_log_mw = now_log_mw;
@@ -211,7 +211,7 @@ static bool anneal(Timing *timing, Random *random, double effort) {
 bool route_timing_solve(const Problem *problem, const Schedule *given, Answer *answer,
                         int *hopeless_piece) {
     SCRATCH(scratch, problem->error);
-    Timing timing = {problem, given, answer, {.pool = &scratch}, {.pool = &scratch}};
+    RouteTiming timing = {problem, given, answer, {.pool = &scratch}, {.pool = &scratch}};
     *hopeless_piece = -1;
     TRY(schedule_copy(&timing.current, given) && time_pieces_alone(&timing, hopeless_piece));
     if (*hopeless_piece >= 0)

@@ -1,8 +1,8 @@
 #include "solve/joint/greedy.h"
 
 #include "core/units.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
-#include "solve/tolerances.h"
 
 enum { PASSES = 5 };
 #define FIRST_STRIDE 2.0 /* below the best plan; a pass that fails shortens it */

@@ -1,8 +1,8 @@
 #include "solve/joint/simple_bounds.h"
 
 #include "core/units.h"
+#include "solve/problem/tolerances.h"
 #include "solve/single/threshold_search.h"
-#include "solve/tolerances.h"
 
 #define MOST_SOURCE_RATES 2e6 /* links times slots: a few tenths of a second */
 

@@ -2,7 +2,7 @@
 
 #include "core/units.h"
 #include "solve/joint/relax_and_route.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 /* Whole pieces need a little longer than streams. Each try ends between the last miss and the best
  * plan, until those are close. */

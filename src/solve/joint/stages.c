@@ -6,11 +6,11 @@
 #include "solve/joint/simple_bounds.h"
 #include "solve/joint/soonest.h"
 #include "solve/paper/algorithms.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
 #include "solve/schedule/merge_windows.h"
 #include "solve/schedule/split_pieces.h"
 #include "solve/single/threshold_search.h"
-#include "solve/tolerances.h"
 
 /* Where the master problem is only approximate, streams are tried in equal pieces too. */
 enum { MOST_PARTS = 4, MOST_PIECES_FOR_ONE_SPLIT = 400, MOST_PIECES_FOR_ALL_SPLITS = 32 };

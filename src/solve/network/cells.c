@@ -1,7 +1,7 @@
 #include "solve/network/cells.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 static bool cut_edges(Pool *pool, const Problem *problem, int most, Cells *cells) {
     SCRATCH(scratch, pool->error);

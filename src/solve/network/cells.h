@@ -3,7 +3,7 @@
 #ifndef SKF_SOLVE_NETWORK_CELLS_H
 #define SKF_SOLVE_NETWORK_CELLS_H
 
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 typedef struct Cells {
     int count;

@@ -3,7 +3,7 @@
 #include "core/limits.h"
 #include "core/vmath.h"
 #include "solve/network/lanes.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 /* A label's `via` holds the cell and the other node of its last arc, or -1 - demand at a seed. */
 enum { NODE_BITS = 13 };

@@ -3,8 +3,8 @@
 #ifndef SKF_SOLVE_PAPER_PACKAGE_H
 #define SKF_SOLVE_PAPER_PACKAGE_H
 
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/answer.h"
-#include "solve/tolerances.h"
 
 typedef struct Package {
     const Problem *problem;

@@ -35,20 +35,20 @@ bool walk_route(const Package *package, double level_log_mw, double alpha, doubl
     return true;
 }
 
-typedef struct Walk {
+typedef struct GraphWalk {
     const Package *package;
     double alpha, *times;
-} Walk;
+} GraphWalk;
 
 static bool time_surplus(void *context, double level_log_mw, double *slack) {
-    const Walk *walk = context;
+    const GraphWalk *walk = context;
     return walk_route(walk->package, level_log_mw, walk->alpha, walk->times, slack);
 }
 
 bool algorithm_1(Package *package, double alpha) {
     const Problem *problem = package->problem;
     SCRATCH(scratch, problem->error);
-    Walk walk = {package, alpha, NULL};
+    GraphWalk walk = {package, alpha, NULL};
     Bracket bracket;
     TRY(ALLOC(&scratch, walk.times, package->layers));
     TRY(root_search(time_surplus, &walk, package_guess(package), problem->levels,

@@ -4,8 +4,8 @@
 #include "solve/columns/pricing.h"
 #include "solve/lp/lp.h"
 #include "solve/network/arc_search.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
-#include "solve/tolerances.h"
 
 enum { MOST_CELLS = 512, MOST_ROUNDS = 300 };
 #define FLOW_GAP 2e-5   /* of the bits that are maximised */
@@ -67,11 +67,11 @@ static bool add_column(MostFlow *m, int demand, const Arc *arcs, int count) {
 
 /* Adds the paths that cost less than their demands' `worth`; with NULL, all that pricing finds. */
 static bool add_paths(MostFlow *m, const double *worth, int *added) {
-    const Paths *found = &m->pricing.found;
+    const PricedPaths *found = &m->pricing.found;
     int before = m->demand_of.count;
     TRY(pricing_find_paths(&m->pricing, (Prices){m->duals, NULL}, worth));
     for (int p = 0; p < found->list.count; p++) {
-        Path path = found->list.at[p];
+        PricedPath path = found->list.at[p];
         const Arc *arcs = &found->arcs.at[path.first];
         double price = 0;
         for (int i = 0; i < path.count; i++)

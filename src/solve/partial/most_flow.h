@@ -7,7 +7,7 @@
 #ifndef SKF_SOLVE_PARTIAL_MOST_FLOW_H
 #define SKF_SOLVE_PARTIAL_MOST_FLOW_H
 
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 /* Sets `bits` for every demand; those that are not `open` are held. `exact` says that the network
  * had every link in every slot, and that nothing which it leaves out matters here. */

@@ -1,7 +1,7 @@
 #include "solve/partial/selection.h"
 
 #include "core/units.h"
-#include "solve/feasibility.h"
+#include "solve/partial/feasibility.h"
 #include "solve/partial/most_flow.h"
 
 #define TIE_SHARE 1e-9   /* of a priority's bits: totals this near are equal */
@@ -13,7 +13,7 @@ enum {
 };
 
 /* A branch and bound over the demands of one priority. */
-typedef struct Search {
+typedef struct SelectionSearch {
     Pool *pool;
     const Problem *problem;
     VEC(const Demand *) wholes; /* the largest pieces first */
@@ -23,7 +23,7 @@ typedef struct Search {
     double *bits;   /* the selection under way */
     Selections best;
     double best_bits;
-} Search;
+} SelectionSearch;
 
 static double piece_bits(const Demand *demand) {
     return demand->bits / imax(1, demand->split);
@@ -49,7 +49,7 @@ bool selection_problem(Pool *pool, const Problem *problem, const double *bits, P
 }
 
 /* Tests the selection under way. `schedule` changes only if it works. */
-static bool test(Search *search, Schedule *schedule, bool *works) {
+static bool test(SelectionSearch *search, Schedule *schedule, bool *works) {
     SCRATCH(scratch, search->pool->error);
     Problem selected;
     Schedule found = {.pool = &scratch};
@@ -64,20 +64,20 @@ static bool test(Search *search, Schedule *schedule, bool *works) {
     return true;
 }
 
-static bool is_spent(const Search *search) {
+static bool is_spent(const SelectionSearch *search) {
     return search->best.count &&
            (search->tests_left <= 0 || control_expired(search->problem->control));
 }
 
 /* Could a selection with this many bits of the priority be kept? */
-static bool is_worth_trying(const Search *search, double bits) {
+static bool is_worth_trying(const SelectionSearch *search, double bits) {
     double tie_bits = TIE_SHARE * search->total_bits;
     if (bits > search->best_bits + tie_bits)
         return true;
     return bits >= search->best_bits - tie_bits && search->best.count < MOST_TIES;
 }
 
-static bool offer(Search *search, double bits, const Schedule *schedule) {
+static bool offer(SelectionSearch *search, double bits, const Schedule *schedule) {
     if (!is_worth_trying(search, bits))
         return true;
     if (bits > search->best_bits + TIE_SHARE * search->total_bits) {
@@ -94,7 +94,7 @@ static bool offer(Search *search, double bits, const Schedule *schedule) {
 /* ---- Streams ---- */
 
 /* Moves these streams from their present sizes, which work, as far as it can towards `wanted`. */
-static bool grow_streams(Search *search, const Ints *streams, const double *wanted,
+static bool grow_streams(SelectionSearch *search, const Ints *streams, const double *wanted,
                          Schedule *schedule, bool *reached) {
     SCRATCH(scratch, search->pool->error);
     const double *start =
@@ -119,7 +119,7 @@ static bool grow_streams(Search *search, const Ints *streams, const double *want
 }
 
 /* Asks the linear program how much of each stream fits beside the selection. */
-static bool propose_sizes(const Search *search, double *wanted, bool *exact) {
+static bool propose_sizes(const SelectionSearch *search, double *wanted, bool *exact) {
     SCRATCH(scratch, search->pool->error);
     const Problem *problem = search->problem;
     Problem selected;
@@ -150,7 +150,7 @@ static bool propose_sizes(const Search *search, double *wanted, bool *exact) {
 
 /* A stream that is as large as it can be alone bears no interference. So with shared air, all the
  * streams also grow together from nothing, and the larger total is kept. */
-static bool grow_together(Search *search, Schedule *schedule) {
+static bool grow_together(SelectionSearch *search, Schedule *schedule) {
     SCRATCH(scratch, search->pool->error);
     int count = search->problem->demands.count;
     double *before = pool_copy(&scratch, search->bits, count, sizeof(double)), *wanted;
@@ -172,7 +172,7 @@ static bool grow_together(Search *search, Schedule *schedule) {
 }
 
 /* Where the linear program may have missed something, each stream then tries to grow by itself. */
-static bool fill_streams(Search *search, Schedule *schedule) {
+static bool fill_streams(SelectionSearch *search, Schedule *schedule) {
     SCRATCH(scratch, search->pool->error);
     const Problem *problem = search->problem;
     double *wanted;
@@ -194,7 +194,7 @@ static bool fill_streams(Search *search, Schedule *schedule) {
 }
 
 /* The whole pieces are chosen, and `held` carries them. The streams take what is left. */
-static bool finish_selection(Search *search, double bits, const Schedule *held) {
+static bool finish_selection(SelectionSearch *search, double bits, const Schedule *held) {
     SCRATCH(scratch, search->pool->error);
     Schedule schedule = {.pool = &scratch};
     TRY(schedule_copy(&schedule, held));
@@ -211,7 +211,7 @@ static bool finish_selection(Search *search, double bits, const Schedule *held) 
 /* ---- Whole pieces ---- */
 
 /* The most pieces of a demand that work beside the selection, up to `most`. */
-static bool fit_pieces(Search *search, const Demand *demand, int most, Schedule *schedule,
+static bool fit_pieces(SelectionSearch *search, const Demand *demand, int most, Schedule *schedule,
                        int *count) {
     double *bits = &search->bits[demand - search->problem->demands.at];
     int fails = most + 1;
@@ -231,7 +231,8 @@ static bool fit_pieces(Search *search, const Demand *demand, int most, Schedule 
 
 /* Decides wholes[next] and all after it. The selection so far has `bits` of the priority, `held`
  * carries it, and at most `open_bits` can still be added. */
-static bool branch(Search *search, int next, double bits, double open_bits, const Schedule *held) {
+static bool branch(SelectionSearch *search, int next, double bits, double open_bits,
+                   const Schedule *held) {
     if (next == search->wholes.count)
         return finish_selection(search, bits, held);
     SCRATCH(scratch, search->pool->error);
@@ -254,7 +255,7 @@ static bool branch(Search *search, int next, double bits, double open_bits, cons
 
 /* ---- One priority after another ---- */
 
-static void set_all(Search *search, double share) {
+static void set_all(SelectionSearch *search, double share) {
     const Demand *demands = search->problem->demands.at;
     for (int i = 0; i < search->wholes.count; i++)
         search->bits[search->wholes.at[i] - demands] = share * search->wholes.at[i]->bits;
@@ -262,7 +263,7 @@ static void set_all(Search *search, double share) {
         search->bits[search->streams.at[i]] = share * demands[search->streams.at[i]].bits;
 }
 
-static bool extend(Search *search, const Selection *base) {
+static bool extend(SelectionSearch *search, const Selection *base) {
     SCRATCH(scratch, search->pool->error);
     Schedule schedule = {.pool = &scratch};
     bool all_fit;
@@ -283,7 +284,7 @@ static int compare_pieces(const void *left, const void *right) {
 }
 
 /* A demand stays out of the search if not even one of its pieces works by itself. */
-static bool enlist(Search *search, int index) {
+static bool enlist(SelectionSearch *search, int index) {
     SCRATCH(scratch, search->pool->error);
     const Demand *demand = &search->problem->demands.at[index];
     bool works = demand->release_s < demand->deadline_s;
@@ -302,7 +303,7 @@ static bool enlist(Search *search, int index) {
 
 /* Nothing here looks at a lower priority, so none can cost this one anything. */
 static bool select_priority(Pool *pool, const Problem *problem, double priority, Selections *best) {
-    Search search = {pool, problem, .best_bits = -INFINITY};
+    SelectionSearch search = {pool, problem, .best_bits = -INFINITY};
     int in_play = 0;
     TRY(ALLOC(pool, search.bits, problem->demands.count));
     for (int d = 0; d < problem->demands.count; d++) {

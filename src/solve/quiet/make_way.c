@@ -1,7 +1,7 @@
 #include "solve/quiet/make_way.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 #define LEAST_SPARE_SHARE 0.05  /* of a hop's data: what other time must carry for a move to pay */
 #define IDLE_PRICE 1e-6         /* so that of idle slots, the fastest is taken */
@@ -27,40 +27,40 @@ static Span *hop_spans(Pool *pool, const Schedule *schedule) {
     return spans;
 }
 
-static bool *hops_outside(Pool *pool, const Timeline *timeline, const bool *group) {
-    const Schedule *schedule = &timeline->schedule;
+static bool *hops_outside(Pool *pool, const Itinerary *itinerary, const bool *group) {
+    const Schedule *schedule = &itinerary->schedule;
     bool *outside;
     if (!ALLOC(pool, outside, schedule->stops.count))
         return NULL;
     for (int p = 0; p < schedule->pieces.count; p++)
         for (int h = 0; h < schedule->pieces.at[p].hops; h++)
-            outside[schedule->pieces.at[p].first + h] = !group[piece_transfer(timeline, p)];
+            outside[schedule->pieces.at[p].first + h] = !group[piece_transfer(itinerary, p)];
     return outside;
 }
 
 /* The time that a hop may use without moving its neighbours. */
-static Span hop_range(const Timeline *timeline, const Span *spans, int piece, int hop) {
-    const ScheduledPiece *own = &timeline->schedule.pieces.at[piece];
-    const Demand *demand = &timeline->problem->demands.at[own->demand];
+static Span hop_range(const Itinerary *itinerary, const Span *spans, int piece, int hop) {
+    const ScheduledPiece *own = &itinerary->schedule.pieces.at[piece];
+    const Demand *demand = &itinerary->problem->demands.at[own->demand];
     int stop = own->first + hop;
     return (Span){hop > 0 ? spans[stop - 1].end_s : demand->release_s,
                   hop + 1 < own->hops ? spans[stop + 1].start_s : demand->deadline_s};
 }
 
-static double due_bits(const Timeline *timeline, int piece, int hop) {
-    const ScheduledPiece *own = &timeline->schedule.pieces.at[piece];
-    const int *ends = &timeline->schedule.stops.at[own->first + hop];
-    return hop_bits(&timeline->problem->demands.at[own->demand], ends[0], ends[1], own->bits);
+static double due_bits(const Itinerary *itinerary, int piece, int hop) {
+    const ScheduledPiece *own = &itinerary->schedule.pieces.at[piece];
+    const int *ends = &itinerary->schedule.stops.at[own->first + hop];
+    return hop_bits(&itinerary->problem->demands.at[own->demand], ends[0], ends[1], own->bits);
 }
 
-static bool add_gaps(Pool *pool, const Timeline *timeline, int piece, int hop, Span free_time,
+static bool add_gaps(Pool *pool, const Itinerary *itinerary, int piece, int hop, Span free_time,
                      Gaps *gaps) {
-    Links *links = timeline->problem->links;
+    Links *links = itinerary->problem->links;
     double slot_s = links->slots.length_s;
     for (int slot = (int)(free_time.start_s / slot_s); slot * slot_s < free_time.end_s; slot++) {
         Gap gap = {{greater(free_time.start_s, slot * slot_s),
                     lesser(free_time.end_s, (slot + 1) * slot_s)}};
-        Use use = timeline_use(timeline, piece, hop, gap.span);
+        Use use = itinerary_use(itinerary, piece, hop, gap.span);
         gap.span.start_s = greater(gap.span.start_s, links_ready_s(links, use.from, use.to, 0));
         gap.span.end_s =
             lesser(gap.span.end_s, lesser(links->off_s[use.from], links->off_s[use.to]));
@@ -72,40 +72,40 @@ static bool add_gaps(Pool *pool, const Timeline *timeline, int piece, int hop, S
 }
 
 /* The parts of `range` that are not taken and in which the hop's link is alive. */
-static bool list_gaps(Pool *pool, const Timeline *timeline, int piece, int hop, Span range,
+static bool list_gaps(Pool *pool, const Itinerary *itinerary, int piece, int hop, Span range,
                       const Spans *taken, Gaps *gaps) {
     double start_s = range.start_s;
     gaps->count = 0;
     for (int i = 0; i <= taken->count && start_s < range.end_s; i++) {
         Span obstacle = i < taken->count ? taken->at[i] : (Span){INFINITY, INFINITY};
         if (obstacle.start_s > start_s)
-            TRY(add_gaps(pool, timeline, piece, hop,
+            TRY(add_gaps(pool, itinerary, piece, hop,
                          (Span){start_s, lesser(range.end_s, obstacle.start_s)}, gaps));
         start_s = greater(start_s, obstacle.end_s);
     }
     return true;
 }
 
-bool find_movable_hops(const Timeline *timeline, const bool *group, bool *movable, bool *any) {
-    SCRATCH(scratch, timeline->problem->error);
-    const Schedule *schedule = &timeline->schedule;
+bool find_movable_hops(const Itinerary *itinerary, const bool *group, bool *movable, bool *any) {
+    SCRATCH(scratch, itinerary->problem->error);
+    const Schedule *schedule = &itinerary->schedule;
     const Span *spans = hop_spans(&scratch, schedule);
-    const bool *outside = hops_outside(&scratch, timeline, group);
+    const bool *outside = hops_outside(&scratch, itinerary, group);
     Spans taken = {0};
     Gaps gaps = {0};
     int count = 0;
-    TRY(spans && outside && timeline_spans(&scratch, timeline, outside, &taken));
+    TRY(spans && outside && itinerary_spans(&scratch, itinerary, outside, &taken));
     for (int p = 0; p < schedule->pieces.count; p++) {
         const ScheduledPiece *piece = &schedule->pieces.at[p];
         double next_end_s = 0; /* how far the next hop's range reaches, if it can make room */
         for (int h = piece->hops - 1; h >= 0 && outside[piece->first]; h--) {
-            Span range = hop_range(timeline, spans, p, h);
+            Span range = hop_range(itinerary, spans, p, h);
             range.end_s = greater(range.end_s, next_end_s);
-            TRY(list_gaps(&scratch, timeline, p, h, range, &taken, &gaps));
+            TRY(list_gaps(&scratch, itinerary, p, h, range, &taken, &gaps));
             double spare_bits = 0;
             for (int g = 0; g < gaps.count; g++)
                 spare_bits += gaps.at[g].bits;
-            bool moves = gaps.count && spare_bits > LEAST_SPARE_SHARE * due_bits(timeline, p, h);
+            bool moves = gaps.count && spare_bits > LEAST_SPARE_SHARE * due_bits(itinerary, p, h);
             movable[piece->first + h] = moves && count < MOST_MOVED_HOPS;
             count += movable[piece->first + h];
             next_end_s = moves ? LAST(gaps).span.end_s : 0;
@@ -117,7 +117,7 @@ bool find_movable_hops(const Timeline *timeline, const bool *group, bool *movabl
 
 /* What a second of each slot is worth to the group: the time that its hop would take to move the
  * same data at its mean rate. */
-static bool price_slots(Pool *pool, const Timeline *wished, const bool *group, double *price) {
+static bool price_slots(Pool *pool, const Itinerary *wished, const bool *group, double *price) {
     const Schedule *schedule = &wished->schedule;
     Slots slots = wished->problem->links->slots;
     double *airtime_s;
@@ -158,19 +158,19 @@ static void remove_windows(Schedule *schedule, int stop) {
 }
 
 /* Its own windows are among the gaps, so they suffice but for rounding. */
-static bool move_hop(Timeline *timeline, bool *outside, const double *price, int piece, int hop) {
-    SCRATCH(scratch, timeline->problem->error);
-    Slots slots = timeline->problem->links->slots;
-    int stop = timeline->schedule.pieces.at[piece].first + hop;
-    const Span *spans = hop_spans(&scratch, &timeline->schedule);
+static bool move_hop(Itinerary *itinerary, bool *outside, const double *price, int piece, int hop) {
+    SCRATCH(scratch, itinerary->problem->error);
+    Slots slots = itinerary->problem->links->slots;
+    int stop = itinerary->schedule.pieces.at[piece].first + hop;
+    const Span *spans = hop_spans(&scratch, &itinerary->schedule);
     Spans taken = {0};
     Gaps gaps = {0};
     outside[stop] = false;
-    TRY(spans && timeline_spans(&scratch, timeline, outside, &taken) &&
-        list_gaps(&scratch, timeline, piece, hop, hop_range(timeline, spans, piece, hop), &taken,
+    TRY(spans && itinerary_spans(&scratch, itinerary, outside, &taken) &&
+        list_gaps(&scratch, itinerary, piece, hop, hop_range(itinerary, spans, piece, hop), &taken,
                   &gaps));
     outside[stop] = true;
-    double left_bits = due_bits(timeline, piece, hop) * (1 + LAYOUT_SPARE), room_bits = 0;
+    double left_bits = due_bits(itinerary, piece, hop) * (1 + LAYOUT_SPARE), room_bits = 0;
     for (int g = 0; g < gaps.count; g++) {
         Gap *gap = &gaps.at[g];
         gap->price = (price[span_slot(slots, gap->span)] + IDLE_PRICE) *
@@ -180,28 +180,29 @@ static bool move_hop(Timeline *timeline, bool *outside, const double *price, int
     if (room_bits < left_bits)
         return true;
     SORT(gaps, compare_gaps);
-    remove_windows(&timeline->schedule, stop);
+    remove_windows(&itinerary->schedule, stop);
     for (int g = 0; g < gaps.count && left_bits > 0; g++) {
         Span span = gaps.at[g].span;
         if (gaps.at[g].bits > left_bits)
             span.start_s = span.end_s - (span.end_s - span.start_s) * left_bits / gaps.at[g].bits;
         left_bits -= gaps.at[g].bits;
-        TRY(timeline_add_window(timeline, piece, hop, span));
+        TRY(itinerary_add_window(itinerary, piece, hop, span));
     }
-    timeline_sort(timeline);
+    itinerary_sort(itinerary);
     return true;
 }
 
-bool make_way(Timeline *timeline, const bool *group, const bool *movable, const Timeline *wished) {
-    SCRATCH(scratch, timeline->problem->error);
-    const Schedule *schedule = &timeline->schedule;
-    bool *outside = hops_outside(&scratch, timeline, group);
+bool make_way(Itinerary *itinerary, const bool *group, const bool *movable,
+              const Itinerary *wished) {
+    SCRATCH(scratch, itinerary->problem->error);
+    const Schedule *schedule = &itinerary->schedule;
+    bool *outside = hops_outside(&scratch, itinerary, group);
     double *price;
-    TRY(outside && ALLOC(&scratch, price, timeline->problem->links->slots.count) &&
+    TRY(outside && ALLOC(&scratch, price, itinerary->problem->links->slots.count) &&
         price_slots(&scratch, wished, group, price));
     for (int p = schedule->pieces.count - 1; p >= 0; p--)
         for (int h = schedule->pieces.at[p].hops - 1; h >= 0; h--)
             if (movable[schedule->pieces.at[p].first + h])
-                TRY(move_hop(timeline, outside, price, p, h));
+                TRY(move_hop(itinerary, outside, price, p, h));
     return true;
 }

@@ -3,13 +3,14 @@
 #ifndef SKF_SOLVE_QUIET_MAKE_WAY_H
 #define SKF_SOLVE_QUIET_MAKE_WAY_H
 
-#include "solve/quiet/timeline.h"
+#include "solve/quiet/itinerary.h"
 
 /* Marks, by stop, the hops outside `group` that could use other time than they do. */
-bool find_movable_hops(const Timeline *timeline, const bool *group, bool *movable, bool *any);
+bool find_movable_hops(const Itinerary *itinerary, const bool *group, bool *movable, bool *any);
 
-/* Moves those hops to the time that the group values least in `wished`, a timeline in which it has
+/* Moves those hops to the time that the group values least in `wished`, a itinerary in which it has
  * had their time too. The group's own windows are then out of date. */
-bool make_way(Timeline *timeline, const bool *group, const bool *movable, const Timeline *wished);
+bool make_way(Itinerary *itinerary, const bool *group, const bool *movable,
+              const Itinerary *wished);
 
 #endif

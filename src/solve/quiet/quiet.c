@@ -2,9 +2,9 @@
 
 #include "core/units.h"
 #include "solve/joint/relax_and_route.h"
+#include "solve/problem/tolerances.h"
 #include "solve/quiet/make_way.h"
 #include "solve/quiet/residual.h"
-#include "solve/tolerances.h"
 
 /* Each round is a solve of the transfers that are left. A small problem can afford them all. A
  * larger one stops once they add up to this many solves of the whole, unless they still gain much;
@@ -19,7 +19,7 @@ enum { MOST_ROUNDS = 16, MOST_LONE_SOLVES_IN_LARGE_FLEET = 24 };
 typedef struct Quieting {
     const Problem *problem;
     int transfers;
-    Timeline timeline;
+    Itinerary itinerary;
     bool *free; /* by transfer: its level is not fixed yet */
     bool *done; /* it was last lowered alone, or has nothing to send */
     double solves;
@@ -43,20 +43,20 @@ static bool replan_with_way_made(Pool *pool, Quieting *q, const bool *group, Rep
                                  double *ideal_log_mw) {
     bool *movable, any = false;
     Replanned wished;
-    Timeline moved;
+    Itinerary moved;
     *ideal_log_mw = result->level_log_mw = INFINITY;
-    TRY(ALLOC(pool, movable, q->timeline.schedule.stops.count));
+    TRY(ALLOC(pool, movable, q->itinerary.schedule.stops.count));
     if (!windows_cost_time(q->problem))
-        TRY(find_movable_hops(&q->timeline, group, movable, &any));
+        TRY(find_movable_hops(&q->itinerary, group, movable, &any));
     if (!any)
         return true;
     q->solves += 2 * share_of_demands(q->problem, group);
-    TRY(replan_group(pool, &q->timeline, group, movable, &wished));
+    TRY(replan_group(pool, &q->itinerary, group, movable, &wished));
     *ideal_log_mw = wished.level_log_mw;
     if (isinf(wished.level_log_mw))
         return true;
-    return timeline_start(pool, q->problem, &moved) && timeline_copy(&moved, &q->timeline) &&
-           make_way(&moved, group, movable, &wished.timeline) &&
+    return itinerary_start(pool, q->problem, &moved) && itinerary_copy(&moved, &q->itinerary) &&
+           make_way(&moved, group, movable, &wished.itinerary) &&
            replan_group(pool, &moved, group, NULL, result);
 }
 
@@ -69,7 +69,7 @@ static bool lower(Quieting *q, const bool *group, bool moves_others, bool *limit
         TRY(replan_with_way_made(&scratch, q, group, &moved, &ideal_log_mw));
     if (!(moved.level_log_mw - ideal_log_mw < WORTH_MORE_WINDOWS)) {
         q->solves += share_of_demands(q->problem, group);
-        TRY(replan_group(&scratch, &q->timeline, group, NULL, &in_place));
+        TRY(replan_group(&scratch, &q->itinerary, group, NULL, &in_place));
         if (!(moved.level_log_mw < in_place.level_log_mw - WORTH_MORE_WINDOWS))
             best = &in_place;
     }
@@ -77,20 +77,20 @@ static bool lower(Quieting *q, const bool *group, bool moves_others, bool *limit
     if (isinf(best->level_log_mw))
         return true;
     q->changed = true;
-    return timeline_copy(&q->timeline, &best->timeline);
+    return itinerary_copy(&q->itinerary, &best->itinerary);
 }
 
 /* Would a transfer's windows carry it at a lower level too? Power caps and steps can make it so,
  * however hard it competes for airtime. */
 static bool could_be_lower(const Quieting *q, int transfer, bool *lower_too) {
-    const Timeline *timeline = &q->timeline;
+    const Itinerary *itinerary = &q->itinerary;
     *lower_too = true;
-    for (int w = 0; *lower_too && w < timeline->schedule.windows.count; w++) {
-        const ScheduledWindow *window = &timeline->schedule.windows.at[w];
-        if (piece_transfer(timeline, window->piece) != transfer)
+    for (int w = 0; *lower_too && w < itinerary->schedule.windows.count; w++) {
+        const ScheduledWindow *window = &itinerary->schedule.windows.at[w];
+        if (piece_transfer(itinerary, window->piece) != transfer)
             continue;
-        Use use = timeline_use(timeline, window->piece, window->hop,
-                               (Span){window->start_s, window->end_s});
+        Use use = itinerary_use(itinerary, window->piece, window->hop,
+                                (Span){window->start_s, window->end_s});
         double bits;
         use.level_log_mw -= NOTABLY_LOWER;
         TRY(links_capacity(q->problem->links, use, &bits));
@@ -124,7 +124,7 @@ static double free_level(const Quieting *q) {
     double level_log_mw = -INFINITY;
     for (int t = 0; t < q->transfers; t++)
         if (q->free[t])
-            level_log_mw = greater(level_log_mw, q->timeline.level_log_mw[t]);
+            level_log_mw = greater(level_log_mw, q->itinerary.level_log_mw[t]);
     return level_log_mw;
 }
 
@@ -148,7 +148,7 @@ static bool lower_in_rounds(Quieting *q, bool *limiting) {
 
 /* Is there time between a transfer's release and deadline in which nobody sends? */
 static bool has_idle_time(const Quieting *q, int transfer) {
-    const Schedule *schedule = &q->timeline.schedule;
+    const Schedule *schedule = &q->itinerary.schedule;
     Span allowed = {INFINITY, 0};
     for (const Demand *demand = q->problem->demands.at; demand <= &LAST(q->problem->demands);
          demand++)
@@ -160,7 +160,7 @@ static bool has_idle_time(const Quieting *q, int transfer) {
         const ScheduledWindow *window = &schedule->windows.at[w];
         idle_s -= greater(0, lesser(window->end_s, allowed.end_s) -
                                  greater(window->start_s, allowed.start_s));
-        if (piece_transfer(&q->timeline, window->piece) == transfer)
+        if (piece_transfer(&q->itinerary, window->piece) == transfer)
             own_s += window->end_s - window->start_s;
     }
     return idle_s > LEAST_IDLE_SHARE * own_s;
@@ -169,7 +169,7 @@ static bool has_idle_time(const Quieting *q, int transfer) {
 /* The loudest transfer that may yet gain from being lowered alone, or -1. In a small problem that
  * includes the fixed ones, since the duals that named them were only approximate. */
 static int next_to_lower(const Quieting *q) {
-    const double *level_log_mw = q->timeline.level_log_mw;
+    const double *level_log_mw = q->itinerary.level_log_mw;
     int next = -1;
     for (int t = 0; t < q->transfers; t++)
         if (!q->done[t] && (q->free[t] || is_small(q->problem)) &&
@@ -204,18 +204,18 @@ static bool start(Pool *pool, Quieting *q, Answer *answer) {
     const Problem *problem = q->problem;
     const Schedule *schedule = &answer->schedule;
     double slack;
-    TRY(timeline_start(pool, problem, &q->timeline) && ALLOC(pool, q->free, q->transfers) &&
+    TRY(itinerary_start(pool, problem, &q->itinerary) && ALLOC(pool, q->free, q->transfers) &&
         ALLOC(pool, q->done, q->transfers) &&
         schedule_lay_out(problem, &answer->schedule, schedule->point, &slack));
     for (int p = 0; p < schedule->pieces.count; p++) {
         int transfer = problem->demands.at[schedule->pieces.at[p].demand].transfer;
         q->free[transfer] = true;
-        q->timeline.level_log_mw[transfer] =
+        q->itinerary.level_log_mw[transfer] =
             schedule->point.level_log_mw - schedule->pieces.at[p].below_peak;
     }
     for (int t = 0; t < q->transfers; t++)
         q->done[t] = !q->free[t];
-    return timeline_add_schedule(&q->timeline, schedule, NULL, &(Spans){0});
+    return itinerary_add_schedule(&q->itinerary, schedule, NULL, &(Spans){0});
 }
 
 /* The demands at the peak; of those, the ones that the solver named, if it named any. */
@@ -224,7 +224,7 @@ static bool update_limiting(const Quieting *q, Answer *answer) {
     Ints at_peak = {0}, named = {0};
     for (int d = 0; d < q->problem->demands.count; d++) {
         int transfer = q->problem->demands.at[d].transfer;
-        if (q->timeline.level_log_mw[transfer] < answer->value - WORTH_OWN_LEVEL)
+        if (q->itinerary.level_log_mw[transfer] < answer->value - WORTH_OWN_LEVEL)
             continue;
         TRY(PUSH(&scratch, at_peak, d));
         if (ints_contain(&answer->limiting, d))
@@ -238,7 +238,7 @@ static bool adopt(const Quieting *q, Answer *answer) {
     SCRATCH(scratch, q->problem->error);
     Schedule schedule = {.pool = &scratch};
     double slack;
-    TRY(timeline_to_schedule(&q->timeline, &schedule) &&
+    TRY(itinerary_to_schedule(&q->itinerary, &schedule) &&
         schedule_lay_out(q->problem, &schedule, schedule.point, &slack));
     if (slack < 0)
         return true;

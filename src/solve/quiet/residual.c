@@ -2,12 +2,12 @@
 
 #include "core/units.h"
 #include "solve/joint/stages.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
-#include "solve/tolerances.h"
 
 typedef struct Residual {
     Pool *pool;
-    const Timeline *timeline;
+    const Itinerary *itinerary;
     const bool *group;
     Problem problem;
     int *demand_of; /* by its demand: that demand's number in the whole problem */
@@ -16,9 +16,9 @@ typedef struct Residual {
 } Residual;
 
 static bool pose(Residual *r, const bool *ignored) {
-    const Timeline *timeline = r->timeline;
-    const Problem *whole = timeline->problem;
-    const Schedule *schedule = &timeline->schedule;
+    const Itinerary *itinerary = r->itinerary;
+    const Problem *whole = itinerary->problem;
+    const Schedule *schedule = &itinerary->schedule;
     Problem *problem = &r->problem;
     TRY(problem_copy(r->pool, whole, problem) &&
         ALLOC(r->pool, r->demand_of, whole->demands.count) &&
@@ -33,25 +33,25 @@ static bool pose(Residual *r, const bool *ignored) {
         r->demand_of[problem->demands.count] = d;
         problem->demands.at[problem->demands.count++] = whole->demands.at[d];
         problem->levels.highest =
-            greater(problem->levels.highest, timeline->level_log_mw[transfer]);
+            greater(problem->levels.highest, itinerary->level_log_mw[transfer]);
     }
     for (int p = 0; p < schedule->pieces.count; p++) {
         const ScheduledPiece *piece = &schedule->pieces.at[p];
         for (int stop = piece->first; stop < piece->first + piece->hops; stop++)
-            r->kept[stop] = !r->group[piece_transfer(timeline, p)] && !(ignored && ignored[stop]);
+            r->kept[stop] = !r->group[piece_transfer(itinerary, p)] && !(ignored && ignored[stop]);
     }
-    return timeline_spans(r->pool, timeline, r->kept, &r->taken);
+    return itinerary_spans(r->pool, itinerary, r->kept, &r->taken);
 }
 
 /* Copies the pieces of the group, or those of the others, with their windows. */
 static bool copy_pieces(const Residual *r, bool of_group, Schedule *target) {
-    const Schedule *source = &r->timeline->schedule;
+    const Schedule *source = &r->itinerary->schedule;
     int *piece_of;
     TRY(ALLOC(r->pool, piece_of, source->pieces.count));
     for (int p = 0; p < source->pieces.count; p++) {
         const ScheduledPiece *piece = &source->pieces.at[p];
         piece_of[p] =
-            r->group[piece_transfer(r->timeline, p)] == of_group ? target->pieces.count : -1;
+            r->group[piece_transfer(r->itinerary, p)] == of_group ? target->pieces.count : -1;
         if (piece_of[p] < 0)
             continue;
         int demand = of_group ? 0 : piece->demand;
@@ -88,15 +88,15 @@ static bool solve_around(Residual *r, Answer *answer) {
 }
 
 static bool stitch(const Residual *r, const Answer *answer, Replanned *result) {
-    Timeline *timeline = &result->timeline;
-    const Problem *whole = timeline->problem;
+    Itinerary *itinerary = &result->itinerary;
+    const Problem *whole = itinerary->problem;
     for (int t = 0; t < whole->scenario->transfers.count; t++)
-        timeline->level_log_mw[t] = r->group[t] ? answer->value : r->timeline->level_log_mw[t];
-    schedule_clear(&timeline->schedule);
+        itinerary->level_log_mw[t] = r->group[t] ? answer->value : r->itinerary->level_log_mw[t];
+    schedule_clear(&itinerary->schedule);
     double most_scale;
-    TRY(copy_pieces(r, false, &timeline->schedule) &&
-        timeline_add_schedule(timeline, &answer->schedule, r->demand_of, &r->taken) &&
-        buffers_most_scale(whole, &timeline->schedule, &most_scale));
+    TRY(copy_pieces(r, false, &itinerary->schedule) &&
+        itinerary_add_schedule(itinerary, &answer->schedule, r->demand_of, &r->taken) &&
+        buffers_most_scale(whole, &itinerary->schedule, &most_scale));
     if (most_scale >= 1 - SCHEDULE_FIT)
         result->level_log_mw = answer->value;
     return true;
@@ -118,12 +118,12 @@ static bool attempt(Residual *r, Replanned *result, bool *overfills) {
 
 /* The group's plan knows nothing of what the others keep in buffers, so it is kept out of them. */
 static bool bar_shared_buffers(Residual *r) {
-    const Schedule *schedule = &r->timeline->schedule;
+    const Schedule *schedule = &r->itinerary->schedule;
     bool *barred;
     TRY(ALLOC(r->pool, barred, r->problem.links->node_count));
     for (int p = 0; p < schedule->pieces.count; p++) {
         const ScheduledPiece *piece = &schedule->pieces.at[p];
-        for (int h = 0; !r->group[piece_transfer(r->timeline, p)] && h < piece->hops; h++) {
+        for (int h = 0; !r->group[piece_transfer(r->itinerary, p)] && h < piece->hops; h++) {
             int node = schedule->stops.at[piece->first + h];
             barred[node] = isfinite(buffer_bits(&r->problem, node));
         }
@@ -132,14 +132,14 @@ static bool bar_shared_buffers(Residual *r) {
     return true;
 }
 
-bool replan_group(Pool *pool, const Timeline *timeline, const bool *group, const bool *ignored,
+bool replan_group(Pool *pool, const Itinerary *itinerary, const bool *group, const bool *ignored,
                   Replanned *result) {
-    const Problem *whole = timeline->problem;
+    const Problem *whole = itinerary->problem;
     SCRATCH(scratch, whole->error);
-    Residual r = {&scratch, timeline, group};
+    Residual r = {&scratch, itinerary, group};
     bool overfills;
     result->level_log_mw = INFINITY;
-    TRY(timeline_start(pool, whole, &result->timeline) &&
+    TRY(itinerary_start(pool, whole, &result->itinerary) &&
         ALLOC(pool, result->limiting, whole->scenario->transfers.count) && pose(&r, ignored) &&
         attempt(&r, result, &overfills));
     if (overfills)

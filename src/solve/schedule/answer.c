@@ -1,8 +1,8 @@
 #include "solve/schedule/answer.h"
 
 #include "core/units.h"
+#include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
-#include "solve/tolerances.h"
 
 Answer answer_start(Pool *pool, int objective) {
     return (Answer){objective_of(objective), {.pool = pool}, INFINITY, -INFINITY};
@@ -16,19 +16,19 @@ bool answer_blame(Answer *answer, int demand) {
     return ints_insert(answer->schedule.pool, &answer->limiting, demand);
 }
 
-typedef struct Settling {
+typedef struct ScheduleTrial {
     const Problem *problem;
     Schedule *schedule;
     const Objective *objective;
-} Settling;
+} ScheduleTrial;
 
 static bool lay_out_at(void *context, double value, double *slack) {
-    const Settling *s = context;
+    const ScheduleTrial *s = context;
     return schedule_lay_out(s->problem, s->schedule,
                             objective_point(s->objective, s->problem, value), slack);
 }
 
-static bool find_least_value(Settling *settling, Interval range, double guess, double *value) {
+static bool find_least_value(ScheduleTrial *settling, Interval range, double guess, double *value) {
     Bracket bracket;
     TRY(root_search(lay_out_at, settling, guess, range, SETTLE_TOLERANCE, &bracket));
     if (isinf(bracket.works))
@@ -46,7 +46,7 @@ static bool find_least_value(Settling *settling, Interval range, double guess, d
 
 bool schedule_settle(const Problem *problem, Schedule *schedule, const Objective *objective,
                      double least, double guess, double *value) {
-    Settling settling = {problem, schedule, objective};
+    ScheduleTrial settling = {problem, schedule, objective};
     double most_scale;
     *value = INFINITY;
     TRY(buffers_most_scale(problem, schedule, &most_scale));

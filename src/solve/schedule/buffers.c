@@ -1,7 +1,7 @@
 #include "solve/schedule/buffers.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 typedef struct Ledger {
     const Problem *problem;

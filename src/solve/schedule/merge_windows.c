@@ -1,7 +1,7 @@
 #include "solve/schedule/merge_windows.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 enum { MOST_PASSES = 8 };
 #define MOST_WORK 3e7 /* windows and blocks laid out: a few seconds */

@@ -1,7 +1,7 @@
 #include "solve/schedule/schedule.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 void schedule_clear(Schedule *schedule) {
     schedule->pieces.count = schedule->stops.count = schedule->spare_bits.count =

@@ -4,7 +4,7 @@
 #ifndef SKF_SOLVE_SCHEDULE_SCHEDULE_H
 #define SKF_SOLVE_SCHEDULE_SCHEDULE_H
 
-#include "solve/objective.h"
+#include "solve/problem/objective.h"
 
 /* A piece of a demand. Its route is stops[first] to stops[first + hops]. */
 typedef struct ScheduledPiece {

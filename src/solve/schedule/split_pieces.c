@@ -1,7 +1,7 @@
 #include "solve/schedule/split_pieces.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 static int parts_of(const Problem *problem, const Problem *solved, int demand) {
     int split = problem->demands.at[demand].split;

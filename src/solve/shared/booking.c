@@ -8,13 +8,13 @@
 enum { PASSES = 3, MOST_BOOKINGS = 600 };
 
 /* A route with the times at which its hops start, and at which the last ends. */
-typedef struct Itinerary {
+typedef struct BookedRoute {
     int demand, hops;
     double bits;
     int nodes[MOST_HOPS + 1];
     double times_s[MOST_HOPS + 1];
     double load; /* the share of airtime up to which it fills its nodes */
-} Itinerary;
+} BookedRoute;
 
 /* The search works on spans of one or more cells. */
 typedef struct Booking {
@@ -29,7 +29,7 @@ typedef struct Booking {
     double *arrival_s, *left_bits; /* [node]: the search's labels */
     int *previous;
     bool *settled;
-    Itinerary *trial;
+    BookedRoute *trial;
 } Booking;
 
 bool node_holds_everything(const SharedProblem *shared, int node) {
@@ -138,16 +138,16 @@ static void relax_from(Booking *booking, const Demand *demand, int from, double 
     }
 }
 
-static bool trace_back(const Booking *booking, int sink, Itinerary *itinerary) {
+static bool trace_back(const Booking *booking, int sink, BookedRoute *route) {
     int hops = 0;
     for (int node = sink; booking->previous[node] >= 0; node = booking->previous[node])
         hops++;
     if (hops > MOST_HOPS)
         return false;
-    itinerary->hops = hops;
+    route->hops = hops;
     for (int node = sink; node >= 0; node = booking->previous[node], hops--) {
-        itinerary->nodes[hops] = node;
-        itinerary->times_s[hops] = booking->arrival_s[node];
+        route->nodes[hops] = node;
+        route->times_s[hops] = booking->arrival_s[node];
     }
     return true;
 }
@@ -185,59 +185,50 @@ static double arrives(void *context, double log_load) {
     }
 }
 
-/* Adds what an itinerary takes of its nodes' airtime to `taken`, and records it in `shares`. */
-static void take_airtime(Booking *booking, const Itinerary *itinerary, float *shares) {
-    for (int h = 0; h < itinerary->hops; h++) {
+/* Adds what an route takes of its nodes' airtime to `taken`, and records it in `shares`. */
+static void take_airtime(Booking *booking, const BookedRoute *route, float *shares) {
+    for (int h = 0; h < route->hops; h++) {
         for (int span = 0; span < booking->spans; span++) {
             const double *edges_s = &booking->edges_s[span];
             const float *taken = &booking->taken[(size_t)span * booking->nodes];
-            double overlap_s = lesser(edges_s[1], itinerary->times_s[h + 1]) -
-                               greater(edges_s[0], itinerary->times_s[h]);
-            double free = itinerary->load -
-                          greater(taken[itinerary->nodes[h]], taken[itinerary->nodes[h + 1]]);
+            double overlap_s =
+                lesser(edges_s[1], route->times_s[h + 1]) - greater(edges_s[0], route->times_s[h]);
+            double free = route->load - greater(taken[route->nodes[h]], taken[route->nodes[h + 1]]);
             shares[h * booking->spans + span] =
                 (float)(greater(0, free) * greater(0, overlap_s) / (edges_s[1] - edges_s[0]));
         }
     }
 }
 
-static void account(Booking *booking, const Itinerary *itinerary, const float *shares, float sign) {
-    for (int h = 0; h < itinerary->hops; h++) {
+static void account(Booking *booking, const BookedRoute *route, const float *shares, float sign) {
+    for (int h = 0; h < route->hops; h++) {
         if (h > 0)
-            booking->held_bits[itinerary->nodes[h]] += sign * itinerary->bits * booking->scale;
+            booking->held_bits[route->nodes[h]] += sign * route->bits * booking->scale;
         for (int span = 0; span < booking->spans; span++) {
             float *taken = &booking->taken[(size_t)span * booking->nodes];
-            taken[itinerary->nodes[h]] += sign * shares[h * booking->spans + span];
-            taken[itinerary->nodes[h + 1]] += sign * shares[h * booking->spans + span];
+            taken[route->nodes[h]] += sign * shares[h * booking->spans + span];
+            taken[route->nodes[h + 1]] += sign * shares[h * booking->spans + span];
         }
     }
 }
 
 /* Rounds the times to cells, of which each hop needs one. */
 static bool add_hops(Pool *pool, const SharedProblem *shared, const Timeline *timeline,
-                     const Itinerary *itinerary, int piece, Commodities *commodities,
+                     const BookedRoute *route, int piece, SharedCommodities *commodities,
                      bool *booked) {
-    const Demand *demand = &shared->problem->demands.at[itinerary->demand];
+    const Demand *demand = &shared->problem->demands.at[route->demand];
     int cell = timeline_cell_from(timeline, demand->release_s);
     int end_cell = timeline_cell_from(timeline, demand->deadline_s);
-    *booked &= itinerary->hops > 0 && itinerary->hops <= end_cell - cell;
-    for (int h = 0; h < itinerary->hops && *booked; h++) {
-        int from = itinerary->nodes[h], to = itinerary->nodes[h + 1],
-            later = itinerary->hops - 1 - h;
-        int end = later ? timeline_cell_from(timeline, itinerary->times_s[h + 1]) : end_cell;
+    *booked &= route->hops > 0 && route->hops <= end_cell - cell;
+    for (int h = 0; h < route->hops && *booked; h++) {
+        int from = route->nodes[h], to = route->nodes[h + 1], later = route->hops - 1 - h;
+        int end = later ? timeline_cell_from(timeline, route->times_s[h + 1]) : end_cell;
         end = imin(imax(end, cell + 1), end_cell - later);
-        double bits =
-            hop_bits(demand, shared->sites.at[from], shared->sites.at[to], itinerary->bits);
-        TRY(PUSH(pool, *commodities,
-                 (Commodity){{0},
-                             itinerary->demand,
-                             piece,
-                             from,
-                             to,
-                             cell,
-                             end,
-                             bits,
-                             .piece_bits = itinerary->bits}));
+        double bits = hop_bits(demand, shared->sites.at[from], shared->sites.at[to], route->bits);
+        TRY(PUSH(
+            pool, *commodities,
+            (SharedCommodity){
+                {0}, route->demand, piece, from, to, cell, end, bits, .piece_bits = route->bits}));
         cell = end;
     }
     return true;
@@ -271,15 +262,15 @@ static bool start_booking(Pool *pool, const SharedProblem *shared, const Timelin
 }
 
 bool book_pieces(Pool *pool, const SharedProblem *shared, const Timeline *timeline,
-                 OperatingPoint point, Commodities *commodities, bool *booked) {
+                 OperatingPoint point, SharedCommodities *commodities, bool *booked) {
     SCRATCH(scratch, pool->error);
     const Problem *problem = shared->problem;
-    VEC(Itinerary) pieces = {0};
+    VEC(BookedRoute) pieces = {0};
     for (int d = 0; d < problem->demands.count; d++)
         for (int p = 0; p < problem->demands.at[d].split; p++)
             TRY(PUSH(&scratch, pieces,
-                     (Itinerary){d, 0, problem->demands.at[d].bits / problem->demands.at[d].split,
-                                 .load = 1}));
+                     (BookedRoute){d, 0, problem->demands.at[d].bits / problem->demands.at[d].split,
+                                   .load = 1}));
     Booking booking;
     float *shares;
     TRY(start_booking(&scratch, shared, timeline, point, &booking));
@@ -288,7 +279,7 @@ bool book_pieces(Pool *pool, const SharedProblem *shared, const Timeline *timeli
     int passes = imax(1, imin(PASSES, MOST_BOOKINGS / imax(pieces.count, 1)));
     *booked = true;
     for (int turn = 0; turn < passes * pieces.count && *booked; turn++) {
-        Itinerary *piece = booking.trial = &pieces.at[turn % pieces.count];
+        BookedRoute *piece = booking.trial = &pieces.at[turn % pieces.count];
         float *own_shares = &shares[turn % pieces.count * shares_each];
         account(&booking, piece, own_shares, -1);
         Bracket least = root_find(arrives, &booking, log(piece->load), -LOG_LOAD_RANGE,
@@ -303,7 +294,7 @@ bool book_pieces(Pool *pool, const SharedProblem *shared, const Timeline *timeli
 }
 
 bool book_as_scheduled(Pool *pool, const SharedProblem *shared, const Timeline *timeline,
-                       const Schedule *schedule, Commodities *commodities, bool *booked) {
+                       const Schedule *schedule, SharedCommodities *commodities, bool *booked) {
     SCRATCH(scratch, pool->error);
     double *start_s, *end_s; /* by stop */
     TRY(ALLOC(&scratch, start_s, schedule->stops.count) &&
@@ -317,31 +308,32 @@ bool book_as_scheduled(Pool *pool, const SharedProblem *shared, const Timeline *
         const ScheduledPiece *piece = &schedule->pieces.at[p];
         if (shared->problem->demands.at[piece->demand].split == SPLIT_STREAM)
             continue;
-        Itinerary itinerary = {piece->demand, piece->hops, piece->bits};
+        BookedRoute route = {piece->demand, piece->hops, piece->bits};
         *booked = piece->hops <= MOST_HOPS;
         for (int h = 0; h <= piece->hops && *booked; h++) {
             int stop = piece->first + h, node = shared->node_of[schedule->stops.at[stop]];
             bool relays = h > 0 && h < piece->hops;
-            itinerary.nodes[h] = node;
-            itinerary.times_s[h] = relays ? (end_s[stop - 1] + start_s[stop]) / 2 : 0;
+            route.nodes[h] = node;
+            route.times_s[h] = relays ? (end_s[stop - 1] + start_s[stop]) / 2 : 0;
             *booked = node >= 0 && (!relays || node_holds_everything(shared, node));
         }
-        TRY(add_hops(pool, shared, timeline, &itinerary, p, commodities, booked));
+        TRY(add_hops(pool, shared, timeline, &route, p, commodities, booked));
     }
     return true;
 }
 
 /* What a second of a cell would be worth to a hop that had it alone. */
-static double cell_value(const Master *master, const Commodity *hop, int cell, double limit_mw) {
-    const Cell *span = &master->timeline->cells.at[cell];
+static double cell_value(const SetMaster *master, const SharedCommodity *hop, int cell,
+                         double limit_mw) {
+    const PeriodCell *span = &master->timeline->cells.at[cell];
     const Period *period =
         &master->timeline->periods.at[(span->first_period + span->end_period) / 2];
     return hop->row.multiplier *
            solo_rate_bps(master->shared, period->slot, hop->from, hop->to, limit_mw);
 }
 
-static bool should_take(const Master *master, const Commodity *taker, const Commodity *giver,
-                        int cell, double limit_mw) {
+static bool should_take(const SetMaster *master, const SharedCommodity *taker,
+                        const SharedCommodity *giver, int cell, double limit_mw) {
     int arc = master_find_arc(master, cell, giver->from, giver->to);
     bool unused = arc < 0 || master->arcs.at[arc].flow_bits == 0;
     double taker_value = cell_value(master, taker, cell, limit_mw);
@@ -350,10 +342,10 @@ static bool should_take(const Master *master, const Commodity *taker, const Comm
            taker_value > giver_value * (unused ? 1 : WORTH_MOVING);
 }
 
-int move_boundaries(Master *master, double limit_mw) {
+int move_boundaries(SetMaster *master, double limit_mw) {
     int moved = 0;
     for (int k = 1; k < master->commodities.count; k++) {
-        Commodity *second = &master->commodities.at[k], *first = second - 1;
+        SharedCommodity *second = &master->commodities.at[k], *first = second - 1;
         if (second->piece < 0 || first->piece != second->piece)
             continue;
         if (should_take(master, first, second, second->first_cell, limit_mw)) {

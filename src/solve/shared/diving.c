@@ -2,21 +2,21 @@
 
 enum { SCATTER = 7 }; /* prime to DIVES, so that the cells of successive dives lie apart */
 
-typedef struct Claim {
+typedef struct CellClaim {
     int hop;
     double value, price; /* of its flow in the cell, and of one bit */
-} Claim;
+} CellClaim;
 
 static int compare_claims(const void *left, const void *right) {
-    const Claim *a = left, *b = right;
+    const CellClaim *a = left, *b = right;
     if (a->value != b->value)
         return ORDER(b->value, a->value);
     return a->price != b->price ? ORDER(b->price, a->price) : ORDER(a->hop, b->hop);
 }
 
-static Claim claim_of(const Master *master, int index, int cell) {
-    const Commodity *hop = &master->commodities.at[index];
-    Claim claim = {index, 0, hop->row.multiplier};
+static CellClaim claim_of(const SetMaster *master, int index, int cell) {
+    const SharedCommodity *hop = &master->commodities.at[index];
+    CellClaim claim = {index, 0, hop->row.multiplier};
     for (int p = 0; p < hop->paths.count; p++)
         if (master->arcs.at[hop->paths.at[p].arcs[0]].cell == cell)
             claim.value += hop->paths.at[p].bits;
@@ -26,9 +26,9 @@ static Claim claim_of(const Master *master, int index, int cell) {
     return claim;
 }
 
-static void silence_others(Master *master, int cell) {
+static void silence_others(SetMaster *master, int cell) {
     const int *owners = &master->owners[(size_t)cell * master->shared->sites.count];
-    const Cell *span = &master->timeline->cells.at[cell];
+    const PeriodCell *span = &master->timeline->cells.at[cell];
     for (int p = span->first_period; p < span->end_period; p++) {
         for (LinkSet *set = master->sets[p].at; set <= &LAST(master->sets[p]); set++) {
             for (int l = set->count - 1; l >= 0; l--) {
@@ -41,14 +41,14 @@ static void silence_others(Master *master, int cell) {
     }
 }
 
-static void settle_cell(Master *master, int cell, Claim *claims) {
+static void settle_cell(SetMaster *master, int cell, CellClaim *claims) {
     int *owners = &master->owners[(size_t)cell * master->shared->sites.count], count = 0;
     for (int k = 0; k < master->commodities.count; k++)
         if (hop_is_open(master, k, cell))
             claims[count++] = claim_of(master, k, cell);
     sort_items(claims, count, sizeof *claims, compare_claims);
-    for (const Claim *claim = claims; claim < claims + count; claim++) {
-        Commodity *hop = &master->commodities.at[claim->hop];
+    for (const CellClaim *claim = claims; claim < claims + count; claim++) {
+        SharedCommodity *hop = &master->commodities.at[claim->hop];
         if (hop_is_open(master, claim->hop, cell))
             owners[hop->from] = owners[hop->to] = claim->hop;
         else
@@ -57,9 +57,9 @@ static void settle_cell(Master *master, int cell, Claim *claims) {
     silence_others(master, cell);
 }
 
-bool dive(Master *master, int number) {
+bool dive(SetMaster *master, int number) {
     SCRATCH(scratch, master->pool->error);
-    Claim *claims;
+    CellClaim *claims;
     TRY(ALLOC(&scratch, claims, master->commodities.count));
     for (int cell = number * SCATTER % DIVES; cell < master->timeline->cells.count; cell += DIVES)
         settle_cell(master, cell, claims);

@@ -3,11 +3,11 @@
 #ifndef SKF_SOLVE_SHARED_DIVING_H
 #define SKF_SOLVE_SHARED_DIVING_H
 
-#include "solve/shared/restricted_master.h"
+#include "solve/shared/set_master.h"
 
 enum { DIVES = 16 };
 
 /* Settles one cell in DIVES. Every commodity must be a hop of a whole piece. */
-bool dive(Master *master, int number);
+bool dive(SetMaster *master, int number);
 
 #endif

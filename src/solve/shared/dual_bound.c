@@ -7,8 +7,8 @@
  * The prices only decide how good the bound is. They are found by multiplicative weights. */
 #include "solve/shared/dual_bound.h"
 
-#include "solve/shared/timeline.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
+#include "solve/shared/periods.h"
 
 #define ITERATION_WORK 1.5e6 /* cells times pairs of nodes */
 #define TOTAL_WORK 1.5e9
@@ -21,22 +21,22 @@ enum { FEWEST_CELLS = 20, MOST_CELLS = 1000, FEWEST_ITERATIONS = 80, SEARCH_EVER
 #define MOST_ITERATIONS 240
 
 /* Demands with the same sinks and deadline. Arrays are by [cell][node]. */
-typedef struct Group {
+typedef struct DemandGroup {
     Ints demands;
     double cost; /* their bits times their shortest paths */
     double *airtime_s, *energy_mj;
-} Group;
+} DemandGroup;
 
 /* One worker's shortest paths, by [cell][node]. */
-typedef struct Tree {
+typedef struct PriceTree {
     float *distance, *departure; /* to a sink; and the same for data that leaves in this cell */
     int *next, *order;           /* where it then goes; the nodes by rising distance */
     double *chances;             /* see spread_demands */
     double *held_bits;           /* [node] */
     int32_t *closed;             /* [node] */
-} Tree;
+} PriceTree;
 
-typedef struct Relaxation {
+typedef struct SharedRelaxation {
     const SharedProblem *shared;
     const Objective *objective;
     Timeline timeline;
@@ -51,23 +51,23 @@ typedef struct Relaxation {
     double limit_mw, end_s, temperature;
     double *power_prices, *most_mw; /* [cell][node] */
     float *costs;                   /* [cell][to][from] */
-    VEC(Group) groups;
-    Tree *trees;
-} Relaxation;
+    VEC(DemandGroup) groups;
+    PriceTree *trees;
+} SharedRelaxation;
 
-static double cell_s(const Relaxation *r, int cell) {
-    const Cell *span = &r->timeline.cells.at[cell];
+static double cell_s(const SharedRelaxation *r, int cell) {
+    const PeriodCell *span = &r->timeline.cells.at[cell];
     return greater(0, lesser(span->end_s, r->end_s) - span->start_s);
 }
 
-static double *cell_prices(const Relaxation *r, int cell) {
+static double *cell_prices(const SharedRelaxation *r, int cell) {
     return &r->prices[(size_t)cell * (r->nodes + r->towers)];
 }
 
 static bool take_best_gains(void *context, int cell, int worker, Error *error) {
-    const Relaxation *r = context;
+    const SharedRelaxation *r = context;
     const GainTable *gains = &r->shared->gains;
-    const Cell *span = &r->timeline.cells.at[cell];
+    const PeriodCell *span = &r->timeline.cells.at[cell];
     double middle_s = (span->start_s + span->end_s) / 2;
     for (int from = 0; from < r->nodes; from++) {
         size_t node = (size_t)cell * r->nodes + from;
@@ -103,7 +103,7 @@ LANEWISE double best_snr(double airtime, double per_snr, double most_snr) {
 
 /* A tangent lies above the logarithm, and under it the cost is least at one end of the SNRs. So
  * this is a lower bound wherever the tangent touches. */
-VECTORISED static void cost_arcs(const Relaxation *r, int cell, int to) {
+VECTORISED static void cost_arcs(const SharedRelaxation *r, int cell, int to) {
     const RateCurve *curve = &r->shared->curve;
     size_t row = (size_t)cell * r->nodes;
     const float *signal = &r->signal[(row + to) * r->nodes];
@@ -127,7 +127,7 @@ VECTORISED static void cost_arcs(const Relaxation *r, int cell, int to) {
 }
 
 static bool cost_cell(void *context, int cell, int worker, Error *error) {
-    const Relaxation *r = context;
+    const SharedRelaxation *r = context;
     const double *tower_prices = cell_prices(r, cell) + r->nodes;
     for (int n = 0; n < r->nodes; n++) {
         size_t node = (size_t)cell * r->nodes + n;
@@ -144,7 +144,8 @@ static bool cost_cell(void *context, int cell, int worker, Error *error) {
 }
 
 /* Relaxes every arc into one node. Distances are never negative, so their bits order them. */
-VECTORISED static void relax_into(const Relaxation *r, const Tree *tree, size_t row, int to) {
+VECTORISED static void relax_into(const SharedRelaxation *r, const PriceTree *tree, size_t row,
+                                  int to) {
     const float *costs = &r->costs[(row + to) * r->nodes];
     float *restrict distance = &tree->distance[row], *restrict departure = &tree->departure[row];
     int *restrict next = &tree->next[row];
@@ -168,7 +169,7 @@ VECTORISED static int nearest_open(const float *distance, const int32_t *closed,
 }
 
 /* Dijkstra's algorithm in each cell, from the last: a bit may take any number of hops in one. */
-static void find_distances(const Relaxation *r, const Demand *demand, const Tree *tree,
+static void find_distances(const SharedRelaxation *r, const Demand *demand, const PriceTree *tree,
                            int end_cell) {
     const SharedProblem *shared = r->shared;
     float *later = &tree->distance[(size_t)end_cell * r->nodes];
@@ -192,12 +193,12 @@ static void find_distances(const Relaxation *r, const Demand *demand, const Tree
     }
 }
 
-static double nearness(const Relaxation *r, double cost, double least) {
+static double nearness(const SharedRelaxation *r, double cost, double least) {
     return cost < INFINITY ? vexp((least - cost) / (r->temperature * least)) : 0;
 }
 
-static void load_arc(const Relaxation *r, const Group *group, int cell, int from, int to,
-                     double bits) {
+static void load_arc(const SharedRelaxation *r, const DemandGroup *group, int cell, int from,
+                     int to, double bits) {
     const RateCurve *curve = &r->shared->curve;
     size_t row = (size_t)cell * r->nodes;
     const double *prices = cell_prices(r, cell);
@@ -213,7 +214,7 @@ static void load_arc(const Relaxation *r, const Group *group, int cell, int from
 }
 
 /* A replan may also send data again from its origin. */
-static int best_source(const Relaxation *r, const Demand *demand, const float *distance) {
+static int best_source(const SharedRelaxation *r, const Demand *demand, const float *distance) {
     int best = r->shared->node_of[demand->origin];
     for (int s = 0; s < demand->sources.count; s++) {
         int node = r->shared->node_of[demand->sources.at[s]];
@@ -224,7 +225,8 @@ static int best_source(const Relaxation *r, const Demand *demand, const float *d
 
 /* Loads the resources. Data leaves a node in each cell whose cost is near the least, as in Dial's
  * assignment, which keeps the loads from jumping as the prices move. */
-static void spread_demands(const Relaxation *r, Group *group, const Tree *tree, int end_cell) {
+static void spread_demands(const SharedRelaxation *r, DemandGroup *group, const PriceTree *tree,
+                           int end_cell) {
     size_t nodes = r->nodes;
     memset(&tree->chances[end_cell * nodes], 0, nodes * sizeof(double));
     for (size_t at = end_cell * nodes; at-- > 0;) {
@@ -258,10 +260,10 @@ static void spread_demands(const Relaxation *r, Group *group, const Tree *tree, 
 }
 
 static bool route_group(void *context, int index, int worker, Error *error) {
-    const Relaxation *r = context;
+    const SharedRelaxation *r = context;
     const Demand *demands = r->shared->problem->demands.at;
-    Group *group = &r->groups.at[index];
-    const Tree *tree = &r->trees[worker];
+    DemandGroup *group = &r->groups.at[index];
+    const PriceTree *tree = &r->trees[worker];
     const Demand *first = &demands[group->demands.at[0]];
     int end_cell = timeline_cell_from(&r->timeline, lesser(first->deadline_s, r->end_s));
     find_distances(r, first, tree, end_cell);
@@ -280,7 +282,7 @@ static bool route_group(void *context, int index, int worker, Error *error) {
 }
 
 /* The most that any plan can scale the demands by, at this value and the present prices. */
-static bool most_scale(Relaxation *r, double value, double *scale) {
+static bool most_scale(SharedRelaxation *r, double value, double *scale) {
     const Problem *problem = r->shared->problem;
     r->limit_mw = exp(r->objective->is_level ? value : problem->levels.highest);
     r->end_s = r->objective->is_end ? value : INFINITY;
@@ -303,7 +305,7 @@ static bool probe(void *context, double value, double *surplus) {
     return true;
 }
 
-static void find_loads(const Relaxation *r, int cell, double *loads) {
+static void find_loads(const SharedRelaxation *r, int cell, double *loads) {
     memset(loads, 0, (r->nodes + r->towers) * sizeof *loads);
     for (int n = 0; n < r->nodes; n++) {
         size_t node = (size_t)cell * r->nodes + n;
@@ -319,7 +321,7 @@ static void find_loads(const Relaxation *r, int cell, double *loads) {
 }
 
 /* A price rises where its resource is fuller than the mean. Cells past the end follow the last. */
-static void update_prices(const Relaxation *r) {
+static void update_prices(const SharedRelaxation *r) {
     int resources = r->nodes + r->towers, cells = timeline_cell_from(&r->timeline, r->end_s);
     double used = 0, total = 0;
     for (int cell = 0; cell < cells; cell++) {
@@ -346,7 +348,7 @@ static void update_prices(const Relaxation *r) {
     }
 }
 
-static bool group_demands(Pool *pool, Relaxation *r) {
+static bool group_demands(Pool *pool, SharedRelaxation *r) {
     const Problem *problem = r->shared->problem;
     size_t labels = (size_t)r->cells * r->nodes;
     for (int d = 0; d < problem->demands.count; d++) {
@@ -358,14 +360,14 @@ static bool group_demands(Pool *pool, Relaxation *r) {
                 break;
         }
         if (g == r->groups.count)
-            TRY(PUSH(pool, r->groups, (Group){0}) &&
+            TRY(PUSH(pool, r->groups, (DemandGroup){0}) &&
                 ALLOC(pool, LAST(r->groups).airtime_s, labels) &&
                 ALLOC(pool, LAST(r->groups).energy_mj, labels));
         TRY(PUSH(pool, r->groups.at[g].demands, d));
     }
     int workers = imin(problem->control->threads, r->groups.count);
     TRY(ALLOC(pool, r->trees, workers));
-    for (Tree *tree = r->trees; tree < r->trees + workers; tree++)
+    for (PriceTree *tree = r->trees; tree < r->trees + workers; tree++)
         TRY(ALLOC(pool, tree->distance, labels + r->nodes) &&
             ALLOC(pool, tree->departure, labels) && ALLOC(pool, tree->next, labels) &&
             ALLOC(pool, tree->order, labels) && ALLOC(pool, tree->chances, labels + r->nodes) &&
@@ -373,10 +375,11 @@ static bool group_demands(Pool *pool, Relaxation *r) {
     return true;
 }
 
-static bool start_relaxation(Pool *pool, Relaxation *r) {
+static bool start_relaxation(Pool *pool, SharedRelaxation *r) {
     const Problem *problem = r->shared->problem;
     int cells = (int)clamp(ITERATION_WORK / square(r->nodes), FEWEST_CELLS, MOST_CELLS);
-    TRY(timeline_cut(pool, r->shared, (Cutting){problem->scenario->horizon_s, cells, cells, true},
+    TRY(timeline_cut(pool, r->shared,
+                     (TimelineCutting){problem->scenario->horizon_s, cells, cells, true},
                      &r->timeline));
     r->cells = r->timeline.cells.count;
     size_t rows = (size_t)r->cells * r->nodes,
@@ -393,7 +396,7 @@ static bool start_relaxation(Pool *pool, Relaxation *r) {
 
 /* Raises the bound to the highest value at which the present prices rule out a scale of 1, and
  * moves `value` just above that. */
-static bool search_value(Relaxation *r, double *value, double *bound) {
+static bool search_value(SharedRelaxation *r, double *value, double *bound) {
     const Problem *problem = r->shared->problem;
     double last_s = LAST(r->timeline.cells).end_s;
     Interval range = r->objective->is_end ? (Interval){0, last_s} : problem->levels;
@@ -410,8 +413,8 @@ bool shared_dual_bound(const SharedProblem *shared, const Objective *objective, 
                        double *bound) {
     Control *control = shared->problem->control;
     SCRATCH(scratch, shared->problem->error);
-    Relaxation r = {shared, objective, .nodes = shared->gains.nodes,
-                    .towers = shared->gains.towers};
+    SharedRelaxation r = {shared, objective, .nodes = shared->gains.nodes,
+                          .towers = shared->gains.towers};
     TRY(start_relaxation(&scratch, &r));
     double work = r.cells * square(r.nodes) * (1 + r.groups.count / 4.0), value = guess;
     int iterations = (int)clamp(TOTAL_WORK / work, FEWEST_ITERATIONS, MOST_ITERATIONS);

@@ -2,7 +2,7 @@
 #ifndef SKF_SOLVE_SHARED_DUAL_BOUND_H
 #define SKF_SOLVE_SHARED_DUAL_BOUND_H
 
-#include "solve/objective.h"
+#include "solve/problem/objective.h"
 #include "solve/shared/shared_problem.h"
 
 /* No plan has a value below `bound`, which is INFINITY if there is no plan at all. `guess` is a

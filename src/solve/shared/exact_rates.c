@@ -1,21 +1,21 @@
 #include "solve/shared/exact_rates.h"
 
 #include "core/special.h"
+#include "link/shared/sum_quantile.h"
 #include "radiomap/channel.h"
 #include "solve/shared/power_control.h"
-#include "solve/shared/sum_quantile.h"
 
 #define LIMIT_SPARE 1e-6     /* covers gains in single precision, and a trip through dBm */
 #define MODE_SPARE 1e-7      /* keeps a steady link on the right side of its threshold */
 #define INTEGRAL_SPARE 0.004 /* of what interference costs a mode at most, for a checker's grid */
 
 /* A path to a tower in one block, with its extra protection. */
-typedef struct Exposure {
+typedef struct TowerPath {
     float gain[BLOCK], mean[BLOCK], deviation[BLOCK], kappa[BLOCK], error_db[BLOCK];
-} Exposure;
+} TowerPath;
 
 typedef struct Evaluation {
-    Master *master;
+    SetMaster *master;
     double limit_mw;
     double *peaks_mw; /* [block] */
 } Evaluation;
@@ -25,11 +25,11 @@ typedef struct BlockChannels {
     Pool *pool;
     const SharedProblem *shared;
     int slot;
-    Stretch *stretches;   /* the nodes, then the towers */
-    Exposure **exposures; /* [node], each by tower */
-    Channel **links;      /* [from][to] */
+    Stretch *stretches;    /* the nodes, then the towers */
+    TowerPath **exposures; /* [node], each by tower */
+    Channel **links;       /* [from][to] */
     FadingCache *laws;
-    Arrival *arrivals;
+    Interferer *arrivals;
     double *ceilings_mw; /* [tower] */
 } BlockChannels;
 
@@ -40,7 +40,7 @@ static bool load_exposures(BlockChannels *block, int node) {
         return true;
     TRY(ALLOC(block->pool, block->exposures[node], gains->towers));
     for (int t = 0; t < gains->towers; t++) {
-        Exposure *exposure = &block->exposures[node][t];
+        TowerPath *exposure = &block->exposures[node][t];
         Channel channel;
         channel_planned_between(scenario, &block->stretches[node],
                                 &block->stretches[gains->nodes + t], &channel);
@@ -60,8 +60,8 @@ static bool load_exposures(BlockChannels *block, int node) {
 }
 
 static bool find_arrival(BlockChannels *block, int node, int tower, double power_mw,
-                         Arrival *arrival) {
-    const Exposure *exposure = &block->exposures[node][tower];
+                         Interferer *arrival) {
+    const TowerPath *exposure = &block->exposures[node][tower];
     int lane = block->slot % BLOCK;
     arrival->mapped_mw = power_mw * exposure->gain[lane];
     arrival->law = fading_find(block->laws, exposure->kappa[lane], exposure->error_db[lane]);
@@ -74,7 +74,7 @@ static bool tower_quantile_mw(BlockChannels *block, const LinkSet *set, int towe
     fading_trim(block->laws);
     for (int l = 0; l < set->count; l++) {
         const SetLink *link = &set->links[l];
-        Arrival *data = &block->arrivals[l], ack;
+        Interferer *data = &block->arrivals[l], ack;
         TRY(find_arrival(block, link->from, tower, link->power_mw, data));
         if (link->ack_power_mw == 0)
             continue;
@@ -91,8 +91,8 @@ static double tower_ceiling_mw(const BlockChannels *block, const LinkSet *set, i
     int lane = block->slot % BLOCK;
     double mean_mw = 0, variance = 0;
     for (const SetLink *link = set->links; link < set->links + set->count; link++) {
-        const Exposure *data = &block->exposures[link->from][tower];
-        const Exposure *ack = link->ack_power_mw > 0 ? &block->exposures[link->to][tower] : data;
+        const TowerPath *data = &block->exposures[link->from][tower];
+        const TowerPath *ack = link->ack_power_mw > 0 ? &block->exposures[link->to][tower] : data;
         mean_mw += greater(link->power_mw * data->mean[lane], link->ack_power_mw * ack->mean[lane]);
         variance += square(greater(link->power_mw * data->deviation[lane],
                                    link->ack_power_mw * ack->deviation[lane]));
@@ -278,7 +278,7 @@ static bool open_block(Pool *pool, const SharedProblem *shared, int index, Block
 
 static bool evaluate_block(void *context, int index, int worker, Error *error) {
     const Evaluation *evaluation = context;
-    const Master *master = evaluation->master;
+    const SetMaster *master = evaluation->master;
     SCRATCH(scratch, error);
     BlockChannels block;
     TRY(open_block(&scratch, master->shared, index, &block));
@@ -297,7 +297,7 @@ static bool evaluate_block(void *context, int index, int worker, Error *error) {
     return true;
 }
 
-bool make_rates_exact(Master *master, double limit_mw, double *peak_mw) {
+bool make_rates_exact(SetMaster *master, double limit_mw, double *peak_mw) {
     const Problem *problem = master->shared->problem;
     SCRATCH(scratch, problem->error);
     double kept = (1 - master->shared->reserve) * (1 - LIMIT_SPARE);

@@ -2,10 +2,10 @@
 #ifndef SKF_SOLVE_SHARED_EXACT_RATES_H
 #define SKF_SOLVE_SHARED_EXACT_RATES_H
 
-#include "solve/shared/restricted_master.h"
+#include "solve/shared/set_master.h"
 
 /* Scales the powers of each set until its sum keeps the promise at every protected node, and gives
  * each link its mode and rate. `peak_mw` is the least limit that the sets then keep. */
-bool make_rates_exact(Master *master, double limit_mw, double *peak_mw);
+bool make_rates_exact(SetMaster *master, double limit_mw, double *peak_mw);
 
 #endif

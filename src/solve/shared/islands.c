@@ -6,10 +6,10 @@
 #define LEAST_GAP_DB 15.0
 #define NO_PATH_DB (-1000.0)
 
-typedef struct Edge {
+typedef struct FleetEdge {
     int a, b;
     double gain_db; /* the strongest over the horizon */
-} Edge;
+} FleetEdge;
 
 bool island_of_all(Pool *pool, const Problem *problem, Island *island) {
     *island = (Island){.problem = *problem};
@@ -28,12 +28,12 @@ static double strongest_db(const Scenario *scenario, const Stretch *a, const Str
 }
 
 static int compare_edges(const void *left, const void *right) {
-    const Edge *a = left, *b = right;
+    const FleetEdge *a = left, *b = right;
     return a->gain_db != b->gain_db ? ORDER(b->gain_db, a->gain_db) : ORDER(a->b, b->b);
 }
 
 /* Prim's maximum spanning tree, with the strongest edge first. */
-static bool span_fleet(const Scenario *scenario, Edge *edges, Error *error) {
+static bool span_fleet(const Scenario *scenario, FleetEdge *edges, Error *error) {
     SCRATCH(scratch, error);
     int count = scenario->node_count - 1;
     double step_s = scenario->horizon_s / BLOCK;
@@ -42,16 +42,16 @@ static bool span_fleet(const Scenario *scenario, Edge *edges, Error *error) {
     for (int site = 0; site < scenario->node_count; site++)
         stretch_fill(scenario, site, step_s / 2, step_s, &stretches[site]);
     for (int e = 0; e < count; e++)
-        edges[e] = (Edge){0, e + 1, -INFINITY};
+        edges[e] = (FleetEdge){0, e + 1, -INFINITY};
     for (int joined = 0, newest = 0; joined < count; newest = edges[joined++].b) {
         int best = joined;
         for (int e = joined; e < count; e++) {
             double gain_db = strongest_db(scenario, &stretches[newest], &stretches[edges[e].b]);
             if (gain_db > edges[e].gain_db)
-                edges[e] = (Edge){newest, edges[e].b, gain_db};
+                edges[e] = (FleetEdge){newest, edges[e].b, gain_db};
             best = edges[e].gain_db > edges[best].gain_db ? e : best;
         }
-        Edge chosen = edges[best];
+        FleetEdge chosen = edges[best];
         edges[best] = edges[joined];
         edges[joined] = chosen;
     }
@@ -93,13 +93,14 @@ static void plant(const Problem *problem, const Forest *forest) {
     }
 }
 
-static bool joins_demands(const Forest *forest, Edge edge) {
+static bool joins_demands(const Forest *forest, FleetEdge edge) {
     int a = root_of(forest, edge.a), b = root_of(forest, edge.b);
     return a != b && forest->busy[a] && forest->busy[b];
 }
 
 /* The first edge after the widest gap that parts demands, or `count`. */
-static int widest_gap(const Problem *problem, const Forest *forest, const Edge *edges, int count) {
+static int widest_gap(const Problem *problem, const Forest *forest, const FleetEdge *edges,
+                      int count) {
     int cut = count;
     double widest_db = LEAST_GAP_DB;
     plant(problem, forest);
@@ -132,7 +133,7 @@ bool find_islands(Pool *pool, const Problem *problem, Islands *islands) {
     SCRATCH(scratch, pool->error);
     int nodes = problem->scenario->node_count;
     Forest forest;
-    Edge *edges;
+    FleetEdge *edges;
     TRY(ALLOC(&scratch, forest.parent, nodes) && ALLOC(&scratch, forest.busy, nodes) &&
         ALLOC(&scratch, edges, nodes) && span_fleet(problem->scenario, edges, pool->error));
     int cut = widest_gap(problem, &forest, edges, nodes - 1);

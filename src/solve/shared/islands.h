@@ -2,7 +2,7 @@
 #ifndef SKF_SOLVE_SHARED_ISLANDS_H
 #define SKF_SOLVE_SHARED_ISLANDS_H
 
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 typedef struct Island {
     Ints sites;

@@ -12,11 +12,11 @@
 #define LONGER (1 + 0x1p-51) /* rounding must lengthen a window */
 
 /* An arc that only short sets serve may be all that a small commodity has. */
-static bool is_needed(const Master *master, const LinkSet *set) {
+static bool is_needed(const SetMaster *master, const LinkSet *set) {
     double share =
         master->shared->curve.radio->guard_s > 0 ? NEEDED_SHARE_WITH_GUARDS : NEEDED_SHARE;
     for (int l = 0; l < set->count; l++) {
-        const Arc *arc = &master->arcs.at[set->links[l].arc];
+        const SharedArc *arc = &master->arcs.at[set->links[l].arc];
         double bits = lesser(arc->flow_bits, set->airtime_s * set->links[l].rate_bps);
         if (bits > share * arc->least_commodity_bits * master->scale)
             return true;
@@ -24,7 +24,7 @@ static bool is_needed(const Master *master, const LinkSet *set) {
     return false;
 }
 
-static void drop_short_sets(Master *master, LinkSets *sets, double length_s) {
+static void drop_short_sets(SetMaster *master, LinkSets *sets, double length_s) {
     double least_s =
         greater(SLIVER_OF_PERIOD * length_s, SLIVER_GUARDS * master->shared->curve.radio->guard_s);
     double longest_s = 0, kept_s = 0;
@@ -45,21 +45,21 @@ static void drop_short_sets(Master *master, LinkSets *sets, double length_s) {
         sets->at[s].airtime_s *= length_s / kept_s;
 }
 
-static void drop_small_paths(Commodity *commodity) {
+static void drop_small_paths(SharedCommodity *commodity) {
     double least_bits = SLIVER_OF_FLOW * commodity->flow_bits / imax(commodity->paths.count, 1);
     for (int p = 0; p < commodity->paths.count; p++)
         if (commodity->paths.at[p].bits < least_bits)
             commodity->paths.at[p].bits = 0;
 }
 
-void drop_slivers(Master *master) {
+void drop_slivers(SetMaster *master) {
     for (int a = 0; a < master->arcs.count; a++)
         master->arcs.at[a].least_commodity_bits = INFINITY;
-    for (Commodity *commodity = master->commodities.at; commodity <= &LAST(master->commodities);
-         commodity++) {
+    for (SharedCommodity *commodity = master->commodities.at;
+         commodity <= &LAST(master->commodities); commodity++) {
         drop_small_paths(commodity);
         for (int p = 0; p < commodity->paths.count; p++) {
-            const Path *path = &commodity->paths.at[p];
+            const SharedPath *path = &commodity->paths.at[p];
             for (int h = 0; h < path->hops && path->bits > 0; h++) {
                 double *least_bits = &master->arcs.at[path->arcs[h]].least_commodity_bits;
                 *least_bits = lesser(*least_bits, commodity->bits);
@@ -80,7 +80,7 @@ static int links_in_common(const LinkSet *set, const int *receivers) {
     return count;
 }
 
-static bool order_sets(Master *master) {
+static bool order_sets(SetMaster *master) {
     SCRATCH(scratch, master->pool->error);
     int nodes = master->shared->sites.count, *receivers;
     TRY(ALLOC(&scratch, receivers, nodes));
@@ -116,7 +116,7 @@ typedef struct Grants {
     double filled_s;
 } Grants;
 
-static bool list_grants(Pool *pool, const Master *master, Grants **grants) {
+static bool list_grants(Pool *pool, const SetMaster *master, Grants **grants) {
     TRY(ALLOC(pool, *grants, master->arcs.count));
     for (int p = 0; p < master->timeline->periods.count; p++) {
         const Period *period = &master->timeline->periods.at[p];
@@ -136,14 +136,14 @@ static bool list_grants(Pool *pool, const Master *master, Grants **grants) {
 }
 
 /* A window starts with each run of grants, and with each further path. */
-bool reserve_guards(Master *master) {
+bool reserve_guards(SetMaster *master) {
     SCRATCH(scratch, master->pool->error);
     Grants *grants;
     int *paths;
     TRY(order_sets(master) && list_grants(&scratch, master, &grants) &&
         ALLOC(&scratch, paths, master->arcs.count));
     for (int k = 0; k < master->commodities.count; k++) {
-        const Commodity *commodity = &master->commodities.at[k];
+        const SharedCommodity *commodity = &master->commodities.at[k];
         for (int p = 0; p < commodity->paths.count; p++)
             for (int h = 0; h < commodity->paths.at[p].hops; h++)
                 paths[commodity->paths.at[p].arcs[h]] += commodity->paths.at[p].bits > 0;
@@ -163,17 +163,17 @@ bool reserve_guards(Master *master) {
     return true;
 }
 
-static double usable_bits(const Arc *arc) {
+static double usable_bits(const SharedArc *arc) {
     return greater(0, arc->capacity_bits * (1 - ROUNDING_SPARE) - arc->guard_bits);
 }
 
 /* Gives a commodity what room its paths still have, up to `wanted_bits` in all. */
-static void top_up(Master *master, Commodity *commodity, double wanted_bits) {
+static void top_up(SetMaster *master, SharedCommodity *commodity, double wanted_bits) {
     for (int p = 0; p < commodity->paths.count; p++) {
-        Path *path = &commodity->paths.at[p];
+        SharedPath *path = &commodity->paths.at[p];
         double more_bits = path->bits > 0 ? wanted_bits - commodity->flow_bits : 0;
         for (int h = 0; h < path->hops; h++) {
-            const Arc *arc = &master->arcs.at[path->arcs[h]];
+            const SharedArc *arc = &master->arcs.at[path->arcs[h]];
             more_bits = lesser(more_bits, usable_bits(arc) - arc->flow_bits);
         }
         if (more_bits <= 0)
@@ -185,14 +185,14 @@ static void top_up(Master *master, Commodity *commodity, double wanted_bits) {
     }
 }
 
-double cut_to_capacity(Master *master) {
+double cut_to_capacity(SetMaster *master) {
     for (int k = 0; k < master->commodities.count; k++) {
-        const Commodity *commodity = &master->commodities.at[k];
+        const SharedCommodity *commodity = &master->commodities.at[k];
         for (int p = 0; p < commodity->paths.count; p++) {
-            Path *path = &commodity->paths.at[p];
+            SharedPath *path = &commodity->paths.at[p];
             double kept = 1;
             for (int h = 0; h < path->hops && path->bits > 0; h++) {
-                const Arc *arc = &master->arcs.at[path->arcs[h]];
+                const SharedArc *arc = &master->arcs.at[path->arcs[h]];
                 kept = lesser(kept, usable_bits(arc) / arc->flow_bits);
             }
             path->bits *= kept;
@@ -201,7 +201,7 @@ double cut_to_capacity(Master *master) {
     master_recount(master);
     double scale = INFINITY;
     for (int k = 0; k < master->commodities.count; k++) {
-        Commodity *commodity = &master->commodities.at[k];
+        SharedCommodity *commodity = &master->commodities.at[k];
         top_up(master, commodity, master->scale * commodity->bits);
         scale = lesser(scale, commodity->flow_bits / commodity->bits);
     }
@@ -239,7 +239,7 @@ static bool add_piece(SharedSchedule *schedule, int demand, double bits) {
                 (SharedPiece){demand, bits, schedule->hops.count});
 }
 
-static bool add_hop(const Master *master, SharedSchedule *schedule, int from, int to) {
+static bool add_hop(const SetMaster *master, SharedSchedule *schedule, int from, int to) {
     const int *sites = master->shared->sites.at;
     LAST(schedule->pieces).hop_count++;
     return PUSH(schedule->pool, schedule->hops,
@@ -249,7 +249,7 @@ static bool add_hop(const Master *master, SharedSchedule *schedule, int from, in
 /* Arcs are numbered as they entered, so paths are put in order of time by their cells. */
 typedef struct Departure {
     int cell;
-    const Path *path;
+    const SharedPath *path;
 } Departure;
 
 static int compare_departures(const void *left, const void *right) {
@@ -257,12 +257,12 @@ static int compare_departures(const void *left, const void *right) {
     return a->cell != b->cell ? ORDER(a->cell, b->cell) : ORDER(a->path, b->path);
 }
 
-static bool lay_out_commodity(const Master *master, const Commodity *commodity, double scale,
-                              Grants *grants, SharedSchedule *schedule) {
+static bool lay_out_commodity(const SetMaster *master, const SharedCommodity *commodity,
+                              double scale, Grants *grants, SharedSchedule *schedule) {
     SCRATCH(scratch, master->pool->error);
     VEC(Departure) departures = {0};
     for (int p = 0; p < commodity->paths.count; p++) {
-        const Path *path = &commodity->paths.at[p];
+        const SharedPath *path = &commodity->paths.at[p];
         if (path->bits > 0)
             TRY(PUSH(&scratch, departures, (Departure){master->arcs.at[path->arcs[0]].cell, path}));
     }
@@ -272,11 +272,11 @@ static bool lay_out_commodity(const Master *master, const Commodity *commodity, 
     if (whole)
         TRY(add_hop(master, schedule, commodity->from, commodity->to));
     for (int d = 0; d < departures.count; d++) {
-        const Path *path = departures.at[d].path;
+        const SharedPath *path = departures.at[d].path;
         if (!whole)
             TRY(add_piece(schedule, commodity->demand, share * path->bits));
         for (int h = 0; h < path->hops; h++) {
-            const Arc *arc = &master->arcs.at[path->arcs[h]];
+            const SharedArc *arc = &master->arcs.at[path->arcs[h]];
             if (!whole)
                 TRY(add_hop(master, schedule, arc->from, arc->to));
             TRY(send(schedule, master->shared->curve.radio->guard_s, &grants[path->arcs[h]],
@@ -286,14 +286,14 @@ static bool lay_out_commodity(const Master *master, const Commodity *commodity, 
     return true;
 }
 
-bool lay_out(const Master *master, double scale, SharedSchedule *schedule) {
+bool lay_out(const SetMaster *master, double scale, SharedSchedule *schedule) {
     SCRATCH(scratch, master->pool->error);
     Grants *grants;
     TRY(list_grants(&scratch, master, &grants));
     schedule->pieces.count = schedule->hops.count = schedule->bursts.count = 0;
     schedule->scale = scale;
     for (int k = 0; k < master->commodities.count; k++) {
-        const Commodity *commodity = &master->commodities.at[k];
+        const SharedCommodity *commodity = &master->commodities.at[k];
         if (commodity->piece >= 0 && (k == 0 || commodity[-1].piece != commodity->piece))
             TRY(add_piece(schedule, commodity->demand, scale * commodity->piece_bits));
         TRY(lay_out_commodity(master, commodity, scale, grants, schedule));

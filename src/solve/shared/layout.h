@@ -2,19 +2,19 @@
 #ifndef SKF_SOLVE_SHARED_LAYOUT_H
 #define SKF_SOLVE_SHARED_LAYOUT_H
 
-#include "solve/shared/restricted_master.h"
+#include "solve/shared/set_master.h"
 #include "solve/shared/shared_answer.h"
 
 /* Deletes the link sets and the paths that are too small to be worth a window. */
-void drop_slivers(Master *master);
+void drop_slivers(SetMaster *master);
 
 /* Orders each period's sets so that links run on, and sets aside each arc's guard times. */
-bool reserve_guards(Master *master);
+bool reserve_guards(SetMaster *master);
 
 /* The scale that is left once no arc is overfull. Cuts the flows to match. */
-double cut_to_capacity(Master *master);
+double cut_to_capacity(SetMaster *master);
 
 /* Lays out `scale` of every commodity, which must be no more than cut_to_capacity gave. */
-bool lay_out(const Master *master, double scale, SharedSchedule *schedule);
+bool lay_out(const SetMaster *master, double scale, SharedSchedule *schedule);
 
 #endif

@@ -20,8 +20,8 @@ typedef struct Tree {
     double *worth;     /* the most that a commodity's price leaves after getting here */
 } Tree;
 
-struct PathPricing {
-    Master *master;
+struct SharedPathPricing {
+    SetMaster *master;
     const bool *relays;
     int nodes;
     VEC(Group) groups;
@@ -30,13 +30,13 @@ struct PathPricing {
     double blend;
 };
 
-static const Demand *demand_of(const PathPricing *pricing, int commodity) {
-    const Master *master = pricing->master;
+static const Demand *demand_of(const SharedPathPricing *pricing, int commodity) {
+    const SetMaster *master = pricing->master;
     return &master->shared->problem->demands.at[master->commodities.at[commodity].demand];
 }
 
-static bool join_group(Pool *pool, PathPricing *pricing, int index) {
-    const Commodity *commodity = &pricing->master->commodities.at[index];
+static bool join_group(Pool *pool, SharedPathPricing *pricing, int index) {
+    const SharedCommodity *commodity = &pricing->master->commodities.at[index];
     const Demand *demand = demand_of(pricing, index);
     for (int g = 0; g < pricing->groups.count; g++) {
         Group *group = &pricing->groups.at[g];
@@ -53,8 +53,8 @@ static bool join_group(Pool *pool, PathPricing *pricing, int index) {
     return PUSH(pool, pricing->groups, group);
 }
 
-static bool start_pricing(Pool *pool, PathPricing *pricing) {
-    const Master *master = pricing->master;
+static bool start_pricing(Pool *pool, SharedPathPricing *pricing) {
+    const SetMaster *master = pricing->master;
     int workers = master->shared->problem->control->threads;
     TRY(ALLOC(pool, pricing->hops_from, pricing->nodes) && ALLOC(pool, pricing->trees, workers));
     for (int k = 0; k < master->commodities.count; k++) {
@@ -77,28 +77,29 @@ static bool start_pricing(Pool *pool, PathPricing *pricing) {
     return true;
 }
 
-PathPricing *path_pricing_new(Pool *pool, Master *master, const bool *relays) {
-    PathPricing *pricing;
+SharedPathPricing *path_pricing_new(Pool *pool, SetMaster *master, const bool *relays) {
+    SharedPathPricing *pricing;
     if (!ALLOC(pool, pricing, 1))
         return NULL;
-    *pricing = (PathPricing){master, relays, master->shared->sites.count};
+    *pricing = (SharedPathPricing){master, relays, master->shared->sites.count};
     return start_pricing(pool, pricing) ? pricing : NULL;
 }
 
-static size_t label(const PathPricing *pricing, const Group *group, int cell, int node) {
+static size_t label(const SharedPathPricing *pricing, const Group *group, int cell, int node) {
     return (size_t)(cell - group->first_cell) * pricing->nodes + node;
 }
 
-static bool may_receive(const PathPricing *pricing, const Group *group, int node) {
+static bool may_receive(const SharedPathPricing *pricing, const Group *group, int node) {
     return pricing->relays[node] || group->sink[node];
 }
 
-static double commodity_price(const PathPricing *pricing, int commodity) {
+static double commodity_price(const SharedPathPricing *pricing, int commodity) {
     return pricing->master->commodities.at[commodity].row.multiplier;
 }
 
-static void sweep_backwards(const PathPricing *pricing, const Group *group, const Tree *tree) {
-    const Master *master = pricing->master;
+static void sweep_backwards(const SharedPathPricing *pricing, const Group *group,
+                            const Tree *tree) {
+    const SetMaster *master = pricing->master;
     double *later = &tree->distance[label(pricing, group, group->end_cell, 0)];
     for (int n = 0; n < pricing->nodes; n++)
         later[n] = group->sink[n] ? 0 : INFINITY;
@@ -115,7 +116,7 @@ static void sweep_backwards(const PathPricing *pricing, const Group *group, cons
             departure[n] = INFINITY;
         for (int i = 0; i < master->cell_arcs[cell].count; i++) {
             int index = master->cell_arcs[cell].at[i];
-            const Arc *arc = &master->arcs.at[index];
+            const SharedArc *arc = &master->arcs.at[index];
             double cost = arc->row.multiplier + hop_cost + later[arc->to];
             if (cost < departure[arc->from] && may_receive(pricing, group, arc->to)) {
                 departure[arc->from] = cost;
@@ -129,9 +130,9 @@ static void sweep_backwards(const PathPricing *pricing, const Group *group, cons
 }
 
 /* Follows the tree from a departure. False if the path is too long, or returns to its source. */
-static bool follow(const PathPricing *pricing, const Group *group, const Tree *tree, int cell,
-                   int source, Path *path) {
-    *path = (Path){0};
+static bool follow(const SharedPathPricing *pricing, const Group *group, const Tree *tree, int cell,
+                   int source, SharedPath *path) {
+    *path = (SharedPath){0};
     for (int node = source; !group->sink[node]; cell++) {
         size_t at = label(pricing, group, cell, node);
         if (path->hops && tree->departure[at] > tree->distance[at])
@@ -148,19 +149,19 @@ static bool follow(const PathPricing *pricing, const Group *group, const Tree *t
 
 /* Offers each commodity its best path for every cell in which it could leave. */
 static bool price_group(void *context, int index, int worker, Error *error) {
-    const PathPricing *pricing = context;
+    const SharedPathPricing *pricing = context;
     const Group *group = &pricing->groups.at[index];
     const Tree *tree = &pricing->trees[worker];
     sweep_backwards(pricing, group, tree);
     for (int k = 0; k < group->commodities.count; k++) {
-        Commodity *commodity = &pricing->master->commodities.at[group->commodities.at[k]];
+        SharedCommodity *commodity = &pricing->master->commodities.at[group->commodities.at[k]];
         const Ints *sources = &demand_of(pricing, group->commodities.at[k])->sources;
         double price = commodity->row.multiplier * (1 - WORTH_A_COLUMN);
         commodity->pool->error = error;
         for (int s = 0; s < sources->count; s++) {
             int source = pricing->master->shared->node_of[sources->at[s]];
             for (int cell = commodity->first_cell; cell < commodity->end_cell; cell++) {
-                Path path;
+                SharedPath path;
                 if (tree->departure[label(pricing, group, cell, source)] < price &&
                     follow(pricing, group, tree, cell, source, &path))
                     TRY(master_add_path(commodity, &path));
@@ -170,19 +171,19 @@ static bool price_group(void *context, int index, int worker, Error *error) {
     return true;
 }
 
-static bool price_hop(const Master *master, int index) {
-    Commodity *hop = &master->commodities.at[index];
+static bool price_hop(const SetMaster *master, int index) {
+    SharedCommodity *hop = &master->commodities.at[index];
     for (int cell = hop->first_cell; cell < hop->end_cell; cell++) {
         int arc = master_find_arc(master, cell, hop->from, hop->to);
         if (arc >= 0 && hop_is_open(master, index, cell) &&
             master->arcs.at[arc].row.multiplier < hop->row.multiplier)
-            TRY(master_add_path(hop, &(Path){0, 1, {arc}}));
+            TRY(master_add_path(hop, &(SharedPath){0, 1, {arc}}));
     }
     return true;
 }
 
-bool price_paths(PathPricing *pricing) {
-    const Master *master = pricing->master;
+bool price_paths(SharedPathPricing *pricing) {
+    const SetMaster *master = pricing->master;
     const Problem *problem = master->shared->problem;
     for (int k = 0; k < master->commodities.count; k++)
         if (master->commodities.at[k].from >= 0)
@@ -193,7 +194,8 @@ bool price_paths(PathPricing *pricing) {
 
 /* Gives the sources of the commodities that are released by now their prices. Returns the dearest,
  * which no data of the group is worth more than. */
-static double release(const PathPricing *pricing, const Group *group, int cell, double *worth) {
+static double release(const SharedPathPricing *pricing, const Group *group, int cell,
+                      double *worth) {
     double dearest = 0;
     for (int k = 0; k < group->commodities.count; k++) {
         int index = group->commodities.at[k];
@@ -209,14 +211,15 @@ static double release(const PathPricing *pricing, const Group *group, int cell, 
     return dearest;
 }
 
-static float potential(const PathPricing *pricing, const Tree *tree, size_t at, double dearest) {
+static float potential(const SharedPathPricing *pricing, const Tree *tree, size_t at,
+                       double dearest) {
     double upper = lesser(tree->distance[at], dearest);
     return (float)(pricing->blend * upper + (1 - pricing->blend) * lesser(tree->worth[at], upper));
 }
 
 static bool sweep_forwards(void *context, int index, int worker, Error *error) {
-    const PathPricing *pricing = context;
-    const Master *master = pricing->master;
+    const SharedPathPricing *pricing = context;
+    const SetMaster *master = pricing->master;
     const Group *group = &pricing->groups.at[index];
     const Tree *tree = &pricing->trees[worker];
     int nodes = pricing->nodes;
@@ -228,7 +231,7 @@ static bool sweep_forwards(void *context, int index, int worker, Error *error) {
         double dearest = release(pricing, group, cell, worth);
         memcpy(later, worth, nodes * sizeof *worth);
         for (int i = 0; i < master->cell_arcs[cell].count; i++) {
-            const Arc *arc = &master->arcs.at[master->cell_arcs[cell].at[i]];
+            const SharedArc *arc = &master->arcs.at[master->cell_arcs[cell].at[i]];
             if (pricing->relays[arc->to] && !group->sink[arc->to])
                 later[arc->to] = greater(later[arc->to], worth[arc->from] - arc->row.multiplier);
         }
@@ -244,7 +247,7 @@ static bool sweep_forwards(void *context, int index, int worker, Error *error) {
     return true;
 }
 
-bool update_potentials(PathPricing *pricing, double blend) {
+bool update_potentials(SharedPathPricing *pricing, double blend) {
     const Problem *problem = pricing->master->shared->problem;
     pricing->blend = blend;
     return parallel_for(problem->control, pricing->groups.count, sweep_forwards, pricing, false,
@@ -263,7 +266,7 @@ static bool group_is_open(const Group *group, int cell) {
     return group->first_cell <= cell && cell < group->end_cell;
 }
 
-void link_prices(const PathPricing *pricing, int cell, int from, float *prices) {
+void link_prices(const SharedPathPricing *pricing, int cell, int from, float *prices) {
     memset(prices, 0, pricing->nodes * sizeof *prices);
     for (int g = 0; g < pricing->groups.count; g++) {
         const Group *group = &pricing->groups.at[g];
@@ -275,13 +278,14 @@ void link_prices(const PathPricing *pricing, int cell, int from, float *prices) 
                                  prices);
     }
     for (int h = 0; h < pricing->hops_from[from].count; h++) {
-        const Commodity *hop = &pricing->master->commodities.at[pricing->hops_from[from].at[h]];
+        const SharedCommodity *hop =
+            &pricing->master->commodities.at[pricing->hops_from[from].at[h]];
         if (hop_is_open(pricing->master, pricing->hops_from[from].at[h], cell))
             prices[hop->to] = (float)greater(prices[hop->to], hop->row.multiplier);
     }
 }
 
-double link_price(const PathPricing *pricing, int cell, int from, int to) {
+double link_price(const SharedPathPricing *pricing, int cell, int from, int to) {
     double price = 0;
     for (int g = 0; g < pricing->groups.count; g++) {
         const Group *group = &pricing->groups.at[g];
@@ -291,7 +295,8 @@ double link_price(const PathPricing *pricing, int cell, int from, int to) {
         price = greater(price, group->sending[row + from] - group->receiving[row + to]);
     }
     for (int h = 0; h < pricing->hops_from[from].count; h++) {
-        const Commodity *hop = &pricing->master->commodities.at[pricing->hops_from[from].at[h]];
+        const SharedCommodity *hop =
+            &pricing->master->commodities.at[pricing->hops_from[from].at[h]];
         if (hop->to == to && hop_is_open(pricing->master, pricing->hops_from[from].at[h], cell))
             price = greater(price, hop->row.multiplier);
     }

@@ -57,7 +57,7 @@ static double path_gain(const PowerControl *control, int from, int to) {
 }
 
 /* What the louder end of a link puts at a node, over that node's noise. */
-static double heard(const PowerControl *control, const Member *link, int node) {
+static double heard(const PowerControl *control, const SetMember *link, int node) {
     const GainTable *gains = &control->shared->gains;
     double mw = link->solo_mw * path_gain(control, link->from, node);
     if (link->ack_solo_mw > 0)
@@ -76,7 +76,7 @@ VECTORISED static void raise_loads(const Packed *typical, const Packed *excess, 
 
 static void load_towers(PowerControl *control, int member) {
     const GainTable *gains = &control->shared->gains;
-    const Member *link = &control->members[member];
+    const SetMember *link = &control->members[member];
     size_t stride = tower_stride(control);
     double *typical = &control->typical[member * stride];
     double *excess_squared = &control->excess_squared[member * stride];
@@ -92,10 +92,10 @@ static void load_towers(PowerControl *control, int member) {
 }
 
 static void couple(PowerControl *control, int member) {
-    const Member *link = &control->members[member];
+    const SetMember *link = &control->members[member];
     size_t room = control->room;
     for (int m = 0; m < control->count; m++) {
-        const Member *other = &control->members[m];
+        const SetMember *other = &control->members[m];
         bool same = m == member;
         control->forward[member * room + m] = same ? 0 : heard(control, link, other->to);
         control->forward[m * room + member] = same ? 0 : heard(control, other, link->to);
@@ -115,7 +115,7 @@ bool power_control_add(PowerControl *control, int from, int to, double price, do
     if (control->count == control->room || signal == 0)
         return false;
     double solo_mw = solo_power_mw(shared, control->slot, from, control->limit_mw);
-    Member link = {from, to, price, .solo_mw = radio_power_mw(shared, from, solo_mw)};
+    SetMember link = {from, to, price, .solo_mw = radio_power_mw(shared, from, solo_mw)};
     if (link.solo_mw == 0)
         return false;
     link.snr = lesser(link.solo_mw * signal, STRONGEST_SNR);
@@ -222,14 +222,14 @@ static double interference_of(const PowerControl *control, int member) {
 }
 
 static double envelope_sinr(const PowerControl *control, int member) {
-    const Member *link = &control->members[member];
+    const SetMember *link = &control->members[member];
     return control->shared->curve.snr_factor * link->share * link->snr /
            (1 + interference_of(control, member));
 }
 
 /* How fast a member's value grows with the logarithm of its power. */
 static double benefit_of(const PowerControl *control, int member, double top_sinr) {
-    const Member *link = &control->members[member];
+    const SetMember *link = &control->members[member];
     double sinr = envelope_sinr(control, member);
     double saturation = 1 + square(sinr / (top_sinr * (1 + 4 * link->spread)));
     return link->price * control->shared->curve.bps_per_nat * sinr / ((1 + sinr) * saturation);
@@ -238,7 +238,7 @@ static double benefit_of(const PowerControl *control, int member, double top_sin
 /* And how fast the towers' prices and the other links' losses do. */
 LANEWISE double cost_of(const PowerControl *c, int member) {
     size_t room = c->room, towers = tower_stride(c);
-    const Member *link = &c->members[member];
+    const SetMember *link = &c->members[member];
     double cost = dot(&c->forward[member * room], c->harms, c->count) +
                   dot(&c->typical[member * towers], c->slope, towers);
     if (link->ack_solo_mw > 0)
@@ -266,7 +266,7 @@ VECTORISED void power_control_tune(PowerControl *control, int iterations) {
         find_loads(control);
         price_towers(control, LEAST_TOWER_PRICE * total / count);
         for (int m = 0; m < count; m++) {
-            Member *link = &control->members[m];
+            SetMember *link = &control->members[m];
             double cost = cost_of(control, m);
             if (iteration < iterations) {
                 double ratio = clamp(benefits[m] / (cost + 1e-300), 1.0 / 16, 16);
@@ -282,7 +282,7 @@ VECTORISED void power_control_tune(PowerControl *control, int iterations) {
 
 static double rate_of(const PowerControl *control, int member) {
     const RateCurve *curve = &control->shared->curve;
-    const Member *link = &control->members[member];
+    const SetMember *link = &control->members[member];
     double bps = curve_rate_bps(curve, link->share * link->snr / (1 + control->forward_sum[member]),
                                 link->spread);
     if (link->ack_solo_mw == 0 || bps == 0)
@@ -300,7 +300,7 @@ static double value_of(const PowerControl *control) {
 }
 
 /* The share at or below this one that the member's radios have, or 0. */
-static double radio_share(const PowerControl *control, const Member *link, double share) {
+static double radio_share(const PowerControl *control, const SetMember *link, double share) {
     share = radio_power_mw(control->shared, link->from, lesser(share, 1) * link->solo_mw) /
             link->solo_mw;
     return share >= link->least_share * (1 - 1e-9) ? share : 0;
@@ -337,7 +337,7 @@ static double most_load(const PowerControl *control) {
 static void round_to_radios(PowerControl *control) {
     bool stepped = control->shared->curve.radio->power_step_db > 0;
     double step = step_ratio(control);
-    for (Member *link = control->members; link < control->members + control->count; link++) {
+    for (SetMember *link = control->members; link < control->members + control->count; link++) {
         double share = greater(link->share * (stepped ? sqrt(step) : 1),
                                link->least_share * (stepped ? step : 1));
         link->share = radio_share(control, link, share);
@@ -348,7 +348,7 @@ static void round_to_radios(PowerControl *control) {
         if (highest <= most_load(control))
             return;
         int m = loudest_member(control, highest);
-        Member *link = &control->members[m];
+        SetMember *link = &control->members[m];
         link->share = radio_share(control, link, link->share / step);
     }
 }
@@ -408,7 +408,7 @@ void power_control_finish(PowerControl *control, LinkSet *set) {
     add_up(control);
     set->count = control->count;
     for (int m = 0; m < control->count; m++) {
-        const Member *link = &control->members[m];
+        const SetMember *link = &control->members[m];
         set->links[m] = (SetLink){link->from, link->to, .power_mw = link->share * link->solo_mw,
                                   .ack_power_mw = link->share * link->ack_solo_mw,
                                   .rate_bps = rate_of(control, m)};

@@ -4,10 +4,10 @@
 #ifndef SKF_SOLVE_SHARED_POWER_CONTROL_H
 #define SKF_SOLVE_SHARED_POWER_CONTROL_H
 
-#include "solve/shared/restricted_master.h"
+#include "solve/shared/set_master.h"
 
 /* A link of the set. Its power is `share` of the most that it may send alone. */
-typedef struct Member {
+typedef struct SetMember {
     int from, to;
     double price; /* of a bit */
     double share, least_share;
@@ -15,13 +15,13 @@ typedef struct Member {
     double snr, ack_snr, spread; /* at a share of 1 */
     double harm;                 /* the value that it loses to one more noise of interference */
     double surplus;              /* its value, less what it costs the towers and the other links */
-} Member;
+} SetMember;
 
 typedef struct PowerControl {
     const SharedProblem *shared;
     int slot;
     double limit_mw;
-    Member *members;
+    SetMember *members;
     int count, room;
     double *tower_prices; /* the value of a whole limit, by tower */
     /* Private. At a share of 1: interference over noise by [sender][link], at its receiver and at

@@ -34,17 +34,17 @@ typedef struct Pricer {
 } Pricer;
 
 /* What pricing one period found. */
-typedef struct Offer {
+typedef struct SetOffer {
     LinkSet set;
     double *prices;
     double value, value_held; /* per second: of this set, and of the master's best */
-} Offer;
+} SetOffer;
 
 struct SetPricing {
-    Master *master;
-    const PathPricing *paths;
+    SetMaster *master;
+    const SharedPathPricing *paths;
     Pricer *pricers; /* [worker] */
-    Offer *offers;
+    SetOffer *offers;
     int stride, round; /* a round prices one period in `stride` */
     double limit_mw, power_factor;
 };
@@ -69,12 +69,12 @@ static bool start_pricing(Pool *pool, SetPricing *pricing) {
     for (int w = 0; w < workers; w++)
         TRY(start_pricer(pool, shared, &pricing->pricers[w]));
     int room = pricing->pricers->control.room;
-    for (Offer *offer = pricing->offers; offer < pricing->offers + offers; offer++)
+    for (SetOffer *offer = pricing->offers; offer < pricing->offers + offers; offer++)
         TRY(ALLOC(pool, offer->set.links, room) && ALLOC(pool, offer->prices, room));
     return true;
 }
 
-SetPricing *set_pricing_new(Pool *pool, Master *master, const PathPricing *paths) {
+SetPricing *set_pricing_new(Pool *pool, SetMaster *master, const SharedPathPricing *paths) {
     SetPricing *pricing;
     if (!ALLOC(pool, pricing, 1))
         return NULL;
@@ -88,7 +88,7 @@ VECTORISED static void add_row(double *restrict sum, const Packed *row, double f
 }
 
 /* Takes a member into the noise and the costs. A path is taken to be as strong both ways. */
-static void take_member(Pricer *pricer, const Member *link) {
+static void take_member(Pricer *pricer, const SetMember *link) {
     const PowerControl *control = &pricer->control;
     const GainTable *gains = &control->shared->gains;
     double noise_mw = gains->noise_mw[(size_t)control->slot * gains->nodes + link->to];
@@ -212,7 +212,7 @@ static void insert(Pricer *pricer, const Candidate *link) {
     const RateCurve *curve = &control->shared->curve;
     if (!power_control_add(control, link->from, link->to, link->price, link->power_mw))
         return;
-    Member *member = &control->members[control->count - 1];
+    SetMember *member = &control->members[control->count - 1];
     double noise_factor = pricer->noise_mw[link->to] /
                           gains->noise_mw[(size_t)control->slot * gains->nodes + link->to];
     double sinr = curve->snr_factor * member->share * member->snr / noise_factor;
@@ -268,7 +268,7 @@ static double priced_value(const SetPricing *pricing, int cell, const LinkSet *s
 /* Mostly the period's best set; at times another of its own, or one of the period before. */
 static const LinkSet *choose_parent(const SetPricing *pricing, int index, Random *random,
                                     double *value_held) {
-    const Master *master = pricing->master;
+    const SetMaster *master = pricing->master;
     const LinkSets *sets = &master->sets[index];
     const LinkSet *best = sets->at;
     *value_held = 0;
@@ -303,7 +303,7 @@ static bool price_period(void *context, int task, int worker, Error *error) {
     const Period *period = &pricing->master->timeline->periods.at[index];
     Pricer *pricer = &pricing->pricers[worker];
     PowerControl *control = &pricer->control;
-    Offer *offer = &pricing->offers[task];
+    SetOffer *offer = &pricing->offers[task];
     Random random = random_start(pricing->round, index);
 
     const LinkSet *parent = choose_parent(pricing, index, &random, &offer->value_held);
@@ -332,7 +332,7 @@ static bool price_period(void *context, int task, int worker, Error *error) {
     if (control->count > 1 && !strays)
         drop_members(control, 0, &random);
     power_control_tune(control, FIRST_TUNING);
-    for (Member *link = control->members; strays && link < control->members + control->count;
+    for (SetMember *link = control->members; strays && link < control->members + control->count;
          link++)
         link->share =
             clamp(link->share * from_db(STRAY_DB * random_normal(&random)), link->least_share, 1);
@@ -347,7 +347,7 @@ static bool price_period(void *context, int task, int worker, Error *error) {
 }
 
 bool price_sets(SetPricing *pricing, double limit_mw, double *dual_scale) {
-    Master *master = pricing->master;
+    SetMaster *master = pricing->master;
     const Problem *problem = master->shared->problem;
     int periods = master->timeline->periods.count;
     int tasks = (periods - period_of_task(pricing, 0) + pricing->stride - 1) / pricing->stride;
@@ -355,7 +355,7 @@ bool price_sets(SetPricing *pricing, double limit_mw, double *dual_scale) {
     TRY(parallel_for(problem->control, tasks, price_period, pricing, false, problem->error));
     *dual_scale = 0;
     for (int task = 0; task < tasks; task++) {
-        const Offer *offer = &pricing->offers[task];
+        const SetOffer *offer = &pricing->offers[task];
         int index = period_of_task(pricing, task);
         *dual_scale += greater(offer->value, offer->value_held) * pricing->stride *
                        period_s(&master->timeline->periods.at[index]);
@@ -368,14 +368,14 @@ bool price_sets(SetPricing *pricing, double limit_mw, double *dual_scale) {
 
 static bool refit_period(void *context, int index, int worker, Error *error) {
     const SetPricing *pricing = context;
-    const Master *master = pricing->master;
+    const SetMaster *master = pricing->master;
     const Period *period = &master->timeline->periods.at[index];
     PowerControl *control = &pricing->pricers[worker].control;
     for (LinkSet *set = master->sets[index].at; set <= &LAST(master->sets[index]); set++) {
         power_control_open(control, period->slot, pricing->limit_mw);
         for (int l = 0; l < set->count; l++) {
             const SetLink *link = &set->links[l];
-            const Arc *arc = &master->arcs.at[link->arc];
+            const SharedArc *arc = &master->arcs.at[link->arc];
             power_control_add(control, link->from, link->to,
                               greater(arc->row.multiplier, arc->entering_price / 2),
                               link->power_mw * pricing->power_factor);
@@ -389,7 +389,7 @@ static bool refit_period(void *context, int index, int worker, Error *error) {
 }
 
 bool refit_sets(SetPricing *pricing, double old_limit_mw, double limit_mw) {
-    Master *master = pricing->master;
+    SetMaster *master = pricing->master;
     const Problem *problem = master->shared->problem;
     pricing->limit_mw = limit_mw;
     pricing->power_factor = limit_mw / old_limit_mw;

@@ -8,7 +8,7 @@
 
 typedef struct SetPricing SetPricing;
 
-SetPricing *set_pricing_new(Pool *pool, Master *master, const PathPricing *paths);
+SetPricing *set_pricing_new(Pool *pool, SetMaster *master, const SharedPathPricing *paths);
 
 /* Prices the periods whose turn it is, and adds each set with a negative reduced cost to the
  * master. `dual_scale` estimates the master's dual objective. It is no bound. */

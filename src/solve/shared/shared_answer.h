@@ -2,7 +2,7 @@
 #ifndef SKF_SOLVE_SHARED_SHARED_ANSWER_H
 #define SKF_SOLVE_SHARED_SHARED_ANSWER_H
 
-#include "solve/objective.h"
+#include "solve/problem/objective.h"
 
 /* Part of a window in which the radios' settings stay the same. Bursts of a hop that touch are one
  * window. */

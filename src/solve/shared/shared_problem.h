@@ -3,8 +3,8 @@
 #ifndef SKF_SOLVE_SHARED_SHARED_PROBLEM_H
 #define SKF_SOLVE_SHARED_SHARED_PROBLEM_H
 
-#include "solve/shared/gain_table.h"
-#include "solve/shared/rate_curve.h"
+#include "link/shared/gain_table.h"
+#include "link/shared/rate_curve.h"
 
 typedef struct SharedProblem {
     const Problem *problem;

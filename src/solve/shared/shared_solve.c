@@ -1,11 +1,11 @@
 #include "solve/shared/shared_solve.h"
 
 #include "core/random.h"
-#include "solve/parts.h"
+#include "solve/exclusive/parts.h"
 #include "solve/shared/booking.h"
-#include "solve/shared/column_generation.h"
 #include "solve/shared/dual_bound.h"
 #include "solve/shared/islands.h"
+#include "solve/shared/set_generation.h"
 
 enum { STREAM_CELLS = 90, WHOLE_CELLS = 120, MOST_CELLS = 400, MOST_ENDS = 6 };
 #define LEVEL_GRID 1.0      /* 4 dB */
@@ -15,23 +15,23 @@ enum { STREAM_CELLS = 90, WHOLE_CELLS = 120, MOST_CELLS = 400, MOST_ENDS = 6 };
 #define BOUND_TIME_SHARE 0.3 /* of what is left of a time limit */
 #define PLAN_TIME_SHARE 0.8  /* the rest is for exact rates and the layout */
 
-typedef struct Search {
+typedef struct SharedSearch {
     const SharedProblem *shared;
     const Answer *exclusive;
     SharedAnswer *answer;
     Interval levels;
-} Search;
+} SharedSearch;
 
-typedef enum { BOOK_AFRESH, BOOK_AFRESH_QUIETLY, BOOK_AS_EXCLUSIVE, SEEDS } Seed;
+typedef enum { BOOK_AFRESH, BOOK_AFRESH_QUIETLY, BOOK_AS_EXCLUSIVE, SEEDS } BookingStart;
 
 /* Starts lie on a coarse grid, so that problems which differ by rounding take the same course. */
-static double starting_level(const Search *search, double level_log_mw) {
+static double starting_level(const SharedSearch *search, double level_log_mw) {
     return clamp(ceil(level_log_mw / LEVEL_GRID) * LEVEL_GRID, search->levels.lowest,
                  search->levels.highest);
 }
 
-static bool book(Pool *pool, const Search *search, const Timeline *timeline, Seed seed,
-                 OperatingPoint point, Commodities *hops, bool *booked) {
+static bool book(Pool *pool, const SharedSearch *search, const Timeline *timeline,
+                 BookingStart seed, OperatingPoint point, SharedCommodities *hops, bool *booked) {
     const SharedProblem *shared = search->shared;
     *booked = seed == BOOK_AFRESH;
     if (!problem_has_whole_pieces(shared->problem))
@@ -47,10 +47,10 @@ static bool book(Pool *pool, const Search *search, const Timeline *timeline, See
 }
 
 /* A sum that is the same for bookings with the same routes, in whatever order. */
-static uint64_t routes_key(const Commodities *hops) {
+static uint64_t routes_key(const SharedCommodities *hops) {
     uint64_t key = 0;
     for (int h = 0; h < hops->count; h++) {
-        const Commodity *hop = &hops->at[h];
+        const SharedCommodity *hop = &hops->at[h];
         Random mixer = random_start(hop->demand, (uint64_t)hop->from << 32 | (uint64_t)hop->to);
         key += random_bits(&mixer);
     }
@@ -59,7 +59,7 @@ static uint64_t routes_key(const Commodities *hops) {
 
 /* Generates columns for each seed that gives new routes, with everything sent by `end_s`. The scale
  * of `point` becomes the best that was reached. */
-static bool attempt_seeds(const Search *search, double end_s, OperatingPoint *point) {
+static bool attempt_seeds(const SharedSearch *search, double end_s, OperatingPoint *point) {
     const SharedProblem *shared = search->shared;
     const Problem *problem = shared->problem;
     SCRATCH(scratch, problem->error);
@@ -68,9 +68,9 @@ static bool attempt_seeds(const Search *search, double end_s, OperatingPoint *po
     OperatingPoint start = *point;
     uint64_t keys[SEEDS];
     point->scale = 0;
-    TRY(timeline_cut(&scratch, shared, (Cutting){align_down(problem, end_s), cells, MOST_CELLS},
-                     &timeline));
-    for (Seed seed = 0; seed < SEEDS && timeline.cells.count; seed++) {
+    TRY(timeline_cut(&scratch, shared,
+                     (TimelineCutting){align_down(problem, end_s), cells, MOST_CELLS}, &timeline));
+    for (BookingStart seed = 0; seed < SEEDS && timeline.cells.count; seed++) {
         Generation generation = {&timeline, .levels = search->levels, .point = start};
         bool fresh;
         if (control_expired(problem->control))
@@ -92,7 +92,7 @@ static bool attempt_seeds(const Search *search, double end_s, OperatingPoint *po
 }
 
 /* The scale grows about in proportion to the time that the last demand has. */
-static bool search_end(const Search *search) {
+static bool search_end(const SharedSearch *search) {
     const Problem *problem = search->shared->problem;
     double released_s = 0, last_s = 0;
     for (int d = 0; d < problem->demands.count; d++) {
@@ -120,7 +120,7 @@ static bool search_end(const Search *search) {
 static bool find_plan(const SharedProblem *shared, const Answer *exclusive, SharedAnswer *answer) {
     const Problem *problem = shared->problem;
     const Objective *objective = answer->objective;
-    Search search = {shared, exclusive, answer, problem->levels};
+    SharedSearch search = {shared, exclusive, answer, problem->levels};
     if (objective->is_end)
         return search_end(&search);
     OperatingPoint point = {problem->levels.highest, 1};

@@ -2,8 +2,8 @@
 
 #include "core/units.h"
 #include "link/ceiling.h"
+#include "solve/problem/tolerances.h"
 #include "solve/single/last_hop.h"
-#include "solve/tolerances.h"
 
 #define FEWEST_NODES_TO_PRUNE 12
 #define FEWEST_RECEIVERS_FOR_WAVES 200
@@ -13,10 +13,10 @@
 #define FEWEST_LINKS_TO_SHARE 512 /* among threads */
 
 /* One link, from the moment that its sender has the piece. */
-typedef struct Progress {
+typedef struct ArrivalProgress {
     double known_s;    /* up to here the bits are counted */
     double known_bits; /* at least what has been sent */
-} Progress;
+} ArrivalProgress;
 
 /* The earliest arrival at each node that one thread has found. */
 typedef struct Finds {
@@ -36,9 +36,9 @@ struct EarliestArrival {
     Finds best, *by_worker;
     double *started_s; /* the arrival that a node's links count from; INFINITY if it is no sender */
     int *rank;         /* a sender's place in `senders` */
-    Progress **progress; /* [sender][receiver] */
-    double **short_bits; /* the same: the least that a link still lacks, by its ceiling */
-    bool **overstated;   /* the same: faint blocks were counted at their ceiling */
+    ArrivalProgress **progress; /* [sender][receiver] */
+    double **short_bits;        /* the same: the least that a link still lacks, by its ceiling */
+    bool **overstated;          /* the same: faint blocks were counted at their ceiling */
     Ints senders, receivers, wave, route;
     const Ints *moving; /* the senders that threads are advancing */
 };
@@ -110,7 +110,7 @@ static bool start_links(const EarliestArrival *search, Asker asker, int from) {
             ALLOC(pool, search->progress[from], nodes));
     for (int i = 0; i < search->receivers.count; i++) {
         int to = search->receivers.at[i];
-        search->progress[from][to] = (Progress){search->started_s[from], 0};
+        search->progress[from][to] = (ArrivalProgress){search->started_s[from], 0};
         search->short_bits[from][to] = needed_bits(search, from, to);
         search->overstated[from][to] = false;
     }
@@ -123,7 +123,7 @@ static void skip_faint_links(const EarliestArrival *search, int from, double sta
                              const double *ceiling_bps, double duration_s) {
     double faint_bits = FAINT_SHARE * search->bits / search->problem->links->block_count;
     const double *short_bits = search->short_bits[from];
-    Progress *progress = search->progress[from];
+    ArrivalProgress *progress = search->progress[from];
     bool *overstated = search->overstated[from];
     for (int i = 0; i < search->receivers.count; i++) {
         int to = search->receivers.at[i];
@@ -131,7 +131,7 @@ static void skip_faint_links(const EarliestArrival *search, int from, double sta
         if (most_bits > faint_bits || progress[to].known_s != start_s ||
             most_bits >= short_bits[to])
             continue;
-        progress[to] = (Progress){search->end_s, progress[to].known_bits + most_bits};
+        progress[to] = (ArrivalProgress){search->end_s, progress[to].known_bits + most_bits};
         overstated[to] = true;
     }
 }
@@ -168,7 +168,7 @@ static bool advance(const EarliestArrival *search, Links *links, int from, Finds
             until_s = lesser(until_s, search->cutoff_s);
         if (until_s <= start_s || to == from)
             continue;
-        Progress *link = &search->progress[from][to];
+        ArrivalProgress *link = &search->progress[from][to];
         double left_bits = needed_bits(search, from, to) - link->known_bits;
         Use use = rest_of_link(search, links, from, to, until_s);
         double most_bits;
@@ -180,12 +180,13 @@ static bool advance(const EarliestArrival *search, Links *links, int from, Finds
         TRY(links_send(links, use, left_bits, &sent));
         if (isfinite(sent.end_s) && search->overstated[from][to]) { /* count again, exactly */
             search->overstated[from][to] = false;
-            *link = (Progress){search->started_s[from], 0};
+            *link = (ArrivalProgress){search->started_s[from], 0};
             left_bits = needed_bits(search, from, to);
             TRY(links_send(links, rest_of_link(search, links, from, to, until_s), left_bits,
                            &sent));
         }
-        *link = (Progress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits};
+        *link =
+            (ArrivalProgress){isinf(sent.end_s) ? until_s : INFINITY, link->known_bits + sent.bits};
         short_bits[to] = left_bits - sent.bits;
         offer(search, finds, from, to, window_end_s(search->problem, sent));
     }

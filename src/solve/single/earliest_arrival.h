@@ -4,7 +4,7 @@
 #ifndef SKF_SOLVE_SINGLE_EARLIEST_ARRIVAL_H
 #define SKF_SOLVE_SINGLE_EARLIEST_ARRIVAL_H
 
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 typedef struct EarliestArrival EarliestArrival;
 

@@ -3,7 +3,7 @@
 #ifndef SKF_SOLVE_SINGLE_LAST_HOP_H
 #define SKF_SOLVE_SINGLE_LAST_HOP_H
 
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 /* From `cutoff_s` on, no relay can start to send `bits` to a sink and still meet the deadline. */
 bool last_hop_cutoff(const Problem *problem, const Demand *demand, double bits, double level_log_mw,

@@ -1,7 +1,7 @@
 #include "solve/single/threshold_search.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 /* In a large fleet a search costs little where few links are alive, and very much where all are.
  * So the optimum is first approached from the side that fails. */

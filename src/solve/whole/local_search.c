@@ -1,7 +1,7 @@
 #include "solve/whole/local_search.h"
 
 #include "solve/columns/holding.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 enum { JUDGING_ROUNDS = 20 };
 /* Of the mean. The master gives an idle cell the price 0, which would draw any link to it. */

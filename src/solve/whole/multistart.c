@@ -1,7 +1,7 @@
 #include "solve/whole/multistart.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 #include "solve/whole/local_search.h"
 
 enum { STARTS = 2 }; /* a fixed number, so that the answer does not depend on the threads */

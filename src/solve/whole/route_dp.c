@@ -48,7 +48,7 @@ struct RouteDp {
     double (*tier_price)[TIERS], *lowest_price; /* by cell */
     Arrival *arrivals;                          /* [cell][member] */
     Tried *tried;                               /* [from][to] */
-    Role *roles;                                /* by member, as are the next two */
+    RouteRole *roles;                           /* by member, as are the next two */
     bool *expanded;
     double *cheapest; /* of the arrivals that are still waiting there */
     CheapestOffers offers;
@@ -243,7 +243,7 @@ static void set_prices(RouteDp *dp) {
     }
 }
 
-static Role role_of(const RouteRequest *request, int node) {
+static RouteRole role_of(const RouteRequest *request, int node) {
     const Flow *flow = request->flow;
     const Demand *demand = piece_demand(flow, request->piece);
     double bits = flow->pieces.at[request->piece].bits * flow->buffer_scale;

@@ -1,7 +1,7 @@
 #include "solve/whole/route_floors.h"
 
 #include "core/vmath.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 bool route_floors_start(Pool *pool, int cells, int most_members, RouteFloors *floors) {
     int width = corridor_width(most_members);
@@ -12,7 +12,7 @@ bool route_floors_start(Pool *pool, int cells, int most_members, RouteFloors *fl
 }
 
 /* Bellman and Ford's method inside one cell, a row of senders at a time. */
-VECTORISED static void close_cell(RouteFloors *floors, const Role *roles, int cell) {
+VECTORISED static void close_cell(RouteFloors *floors, const RouteRole *roles, int cell) {
     const CorridorCosts *costs = floors->costs;
     int members = costs->nodes->count, width = costs->width;
     float *restrict onward = &floors->onward[(size_t)cell * width];
@@ -37,7 +37,7 @@ VECTORISED static void close_cell(RouteFloors *floors, const Role *roles, int ce
     }
 }
 
-void route_floors_find(RouteFloors *floors, const CorridorCosts *costs, const Role *roles,
+void route_floors_find(RouteFloors *floors, const CorridorCosts *costs, const RouteRole *roles,
                        const double *prices, int first, int last) {
     size_t width = costs->width;
     floors->costs = costs;
@@ -45,7 +45,7 @@ void route_floors_find(RouteFloors *floors, const CorridorCosts *costs, const Ro
     floors->first = first;
     floors->last = last;
     for (int m = 0; m < costs->width; m++) {
-        Role role = m < costs->nodes->count ? roles[m] : ROLE_NONE;
+        RouteRole role = m < costs->nodes->count ? roles[m] : ROLE_NONE;
         floors->barrier[m] = role == ROLE_NONE ? INFINITY : 0;
         floors->onward[last * width + m] = role == ROLE_SINK ? 0 : INFINITY;
     }

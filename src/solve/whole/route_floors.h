@@ -5,7 +5,7 @@
 
 #include "solve/whole/corridor.h"
 
-typedef enum { ROLE_NONE, ROLE_SOURCE, ROLE_RELAY, ROLE_SINK } Role;
+typedef enum { ROLE_NONE, ROLE_SOURCE, ROLE_RELAY, ROLE_SINK } RouteRole;
 
 typedef struct RouteFloors {
     const CorridorCosts *costs;
@@ -19,7 +19,7 @@ typedef struct RouteFloors {
 
 bool route_floors_start(Pool *pool, int cells, int most_members, RouteFloors *floors);
 
-void route_floors_find(RouteFloors *floors, const CorridorCosts *costs, const Role *roles,
+void route_floors_find(RouteFloors *floors, const CorridorCosts *costs, const RouteRole *roles,
                        const double *prices, int first, int last);
 
 static inline float floor_from(const RouteFloors *floors, int cell, int member) {

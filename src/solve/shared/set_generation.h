@@ -1,14 +1,14 @@
 /* Column generation over paths and link sets, for one timeline and one booking of whole pieces. */
-#ifndef SKF_SOLVE_SHARED_COLUMN_GENERATION_H
-#define SKF_SOLVE_SHARED_COLUMN_GENERATION_H
+#ifndef SKF_SOLVE_SHARED_SET_GENERATION_H
+#define SKF_SOLVE_SHARED_SET_GENERATION_H
 
-#include "solve/shared/restricted_master.h"
+#include "solve/shared/set_master.h"
 #include "solve/shared/shared_answer.h"
 
 typedef struct Generation {
     const Timeline *timeline;
-    Commodities hops; /* of the whole pieces; the streams are added */
-    Interval levels;  /* within which the level is steered, if that is the objective */
+    SharedCommodities hops; /* of the whole pieces; the streams are added */
+    Interval levels;        /* within which the level is steered, if that is the objective */
     /* In: where to start. Out: the last level, and the scale that it reached. */
     OperatingPoint point;
 } Generation;

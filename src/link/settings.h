@@ -3,11 +3,11 @@
  * Energy is in mJ, so a price of airtime is in mW. A `worth` is in mJ for a bit, and a setting's
  * profit is the worth of its rate less the power of both ends. With the Shannon rate, the most
  * profitable power is that of water-filling, and the worth sets the water level. */
-#ifndef SKF_SOLVE_ENERGY_SETTINGS_H
-#define SKF_SOLVE_ENERGY_SETTINGS_H
+#ifndef SKF_LINK_SETTINGS_H
+#define SKF_LINK_SETTINGS_H
 
 #include "core/fading.h"
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 /* At this worth, a link is as fast as it can be. */
 #define FULL_WORTH 1e130

@@ -1,6 +1,6 @@
 /* What a solver is asked. */
-#ifndef SKF_SOLVE_PROBLEM_H
-#define SKF_SOLVE_PROBLEM_H
+#ifndef SKF_SOLVE_PROBLEM_PROBLEM_H
+#define SKF_SOLVE_PROBLEM_PROBLEM_H
 
 #include "core/ints.h"
 #include "core/root.h"

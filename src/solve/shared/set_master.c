@@ -1,4 +1,4 @@
-#include "solve/shared/restricted_master.h"
+#include "solve/shared/set_master.h"
 
 #define LEAST_ARC_PRICE 0.3 /* of its entering price: keeps the row of a free arc stiff */
 #define SPARES_COST 0.003   /* the share of the scale that all spares together may cost */
@@ -7,8 +7,8 @@
 enum { MOST_IDLE_ROUNDS = 2 };
 
 bool master_start(Pool *pool, const SharedProblem *shared, const Timeline *timeline,
-                  Commodities commodities, Penalties penalties, Master *master) {
-    *master = (Master){pool, shared, timeline, commodities, penalties};
+                  SharedCommodities commodities, Penalties penalties, SetMaster *master) {
+    *master = (SetMaster){pool, shared, timeline, commodities, penalties};
     size_t senders = (size_t)timeline->cells.count * shared->sites.count;
     Pool *path_pools = pool_branches(pool, commodities.count);
     TRY(path_pools && ALLOC(pool, master->first_arc, senders) &&
@@ -21,21 +21,21 @@ bool master_start(Pool *pool, const SharedProblem *shared, const Timeline *timel
         TRY(PUSH(pool, master->sets[p],
                  (LinkSet){.airtime_s = period_s(&timeline->periods.at[p])}));
     for (int k = 0; k < commodities.count; k++) {
-        Commodity *commodity = &commodities.at[k];
+        SharedCommodity *commodity = &commodities.at[k];
         commodity->pool = &path_pools[k];
         commodity->row.multiplier = 1 / (commodity->bits * commodities.count);
     }
     return true;
 }
 
-int master_find_arc(const Master *master, int cell, int from, int to) {
+int master_find_arc(const SetMaster *master, int cell, int from, int to) {
     int arc = master->first_arc[(size_t)cell * master->shared->sites.count + from];
     while (arc >= 0 && master->arcs.at[arc].to != to)
         arc = master->arcs.at[arc].next;
     return arc;
 }
 
-static void set_arc_penalty(const Master *master, Arc *arc) {
+static void set_arc_penalty(const SetMaster *master, SharedArc *arc) {
     double price = greater(arc->row.multiplier, LEAST_ARC_PRICE * arc->entering_price);
     double size_bits = greater(greater(arc->capacity_bits, arc->flow_bits),
                                master->penalties.least_size * arc->full_bits);
@@ -43,18 +43,19 @@ static void set_arc_penalty(const Master *master, Arc *arc) {
     arc->row.penalty = master->penalties.stiffness * price / size_bits;
 }
 
-static bool enter_link(Master *master, int cell, double price, SetLink *link) {
+static bool enter_link(SetMaster *master, int cell, double price, SetLink *link) {
     link->arc = master_find_arc(master, cell, link->from, link->to);
     if (link->arc < 0) {
         int *first = &master->first_arc[(size_t)cell * master->shared->sites.count + link->from];
         link->arc = master->arcs.count;
-        TRY(PUSH(master->pool, master->arcs, (Arc){{0}, cell, link->from, link->to, *first}) &&
+        TRY(PUSH(master->pool, master->arcs,
+                 (SharedArc){{0}, cell, link->from, link->to, *first}) &&
             PUSH(master->pool, master->rate_change_bps, 0) &&
             PUSH(master->pool, master->cell_arcs[cell], link->arc));
         *first = link->arc;
     }
-    Arc *arc = &master->arcs.at[link->arc];
-    const Cell *span = &master->timeline->cells.at[cell];
+    SharedArc *arc = &master->arcs.at[link->arc];
+    const PeriodCell *span = &master->timeline->cells.at[cell];
     if (arc->flow_bits == 0 && arc->capacity_bits == 0) {
         arc->row.multiplier = arc->entering_price = price;
         arc->full_bits = 0;
@@ -64,7 +65,7 @@ static bool enter_link(Master *master, int cell, double price, SetLink *link) {
     return true;
 }
 
-bool master_add_set(Master *master, int period, const LinkSet *set, const double *prices) {
+bool master_add_set(SetMaster *master, int period, const LinkSet *set, const double *prices) {
     LinkSet copy = {pool_copy(master->pool, set->links, set->count, sizeof(SetLink)), set->count};
     TRY(copy.links);
     for (int l = 0; l < copy.count; l++)
@@ -73,9 +74,9 @@ bool master_add_set(Master *master, int period, const LinkSet *set, const double
     return PUSH(master->pool, master->sets[period], copy);
 }
 
-bool master_add_path(Commodity *commodity, const Path *path) {
+bool master_add_path(SharedCommodity *commodity, const SharedPath *path) {
     for (int p = 0; p < commodity->paths.count; p++) {
-        const Path *other = &commodity->paths.at[p];
+        const SharedPath *other = &commodity->paths.at[p];
         if (other->arcs[0] == path->arcs[0] && other->hops == path->hops &&
             memcmp(other->arcs, path->arcs, path->hops * sizeof *path->arcs) == 0)
             return true;
@@ -83,7 +84,7 @@ bool master_add_path(Commodity *commodity, const Path *path) {
     return PUSH(commodity->pool, commodity->paths, *path);
 }
 
-void master_leave_cell(const Master *master, Commodity *hop, int cell) {
+void master_leave_cell(const SetMaster *master, SharedCommodity *hop, int cell) {
     int kept = 0;
     for (int p = 0; p < hop->paths.count; p++)
         if (master->arcs.at[hop->paths.at[p].arcs[0]].cell != cell)
@@ -91,13 +92,13 @@ void master_leave_cell(const Master *master, Commodity *hop, int cell) {
     hop->paths.count = kept;
 }
 
-static double wanted_bits(const Commodity *commodity) {
+static double wanted_bits(const SharedCommodity *commodity) {
     return commodity->bits * (1 + commodity->spare);
 }
 
-void master_adapt_spares(Master *master) {
+void master_adapt_spares(SetMaster *master) {
     for (int k = 0; k < master->commodities.count; k++) {
-        Commodity *commodity = &master->commodities.at[k];
+        SharedCommodity *commodity = &master->commodities.at[k];
         double worth = commodity->row.multiplier * commodity->bits * master->commodities.count;
         double spare = SPARES_COST / greater(worth, SPARES_COST / MOST_SPARE);
         commodity->spare += SPARE_STEP * (spare - commodity->spare);
@@ -105,8 +106,8 @@ void master_adapt_spares(Master *master) {
     master_recount(master);
 }
 
-void master_recount(Master *master) {
-    Arc *arcs = master->arcs.at;
+void master_recount(SetMaster *master) {
+    SharedArc *arcs = master->arcs.at;
     for (int a = 0; a < master->arcs.count; a++)
         arcs[a].flow_bits = arcs[a].capacity_bits = 0;
     for (int p = 0; p < master->timeline->periods.count; p++)
@@ -114,10 +115,10 @@ void master_recount(Master *master) {
             for (int l = 0; l < set->count; l++)
                 arcs[set->links[l].arc].capacity_bits += set->airtime_s * set->links[l].rate_bps;
     for (int k = 0; k < master->commodities.count; k++) {
-        Commodity *commodity = &master->commodities.at[k];
+        SharedCommodity *commodity = &master->commodities.at[k];
         commodity->flow_bits = 0;
         for (int p = 0; p < commodity->paths.count; p++) {
-            const Path *path = &commodity->paths.at[p];
+            const SharedPath *path = &commodity->paths.at[p];
             commodity->flow_bits += path->bits;
             for (int h = 0; h < path->hops; h++)
                 arcs[path->arcs[h]].flow_bits += path->bits;
@@ -132,10 +133,10 @@ void master_recount(Master *master) {
 
 /* Each descent below is a Newton step that counts the curvature of every row that it touches, so it
  * never overshoots. At the best scale, the commodities' prices times their bits add up to 1. */
-static void descend_scale(Master *master) {
+static void descend_scale(SetMaster *master) {
     double slope = -1, curvature = 0;
     for (int k = 0; k < master->commodities.count; k++) {
-        const Commodity *commodity = &master->commodities.at[k];
+        const SharedCommodity *commodity = &master->commodities.at[k];
         slope += wanted_bits(commodity) * row_price(&commodity->row);
         curvature += square(wanted_bits(commodity)) * commodity->row.penalty;
     }
@@ -146,7 +147,7 @@ static void descend_scale(Master *master) {
             change * wanted_bits(&master->commodities.at[k]);
 }
 
-static void descend_path(Arc *arcs, Commodity *commodity, Path *path) {
+static void descend_path(SharedArc *arcs, SharedCommodity *commodity, SharedPath *path) {
     double slope = -row_price(&commodity->row), curvature = commodity->row.penalty;
     for (int h = 0; h < path->hops; h++) {
         slope += row_price(&arcs[path->arcs[h]].row);
@@ -159,7 +160,7 @@ static void descend_path(Arc *arcs, Commodity *commodity, Path *path) {
         arcs[path->arcs[h]].row.excess_bits += change_bits;
 }
 
-static double set_value(const Arc *arcs, const LinkSet *set) {
+static double set_value(const SharedArc *arcs, const LinkSet *set) {
     double value = 0;
     for (int l = 0; l < set->count; l++)
         value += set->links[l].rate_bps * row_price(&arcs[set->links[l].arc].row);
@@ -167,7 +168,7 @@ static double set_value(const Arc *arcs, const LinkSet *set) {
 }
 
 /* Takes up the rate changes of a set's arcs, and clears them, so that no arc counts twice. */
-static double take_curvature(Master *master, const LinkSet *set) {
+static double take_curvature(SetMaster *master, const LinkSet *set) {
     double curvature = 0;
     for (int l = 0; l < set->count; l++) {
         int arc = set->links[l].arc;
@@ -177,14 +178,14 @@ static double take_curvature(Master *master, const LinkSet *set) {
     return curvature;
 }
 
-static void add_airtime(Arc *arcs, LinkSet *set, double change_s) {
+static void add_airtime(SharedArc *arcs, LinkSet *set, double change_s) {
     set->airtime_s += change_s;
     for (int l = 0; l < set->count; l++)
         arcs[set->links[l].arc].row.excess_bits -= change_s * set->links[l].rate_bps;
 }
 
-static void exchange_airtime(Master *master, LinkSet *giver, LinkSet *taker) {
-    Arc *arcs = master->arcs.at;
+static void exchange_airtime(SetMaster *master, LinkSet *giver, LinkSet *taker) {
+    SharedArc *arcs = master->arcs.at;
     for (int l = 0; l < taker->count; l++)
         master->rate_change_bps.at[taker->links[l].arc] += taker->links[l].rate_bps;
     for (int l = 0; l < giver->count; l++)
@@ -199,7 +200,7 @@ static void exchange_airtime(Master *master, LinkSet *giver, LinkSet *taker) {
     add_airtime(arcs, giver, -change_s);
 }
 
-static void descend_period(Master *master, LinkSets *sets) {
+static void descend_period(SetMaster *master, LinkSets *sets) {
     LinkSet *best = sets->at;
     double best_value = -1;
     for (LinkSet *set = sets->at; sets->count > 1 && set <= &LAST(*sets); set++) {
@@ -214,7 +215,7 @@ static void descend_period(Master *master, LinkSets *sets) {
             exchange_airtime(master, set, best);
 }
 
-static void set_penalties(Master *master) {
+static void set_penalties(SetMaster *master) {
     int used = 1;
     for (int a = 0; a < master->arcs.count; a++)
         used += master->arcs.at[a].flow_bits > 0;
@@ -222,7 +223,7 @@ static void set_penalties(Master *master) {
     for (int a = 0; a < master->arcs.count; a++)
         set_arc_penalty(master, &master->arcs.at[a]);
     for (int k = 0; k < master->commodities.count; k++) {
-        Commodity *commodity = &master->commodities.at[k];
+        SharedCommodity *commodity = &master->commodities.at[k];
         double least_price =
             master->penalties.evenness / (commodity->bits * master->commodities.count);
         commodity->row.penalty = master->penalties.stiffness *
@@ -231,13 +232,13 @@ static void set_penalties(Master *master) {
     }
 }
 
-void master_step(Master *master, int passes) {
+void master_step(SetMaster *master, int passes) {
     set_penalties(master);
     for (int pass = 0; pass < passes; pass++) {
         for (int p = 0; p < master->timeline->periods.count; p++)
             descend_period(master, &master->sets[p]);
         for (int k = 0; k < master->commodities.count; k++) {
-            Commodity *commodity = &master->commodities.at[k];
+            SharedCommodity *commodity = &master->commodities.at[k];
             for (int p = 0; p < commodity->paths.count; p++)
                 descend_path(master->arcs.at, commodity, &commodity->paths.at[p]);
         }
@@ -250,9 +251,9 @@ void master_step(Master *master, int passes) {
         master->commodities.at[k].row.multiplier = row_price(&master->commodities.at[k].row);
 }
 
-void master_purge(Master *master) {
+void master_purge(SetMaster *master) {
     for (int k = 0; k < master->commodities.count; k++) {
-        Commodity *commodity = &master->commodities.at[k];
+        SharedCommodity *commodity = &master->commodities.at[k];
         int kept = 0;
         for (int p = 0; p < commodity->paths.count; p++)
             if (commodity->paths.at[p].bits > 0)

@@ -1,4 +1,4 @@
-#include "solve/solve.h"
+#include "solve/exclusive/solve.h"
 
 #include "core/limits.h"
 #include "solve/joint/stages.h"

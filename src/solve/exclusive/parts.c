@@ -1,8 +1,8 @@
-#include "solve/parts.h"
+#include "solve/exclusive/parts.h"
 
 #include "core/limits.h"
 #include "core/units.h"
-#include "solve/solve.h"
+#include "solve/exclusive/solve.h"
 
 #define CLOSE_LEVEL (0.01 * NATS_PER_DB) /* this near its bound, a plan is called optimal */
 #define CLOSE_SHARE 1e-4

@@ -1,7 +1,7 @@
 /* Time, cut twice. Data moves one hop in a cell, so the order of the windows inside a cell never
  * matters. A period is the part of a cell that lies in one slot, so its gains are constant. */
-#ifndef SKF_SOLVE_SHARED_TIMELINE_H
-#define SKF_SOLVE_SHARED_TIMELINE_H
+#ifndef SKF_SOLVE_SHARED_PERIODS_H
+#define SKF_SOLVE_SHARED_PERIODS_H
 
 #include "solve/shared/shared_problem.h"
 
@@ -10,26 +10,27 @@ typedef struct Period {
     double start_s, end_s;
 } Period;
 
-typedef struct Cell {
+typedef struct PeriodCell {
     double start_s, end_s;
     int first_period, end_period;
-} Cell;
+} PeriodCell;
 
 typedef struct Timeline {
-    VEC(Cell) cells;
+    VEC(PeriodCell) cells;
     VEC(Period) periods;
 } Timeline;
 
-typedef struct Cutting {
+typedef struct TimelineCutting {
     double end_s;         /* nothing is sent later */
     int cells_per_demand; /* between its release and its deadline */
     int most_cells;       /* about; releases and deadlines add to them */
     bool whole_slots;     /* no cell is shorter than a slot, unless an event cuts it */
-} Cutting;
+} TimelineCutting;
 
 /* Every release, deadline and switching of a radio is an edge of a cell. Time in which no demand
  * may move has no cells. */
-bool timeline_cut(Pool *pool, const SharedProblem *shared, Cutting cutting, Timeline *timeline);
+bool timeline_cut(Pool *pool, const SharedProblem *shared, TimelineCutting cutting,
+                  Timeline *timeline);
 
 /* The first cell that starts at this time or later. */
 int timeline_cell_from(const Timeline *timeline, double time_s);

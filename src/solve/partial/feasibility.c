@@ -1,9 +1,9 @@
-#include "solve/feasibility.h"
+#include "solve/partial/feasibility.h"
 
 #include "core/units.h"
-#include "solve/parts.h"
+#include "solve/exclusive/parts.h"
+#include "solve/exclusive/solve.h"
 #include "solve/shared/shared_solve.h"
-#include "solve/solve.h"
 
 /* A test costs about nodes times slots times demands, on top of a fixed part. This much work takes
  * a few seconds. */

@@ -1,6 +1,6 @@
-#include "solve/objective.h"
+#include "solve/problem/objective.h"
 
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 static const Objective OBJECTIVES[] = {
     [OBJECTIVE_INTERFERENCE] = {.is_level = true, .proof_gap = JOINT_PROOF_GAP},

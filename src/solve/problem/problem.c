@@ -1,7 +1,7 @@
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 void problem_start(Problem *problem, Links *links, double limit_dbm, Error *error) {
     *problem = (Problem){.scenario = links->scenario,

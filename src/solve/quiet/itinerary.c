@@ -1,36 +1,36 @@
-#include "solve/quiet/timeline.h"
+#include "solve/quiet/itinerary.h"
 
 #include "core/units.h"
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
-bool timeline_start(Pool *pool, const Problem *problem, Timeline *timeline) {
-    *timeline = (Timeline){problem, {.pool = pool}};
-    return ALLOC(pool, timeline->level_log_mw, problem->scenario->transfers.count);
+bool itinerary_start(Pool *pool, const Problem *problem, Itinerary *itinerary) {
+    *itinerary = (Itinerary){problem, {.pool = pool}};
+    return ALLOC(pool, itinerary->level_log_mw, problem->scenario->transfers.count);
 }
 
-bool timeline_copy(Timeline *target, const Timeline *source) {
+bool itinerary_copy(Itinerary *target, const Itinerary *source) {
     copy_items(target->level_log_mw, source->level_log_mw,
                source->problem->scenario->transfers.count, sizeof(double));
     return schedule_copy(&target->schedule, &source->schedule);
 }
 
-Use timeline_use(const Timeline *timeline, int piece, int hop, Span span) {
-    const Schedule *schedule = &timeline->schedule;
+Use itinerary_use(const Itinerary *itinerary, int piece, int hop, Span span) {
+    const Schedule *schedule = &itinerary->schedule;
     const int *ends = &schedule->stops.at[schedule->pieces.at[piece].first + hop];
     return (Use){.from = ends[0],
                  .to = ends[1],
                  .start_s = span.start_s,
                  .limit_s = span.end_s,
-                 .level_log_mw = timeline->level_log_mw[piece_transfer(timeline, piece)],
-                 .guard_s = timeline->problem->links->guard_s};
+                 .level_log_mw = itinerary->level_log_mw[piece_transfer(itinerary, piece)],
+                 .guard_s = itinerary->problem->links->guard_s};
 }
 
-bool timeline_add_window(Timeline *timeline, int piece, int hop, Span span) {
+bool itinerary_add_window(Itinerary *itinerary, int piece, int hop, Span span) {
     ScheduledWindow window = {piece, hop, .start_s = span.start_s, .end_s = span.end_s};
-    TRY(links_capacity(timeline->problem->links, timeline_use(timeline, piece, hop, span),
+    TRY(links_capacity(itinerary->problem->links, itinerary_use(itinerary, piece, hop, span),
                        &window.bits));
     if (window.bits > 0)
-        TRY(PUSH(timeline->schedule.pool, timeline->schedule.windows, window));
+        TRY(PUSH(itinerary->schedule.pool, itinerary->schedule.windows, window));
     return true;
 }
 
@@ -39,16 +39,16 @@ static int compare_starts(const void *left, const void *right) {
     return ORDER(a->start_s, b->start_s);
 }
 
-void timeline_sort(Timeline *timeline) {
-    SORT(timeline->schedule.windows, compare_starts);
+void itinerary_sort(Itinerary *itinerary) {
+    SORT(itinerary->schedule.windows, compare_starts);
 }
 
-bool timeline_add_schedule(Timeline *timeline, const Schedule *schedule, const int *demand_of,
-                           const Spans *taken) {
-    int first_piece = timeline->schedule.pieces.count, next = 0;
+bool itinerary_add_schedule(Itinerary *itinerary, const Schedule *schedule, const int *demand_of,
+                            const Spans *taken) {
+    int first_piece = itinerary->schedule.pieces.count, next = 0;
     for (int p = 0; p < schedule->pieces.count; p++) {
         const ScheduledPiece *piece = &schedule->pieces.at[p];
-        TRY(schedule_add_piece(&timeline->schedule,
+        TRY(schedule_add_piece(&itinerary->schedule,
                                demand_of ? demand_of[piece->demand] : piece->demand, piece->bits,
                                &schedule->stops.at[piece->first], piece->hops));
     }
@@ -58,18 +58,18 @@ bool timeline_add_schedule(Timeline *timeline, const Schedule *schedule, const i
             while (next < taken->count && taken->at[next].end_s <= start_s)
                 next++;
             Span obstacle = next < taken->count ? taken->at[next] : (Span){INFINITY, INFINITY};
-            TRY(timeline_add_window(timeline, first_piece + window->piece, window->hop,
-                                    (Span){start_s, lesser(window->end_s, obstacle.start_s)}));
+            TRY(itinerary_add_window(itinerary, first_piece + window->piece, window->hop,
+                                     (Span){start_s, lesser(window->end_s, obstacle.start_s)}));
             start_s = obstacle.end_s;
         }
     }
-    timeline_sort(timeline);
+    itinerary_sort(itinerary);
     return true;
 }
 
-bool timeline_spans(Pool *pool, const Timeline *timeline, const bool *counted, Spans *spans) {
-    const Schedule *schedule = &timeline->schedule;
-    double crack_s = TIME_CRACK * timeline->problem->scenario->horizon_s;
+bool itinerary_spans(Pool *pool, const Itinerary *itinerary, const bool *counted, Spans *spans) {
+    const Schedule *schedule = &itinerary->schedule;
+    double crack_s = TIME_CRACK * itinerary->problem->scenario->horizon_s;
     spans->count = 0;
     for (int w = 0; w < schedule->windows.count; w++) {
         const ScheduledWindow *window = &schedule->windows.at[w];
@@ -83,17 +83,17 @@ bool timeline_spans(Pool *pool, const Timeline *timeline, const bool *counted, S
     return true;
 }
 
-bool timeline_to_schedule(const Timeline *timeline, Schedule *schedule) {
-    const Problem *problem = timeline->problem;
+bool itinerary_to_schedule(const Itinerary *itinerary, Schedule *schedule) {
+    const Problem *problem = itinerary->problem;
     SCRATCH(scratch, problem->error);
     double peak_log_mw = -INFINITY, *carried_bits; /* by stop */
-    TRY(schedule_copy(schedule, &timeline->schedule) &&
+    TRY(schedule_copy(schedule, &itinerary->schedule) &&
         ALLOC(&scratch, carried_bits, schedule->stops.count));
     for (int p = 0; p < schedule->pieces.count; p++)
-        peak_log_mw = greater(peak_log_mw, timeline->level_log_mw[piece_transfer(timeline, p)]);
+        peak_log_mw = greater(peak_log_mw, itinerary->level_log_mw[piece_transfer(itinerary, p)]);
     for (int p = 0; p < schedule->pieces.count; p++)
         schedule->pieces.at[p].below_peak =
-            peak_log_mw - timeline->level_log_mw[piece_transfer(timeline, p)];
+            peak_log_mw - itinerary->level_log_mw[piece_transfer(itinerary, p)];
     schedule->point = (OperatingPoint){peak_log_mw, 1};
     for (int w = 0; w < schedule->windows.count; w++)
         carried_bits[window_stop(schedule, &schedule->windows.at[w])] +=

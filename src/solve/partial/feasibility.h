@@ -1,7 +1,7 @@
 /* Asks only whether a set of demands can be met at all, which the first plan that is found settles.
  * Searches over sets of demands know the solvers through this alone. */
-#ifndef SKF_SOLVE_FEASIBILITY_H
-#define SKF_SOLVE_FEASIBILITY_H
+#ifndef SKF_SOLVE_PARTIAL_FEASIBILITY_H
+#define SKF_SOLVE_PARTIAL_FEASIBILITY_H
 
 #include "solve/schedule/answer.h"
 

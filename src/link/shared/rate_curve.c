@@ -1,4 +1,4 @@
-#include "solve/shared/rate_curve.h"
+#include "link/shared/rate_curve.h"
 
 #include "core/fading.h"
 #include "core/vmath.h"

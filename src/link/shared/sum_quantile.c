@@ -1,4 +1,4 @@
-#include "solve/shared/sum_quantile.h"
+#include "link/shared/sum_quantile.h"
 
 #include "core/vmath.h"
 
@@ -27,11 +27,11 @@ double law_quantile(const Fading *law, double exceed) {
     return exp(high);
 }
 
-static double chance_below(const Arrival *arrival, double mw) {
+static double chance_below(const Interferer *arrival, double mw) {
     return mw > 0 ? fading_cdf(arrival->law, vlog(mw / arrival->mapped_mw)) : 0;
 }
 
-static double least_mw(const Arrival *arrival) {
+static double least_mw(const Interferer *arrival) {
     return arrival->mapped_mw * exp(arrival->law->first);
 }
 
@@ -50,7 +50,7 @@ VECTORISED static void convolve(double *restrict mass, const double *restrict ot
 }
 
 /* Each value is split between its two neighbours on the grid, which keeps the mean. */
-static void add_arrival(Grid *grid, const Arrival *arrival) {
+static void add_arrival(Grid *grid, const Interferer *arrival) {
     double low_mw = least_mw(arrival), mean_mw = arrival->mapped_mw * law_mean(arrival->law);
     double steps = (arrival->mapped_mw * exp(arrival->law->high) - low_mw) / grid->step_mw;
     if (steps < 1) {
@@ -72,7 +72,7 @@ static void add_arrival(Grid *grid, const Arrival *arrival) {
     grid->origin_mw += count < BINS ? mean_mw - mean_steps * grid->step_mw : low_mw;
 }
 
-static double chance_above(const Grid *grid, const Arrival *widest, double mw) {
+static double chance_above(const Grid *grid, const Interferer *widest, double mw) {
     double below = 0;
     for (int i = 0; i < BINS; i++)
         if (grid->mass[i] > 0)
@@ -80,12 +80,12 @@ static double chance_above(const Grid *grid, const Arrival *widest, double mw) {
     return 1 - below;
 }
 
-double sum_quantile_mw(const Arrival *arrivals, int count, double exceed) {
+double sum_quantile_mw(const Interferer *arrivals, int count, double exceed) {
     if (count == 1)
         return arrivals->mapped_mw * law_quantile(arrivals->law, exceed);
-    const Arrival *widest = arrivals;
+    const Interferer *widest = arrivals;
     double low_mw = 0, mean_mw = 0, variance = 0, most_variance = 0;
-    for (const Arrival *arrival = arrivals; arrival < arrivals + count; arrival++) {
+    for (const Interferer *arrival = arrivals; arrival < arrivals + count; arrival++) {
         double own = square(arrival->mapped_mw) * law_variance(arrival->law);
         low_mw += least_mw(arrival);
         mean_mw += arrival->mapped_mw * law_mean(arrival->law);
@@ -102,7 +102,7 @@ double sum_quantile_mw(const Arrival *arrivals, int count, double exceed) {
     double range_mw = lesser(mean_mw + 2.5 * sqrt(variance), 3 * mean_mw) - low_mw;
     for (; low_mw + range_mw < 2 * cantelli_mw; range_mw *= 2) {
         Grid grid = {0, range_mw / (BINS - 1), {1}};
-        for (const Arrival *arrival = arrivals; arrival < arrivals + count; arrival++)
+        for (const Interferer *arrival = arrivals; arrival < arrivals + count; arrival++)
             if (arrival != widest)
                 add_arrival(&grid, arrival);
         double fails_mw = low_mw, works_mw = low_mw + range_mw;

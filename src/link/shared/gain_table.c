@@ -1,8 +1,8 @@
-#include "solve/shared/gain_table.h"
+#include "link/shared/gain_table.h"
 
 #include "core/special.h"
+#include "link/shared/sum_quantile.h"
 #include "radiomap/channel.h"
-#include "solve/shared/sum_quantile.h"
 
 #define MOST_TABLE_BYTES 4e9
 #define WEAKEST_GAIN 1e-36 /* a float holds nothing much smaller */

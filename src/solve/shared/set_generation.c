@@ -1,4 +1,4 @@
-#include "solve/shared/column_generation.h"
+#include "solve/shared/set_generation.h"
 
 #include "solve/shared/booking.h"
 #include "solve/shared/diving.h"
@@ -39,8 +39,8 @@ static const Penalties GENERATING = {0.5, 0.01, 1}, REROUTING = {0.5, 0.3, 1}, C
 
 typedef struct Solver {
     const SharedProblem *shared;
-    Master master;
-    PathPricing *paths;
+    SetMaster master;
+    SharedPathPricing *paths;
     SetPricing *sets;
     Interval levels;
     double level_log_mw;
@@ -52,7 +52,7 @@ static bool start_solver(Pool *pool, const SharedProblem *shared, const Generati
     const Timeline *timeline = generation->timeline;
     *solver = (Solver){shared, .levels = generation->levels,
                        .level_log_mw = generation->point.level_log_mw};
-    Commodities commodities = {0};
+    SharedCommodities commodities = {0};
     bool *relays;
     TRY(RESERVE(pool, commodities, imax(1, problem->demands.count)) &&
         ASSIGN(pool, commodities, generation->hops) && ALLOC(pool, relays, shared->sites.count));
@@ -60,14 +60,14 @@ static bool start_solver(Pool *pool, const SharedProblem *shared, const Generati
         const Demand *demand = &problem->demands.at[d];
         if (demand->split == SPLIT_STREAM)
             TRY(PUSH(pool, commodities,
-                     (Commodity){{0},
-                                 d,
-                                 -1,
-                                 -1,
-                                 -1,
-                                 timeline_cell_from(timeline, demand->release_s),
-                                 timeline_cell_from(timeline, demand->deadline_s),
-                                 demand->bits}));
+                     (SharedCommodity){{0},
+                                       d,
+                                       -1,
+                                       -1,
+                                       -1,
+                                       timeline_cell_from(timeline, demand->release_s),
+                                       timeline_cell_from(timeline, demand->deadline_s),
+                                       demand->bits}));
     }
     for (int n = 0; n < shared->sites.count; n++)
         relays[n] = can_relay(problem, shared->sites.at[n], 0) && node_holds_everything(shared, n);
@@ -80,7 +80,7 @@ static bool start_solver(Pool *pool, const SharedProblem *shared, const Generati
 /* Prices link sets once, and solves the restricted master a little further. */
 static bool run_round(Solver *solver, int round) {
     static const double BLENDS[] = {1, 0.5, 0};
-    Master *master = &solver->master;
+    SetMaster *master = &solver->master;
     double dual_scale;
     TRY(update_potentials(solver->paths, BLENDS[round % COUNT_OF(BLENDS)]) &&
         price_sets(solver->sets, exp(solver->level_log_mw), &dual_scale));
@@ -97,7 +97,7 @@ static bool run_round(Solver *solver, int round) {
     return true;
 }
 
-static double priced_capacity(const Master *master) {
+static double priced_capacity(const SetMaster *master) {
     double value = 0;
     for (int a = 0; a < master->arcs.count; a++)
         value += master->arcs.at[a].row.multiplier * master->arcs.at[a].capacity_bits;
@@ -106,7 +106,7 @@ static double priced_capacity(const Master *master) {
 
 /* How fast the logarithm of the scale grows with the level if links do not interfere. They do, so a
  * Newton step with this slope falls short, which keeps the steering stable. */
-static double elasticity(const Master *master) {
+static double elasticity(const SetMaster *master) {
     double bps_per_nat = master->shared->curve.bps_per_nat, slope = 0;
     for (int p = 0; p < master->timeline->periods.count; p++) {
         for (const LinkSet *set = master->sets[p].at; set <= &LAST(master->sets[p]); set++) {
@@ -120,7 +120,7 @@ static double elasticity(const Master *master) {
 
 /* The flows follow the capacities, so that the prices stay as they were. */
 static bool change_level(Solver *solver, double level_log_mw) {
-    Master *master = &solver->master;
+    SetMaster *master = &solver->master;
     level_log_mw = clamp(level_log_mw, solver->levels.lowest, solver->levels.highest);
     if (level_log_mw == solver->level_log_mw)
         return true;
@@ -137,7 +137,7 @@ static bool change_level(Solver *solver, double level_log_mw) {
     return true;
 }
 
-static double newton_step(const Master *master, double scale) {
+static double newton_step(const SetMaster *master, double scale) {
     return clamp(-log(scale) / elasticity(master), -MOST_STEERING, MOST_STEERING);
 }
 
@@ -171,7 +171,7 @@ typedef enum { FLOWS_SOLVED_AGAIN, FLOWS_KEPT } Flows;
 
 /* Gives the master exact rates and no more link sets, and offers the result. */
 static bool recover_primal(Solver *solver, Flows flows, SharedAnswer *answer, double *scale) {
-    Master *master = &solver->master;
+    SetMaster *master = &solver->master;
     const Objective *objective = answer->objective;
     double peak_mw;
     *scale = 0;
@@ -229,7 +229,7 @@ static bool settle_level(Solver *solver, SharedAnswer *answer, double *scale) {
 /* Runs until the objective tails off. The boundaries between hops then stay for a last few rounds.
  */
 static bool run_rounds(Solver *solver, const Objective *objective) {
-    Master *master = &solver->master;
+    SetMaster *master = &solver->master;
     Control *control = solver->shared->problem->control;
     double last_scale = 0, last_level = INFINITY;
     int rounds = objective->is_scale ? VOLUME_ROUNDS : MOST_ROUNDS, moves = 0;

@@ -1,6 +1,6 @@
-#include "solve/shared/timeline.h"
+#include "solve/shared/periods.h"
 
-#include "solve/tolerances.h"
+#include "solve/problem/tolerances.h"
 
 #define GUARDS_PER_CELL 60 /* so that guard times take little of it */
 #define FEWEST_CELLS 6     /* of a demand, however many demands or long guard times there are */
@@ -28,7 +28,7 @@ static double shortest_window_s(const Problem *problem, double time_s, double en
 }
 
 static bool add_cell(Pool *pool, Slots slots, double start_s, double end_s, Timeline *timeline) {
-    Cell cell = {start_s, end_s, timeline->periods.count};
+    PeriodCell cell = {start_s, end_s, timeline->periods.count};
     double rounding_s = EDGE_ROUNDING * end_s;
     int slot = imin((int)((start_s + rounding_s) / slots.length_s), slots.count - 1);
     for (; start_s < end_s; slot++) {
@@ -59,7 +59,8 @@ static bool add_cells(Pool *pool, Slots slots, double align_s, double start_s, d
     return true;
 }
 
-bool timeline_cut(Pool *pool, const SharedProblem *shared, Cutting cutting, Timeline *timeline) {
+bool timeline_cut(Pool *pool, const SharedProblem *shared, TimelineCutting cutting,
+                  Timeline *timeline) {
     SCRATCH(scratch, pool->error);
     const Problem *problem = shared->problem;
     Slots slots = problem->links->slots;

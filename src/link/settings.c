@@ -1,4 +1,4 @@
-#include "solve/energy/settings.h"
+#include "link/settings.h"
 
 #include "core/special.h"
 #include "core/units.h"

@@ -1,6 +1,6 @@
 /* The quantile of a sum of independent fading signals, by convolving their laws on a grid. */
-#ifndef SKF_SOLVE_SHARED_SUM_QUANTILE_H
-#define SKF_SOLVE_SHARED_SUM_QUANTILE_H
+#ifndef SKF_LINK_SHARED_SUM_QUANTILE_H
+#define SKF_LINK_SHARED_SUM_QUANTILE_H
 
 #include "core/fading.h"
 
@@ -9,13 +9,13 @@ double law_mean(const Fading *law);
 double law_variance(const Fading *law);
 double law_quantile(const Fading *law, double exceed);
 
-typedef struct Arrival {
+typedef struct Interferer {
     double mapped_mw;
     const Fading *law;
-} Arrival;
+} Interferer;
 
 /* A value that the sum passes with a probability of at most `exceed`. The grid adds a little
  * variance, so its error lies on the high side. */
-double sum_quantile_mw(const Arrival *arrivals, int count, double exceed);
+double sum_quantile_mw(const Interferer *arrivals, int count, double exceed);
 
 #endif

@@ -1,6 +1,6 @@
 /* Chooses the solver for a problem. */
-#ifndef SKF_SOLVE_SOLVE_H
-#define SKF_SOLVE_SOLVE_H
+#ifndef SKF_SOLVE_EXCLUSIVE_SOLVE_H
+#define SKF_SOLVE_EXCLUSIVE_SOLVE_H
 
 #include "solve/schedule/answer.h"
 

@@ -4,8 +4,8 @@
  * A stream could be cut in any other way, so its parts restrict the problem. The bound comes from
  * the relaxation that releases each part with its first bit and ages it from its last: whatever
  * piece a bit travels in, it keeps to those times. */
-#ifndef SKF_SOLVE_PARTS_H
-#define SKF_SOLVE_PARTS_H
+#ifndef SKF_SOLVE_EXCLUSIVE_PARTS_H
+#define SKF_SOLVE_EXCLUSIVE_PARTS_H
 
 #include "solve/schedule/answer.h"
 

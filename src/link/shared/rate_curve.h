@@ -1,9 +1,9 @@
 /* A link's rate against its SINR, as the search and the bound see it. The rates that go into a plan
  * come from exact_rates.h. */
-#ifndef SKF_SOLVE_SHARED_RATE_CURVE_H
-#define SKF_SOLVE_SHARED_RATE_CURVE_H
+#ifndef SKF_LINK_SHARED_RATE_CURVE_H
+#define SKF_LINK_SHARED_RATE_CURVE_H
 
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 typedef struct RateCurve {
     const Radio *radio;

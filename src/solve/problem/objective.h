@@ -1,9 +1,9 @@
 /* The objectives, as one table. Each makes one value as small as it can be, and a plan that works
  * at some value works at every higher one. */
-#ifndef SKF_SOLVE_OBJECTIVE_H
-#define SKF_SOLVE_OBJECTIVE_H
+#ifndef SKF_SOLVE_PROBLEM_OBJECTIVE_H
+#define SKF_SOLVE_PROBLEM_OBJECTIVE_H
 
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 /* Where a schedule or a flow is tried. */
 typedef struct OperatingPoint {

@@ -1,7 +1,7 @@
 /* Every tolerance of the solvers, with its reason. A level is a natural logarithm, so 2.3e-4 of it
  * is 0.001 dB. Constants that only trade time against quality stand beside the code they tune. */
-#ifndef SKF_SOLVE_TOLERANCES_H
-#define SKF_SOLVE_TOLERANCES_H
+#ifndef SKF_SOLVE_PROBLEM_TOLERANCES_H
+#define SKF_SOLVE_PROBLEM_TOLERANCES_H
 
 /* The range of the searches. No radio comes near its ends. */
 #define LEVEL_RANGE_DB 400.0 /* each way from the noise */

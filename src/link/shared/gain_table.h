@@ -1,10 +1,10 @@
 /* Every gain that the search needs, for each slot. With many senders no pair can be left out, so
  * the table is dense, and keeps each gain in 16 bits. */
-#ifndef SKF_SOLVE_SHARED_GAIN_TABLE_H
-#define SKF_SOLVE_SHARED_GAIN_TABLE_H
+#ifndef SKF_LINK_SHARED_GAIN_TABLE_H
+#define SKF_LINK_SHARED_GAIN_TABLE_H
 
 #include "core/vmath.h"
-#include "solve/problem.h"
+#include "solve/problem/problem.h"
 
 /* A positive float with 8 bits of mantissa. It is rounded up, by at most this factor. */
 typedef uint16_t Packed;
