@@ -44,10 +44,10 @@ void make_ready(const char *settings, Ready *ready) {
     const Scenario *scenario = generated(settings);
     Slots slots = {0};
     control_start(&ready->control, &ready->options);
-    require(options_complete(&ready->options.plan, &ready->error) &&
-                scenario_slots(scenario, NAN, &slots, &ready->error),
-            &ready->error);
-    Links *links = links_new(&ready->pool, scenario, &ready->options.plan, slots, &ready->control);
+    options_complete(&ready->options.plan);
+    require(scenario_slots(scenario, NAN, &slots, &ready->error), &ready->error);
+    const Links *links =
+        links_new(&ready->pool, scenario, &ready->options.plan, slots, &ready->control);
     require(links, &ready->error);
     problem_start(&ready->problem, links, NAN, &ready->error);
     require(problem_add_transfers(&ready->pool, &ready->problem), &ready->error);

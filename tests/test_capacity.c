@@ -54,9 +54,9 @@ static double planned_rate(const Setting *setting, const char *settings, double 
                                &setting->tower_db[j], &setting->tower_kappa[j], NULL);
     Options options = options_of(settings);
     Control control;
-    assert_true(options_complete(&options.plan, &error));
+    options_complete(&options.plan);
     control_start(&control, &options);
-    Links *links = links_new(&scratch, scenario, &options.plan, (Slots){1, 1}, &control);
+    const Links *links = links_new(&scratch, scenario, &options.plan, (Slots){1, 1}, &control);
     assert_true(links_rates(links, (BlockKey){0, 1, 0}, 0, rate_bps));
     if (power_mw)
         *power_mw = links_power(links, 0, 0, 0)[0];

@@ -24,8 +24,8 @@ static void set_up(Bench *b, int seed, int transfers) {
     *b = (Bench){.pool.error = &b->error, .options = options_of("threads=1")};
     toy_draw(&b->toy, seed, 5, 16, transfers, true);
     b->scenario = toy_scenario(&b->toy);
-    assert_true(pool_defer(&b->pool, scenario_free, b->scenario) &&
-                options_complete(&b->options.plan, &b->error));
+    assert_true(pool_defer(&b->pool, scenario_free, b->scenario));
+    options_complete(&b->options.plan);
     control_start(&b->control, &b->options);
     problem_start(&b->problem,
                   links_new(&b->pool, b->scenario, &b->options.plan, (Slots){1, 16}, &b->control),

@@ -50,8 +50,8 @@ static Links *links_of(Pool *pool, const Scenario *scenario, const char *setting
     Control *control = NULL;
     assert_true(options && ALLOC(pool, control, 1));
     control_start(control, options);
-    assert_true(options_complete(&options->plan, pool->error));
-    Links *links = links_new(pool, scenario, &options->plan, slots, control);
+    options_complete(&options->plan);
+    const Links *links = links_new(pool, scenario, &options->plan, slots, control);
     assert_non_null(links);
     return links;
 }
@@ -60,7 +60,7 @@ static double solved_dbm(const Scenario *scenario, const char *settings, bool un
     Error error;
     SCRATCH(scratch, &error);
     Problem problem;
-    Links *links = links_of(&scratch, scenario, settings, (Slots){0.5, 120});
+    const Links *links = links_of(&scratch, scenario, settings, (Slots){0.5, 120});
     problem_start(&problem, links, NAN, &error);
     problem.unpruned = unpruned;
     Answer answer = answer_start(&scratch, OBJECTIVE_INTERFERENCE);
@@ -77,7 +77,7 @@ static void no_link_beats_its_ceiling(void **state) {
         Slots slots = {seed % 2 ? 0.5 : 1e-4, BLOCK};
         for (int n = 0; seed % 2 == 0 && n < scenario->node_count; n++)
             scenario->sites.at[n].timing_error_s = 0;
-        Links *links = links_of(&scratch, scenario, "threads=1", slots);
+        const Links *links = links_of(&scratch, scenario, "threads=1", slots);
         Ceilings *ceilings = ceilings_new(&scratch, links, true);
         int receivers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
         ceilings_focus(ceilings, 0, receivers, COUNT_OF(receivers));
@@ -101,7 +101,7 @@ static void no_span_beats_its_quick_bound(void **state) {
         Error error;
         SCRATCH(scratch, &error);
         Scenario *scenario = random_fleet(seed);
-        Links *links = links_of(&scratch, scenario, SETTINGS[seed % 3], (Slots){0.5, 120});
+        const Links *links = links_of(&scratch, scenario, SETTINGS[seed % 3], (Slots){0.5, 120});
         Random random = random_start(seed, 1);
         for (int trial = 0; trial < 500; trial++) {
             Use use = {.from = 13, .to = trial % 13, .start_s = random_between(&random, 0, 50)};
@@ -131,7 +131,7 @@ static void pruning_keeps_the_optimum(void **state) {
 }
 
 /* Dijkstra's algorithm as the textbook has it. */
-static double plain_earliest(Links *links, const Demand *demand, double level_log_mw) {
+static double plain_earliest(const Links *links, const Demand *demand, double level_log_mw) {
     double arrival_s[MOST_NODES];
     bool done[MOST_NODES] = {0};
     for (int n = 0; n < MOST_NODES; n++)
@@ -161,7 +161,7 @@ static void the_search_equals_plain_dijkstra(void **state) {
         SCRATCH(scratch, &error);
         Scenario *scenario = random_fleet(seed);
         Problem problem;
-        Links *links = links_of(&scratch, scenario, "threads=2", (Slots){0.5, 120});
+        const Links *links = links_of(&scratch, scenario, "threads=2", (Slots){0.5, 120});
         problem_start(&problem, links, NAN, &error);
         assert_true(problem_add_transfers(&scratch, &problem));
         EarliestArrival *search = earliest_arrival_new(&scratch, &problem);

@@ -264,8 +264,8 @@ static Links *links_of(Pool *pool, const Scenario *scenario, int threads, Slots 
     Control *control = NULL;
     assert_true(options && ALLOC(pool, control, 1));
     control_start(control, options);
-    assert_true(options_complete(&options->plan, pool->error));
-    Links *links = links_new(pool, scenario, &options->plan, slots, control);
+    options_complete(&options->plan);
+    const Links *links = links_new(pool, scenario, &options->plan, slots, control);
     assert_non_null(links);
     return links;
 }
@@ -278,7 +278,7 @@ static void no_link_beats_its_ceiling(void **state) {
         Scenario *scenario = random_fleet(seed, 9);
         /* Slots so short that nodes hardly move leave the ceiling nothing to spare. */
         Slots slots = {seed % 5 && seed % 7 ? 1e-4 : 0.5, BLOCK};
-        Links *links = links_of(&scratch, scenario, 1, slots);
+        const Links *links = links_of(&scratch, scenario, 1, slots);
         Ceilings *ceilings = ceilings_new(&scratch, links, true);
         int receivers[] = {0, 1, 2, 3, 4, 5, 6, 7};
         ceilings_focus(ceilings, 0, receivers, COUNT_OF(receivers));

@@ -135,7 +135,8 @@ static bool fill_rates(Call *call, ResultArray *array, double interference_dbm) 
     array->options = options_unset().plan;
     TRY(begin_array(call, array, (size_t)nodes * nodes) &&
         planner_options(&request, &array->options, &array->slots, &call->error));
-    Links *links = links_new(&call->pool, scenario, &array->options, array->slots, &array->control);
+    const Links *links =
+        links_new(&call->pool, scenario, &array->options, array->slots, &array->control);
     TRY(links);
     array->level_log_mw = dbm_to_level(interference_dbm);
     array->links = links;

@@ -152,7 +152,7 @@ static void add_bits(const Batch *batch, SimulatedRun *run, const Instant *now, 
     const Radio *radio = &flights->scenario->radio;
     const End *sender = &batch->ends[SENDER], *receiver = &batch->ends[RECEIVER];
     int hop = flights->plan->airings.at[now->moment->airing].hop_number, lane = now->lane;
-    double useful_s = now->duration_s / (1 + given_or(flights->plan->options.overhead, 0));
+    double useful_s = now->duration_s / overhead_factor(&flights->plan->options);
     double snr = now->power_mw[SENDER] * sender->link.gain[lane] * kept / receiver->noise_mw[lane];
     if (!radio->mode_count) {
         double bits_per_nat = flights->scenario->bandwidth_hz * M_LOG2E * useful_s;

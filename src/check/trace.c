@@ -90,7 +90,7 @@ static bool find_rate(const Tracer *tracer, const LinkDirection *forward, const 
         rate_bps = promised_mode_bps(radio, moment->mode, snr, ack_snr, law);
     }
     moment->snr = snr;
-    moment->rate_bps = rate_bps / (1 + given_or(plan->options.overhead, 0));
+    moment->rate_bps = rate_bps / overhead_factor(&plan->options);
     moment->link_guessed = channel->guessed[lane];
     return true;
 }

@@ -259,7 +259,7 @@ void options_overlay(PlanOptions *target, const PlanOptions *source) {
     }
 }
 
-bool options_complete(PlanOptions *options, Error *error) {
+void options_complete(PlanOptions *options) {
     if (options->access == ACCESS_SHARED && options->power < 0)
         options->power = POWER_SCHEDULED;
     int *words[] = {&options->method, &options->capacity, &options->power, &options->objective};
@@ -268,10 +268,6 @@ bool options_complete(PlanOptions *options, Error *error) {
             *words[i] = 0;
     if (options->power == POWER_SCHEDULED && isnan(options->exceed))
         options->exceed = 0.01;
-    if (options->power == POWER_ADAPTIVE && !isnan(options->exceed))
-        return BAD_INPUT(
-            error, "--exceed needs --power scheduled: adaptive power never exceeds the limit");
-    return true;
 }
 
 const char *option_word(const PlanOptions *options, const char *name) {

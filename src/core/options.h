@@ -5,6 +5,7 @@
 
 #include "core/text.h"
 #include "core/tile_address.h"
+#include "core/units.h"
 
 enum { METHOD_AUTO, METHOD_PAPER, METHOD_SPACETIME, METHOD_AGGREGATE, METHOD_BRUTE, METHOD_DIRECT };
 enum { CAPACITY_TIGHT, CAPACITY_BOUND, CAPACITY_APPROX1, CAPACITY_APPROX2 };
@@ -78,8 +79,8 @@ bool option_is_whole(const char *name);
 /* Copies the options that `source` sets. */
 void options_overlay(PlanOptions *target, const PlanOptions *source);
 
-/* Gives the plan's options their defaults, and refuses those that contradict each other. */
-bool options_complete(PlanOptions *options, Error *error);
+/* Gives the plan's options their defaults. */
+void options_complete(PlanOptions *options);
 
 /* The name of the chosen value of "method", "capacity", "power" or "objective". */
 const char *option_word(const PlanOptions *options, const char *name);
@@ -89,5 +90,10 @@ Digits option_text(const Options *options, const char *name);
 
 /* The plan's options that are set, as a JSON object. */
 void options_write(const PlanOptions *options, Text *json);
+
+/* What goes on the air for each bit of data, under --overhead. */
+static inline double overhead_factor(const PlanOptions *options) {
+    return 1 + given_or(options->overhead, 0);
+}
 
 #endif

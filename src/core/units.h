@@ -56,4 +56,16 @@ static inline double given_or(double value, double fallback) {
     return isnan(value) ? fallback : value;
 }
 
+/* A time this near a multiple of a step, as a share of itself, is that multiple. */
+#define STEP_EDGE 1e-14
+
+/* The nearest multiple of `step` on each side. A step of 0 leaves the value as it is. */
+static inline double multiple_above(double value, double step) {
+    return step == 0 ? value : ceil(value / step * (1 - STEP_EDGE)) * step;
+}
+
+static inline double multiple_below(double value, double step) {
+    return step == 0 ? value : floor(value / step * (1 + STEP_EDGE)) * step;
+}
+
 #endif

@@ -173,7 +173,7 @@ static void bound_rates(const Ceilings *ceilings, int from, PowerMix mix, double
     }
 }
 
-bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double start_s,
+bool ceilings_rates(const Ceilings *ceilings, const Links *view, int from, double start_s,
                     double level_log_mw, double *rate_bps, double *duration_s) {
     double slot_s = view->slots.length_s;
     int first_slot = (int)clamp(start_s / slot_s - ceilings->block * BLOCK - 1e-6, 0, BLOCK - 1);
@@ -189,7 +189,7 @@ bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double star
     return true;
 }
 
-bool ceilings_peak_rates(const Ceilings *ceilings, Links *view, int from, double level_log_mw,
+bool ceilings_peak_rates(const Ceilings *ceilings, const Links *view, int from, double level_log_mw,
                          double *rate_bps) {
     if (is_unbounded(ceilings, from, rate_bps))
         return true;

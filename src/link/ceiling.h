@@ -16,11 +16,11 @@ void ceilings_focus(Ceilings *ceilings, int block, const int *receivers, int cou
 /* Bounds the bits that `from` can send to each chosen receiver, from `start_s` to the end of the
  * block, by its `rate_bps` times `duration_s`. Threads may call this together, each with its view.
  */
-bool ceilings_rates(const Ceilings *ceilings, Links *view, int from, double start_s,
+bool ceilings_rates(const Ceilings *ceilings, const Links *view, int from, double start_s,
                     double level_log_mw, double *rate_bps, double *duration_s);
 
 /* The same for the rate in any one slot of the block. */
-bool ceilings_peak_rates(const Ceilings *ceilings, Links *view, int from, double level_log_mw,
+bool ceilings_peak_rates(const Ceilings *ceilings, const Links *view, int from, double level_log_mw,
                          double *rate_bps);
 
 #endif

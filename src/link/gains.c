@@ -29,7 +29,8 @@ struct Gains {
     double *noise_mw;  /* [node][slot], or NULL where it is constant */
     double ****cached; /* [from][to][block] */
     atomic_size_t bytes;
-    Pool *pools; /* [worker] */
+    bool never_forgets; /* FULL_START_OVER then keeps nothing instead */
+    Pool *pools;        /* [worker] */
     Store *stores;
 };
 
@@ -58,28 +59,45 @@ static bool fill_noise(void *context, int index, int worker, Error *error) {
     return true;
 }
 
-Gains *gains_new(Pool *pool, const Scenario *scenario, const RateModel *model, Slots slots,
-                 Control *control) {
+static Gains *empty_cache(Pool *pool, const Gains *like, double margin_db) {
     Gains *gains;
     if (!ALLOC(pool, gains, 1))
         return NULL;
-    *gains = (Gains){scenario,         model, (slots.count + BLOCK - 1) / BLOCK,
-                     control->threads, slots, .pools = pool_branches(pool, control->threads)};
+    *gains = (Gains){.scenario = like->scenario,
+                     .model = like->model,
+                     .block_count = like->block_count,
+                     .workers = like->workers,
+                     .slots = like->slots,
+                     .margin_db = margin_db,
+                     .noise_mw = like->noise_mw,
+                     .pools = pool_branches(pool, like->workers)};
+    if (!gains->pools || !ALLOC(pool, gains->stores, gains->workers) ||
+        !ALLOC(pool, gains->cached, gains->scenario->node_count))
+        return NULL;
+    forget(gains);
+    return gains;
+}
+
+Gains *gains_new(Pool *pool, const Scenario *scenario, const RateModel *model, Slots slots,
+                 double margin_db, Control *control) {
+    Gains like = {scenario, model, (slots.count + BLOCK - 1) / BLOCK, control->threads, slots};
     bool noise_varies = false;
     for (int j = 0; j < protected_count(scenario); j++)
         noise_varies |= protected_site(scenario, j)->transmit_mw > 0;
-    int count = scenario->node_count * gains->block_count;
-    bool ok =
-        gains->pools && ALLOC(pool, gains->stores, gains->workers) &&
-        ALLOC(pool, gains->cached, scenario->node_count) &&
-        (!noise_varies || (ALLOC(pool, gains->noise_mw, (size_t)count * BLOCK) &&
-                           parallel_for(control, count, fill_noise, gains, true, pool->error)));
-    return ok ? gains : NULL;
+    int count = scenario->node_count * like.block_count;
+    if (noise_varies && !(ALLOC(pool, like.noise_mw, (size_t)count * BLOCK) &&
+                          parallel_for(control, count, fill_noise, &like, true, pool->error)))
+        return NULL;
+    return empty_cache(pool, &like, margin_db);
 }
 
-void gains_set_margin(Gains *gains, double margin_db) {
-    gains->margin_db = margin_db;
+Gains *gains_with_margin(Pool *pool, Gains *gains, double margin_db) {
     forget(gains);
+    return empty_cache(pool, gains, margin_db);
+}
+
+void gains_stop_forgetting(Gains *gains) {
+    gains->never_forgets = true;
 }
 
 /* `room` takes a noise that is the same in every slot. */
@@ -176,6 +194,8 @@ const double *gains_block(Gains *gains, Asker asker, BlockKey key, WhenFull when
     if (gain)
         return gain;
     bool full = gains->bytes > CACHE_BYTES;
+    if (when_full == FULL_START_OVER && gains->never_forgets)
+        when_full = FULL_KEEP_NOTHING;
     if (full && when_full == FULL_START_OVER)
         forget(gains);
     Channel channel, back;

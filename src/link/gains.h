@@ -13,11 +13,15 @@ typedef struct BlockKey {
 /* What a miss does once the cache is full. Only a lone thread may start over. */
 typedef enum { FULL_START_OVER, FULL_KEEP_NOTHING, FULL_GROW } WhenFull;
 
+/* The margin is taken off every gain. */
 Gains *gains_new(Pool *pool, const Scenario *scenario, const RateModel *model, Slots slots,
-                 Control *control);
+                 double margin_db, Control *control);
 
-/* Takes this much off every gain. */
-void gains_set_margin(Gains *gains, double margin_db);
+/* Another cache, for another margin. Empties `gains`. */
+Gains *gains_with_margin(Pool *pool, Gains *gains, double margin_db);
+
+/* From now on, a miss never starts over. */
+void gains_stop_forgetting(Gains *gains);
 
 /* Empties a full cache, unless it holds all of these links already. */
 void gains_make_room(Gains *gains, const Ints *senders, const Ints *receivers);

@@ -17,47 +17,72 @@ static RateModel *rate_model_new(Pool *pool, const Scenario *scenario, const Pla
     return shannon_new(pool, scenario, options, workers);
 }
 
-Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
-                 Control *control) {
+const Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *options,
+                       Slots slots, Control *control) {
     Links *links;
-    if (!ALLOC(pool, links, 1))
+    double *on_s, *off_s, align_s = given_or(options->align_s, 0);
+    if (!ALLOC(pool, links, 1) || !ALLOC(pool, on_s, scenario->node_count) ||
+        !ALLOC(pool, off_s, scenario->node_count))
         return NULL;
+    for (int n = 0; n < scenario->node_count; n++) {
+        const Site *site = &scenario->sites.at[n];
+        on_s[n] = multiple_above(greater(0, site->active_from_s), align_s);
+        off_s[n] = multiple_below(lesser(scenario->horizon_s, site->active_to_s), align_s);
+    }
     *links = (Links){.scenario = scenario,
                      .options = options,
                      .control = control,
                      .slots = slots,
                      .node_count = scenario->node_count,
                      .block_count = (slots.count + BLOCK - 1) / BLOCK,
+                     .on_s = on_s,
+                     .off_s = off_s,
+                     .margin_db = given_or(options->margin_db, 0),
                      .guard_s = scenario->radio.guard_s,
                      .asker.error = pool->error,
                      .when_full = FULL_START_OVER};
-    bool ok = ALLOC(pool, links->on_s, links->node_count) &&
-              ALLOC(pool, links->off_s, links->node_count) &&
-              (links->rate_model = rate_model_new(pool, scenario, options, control->threads)) &&
+    bool ok = (links->rate_model = rate_model_new(pool, scenario, options, control->threads)) &&
               (links->power = power_new(pool, scenario, options, slots, control->threads)) &&
-              (links->gains = gains_new(pool, scenario, links->rate_model, slots, control));
-    if (!ok)
-        return NULL;
-    for (int n = 0; n < links->node_count; n++) {
-        links->on_s[n] = greater(0, scenario->sites.at[n].active_from_s);
-        links->off_s[n] = lesser(scenario->horizon_s, scenario->sites.at[n].active_to_s);
-    }
-    links_set_margin(links, given_or(options->margin_db, 0));
-    return links;
+              (links->gains =
+                   gains_new(pool, scenario, links->rate_model, slots, links->margin_db, control));
+    return ok ? links : NULL;
 }
 
-void links_set_margin(Links *links, double margin_db) {
-    links->margin_db = margin_db;
-    gains_set_margin(links->gains, margin_db);
+const Links *links_with_margin(Pool *pool, const Links *links, double margin_db) {
+    Links *weaker = pool_copy(pool, links, 1, sizeof *links);
+    if (!weaker)
+        return NULL;
+    weaker->margin_db = margin_db;
+    weaker->gains = gains_with_margin(pool, links->gains, margin_db);
+    return weaker->gains ? weaker : NULL;
+}
+
+const Links *links_among(Pool *pool, const Links *links, const Ints *nodes) {
+    Links *fewer = pool_copy(pool, links, 1, sizeof *links);
+    double *off_s = pool_copy(pool, links->on_s, links->node_count, sizeof *off_s);
+    if (!fewer || !off_s)
+        return NULL;
+    for (int i = 0; i < nodes->count; i++)
+        off_s[nodes->at[i]] = links->off_s[nodes->at[i]];
+    fewer->off_s = off_s;
+    return fewer;
+}
+
+Links links_trimmed(const Links *links, Trim trim) {
+    Links trimmed = *links;
+    trimmed.trim = trim;
+    return trimmed;
 }
 
 int span_slot(Slots slots, Span span) {
     return imin((int)((span.start_s + span.end_s) / 2 / slots.length_s), slots.count - 1);
 }
 
-void links_set_taken(Links *links, const Span *taken, int count) {
-    links->taken = taken;
-    links->taken_count = count;
+Links links_around(const Links *links, const Span *taken, int count) {
+    Links around = *links;
+    around.taken = taken;
+    around.taken_count = count;
+    return around;
 }
 
 /* The first taken span whose guard time ends after `time_s`, or their count. */
@@ -91,23 +116,31 @@ Links links_keeping_view(const Links *links, int worker, Error *error) {
     return view;
 }
 
-void links_stop_forgetting(Links *links) {
-    links->when_full = FULL_KEEP_NOTHING;
+void links_stop_forgetting(const Links *links) {
+    gains_stop_forgetting(links->gains);
 }
 
-const double *links_power(Links *links, int from, int block, double level_log_mw) {
+const double *links_power(const Links *links, int from, int block, double level_log_mw) {
     return power_block(links->power, links->asker, from, block, level_log_mw);
 }
 
-static const double *gain_block(Links *links, BlockKey key) {
+bool links_least_level(const Links *links, int node, int slot, double power_mw,
+                       double *level_log_mw) {
+    const double *per_limit = power_per_limit(links->power, links->asker, node, slot / BLOCK);
+    TRY(per_limit);
+    *level_log_mw = log(power_mw / per_limit[slot % BLOCK]);
+    return true;
+}
+
+const double *links_gains(const Links *links, BlockKey key) {
     return gains_block(links->gains, links->asker, key, links->when_full);
 }
 
 /* `ack_room` takes the receiver's powers. Its own cache of them may be another thread's to change.
  */
-static bool find_signal(Links *links, BlockKey key, double level_log_mw, double *ack_room,
+static bool find_signal(const Links *links, BlockKey key, double level_log_mw, double *ack_room,
                         Signal *signal) {
-    TRY(signal->gains = gain_block(links, key));
+    TRY(signal->gains = links_gains(links, key));
     TRY(signal->power_mw = links_power(links, key.from, key.block, level_log_mw));
     signal->ack_power_mw = NULL;
     if (!links->scenario->radio.acknowledged)
@@ -124,22 +157,23 @@ static bool find_signal(Links *links, BlockKey key, double level_log_mw, double 
     return power_scheduled(links->power, links->asker, key.to, key.block, level_log_mw, ack_room);
 }
 
-static bool find_settings(Links *links, BlockKey key, Signal signal, RadioSettings *settings) {
+static bool find_settings(const Links *links, BlockKey key, Signal signal, Setting *settings) {
     const Site *sites = links->scenario->sites.at;
     return links->rate_model->settings(links->rate_model, links->asker, signal, &sites[key.from],
                                        &sites[key.to], links->trim, settings);
 }
 
-static bool find_rates(Links *links, BlockKey key, Signal signal, double *rate_bps) {
+static bool find_rates(const Links *links, BlockKey key, Signal signal, double *rate_bps) {
     if (!links->trim.on)
         return links->rate_model->rates(links->rate_model, links->asker, signal, rate_bps);
-    RadioSettings settings;
-    TRY(find_settings(links, key, signal, &settings));
-    copy_items(rate_bps, settings.rate_bps, BLOCK, sizeof(double));
+    Setting settings[BLOCK];
+    TRY(find_settings(links, key, signal, settings));
+    for (int i = 0; i < BLOCK; i++)
+        rate_bps[i] = settings[i].rate_bps;
     return true;
 }
 
-bool links_rates(Links *links, BlockKey key, double level_log_mw, double *rate_bps) {
+bool links_rates(const Links *links, BlockKey key, double level_log_mw, double *rate_bps) {
     if (key.from == key.to) {
         for (int i = 0; i < BLOCK; i++)
             rate_bps[i] = 0;
@@ -151,13 +185,14 @@ bool links_rates(Links *links, BlockKey key, double level_log_mw, double *rate_b
            find_rates(links, key, signal, rate_bps);
 }
 
-bool links_settings(Links *links, BlockKey key, double level_log_mw, RadioSettings *settings) {
+bool links_settings(const Links *links, BlockKey key, double level_log_mw, Setting *settings) {
     Signal signal;
     double ack_room[BLOCK];
     TRY(find_signal(links, key, level_log_mw, ack_room, &signal));
     if (links->rate_model->settings)
         return find_settings(links, key, signal, settings);
-    copy_items(settings->power_mw, signal.power_mw, BLOCK, sizeof(double));
+    for (int i = 0; i < BLOCK; i++)
+        settings[i] = (Setting){.power_mw = signal.power_mw[i]};
     return true;
 }
 
@@ -174,12 +209,12 @@ static bool load_sender(void *context, int index, int worker, Error *error) {
         TRY(power_per_limit(view.power, view.asker, from, block));
         for (int r = 0; r < loading->receivers->count; r++)
             if (loading->receivers->at[r] != from)
-                TRY(gain_block(&view, (BlockKey){from, loading->receivers->at[r], block}));
+                TRY(links_gains(&view, (BlockKey){from, loading->receivers->at[r], block}));
     }
     return true;
 }
 
-bool links_prepare(Links *links, const Ints *senders, const Ints *receivers) {
+bool links_prepare(const Links *links, const Ints *senders, const Ints *receivers) {
     Loading loading = {links, senders, receivers};
     gains_make_room(links->gains, senders, receivers);
     return parallel_for(links->control, senders->count, load_sender, &loading, false,
@@ -220,7 +255,7 @@ double links_ready_s(const Links *links, int from, int to, double start_s) {
 }
 
 /* Goes on with `sent` through time in which both radios are on and the air is free. */
-static bool send_freely(Links *links, Use use, double bits, Sent *sent) {
+static bool send_freely(const Links *links, Use use, double bits, Sent *sent) {
     RateModel *model = links->rate_model;
     if (!(use.start_s < use.limit_s))
         return true;
@@ -250,7 +285,7 @@ static bool send_freely(Links *links, Use use, double bits, Sent *sent) {
     return true;
 }
 
-bool links_send(Links *links, Use use, double bits, Sent *sent) {
+bool links_send(const Links *links, Use use, double bits, Sent *sent) {
     double limit_s = lesser(use.limit_s, lesser(links->off_s[use.from], links->off_s[use.to]));
     use.start_s = both_on_s(links, use.from, use.to, use.start_s) + use.guard_s;
     *sent = (Sent){0, use.start_s, INFINITY};
@@ -264,14 +299,14 @@ bool links_send(Links *links, Use use, double bits, Sent *sent) {
     return true;
 }
 
-bool links_capacity(Links *links, Use use, double *bits) {
+bool links_capacity(const Links *links, Use use, double *bits) {
     Sent sent;
     TRY(links_send(links, use, INFINITY, &sent));
     *bits = sent.bits;
     return true;
 }
 
-bool links_most_bits(Links *links, Use use, double *bits) {
+bool links_most_bits(const Links *links, Use use, double *bits) {
     const RateModel *model = links->rate_model;
     double from_slot = use.start_s / links->slots.length_s;
     double to_slot = use.limit_s / links->slots.length_s;
@@ -290,7 +325,7 @@ bool links_most_bits(Links *links, Use use, double *bits) {
     return true;
 }
 
-bool links_natural_level(Links *links, int from, double *level_log_mw) {
+bool links_natural_level(const Links *links, int from, double *level_log_mw) {
     double best_snr = 0; /* at a limit of 1 mW, in the first block that has any link */
     for (int block = 0; block < links->block_count && best_snr == 0; block++) {
         const double *per_limit = power_per_limit(links->power, links->asker, from, block);
@@ -298,7 +333,7 @@ bool links_natural_level(Links *links, int from, double *level_log_mw) {
         for (int to = 0; to < links->node_count; to++) {
             if (to == from)
                 continue;
-            const double *gain = gain_block(links, (BlockKey){from, to, block});
+            const double *gain = links_gains(links, (BlockKey){from, to, block});
             TRY(gain);
             for (int i = 0; i < BLOCK; i++)
                 best_snr = greater(best_snr, gain[i] * per_limit[i]);

@@ -15,33 +15,42 @@ typedef struct Span {
 /* The slot that holds the middle of a span. */
 int span_slot(Slots slots, Span span);
 
+/* Only its caches change once it is made. For other terms, derive another from it. */
 typedef struct Links {
     const Scenario *scenario;
     const PlanOptions *options;
     Control *control;
     Slots slots;
     int node_count, block_count;
-    double *on_s, *off_s; /* by node: when its radio can be used */
-    double margin_db;     /* taken off every data link; see links_set_margin */
-    double guard_s;       /* the radio's; see Use */
-    Trim trim;            /* off while solving, so that every bound holds */
-    const Span *taken;    /* airtime that is not to be had, in order; see links_set_taken */
-    int taken_count;
+    const double *on_s, *off_s; /* by node: when its radio can be used, on the grid of windows */
+    double margin_db;           /* taken off every data link */
+    double guard_s;             /* the radio's; see Use */
     RateModel *rate_model;
     /* Private. */
+    Trim trim;
+    const Span *taken;
+    int taken_count;
     Power *power;
     Gains *gains;
     Asker asker;
     WhenFull when_full;
 } Links;
 
-Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *options, Slots slots,
-                 Control *control);
+const Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *options,
+                       Slots slots, Control *control);
 
-void links_set_margin(Links *links, double margin_db);
+/* With another margin. The gains of `links` are forgotten, so that only one set takes memory. */
+const Links *links_with_margin(Pool *pool, const Links *links, double margin_db);
 
-/* Nothing moves in these spans, nor in the guard time after each. The caller keeps them. */
-void links_set_taken(Links *links, const Span *taken, int count);
+/* With the radios of all other nodes off. */
+const Links *links_among(Pool *pool, const Links *links, const Ints *nodes);
+
+/* With less power where it buys next to nothing. No bound holds for trimmed links. */
+Links links_trimmed(const Links *links, Trim trim);
+
+/* Nothing moves in these spans, nor in the guard time after each. They are in order, and the caller
+ * keeps them. */
+Links links_around(const Links *links, const Span *taken, int count);
 
 bool links_is_taken(const Links *links, double time_s);
 
@@ -52,19 +61,26 @@ Links links_view(const Links *links, int worker, Error *error);
 Links links_keeping_view(const Links *links, int worker, Error *error);
 
 /* From now on, a full cache is not emptied to make room. */
-void links_stop_forgetting(Links *links);
+void links_stop_forgetting(const Links *links);
 
 /* BLOCK powers in mW. NULL when out of memory. */
-const double *links_power(Links *links, int from, int block, double level_log_mw);
+const double *links_power(const Links *links, int from, int block, double level_log_mw);
 
 /* Loads and keeps every link from `senders` to `receivers`. */
-bool links_prepare(Links *links, const Ints *senders, const Ints *receivers);
+bool links_prepare(const Links *links, const Ints *senders, const Ints *receivers);
 
 /* The rate in each slot of a block, whether or not the radios are on. */
-bool links_rates(Links *links, BlockKey key, double level_log_mw, double *rate_bps);
+bool links_rates(const Links *links, BlockKey key, double level_log_mw, double *rate_bps);
 
-/* The modes and powers behind those rates. Without a rate table, only the sender's power is set. */
-bool links_settings(Links *links, BlockKey key, double level_log_mw, RadioSettings *settings);
+/* The BLOCK settings behind those rates. Without a rate table, only the sender's power is set. */
+bool links_settings(const Links *links, BlockKey key, double level_log_mw, Setting *settings);
+
+/* The least level that lets a node send this power in a slot. */
+bool links_least_level(const Links *links, int node, int slot, double power_mw,
+                       double *level_log_mw);
+
+/* The rate model's rows for one link, valid until the next query. NULL when out of memory. */
+const double *links_gains(const Links *links, BlockKey key);
 
 /* One use of a link. */
 typedef struct Use {
@@ -85,16 +101,16 @@ typedef struct Sent {
 double links_ready_s(const Links *links, int from, int to, double start_s);
 
 /* Sends up to `bits`. */
-bool links_send(Links *links, Use use, double bits, Sent *sent);
+bool links_send(const Links *links, Use use, double bits, Sent *sent);
 
 /* All that a use can carry. */
-bool links_capacity(Links *links, Use use, double *bits);
+bool links_capacity(const Links *links, Use use, double *bits);
 
 /* A quick upper bound on that, or INFINITY if none is quick. */
-bool links_most_bits(Links *links, Use use, double *bits);
+bool links_most_bits(const Links *links, Use use, double *bits);
 
 /* A level near which the links of `from` come alive. It moves exactly with any common scaling of
  * gains or noise, so a search that starts from it does not depend on units. */
-bool links_natural_level(Links *links, int from, double *level_log_mw);
+bool links_natural_level(const Links *links, int from, double *level_log_mw);
 
 #endif

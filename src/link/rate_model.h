@@ -3,8 +3,12 @@
 #ifndef SKF_LINK_RATE_MODEL_H
 #define SKF_LINK_RATE_MODEL_H
 
+#include "core/fading.h"
 #include "link/power.h"
 
+/* The rows of gains. Every model has the first: the SNR of 1 mW. A rate table has the next two, and
+ * the last if it has acknowledgements. */
+enum { SNR_ROW = 0, KAPPA_ROW = BLOCK, ERROR_ROW = 2 * BLOCK, BACK_SNR_ROW = 3 * BLOCK };
 enum { MOST_GAIN_ROWS = 4 };
 
 /* One direction of a link in one block of slots, whatever the power. */
@@ -15,8 +19,8 @@ typedef struct LinkPath {
 
 /* One link in one block of slots. */
 typedef struct Signal {
-    const double *power_mw; /* the sender's */
-    const double *gains; /* the rows that the model has tabulated; the first is the SNR of 1 mW */
+    const double *power_mw;     /* the sender's */
+    const double *gains;        /* the rows that the model has tabulated */
     const double *ack_power_mw; /* the receiver's; NULL without acknowledgements */
 } Signal;
 
@@ -27,17 +31,21 @@ typedef struct Trim {
     double least_share; /* it is silent where the rate is below this share of the lowest mode's */
 } Trim;
 
-/* What the two radios of a link are set to in one block. A power of 0 is silence. */
-typedef struct RadioSettings {
-    double power_mw[BLOCK], ack_power_mw[BLOCK], rate_bps[BLOCK];
-    int mode[BLOCK];
-} RadioSettings;
+/* What the two radios of a link are set to. All zeros is silence. */
+typedef struct Setting {
+    double power_mw, ack_power_mw, rate_bps;
+    int mode; /* a row of the rate table */
+} Setting;
 
 /* A model embeds this as its first member. */
 typedef struct RateModel RateModel;
 struct RateModel {
     int gain_rows; /* of BLOCK doubles each */
     bool concave;  /* in the power, so that the mean power bounds the mean rate */
+    /* Rates are net of the overhead. */
+    double bps_per_nat;     /* of the Shannon rate */
+    const double *mode_bps; /* by row of the rate table */
+    FadingCache *laws;      /* [worker], with a rate table */
 
     /* Keeps what the rates need of a channel, whatever the power. `back` is set only for a radio
      * with acknowledgements. */
@@ -47,9 +55,9 @@ struct RateModel {
     /* BLOCK rates. Fails only when out of memory. */
     bool (*rates)(RateModel *model, Asker asker, Signal signal, double *rate_bps);
 
-    /* The modes and powers behind the rates, after a trim. NULL for a model without modes. */
+    /* The BLOCK settings behind the rates, after a trim. NULL for a model without modes. */
     bool (*settings)(RateModel *model, Asker asker, Signal signal, const Site *sender,
-                     const Site *receiver, Trim trim, RadioSettings *settings);
+                     const Site *receiver, Trim trim, Setting *settings);
 
     /* What the whole block carries. NULL if that is no quicker than adding up the rates. */
     double (*block_bits)(const RateModel *model, Signal signal, double slot_s);

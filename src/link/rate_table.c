@@ -13,14 +13,11 @@
 #define THRESHOLD_ROUNDING 1e-10
 #define QUANTILE_TOLERANCE 1e-6
 
-/* The rows of gains. The last is there only with acknowledgements. */
-enum { SNR_ROW = 0, KAPPA_ROW = BLOCK, ERROR_ROW = 2 * BLOCK, BACK_SNR_ROW = 3 * BLOCK };
-
 typedef struct RateTable {
     RateModel base;
     const Radio *radio;
     double *log_threshold, *rate_bps; /* by mode */
-    FadingCache *laws;                /* [worker] */
+
     ModeCeiling ceiling;
 } RateTable;
 
@@ -147,7 +144,7 @@ static void choose_modes(const RateTable *table, FadeSpan span, Lanes *lanes) {
 /* Moves `span` on to the slots that follow it. */
 static bool next_span(const RateTable *table, Asker asker, Signal signal, FadeSpan *span) {
     const double *kappa = signal.gains + KAPPA_ROW, *error_db = signal.gains + ERROR_ROW;
-    FadingCache *laws = &table->laws[asker.worker];
+    FadingCache *laws = &table->base.laws[asker.worker];
     int first = span->end, end = first + 1;
     while (end < BLOCK && kappa[end] == kappa[first] && error_db[end] == error_db[first])
         end++;
@@ -199,35 +196,35 @@ typedef struct Trimmer {
 
 /* Lowers the power of the top mode, and then that of the acknowledgements until they would bind. */
 static void trim_slot(const Trimmer *trimmer, const Lanes *lanes, const Fading *law, int lane,
-                      RadioSettings *settings) {
+                      Setting *setting) {
     const RateTable *table = trimmer->table;
     const double *gains = trimmer->signal.gains;
-    int mode = settings->mode[lane];
+    int mode = setting->mode;
     double threshold = table->log_threshold[mode], shortfall = shortfall_of(lanes, lane, threshold);
     if (mode == table->radio->mode_count - 1) {
         double snr = exp(threshold - greater(shortfall, trimmer->top_shortfall));
         double power_mw =
             round_power_up(table->radio, trimmer->sender, snr / gains[SNR_ROW + lane]);
-        if (power_mw < settings->power_mw[lane]) {
-            settings->power_mw[lane] = power_mw;
+        if (power_mw < setting->power_mw) {
+            setting->power_mw = power_mw;
             shortfall = greater(shortfall, threshold - log(power_mw * gains[SNR_ROW + lane]));
-            settings->rate_bps[lane] = table->rate_bps[mode] * success(law, shortfall);
+            setting->rate_bps = table->rate_bps[mode] * success(law, shortfall);
         }
     }
     if (!trimmer->signal.ack_power_mw)
         return;
     double ack_mw = exp(table->log_threshold[0] - shortfall) / gains[BACK_SNR_ROW + lane];
-    settings->ack_power_mw[lane] = lesser(settings->ack_power_mw[lane],
-                                          round_power_up(table->radio, trimmer->receiver, ack_mw));
+    setting->ack_power_mw =
+        lesser(setting->ack_power_mw, round_power_up(table->radio, trimmer->receiver, ack_mw));
 }
 
 static bool find_settings(RateModel *model, Asker asker, Signal signal, const Site *sender,
-                          const Site *receiver, Trim trim, RadioSettings *settings) {
+                          const Site *receiver, Trim trim, Setting *settings) {
     const RateTable *table = (const RateTable *)model;
     Trimmer trimmer = {table, signal, sender, receiver};
     Lanes lanes;
     start_lanes(table, signal, &lanes);
-    *settings = (RadioSettings){0};
+    memset(settings, 0, BLOCK * sizeof *settings);
     for (FadeSpan span = {0}; span.end < BLOCK;) {
         TRY(next_span(table, asker, signal, &span));
         choose_modes(table, span, &lanes);
@@ -236,15 +233,16 @@ static bool find_settings(RateModel *model, Asker asker, Signal signal, const Si
             int mode = (int)lanes.mode[i];
             if (lanes.rate_bps[i] <= trim.least_share * table->rate_bps[0])
                 continue;
-            settings->mode[i] = mode;
-            settings->rate_bps[i] = lanes.rate_bps[i];
-            settings->power_mw[i] = signal.power_mw[i];
-            settings->ack_power_mw[i] = signal.ack_power_mw ? signal.ack_power_mw[i] : 0;
+            settings[i] =
+                (Setting){.power_mw = signal.power_mw[i],
+                          .ack_power_mw = signal.ack_power_mw ? signal.ack_power_mw[i] : 0,
+                          .rate_bps = lanes.rate_bps[i],
+                          .mode = mode};
             if (!trim.on)
                 continue;
             if (mode == table->radio->mode_count - 1 && isnan(trimmer.top_shortfall))
                 trimmer.top_shortfall = shortfall_losing(span.law, trim.top_loss);
-            trim_slot(&trimmer, &lanes, span.law, i, settings);
+            trim_slot(&trimmer, &lanes, span.law, i, &settings[i]);
         }
     }
     return true;
@@ -258,18 +256,21 @@ RateModel *rate_table_new(Pool *pool, const Scenario *scenario, const PlanOption
                           int workers) {
     const Radio *radio = &scenario->radio;
     RateTable *table;
+    FadingCache *laws;
     bool ok = ALLOC(pool, table, 1) && ALLOC(pool, table->log_threshold, radio->mode_count) &&
               ALLOC(pool, table->rate_bps, radio->mode_count) &&
-              (table->laws = fading_caches(pool, workers));
+              (laws = fading_caches(pool, workers));
     if (!ok)
         return NULL;
     table->base = (RateModel){.gain_rows = BACK_SNR_ROW / BLOCK + radio->acknowledged,
+                              .mode_bps = table->rate_bps,
+                              .laws = laws,
                               .tabulate = tabulate,
                               .rates = rates,
                               .settings = find_settings,
                               .ceilings = ceilings};
     table->radio = radio;
-    double useful_share = 1 / (1 + given_or(options->overhead, 0));
+    double useful_share = 1 / overhead_factor(options);
     for (int m = 0; m < radio->mode_count; m++) {
         table->log_threshold[m] = radio->modes[m].snr_db * NATS_PER_DB;
         table->rate_bps[m] = radio->modes[m].mbps * BITS_PER_MBIT * useful_share;

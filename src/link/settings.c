@@ -1,9 +1,8 @@
 #include "link/settings.h"
 
-#include "core/special.h"
+#include "core/root.h"
 #include "core/units.h"
 #include "link/power_steps.h"
-#include "radiomap/channel.h"
 
 #define POWER_ROUNDING 1e-10  /* in nats: a power this little past a cap is on it */
 #define COST_TOLERANCE 1e-9   /* as a share */
@@ -13,55 +12,27 @@
 #define MARGIN_TOLERANCE 5e-4 /* in nats: what bound_profit may overstate of a setting's cost */
 enum { MOST_COST_STEPS = 50 };
 
-bool radios_start(Pool *pool, const Problem *problem, Radios *radios) {
-    double useful_share = 1 / (1 + given_or(problem->links->options->overhead, 0));
-    *radios =
-        (Radios){problem, &problem->scenario->radio, useful_share,
-                 problem->scenario->bandwidth_hz * M_LOG2E * useful_share, fading_caches(pool, 1)};
-    return radios->laws != NULL;
-}
-
-typedef struct OneWay {
-    Channel channel;
-    double snr_per_mw[BLOCK], most_mw[BLOCK];
-} OneWay;
-
-static bool load_one_way(const Problem *problem, BlockKey key, OneWay *way) {
-    Links *links = problem->links;
-    Stretch stretch;
-    double noise_mw[BLOCK];
-    stretch_of_block(problem->scenario, key.from, links->slots, key.block, &stretch);
-    channel_planned(problem->scenario, &stretch, key.to, &way->channel);
-    stretch_of_block(problem->scenario, key.to, links->slots, key.block, &stretch);
-    channel_noise(problem->scenario, &stretch, noise_mw);
-    const double *most_mw = links_power(links, key.from, key.block, problem->levels.highest);
-    TRY(most_mw);
-    for (int i = 0; i < BLOCK; i++) {
-        way->snr_per_mw[i] = from_db(way->channel.gain_db[i] - links->margin_db) / noise_mw[i];
-        way->most_mw[i] = most_mw[i];
+bool link_slots_load(const Links *links, BlockKey key, double level_log_mw, LinkSlot *slots) {
+    const Scenario *scenario = links->scenario;
+    const double *gains = links_gains(links, key);
+    const double *most_mw = links_power(links, key.from, key.block, level_log_mw);
+    TRY(gains && most_mw);
+    for (int i = 0; i < BLOCK; i++)
+        slots[i] = (LinkSlot){.sender = &scenario->sites.at[key.from],
+                              .receiver = &scenario->sites.at[key.to],
+                              .snr_per_mw = gains[SNR_ROW + i],
+                              .most_mw = most_mw[i]};
+    for (int i = 0; scenario->radio.mode_count && i < BLOCK; i++) {
+        slots[i].kappa = gains[KAPPA_ROW + i];
+        slots[i].error_db = gains[ERROR_ROW + i];
     }
-    return true;
-}
-
-bool link_slots_load(const Radios *radios, BlockKey key, LinkSlot *slots) {
-    const Site *sites = radios->problem->scenario->sites.at;
-    OneWay data, ack = {0};
-    TRY(load_one_way(radios->problem, key, &data));
-    if (radios->radio->acknowledged)
-        TRY(load_one_way(radios->problem, (BlockKey){key.to, key.from, key.block}, &ack));
-    double fading = 1; /* the Shannon rate is promised at the geometric mean of the SNR */
+    if (!scenario->radio.acknowledged)
+        return true;
+    const double *most_ack_mw = links_power(links, key.to, key.block, level_log_mw);
+    TRY(most_ack_mw);
     for (int i = 0; i < BLOCK; i++) {
-        const double *kappa = &data.channel.kappa[i];
-        if (!radios->radio->mode_count && (i == 0 || kappa[0] != kappa[-1]))
-            fading = exp(fading_mean_log(*kappa));
-        slots[i] = (LinkSlot){.sender = &sites[key.from],
-                              .receiver = &sites[key.to],
-                              .snr_per_mw = data.snr_per_mw[i] * fading,
-                              .ack_snr_per_mw = ack.snr_per_mw[i],
-                              .most_mw = data.most_mw[i],
-                              .most_ack_mw = ack.most_mw[i],
-                              .kappa = *kappa,
-                              .error_db = data.channel.error_db[i]};
+        slots[i].ack_snr_per_mw = gains[BACK_SNR_ROW + i];
+        slots[i].most_ack_mw = most_ack_mw[i];
     }
     return true;
 }
@@ -93,16 +64,16 @@ static double margin_of(const ModeUse *use, double power_mw, double ack_power_mw
 }
 
 /* False if the mode cannot get through. */
-static bool mode_use(const Radios *radios, const LinkSlot *slot, const Fading *law, int mode,
+static bool mode_use(const Links *links, const LinkSlot *slot, const Fading *law, int mode,
                      ModeUse *use) {
-    const Radio *radio = radios->radio;
+    const Radio *radio = &links->scenario->radio;
     if (slot->snr_per_mw == 0 || (radio->acknowledged && slot->ack_snr_per_mw == 0))
         return false;
     *use = (ModeUse){radio,
                      slot,
                      law,
                      mode,
-                     .rate_bps = radio->modes[mode].mbps * BITS_PER_MBIT * radios->useful_share,
+                     .rate_bps = links->rate_model->mode_bps[mode],
                      .power_mw = from_db(radio->modes[mode].snr_db) / slot->snr_per_mw};
     if (radio->acknowledged)
         use->ack_power_mw = from_db(radio->modes[0].snr_db) / slot->ack_snr_per_mw;
@@ -171,20 +142,23 @@ static double break_even(Setting slower, Setting faster) {
     return (setting_mw(faster) - setting_mw(slower)) / (faster.rate_bps - slower.rate_bps);
 }
 
-static const Fading *law_of(const Radios *radios, const LinkSlot *slot) {
-    fading_trim(radios->laws);
-    return fading_find(radios->laws, slot->kappa, slot->error_db);
+static const Fading *law_of(const Links *links, const LinkSlot *slot) {
+    FadingCache *laws = &links->rate_model->laws[links->asker.worker];
+    laws->pool.error = links->asker.error;
+    fading_trim(laws);
+    return fading_find(laws, slot->kappa, slot->error_db);
 }
 
-bool link_slot_prepare(Pool *pool, const Radios *radios, LinkSlot *slot) {
-    if (!radios->radio->mode_count || slot->hull)
+bool link_slot_prepare(Pool *pool, const Links *links, LinkSlot *slot) {
+    if (!links->scenario->radio.mode_count || slot->hull)
         return true;
     SCRATCH(scratch, pool->error);
     Settings all = {0};
     ModeUse use;
-    const Fading *law = law_of(radios, slot);
+    const Fading *law = law_of(links, slot);
     TRY(law && PUSH(&scratch, all, (Setting){0}));
-    for (int m = 0; m < radios->radio->mode_count && mode_use(radios, slot, law, m, &use); m++)
+    for (int m = 0; m < links->scenario->radio.mode_count && mode_use(links, slot, law, m, &use);
+         m++)
         TRY(list_settings(&scratch, &use, &all));
     SORT(all, compare_settings);
     Setting *top = all.at;
@@ -213,22 +187,23 @@ static Setting best_on_hull(const LinkSlot *slot, double worth) {
     return slot->hull[low];
 }
 
-static Setting shannon_setting(const Radios *radios, const LinkSlot *slot, double power_mw) {
-    power_mw = settable_mw(radios->radio, slot->sender, power_mw, slot->most_mw);
+static Setting shannon_setting(const Links *links, const LinkSlot *slot, double power_mw) {
+    power_mw = settable_mw(&links->scenario->radio, slot->sender, power_mw, slot->most_mw);
     return (Setting){.power_mw = power_mw,
-                     .rate_bps = radios->bps_per_nat * log1p(power_mw * slot->snr_per_mw)};
+                     .rate_bps =
+                         links->rate_model->bps_per_nat * log1p(power_mw * slot->snr_per_mw)};
 }
 
-Setting best_setting(const Radios *radios, const LinkSlot *slot, double worth) {
-    if (radios->radio->mode_count)
+Setting best_setting(const Links *links, const LinkSlot *slot, double worth) {
+    if (links->scenario->radio.mode_count)
         return best_on_hull(slot, worth);
-    double depth_mw = worth * radios->bps_per_nat - 1 / slot->snr_per_mw;
+    double depth_mw = worth * links->rate_model->bps_per_nat - 1 / slot->snr_per_mw;
     if (!(depth_mw > 0))
         return (Setting){0};
-    Setting best = shannon_setting(radios, slot, depth_mw);
-    if (radios->radio->power_step_db > 0 && best.power_mw > depth_mw) {
+    Setting best = shannon_setting(links, slot, depth_mw);
+    if (links->scenario->radio.power_step_db > 0 && best.power_mw > depth_mw) {
         Setting step_below =
-            shannon_setting(radios, slot, depth_mw / from_db(radios->radio->power_step_db));
+            shannon_setting(links, slot, depth_mw / from_db(links->scenario->radio.power_step_db));
         if (setting_profit_mw(step_below, worth) > setting_profit_mw(best, worth))
             best = step_below;
     }
@@ -236,16 +211,16 @@ Setting best_setting(const Radios *radios, const LinkSlot *slot, double worth) {
 }
 
 /* Dinkelbach's method: the best setting at one cost per bit gives a lower one. */
-double least_cost_per_bit(const Radios *radios, const LinkSlot *slot, double price_mw) {
+double least_cost_per_bit(const Links *links, const LinkSlot *slot, double price_mw) {
     Setting setting;
-    if (radios->radio->mode_count) {
+    if (links->scenario->radio.mode_count) {
         setting = slot->hull[imin(1, slot->hull_count - 1)];
     } else if (slot->snr_per_mw == 0 || slot->most_mw == 0) {
         return INFINITY;
     } else if (price_mw == 0 && slot->sender->min_power_mw == 0) {
-        return 1 / (radios->bps_per_nat * slot->snr_per_mw); /* as the power goes to 0 */
+        return 1 / (links->rate_model->bps_per_nat * slot->snr_per_mw); /* as the power goes to 0 */
     } else {
-        setting = shannon_setting(radios, slot, sqrt(2 * price_mw / slot->snr_per_mw));
+        setting = shannon_setting(links, slot, sqrt(2 * price_mw / slot->snr_per_mw));
     }
     double cost = INFINITY;
     for (int step = 0; step < MOST_COST_STEPS && setting.rate_bps > 0; step++) {
@@ -253,7 +228,7 @@ double least_cost_per_bit(const Radios *radios, const LinkSlot *slot, double pri
         if (next > cost * (1 - COST_TOLERANCE))
             break;
         cost = next;
-        setting = best_setting(radios, slot, cost);
+        setting = best_setting(links, slot, cost);
     }
     return cost;
 }
@@ -280,17 +255,17 @@ static void bound_mode_profit(const ModeUse *use, double worth, double *profit_m
     }
 }
 
-bool bound_profit(const Radios *radios, const LinkSlot *slot, double worth, double *profit_mw) {
-    if (!radios->radio->mode_count) {
+bool bound_profit(const Links *links, const LinkSlot *slot, double worth, double *profit_mw) {
+    if (!links->scenario->radio.mode_count) {
         *profit_mw =
-            greater(*profit_mw, setting_profit_mw(best_setting(radios, slot, worth), worth));
+            greater(*profit_mw, setting_profit_mw(best_setting(links, slot, worth), worth));
         return true;
     }
     ModeUse use;
-    const Fading *law = law_of(radios, slot);
+    const Fading *law = law_of(links, slot);
     TRY(law);
-    for (int mode = radios->radio->mode_count - 1; mode >= 0; mode--)
-        if (mode_use(radios, slot, law, mode, &use))
+    for (int mode = links->scenario->radio.mode_count - 1; mode >= 0; mode--)
+        if (mode_use(links, slot, law, mode, &use))
             bound_mode_profit(&use, worth, profit_mw);
     return true;
 }

@@ -6,25 +6,10 @@
 #ifndef SKF_LINK_SETTINGS_H
 #define SKF_LINK_SETTINGS_H
 
-#include "core/fading.h"
-#include "solve/problem/problem.h"
+#include "link/links.h"
 
 /* At this worth, a link is as fast as it can be. */
 #define FULL_WORTH 1e130
-
-/* All zeros is silence. */
-typedef struct Setting {
-    double power_mw, ack_power_mw, rate_bps;
-    int mode;
-} Setting;
-
-typedef struct Radios {
-    const Problem *problem;
-    const Radio *radio;
-    double useful_share; /* of a rate, after the overhead */
-    double bps_per_nat;
-    FadingCache *laws;
-} Radios;
 
 typedef struct LinkSlot {
     const Site *sender, *receiver;
@@ -36,13 +21,11 @@ typedef struct LinkSlot {
     int hull_count;
 } LinkSlot;
 
-bool radios_start(Pool *pool, const Problem *problem, Radios *radios);
-
 /* Fills BLOCK slots, without their hulls. */
-bool link_slots_load(const Radios *radios, BlockKey key, LinkSlot *slots);
+bool link_slots_load(const Links *links, BlockKey key, double level_log_mw, LinkSlot *slots);
 
 /* Gives a slot the hull that best_setting and least_cost_per_bit need. */
-bool link_slot_prepare(Pool *pool, const Radios *radios, LinkSlot *slot);
+bool link_slot_prepare(Pool *pool, const Links *links, LinkSlot *slot);
 
 static inline double setting_mw(Setting setting) {
     return setting.power_mw + setting.ack_power_mw;
@@ -52,12 +35,12 @@ static inline double setting_profit_mw(Setting setting, double worth) {
     return worth * setting.rate_bps - setting_mw(setting);
 }
 
-Setting best_setting(const Radios *radios, const LinkSlot *slot, double worth);
+Setting best_setting(const Links *links, const LinkSlot *slot, double worth);
 
 /* The least energy for a bit, with the price of its airtime. Infinite for a dead link. */
-double least_cost_per_bit(const Radios *radios, const LinkSlot *slot, double price_mw);
+double least_cost_per_bit(const Links *links, const LinkSlot *slot, double price_mw);
 
 /* Raises `profit_mw` until no setting at all makes more, on the hull or off it. */
-bool bound_profit(const Radios *radios, const LinkSlot *slot, double worth, double *profit_mw);
+bool bound_profit(const Links *links, const LinkSlot *slot, double worth, double *profit_mw);
 
 #endif

@@ -10,7 +10,6 @@
 typedef struct Shannon {
     RateModel base;
     int capacity;
-    double bits_per_nat_s;
     const Kernel *kernel;
     Pool *table_pools;     /* [worker] */
     ErgodicTables *tables; /* [worker] */
@@ -62,10 +61,10 @@ static const double *effective_gains(const Shannon *shannon, Signal signal, doub
 
 static bool kernel_rates(RateModel *model, Asker asker, Signal signal, double *rate_bps) {
     const Shannon *shannon = (const Shannon *)model;
-    double room[BLOCK], bits_per_nat_s = shannon->bits_per_nat_s;
+    double room[BLOCK], bps_per_nat = model->bps_per_nat;
     shannon->kernel->each(signal.power_mw, effective_gains(shannon, signal, room), BLOCK, rate_bps);
     for (int i = 0; i < BLOCK; i++)
-        rate_bps[i] *= bits_per_nat_s;
+        rate_bps[i] *= bps_per_nat;
     return true;
 }
 
@@ -73,7 +72,7 @@ static double kernel_block_bits(const RateModel *model, Signal signal, double sl
     const Shannon *shannon = (const Shannon *)model;
     double room[BLOCK];
     return shannon->kernel->sum(signal.power_mw, effective_gains(shannon, signal, room), BLOCK) *
-           slot_s * shannon->bits_per_nat_s;
+           slot_s * model->bps_per_nat;
 }
 
 /* At least ln(1 + x), by about 1% at most: Pade's approximant, after the powers of two. */
@@ -99,7 +98,7 @@ VECTORISED static double most_bps(const RateModel *model, Signal signal, double 
                   (weighted[i + 2 * LANES] + weighted[i + 3 * LANES]);
     double sum =
         ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
-    return ((const Shannon *)model)->bits_per_nat_s * log1p_above(sum / (to_slot - from_slot));
+    return model->bps_per_nat * log1p_above(sum / (to_slot - from_slot));
 }
 
 static bool ergodic_rates(RateModel *model, Asker asker, Signal signal, double *rate_bps) {
@@ -112,7 +111,7 @@ static bool ergodic_rates(RateModel *model, Asker asker, Signal signal, double *
         if (i == 0 || kappa[i] != kappa[i - 1])
             TRY(table = ergodic_find(pool, &shannon->tables[asker.worker], kappa[i]));
         rate_bps[i] =
-            ergodic_nats(table, signal.power_mw[i] * signal.gains[i]) * shannon->bits_per_nat_s;
+            ergodic_nats(table, signal.power_mw[i] * signal.gains[i]) * model->bps_per_nat;
     }
     return true;
 }
@@ -129,9 +128,9 @@ LANEWISE float softplus_above(float x) {
 /* By Jensen's inequality, fading only lowers the expected rate. */
 VECTORISED static void ceilings(const RateModel *model, const float *log2_snr, int count,
                                 double *restrict rate_bps) {
-    double bits_per_nat_s = ((const Shannon *)model)->bits_per_nat_s;
+    double bps_per_nat = model->bps_per_nat;
     for (int i = 0; i < count; i++)
-        rate_bps[i] = bits_per_nat_s * softplus_above(log2_snr[i]);
+        rate_bps[i] = bps_per_nat * softplus_above(log2_snr[i]);
 }
 
 RateModel *shannon_new(Pool *pool, const Scenario *scenario, const PlanOptions *options,
@@ -140,18 +139,18 @@ RateModel *shannon_new(Pool *pool, const Scenario *scenario, const PlanOptions *
     if (!ALLOC(pool, shannon, 1))
         return NULL;
     bool ergodic = options->capacity == CAPACITY_APPROX2;
-    *shannon = (Shannon){.base = {.gain_rows = options->capacity == CAPACITY_TIGHT ? 1 : 2,
-                                  .concave = true,
-                                  .tabulate = tabulate,
-                                  .rates = ergodic ? ergodic_rates : kernel_rates,
-                                  .block_bits = ergodic ? NULL : kernel_block_bits,
-                                  .most_bps = most_bps,
-                                  .ceilings = ceilings},
-                         .capacity = options->capacity,
-                         .bits_per_nat_s = scenario->bandwidth_hz * M_LOG2E /
-                                           (1 + given_or(options->overhead, 0)),
-                         .kernel = kernel_path(0),
-                         .table_pools = pool_branches(pool, workers)};
+    *shannon = (Shannon){
+        .base = {.gain_rows = options->capacity == CAPACITY_TIGHT ? 1 : 2,
+                 .concave = true,
+                 .bps_per_nat = scenario->bandwidth_hz * M_LOG2E / overhead_factor(options),
+                 .tabulate = tabulate,
+                 .rates = ergodic ? ergodic_rates : kernel_rates,
+                 .block_bits = ergodic ? NULL : kernel_block_bits,
+                 .most_bps = most_bps,
+                 .ceilings = ceilings},
+        .capacity = options->capacity,
+        .kernel = kernel_path(0),
+        .table_pools = pool_branches(pool, workers)};
     if (!shannon->table_pools || !ALLOC(pool, shannon->tables, workers))
         return NULL;
     return &shannon->base;

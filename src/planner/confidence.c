@@ -4,10 +4,8 @@
 #include "check/simulate.h"
 #include "core/units.h"
 #include "planner/planning.h"
-#include "solve/exclusive/parts.h"
 #include "solve/exclusive/solve.h"
 #include "solve/problem/tolerances.h"
-#include "solve/schedule/short_pieces.h"
 
 #define CLOSE_DB 0.15
 #define MOST_MARGIN_DB 100.0
@@ -32,8 +30,9 @@ typedef struct MarginSearch {
     double margin_db;
     double low_db, high_db; /* one is too little; the other is enough, or has no plan */
     double plain_bound;     /* without a margin, so it holds with any */
-    Schedule last;          /* the latest that was found */
-    Answer best;            /* of those that have passed */
+    Answer last;            /* the latest that was found for one sender at a time */
+    Timetable best;         /* of those that have passed */
+    Problem best_problem;
     double best_db;
     double limit_s;                 /* the user's */
     double solve_s, check_s, run_s; /* what a solve, a trace and one run took; 0 until known */
@@ -45,8 +44,9 @@ static double spent_s(const Control *control) {
 
 /* When the search must end, so that the plan can still be written out and checked. */
 static double closing_s(const MarginSearch *search) {
-    double grace_s =
-        isinf(search->best.value) ? greater(GRACE_SHARE * search->limit_s, LEAST_GRACE_S) : 0;
+    double grace_s = !timetable_exists(&search->best)
+                         ? greater(GRACE_SHARE * search->limit_s, LEAST_GRACE_S)
+                         : 0;
     return search->limit_s + grace_s - 2 * search->check_s;
 }
 
@@ -87,7 +87,8 @@ static bool fly(MarginSearch *search, Pool *pool, bool rough, Simulation *simula
     Control *control = planning->problem.control;
     double started_s = clock_s();
     Trace trace;
-    TRY(publish(planning) && trace_plan(pool, scenario, plan, control, &trace));
+    TRY(publish(planning, &planning->timetable) &&
+        trace_plan(pool, scenario, plan, control, &trace));
     search->check_s = clock_s() - started_s;
     *simulation = (Simulation){.runs = count_runs(search, rough),
                                .steps_per_slot = SIMULATION_STEPS,
@@ -141,50 +142,62 @@ static bool margin_only_shifts(const Problem *problem, const Answer *answer) {
 static bool reuse_last_schedule(MarginSearch *search, double shift, bool published) {
     const Problem *problem = &search->planning->problem;
     Answer *answer = &search->planning->answer;
-    double guess = answer->objective->is_level ? search->last.point.level_log_mw + shift : 0;
-    TRY(schedule_copy(&answer->schedule, &search->last));
+    double guess =
+        answer->objective->is_level ? search->last.schedule.point.level_log_mw + shift : 0;
+    TRY(schedule_copy(&answer->schedule, &search->last.schedule) &&
+        ASSIGN(answer->schedule.pool, answer->limiting, search->last.limiting));
     return schedule_settle(problem, &answer->schedule, answer->objective,
                            published ? guess : -INFINITY, guess, &answer->value);
+}
+
+static bool set_margin(Planning *planning, double margin_db) {
+    Problem *problem = &planning->problem;
+    planning->plan->confidence_margin_db = margin_db;
+    problem->links =
+        links_with_margin(planning->pool, problem->links, plan_margin_db(planning->plan));
+    return problem->links != NULL;
 }
 
 static bool solve_with_margin(MarginSearch *search, double margin_db) {
     Planning *planning = search->planning;
     Problem *problem = &planning->problem;
-    Answer *answer = &planning->answer;
-    planning->plan->confidence_margin_db = search->margin_db = margin_db;
-    double shift = dbm_to_level(plan_margin_db(planning->plan) - problem->links->margin_db);
+    Answer *answer = &planning->answer, before = *answer;
+    double before_db = problem->links->margin_db;
     bool shifts = margin_only_shifts(problem, answer);
-    if (isfinite(answer->value))
-        TRY(schedule_copy(&search->last, &answer->schedule));
-    links_set_margin(problem->links, plan_margin_db(planning->plan));
-    problem->natural_log_mw += shift;
-    answer->bound = shifts ? answer->bound + shift : search->plain_bound;
     bool published = method_is_published(planning->plan->options.method);
-    TRY(reuse_last_schedule(search, shift, published));
+    search->margin_db = margin_db;
+    TRY(set_margin(planning, margin_db));
+    double shift = dbm_to_level(problem->links->margin_db - before_db);
+    problem->natural_log_mw += shift;
+    if (isfinite(before.value))
+        search->last = before;
+    *answer = answer_like(planning->pool, &before);
+    answer->bound = shifts ? before.bound + shift : search->plain_bound;
+    if (isfinite(search->last.value))
+        TRY(reuse_last_schedule(search, shift, published));
     bool affordable = search->solve_s < STAGE_SHARE * time_left_s(search);
-    if (isfinite(answer->value) && (shifts || !affordable))
-        return true;
-    if (published)
+    bool reuses = isfinite(answer->value) && (shifts || !affordable);
+    if (published && !reuses)
         answer->value = INFINITY;
     double started_s = clock_s();
     problem->control->limit_s = closing_s(search);
     control_shorten(problem->control, STAGE_SHARE);
-    TRY(solve(problem, planning->plan->options.method, answer) &&
-        absorb_short_pieces(problem, answer) && quieten_if_asked(planning));
+    if (reuses)
+        return finish_timetable(planning);
+    TRY(find_timetable(planning));
     search->solve_s = clock_s() - started_s;
     return true;
 }
 
 /* Of two plans that are as good, the later has the lower margin. */
-static bool keep_if_best(MarginSearch *search) {
-    const Answer *answer = &search->planning->answer;
-    if (answer->value >
-        search->best.value + objective_gap(answer->objective, LEAST_GAIN, answer->value))
-        return true;
+static void keep_if_best(MarginSearch *search) {
+    const Planning *planning = search->planning;
+    double value = planning->timetable.value;
+    if (value > search->best.value + objective_gap(planning->answer.objective, LEAST_GAIN, value))
+        return;
+    search->best = planning->timetable;
+    search->best_problem = planning->problem;
     search->best_db = search->margin_db;
-    search->best.value = answer->value;
-    search->best.bound = answer->bound;
-    return schedule_copy(&search->best.schedule, &answer->schedule);
 }
 
 /* With the Shannon rate, the spare says how far off the margin is. A rate table's steps say only on
@@ -199,7 +212,7 @@ static double next_margin_db(const MarginSearch *search, double spare_db) {
         next_db = search->margin_db;
     else
         next_db = greater(2 * search->margin_db, FIRST_TABLE_MARGIN_DB);
-    if (isinf(search->best.value) && is_hurried(search))
+    if (!timetable_exists(&search->best) && is_hurried(search))
         next_db += HURRY_DB;
     next_db = clamp(ceil(100 * next_db) / 100, 0, MOST_MARGIN_DB);
     if (isnan(spare_db) || next_db <= search->low_db || next_db >= search->high_db)
@@ -210,11 +223,11 @@ static double next_margin_db(const MarginSearch *search, double spare_db) {
 static bool search_margin(MarginSearch *search) {
     const Problem *problem = &search->planning->problem;
     bool has_modes = problem->scenario->radio.mode_count > 0, rough = true;
-    TRY(absorb_short_pieces(problem, &search->planning->answer));
+
     for (int round = 0; round < MOST_ROUNDS; round++) {
         double spare_db = NAN; /* where there is no plan */
         control_describe(problem->control, "simulating a margin of %.1f dB", search->margin_db);
-        if (isfinite(search->planning->answer.value))
+        if (timetable_exists(&search->planning->timetable))
             TRY(measure_spare(search, rough, &spare_db));
         bool passed = !rough && spare_db >= 0;
         if (isnan(spare_db) || passed)
@@ -222,17 +235,18 @@ static bool search_margin(MarginSearch *search) {
         else if (spare_db < 0 && (!rough || has_modes))
             search->low_db = search->margin_db;
         if (passed) {
-            TRY(keep_if_best(search));
+            keep_if_best(search);
             if (search->margin_db == 0 || (!has_modes && spare_db < CLOSE_DB))
                 return true;
         }
         if (search->high_db - search->low_db < CLOSE_DB || search->low_db == MOST_MARGIN_DB)
             return true;
-        if (time_left_s(search) < 0 || (isfinite(search->best.value) && is_hurried(search)))
+        if (time_left_s(search) < 0 || (timetable_exists(&search->best) && is_hurried(search)))
             return true;
         /* Rough rounds end once they have come near. */
-        rough &= has_modes ? spare_db < 0 : round + 1 < SHANNON_ROUGH_ROUNDS;
-        rough &= !is_hurried(search);
+        bool is_near = has_modes ? !(spare_db < 0) : round + 1 >= SHANNON_ROUGH_ROUNDS;
+        if (is_near || is_hurried(search))
+            rough = false;
         double next_db = next_margin_db(search, spare_db);
         if (next_db != search->margin_db)
             TRY(solve_with_margin(search, next_db));
@@ -242,9 +256,7 @@ static bool search_margin(MarginSearch *search) {
 
 static bool give_up(const MarginSearch *search) {
     Plan *plan = search->planning->plan;
-    plan->status = SKF_UNKNOWN;
-    plan->deliveries.count = plan->airings.count = plan->hop_count = 0;
-    plan->interference_dbm = plan->lower_bound_dbm = plan->objective_value = NAN;
+    TRY(publish(search->planning, &search->best));
     if (control_cancelled(search->planning->problem.control))
         plan->reason = "stopped before any plan showed the confidence";
     else if (time_left_s(search) < 0)
@@ -266,30 +278,28 @@ double leave_time_for_confidence(const Planning *planning) {
 }
 
 bool meet_confidence(Planning *planning) {
-    SCRATCH(scratch, planning->pool->error);
     Plan *plan = planning->plan;
     Control *control = planning->problem.control;
-    double plain = planning->answer.value;
+    double plain = planning->timetable.value;
     MarginSearch search = {.planning = planning,
                            .low_db = -INFINITY,
                            .high_db = INFINITY,
                            .plain_bound = planning->answer.bound,
-                           .last.pool = &scratch,
-                           .best = answer_like(planning->pool, &planning->answer),
+                           .last = planning->answer,
+                           .best = timetable_start(planning->pool),
                            .best_db = NAN,
                            .limit_s = control->limit_s,
                            .solve_s = spent_s(control)};
     bool finished = search_margin(&search);
     control->limit_s = search.limit_s;
-    if (!finished && scratch.error->code != SKF_STOPPED)
+    if (!finished && !was_stopped(planning->pool->error))
         return false;
-    search.best.limiting = planning->answer.limiting;
-    planning->answer = search.best;
-    plan->confidence_margin_db = search.best_db;
-    if (isinf(search.best.value))
+    planning->timetable = search.best;
+    TRY(set_margin(planning, search.best_db));
+    if (!timetable_exists(&search.best))
         return give_up(&search);
-    links_set_margin(planning->problem.links, plan_margin_db(plan));
-    if (search.best.objective->is_level)
+    planning->problem.demands = search.best_problem.demands;
+    if (plan->options.objective == OBJECTIVE_INTERFERENCE)
         plan->confidence_cost_db = level_to_dbm(search.best.value - plain);
-    return parts_correct_bound(&planning->problem, plan->options.method, &planning->answer);
+    return true;
 }

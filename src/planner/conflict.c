@@ -5,22 +5,10 @@
 
 enum { MOST_SHRINKING_TESTS = 64 };
 
-/* A copy with only the demands of these transfers or, with `outside`, of all the others. */
-static bool problem_of(Pool *pool, const Problem *problem, const Ints *transfers, bool outside,
-                       Problem *part) {
-    TRY(problem_copy(pool, problem, part));
-    part->demands.count = 0;
-    for (int d = 0; d < problem->demands.count; d++)
-        if (ints_contain(transfers, problem->demands.at[d].transfer) != outside)
-            part->demands.at[part->demands.count++] = problem->demands.at[d];
-    return true;
-}
-
-static bool test_set(const Problem *problem, const Ints *transfers, bool outside,
-                     Feasibility *result) {
+static bool test_set(const Problem *problem, const Ints *transfers, Feasibility *result) {
     SCRATCH(scratch, problem->error);
     Problem part;
-    return problem_of(&scratch, problem, transfers, outside, &part) &&
+    return problem_of_transfers(&scratch, problem, transfers, &part) &&
            test_feasibility(&part, result);
 }
 
@@ -28,7 +16,7 @@ static bool test_set(const Problem *problem, const Ints *transfers, bool outside
 static bool try_set(Pool *pool, const Problem *problem, const Ints *set, Conflict *conflict,
                     bool *taken) {
     Feasibility result;
-    TRY(test_set(problem, set, false, &result));
+    TRY(test_set(problem, set, &result));
     *taken = result == IMPOSSIBLE ||
              (result == NOT_FOUND && !conflict->proven && !control_expired(problem->control));
     if (!*taken)
@@ -121,10 +109,14 @@ bool find_conflict(Pool *pool, const Problem *problem, bool proven, Conflict *co
         TRY(try_each_alone(pool, problem, &all, conflict));
     if (conflict->transfers.count > 2)
         TRY(shrink(pool, problem, conflict) && try_smaller_sets(pool, problem, &all, conflict));
-    Feasibility others = IMPOSSIBLE;
+    Ints others = {0};
+    Feasibility result = IMPOSSIBLE;
+    for (int i = 0; i < all.count; i++)
+        if (!ints_contain(&conflict->transfers, all.at[i]))
+            TRY(PUSH(pool, others, all.at[i]));
     if (!conflict->also_alone.count)
-        TRY(test_set(problem, &conflict->transfers, true, &others));
-    conflict->others_work = others == WORKS;
+        TRY(test_set(problem, &others, &result));
+    conflict->others_work = result == WORKS;
     return true;
 }
 
@@ -147,7 +139,7 @@ static bool works_with(const Change *change, double value, bool with_others, boo
     if (with_others)
         TRY(problem_copy(&scratch, change->problem, &changed));
     else
-        TRY(problem_of(&scratch, change->problem, set, false, &changed));
+        TRY(problem_of_transfers(&scratch, change->problem, set, &changed));
     for (int d = 0; d < changed.demands.count; d++)
         if (ints_contain(set, changed.demands.at[d].transfer))
             change->apply(change, value, &changed.demands.at[d]);

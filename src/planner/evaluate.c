@@ -7,67 +7,6 @@
 #include "solve/given/route_timing.h"
 #include "solve/problem/tolerances.h"
 
-static bool refuse_unscorable(const Request *request, Error *error) {
-    const Plan *draft = request->draft;
-    if (!protected_count(request->scenario))
-        return BAD_INPUT(error, "%s: nothing is protected, so there is no interference to score",
-                         request->scenario->name);
-    if (draft->options.objective == OBJECTIVE_VOLUME)
-        return BAD_INPUT(error, "a plan for volume moves other sizes than its scenario's, so "
-                                "evaluate cannot score it");
-    if (draft->status == SKF_PARTIAL || plan_left_out_mbit(draft) > 0)
-        return BAD_INPUT(
-            error,
-            "a partial plan moves other sizes than its scenario's, so evaluate cannot score it");
-    for (int t = 0; t < request->scenario->transfers.count; t++)
-        if (request->scenario->transfers.at[t].produced)
-            return BAD_INPUT(error,
-                             "%s: evaluate cannot score produced data, such as \"%s\"; give each "
-                             "piece as a transfer with its own release_s and deadline_s",
-                             request->scenario->name, request->scenario->transfers.at[t].id);
-    if (!draft->deliveries.count)
-        return FAIL(error, SKF_REJECTED, "the plan has no transfers to score");
-    return true;
-}
-
-bool evaluate_options(const Request *request, PlanOptions *options, Error *error) {
-    TRY(refuse_unscorable(request, error));
-    *options = request->draft->options;
-    if (!isnan(request->scenario->slot_s))
-        options->slot_s = NAN;
-    if (request->options->plan.power == POWER_ADAPTIVE)
-        options->exceed = NAN;
-    options_overlay(options, &request->options->plan);
-    if (!isnan(options->confidence))
-        TRY(note(request->notes, "evaluate scores what holds on average, and leaves out the "
-                                 "plan's confidence; --margin-db gives a margin"));
-    options->method = METHOD_AUTO;
-    options->objective = OBJECTIVE_INTERFERENCE;
-    options->minimise = MINIMISE_PEAK;
-    options->partial = -1;
-    options->confidence = options->limit_dbm = NAN;
-    options->time_limit_s = request->options->plan.time_limit_s;
-    return true;
-}
-
-static bool copy_history(const History *source, Plan *plan) {
-    Pool *pool = &plan->pool;
-    History *history = &plan->history;
-    history->at_s = source->at_s;
-    history->interference_dbm = source->interference_dbm;
-    TRY(ASSIGN(pool, history->lost, source->lost) &&
-        ASSIGN(pool, history->windows, source->windows));
-    for (int i = 0; i < history->lost.count; i++)
-        TRY(history->lost.at[i] = pool_string(pool, history->lost.at[i]));
-    for (int i = 0; i < history->windows.count; i++) {
-        Flown *flown = &history->windows.at[i];
-        TRY((flown->transfer = pool_string(pool, flown->transfer)) &&
-            (flown->from = pool_string(pool, flown->from)) &&
-            (flown->to = pool_string(pool, flown->to)));
-    }
-    return true;
-}
-
 static int compare_windows(const void *left, const void *right) {
     return ORDER(((const Window *)left)->start_s, ((const Window *)right)->start_s);
 }
@@ -172,8 +111,7 @@ static bool add_piece(Planning *planning, int transfer, const Piece *piece, Sche
     Problem *problem = &planning->problem;
     const Scenario *scenario = problem->scenario;
     if (!piece->hops.count)
-        return PUSH(planning->pool, planning->arrived,
-                    (Arrived){transfer, scenario_find(scenario, piece->held_by), piece->size_mbit});
+        return PUSH(planning->pool, planning->arrived, (TimedPiece){transfer, *piece});
     Ints route = {0};
     TRY(PUSH(planning->pool, route, scenario_find(scenario, piece->hops.at[0].from)));
     for (int h = 0; h < piece->hops.count; h++)
@@ -212,14 +150,15 @@ static bool explain(Planning *planning, const Schedule *given, int hopeless_piec
                  site_id(problem->scenario, given->stops.at[piece->first + i]));
     text_add(&reason, ", the time, the power caps or the buffers are too small for %s Mbit",
              digits_rounded(piece->bits / BITS_PER_MBIT, 6).text);
-    const char *own_id = pool_string(&plan->pool, id);
-    TRY(text_done(&reason) && own_id && PUSH(&plan->pool, plan->limited_by, own_id));
+    TRY(text_done(&reason) && PUSH(&plan->pool, plan->limited_by, id));
     plan->reason = reason.at;
     return true;
 }
 
 bool evaluate_draft(Planning *planning) {
-    TRY(copy_history(&planning->request->draft->history, planning->plan));
+    if (!planning->request->draft->deliveries.count)
+        return FAIL(planning->pool->error, SKF_REJECTED, "the plan has no transfers to score");
+    planning->plan->history = planning->request->draft->history;
     const Plan *draft = checked_copy(planning);
     TRY(draft);
     Schedule given = {.pool = planning->pool};

@@ -165,8 +165,7 @@ static void describe_remedy(const Problem *problem, const Plan *plan, const Conf
 }
 
 static bool add_limit(const Scenario *scenario, int transfer, Plan *plan) {
-    const char *id = pool_string(&plan->pool, scenario->transfers.at[transfer].id);
-    return id && PUSH(&plan->pool, plan->limited_by, id);
+    return PUSH(&plan->pool, plan->limited_by, scenario->transfers.at[transfer].id);
 }
 
 static void describe_loss(const Scenario *scenario, const Plan *plan, const Demand *demand,
@@ -309,7 +308,16 @@ bool explain_failure(Planning *planning) {
         plan->reason = "stopped before any plan was found";
         return true;
     }
-    bool proven = planning->answer.bound == INFINITY && !problem->direct_only;
+    bool proven = planning->timetable.bound == INFINITY && !problem->direct_only;
+    if (plan_is_shared(plan)) {
+        plan->status = proven ? SKF_INFEASIBLE : SKF_UNKNOWN;
+        plan->reason =
+            proven ? "even with shared air, the data cannot all arrive in time within the power "
+                     "caps and the limit; --objective volume shows how much can"
+                   : "no shared plan was found, though none is ruled out; --objective volume shows "
+                     "how much can be carried, and --split stream may carry more";
+        return true;
+    }
     TRY(describe_plainly(problem, plan, &reason));
     if (reason.size) {
         plan->status = SKF_INFEASIBLE;

@@ -107,20 +107,13 @@ double past_moved_mbit(const Past *past, const Piece *piece, int hop, int number
     return past->flown_mbit[number];
 }
 
-static bool add_flown(Plan *plan, Flown flown) {
-    Pool *pool = &plan->pool;
-    return (flown.transfer = pool_string(pool, flown.transfer)) &&
-           (flown.from = pool_string(pool, flown.from)) &&
-           (flown.to = pool_string(pool, flown.to)) && PUSH(pool, plan->history.windows, flown);
-}
-
 static bool record_history(const Past *past) {
     Plan *plan = past->planning->plan;
     const Plan *old = past->old;
     plan->history.at_s = past->resume_s;
     plan->history.interference_dbm = old->history.interference_dbm;
     for (int i = 0; i < old->history.windows.count; i++)
-        TRY(add_flown(plan, old->history.windows.at[i]));
+        TRY(PUSH(&plan->pool, plan->history.windows, old->history.windows.at[i]));
     for (int a = 0; a < old->airings.count; a++) {
         const Airing *airing = &old->airings.at[a];
         const skf_window *window = &airing->window;
@@ -131,10 +124,10 @@ static bool record_history(const Past *past) {
         double share = past->flown_mbit[number] > 0
                            ? past->airing_mbit[a] / past->flown_mbit[number]
                            : (end_s - window->start_s) / past->flown_s[number];
-        TRY(add_flown(plan,
-                      (Flown){window->transfer, window->from, window->to, window->start_s, end_s,
-                              share * past_moved_mbit(past, airing_piece(old, airing), airing->hop,
-                                                      number)}));
+        TRY(PUSH(&plan->pool, plan->history.windows,
+                 (Flown){window->transfer, window->from, window->to, window->start_s, end_s,
+                         share * past_moved_mbit(past, airing_piece(old, airing), airing->hop,
+                                                 number)}));
         plan->history.interference_dbm =
             fmax(plan->history.interference_dbm, hop_limit_dbm(old, airing_hop(old, airing)));
     }
@@ -142,8 +135,7 @@ static bool record_history(const Past *past) {
 }
 
 static bool add_lost(Plan *plan, const char *id) {
-    const char *copy = plan_has_lost(plan, id) ? id : pool_string(&plan->pool, id);
-    return copy == id || (copy && PUSH(&plan->pool, plan->history.lost, copy));
+    return plan_has_lost(plan, id) || PUSH(&plan->pool, plan->history.lost, id);
 }
 
 static bool old_plan_names(const Plan *old, const char *id) {
@@ -179,11 +171,13 @@ static bool list_lost(const Past *past) {
             TRY(add_lost(plan, id) &&
                 note(request->notes, "\"%s\" is no longer in the fleet, so it counts as lost", id));
     }
-    Links *links = past->planning->problem.links;
+    Problem *problem = &past->planning->problem;
+    Ints left = {0};
     for (int n = 0; n < scenario->node_count; n++)
-        if (plan_has_lost(plan, site_id(scenario, n)))
-            links->on_s[n] = links->off_s[n] = 0;
-    return true;
+        if (!plan_has_lost(plan, site_id(scenario, n)))
+            TRY(PUSH(past->pool, left, n));
+    problem->links = links_among(past->planning->pool, problem->links, &left);
+    return problem->links != NULL;
 }
 
 bool past_start(Pool *pool, Planning *planning, Past *past) {

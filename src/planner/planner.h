@@ -10,7 +10,8 @@ typedef struct Request {
     const Options *options;
     Notes *notes;
     bool brief; /* for studies: leave out the comparison with direct sending, and what would work */
-                /* For a replan. */
+
+    /* For a replan. */
     const Plan *previous;
     double at_s;
     const char *const *lost;

@@ -1,49 +1,21 @@
-/* The state of one planning call, shared by its stages. */
+/* The state of one planning call, and its stages in the order in which they run. */
 #ifndef SKF_PLANNER_PLANNING_H
 #define SKF_PLANNER_PLANNING_H
 
 #include "planner/planner.h"
+#include "solve/problem/timetable.h"
 #include "solve/schedule/answer.h"
-
-/* Data that reached its sink before a replan. */
-typedef struct Arrived {
-    int transfer, sink;
-    double size_mbit, offset_mbit;
-} Arrived;
 
 typedef struct Planning {
     const Request *request;
     Pool *pool;
-    Plan *plan;
-    Problem problem;
-    Answer answer;
-    VEC(Arrived) arrived;
+    Plan *plan;      /* borrows from the scenario and the request; the caller gets a copy */
+    Problem asked;   /* every demand */
+    Problem problem; /* the same, cut into parts or narrowed to what fits */
+    Answer answer;   /* the best for one sender at a time, from which every solver starts */
+    Timetable timetable;
+    VEC(TimedPiece) arrived; /* before a replan; these have no hops */
 } Planning;
-
-/* Replaces the plan's status, figures and deliveries with the answer. */
-bool publish(Planning *planning);
-
-/* The deliveries alone. Fills `hop_of`, which starts as NULLs, with the hop that leaves each stop.
- * A window of no length is left out. */
-bool publish_deliveries(const Planning *planning, const Schedule *schedule, Hop **hop_of);
-
-/* For deliveries that are in place: adds what had arrived, the figures and the status. */
-bool publish_figures(Planning *planning, const Answer *answer);
-
-/* Gives --minimise its default, once the method and the objective are known. */
-bool choose_minimise(const Request *request, PlanOptions *options, Error *error);
-
-/* With --minimise all, lowers the transfers of the answer that do not set its peak. */
-bool quieten_if_asked(Planning *planning);
-
-/* Fills `limited_by`, once the plan has its deliveries. */
-bool publish_limiting(const Problem *problem, const Answer *answer, Plan *plan);
-
-/* How much of its transfer is produced before the demand's data. */
-double demand_offset_mbit(const Scenario *scenario, const Demand *demand);
-
-/* Sorts the pieces of a produced transfer by their offsets, and marks the gaps between them. */
-void order_pieces(const Transfer *transfer, Delivery *delivery);
 
 /* Sets the demands from where the previous plan has put the data, and offers what is left of that
  * plan. Fills in the new plan's history. */
@@ -53,37 +25,42 @@ bool replan_start(Planning *planning);
  * plans that divide it too, so it is found again. */
 bool replan_bound(Planning *planning);
 
-/* Marks the flown windows that the published plan makes no use of. */
-bool replan_finish(Planning *planning);
-
-/* With --confidence, shortens the time limit of the first solve. Returns the limit to put back. */
-double leave_time_for_confidence(const Planning *planning);
-
-/* The options of the request's draft, under the caller's. */
-bool evaluate_options(const Request *request, PlanOptions *options, Error *error);
-
 /* Sets the demands from the request's draft, and the answer to its least level. Leaves the answer
  * empty, with a reason in the plan, if no level is enough. */
 bool evaluate_draft(Planning *planning);
 
-/* Raises the link margin until simulation shows the confidence. Leaves the answer empty, with a
- * reason in the plan, if no margin that has a plan does. */
-bool meet_confidence(Planning *planning);
+/* Runs the solver that the options ask for, from the answer that there is. With --partial, it
+ * narrows the problem if not everything fits. */
+bool find_timetable(Planning *planning);
 
-/* Refuses the options that --partial cannot go with. */
-bool check_partial(const PlanOptions *options, Error *error);
+/* The same, without a new search for one sender at a time. */
+bool finish_timetable(Planning *planning);
 
-/* Narrows the problem to the most data that fits, which may be none, and solves that. */
-bool plan_partially(Planning *planning);
+/* Narrows the problem to the most data that fits, which may be none, and gives the answer to that.
+ */
+bool choose_what_fits(Planning *planning);
 
-/* Sets what a delivery lacks of its transfer. */
-void count_left_out(const Transfer *transfer, Delivery *delivery);
-
-/* Sets the plan's `delayed_dbm`, once it has `limited_by`. */
-bool try_delay(Planning *planning);
+/* Improves on the answer by letting many nodes send at once. */
+bool share_the_air(Planning *planning);
 
 /* Says why there is no plan and, unless the request is brief, what would work instead. That search
  * may turn up a plan after all, which is then the answer. */
 bool explain_failure(Planning *planning);
+
+/* With --confidence, shortens the time limit of the first solve. Returns the limit to put back. */
+double leave_time_for_confidence(const Planning *planning);
+
+/* Raises the link margin until simulation shows the confidence. Leaves the timetable empty, with a
+ * reason in the plan, if no margin that has a plan does. */
+bool meet_confidence(Planning *planning);
+
+/* Replaces the plan's status, figures and deliveries with the timetable's. */
+bool publish(const Planning *planning, const Timetable *timetable);
+
+/* Publishes the timetable, and asks whether that plan passes verify. */
+bool timetable_holds(const Planning *planning, const Timetable *timetable, bool *holds);
+
+/* Sets the published plan's `direct_dbm` and `delayed_dbm`. */
+bool compare_plan(const Planning *planning);
 
 #endif

@@ -31,9 +31,9 @@ typedef struct Replan {
     bool unchanged; /* every piece can go on as it was planned */
 } Replan;
 
-static int transfer_split(const Planning *planning, int transfer) {
-    int split = planning->plan->options.split;
-    return split >= 0 ? split : planning->problem.scenario->transfers.at[transfer].split;
+static int split_of(const Planning *planning, int transfer) {
+    return transfer_split(&planning->plan->options,
+                          &planning->problem.scenario->transfers.at[transfer]);
 }
 
 static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_hop) {
@@ -58,7 +58,7 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
     /* The part of a stream that has crossed the hop can go on by itself, though on a grid that
      * takes steps of its own. The sink keeps its part of a whole piece if the sender is lost. */
     bool lost = plan_has_lost(r->planning->plan, rest.holder);
-    bool parts = transfer_split(r->planning, transfer) == SPLIT_STREAM
+    bool parts = split_of(r->planning, transfer) == SPLIT_STREAM
                      ? lost || r->planning->problem.align_s == 0
                      : lost && rest.next + 1 == piece->hops.count;
     if (rest.ahead_mbit <= crumb_mbit || !parts)
@@ -83,11 +83,10 @@ static bool add_unplanned(Replan *r, int t, double offset_mbit, double mbit) {
     if (mbit <= SAME_SIZE * transfer->size_mbit)
         return true;
     /* A part of a piece is left where a node was lost after the sink had the rest. */
-    int pieces = imax(
-        1, (int)ceil(transfer_split(r->planning, t) * (mbit / transfer->size_mbit - SAME_SIZE)));
-    double full_mbit = transfer_split(r->planning, t)
-                           ? transfer->size_mbit / transfer_split(r->planning, t)
-                           : mbit;
+    int pieces =
+        imax(1, (int)ceil(split_of(r->planning, t) * (mbit / transfer->size_mbit - SAME_SIZE)));
+    double full_mbit =
+        split_of(r->planning, t) ? transfer->size_mbit / split_of(r->planning, t) : mbit;
     r->unchanged = false;
     for (int p = 0; p < pieces; p++)
         TRY(PUSH(r->pool, r->remnants,
@@ -115,7 +114,7 @@ static bool check_same_data(Replan *r, int t, const Delivery *delivery, bool *sa
     const Scenario *scenario = r->planning->problem.scenario;
     const Transfer *transfer = &scenario->transfers.at[t];
     const char *source = site_id(scenario, transfer->from);
-    int split = transfer_split(r->planning, t);
+    int split = split_of(r->planning, t);
     double old_mbit = delivery_mbit(delivery) + delivery->left_out_mbit, missing_mbit;
     bool *used;
     TRY(ALLOC(r->pool, used, r->old->history.windows.count) &&
@@ -184,25 +183,29 @@ static bool add_demand(Replan *r, Demand demand, int *index) {
     return problem_add(r->planning->pool, problem, demand);
 }
 
-static bool add_arrived(Planning *planning, Arrived arrived, bool streamed) {
-    const Transfer *transfer = &planning->problem.scenario->transfers.at[arrived.transfer];
+/* What has arrived of a stream at one sink is one piece, as far as it adjoins. */
+static bool add_arrived(Planning *planning, const Remnant *rest, bool streamed) {
+    const Transfer *transfer = &planning->problem.scenario->transfers.at[rest->transfer];
     for (int i = 0; streamed && i < planning->arrived.count; i++) {
-        Arrived *other = &planning->arrived.at[i];
-        double gap_mbit = arrived.offset_mbit - other->offset_mbit - other->size_mbit;
+        Piece *other = &planning->arrived.at[i].piece;
+        double gap_mbit = rest->offset_mbit - other->offset_mbit - other->size_mbit;
         bool adjoins = !transfer->produced || fabs(gap_mbit) <= CRUMB * transfer->size_mbit;
-        if (other->transfer == arrived.transfer && other->sink == arrived.sink && adjoins) {
-            other->size_mbit += arrived.size_mbit;
+        if (planning->arrived.at[i].transfer == rest->transfer &&
+            strcmp(other->held_by, rest->holder) == 0 && adjoins) {
+            other->size_mbit += rest->mbit;
             return true;
         }
     }
-    return PUSH(planning->pool, planning->arrived, arrived);
+    Piece piece = {
+        .size_mbit = rest->mbit, .held_by = rest->holder, .offset_mbit = rest->offset_mbit};
+    return PUSH(planning->pool, planning->arrived, (TimedPiece){rest->transfer, piece});
 }
 
 /* Adds the remnant's demand, and its piece on the old route while that still stands. */
 static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
     Problem *problem = &r->planning->problem;
     const Transfer *transfer = &problem->scenario->transfers.at[rest->transfer];
-    bool streamed = transfer_split(r->planning, rest->transfer) == SPLIT_STREAM;
+    bool streamed = split_of(r->planning, rest->transfer) == SPLIT_STREAM;
     Demand demand;
     TRY(transfer_demand(r->planning->pool, problem, rest->transfer, &demand));
     demand.sources.at[0] = scenario_find(problem->scenario, rest->holder);
@@ -215,10 +218,7 @@ static bool place_remnant(Replan *r, Remnant *rest, Schedule *seed) {
     demand.split = !streamed || rest->ahead_mbit > 0;
     rest->seed_piece = -1;
     if (ints_contain(&demand.sinks, demand.sources.at[0]))
-        return add_arrived(
-            r->planning,
-            (Arrived){rest->transfer, demand.sources.at[0], rest->mbit, rest->offset_mbit},
-            streamed);
+        return add_arrived(r->planning, rest, streamed);
     /* Data that only a lost node held, or one that may no longer pass it on, is sent again. */
     bool stranded =
         demand.sources.at[0] != transfer->from &&
@@ -298,9 +298,7 @@ static bool check_previous(const Request *request, Error *error) {
         return FAIL(error, SKF_REJECTED,
                     "the old plan's status is \"%s\", so there is nothing to go on from",
                     STATUS_NAMES[old->status]);
-    if (old->options.objective == OBJECTIVE_VOLUME)
-        return BAD_INPUT(error, "a plan for volume cannot be replanned; put its sizes in the "
-                                "scenario and plan for those");
+
     if (!(request->at_s >= 0 && request->at_s <= request->scenario->horizon_s))
         return BAD_INPUT(error, "--at-s: %g s is not within the horizon of %g s", request->at_s,
                          request->scenario->horizon_s);
@@ -331,8 +329,7 @@ bool replan_bound(Planning *planning) {
     bool differs = false;
     TRY(problem_copy(&scratch, problem, &divided));
     for (Demand *demand = divided.demands.at; demand <= &LAST(divided.demands); demand++) {
-        if (demand->split == SPLIT_STREAM ||
-            transfer_split(planning, demand->transfer) != SPLIT_STREAM)
+        if (demand->split == SPLIT_STREAM || split_of(planning, demand->transfer) != SPLIT_STREAM)
             continue;
         differs = true;
         demand->split = SPLIT_STREAM;
@@ -345,21 +342,5 @@ bool replan_bound(Planning *planning) {
     TRY(solve(&divided, METHOD_AUTO, &relaxed) &&
         parts_correct_bound(&divided, METHOD_AUTO, &relaxed));
     planning->answer.bound = relaxed.bound;
-    return true;
-}
-
-bool replan_finish(Planning *planning) {
-    SCRATCH(scratch, planning->pool->error);
-    const Scenario *scenario = planning->problem.scenario;
-    Plan *plan = planning->plan;
-    bool *used;
-    double missing_mbit;
-    TRY(ALLOC(&scratch, used, plan->history.windows.count));
-    for (int t = 0; t < plan->deliveries.count; t++)
-        TRY(history_trace(&plan->history, &plan->deliveries.at[t],
-                          site_id(scenario, scenario->transfers.at[t].from), used, &missing_mbit,
-                          scratch.error));
-    for (int i = 0; i < plan->history.windows.count; i++)
-        plan->history.windows.at[i].abandoned = !used[i];
     return true;
 }

@@ -8,10 +8,6 @@
 #define ION_MOST_BYTES_PER_S 2147483647.0
 #define TOLERANCE 1e-5
 
-static double raw_per_net_bit(const Plan *plan) {
-    return 1 + given_or(plan->options.overhead, 0);
-}
-
 bool piece_has_windows(const Piece *piece) {
     for (int h = 0; h < piece->hops.count; h++)
         if (!piece->hops.at[h].windows.count)
@@ -34,7 +30,8 @@ static Contact round_window(const Export *out, int airing) {
         const Moment *moment = &out->trace->moments.at[i];
         double inside_s =
             lesser(moment->end_s, contact.end_s) - greater(moment->start_s, contact.start_s);
-        contact.bits += raw_per_net_bit(out->plan) * moment->rate_bps * greater(0, inside_s);
+        contact.bits +=
+            overhead_factor(&out->plan->options) * moment->rate_bps * greater(0, inside_s);
     }
     return contact;
 }
@@ -106,7 +103,7 @@ static bool check_rounding(const Contacts *c, Error *error) {
     const Plan *plan = c->out->plan;
     Bottleneck worst;
     TRY(contacts_bottleneck(c, 0, &worst));
-    double share = worst.share / raw_per_net_bit(plan);
+    double share = worst.share / overhead_factor(&plan->options);
     if (!worst.window || share >= 1 - TOLERANCE)
         return true;
     bool aligned = plan->options.align_s == floor(plan->options.align_s);

@@ -45,7 +45,7 @@ static void put_lead(const Export *out, const ScheduleRow *row, Digits start, Di
 }
 
 static double raw_mbps(const Export *out, double rate_bps) {
-    return rate_bps * (1 + given_or(out->plan->options.overhead, 0)) / BITS_PER_MBIT;
+    return rate_bps * overhead_factor(&out->plan->options) / BITS_PER_MBIT;
 }
 
 /* Times keep every digit, and the rest so many that the plan's own tolerance covers them. */

@@ -46,6 +46,11 @@ typedef struct Transfer {
     double max_age_s; /* infinite where there is no limit */
 } Transfer;
 
+/* --split overrides a transfer's own. */
+static inline int transfer_split(const PlanOptions *options, const Transfer *transfer) {
+    return options->split >= 0 ? options->split : transfer->split;
+}
+
 static inline double production_s(const Transfer *transfer) {
     return transfer->produced_to_s - transfer->produced_from_s;
 }

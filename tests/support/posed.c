@@ -8,10 +8,12 @@ void pose(Posed *posed, Scenario *scenario, const char *settings) {
     *posed = (Posed){.pool.error = &posed->error, .options = options_of(settings)};
     Slots slots = {0};
     assert_true(pool_defer(&posed->pool, scenario_free, scenario) &&
-                options_complete(&posed->options.plan, &posed->error) &&
+
                 scenario_slots(scenario, NAN, &slots, &posed->error));
+    options_complete(&posed->options.plan);
     control_start(&posed->control, &posed->options);
-    Links *links = links_new(&posed->pool, scenario, &posed->options.plan, slots, &posed->control);
+    const Links *links =
+        links_new(&posed->pool, scenario, &posed->options.plan, slots, &posed->control);
     assert_non_null(links);
     problem_start(&posed->problem, links, NAN, &posed->error);
     assert_true(problem_add_transfers(&posed->pool, &posed->problem));

@@ -151,7 +151,7 @@ static bool fly_link(Flying *flying, const Overlap *overlap, const Moment *momen
         hear_noise(flying, overlap, moment->to, &noise_mw));
     double gain = link->view.gain[flying->lane] * from_db(-campaign->simulation->loss_db);
     double sinr = moment->power_mw * gain / noise_mw, ack_sinr = INFINITY;
-    double useful_s = duration_s / (1 + given_or(campaign->plan->options.overhead, 0));
+    double useful_s = duration_s / overhead_factor(&campaign->plan->options);
     int hop = campaign->plan->airings.at[moment->airing].hop_number;
     if (!radio->mode_count) {
         double bits_per_nat = campaign->scenario->bandwidth_hz * M_LOG2E * useful_s;

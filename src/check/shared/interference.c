@@ -180,7 +180,7 @@ static bool rate_under(BlockScene *scene, const Overlap *overlap, int place) {
         bps = radio->modes[moment->mode].mbps * BITS_PER_MBIT * decoding_chance(law, data, ack);
     }
     const Din *worse = ack_din.mean > din.mean ? &ack_din : &din;
-    scene->rate_bps[place] = bps / (1 + given_or(options->overhead, 0));
+    scene->rate_bps[place] = bps / overhead_factor(options);
     scene->drowners[place] = worse->loudest[0];
     scene->drowner_mw[place] = worse->loudest_mw[0];
     return true;

@@ -165,7 +165,10 @@ static bool read_options(Plan *plan, const Doc *root, const Doc *doc) {
     }
     plan->options = options.plan;
     TRY(read_access(root, &plan->options));
-    return options_complete(&plan->options, doc->error) || DOC_FAILED(doc);
+    options_complete(&plan->options);
+    if (plan->options.power == POWER_ADAPTIVE && !isnan(plan->options.exceed))
+        return DOC_FAIL(doc, "\"exceed\" needs scheduled power");
+    return true;
 }
 
 static bool read_remedy(Remedy *remedy, const Doc *would_work) {

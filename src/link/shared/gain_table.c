@@ -17,7 +17,7 @@ typedef struct LawFactors {
 } LawFactors;
 
 typedef struct Filling {
-    const Problem *problem;
+    const Links *links;
     const Ints *sites;
     GainTable *table;
     int block;
@@ -59,7 +59,7 @@ static const LawFactors *factors_of(Filling *filling, int worker, double kappa, 
     const Fading *law = fading_find(&filling->laws[worker], kappa, error_db);
     if (!law)
         return NULL;
-    double exceed = filling->problem->links->options->exceed;
+    double exceed = filling->links->options->exceed;
     double quantile = law_quantile(law, exceed), typical = lesser(law_mean(law), quantile);
     *factors = (LawFactors){kappa, error_db, typical, quantile - typical,
                             relaxed_factor(law, quantile, filling->tilt, exceed)};
@@ -74,14 +74,14 @@ static bool choose_tilt(Filling *filling) {
     const Fading *widest = NULL;
     for (int n = 0; n < table->nodes && table->towers; n++) {
         Channel channel;
-        channel_planned_between(filling->problem->scenario, &filling->stretches[n],
+        channel_planned_between(filling->links->scenario, &filling->stretches[n],
                                 &filling->stretches[table->nodes + n % table->towers], &channel);
         const Fading *law = fading_find(filling->laws, channel.kappa[0], channel.error_db[0]);
         TRY(law);
         if (!widest || law->spread > widest->spread)
             widest = law;
     }
-    double exceed = filling->problem->links->options->exceed, best = 0;
+    double exceed = filling->links->options->exceed, best = 0;
     filling->tilt = 1;
     for (int octave = -6; widest && octave <= 12; octave++) {
         double tilt = exp2(octave);
@@ -96,10 +96,10 @@ static bool choose_tilt(Filling *filling) {
 
 static bool fill_stretch(void *context, int index, int worker, Error *error) {
     const Filling *filling = context;
-    const Scenario *scenario = filling->problem->scenario;
+    const Scenario *scenario = filling->links->scenario;
     int nodes = filling->table->nodes;
     int site = index < nodes ? filling->sites->at[index] : scenario->node_count + index - nodes;
-    stretch_of_block(scenario, site, filling->problem->links->slots, filling->block,
+    stretch_of_block(scenario, site, filling->links->slots, filling->block,
                      &filling->stretches[index]);
     if (index < nodes)
         channel_noise(scenario, &filling->stretches[index], filling->noise_mw[index]);
@@ -134,7 +134,7 @@ VECTORISED static void geometric_gains(const Channel *channel, double *restrict 
 }
 
 static int lanes_of(const Filling *filling) {
-    return imin(BLOCK, filling->problem->links->slots.count - filling->block * BLOCK);
+    return imin(BLOCK, filling->links->slots.count - filling->block * BLOCK);
 }
 
 static void store_pair(const Filling *filling, int from, int to, const double *values,
@@ -146,10 +146,10 @@ static void store_pair(const Filling *filling, int from, int to, const double *v
 }
 
 static void fill_pair(const Filling *filling, int from, int to) {
-    const Scenario *scenario = filling->problem->scenario;
+    const Scenario *scenario = filling->links->scenario;
     const GainTable *table = filling->table;
     Channel link, path;
-    double values[BLOCK], kept = from_db(-filling->problem->links->margin_db);
+    double values[BLOCK], kept = from_db(-filling->links->margin_db);
     channel_planned_between(scenario, &filling->stretches[from], &filling->stretches[to], &link);
     channel_interfering(scenario, &filling->stretches[from], &filling->stretches[to], &path);
     if (table->signal_spread) {
@@ -169,7 +169,7 @@ static void fill_pair(const Filling *filling, int from, int to) {
 }
 
 static bool fill_tower(Filling *filling, int worker, int node, int tower) {
-    const Scenario *scenario = filling->problem->scenario;
+    const Scenario *scenario = filling->links->scenario;
     GainTable *table = filling->table;
     Channel channel;
     channel_planned_between(scenario, &filling->stretches[node],
@@ -208,17 +208,17 @@ static bool fill_sender(void *context, int from, int worker, Error *error) {
     return true;
 }
 
-static bool allocate(Pool *pool, const Problem *problem, GainTable *table) {
-    bool has_modes = problem->scenario->radio.mode_count > 0;
-    size_t rows = (size_t)problem->links->slots.count * table->nodes;
+static bool allocate(Pool *pool, const Links *links, GainTable *table) {
+    bool has_modes = links->scenario->radio.mode_count > 0;
+    size_t rows = (size_t)links->slots.count * table->nodes;
     size_t pairs = rows * table->nodes, exposures = rows * table->towers;
     double bytes = sizeof(Packed) * ((has_modes ? 4.0 : 2.0) * pairs + 3.0 * exposures);
     if (bytes > MOST_TABLE_BYTES)
-        return BAD_INPUT(problem->error,
+        return BAD_INPUT(pool->error,
                          "%s: --access shared needs %.3g GB for the gains of %d nodes in %d slots, "
                          "past the limit of %g GB; use longer slots",
-                         problem->scenario->name, bytes / 1e9, table->nodes,
-                         problem->links->slots.count, MOST_TABLE_BYTES / 1e9);
+                         links->scenario->name, bytes / 1e9, table->nodes, links->slots.count,
+                         MOST_TABLE_BYTES / 1e9);
     if (has_modes)
         TRY(ALLOC(pool, table->signal_spread, pairs) && ALLOC(pool, table->coupling_spread, pairs));
     return ALLOC(pool, table->signal, pairs) && ALLOC(pool, table->coupling, pairs) &&
@@ -227,21 +227,21 @@ static bool allocate(Pool *pool, const Problem *problem, GainTable *table) {
            ALLOC(pool, table->noise_mw, rows);
 }
 
-bool gain_table_fill(Pool *pool, const Problem *problem, const Ints *sites, GainTable *table) {
-    SCRATCH(scratch, problem->error);
-    Control *control = problem->control;
-    *table = (GainTable){sites->count, protected_count(problem->scenario)};
-    Filling filling = {problem, sites, table, .laws = fading_caches(&scratch, control->threads)};
-    TRY(filling.laws && allocate(pool, problem, table) &&
+bool gain_table_fill(Pool *pool, const Links *links, const Ints *sites, GainTable *table) {
+    SCRATCH(scratch, pool->error);
+    Control *control = links->control;
+    *table = (GainTable){sites->count, protected_count(links->scenario)};
+    Filling filling = {links, sites, table, .laws = fading_caches(&scratch, control->threads)};
+    TRY(filling.laws && allocate(pool, links, table) &&
         ALLOC(&scratch, filling.stretches, table->nodes + table->towers) &&
         ALLOC(&scratch, filling.noise_mw, table->nodes) &&
         ALLOC(&scratch, filling.kept, control->threads));
-    for (; filling.block < problem->links->block_count; filling.block++) {
+    for (; filling.block < links->block_count; filling.block++) {
         TRY(parallel_for(control, table->nodes + table->towers, fill_stretch, &filling, true,
-                         problem->error));
+                         pool->error));
         if (filling.block == 0)
             TRY(choose_tilt(&filling));
-        TRY(parallel_for(control, table->nodes, fill_sender, &filling, true, problem->error));
+        TRY(parallel_for(control, table->nodes, fill_sender, &filling, true, pool->error));
     }
     table->towers_fade = filling.towers_fade;
     return true;

@@ -4,7 +4,7 @@
 #define SKF_LINK_SHARED_GAIN_TABLE_H
 
 #include "core/vmath.h"
-#include "solve/problem/problem.h"
+#include "link/links.h"
 
 /* A positive float with 8 bits of mantissa. It is rounded up, by at most this factor. */
 typedef uint16_t Packed;
@@ -31,7 +31,7 @@ typedef struct GainTable {
 } GainTable;
 
 /* Refuses a table that is too large as bad input. */
-bool gain_table_fill(Pool *pool, const Problem *problem, const Ints *sites, GainTable *table);
+bool gain_table_fill(Pool *pool, const Links *links, const Ints *sites, GainTable *table);
 
 static inline size_t pair_row(const GainTable *table, int slot, int from) {
     return ((size_t)slot * table->nodes + from) * table->nodes;

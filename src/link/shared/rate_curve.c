@@ -26,7 +26,7 @@ static double fit_envelope(const Radio *radio, double mbps_per_nat, double *slac
 static void choose_envelope(RateCurve *curve) {
     const Radio *radio = curve->radio;
     double top_mbps = radio->modes[radio->mode_count - 1].mbps, least_slack_mbps = INFINITY;
-    curve->top_bps = top_mbps * BITS_PER_MBIT * curve->payload_share;
+    curve->top_bps = curve->mode_bps[radio->mode_count - 1];
     for (int top_nats = 2; top_nats <= 12; top_nats++) {
         double slack_mbps, factor = fit_envelope(radio, top_mbps / top_nats, &slack_mbps);
         if (slack_mbps >= least_slack_mbps)
@@ -40,18 +40,22 @@ static void choose_envelope(RateCurve *curve) {
 static void tabulate(const RateCurve *curve, const Fading *law, float *expected_bps) {
     const Radio *radio = curve->radio;
     for (int step = 0; step < SINR_STEPS; step++) {
-        double sinr_db = radio->modes[0].snr_db + FIRST_DB + step * STEP_DB, mbps = 0;
-        for (const RadioMode *mode = radio->modes; mode < radio->modes + radio->mode_count; mode++)
-            mbps = greater(mbps, mode->mbps * (1 - fading_cdf(law, (mode->snr_db - sinr_db - 1e-9) *
-                                                                       NATS_PER_DB)));
-        expected_bps[step] = (float)(mbps * BITS_PER_MBIT * curve->payload_share);
+        double sinr_db = radio->modes[0].snr_db + FIRST_DB + step * STEP_DB, best_bps = 0;
+        for (int m = 0; m < radio->mode_count; m++) {
+            double shortfall = (radio->modes[m].snr_db - sinr_db - 1e-9) * NATS_PER_DB;
+            best_bps = greater(best_bps, curve->mode_bps[m] * (1 - fading_cdf(law, shortfall)));
+        }
+        expected_bps[step] = (float)best_bps;
     }
 }
 
-bool rate_curve_start(Pool *pool, const Problem *problem, RateCurve *curve) {
-    double payload_share = 1 / (1 + given_or(problem->links->options->overhead, 0));
-    *curve = (RateCurve){&problem->scenario->radio, payload_share,
-                         problem->scenario->bandwidth_hz * M_LOG2E * payload_share, 1, INFINITY};
+bool rate_curve_start(Pool *pool, const Links *links, RateCurve *curve) {
+
+    *curve = (RateCurve){.radio = &links->scenario->radio,
+                         .mode_bps = links->rate_model->mode_bps,
+                         .bps_per_nat = links->rate_model->bps_per_nat,
+                         .snr_factor = 1,
+                         .top_bps = INFINITY};
     if (!curve->radio->mode_count)
         return true;
     choose_envelope(curve);

@@ -3,18 +3,18 @@
 #ifndef SKF_LINK_SHARED_RATE_CURVE_H
 #define SKF_LINK_SHARED_RATE_CURVE_H
 
-#include "solve/problem/problem.h"
+#include "link/links.h"
 
 typedef struct RateCurve {
     const Radio *radio;
-    double payload_share; /* what --overhead leaves */
+    const double *mode_bps; /* by row of the rate table, net of the overhead */
     /* The envelope min(top_bps, bps_per_nat * ln(1 + snr_factor * SINR)) is concave, and no rate
      * lies above it. Without a rate table, it is the rate. */
     double bps_per_nat, snr_factor, top_bps;
     float *expected_bps; /* with a table: of the best mode, by [fading][SINR] */
 } RateCurve;
 
-bool rate_curve_start(Pool *pool, const Problem *problem, RateCurve *curve);
+bool rate_curve_start(Pool *pool, const Links *links, RateCurve *curve);
 
 /* `spread` is the signal's standard deviation over its mean. */
 double curve_rate_bps(const RateCurve *curve, double sinr, double spread);

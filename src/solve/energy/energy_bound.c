@@ -44,13 +44,14 @@ static bool bound_link(const Prover *prover, int from, int to) {
         if (rise == 0 || !link_is_on(network, from, to, cell))
             continue;
         int first, end;
-        cell_slots(&network->cells, cell, network->radios->problem->links->slots, &first, &end);
+        cell_slots(&network->cells, cell, network->problem->links->slots, &first, &end);
         for (int slot = first; slot < end; slot++) {
             if (key.block != slot / BLOCK) {
                 key.block = slot / BLOCK;
-                TRY(link_slots_load(network->radios, key, slots));
+                TRY(link_slots_load(network->problem->links, key, network->problem->levels.highest,
+                                    slots));
             }
-            TRY(bound_profit(network->radios, &slots[slot % BLOCK], rise,
+            TRY(bound_profit(network->problem->links, &slots[slot % BLOCK], rise,
                              &prover->profit_mw[cell + slot]));
         }
     }
@@ -59,7 +60,7 @@ static bool bound_link(const Prover *prover, int from, int to) {
 
 static double total_profit_mj(const Prover *prover) {
     const Cells *cells = &prover->master->network->cells;
-    Slots slots = prover->master->network->radios->problem->links->slots;
+    Slots slots = prover->master->network->problem->links->slots;
     double profit_mj = 0;
     for (int cell = 0; cell < cells->count; cell++) {
         int first, end;
@@ -75,7 +76,7 @@ static double total_profit_mj(const Prover *prover) {
 
 bool prove_energy_bound(const EnergyMaster *master, double *bound_mj) {
     PricedNetwork *network = master->network;
-    const Problem *problem = network->radios->problem;
+    const Problem *problem = network->problem;
     SCRATCH(scratch, problem->error);
     Prover prover = {master};
     Distances distances;

@@ -214,7 +214,7 @@ static bool solve_restricted(EnergyMaster *master, bool *solved) {
              .row_basic = tableau.row_basic.at,
              .column_basic = tableau.column_basic.at,
              .stop = control_expired_callback,
-             .context = master->network->radios->problem->control};
+             .context = master->network->problem->control};
     TRY(ALLOC(&scratch, lp.x, lp.columns) && ALLOC(&scratch, lp.duals, lp.rows));
     if (!lp_solve(master->solver, &lp))
         return NO_MEMORY(scratch.error);
@@ -235,7 +235,7 @@ static void drop_idle_columns(EnergyMaster *master) {
 /* Adds the arc's best setting at this worth, if that pays for its airtime. */
 static bool offer_column(EnergyMaster *master, int commodity, int a, double worth) {
     const PricedArc *arc = &master->network->arcs.at[a];
-    Setting setting = best_setting(master->network->radios, &arc->link, worth);
+    Setting setting = best_setting(master->network->problem->links, &arc->link, worth);
     if (setting_profit_mw(setting, worth * (1 - LEAST_GAIN)) <= master->price_mw[arc->cell])
         return true;
     return PUSH(master->pool, master->columns, (EnergyColumn){commodity, a, setting});
@@ -312,7 +312,7 @@ static int best_arc_in(const PathPricing *pricing, int cell, double *gain_mw) {
         double worth = delivered->worth - cost_around(pricing, arc);
         if (!(worth > arc->cost) || !may_use_link(&delivered->commodity, arc->from, arc->to))
             continue;
-        Setting setting = best_setting(network->radios, &arc->link, worth);
+        Setting setting = best_setting(network->problem->links, &arc->link, worth);
         double over_mw = setting_profit_mw(setting, worth) - master->price_mw[cell];
         if (over_mw > *gain_mw) {
             *gain_mw = over_mw;
@@ -380,7 +380,7 @@ bool energy_master_solve(EnergyMaster *master, double gap) {
         double most_saving_mj;
         TRY(price(&pricing, &most_saving_mj));
         if (most_saving_mj <= gap * master->energy_mj || master->columns.count == known ||
-            control_expired(network->radios->problem->control))
+            control_expired(network->problem->control))
             break;
     }
     return true;

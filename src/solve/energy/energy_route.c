@@ -85,7 +85,8 @@ static void add_arc(const EnergyRouter *router, const PricedArc *arc, Ladder *la
     double price_mw = router->request.price_mw[arc->cell];
     int first_part = (arc->cell - router->request.stream->first) * router->parts;
     for (int rung = 0; rung < RUNGS; rung++) {
-        Setting setting = best_setting(router->network->radios, &arc->link, ladder->worth[rung]);
+        Setting setting =
+            best_setting(router->network->problem->links, &arc->link, ladder->worth[rung]);
         if (setting_profit_mw(setting, ladder->worth[rung]) <= price_mw)
             continue;
         for (int part = first_part; part < first_part + router->parts; part++) {
@@ -116,7 +117,7 @@ static bool fill_ladders(EnergyRouter *router) {
         Ladder *ladder = ladder_of(router, arc);
         if (ladder)
             ladder->least_cost =
-                lesser(ladder->least_cost, least_cost_per_bit(network->radios, &arc->link,
+                lesser(ladder->least_cost, least_cost_per_bit(network->problem->links, &arc->link,
                                                               router->request.price_mw[arc->cell]));
     }
     for (int a = first; a < end; a++) {
@@ -151,7 +152,7 @@ static RouteLabel *arrival_at(const EnergyRouter *router, int step, int node) {
 /* Tries each start of a hop that ends at a step. An earlier start needs no higher a rung. */
 static void relax_link(const EnergyRouter *router, int from, int to, int end) {
     const Ladder *ladder = &router->ladders[from * router->nodes.count + to];
-    const Demand *demands = router->network->radios->problem->demands.at;
+    const Demand *demands = router->network->problem->demands.at;
     double bits = hop_bits(&demands[router->request.stream->demand], router->nodes.at[from],
                            router->nodes.at[to], router->request.bits);
     RouteLabel *best = arrival_at(router, end, to);

@@ -1,11 +1,16 @@
 #include "solve/energy/least_energy.h"
 
+#include "core/limits.h"
 #include "core/units.h"
 #include "solve/energy/energy_bound.h"
 #include "solve/energy/energy_order.h"
 #include "solve/energy/energy_route.h"
+#include "solve/energy/timing.h"
+#include "solve/exclusive/solve.h"
+#include "solve/joint/greedy.h"
 #include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
+#include "solve/schedule/finish.h"
 
 /* All are shares of the energy. */
 #define PROOF_GAP 5e-5   /* a plan this near its bound is finished */
@@ -15,6 +20,8 @@
 #define WORTH_NEW_PLAN 2e-5
 #define RESCALING_SHARE 0.02 /* after a fall to this, the LP's unit was too large to trust it */
 
+#define FIRST_PLAN_SHARE 0.5 /* of the time limit */
+#define BURST_GAP 1e-13 /* as a share of the time: bursts this near follow each other at once */
 /* Cells by nodes by demands; it keeps the potentials and the arcs within a few hundred MB. */
 #define MOST_PLACES 4e6
 
@@ -29,9 +36,16 @@ enum {
     COARSE_ROUTE_STEPS = 64,
 };
 
+typedef struct EnergyAnswer {
+    Schedule schedule; /* its pieces and the order of its windows; the bursts have the times */
+    Bursts bursts;
+    double energy_mj; /* INFINITY until a plan is found */
+    double bound_mj;  /* no plan takes less; 0 if nothing more is proven */
+} EnergyAnswer;
+
 typedef struct EnergySearch {
     const Problem *problem;
-    Radios radios;
+
     Timer timer;
     EnergyAnswer *answer;
 } EnergySearch;
@@ -61,7 +75,7 @@ static bool offer_within_buffers(EnergySearch *search, Schedule *schedule) {
 /* Every hop carries at least what no node has yet, so a bound for that much holds. */
 static bool add_stream(Pool *pool, EnergyMaster *master, int d) {
     const PricedNetwork *network = master->network;
-    const Problem *problem = network->radios->problem;
+    const Problem *problem = network->problem;
     const Demand *demand = &problem->demands.at[d];
     double piece_bits = demand->split == SPLIT_STREAM ? 0 : demand->bits / demand->split;
     EnergyCommodity stream = {.demand = d,
@@ -84,7 +98,7 @@ static bool add_stream(Pool *pool, EnergyMaster *master, int d) {
 static bool add_routed_piece(EnergyMaster *master, int d, const EnergyRoute *route,
                              Schedule *schedule) {
     Pool *pool = schedule->pool;
-    const Demand *demand = &master->network->radios->problem->demands.at[d];
+    const Demand *demand = &master->network->problem->demands.at[d];
     double bits = demand->bits / demand->split;
     Ints nodes = {0};
     TRY(PUSH(pool, nodes, route->at[0].from));
@@ -109,7 +123,7 @@ static bool route_piece(Pool *pool, const EnergyMaster *master, int d, int piece
                         EnergyRoute *route) {
     SCRATCH(scratch, pool->error);
     PricedNetwork *network = master->network;
-    const Problem *problem = network->radios->problem;
+    const Problem *problem = network->problem;
     double *others_s, *price_mw;
     TRY(ALLOC(&scratch, others_s, network->cells.count) &&
         ALLOC(&scratch, price_mw, network->cells.count));
@@ -131,7 +145,7 @@ static bool route_piece(Pool *pool, const EnergyMaster *master, int d, int piece
 
 /* Takes the whole pieces out of their streams, and solves again after each batch of them. */
 static bool route_pieces(EnergyMaster *master, Schedule *schedule, bool *routed) {
-    const Problem *problem = master->network->radios->problem;
+    const Problem *problem = master->network->problem;
     int batch = (problem_pieces(problem) - 1) / MOST_REPRICINGS + 1;
     EnergyRoute route = {0};
     *routed = false;
@@ -161,7 +175,7 @@ static bool solve_on_cells(EnergySearch *search, Cells cells) {
     EnergyAnswer *answer = search->answer;
     PricedNetwork network;
     EnergyMaster master;
-    TRY(priced_network_start(pool, &search->radios, cells, &network) &&
+    TRY(priced_network_start(pool, problem, cells, &network) &&
         energy_master_start(pool, &network, answer->energy_mj, &master));
     for (int d = 0; d < problem->demands.count; d++)
         TRY(add_stream(pool, &master, d));
@@ -208,13 +222,79 @@ static bool refine(EnergySearch *search) {
     return true;
 }
 
-bool solve_least_energy(Pool *pool, const Problem *problem, const Schedule *first,
-                        EnergyAnswer *answer) {
+/* A pause ends the window, unless a new one would cost a guard time. */
+static bool add_burst(const Links *links, Burst burst, bool is_first, Pool *pool, Hop *hop) {
+    const Radio *radio = &links->scenario->radio;
+    bool follows =
+        hop->windows.count && burst.start_s <= LAST(hop->windows).end_s * (1 + BURST_GAP);
+    bool joins = links->guard_s > 0 ? !is_first : follows;
+    if (joins && !follows)
+        TRY(hop_set(pool, radio, hop, LAST(hop->windows).end_s, (Setting){0}));
+    Window window = {greater(0, burst.start_s - links->guard_s), burst.end_s};
+    return hop_add_window(pool, hop, window, joins) &&
+           hop_set(pool, radio, hop, burst.start_s, burst.setting);
+}
+
+static bool write_timetable(const Problem *problem, const EnergyAnswer *answer,
+                            Timetable *timetable) {
     SCRATCH(scratch, problem->error);
-    *answer = (EnergyAnswer){.schedule.pool = pool, .energy_mj = INFINITY};
-    EnergySearch search = {problem, .timer = {&scratch, &search.radios}, .answer = answer};
-    TRY(radios_start(&scratch, problem, &search.radios) && offer(&search, first));
-    if (isinf(answer->energy_mj))
-        return true;
-    return refine(&search) || was_stopped(problem->error);
+    const Schedule *schedule = &answer->schedule;
+    Hop **hop_of;
+    TRY(ALLOC(&scratch, hop_of, schedule->stops.count));
+    TRY(timetable_add_pieces(timetable, problem, schedule, hop_of));
+    timetable->value = answer->energy_mj;
+    timetable->bound = answer->bound_mj > 0 ? answer->bound_mj : -INFINITY;
+    timetable->level_log_mw = -INFINITY;
+    for (int b = 0; b < answer->bursts.count; b++) {
+        Burst burst = answer->bursts.at[b];
+        int stop = window_stop(schedule, &schedule->windows.at[burst.window]);
+        bool is_first = b == 0 || answer->bursts.at[b - 1].window != burst.window;
+        double data_log_mw, ack_log_mw;
+        TRY(add_burst(problem->links, burst, is_first, timetable->pool, hop_of[stop]));
+        TRY(links_least_level(problem->links, schedule->stops.at[stop], burst.slot,
+                              burst.setting.power_mw, &data_log_mw));
+        TRY(links_least_level(problem->links, schedule->stops.at[stop + 1], burst.slot,
+                              burst.setting.ack_power_mw, &ack_log_mw));
+        timetable->level_log_mw =
+            greater(timetable->level_log_mw, greater(data_log_mw, ack_log_mw));
+    }
+    return true;
+}
+
+static bool offer_greedy_plan(const Problem *problem, Answer *answer) {
+    SCRATCH(scratch, problem->error);
+    EarliestArrival *search = earliest_arrival_new(&scratch, problem);
+    return search && greedy_plan(problem, search, INFINITY, answer);
+}
+
+/* A greedy plan will do, unless buffers may leave the search for energy with nothing better. */
+bool find_first_plan(const Problem *problem, Answer *answer) {
+    if (!problem_is_single(problem) && problem_pieces(problem) <= MAX_PIECES &&
+        !buffers_can_fill(problem, 1)) {
+        TRY(offer_greedy_plan(problem, answer));
+        if (isfinite(answer->value))
+            return true;
+    }
+    double limit_s = control_shorten(problem->control, FIRST_PLAN_SHARE);
+    bool solved = solve(problem, METHOD_AUTO, answer);
+    problem->control->limit_s = limit_s;
+    return solved;
+}
+
+bool solve_least_energy(const Problem *problem, const Answer *first, Timetable *timetable) {
+    SCRATCH(scratch, problem->error);
+    EnergyAnswer answer = {.schedule.pool = &scratch, .energy_mj = INFINITY};
+    EnergySearch search = {problem, .timer = {&scratch, problem}, .answer = &answer};
+    Schedule laid_out = {.pool = &scratch};
+    double slack;
+    TRY(schedule_copy(&laid_out, &first->schedule));
+    TRY(schedule_lay_out(problem, &laid_out, laid_out.point, &slack) && offer(&search, &laid_out));
+    if (isinf(answer.energy_mj))
+        return BAD_INPUT(problem->error,
+                         "%s: the transfers only just fit at full power, which leaves no energy "
+                         "to save; plan for time instead",
+                         problem->scenario->name);
+    if (!refine(&search) && !was_stopped(problem->error))
+        return false;
+    return write_timetable(problem, &answer, timetable);
 }

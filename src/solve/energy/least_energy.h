@@ -6,17 +6,13 @@
 #ifndef SKF_SOLVE_ENERGY_LEAST_ENERGY_H
 #define SKF_SOLVE_ENERGY_LEAST_ENERGY_H
 
-#include "solve/energy/timing.h"
+#include "solve/problem/timetable.h"
+#include "solve/schedule/answer.h"
 
-typedef struct EnergyAnswer {
-    Schedule schedule; /* its pieces and the order of its windows; the bursts have the times */
-    Bursts bursts;
-    double energy_mj; /* INFINITY until a plan is found */
-    double bound_mj;  /* no plan takes less; 0 if nothing more is proven */
-} EnergyAnswer;
+/* Any plan that works, or the proof that there is none, as solve() gives them. */
+bool find_first_plan(const Problem *problem, Answer *answer);
 
-/* `first` is any schedule that works, as laid out. Running out of time is not a failure. */
-bool solve_least_energy(Pool *pool, const Problem *problem, const Schedule *first,
-                        EnergyAnswer *answer);
+/* `first` is such a plan. Running out of time is not a failure. */
+bool solve_least_energy(const Problem *problem, const Answer *first, Timetable *timetable);
 
 #endif

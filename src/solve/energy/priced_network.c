@@ -9,12 +9,12 @@ static double middle_s(const Cells *cells, int cell) {
 }
 
 static int middle_slot(const PricedNetwork *network, int cell) {
-    Slots slots = network->radios->problem->links->slots;
+    Slots slots = network->problem->links->slots;
     return imin((int)(middle_s(&network->cells, cell) / slots.length_s), slots.count - 1);
 }
 
 bool link_is_on(const PricedNetwork *network, int from, int to, int cell) {
-    const Links *links = network->radios->problem->links;
+    const Links *links = network->problem->links;
     double time_s = middle_s(&network->cells, cell);
     return time_s >= greater(links->on_s[from], links->on_s[to]) &&
            time_s <= lesser(links->off_s[from], links->off_s[to]);
@@ -55,7 +55,7 @@ static bool add_best_arcs(Builder *builder, int from, int cell) {
         PricedArc *arc = &builder->live_arcs[i];
         int *taken = builder->is_sink[arc->to] ? &sinks : &relays;
         if (++*taken <= MOST_RECEIVERS)
-            TRY(link_slot_prepare(builder->pool, network->radios, &arc->link) &&
+            TRY(link_slot_prepare(builder->pool, network->problem->links, &arc->link) &&
                 PUSH(builder->pool, network->arcs, *arc));
     }
     return true;
@@ -68,7 +68,8 @@ static bool add_sender(Builder *builder, int from) {
         for (int r = 0; block != loaded && r < builder->receivers.count; r++) {
             BlockKey key = {from, builder->receivers.at[r], block};
             if (key.to != from)
-                TRY(link_slots_load(network->radios, key, &builder->slots[(size_t)r * BLOCK]));
+                TRY(link_slots_load(network->problem->links, key, network->problem->levels.highest,
+                                    &builder->slots[(size_t)r * BLOCK]));
         }
         loaded = block;
         TRY(add_best_arcs(builder, from, cell));
@@ -76,11 +77,11 @@ static bool add_sender(Builder *builder, int from) {
     return true;
 }
 
-bool priced_network_start(Pool *pool, const Radios *radios, Cells cells, PricedNetwork *network) {
+bool priced_network_start(Pool *pool, const Problem *problem, Cells cells, PricedNetwork *network) {
     SCRATCH(scratch, pool->error);
-    const Problem *problem = radios->problem;
+
     int nodes = problem->scenario->node_count;
-    *network = (PricedNetwork){radios, cells, nodes};
+    *network = (PricedNetwork){problem, cells, nodes};
     Builder builder = {pool, network};
     TRY(ALLOC(pool, network->first_arc, cells.count + 1) &&
         ALLOC(&scratch, builder.is_sink, nodes) && ALLOC(&scratch, builder.slots, nodes * BLOCK) &&
@@ -108,7 +109,7 @@ bool priced_network_start(Pool *pool, const Radios *radios, Cells cells, PricedN
 void priced_network_set_prices(PricedNetwork *network, const double *price_mw) {
     for (int a = 0; a < network->arcs.count; a++) {
         PricedArc *arc = &network->arcs.at[a];
-        arc->cost = least_cost_per_bit(network->radios, &arc->link, price_mw[arc->cell]);
+        arc->cost = least_cost_per_bit(network->problem->links, &arc->link, price_mw[arc->cell]);
     }
 }
 

@@ -5,6 +5,7 @@
 
 #include "link/settings.h"
 #include "solve/network/cells.h"
+#include "solve/problem/problem.h"
 
 typedef struct PricedArc {
     int from, to, cell;
@@ -13,7 +14,7 @@ typedef struct PricedArc {
 } PricedArc;
 
 typedef struct PricedNetwork {
-    const Radios *radios;
+    const Problem *problem;
     Cells cells;
     int node_count;
     VEC(PricedArc) arcs; /* by cell */
@@ -21,7 +22,7 @@ typedef struct PricedNetwork {
 } PricedNetwork;
 
 /* Gives each sender its best few links in each cell. Fails with SKF_STOPPED when time runs out. */
-bool priced_network_start(Pool *pool, const Radios *radios, Cells cells, PricedNetwork *network);
+bool priced_network_start(Pool *pool, const Problem *problem, Cells cells, PricedNetwork *network);
 
 /* `price_mw` is by cell. */
 void priced_network_set_prices(PricedNetwork *network, const double *price_mw);

@@ -32,7 +32,7 @@ typedef struct Timing {
 
 /* The time in which a window's data can move, and the slots that it meets. */
 typedef struct DataSpan {
-    const Radios *radios;
+    const Links *links;
     const TimedWindow *window;
     double start_s, end_s, slot_s;
     int first, end;
@@ -45,7 +45,7 @@ static bool find_link(Timer *timer, TimedLink *link) {
             return true;
         }
     }
-    return ALLOC(timer->pool, link->blocks, timer->radios->problem->links->block_count) &&
+    return ALLOC(timer->pool, link->blocks, timer->problem->links->block_count) &&
            PUSH(timer->pool, timer->links, *link);
 }
 
@@ -53,14 +53,16 @@ static bool load_slot(Timer *timer, TimedLink link, int slot) {
     BlockKey key = {link.from, link.to, slot / BLOCK};
     if (!link.blocks[key.block])
         TRY(ALLOC(timer->pool, link.blocks[key.block], BLOCK) &&
-            link_slots_load(timer->radios, key, link.blocks[key.block]));
-    return link_slot_prepare(timer->pool, timer->radios, &link.blocks[key.block][slot % BLOCK]);
+            link_slots_load(timer->problem->links, key, timer->problem->levels.highest,
+                            link.blocks[key.block]));
+    return link_slot_prepare(timer->pool, timer->problem->links,
+                             &link.blocks[key.block][slot % BLOCK]);
 }
 
 static DataSpan span_between(const Timer *timer, const TimedWindow *window, double start_s,
                              double end_s) {
-    const Links *links = timer->radios->problem->links;
-    DataSpan span = {timer->radios, window, greater(start_s, window->open_s) + links->guard_s,
+    const Links *links = timer->problem->links;
+    DataSpan span = {links, window, greater(start_s, window->open_s) + links->guard_s,
                      lesser(end_s, window->close_s), links->slots.length_s};
     if (span.start_s < span.end_s) {
         span.first = (int)(span.start_s / span.slot_s);
@@ -76,7 +78,7 @@ static Burst burst_in(const DataSpan *span, int slot, double worth) {
     return (Burst){.slot = slot,
                    .start_s = start_s,
                    .end_s = greater(start_s, lesser(span->end_s, (slot + 1) * span->slot_s)),
-                   .setting = best_setting(span->radios, link, worth)};
+                   .setting = best_setting(span->links, link, worth)};
 }
 
 static double burst_bits(Burst burst) {
@@ -153,7 +155,7 @@ static bool find_earliest_end(Timer *timer, const TimedWindow *window, double st
 static bool find_latest_start(Timer *timer, const TimedWindow *window, double end_s,
                               double *start_s) {
     DataSpan span = span_between(timer, window, 0, end_s);
-    double bits = window->bits, guard_s = timer->radios->problem->links->guard_s;
+    double bits = window->bits, guard_s = timer->problem->links->guard_s;
     *start_s = -INFINITY;
     for (int slot = span.end - 1; slot >= span.first && bits > 0; slot--) {
         TRY(load_slot(timer, window->link, slot));
@@ -169,7 +171,7 @@ static bool find_latest_start(Timer *timer, const TimedWindow *window, double en
 /* Puts each boundary as near to the schedule's as leaves time for the windows on both sides. */
 static bool place_boundaries(Timing *timing, const Schedule *schedule) {
     double *boundary_s = timing->boundary_s;
-    boundary_s[timing->count] = timing->timer->radios->problem->scenario->horizon_s;
+    boundary_s[timing->count] = timing->timer->problem->scenario->horizon_s;
     for (int w = timing->count - 1; w > 0; w--)
         TRY(find_latest_start(timing->timer, &timing->windows[w], boundary_s[w + 1],
                               &boundary_s[w]));
@@ -226,7 +228,7 @@ static double total_mj(const Timing *timing) {
 }
 
 static bool move_boundaries(Timing *timing) {
-    Control *control = timing->timer->radios->problem->control;
+    Control *control = timing->timer->problem->control;
     for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
         double before_mj = total_mj(timing);
         for (int w = 1; w < timing->count && !control_expired(control); w++)
@@ -272,7 +274,7 @@ static bool add_bursts(const Timing *timing, int w, Pool *pool, Bursts *bursts) 
 }
 
 static bool start_window(Timer *timer, const Schedule *schedule, int w, TimedWindow *window) {
-    const Problem *problem = timer->radios->problem;
+    const Problem *problem = timer->problem;
     const Links *links = problem->links;
     const ScheduledWindow *scheduled = &schedule->windows.at[w];
     const Demand *demand = &problem->demands.at[schedule->pieces.at[scheduled->piece].demand];

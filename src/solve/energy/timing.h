@@ -4,6 +4,7 @@
 #define SKF_SOLVE_ENERGY_TIMING_H
 
 #include "link/settings.h"
+#include "solve/problem/problem.h"
 #include "solve/schedule/schedule.h"
 
 /* Part of a window, within one slot, in which the radios keep one setting. */
@@ -17,7 +18,7 @@ typedef VEC(Burst) Bursts;
 /* Keeps the slots that windows have used. All zeros but the first two is an empty one. */
 typedef struct Timer {
     Pool *pool;
-    const Radios *radios;
+    const Problem *problem;
     VEC(struct TimedLink) links;
 } Timer;
 

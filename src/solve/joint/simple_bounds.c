@@ -14,7 +14,7 @@ typedef struct Outflow {
 } Outflow;
 
 static bool best_rates(const Outflow *outflow, int block, double level_log_mw, double *best_bps) {
-    Links *links = outflow->problem->links;
+    const Links *links = outflow->problem->links;
     double rate_bps[BLOCK];
     for (int s = 0; s < outflow->sources->count; s++) {
         for (int r = 0; r < outflow->receivers->count; r++) {

@@ -98,7 +98,8 @@ static double ceiling_of_nearest(const double *ceiling_bps, int count, int wante
     return low_bps;
 }
 
-static bool try_receiver(const ArcSearch *search, Scanner *scanner, Links *view, int from, int to) {
+static bool try_receiver(const ArcSearch *search, Scanner *scanner, const Links *view, int from,
+                         int to) {
     double rate_bps[BLOCK];
     TRY(links_rates(view, (BlockKey){from, to, search->block}, search->level_log_mw, rate_bps));
     const double *edge_s = search->network->cells.edge_s;

@@ -133,8 +133,8 @@ typedef struct Costing {
 } Costing;
 
 /* Adds what each arc of a row carries in slots `first` to before `end`, all in one block. */
-static bool add_bits(const Network *network, Links *view, RateCache *cache, int from, int cell,
-                     int first, int end) {
+static bool add_bits(const Network *network, const Links *view, RateCache *cache, int from,
+                     int cell, int first, int end) {
     const int *start = row_start(network, &network->out, cell, from);
     const double *edge_s = &network->cells.edge_s[cell];
     double length_s[BLOCK], slot_s = view->slots.length_s;
@@ -156,7 +156,7 @@ static bool add_bits(const Network *network, Links *view, RateCache *cache, int 
     return true;
 }
 
-static bool cost_row(Network *network, Links *view, RateCache *cache, int from, int cell) {
+static bool cost_row(Network *network, const Links *view, RateCache *cache, int from, int cell) {
     const int *start = row_start(network, &network->out, cell, from);
     int first_slot, end_slot;
     cell_slots(&network->cells, cell, view->slots, &first_slot, &end_slot);

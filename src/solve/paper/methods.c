@@ -5,37 +5,25 @@
 #define MOST_NODES 300 /* the graph has nodes cubed edges */
 #define MOST_SHARES 5e6
 
-static bool check_fit(const Problem *problem, const Answer *answer, Error *error) {
+static bool check_size(const Problem *problem, Error *error) {
     const char *name = option_word(problem->links->options, "method");
-    double pieces = 0;
-    if (!answer->objective->is_level)
-        return BAD_INPUT(error,
-                         "method %s minimises interference only, so it needs protected nodes and "
-                         "no other objective",
-                         name);
-    for (int j = 0; j < problem->demands.count; j++) {
-        if (problem->demands.at[j].split == SPLIT_STREAM)
-            return BAD_INPUT(error, "method %s cannot stream; give --split N, or use method auto",
-                             name);
-        if (problem->demands.at[j].sinks.count > 1)
-            return BAD_INPUT(error,
-                             "method %s cannot choose among sinks; give \"to\" one node, or use "
-                             "method auto",
-                             name);
-        pieces += problem->demands.at[j].split;
-    }
     if (problem->links->node_count > MOST_NODES)
         return BAD_INPUT(error,
                          "%d nodes are too many for method %s, whose limit is %d; use method auto",
                          problem->links->node_count, name, MOST_NODES);
-    return pieces * problem->links->slots.count <= MOST_SHARES ||
-           BAD_INPUT(error, "method %s has a limit of %g pieces times slots; use method auto", name,
-                     MOST_SHARES);
+    if ((double)problem_pieces(problem) * problem->links->slots.count > MOST_SHARES)
+        return BAD_INPUT(error, "method %s has a limit of %g pieces times slots; use method auto",
+                         name, MOST_SHARES);
+    return true;
 }
 
 bool paper_can_solve(const Problem *problem, const Answer *answer) {
     Error refusal;
-    return check_fit(problem, answer, &refusal);
+    for (int d = 0; d < problem->demands.count; d++)
+        if (problem->demands.at[d].sinks.count > 1)
+            return false;
+    return answer->objective->is_level && !problem_has_streams(problem) &&
+           check_size(problem, &refusal);
 }
 
 static bool run_method(Packages *all, int method) {
@@ -53,7 +41,7 @@ static bool run_method(Packages *all, int method) {
 bool paper_solve(const Problem *problem, int method, Answer *answer) {
     SCRATCH(scratch, problem->error);
     Packages all;
-    TRY(check_fit(problem, answer, problem->error));
+    TRY(check_size(problem, problem->error));
     if (method == METHOD_BRUTE)
         return brute_force(problem, answer);
     TRY(packages_start(&scratch, problem, &all));

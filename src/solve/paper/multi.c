@@ -63,7 +63,7 @@ static bool put(ShareLp *s, int row, double value) {
 
 /* Rows are normalised by the package's size. Returns the row after its last hop. */
 static bool put_package(ShareLp *s, const Package *package, double level_log_mw, int *first_row) {
-    Links *links = package->problem->links;
+    const Links *links = package->problem->links;
     int row = *first_row;
     for (int slot = 0; slot < links->slots.count; slot++) {
         TRY(put(s, slot, 1));
@@ -92,7 +92,7 @@ static bool put_package(ShareLp *s, const Package *package, double level_log_mw,
 
 /* The factor is worked out again from the shares, not taken from the solver. */
 static bool solve_at(ShareLp *s, double level_log_mw, double *factor) {
-    Links *links = s->all->at->problem->links;
+    const Links *links = s->all->at->problem->links;
     int row = links->slots.count;
 
     s->starts.count = s->row_of.count = s->values.count = 0;

@@ -3,7 +3,7 @@
 #include "core/units.h"
 #include "solve/problem/tolerances.h"
 
-void problem_start(Problem *problem, Links *links, double limit_dbm, Error *error) {
+void problem_start(Problem *problem, const Links *links, double limit_dbm, Error *error) {
     *problem = (Problem){.scenario = links->scenario,
                          .links = links,
                          .control = links->control,
@@ -13,10 +13,6 @@ void problem_start(Problem *problem, Links *links, double limit_dbm, Error *erro
     double bottom_log_mw = log(links->scenario->noise_mw) - dbm_to_level(LEVEL_RANGE_DB);
     problem->levels.highest = given_or(dbm_to_level(limit_dbm), problem_top_log_mw(problem));
     problem->levels.lowest = lesser(bottom_log_mw, problem->levels.highest);
-    for (int n = 0; n < links->node_count; n++) {
-        links->on_s[n] = align_up(problem, links->on_s[n]);
-        links->off_s[n] = align_down(problem, links->off_s[n]);
-    }
 }
 
 double problem_top_log_mw(const Problem *problem) {
@@ -25,13 +21,13 @@ double problem_top_log_mw(const Problem *problem) {
 
 bool transfer_demand(Pool *pool, const Problem *problem, int index, Demand *demand) {
     const Transfer *transfer = &problem->scenario->transfers.at[index];
-    int split = problem->links->options->split;
+
     *demand = (Demand){.transfer = index,
                        .origin = transfer->from,
                        .bits = transfer->size_mbit * BITS_PER_MBIT,
                        .release_s = transfer->release_s,
                        .deadline_s = transfer->deadline_s,
-                       .split = split >= 0 ? split : transfer->split,
+                       .split = transfer_split(problem->links->options, transfer),
                        .ahead_node = -1,
                        .produced = transfer->produced,
                        .production = {.release_s = transfer->release_s,
@@ -101,6 +97,16 @@ bool problem_copy(Pool *pool, const Problem *problem, Problem *copy) {
     return copy->demands.at != NULL;
 }
 
+bool problem_of_transfers(Pool *pool, const Problem *problem, const Ints *transfers,
+                          Problem *part) {
+    TRY(problem_copy(pool, problem, part));
+    part->demands.count = 0;
+    for (int d = 0; d < problem->demands.count; d++)
+        if (ints_contain(transfers, problem->demands.at[d].transfer))
+            part->demands.at[part->demands.count++] = problem->demands.at[d];
+    return true;
+}
+
 double problem_bits(const Problem *problem) {
     double bits = 0;
     for (int d = 0; d < problem->demands.count; d++)
@@ -132,18 +138,6 @@ bool problem_has_whole_pieces(const Problem *problem) {
 
 bool windows_cost_time(const Problem *problem) {
     return problem->align_s > 0 || problem->links->guard_s > 0;
-}
-
-double align_up(const Problem *problem, double time_s) {
-    if (problem->align_s == 0)
-        return time_s;
-    return ceil(time_s / problem->align_s * (1 - ALIGN_ROUNDING)) * problem->align_s;
-}
-
-double align_down(const Problem *problem, double time_s) {
-    if (problem->align_s == 0)
-        return time_s;
-    return floor(time_s / problem->align_s * (1 + ALIGN_ROUNDING)) * problem->align_s;
 }
 
 double window_end_s(const Problem *problem, Sent sent) {

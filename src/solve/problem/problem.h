@@ -29,7 +29,7 @@ typedef struct Demand {
 
 typedef struct Problem {
     const Scenario *scenario;
-    Links *links;
+    const Links *links;
     Control *control;
     Error *error;
     VEC(Demand) demands;
@@ -43,7 +43,7 @@ typedef struct Problem {
 } Problem;
 
 /* Starts a problem without demands. `limit_dbm` may be NaN. */
-void problem_start(Problem *problem, Links *links, double limit_dbm, Error *error);
+void problem_start(Problem *problem, const Links *links, double limit_dbm, Error *error);
 
 /* The highest level that is ever tried. */
 double problem_top_log_mw(const Problem *problem);
@@ -67,6 +67,9 @@ bool problem_add_transfers(Pool *pool, Problem *problem);
 /* A copy whose demands can be changed. */
 bool problem_copy(Pool *pool, const Problem *problem, Problem *copy);
 
+/* The same, with only the demands of these transfers. */
+bool problem_of_transfers(Pool *pool, const Problem *problem, const Ints *transfers, Problem *part);
+
 double problem_bits(const Problem *problem);
 int problem_pieces(const Problem *problem); /* a stream counts as one */
 bool problem_has_streams(const Problem *problem);
@@ -80,8 +83,13 @@ static inline bool problem_is_single(const Problem *problem) {
 /* Does each window lose time, to a grid or to a guard? */
 bool windows_cost_time(const Problem *problem);
 
-double align_up(const Problem *problem, double time_s);
-double align_down(const Problem *problem, double time_s);
+static inline double align_up(const Problem *problem, double time_s) {
+    return multiple_above(time_s, problem->align_s);
+}
+
+static inline double align_down(const Problem *problem, double time_s) {
+    return multiple_below(time_s, problem->align_s);
+}
 
 /* When the window that holds `sent` ends: on a grid, at least one step after it starts. */
 double window_end_s(const Problem *problem, Sent sent);

@@ -8,7 +8,6 @@
 #define LOG_SCALE_RANGE 60.0
 
 /* Times, as shares of themselves. */
-#define ALIGN_ROUNDING 1e-14 /* a time this near a multiple of --align-s is that multiple */
 #define SLOT_EDGE 1e-9       /* of a slot: a time this near its edge lies on it */
 #define TIME_CRACK 1e-9      /* of the horizon: two windows this near leave no time between them */
 #define EDGE_ROUNDING 1e-13  /* two cuts this near are one edge of a cell */

@@ -55,7 +55,7 @@ static double due_bits(const Itinerary *itinerary, int piece, int hop) {
 
 static bool add_gaps(Pool *pool, const Itinerary *itinerary, int piece, int hop, Span free_time,
                      Gaps *gaps) {
-    Links *links = itinerary->problem->links;
+    const Links *links = itinerary->problem->links;
     double slot_s = links->slots.length_s;
     for (int slot = (int)(free_time.start_s / slot_s); slot * slot_s < free_time.end_s; slot++) {
         Gap gap = {{greater(free_time.start_s, slot * slot_s),

@@ -73,18 +73,19 @@ static bool copy_pieces(const Residual *r, bool of_group, Schedule *target) {
 
 /* The group's windows in their present order are the plan to beat. */
 static bool solve_around(Residual *r, Answer *answer) {
-    Links *links = r->problem.links;
+    Links links = links_around(r->problem.links, r->taken.at, r->taken.count);
+    Problem around = r->problem;
     Schedule present = {.pool = r->pool};
+    around.links = &links;
     TRY(copy_pieces(r, true, &present));
-    links_set_taken(links, r->taken.at, r->taken.count);
-    bool ok = answer_offer(&r->problem, answer, &present, r->problem.levels.highest, 0) &&
-              solve_auto(&r->problem, answer);
-    if (ok && isfinite(answer->value)) /* with a hair of room for the transfers that come next */
-        ok = schedule_settle(&r->problem, &answer->schedule, answer->objective,
-                             lesser(answer->value + MERGE_ALLOWANCE, r->problem.levels.highest),
-                             answer->value, &answer->value);
-    links_set_taken(links, NULL, 0);
-    return ok;
+    TRY(answer_offer(&around, answer, &present, around.levels.highest, 0));
+    TRY(solve_auto(&around, answer));
+    if (isinf(answer->value))
+        return true;
+    /* With a hair of room for the transfers that come next. */
+    return schedule_settle(&around, &answer->schedule, answer->objective,
+                           lesser(answer->value + MERGE_ALLOWANCE, around.levels.highest),
+                           answer->value, &answer->value);
 }
 
 static bool stitch(const Residual *r, const Answer *answer, Replanned *result) {

@@ -35,24 +35,24 @@ typedef struct Booking {
 bool node_holds_everything(const SharedProblem *shared, int node) {
     const Problem *problem = shared->problem;
     bool grows = objective_of(problem->links->options->objective)->is_scale;
-    return node_site(shared, node)->buffer_bits >= (grows ? INFINITY : problem_bits(problem));
+    return node_site(&shared->air, node)->buffer_bits >= (grows ? INFINITY : problem_bits(problem));
 }
 
 static double solo_rate_bps(const SharedProblem *shared, int slot, int from, int to,
                             double limit_mw) {
-    const GainTable *gains = &shared->gains;
+    const GainTable *gains = &shared->air.gains;
     size_t at = pair_row(gains, slot, from) + to;
-    double power_mw = solo_power_mw(shared, slot, from, limit_mw);
-    if (power_mw < node_site(shared, from)->min_power_mw)
+    double power_mw = solo_power_mw(&shared->air, slot, from, limit_mw);
+    if (power_mw < node_site(&shared->air, from)->min_power_mw)
         return 0;
     double spread = gains->signal_spread ? unpack(gains->signal_spread[at]) : 0;
-    if (shared->curve.radio->acknowledged) {
-        double ack_mw = solo_power_mw(shared, slot, to, limit_mw);
-        if (ack_mw < node_site(shared, to)->min_power_mw ||
-            ack_mw * unpack(gains->signal[at]) < curve_least_sinr(&shared->curve))
+    if (shared->air.curve.radio->acknowledged) {
+        double ack_mw = solo_power_mw(&shared->air, slot, to, limit_mw);
+        if (ack_mw < node_site(&shared->air, to)->min_power_mw ||
+            ack_mw * unpack(gains->signal[at]) < curve_least_sinr(&shared->air.curve))
             return 0;
     }
-    return curve_rate_bps(&shared->curve, power_mw * unpack(gains->signal[at]), spread);
+    return curve_rate_bps(&shared->air.curve, power_mw * unpack(gains->signal[at]), spread);
 }
 
 typedef struct Rating {
@@ -105,7 +105,7 @@ static void relax_from(Booking *booking, const Demand *demand, int from, double 
     const SharedProblem *shared = booking->shared;
     double bits = booking->trial->bits;
     for (int to = 0; to < booking->nodes; to++) {
-        int site = shared->sites.at[to];
+        int site = shared->air.sites.at[to];
         bool fits =
             node_holds_everything(shared, to) ||
             booking->held_bits[to] + bits * booking->scale <= buffer_bits(shared->problem, site);
@@ -113,7 +113,7 @@ static void relax_from(Booking *booking, const Demand *demand, int from, double 
             ints_contain(&demand->sinks, site) || (fits && can_relay(shared->problem, site, 0));
         booking->left_bits[to] =
             may && !booking->settled[to]
-                ? hop_bits(demand, shared->sites.at[from], site, bits) * booking->scale
+                ? hop_bits(demand, shared->air.sites.at[from], site, bits) * booking->scale
                 : INFINITY;
     }
     for (int span = 0; span < booking->spans && booking->edges_s[span] < until_s; span++) {
@@ -159,7 +159,7 @@ static double arrives(void *context, double log_load) {
     const Demand *demand = &shared->problem->demands.at[booking->trial->demand];
     double until_s = lesser(demand->deadline_s, booking->edges_s[booking->spans]);
     for (int n = 0; n < booking->nodes; n++) {
-        bool source = ints_contain(&demand->sources, shared->sites.at[n]);
+        bool source = ints_contain(&demand->sources, shared->air.sites.at[n]);
         booking->arrival_s[n] = source ? demand->release_s : INFINITY;
         booking->previous[n] = -1;
         booking->settled[n] = false;
@@ -172,7 +172,7 @@ static double arrives(void *context, double log_load) {
                 next = n;
         if (next < 0 || isinf(booking->arrival_s[next]))
             return -1;
-        if (ints_contain(&demand->sinks, shared->sites.at[next])) {
+        if (ints_contain(&demand->sinks, shared->air.sites.at[next])) {
             if (!trace_back(booking, next, booking->trial))
                 return -1;
             booking->trial->load = exp(log_load);
@@ -224,7 +224,8 @@ static bool add_hops(Pool *pool, const SharedProblem *shared, const Timeline *ti
         int from = route->nodes[h], to = route->nodes[h + 1], later = route->hops - 1 - h;
         int end = later ? timeline_cell_from(timeline, route->times_s[h + 1]) : end_cell;
         end = imin(imax(end, cell + 1), end_cell - later);
-        double bits = hop_bits(demand, shared->sites.at[from], shared->sites.at[to], route->bits);
+        double bits =
+            hop_bits(demand, shared->air.sites.at[from], shared->air.sites.at[to], route->bits);
         TRY(PUSH(
             pool, *commodities,
             (SharedCommodity){
@@ -237,7 +238,7 @@ static bool add_hops(Pool *pool, const SharedProblem *shared, const Timeline *ti
 static bool start_booking(Pool *pool, const SharedProblem *shared, const Timeline *timeline,
                           OperatingPoint point, Booking *booking) {
     const Problem *problem = shared->problem;
-    int nodes = shared->sites.count;
+    int nodes = shared->air.sites.count;
     int spans =
         (int)lesser(timeline->cells.count, greater(FEWEST_SPANS, SEARCH_WORK / square(nodes)));
     *booking = (Booking){shared, timeline, nodes, spans, .scale = point.scale};

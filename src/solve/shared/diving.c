@@ -27,7 +27,7 @@ static CellClaim claim_of(const SetMaster *master, int index, int cell) {
 }
 
 static void silence_others(SetMaster *master, int cell) {
-    const int *owners = &master->owners[(size_t)cell * master->shared->sites.count];
+    const int *owners = &master->owners[(size_t)cell * master->shared->air.sites.count];
     const PeriodCell *span = &master->timeline->cells.at[cell];
     for (int p = span->first_period; p < span->end_period; p++) {
         for (LinkSet *set = master->sets[p].at; set <= &LAST(master->sets[p]); set++) {
@@ -42,7 +42,7 @@ static void silence_others(SetMaster *master, int cell) {
 }
 
 static void settle_cell(SetMaster *master, int cell, CellClaim *claims) {
-    int *owners = &master->owners[(size_t)cell * master->shared->sites.count], count = 0;
+    int *owners = &master->owners[(size_t)cell * master->shared->air.sites.count], count = 0;
     for (int k = 0; k < master->commodities.count; k++)
         if (hop_is_open(master, k, cell))
             claims[count++] = claim_of(master, k, cell);

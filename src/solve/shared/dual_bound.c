@@ -66,7 +66,7 @@ static double *cell_prices(const SharedRelaxation *r, int cell) {
 
 static bool take_best_gains(void *context, int cell, int worker, Error *error) {
     const SharedRelaxation *r = context;
-    const GainTable *gains = &r->shared->gains;
+    const GainTable *gains = &r->shared->air.gains;
     const PeriodCell *span = &r->timeline.cells.at[cell];
     double middle_s = (span->start_s + span->end_s) / 2;
     for (int from = 0; from < r->nodes; from++) {
@@ -104,7 +104,7 @@ LANEWISE double best_snr(double airtime, double per_snr, double most_snr) {
 /* A tangent lies above the logarithm, and under it the cost is least at one end of the SNRs. So
  * this is a lower bound wherever the tangent touches. */
 VECTORISED static void cost_arcs(const SharedRelaxation *r, int cell, int to) {
-    const RateCurve *curve = &r->shared->curve;
+    const RateCurve *curve = &r->shared->air.curve;
     size_t row = (size_t)cell * r->nodes;
     const float *signal = &r->signal[(row + to) * r->nodes];
     const double *prices = cell_prices(r, cell), *power_prices = &r->power_prices[row],
@@ -136,7 +136,7 @@ static bool cost_cell(void *context, int cell, int worker, Error *error) {
             price += tower_prices[t] * r->relaxed[node * r->towers + t];
         r->power_prices[node] = price / r->limit_mw;
         r->most_mw[node] =
-            lesser(r->limit_mw / r->loudest[node], node_site(r->shared, n)->max_power_mw);
+            lesser(r->limit_mw / r->loudest[node], node_site(&r->shared->air, n)->max_power_mw);
     }
     for (int to = 0; to < r->nodes; to++)
         cost_arcs(r, cell, to);
@@ -174,7 +174,7 @@ static void find_distances(const SharedRelaxation *r, const Demand *demand, cons
     const SharedProblem *shared = r->shared;
     float *later = &tree->distance[(size_t)end_cell * r->nodes];
     for (int n = 0; n < r->nodes; n++)
-        later[n] = ints_contain(&demand->sinks, shared->sites.at[n]) ? 0 : INFINITY;
+        later[n] = ints_contain(&demand->sinks, shared->air.sites.at[n]) ? 0 : INFINITY;
     const float *last = later;
     for (int cell = end_cell - 1; cell >= 0; cell--, later -= r->nodes) {
         size_t row = (size_t)cell * r->nodes;
@@ -187,7 +187,7 @@ static void find_distances(const SharedRelaxation *r, const Demand *demand, cons
             int node = nearest_open(&tree->distance[row], tree->closed, r->nodes);
             tree->order[row + rank] = node;
             tree->closed[node] = INT32_MAX;
-            if (last[node] == 0 || can_relay(shared->problem, shared->sites.at[node], 0))
+            if (last[node] == 0 || can_relay(shared->problem, shared->air.sites.at[node], 0))
                 relax_into(r, tree, row, node);
         }
     }
@@ -199,7 +199,7 @@ static double nearness(const SharedRelaxation *r, double cost, double least) {
 
 static void load_arc(const SharedRelaxation *r, const DemandGroup *group, int cell, int from,
                      int to, double bits) {
-    const RateCurve *curve = &r->shared->curve;
+    const RateCurve *curve = &r->shared->air.curve;
     size_t row = (size_t)cell * r->nodes;
     const double *prices = cell_prices(r, cell);
     double gain = curve->snr_factor * r->signal[(row + to) * r->nodes + from] + 1e-60;
@@ -413,8 +413,8 @@ bool shared_dual_bound(const SharedProblem *shared, const Objective *objective, 
                        double *bound) {
     Control *control = shared->problem->control;
     SCRATCH(scratch, shared->problem->error);
-    SharedRelaxation r = {shared, objective, .nodes = shared->gains.nodes,
-                          .towers = shared->gains.towers};
+    SharedRelaxation r = {shared, objective, .nodes = shared->air.gains.nodes,
+                          .towers = shared->air.gains.towers};
     TRY(start_relaxation(&scratch, &r));
     double work = r.cells * square(r.nodes) * (1 + r.groups.count / 4.0), value = guess;
     int iterations = (int)clamp(TOTAL_WORK / work, FEWEST_ITERATIONS, MOST_ITERATIONS);

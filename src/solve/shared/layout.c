@@ -14,7 +14,7 @@
 /* An arc that only short sets serve may be all that a small commodity has. */
 static bool is_needed(const SetMaster *master, const LinkSet *set) {
     double share =
-        master->shared->curve.radio->guard_s > 0 ? NEEDED_SHARE_WITH_GUARDS : NEEDED_SHARE;
+        master->shared->air.curve.radio->guard_s > 0 ? NEEDED_SHARE_WITH_GUARDS : NEEDED_SHARE;
     for (int l = 0; l < set->count; l++) {
         const SharedArc *arc = &master->arcs.at[set->links[l].arc];
         double bits = lesser(arc->flow_bits, set->airtime_s * set->links[l].rate_bps);
@@ -25,8 +25,8 @@ static bool is_needed(const SetMaster *master, const LinkSet *set) {
 }
 
 static void drop_short_sets(SetMaster *master, LinkSets *sets, double length_s) {
-    double least_s =
-        greater(SLIVER_OF_PERIOD * length_s, SLIVER_GUARDS * master->shared->curve.radio->guard_s);
+    double least_s = greater(SLIVER_OF_PERIOD * length_s,
+                             SLIVER_GUARDS * master->shared->air.curve.radio->guard_s);
     double longest_s = 0, kept_s = 0;
     for (int s = 0; s < sets->count; s++)
         longest_s = greater(longest_s, sets->at[s].airtime_s);
@@ -72,6 +72,46 @@ void drop_slivers(SetMaster *master) {
     master_recount(master);
 }
 
+typedef struct Evaluation {
+    SetMaster *master;
+    double limit_mw;
+    double *peaks_mw; /* [block] */
+} Evaluation;
+
+static bool evaluate_block(void *context, int index, int worker, Error *error) {
+    const Evaluation *evaluation = context;
+    const SetMaster *master = evaluation->master;
+    SCRATCH(scratch, error);
+    BlockChannels *block = block_channels_new(&scratch, &master->shared->air, index);
+    TRY(block);
+    for (int p = 0; p < master->timeline->periods.count; p++) {
+        int slot = master->timeline->periods.at[p].slot;
+        if (slot / BLOCK != index)
+            continue;
+        for (LinkSet *set = master->sets[p].at; set <= &LAST(master->sets[p]); set++) {
+            double peak_mw;
+            TRY(rate_set_exactly(block, slot, evaluation->limit_mw, set, &peak_mw));
+            evaluation->peaks_mw[index] = greater(evaluation->peaks_mw[index], peak_mw);
+        }
+    }
+    return true;
+}
+
+bool make_rates_exact(SetMaster *master, double limit_mw, double *peak_mw) {
+    const Problem *problem = master->shared->problem;
+    SCRATCH(scratch, problem->error);
+    double kept = (1 - master->shared->air.reserve) * (1 - LIMIT_SPARE);
+    int blocks = problem->links->block_count;
+    Evaluation evaluation = {master, limit_mw * kept};
+    TRY(ALLOC(&scratch, evaluation.peaks_mw, blocks) &&
+        parallel_for(problem->control, blocks, evaluate_block, &evaluation, true, problem->error));
+    *peak_mw = 0;
+    for (int b = 0; b < blocks; b++)
+        *peak_mw = greater(*peak_mw, evaluation.peaks_mw[b] / kept);
+    master_recount(master);
+    return true;
+}
+
 /* `receivers` says by sender to whom it has just been sending. */
 static int links_in_common(const LinkSet *set, const int *receivers) {
     int count = 0;
@@ -82,7 +122,7 @@ static int links_in_common(const LinkSet *set, const int *receivers) {
 
 static bool order_sets(SetMaster *master) {
     SCRATCH(scratch, master->pool->error);
-    int nodes = master->shared->sites.count, *receivers;
+    int nodes = master->shared->air.sites.count, *receivers;
     TRY(ALLOC(&scratch, receivers, nodes));
     for (int p = 0; p < master->timeline->periods.count; p++) {
         LinkSets *sets = &master->sets[p];
@@ -157,7 +197,7 @@ bool reserve_guards(SetMaster *master) {
             fastest_bps = greater(fastest_bps, all[g].link->rate_bps);
         }
         master->arcs.at[a].guard_bits =
-            windows * master->shared->curve.radio->guard_s * fastest_bps;
+            windows * master->shared->air.curve.radio->guard_s * fastest_bps;
     }
     master_recount(master);
     return true;
@@ -209,15 +249,47 @@ double cut_to_capacity(SetMaster *master) {
     return scale;
 }
 
-/* Sends `bits` in the arc's next grants, as part of the schedule's last hop. */
-static bool send(SharedSchedule *schedule, double guard_s, Grants *grants, double bits) {
+/* The hop that is being laid out. */
+typedef struct Sending {
+    const Problem *problem;
+    Pool *pool;
+    Hop *hop;
+    double quiet_s; /* the end of its last burst */
+} Sending;
+
+/* On a grid, a window covers whole steps, and is silent outside its bursts. */
+static bool add_burst(Sending *sending, Span burst, const SetLink *link) {
+    const Problem *problem = sending->problem;
+    const Radio *radio = &problem->scenario->radio;
+    Hop *hop = sending->hop;
+    Window window = {align_down(problem, burst.start_s), align_up(problem, burst.end_s)};
+    bool joins = hop->windows.count && LAST(hop->windows).end_s >= window.start_s;
+    double quiet_s = hop->windows.count ? sending->quiet_s : window.start_s;
+    if (problem->align_s > 0 && quiet_s < burst.start_s)
+        TRY(hop_set(sending->pool, radio, hop, quiet_s, (Setting){0}));
+    sending->quiet_s = burst.end_s;
+    Setting setting = {link->power_mw, link->ack_power_mw, link->rate_bps, link->mode};
+    return hop_add_window(sending->pool, hop, window, joins) &&
+           hop_set(sending->pool, radio, hop, burst.start_s, setting);
+}
+
+static bool end_hop(const Sending *sending) {
+    Hop *hop = sending->hop;
+    if (!hop->windows.count || sending->quiet_s >= LAST(hop->windows).end_s)
+        return true;
+    return hop_set(sending->pool, &sending->problem->scenario->radio, hop, sending->quiet_s,
+                   (Setting){0});
+}
+
+/* Sends `bits` in the arc's next grants. */
+static bool send(Sending *sending, Grants *grants, double bits) {
     double left_bits = bits * (1 + SENT_SPARE), window_end_s = -1, guard_end_s = 0;
     while (left_bits > 0 && grants->next < grants->all.count) {
         const Grant *grant = &grants->all.at[grants->next];
         const SetLink *link = grant->link;
         double start_s = greater(grant->start_s, grants->filled_s);
         if (start_s != window_end_s)
-            guard_end_s = start_s + guard_s;
+            guard_end_s = start_s + sending->problem->links->guard_s;
         double first_s = greater(start_s, guard_end_s);
         double done_s = (first_s + left_bits / link->rate_bps) * LONGER;
         window_end_s = grants->filled_s = lesser(done_s, grant->end_s);
@@ -227,23 +299,9 @@ static bool send(SharedSchedule *schedule, double guard_s, Grants *grants, doubl
             left_bits -= greater(0, grant->end_s - first_s) * link->rate_bps;
             grants->next++;
         }
-        TRY(PUSH(schedule->pool, schedule->bursts,
-                 (Burst){start_s, window_end_s, link->power_mw, link->ack_power_mw, link->mode}));
-        LAST(schedule->hops).burst_count++;
+        TRY(add_burst(sending, (Span){start_s, window_end_s}, link));
     }
     return true;
-}
-
-static bool add_piece(SharedSchedule *schedule, int demand, double bits) {
-    return PUSH(schedule->pool, schedule->pieces,
-                (SharedPiece){demand, bits, schedule->hops.count});
-}
-
-static bool add_hop(const SetMaster *master, SharedSchedule *schedule, int from, int to) {
-    const int *sites = master->shared->sites.at;
-    LAST(schedule->pieces).hop_count++;
-    return PUSH(schedule->pool, schedule->hops,
-                (SharedHop){sites[from], sites[to], schedule->bursts.count});
 }
 
 /* Arcs are numbered as they entered, so paths are put in order of time by their cells. */
@@ -257,8 +315,26 @@ static int compare_departures(const void *left, const void *right) {
     return a->cell != b->cell ? ORDER(a->cell, b->cell) : ORDER(a->path, b->path);
 }
 
+/* Each path of a stream is a piece of its own. */
+static bool lay_out_path(const SetMaster *master, int demand, const SharedPath *path, double bits,
+                         Grants *grants, Timetable *timetable) {
+    const int *sites = master->shared->air.sites.at;
+    int route[MOST_HOPS + 1] = {sites[master->arcs.at[path->arcs[0]].from]};
+    for (int h = 0; h < path->hops; h++)
+        route[h + 1] = sites[master->arcs.at[path->arcs[h]].to];
+    Hop *hops =
+        timetable_add_piece(timetable, master->shared->problem, demand, bits, route, path->hops);
+    TRY(hops);
+    for (int h = 0; h < path->hops; h++) {
+        Sending sending = {master->shared->problem, timetable->pool, &hops[h]};
+        TRY(send(&sending, &grants[path->arcs[h]], bits) && end_hop(&sending));
+    }
+    return true;
+}
+
+/* `hop` is the one that the commodity stands for, or NULL for a stream. */
 static bool lay_out_commodity(const SetMaster *master, const SharedCommodity *commodity,
-                              double scale, Grants *grants, SharedSchedule *schedule) {
+                              double scale, Hop *hop, Grants *grants, Timetable *timetable) {
     SCRATCH(scratch, master->pool->error);
     VEC(Departure) departures = {0};
     for (int p = 0; p < commodity->paths.count; p++) {
@@ -268,35 +344,45 @@ static bool lay_out_commodity(const SetMaster *master, const SharedCommodity *co
     }
     SORT(departures, compare_departures);
     double share = scale * commodity->bits / commodity->flow_bits;
-    bool whole = commodity->piece >= 0;
-    if (whole)
-        TRY(add_hop(master, schedule, commodity->from, commodity->to));
+    Sending sending = {master->shared->problem, timetable->pool, hop};
     for (int d = 0; d < departures.count; d++) {
         const SharedPath *path = departures.at[d].path;
-        if (!whole)
-            TRY(add_piece(schedule, commodity->demand, share * path->bits));
-        for (int h = 0; h < path->hops; h++) {
-            const SharedArc *arc = &master->arcs.at[path->arcs[h]];
-            if (!whole)
-                TRY(add_hop(master, schedule, arc->from, arc->to));
-            TRY(send(schedule, master->shared->curve.radio->guard_s, &grants[path->arcs[h]],
-                     share * path->bits));
-        }
+        if (hop)
+            TRY(send(&sending, &grants[path->arcs[0]], share * path->bits));
+        else
+            TRY(lay_out_path(master, commodity->demand, path, share * path->bits, grants,
+                             timetable));
     }
-    return true;
+    return !hop || end_hop(&sending);
 }
 
-bool lay_out(const SetMaster *master, double scale, SharedSchedule *schedule) {
+/* Adds the whole piece whose hops are the commodities from `first` on. */
+static Hop *add_whole_piece(Pool *pool, const SetMaster *master, const SharedCommodity *first,
+                            double scale, Timetable *timetable) {
+    const int *sites = master->shared->air.sites.at;
+    Ints route = {0};
+    bool ok = PUSH(pool, route, sites[first->from]);
+    for (const SharedCommodity *hop = first;
+         ok && hop <= &LAST(master->commodities) && hop->piece == first->piece; hop++)
+        ok = PUSH(pool, route, sites[hop->to]);
+    if (!ok)
+        return NULL;
+    return timetable_add_piece(timetable, master->shared->problem, first->demand,
+                               scale * first->piece_bits, route.at, route.count - 1);
+}
+
+bool lay_out(const SetMaster *master, double scale, Timetable *timetable) {
     SCRATCH(scratch, master->pool->error);
     Grants *grants;
+    Hop *next_hop = NULL;
     TRY(list_grants(&scratch, master, &grants));
-    schedule->pieces.count = schedule->hops.count = schedule->bursts.count = 0;
-    schedule->scale = scale;
     for (int k = 0; k < master->commodities.count; k++) {
         const SharedCommodity *commodity = &master->commodities.at[k];
-        if (commodity->piece >= 0 && (k == 0 || commodity[-1].piece != commodity->piece))
-            TRY(add_piece(schedule, commodity->demand, scale * commodity->piece_bits));
-        TRY(lay_out_commodity(master, commodity, scale, grants, schedule));
+        bool whole = commodity->piece >= 0;
+        if (whole && (k == 0 || commodity[-1].piece != commodity->piece))
+            TRY(next_hop = add_whole_piece(&scratch, master, commodity, scale, timetable));
+        TRY(lay_out_commodity(master, commodity, scale, whole ? next_hop++ : NULL, grants,
+                              timetable));
     }
     return true;
 }

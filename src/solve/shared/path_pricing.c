@@ -81,7 +81,7 @@ SharedPathPricing *path_pricing_new(Pool *pool, SetMaster *master, const bool *r
     SharedPathPricing *pricing;
     if (!ALLOC(pool, pricing, 1))
         return NULL;
-    *pricing = (SharedPathPricing){master, relays, master->shared->sites.count};
+    *pricing = (SharedPathPricing){master, relays, master->shared->air.sites.count};
     return start_pricing(pool, pricing) ? pricing : NULL;
 }
 

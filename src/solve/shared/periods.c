@@ -11,9 +11,9 @@ static bool list_events(Pool *pool, const SharedProblem *shared, double end_s, D
     for (int d = 0; d < problem->demands.count; d++)
         TRY(PUSH(pool, *events, lesser(problem->demands.at[d].release_s, end_s)) &&
             PUSH(pool, *events, lesser(problem->demands.at[d].deadline_s, end_s)));
-    for (int n = 0; n < shared->sites.count; n++)
-        TRY(PUSH(pool, *events, clamp(problem->links->on_s[shared->sites.at[n]], 0, end_s)) &&
-            PUSH(pool, *events, clamp(problem->links->off_s[shared->sites.at[n]], 0, end_s)));
+    for (int n = 0; n < shared->air.sites.count; n++)
+        TRY(PUSH(pool, *events, clamp(problem->links->on_s[shared->air.sites.at[n]], 0, end_s)) &&
+            PUSH(pool, *events, clamp(problem->links->off_s[shared->air.sites.at[n]], 0, end_s)));
     SORT(*events, compare_doubles);
     return true;
 }

@@ -13,11 +13,11 @@ static int padded(int count) {
 }
 
 static int tower_stride(const PowerControl *control) {
-    return padded(control->shared->gains.towers);
+    return padded(control->shared->air.gains.towers);
 }
 
 bool power_control_new(Pool *pool, const SharedProblem *shared, PowerControl *c) {
-    *c = (PowerControl){shared, .room = padded(imin(shared->sites.count / 2, MOST_MEMBERS))};
+    *c = (PowerControl){shared, .room = padded(imin(shared->air.sites.count / 2, MOST_MEMBERS))};
     size_t room = c->room, towers = tower_stride(c);
     return ALLOC(pool, c->members, room) && ALLOC(pool, c->tower_prices, towers) &&
            ALLOC(pool, c->forward, room * room) && ALLOC(pool, c->backward, room * room) &&
@@ -31,26 +31,15 @@ bool power_control_new(Pool *pool, const SharedProblem *shared, PowerControl *c)
 
 void power_control_open(PowerControl *control, int slot, double limit_mw) {
     const SharedProblem *shared = control->shared;
-    bool cautious = shared->gains.towers_fade && shared->curve.radio->power_step_db > 0;
+    bool cautious = shared->air.gains.towers_fade && shared->air.curve.radio->power_step_db > 0;
     control->slot = slot;
     control->limit_mw = limit_mw * (cautious ? STEPPED_HEADROOM : 1);
     control->count = 0;
     memset(control->tower_prices, 0, tower_stride(control) * sizeof(double));
 }
 
-double radio_power_mw(const SharedProblem *shared, int node, double power_mw) {
-    const Site *site = node_site(shared, node);
-    double step_db = shared->curve.radio->power_step_db;
-    power_mw = lesser(power_mw, site->max_power_mw);
-    if (step_db > 0 && power_mw > 0) {
-        double steps = ceil(to_db(site->max_power_mw / power_mw) / step_db - 1e-9);
-        power_mw = site->max_power_mw * from_db(-steps * step_db);
-    }
-    return power_mw >= site->min_power_mw * (1 - 1e-12) ? power_mw : 0;
-}
-
 static double path_gain(const PowerControl *control, int from, int to) {
-    const GainTable *gains = &control->shared->gains;
+    const GainTable *gains = &control->shared->air.gains;
     size_t at = pair_row(gains, control->slot, from) + to;
     double padding = gains->coupling_spread ? unpack(gains->coupling_spread[at]) : 0;
     return unpack(gains->coupling[at]) * (1 + PADDING_SPREADS * padding);
@@ -58,7 +47,7 @@ static double path_gain(const PowerControl *control, int from, int to) {
 
 /* What the louder end of a link puts at a node, over that node's noise. */
 static double heard(const PowerControl *control, const SetMember *link, int node) {
-    const GainTable *gains = &control->shared->gains;
+    const GainTable *gains = &control->shared->air.gains;
     double mw = link->solo_mw * path_gain(control, link->from, node);
     if (link->ack_solo_mw > 0)
         mw = greater(mw, link->ack_solo_mw * path_gain(control, link->to, node));
@@ -75,7 +64,7 @@ VECTORISED static void raise_loads(const Packed *typical, const Packed *excess, 
 }
 
 static void load_towers(PowerControl *control, int member) {
-    const GainTable *gains = &control->shared->gains;
+    const GainTable *gains = &control->shared->air.gains;
     const SetMember *link = &control->members[member];
     size_t stride = tower_stride(control);
     double *typical = &control->typical[member * stride];
@@ -109,31 +98,32 @@ static void couple(PowerControl *control, int member) {
 
 bool power_control_add(PowerControl *control, int from, int to, double price, double power_mw) {
     const SharedProblem *shared = control->shared;
-    const GainTable *gains = &shared->gains;
+    const GainTable *gains = &shared->air.gains;
     size_t at = pair_row(gains, control->slot, from) + to;
     double signal = unpack(gains->signal[at]);
     if (control->count == control->room || signal == 0)
         return false;
-    double solo_mw = solo_power_mw(shared, control->slot, from, control->limit_mw);
-    SetMember link = {from, to, price, .solo_mw = radio_power_mw(shared, from, solo_mw)};
+    double solo_mw = solo_power_mw(&shared->air, control->slot, from, control->limit_mw);
+    SetMember link = {from, to, price, .solo_mw = radio_power_mw(&shared->air, from, solo_mw)};
     if (link.solo_mw == 0)
         return false;
     link.snr = lesser(link.solo_mw * signal, STRONGEST_SNR);
     link.spread = gains->signal_spread ? unpack(gains->signal_spread[at]) : 0;
     link.least_share =
-        greater(FAINTEST_SHARE, node_site(shared, from)->min_power_mw / link.solo_mw);
-    if (shared->curve.radio->acknowledged) {
+        greater(FAINTEST_SHARE, node_site(&shared->air, from)->min_power_mw / link.solo_mw);
+    if (shared->air.curve.radio->acknowledged) {
         /* Both ends send alike where they can. */
-        double wanted_mw = greater(link.solo_mw, node_site(shared, to)->min_power_mw *
-                                                     from_db(shared->curve.radio->power_step_db));
-        double allowed_mw = solo_power_mw(shared, control->slot, to, control->limit_mw);
-        link.ack_solo_mw = radio_power_mw(shared, to, lesser(wanted_mw, allowed_mw));
+        double wanted_mw =
+            greater(link.solo_mw, node_site(&shared->air, to)->min_power_mw *
+                                      from_db(shared->air.curve.radio->power_step_db));
+        double allowed_mw = solo_power_mw(&shared->air, control->slot, to, control->limit_mw);
+        link.ack_solo_mw = radio_power_mw(&shared->air, to, lesser(wanted_mw, allowed_mw));
         if (link.ack_solo_mw == 0)
             return false;
         link.ack_snr =
             link.ack_solo_mw * unpack(gains->signal[pair_row(gains, control->slot, to) + from]);
         link.least_share =
-            greater(link.least_share, node_site(shared, to)->min_power_mw / link.ack_solo_mw);
+            greater(link.least_share, node_site(&shared->air, to)->min_power_mw / link.ack_solo_mw);
     }
     link.share = clamp(power_mw / link.solo_mw, link.least_share, 1);
     control->members[control->count++] = link;
@@ -171,7 +161,7 @@ LANEWISE void shift_sums(PowerControl *c, int member, double old_share, double s
     add_scaled(c->typical_sum, &c->typical[member * towers], share - old_share, towers);
     if (c->members[member].ack_solo_mw > 0)
         add_scaled(c->backward_sum, &c->backward[member * room], share - old_share, c->count);
-    if (c->shared->gains.towers_fade)
+    if (c->shared->air.gains.towers_fade)
         add_scaled(c->excess_sum, &c->excess_squared[member * towers],
                    square(share) - square(old_share), towers);
 }
@@ -223,7 +213,7 @@ static double interference_of(const PowerControl *control, int member) {
 
 static double envelope_sinr(const PowerControl *control, int member) {
     const SetMember *link = &control->members[member];
-    return control->shared->curve.snr_factor * link->share * link->snr /
+    return control->shared->air.curve.snr_factor * link->share * link->snr /
            (1 + interference_of(control, member));
 }
 
@@ -232,7 +222,7 @@ static double benefit_of(const PowerControl *control, int member, double top_sin
     const SetMember *link = &control->members[member];
     double sinr = envelope_sinr(control, member);
     double saturation = 1 + square(sinr / (top_sinr * (1 + 4 * link->spread)));
-    return link->price * control->shared->curve.bps_per_nat * sinr / ((1 + sinr) * saturation);
+    return link->price * control->shared->air.curve.bps_per_nat * sinr / ((1 + sinr) * saturation);
 }
 
 /* And how fast the towers' prices and the other links' losses do. */
@@ -243,7 +233,7 @@ LANEWISE double cost_of(const PowerControl *c, int member) {
                   dot(&c->typical[member * towers], c->slope, towers);
     if (link->ack_solo_mw > 0)
         cost += ACK_WEIGHT * dot(&c->backward[member * room], c->harms, c->count);
-    if (c->shared->gains.towers_fade)
+    if (c->shared->air.gains.towers_fade)
         cost += link->share * dot(&c->excess_squared[member * towers], c->excess_slope, towers);
     return link->share * cost;
 }
@@ -251,7 +241,7 @@ LANEWISE double cost_of(const PowerControl *c, int member) {
 /* At a stationary point each benefit equals its cost, so each power moves by a root of their ratio.
  */
 VECTORISED void power_control_tune(PowerControl *control, int iterations) {
-    const RateCurve *curve = &control->shared->curve;
+    const RateCurve *curve = &control->shared->air.curve;
     double top_sinr = 2 * expm1(curve->top_bps / curve->bps_per_nat), benefits[MOST_MEMBERS];
     int count = control->count;
     memset(control->harms, 0, control->room * sizeof(double));
@@ -281,14 +271,14 @@ VECTORISED void power_control_tune(PowerControl *control, int iterations) {
 }
 
 static double rate_of(const PowerControl *control, int member) {
-    const RateCurve *curve = &control->shared->curve;
+    const RateCurve *curve = &control->shared->air.curve;
     const SetMember *link = &control->members[member];
     double bps = curve_rate_bps(curve, link->share * link->snr / (1 + control->forward_sum[member]),
                                 link->spread);
     if (link->ack_solo_mw == 0 || bps == 0)
         return bps;
     double ack_sinr = link->share * link->ack_snr / (1 + control->backward_sum[member]);
-    double lowest_bps = curve->radio->modes[0].mbps * BITS_PER_MBIT * curve->payload_share;
+    double lowest_bps = curve->mode_bps[0];
     return bps * lesser(1, curve_rate_bps(curve, ack_sinr, link->spread) / lowest_bps);
 }
 
@@ -301,7 +291,7 @@ static double value_of(const PowerControl *control) {
 
 /* The share at or below this one that the member's radios have, or 0. */
 static double radio_share(const PowerControl *control, const SetMember *link, double share) {
-    share = radio_power_mw(control->shared, link->from, lesser(share, 1) * link->solo_mw) /
+    share = radio_power_mw(&control->shared->air, link->from, lesser(share, 1) * link->solo_mw) /
             link->solo_mw;
     return share >= link->least_share * (1 - 1e-9) ? share : 0;
 }
@@ -324,18 +314,18 @@ static int loudest_member(const PowerControl *control, double highest_load) {
 }
 
 static double step_ratio(const PowerControl *control) {
-    double step_db = control->shared->curve.radio->power_step_db;
+    double step_db = control->shared->air.curve.radio->power_step_db;
     return from_db(step_db > 0 ? step_db : 0.5);
 }
 
 /* The table overstates a load a little. Only with steps would an excess be dear to mend. */
 static double most_load(const PowerControl *control) {
-    return control->shared->curve.radio->power_step_db > 0 ? 1 : PACKED_ROUNDING;
+    return control->shared->air.curve.radio->power_step_db > 0 ? 1 : PACKED_ROUNDING;
 }
 
 /* Rounds to the nearest step, and then lowers the loudest link at each tower that is over. */
 static void round_to_radios(PowerControl *control) {
-    bool stepped = control->shared->curve.radio->power_step_db > 0;
+    bool stepped = control->shared->air.curve.radio->power_step_db > 0;
     double step = step_ratio(control);
     for (SetMember *link = control->members; link < control->members + control->count; link++) {
         double share = greater(link->share * (stepped ? sqrt(step) : 1),
@@ -385,7 +375,7 @@ static void polish(PowerControl *control) {
 }
 
 static bool radios_are_ideal(const PowerControl *control) {
-    const Radio *radio = control->shared->curve.radio;
+    const Radio *radio = control->shared->air.curve.radio;
     bool ideal = !radio->mode_count && radio->power_step_db == 0;
     for (int m = 0; m < control->count; m++)
         ideal &= control->members[m].least_share == FAINTEST_SHARE;

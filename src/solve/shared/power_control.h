@@ -51,7 +51,4 @@ void power_control_tune(PowerControl *control, int iterations);
  * left, with their rates, to `set`. Its links are the members, in order. */
 void power_control_finish(PowerControl *control, LinkSet *set);
 
-/* The highest power at or below `power_mw` that a node's radio has, or 0. */
-double radio_power_mw(const SharedProblem *shared, int node, double power_mw);
-
 #endif

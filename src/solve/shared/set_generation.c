@@ -2,7 +2,6 @@
 
 #include "solve/shared/booking.h"
 #include "solve/shared/diving.h"
-#include "solve/shared/exact_rates.h"
 #include "solve/shared/layout.h"
 #include "solve/shared/set_pricing.h"
 
@@ -55,7 +54,8 @@ static bool start_solver(Pool *pool, const SharedProblem *shared, const Generati
     SharedCommodities commodities = {0};
     bool *relays;
     TRY(RESERVE(pool, commodities, imax(1, problem->demands.count)) &&
-        ASSIGN(pool, commodities, generation->hops) && ALLOC(pool, relays, shared->sites.count));
+        ASSIGN(pool, commodities, generation->hops) &&
+        ALLOC(pool, relays, shared->air.sites.count));
     for (int d = 0; d < problem->demands.count; d++) {
         const Demand *demand = &problem->demands.at[d];
         if (demand->split == SPLIT_STREAM)
@@ -69,8 +69,9 @@ static bool start_solver(Pool *pool, const SharedProblem *shared, const Generati
                                        timeline_cell_from(timeline, demand->deadline_s),
                                        demand->bits}));
     }
-    for (int n = 0; n < shared->sites.count; n++)
-        relays[n] = can_relay(problem, shared->sites.at[n], 0) && node_holds_everything(shared, n);
+    for (int n = 0; n < shared->air.sites.count; n++)
+        relays[n] =
+            can_relay(problem, shared->air.sites.at[n], 0) && node_holds_everything(shared, n);
     TRY(master_start(pool, shared, timeline, commodities, GENERATING, &solver->master));
     TRY(solver->paths = path_pricing_new(pool, &solver->master, relays));
     TRY(solver->sets = set_pricing_new(pool, &solver->master, solver->paths));
@@ -107,7 +108,7 @@ static double priced_capacity(const SetMaster *master) {
 /* How fast the logarithm of the scale grows with the level if links do not interfere. They do, so a
  * Newton step with this slope falls short, which keeps the steering stable. */
 static double elasticity(const SetMaster *master) {
-    double bps_per_nat = master->shared->curve.bps_per_nat, slope = 0;
+    double bps_per_nat = master->shared->air.curve.bps_per_nat, slope = 0;
     for (int p = 0; p < master->timeline->periods.count; p++) {
         for (const LinkSet *set = master->sets[p].at; set <= &LAST(master->sets[p]); set++) {
             for (int l = 0; l < set->count; l++)
@@ -160,19 +161,22 @@ static bool polish(Solver *solver, bool with_new_paths) {
     return true;
 }
 
-static double schedule_last_s(const SharedSchedule *schedule) {
+static double last_arrival_s(const Timetable *timetable) {
     double last_s = 0;
-    for (int b = 0; b < schedule->bursts.count; b++)
-        last_s = greater(last_s, schedule->bursts.at[b].end_s);
+    for (int p = 0; p < timetable->pieces.count; p++) {
+        const Hop *last_hop = &LAST(timetable->pieces.at[p].piece.hops);
+        if (last_hop->windows.count)
+            last_s = greater(last_s, LAST(last_hop->windows).end_s);
+    }
     return last_s;
 }
 
 typedef enum { FLOWS_SOLVED_AGAIN, FLOWS_KEPT } Flows;
 
 /* Gives the master exact rates and no more link sets, and offers the result. */
-static bool recover_primal(Solver *solver, Flows flows, SharedAnswer *answer, double *scale) {
+static bool recover_primal(Solver *solver, Flows flows, Timetable *answer, double *scale) {
     SetMaster *master = &solver->master;
-    const Objective *objective = answer->objective;
+    const Objective *objective = solver->shared->objective;
     double peak_mw;
     *scale = 0;
     if (!(master->scale > 0))
@@ -187,25 +191,23 @@ static bool recover_primal(Solver *solver, Flows flows, SharedAnswer *answer, do
     *scale = cut_to_capacity(master);
     if (!(objective->is_scale ? *scale > 0 : *scale >= 1))
         return true;
-    SCRATCH(scratch, master->pool->error);
-    SharedSchedule schedule = {&scratch};
-    TRY(lay_out(master, objective->is_scale ? *scale : 1, &schedule));
-    OperatingPoint reached = {lesser(log(peak_mw), solver->level_log_mw), *scale};
-    double value = objective->is_end ? align_up(solver->shared->problem, schedule_last_s(&schedule))
-                                     : objective_value(objective, reached);
-    if (value >= answer->value)
+    Timetable found = timetable_start(answer->pool);
+    found.value = objective_value(
+        objective, (OperatingPoint){lesser(log(peak_mw), solver->level_log_mw), *scale});
+    if (!objective->is_end && found.value >= answer->value)
         return true;
-    SharedSchedule *kept = &answer->schedule;
-    answer->value = value;
-    kept->scale = schedule.scale;
-    return ASSIGN(kept->pool, kept->pieces, schedule.pieces) &&
-           ASSIGN(kept->pool, kept->hops, schedule.hops) &&
-           ASSIGN(kept->pool, kept->bursts, schedule.bursts);
+    TRY(lay_out(master, objective->is_scale ? *scale : 1, &found));
+    if (objective->is_end)
+        found.value = last_arrival_s(&found);
+    found.bound = answer->bound;
+    if (found.value < answer->value)
+        *answer = found;
+    return true;
 }
 
 /* Finds the least level at which the link sets carry everything. Until that is bracketed, each step
  * is bolder than the last. */
-static bool settle_level(Solver *solver, SharedAnswer *answer, double *scale) {
+static bool settle_level(Solver *solver, Timetable *answer, double *scale) {
     Bracket bracket = {-INFINITY, INFINITY};
     double boldness = 1;
     for (int settling = 1; settling < MOST_SETTLINGS; settling++, boldness *= 1.6) {
@@ -268,13 +270,13 @@ static bool run_dives(Solver *solver, const Objective *objective) {
 }
 
 static bool generate_once(const SharedProblem *shared, Generation *generation, bool settles,
-                          SharedAnswer *answer) {
+                          Timetable *answer) {
     SCRATCH(scratch, shared->problem->error);
     Solver solver;
     TRY(start_solver(&scratch, shared, generation, &solver) &&
-        run_rounds(&solver, answer->objective));
+        run_rounds(&solver, shared->objective));
     if (shared->problem->align_s > 0)
-        TRY(run_dives(&solver, answer->objective));
+        TRY(run_dives(&solver, shared->objective));
     TRY(recover_primal(&solver, FLOWS_SOLVED_AGAIN, answer, &generation->point.scale));
     if (settles)
         TRY(settle_level(&solver, answer, &generation->point.scale));
@@ -289,7 +291,7 @@ static bool generate_once(const SharedProblem *shared, Generation *generation, b
 /* With steps of power or of rate, link sets do not scale with the level, and the scale jumps. So
  * this brackets the level, and starts afresh at each that it tries. */
 static bool settle_stepped_level(const SharedProblem *shared, Generation *generation,
-                                 SharedAnswer *answer) {
+                                 Timetable *answer) {
     Interval levels = generation->levels;
     double fails = greater(answer->bound, levels.lowest), stride = FIRST_STRIDE;
     for (int settling = 0; settling < MOST_STEPPED_SETTLINGS; settling++, stride *= 2) {
@@ -314,10 +316,10 @@ static bool settle_stepped_level(const SharedProblem *shared, Generation *genera
     return true;
 }
 
-bool generate_columns(const SharedProblem *shared, Generation *generation, SharedAnswer *answer) {
+bool generate_columns(const SharedProblem *shared, Generation *generation, Timetable *answer) {
     bool stepped = scenario_scheduling_key(shared->problem->scenario) != NULL;
-    TRY(generate_once(shared, generation, answer->objective->is_level && !stepped, answer));
-    if (answer->objective->is_level && stepped)
+    TRY(generate_once(shared, generation, shared->objective->is_level && !stepped, answer));
+    if (shared->objective->is_level && stepped)
         TRY(settle_stepped_level(shared, generation, answer));
     return true;
 }

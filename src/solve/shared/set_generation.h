@@ -2,8 +2,8 @@
 #ifndef SKF_SOLVE_SHARED_SET_GENERATION_H
 #define SKF_SOLVE_SHARED_SET_GENERATION_H
 
+#include "solve/problem/timetable.h"
 #include "solve/shared/set_master.h"
-#include "solve/shared/shared_answer.h"
 
 typedef struct Generation {
     const Timeline *timeline;
@@ -13,7 +13,7 @@ typedef struct Generation {
     OperatingPoint point;
 } Generation;
 
-/* Keeps the schedule in `answer` if it is better. */
-bool generate_columns(const SharedProblem *shared, Generation *generation, SharedAnswer *answer);
+/* Replaces `answer` if it finds a better plan. */
+bool generate_columns(const SharedProblem *shared, Generation *generation, Timetable *answer);
 
 #endif

@@ -9,7 +9,7 @@ enum { MOST_IDLE_ROUNDS = 2 };
 bool master_start(Pool *pool, const SharedProblem *shared, const Timeline *timeline,
                   SharedCommodities commodities, Penalties penalties, SetMaster *master) {
     *master = (SetMaster){pool, shared, timeline, commodities, penalties};
-    size_t senders = (size_t)timeline->cells.count * shared->sites.count;
+    size_t senders = (size_t)timeline->cells.count * shared->air.sites.count;
     Pool *path_pools = pool_branches(pool, commodities.count);
     TRY(path_pools && ALLOC(pool, master->first_arc, senders) &&
         ALLOC(pool, master->owners, senders) &&
@@ -29,7 +29,7 @@ bool master_start(Pool *pool, const SharedProblem *shared, const Timeline *timel
 }
 
 int master_find_arc(const SetMaster *master, int cell, int from, int to) {
-    int arc = master->first_arc[(size_t)cell * master->shared->sites.count + from];
+    int arc = master->first_arc[(size_t)cell * master->shared->air.sites.count + from];
     while (arc >= 0 && master->arcs.at[arc].to != to)
         arc = master->arcs.at[arc].next;
     return arc;
@@ -46,7 +46,8 @@ static void set_arc_penalty(const SetMaster *master, SharedArc *arc) {
 static bool enter_link(SetMaster *master, int cell, double price, SetLink *link) {
     link->arc = master_find_arc(master, cell, link->from, link->to);
     if (link->arc < 0) {
-        int *first = &master->first_arc[(size_t)cell * master->shared->sites.count + link->from];
+        int *first =
+            &master->first_arc[(size_t)cell * master->shared->air.sites.count + link->from];
         link->arc = master->arcs.count;
         TRY(PUSH(master->pool, master->arcs,
                  (SharedArc){{0}, cell, link->from, link->to, *first}) &&

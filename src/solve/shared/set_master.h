@@ -10,6 +10,7 @@
 #ifndef SKF_SOLVE_SHARED_SET_MASTER_H
 #define SKF_SOLVE_SHARED_SET_MASTER_H
 
+#include "link/shared/exact_rates.h"
 #include "solve/shared/periods.h"
 
 enum { MOST_HOPS = 24 };
@@ -36,19 +37,6 @@ typedef struct SharedArc {
     double full_bits, entering_price; /* the scales of its row */
 } SharedArc;
 
-typedef struct SetLink {
-    int from, to, arc;
-    int mode; /* a row of the rate table; set with the exact rates */
-    double power_mw, ack_power_mw, rate_bps;
-} SetLink;
-
-/* Links that send together in one period. No two share a node. An empty set is silence. */
-typedef struct LinkSet {
-    SetLink *links;
-    int count;
-    int idle_rounds; /* for which it has had no airtime */
-    double airtime_s;
-} LinkSet;
 typedef VEC(LinkSet) LinkSets;
 
 typedef struct SharedPath {
@@ -107,7 +95,7 @@ bool master_add_set(SetMaster *master, int period, const LinkSet *set, const dou
 /* May this hop of a whole piece send in the cell? */
 static inline bool hop_is_open(const SetMaster *master, int index, int cell) {
     const SharedCommodity *hop = &master->commodities.at[index];
-    const int *owners = &master->owners[(size_t)cell * master->shared->sites.count];
+    const int *owners = &master->owners[(size_t)cell * master->shared->air.sites.count];
     return hop->first_cell <= cell && cell < hop->end_cell &&
            (owners[hop->from] == index || (owners[hop->from] < 0 && owners[hop->to] < 0));
 }

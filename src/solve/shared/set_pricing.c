@@ -50,7 +50,7 @@ struct SetPricing {
 };
 
 static bool start_pricer(Pool *pool, const SharedProblem *shared, Pricer *pricer) {
-    int nodes = shared->sites.count;
+    int nodes = shared->air.sites.count;
     return power_control_new(pool, shared, &pricer->control) && ALLOC(pool, pricer->busy, nodes) &&
            ALLOC(pool, pricer->solo_mw, nodes) && ALLOC(pool, pricer->noise_mw, nodes) &&
            ALLOC(pool, pricer->cost, nodes) && ALLOC(pool, pricer->prices, nodes) &&
@@ -62,7 +62,7 @@ static bool start_pricing(Pool *pool, SetPricing *pricing) {
     const SharedProblem *shared = pricing->master->shared;
     int workers = shared->problem->control->threads;
     int periods = pricing->master->timeline->periods.count;
-    double affordable = ROUND_WORK / (PERIOD_WORK + square(shared->sites.count));
+    double affordable = ROUND_WORK / (PERIOD_WORK + square(shared->air.sites.count));
     pricing->stride = (int)ceil(periods / greater(affordable, FEWEST_PERIODS));
     int offers = (periods + pricing->stride - 1) / pricing->stride;
     TRY(ALLOC(pool, pricing->pricers, workers) && ALLOC(pool, pricing->offers, offers));
@@ -90,7 +90,7 @@ VECTORISED static void add_row(double *restrict sum, const Packed *row, double f
 /* Takes a member into the noise and the costs. A path is taken to be as strong both ways. */
 static void take_member(Pricer *pricer, const SetMember *link) {
     const PowerControl *control = &pricer->control;
-    const GainTable *gains = &control->shared->gains;
+    const GainTable *gains = &control->shared->air.gains;
     double noise_mw = gains->noise_mw[(size_t)control->slot * gains->nodes + link->to];
     pricer->busy[link->from] = pricer->busy[link->to] = true;
     add_row(pricer->noise_mw, &gains->coupling[pair_row(gains, control->slot, link->from)],
@@ -101,7 +101,7 @@ static void take_member(Pricer *pricer, const SetMember *link) {
 
 static void charge_tower(Pricer *pricer, int tower, double price) {
     const PowerControl *control = &pricer->control;
-    const GainTable *gains = &control->shared->gains;
+    const GainTable *gains = &control->shared->air.gains;
     size_t at = tower_row(gains, control->slot, 0) + tower;
     double per_mw = price / control->limit_mw;
     for (int n = 0; n < gains->nodes; n++, at += gains->towers)
@@ -111,10 +111,10 @@ static void charge_tower(Pricer *pricer, int tower, double price) {
 static void survey(Pricer *pricer, const Period *period) {
     const PowerControl *control = &pricer->control;
     const SharedProblem *shared = control->shared;
-    const GainTable *gains = &shared->gains;
+    const GainTable *gains = &shared->air.gains;
     for (int n = 0; n < gains->nodes; n++) {
         pricer->busy[n] = !node_is_on(shared, n, (period->start_s + period->end_s) / 2);
-        pricer->solo_mw[n] = solo_power_mw(shared, period->slot, n, control->limit_mw);
+        pricer->solo_mw[n] = solo_power_mw(&shared->air, period->slot, n, control->limit_mw);
         pricer->noise_mw[n] = gains->noise_mw[(size_t)period->slot * gains->nodes + n];
         pricer->cost[n] = 0;
     }
@@ -161,8 +161,8 @@ VECTORISED static int take_best(float *restrict scores, int count, float *best) 
 /* At fixed costs, a link's best power is given by water-filling. */
 static void appraise(const Pricer *pricer, Candidate *link) {
     const PowerControl *control = &pricer->control;
-    const GainTable *gains = &control->shared->gains;
-    const RateCurve *curve = &control->shared->curve;
+    const GainTable *gains = &control->shared->air.gains;
+    const RateCurve *curve = &control->shared->air.curve;
     link->gain = 0;
     if (pricer->busy[link->from] || pricer->busy[link->to])
         return;
@@ -172,7 +172,7 @@ static void appraise(const Pricer *pricer, Candidate *link) {
         pricer->noise_mw[link->to];
     double value_per_nat = link->price * curve->bps_per_nat,
            cost = pricer->caution * pricer->cost[link->from];
-    double least_mw = greater(node_site(control->shared, link->from)->min_power_mw,
+    double least_mw = greater(node_site(&control->shared->air, link->from)->min_power_mw,
                               curve_least_sinr(curve) / sinr_per_mw);
     double best_mw = value_per_nat / (cost + 1e-300) - 1 / (curve->snr_factor * sinr_per_mw);
     link->power_mw = lesser(greater(best_mw, least_mw), pricer->solo_mw[link->from]);
@@ -182,7 +182,7 @@ static void appraise(const Pricer *pricer, Candidate *link) {
 
 static void list_candidates(const SetPricing *pricing, Pricer *pricer, const Period *period,
                             Random *random) {
-    const GainTable *gains = &pricing->master->shared->gains;
+    const GainTable *gains = &pricing->master->shared->air.gains;
     const double *own_noise_mw = &gains->noise_mw[(size_t)period->slot * gains->nodes];
     for (int n = 0; n < gains->nodes; n++)
         pricer->quiet[n] = pricer->busy[n] ? 0 : (float)(own_noise_mw[n] / pricer->noise_mw[n]);
@@ -208,8 +208,8 @@ static void list_candidates(const SetPricing *pricing, Pricer *pricer, const Per
  * benefit as a price. */
 static void insert(Pricer *pricer, const Candidate *link) {
     PowerControl *control = &pricer->control;
-    const GainTable *gains = &control->shared->gains;
-    const RateCurve *curve = &control->shared->curve;
+    const GainTable *gains = &control->shared->air.gains;
+    const RateCurve *curve = &control->shared->air.curve;
     if (!power_control_add(control, link->from, link->to, link->price, link->power_mw))
         return;
     SetMember *member = &control->members[control->count - 1];
@@ -221,7 +221,7 @@ static void insert(Pricer *pricer, const Candidate *link) {
     member->harm = benefit / noise_factor;
     take_member(pricer, member);
     bool capped =
-        pricer->solo_mw[link->from] == node_site(control->shared, link->from)->max_power_mw;
+        pricer->solo_mw[link->from] == node_site(&control->shared->air, link->from)->max_power_mw;
     if (capped || left <= WORTH_A_COLUMN * benefit)
         return;
     const Packed *typical = &gains->typical[tower_row(gains, control->slot, link->from)];
@@ -320,7 +320,7 @@ static bool price_period(void *context, int task, int worker, Error *error) {
     /* A small set loses more of its links, or it would seldom change. */
     double most_dropped = lesser(1, MOST_DROPPED + 2.0 / imax(control->count, 1));
     drop_members(control, most_dropped * random_unit(&random), &random);
-    for (int t = 0; t < shared->gains.towers; t++)
+    for (int t = 0; t < shared->air.gains.towers; t++)
         control->tower_prices[t] *= control->count ? 1 : 0;
     survey(pricer, period);
     /* Steps and modes make the costs a poor guide, so half of the searches then stray from them. */

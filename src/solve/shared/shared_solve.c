@@ -18,7 +18,7 @@ enum { STREAM_CELLS = 90, WHOLE_CELLS = 120, MOST_CELLS = 400, MOST_ENDS = 6 };
 typedef struct SharedSearch {
     const SharedProblem *shared;
     const Answer *exclusive;
-    SharedAnswer *answer;
+    Timetable *answer;
     Interval levels;
 } SharedSearch;
 
@@ -84,7 +84,7 @@ static bool attempt_seeds(const SharedSearch *search, double end_s, OperatingPoi
         tried++;
         TRY(generate_columns(shared, &generation, search->answer));
         point->scale = greater(point->scale, generation.point.scale);
-        if (search->answer->objective->is_level)
+        if (shared->objective->is_level)
             start.level_log_mw = starting_level(
                 search, lesser(generation.point.level_log_mw, search->answer->value));
     }
@@ -117,9 +117,9 @@ static bool search_end(const SharedSearch *search) {
     return true;
 }
 
-static bool find_plan(const SharedProblem *shared, const Answer *exclusive, SharedAnswer *answer) {
+static bool find_plan(const SharedProblem *shared, const Answer *exclusive, Timetable *answer) {
     const Problem *problem = shared->problem;
-    const Objective *objective = answer->objective;
+    const Objective *objective = shared->objective;
     SharedSearch search = {shared, exclusive, answer, problem->levels};
     if (objective->is_end)
         return search_end(&search);
@@ -145,15 +145,14 @@ static bool find_plan(const SharedProblem *shared, const Answer *exclusive, Shar
 
 static bool start_problem(Pool *pool, const SharedRequest *request, SharedProblem *shared) {
     const Problem *problem = request->problem;
-    *shared = (SharedProblem){problem, *request->sites, .reserve = request->reserve};
+    *shared = (SharedProblem){problem, request->exclusive->objective};
     TRY(ALLOC(pool, shared->node_of, problem->scenario->node_count));
     for (int site = 0; site < problem->scenario->node_count; site++)
         shared->node_of[site] = -1;
-    for (int n = 0; n < shared->sites.count; n++)
-        shared->node_of[shared->sites.at[n]] = n;
+    for (int n = 0; n < request->sites->count; n++)
+        shared->node_of[request->sites->at[n]] = n;
     control_describe(problem->control, "reading the gains between all nodes");
-    return rate_curve_start(pool, problem, &shared->curve) &&
-           gain_table_fill(pool, problem, &shared->sites, &shared->gains);
+    return shared_air_start(pool, problem->links, request->sites, request->reserve, &shared->air);
 }
 
 /* After a replan, a demand may have no time left. */
@@ -165,7 +164,7 @@ static bool lacks_time(const Problem *problem) {
 }
 
 /* The bound holds for any way of cutting produced data. */
-static bool find_bound(SharedProblem shared, SharedAnswer *answer) {
+static bool find_bound(SharedProblem shared, Timetable *answer) {
     SCRATCH(scratch, shared.problem->error);
     Problem relaxed;
     TRY(parts_relax(&scratch, shared.problem, &relaxed));
@@ -174,12 +173,12 @@ static bool find_bound(SharedProblem shared, SharedAnswer *answer) {
         answer->bound = INFINITY;
         return true;
     }
-    double guess = answer->objective->is_end ? lesser(answer->value, relaxed.scenario->horizon_s)
-                                             : relaxed.natural_log_mw;
-    return shared_dual_bound(&shared, answer->objective, guess, &answer->bound);
+    double guess = shared.objective->is_end ? lesser(answer->value, relaxed.scenario->horizon_s)
+                                            : relaxed.natural_log_mw;
+    return shared_dual_bound(&shared, shared.objective, guess, &answer->bound);
 }
 
-static bool bound_and_plan(const SharedRequest *request, SharedAnswer *answer) {
+static bool bound_and_plan(const SharedRequest *request, Timetable *answer) {
     const Problem *problem = request->problem;
     Control *control = problem->control;
     SCRATCH(scratch, problem->error);
@@ -202,13 +201,17 @@ static bool bound_and_plan(const SharedRequest *request, SharedAnswer *answer) {
     return ok;
 }
 
-bool shared_solve(Pool *pool, const SharedRequest *request, SharedAnswer *answer) {
+bool shared_solve(const SharedRequest *request, Timetable *best) {
     const Problem *problem = request->problem;
-    *answer =
-        (SharedAnswer){request->exclusive->objective, {pool}, request->exclusive->value, -INFINITY};
-    if (control_expired(problem->control))
-        return true;
-    return bound_and_plan(request, answer) || problem->error->code == SKF_STOPPED;
+    Timetable found = timetable_start(best->pool);
+    found.value = request->exclusive->value;
+    if (!control_expired(problem->control) && !bound_and_plan(request, &found) &&
+        !was_stopped(problem->error))
+        return false;
+    if (found.pieces.count && found.value < best->value)
+        *best = found;
+    best->bound = found.bound;
+    return true;
 }
 
 bool shared_feasibility(const Problem *problem, bool *works) {
@@ -217,9 +220,9 @@ bool shared_feasibility(const Problem *problem, bool *works) {
     pinned.levels.lowest = pinned.levels.highest;
     Answer none = answer_start(&scratch, OBJECTIVE_INTERFERENCE);
     Island all;
-    SharedAnswer answer;
-    TRY(island_of_all(&scratch, &pinned, &all) &&
-        shared_solve(&scratch, &(SharedRequest){&pinned, &all.sites, &none, 0, true}, &answer));
-    *works = isfinite(answer.value);
+    Timetable found = timetable_start(&scratch);
+    TRY(island_of_all(&scratch, &pinned, &all));
+    TRY(shared_solve(&(SharedRequest){&pinned, &all.sites, &none, 0, true}, &found));
+    *works = timetable_exists(&found);
     return true;
 }

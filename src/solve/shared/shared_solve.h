@@ -2,8 +2,8 @@
 #ifndef SKF_SOLVE_SHARED_SHARED_SOLVE_H
 #define SKF_SOLVE_SHARED_SHARED_SOLVE_H
 
+#include "solve/problem/timetable.h"
 #include "solve/schedule/answer.h"
-#include "solve/shared/shared_answer.h"
 
 typedef struct SharedRequest {
     const Problem *problem;
@@ -13,9 +13,9 @@ typedef struct SharedRequest {
     bool wants_plan;         /* or only the bound */
 } SharedRequest;
 
-/* The answer's schedule stays empty unless it beats the exclusive one. Its bound holds for plans
- * that use only the request's nodes. */
-bool shared_solve(Pool *pool, const SharedRequest *request, SharedAnswer *answer);
+/* Replaces `best` if it finds a better plan, and sets its bound. That holds for plans which use
+ * only the request's nodes. */
+bool shared_solve(const SharedRequest *request, Timetable *best);
 
 /* Is a shared plan found at the highest level that is allowed? */
 bool shared_feasibility(const Problem *problem, bool *works);

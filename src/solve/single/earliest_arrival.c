@@ -146,7 +146,7 @@ static Use rest_of_link(const EarliestArrival *search, const Links *links, int f
 }
 
 /* Carries every link of one sender through the block. */
-static bool advance(const EarliestArrival *search, Links *links, int from, Finds *finds) {
+static bool advance(const EarliestArrival *search, const Links *links, int from, Finds *finds) {
     const double *best_s = search->best.arrival_s;
     double start_s = greater(search->start_s, search->started_s[from]);
     double duration_s;
@@ -314,7 +314,7 @@ static void trace_route(EarliestArrival *search) {
 
 bool earliest_arrival_find(EarliestArrival *search, const Demand *demand, double bits,
                            double level_log_mw, double *arrival_s) {
-    Links *links = search->problem->links;
+    const Links *links = search->problem->links;
     double block_s = BLOCK * links->slots.length_s;
     search->demand = demand;
     search->bits = bits;

@@ -6,7 +6,7 @@
 
 /* Raises `latest` to the last slot in which this link could start, if that is later. Whole slots
  * are counted and radios taken to be on, which can only make it later. */
-static bool raise_latest_start(Links *links, Use use, double bits, int *latest) {
+static bool raise_latest_start(const Links *links, Use use, double bits, int *latest) {
     double slot_s = links->slots.length_s, rate_bps[BLOCK], carried_bits = 0;
     int last = imin((int)(use.limit_s / slot_s), links->slots.count - 1);
     for (int slot = last; slot > *latest; slot--) {
@@ -22,7 +22,7 @@ static bool raise_latest_start(Links *links, Use use, double bits, int *latest) 
 
 bool last_hop_cutoff(const Problem *problem, const Demand *demand, double bits, double level_log_mw,
                      double *cutoff_s) {
-    Links *links = problem->links;
+    const Links *links = problem->links;
     int latest = (int)(demand->release_s / links->slots.length_s) - 1;
     for (int relay = 0; relay < links->node_count; relay++) {
         bool is_end = ints_contain(&demand->sources, relay) || ints_contain(&demand->sinks, relay);

@@ -1,11 +1,9 @@
-#include "solve/shared/exact_rates.h"
+#include "link/shared/exact_rates.h"
 
 #include "core/special.h"
 #include "link/shared/sum_quantile.h"
 #include "radiomap/channel.h"
-#include "solve/shared/power_control.h"
 
-#define LIMIT_SPARE 1e-6     /* covers gains in single precision, and a trip through dBm */
 #define MODE_SPARE 1e-7      /* keeps a steady link on the right side of its threshold */
 #define INTEGRAL_SPARE 0.004 /* of what interference costs a mode at most, for a checker's grid */
 
@@ -14,16 +12,9 @@ typedef struct TowerPath {
     float gain[BLOCK], mean[BLOCK], deviation[BLOCK], kappa[BLOCK], error_db[BLOCK];
 } TowerPath;
 
-typedef struct Evaluation {
-    SetMaster *master;
-    double limit_mw;
-    double *peaks_mw; /* [block] */
-} Evaluation;
-
-/* The channels of one block, loaded as they are asked for. */
-typedef struct BlockChannels {
+struct BlockChannels {
     Pool *pool;
-    const SharedProblem *shared;
+    const SharedAir *air;
     int slot;
     Stretch *stretches;    /* the nodes, then the towers */
     TowerPath **exposures; /* [node], each by tower */
@@ -31,11 +22,11 @@ typedef struct BlockChannels {
     FadingCache *laws;
     Interferer *arrivals;
     double *ceilings_mw; /* [tower] */
-} BlockChannels;
+};
 
 static bool load_exposures(BlockChannels *block, int node) {
-    const Scenario *scenario = block->shared->problem->scenario;
-    const GainTable *gains = &block->shared->gains;
+    const Scenario *scenario = block->air->links->scenario;
+    const GainTable *gains = &block->air->gains;
     if (block->exposures[node])
         return true;
     TRY(ALLOC(block->pool, block->exposures[node], gains->towers));
@@ -70,7 +61,7 @@ static bool find_arrival(BlockChannels *block, int node, int tower, double power
 
 /* Of the two ends of a link, the one with the higher quantile counts. */
 static bool tower_quantile_mw(BlockChannels *block, const LinkSet *set, int tower, double *mw) {
-    double exceed = block->shared->problem->links->options->exceed;
+    double exceed = block->air->links->options->exceed;
     fading_trim(block->laws);
     for (int l = 0; l < set->count; l++) {
         const SetLink *link = &set->links[l];
@@ -97,12 +88,12 @@ static double tower_ceiling_mw(const BlockChannels *block, const LinkSet *set, i
         variance += square(greater(link->power_mw * data->deviation[lane],
                                    link->ack_power_mw * ack->deviation[lane]));
     }
-    return mean_mw + sqrt(variance * (1 / block->shared->problem->links->options->exceed - 1));
+    return mean_mw + sqrt(variance * (1 / block->air->links->options->exceed - 1));
 }
 
 /* The highest quantile over the towers. They are taken in falling order of their ceilings. */
 static bool set_peak_mw(BlockChannels *block, const LinkSet *set, double *peak_mw) {
-    int towers = block->shared->gains.towers;
+    int towers = block->air->gains.towers;
     for (const SetLink *link = set->links; link < set->links + set->count; link++) {
         TRY(load_exposures(block, link->from));
         if (link->ack_power_mw > 0)
@@ -126,13 +117,13 @@ static bool set_peak_mw(BlockChannels *block, const LinkSet *set, double *peak_m
 }
 
 /* Returns whether every power changed by just this factor. A link that falls silent is dropped. */
-static bool scale_powers(const SharedProblem *shared, LinkSet *set, double factor) {
+static bool scale_powers(const SharedAir *air, LinkSet *set, double factor) {
     bool evenly = true;
     for (int l = set->count - 1; l >= 0; l--) {
         SetLink *link = &set->links[l];
         double data_mw = link->power_mw * factor, ack_mw = link->ack_power_mw * factor;
-        link->power_mw = radio_power_mw(shared, link->from, data_mw);
-        link->ack_power_mw = ack_mw > 0 ? radio_power_mw(shared, link->to, ack_mw) : 0;
+        link->power_mw = radio_power_mw(air, link->from, data_mw);
+        link->ack_power_mw = ack_mw > 0 ? radio_power_mw(air, link->to, ack_mw) : 0;
         evenly &= link->power_mw == data_mw && link->ack_power_mw == ack_mw;
         if (link->power_mw == 0 || (ack_mw > 0 && link->ack_power_mw == 0))
             *link = set->links[--set->count];
@@ -141,16 +132,16 @@ static bool scale_powers(const SharedProblem *shared, LinkSet *set, double facto
 }
 
 static bool keep_limit(BlockChannels *block, LinkSet *set, double limit_mw, double *peak_mw) {
-    const SharedProblem *shared = block->shared;
-    bool may_rise = shared->curve.radio->power_step_db == 0;
-    scale_powers(shared, set, 1);
-    for (*peak_mw = 0; set->count && shared->gains.towers; may_rise = false) {
+    const SharedAir *air = block->air;
+    bool may_rise = air->curve.radio->power_step_db == 0;
+    scale_powers(air, set, 1);
+    for (*peak_mw = 0; set->count && air->gains.towers; may_rise = false) {
         TRY(set_peak_mw(block, set, peak_mw));
         if (*peak_mw <= limit_mw && !may_rise)
             return true;
         double aim_mw = limit_mw * (1 - LIMIT_SPARE), factor = aim_mw / *peak_mw;
         *peak_mw = aim_mw;
-        if (scale_powers(shared, set, factor))
+        if (scale_powers(air, set, factor))
             return true;
     }
     *peak_mw = 0;
@@ -166,14 +157,14 @@ typedef struct Reception {
 
 static bool receive(BlockChannels *block, const LinkSet *set, const SetLink *own, bool back,
                     Reception *reception) {
-    const SharedProblem *shared = block->shared;
-    const GainTable *gains = &shared->gains;
+    const SharedAir *air = block->air;
+    const GainTable *gains = &air->gains;
     int from = back ? own->to : own->from, to = back ? own->from : own->to;
     int lane = block->slot % BLOCK;
     Channel **channel = &block->links[(size_t)own->from * gains->nodes + own->to];
     if (!*channel) {
         TRY(ALLOC(block->pool, *channel, 1));
-        channel_planned_between(shared->problem->scenario, &block->stretches[own->from],
+        channel_planned_between(air->links->scenario, &block->stretches[own->from],
                                 &block->stretches[own->to], *channel);
     }
     double noise_mw = gains->noise_mw[(size_t)block->slot * gains->nodes + to];
@@ -190,9 +181,9 @@ static bool receive(BlockChannels *block, const LinkSet *set, const SetLink *own
             variance += square(greater(data_mw * unpack(gains->coupling_spread[data]),
                                        ack_mw * unpack(gains->coupling_spread[ack])));
     }
-    double gain = from_db((*channel)->gain_db[lane] - shared->problem->links->margin_db);
+    double gain = from_db((*channel)->gain_db[lane] - air->links->margin_db);
     *reception = (Reception){(back ? own->ack_power_mw : own->power_mw) * gain *
-                                 (1 - shared->reserve) / noise_mw,
+                                 (1 - air->reserve) / noise_mw,
                              (*channel)->kappa[lane], (*channel)->error_db[lane],
                              mean_mw / noise_mw, sqrt(variance) / noise_mw};
     return true;
@@ -234,7 +225,7 @@ static double success_chance(const Fading *law, const Reception *forward, double
 }
 
 static bool rate_link(BlockChannels *block, const LinkSet *set, SetLink *link) {
-    const RateCurve *curve = &block->shared->curve;
+    const RateCurve *curve = &block->air->curve;
     const Radio *radio = curve->radio;
     Reception forward, back;
     TRY(receive(block, set, link, false, &forward));
@@ -251,9 +242,9 @@ static bool rate_link(BlockChannels *block, const LinkSet *set, SetLink *link) {
     TRY(law);
     for (int m = 0; m < radio->mode_count; m++) {
         double bps =
-            radio->modes[m].mbps * BITS_PER_MBIT * curve->payload_share *
-            success_chance(law, &forward, from_db(radio->modes[m].snr_db),
-                           radio->acknowledged ? &back : NULL, from_db(radio->modes[0].snr_db));
+            curve->mode_bps[m] * success_chance(law, &forward, from_db(radio->modes[m].snr_db),
+                                                radio->acknowledged ? &back : NULL,
+                                                from_db(radio->modes[0].snr_db));
         if (bps > link->rate_bps) {
             link->rate_bps = bps;
             link->mode = m;
@@ -262,52 +253,28 @@ static bool rate_link(BlockChannels *block, const LinkSet *set, SetLink *link) {
     return true;
 }
 
-static bool open_block(Pool *pool, const SharedProblem *shared, int index, BlockChannels *block) {
-    const Scenario *scenario = shared->problem->scenario;
-    int nodes = shared->gains.nodes, towers = shared->gains.towers;
-    *block = (BlockChannels){pool, shared, .laws = fading_caches(pool, 1)};
-    TRY(block->laws && ALLOC(pool, block->stretches, nodes + towers) &&
-        ALLOC(pool, block->exposures, nodes) && ALLOC(pool, block->links, (size_t)nodes * nodes) &&
-        ALLOC(pool, block->arrivals, nodes) && ALLOC(pool, block->ceilings_mw, towers));
-    for (int s = 0; s < nodes + towers; s++)
-        stretch_of_block(scenario,
-                         s < nodes ? shared->sites.at[s] : scenario->node_count + s - nodes,
-                         shared->problem->links->slots, index, &block->stretches[s]);
-    return true;
+BlockChannels *block_channels_new(Pool *pool, const SharedAir *air, int index) {
+    const Scenario *scenario = air->links->scenario;
+    int nodes = air->gains.nodes, towers = air->gains.towers;
+    BlockChannels *block;
+    if (!ALLOC(pool, block, 1))
+        return NULL;
+    *block = (BlockChannels){pool, air, .laws = fading_caches(pool, 1)};
+    bool ok = block->laws && ALLOC(pool, block->stretches, nodes + towers) &&
+              ALLOC(pool, block->exposures, nodes) &&
+              ALLOC(pool, block->links, (size_t)nodes * nodes) &&
+              ALLOC(pool, block->arrivals, nodes) && ALLOC(pool, block->ceilings_mw, towers);
+    for (int s = 0; ok && s < nodes + towers; s++)
+        stretch_of_block(scenario, s < nodes ? air->sites.at[s] : scenario->node_count + s - nodes,
+                         air->links->slots, index, &block->stretches[s]);
+    return ok ? block : NULL;
 }
 
-static bool evaluate_block(void *context, int index, int worker, Error *error) {
-    const Evaluation *evaluation = context;
-    const SetMaster *master = evaluation->master;
-    SCRATCH(scratch, error);
-    BlockChannels block;
-    TRY(open_block(&scratch, master->shared, index, &block));
-    for (int p = 0; p < master->timeline->periods.count; p++) {
-        block.slot = master->timeline->periods.at[p].slot;
-        if (block.slot / BLOCK != index)
-            continue;
-        for (LinkSet *set = master->sets[p].at; set <= &LAST(master->sets[p]); set++) {
-            double peak_mw;
-            TRY(keep_limit(&block, set, evaluation->limit_mw, &peak_mw));
-            evaluation->peaks_mw[index] = greater(evaluation->peaks_mw[index], peak_mw);
-            for (int l = 0; l < set->count; l++)
-                TRY(rate_link(&block, set, &set->links[l]));
-        }
-    }
-    return true;
-}
-
-bool make_rates_exact(SetMaster *master, double limit_mw, double *peak_mw) {
-    const Problem *problem = master->shared->problem;
-    SCRATCH(scratch, problem->error);
-    double kept = (1 - master->shared->reserve) * (1 - LIMIT_SPARE);
-    int blocks = problem->links->block_count;
-    Evaluation evaluation = {master, limit_mw * kept};
-    TRY(ALLOC(&scratch, evaluation.peaks_mw, blocks) &&
-        parallel_for(problem->control, blocks, evaluate_block, &evaluation, true, problem->error));
-    *peak_mw = 0;
-    for (int b = 0; b < blocks; b++)
-        *peak_mw = greater(*peak_mw, evaluation.peaks_mw[b] / kept);
-    master_recount(master);
+bool rate_set_exactly(BlockChannels *block, int slot, double limit_mw, LinkSet *set,
+                      double *peak_mw) {
+    block->slot = slot;
+    TRY(keep_limit(block, set, limit_mw, peak_mw));
+    for (int l = 0; l < set->count; l++)
+        TRY(rate_link(block, set, &set->links[l]));
     return true;
 }
