@@ -1,13 +1,38 @@
 /* Flies a batch of runs through a plan side by side, so that they share the work on the radio map.
- */
+ * All that are on the air in one step are drawn together, so that links meet each other's fading
+ * signals, and protected nodes their sum. A lone sender is the fast case. */
 #ifndef SKF_CHECK_BATCH_H
 #define SKF_CHECK_BATCH_H
 
-#include "check/simulate.h"
+#include "check/overlaps.h"
+#include "check/trace.h"
 #include "check/weather.h"
 
-enum { RUNS_PER_BATCH = 32 };
+enum { SIMULATION_STEPS = 4 }; /* in each slot; must divide BLOCK */
 enum { SENDER, RECEIVER, LINK_ENDS };
+
+typedef struct Exposure {
+    double mean_mw, peak_mw; /* over the airtime of all runs */
+    double exceed_fraction;
+} Exposure;
+
+typedef struct Simulation {
+    /* The caller's settings. */
+    int runs, steps_per_slot;
+    uint64_t seed;
+    double loss_db;        /* taken off every data link */
+    bool delivery_only;    /* skips the protected nodes where they do not set the power */
+    bool keeps_time_limit; /* fails with SKF_STOPPED once the control has expired */
+    /* By [run][transfer]. */
+    double *delivered; /* delivered over planned data; above 1 where there was room to spare */
+    /* About how much weaker every link could have been; negative if the transfer failed. With a
+     * rate table, only its sign can be relied on. */
+    double *spare_db;
+    /* By run: the share of airtime in which any protected node was over the limit. A shared plan's
+     * promise is for each node, so there it is that of the node which is over it most often. */
+    double *exceed_fraction;
+    Exposure *exposures; /* by protected node */
+} Simulation;
 
 /* What all batches of a simulation share. */
 typedef struct Flights {
@@ -15,36 +40,33 @@ typedef struct Flights {
     const Plan *plan;
     const Trace *trace;
     const Simulation *settings;
-    Drifts drifts;
-    int towers;       /* that are drawn */
-    int ends;         /* of a link that are on the air: 2 with acknowledgements */
+    Agenda scenes; /* each lies in one block of the fine grid and, with one sender at a time, in one
+                      window */
+    int towers;    /* that are drawn */
+    int ends;      /* of a link that are on the air: 2 with acknowledgements */
     bool towers_move; /* a protected node may run early or late */
 } Flights;
 
 typedef struct SimulatedRun {
+    int index; /* in its batch */
     Random random;
     double *offset_s;          /* by site */
-    double *drift;             /* by pair: the map error in standard deviations */
     double *bits, *elasticity; /* by hop: what has arrived, and its slope against ln(gain) */
+    double *tower_exceed_s;    /* of a shared plan, by tower */
     double exceed_s[LINK_ENDS];
 } SimulatedRun;
 
-/* One end of the link in hand, in one block of the fine grid. */
-typedef struct End {
-    int node;
-    View link; /* to the other end */
-    View *towers;
-    double noise_mw[BLOCK], loudest_db[BLOCK];
-    double *heard, strongest; /* the gains to the towers that were drawn last */
-    Exposure *exposures;      /* by tower, summed over time */
-} End;
-
 typedef struct Batch {
+    Pool *pool;
     const Flights *flights;
-    SimulatedRun runs[RUNS_PER_BATCH];
-    int count;
-    End ends[LINK_ENDS];
+    SimulatedRun *runs; /* those that are still flown */
+    int count, room;
+    /* By tower, summed over time. The first has the sum of all senders of a shared plan. */
+    Exposure *exposures[LINK_ENDS];
     double work; /* gains looked up or drawn so far */
+    /* Private. */
+    Drift ***drifts; /* [node][side and site], each by run */
+    int *on_air;
 } Batch;
 
 bool flights_start(Pool *pool, const Scenario *scenario, const Plan *plan, const Trace *trace,
@@ -53,14 +75,9 @@ bool flights_start(Pool *pool, const Scenario *scenario, const Plan *plan, const
 /* Starts the runs with numbers from `first` on. */
 bool batch_start(Pool *pool, const Flights *flights, int first, int count, Batch *batch);
 
-/* Flies the moments from `first` on that share a window and a block. Returns the next moment. */
-int batch_fly(Batch *batch, int first);
+bool batch_fly(Batch *batch, int scene);
 
 /* What a hop has carried in a run, over the `mbit` that it has to. */
 double run_hop_share(const SimulatedRun *run, int hop_number, double mbit);
-
-/* Fills in the results of the run with this number, once it has been flown. */
-void simulation_score(const Plan *plan, const SimulatedRun *run, int number,
-                      Simulation *simulation);
 
 #endif

@@ -1,20 +1,22 @@
 #include "check/simulate.h"
 
-#include "check/batch.h"
-#include "check/shared/flights.h"
+#include "check/interference.h"
 #include "core/units.h"
+
+enum { RUNS_PER_BATCH = 32 };
 
 typedef struct Simulator {
     Flights flights;
     Simulation *simulation;
     Control *control;
-    double airtime_s;
+    double airtime_s;               /* in which anyone sends */
     double *exceed_s[LINK_ENDS];    /* by run */
-    Exposure *exposures[LINK_ENDS]; /* [batch][protected], summed over time */
+    double *tower_exceed_s;         /* of a shared plan: [run][tower] */
+    Exposure *exposures[LINK_ENDS]; /* [batch][tower], summed over time */
 } Simulator;
 
 /* A piece is as whole as its worst hop. */
-void simulation_score(const Plan *plan, const SimulatedRun *run, int number,
+static void score_run(const Plan *plan, const SimulatedRun *run, int number,
                       Simulation *simulation) {
     for (int d = 0, hop = 0; d < plan->deliveries.count; d++) {
         const Delivery *delivery = &plan->deliveries.at[d];
@@ -42,23 +44,27 @@ static bool fly_batch(void *context, int number, int worker, Error *error) {
     const Flights *flights = &simulator->flights;
     Simulation *simulation = simulator->simulation;
     SCRATCH(scratch, error);
-    int first = number * RUNS_PER_BATCH;
+    size_t first = (size_t)number * RUNS_PER_BATCH, towers = flights->towers;
     Batch batch;
-    TRY(batch_start(&scratch, flights, first, imin(RUNS_PER_BATCH, simulation->runs - first),
-                    &batch));
-    for (int moment = 0; moment < flights->trace->moments.count;) {
-        if (simulation->keeps_time_limit && control_expired(simulator->control))
+    TRY(batch_start(&scratch, flights, (int)first,
+                    imin(RUNS_PER_BATCH, simulation->runs - (int)first), &batch));
+    for (int scene = 0; scene < flights->scenes.blocks; scene++) {
+        if (control_cancelled(simulator->control) ||
+            (simulation->keeps_time_limit && control_expired(simulator->control)))
             return FAIL(error, SKF_STOPPED, "stopped before the simulation had ended");
-        moment = batch_fly(&batch, moment);
+        TRY(batch_fly(&batch, scene));
     }
-    for (int r = 0; r < batch.count; r++)
-        simulation_score(flights->plan, &batch.runs[r], first + r, simulation);
-    for (int e = 0; e < flights->ends; e++) {
-        for (int r = 0; r < batch.count; r++)
+    for (int r = 0; r < batch.count; r++) {
+        score_run(flights->plan, &batch.runs[r], (int)first + r, simulation);
+        for (int e = 0; e < LINK_ENDS; e++)
             simulator->exceed_s[e][first + r] = batch.runs[r].exceed_s[e];
-        copy_items(&simulator->exposures[e][(size_t)number * flights->towers],
-                   batch.ends[e].exposures, flights->towers, sizeof(Exposure));
+        if (simulator->tower_exceed_s)
+            copy_items(&simulator->tower_exceed_s[(first + r) * towers],
+                       batch.runs[r].tower_exceed_s, flights->towers, sizeof(double));
     }
+    for (int e = 0; e < LINK_ENDS; e++)
+        copy_items(&simulator->exposures[e][number * towers], batch.exposures[e], flights->towers,
+                   sizeof(Exposure));
     return true;
 }
 
@@ -88,6 +94,17 @@ static void sum_up_exposures(const Simulator *simulator, int batches) {
     }
 }
 
+static void count_worst_tower(const Simulator *simulator) {
+    Simulation *simulation = simulator->simulation;
+    size_t towers = simulator->flights.towers, worst = 0;
+    for (size_t j = 0; j < towers; j++)
+        if (simulation->exposures[j].exceed_fraction > simulation->exposures[worst].exceed_fraction)
+            worst = j;
+    for (int run = 0; towers && run < simulation->runs; run++)
+        simulation->exceed_fraction[run] =
+            simulator->tower_exceed_s[run * towers + worst] / simulator->airtime_s;
+}
+
 bool simulate(Pool *pool, const Scenario *scenario, const Plan *plan, const Trace *trace,
               Control *control, Simulation *simulation) {
     SCRATCH(scratch, pool->error);
@@ -99,14 +116,21 @@ bool simulate(Pool *pool, const Scenario *scenario, const Plan *plan, const Trac
     TRY(ALLOC(pool, simulation->delivered, results) && ALLOC(pool, simulation->spare_db, results) &&
         ALLOC(pool, simulation->exceed_fraction, simulation->runs) &&
         ALLOC(pool, simulation->exposures, protected_count(scenario)));
-    if (plan_is_shared(plan))
-        return fly_shared(scenario, plan, trace, control, simulation, pool->error);
+
     TRY(flights_start(&scratch, scenario, plan, trace, simulation, &simulator.flights));
-    for (int e = 0; e < simulator.flights.ends; e++)
+    if (plan_is_shared(plan)) {
+        simulator.airtime_s = trace->sharing->busy_s;
+        TRY(ALLOC(&scratch, simulator.tower_exceed_s,
+                  (size_t)simulation->runs * simulator.flights.towers));
+    }
+    for (int e = 0; e < LINK_ENDS; e++)
         TRY(ALLOC(&scratch, simulator.exceed_s[e], simulation->runs) &&
             ALLOC(&scratch, simulator.exposures[e], (size_t)batches * simulator.flights.towers));
     TRY(parallel_for(control, batches, fly_batch, &simulator, true, pool->error));
-    if (simulator.airtime_s > 0)
-        sum_up_exposures(&simulator, batches);
+    if (simulator.airtime_s == 0)
+        return true;
+    sum_up_exposures(&simulator, batches);
+    if (plan_is_shared(plan))
+        count_worst_tower(&simulator);
     return true;
 }

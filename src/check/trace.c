@@ -1,9 +1,8 @@
 #include "check/trace.h"
 
 #include "check/emission.h"
-#include "check/moments.h"
+#include "check/interference.h"
 #include "check/promise.h"
-#include "check/shared/interference.h"
 #include "core/units.h"
 #include "radiomap/channel.h"
 

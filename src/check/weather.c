@@ -8,13 +8,7 @@ bool sky_varies(const Sky *sky, int from, int to) {
            sky->scenario->sites.at[to].timing_error_s > 0;
 }
 
-void sky_view(const Sky *sky, int from, int to, View *view) {
-    bool exposure =
-        sky->scenario->sites.at[from].protected || sky->scenario->sites.at[to].protected;
-    sky_view_on_side(sky, from, to, exposure ? SIDE_HIGH : SIDE_LOW, view);
-}
-
-void sky_view_on_side(const Sky *sky, int from, int to, Side side, View *view) {
+void sky_view(const Sky *sky, int from, int to, Side side, View *view) {
     const Scenario *scenario = sky->scenario;
     /* A made-up field has no values between the middles of slots. */
     int held = scenario->map->per_slot ? sky->steps_per_slot : 1;
@@ -43,48 +37,16 @@ void sky_view_on_side(const Sky *sky, int from, int to, Side side, View *view) {
     }
 }
 
-static bool add_sender(Pool *pool, int node, int towers, Drifts *drifts) {
-    int **row = &drifts->pair_of[node];
-    if (*row)
-        return true;
-    TRY(ALLOC(pool, *row, drifts->scenario->sites.count));
-    for (int j = 0; j < towers; j++)
-        (*row)[drifts->scenario->node_count + j] = drifts->count++;
-    return true;
-}
-
-bool drifts_start(Pool *pool, const Scenario *scenario, const Trace *trace, int towers,
-                  Drifts *drifts) {
-    *drifts = (Drifts){scenario, NULL, 1};
-    TRY(ALLOC(pool, drifts->pair_of, scenario->node_count));
-    for (int i = 0; i < trace->moments.count; i++) {
-        const Moment *moment = &trace->moments.at[i];
-        TRY(add_sender(pool, moment->from, towers, drifts));
-        if (scenario->radio.acknowledged)
-            TRY(add_sender(pool, moment->to, towers, drifts));
-        int *row = drifts->pair_of[moment->from], *back = drifts->pair_of[moment->to];
-        if (!row[moment->to])
-            row[moment->to] = back && back[moment->from] ? back[moment->from] : drifts->count++;
-    }
-    return true;
-}
-
-double drift_next(const Drifts *drifts, int from, int to, const View *view, int lane, double *state,
-                  Random *random) {
-    struct {
-        double begun, value;
-        Point ends[2];
-    } *drift = (void *)&state[DRIFT_DOUBLES * (size_t)drifts->pair_of[from][to]];
-    _Static_assert(sizeof *drift == DRIFT_DOUBLES * sizeof(double), "the state is plain doubles");
+double drift_next(const Scenario *scenario, int from, int to, const View *view, int lane,
+                  Drift *drift, Random *random) {
     Point low = from < to ? view->from[lane] : view->to[lane],
           high = from < to ? view->to[lane] : view->from[lane];
     double moved_m =
         given_or(point_distance(low, drift->ends[0]) + point_distance(high, drift->ends[1]), 0);
-    double kept =
-        drift->begun ? exp(-moved_m / channel_error_distance_m(drifts->scenario, from, to)) : 0;
+    double kept = drift->begun ? exp(-moved_m / channel_error_distance_m(scenario, from, to)) : 0;
     if (kept < 1)
         drift->value = kept * drift->value + sqrt(1 - kept * kept) * random_normal(random);
-    drift->begun = 1;
+    drift->begun = true;
     drift->ends[0] = low;
     drift->ends[1] = high;
     return drift->value;

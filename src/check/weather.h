@@ -22,25 +22,18 @@ typedef struct View {
 
 /* Does this pair's channel differ from run to run? */
 bool sky_varies(const Sky *sky, int from, int to);
-void sky_view(const Sky *sky, int from, int to, View *view);
-void sky_view_on_side(const Sky *sky, int from, int to, Side side, View *view);
+void sky_view(const Sky *sky, int from, int to, Side side, View *view);
 
-/* Numbers the pairs whose error a run must remember: both directions of a link are one pair. */
-typedef struct Drifts {
-    const Scenario *scenario;
-    int **pair_of; /* [sender][site] */
-    int count;
-} Drifts;
+/* The map's error between two sites, in either direction. It starts as zeros. */
+typedef struct Drift {
+    bool begun;
+    double value;
+    Point ends[2];
+} Drift;
 
-enum { DRIFT_DOUBLES = 8 };
-
-/* `towers` is the number of protected nodes, or 0 if none is drawn. */
-bool drifts_start(Pool *pool, const Scenario *scenario, const Trace *trace, int towers,
-                  Drifts *drifts);
-
-/* The pair's error now, in standard deviations. Its correlation with the last falls exponentially
- * with the distance that the two ends have moved since. `state` starts as zeros. */
-double drift_next(const Drifts *drifts, int from, int to, const View *view, int lane, double *state,
-                  Random *random);
+/* The error now, in standard deviations. Its correlation with the last falls exponentially with the
+ * distance that the two ends have moved since. */
+double drift_next(const Scenario *scenario, int from, int to, const View *view, int lane,
+                  Drift *drift, Random *random);
 
 #endif

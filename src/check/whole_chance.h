@@ -5,8 +5,8 @@
 #include "check/trace.h"
 
 typedef struct WholeChance {
-    int runs, whole_runs; /* no runs if a shared plan is too large for a quick estimate */
-    bool cut_short;       /* only the start of the plan was flown, so more of the runs may fail */
+    int runs, whole_runs;
+    bool cut_short; /* only the start of the plan was flown, so more of the runs may fail */
 } WholeChance;
 
 /* Simulates as many runs as a fixed amount of work allows, so its result repeats exactly. */

@@ -95,10 +95,7 @@ static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text
 
 /* The plan's rates are means, so a transfer that is on time on average often is not. */
 static void write_chance(const Plan *plan, WholeChance chance, Text *text) {
-    if (!chance.runs) {
-        text_put(text, "To see how likely it is that everything arrives whole, run simulate.\n");
-        return;
-    }
+
     double share = (double)chance.whole_runs / chance.runs;
     text_add(text, "Everything arrives whole in %s%.0f%% of %d simulated runs",
              chance.cut_short ? "at most " : "",

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "check/shared/overlaps.h"
+#include "check/overlaps.h"
 #include "core/special.h"
 #include "core/units.h"
 #include "radiomap/channel.h"

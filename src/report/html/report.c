@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "check/shared/interference.h"
+#include "check/interference.h"
 #include "check/verify.h"
 #include "check/warnings.h"
 #include "report/html/exposure.h"

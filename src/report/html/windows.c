@@ -1,6 +1,6 @@
 #include "report/html/windows.h"
 
-#include "check/shared/interference.h"
+#include "check/interference.h"
 #include "core/units.h"
 
 #define FARTHEST_DB 1000 /* JSON has no infinity */

@@ -1,8 +1,8 @@
 /* A shared plan's moments, cut again wherever anyone starts or stops sending. */
-#ifndef SKF_CHECK_SHARED_OVERLAPS_H
-#define SKF_CHECK_SHARED_OVERLAPS_H
+#ifndef SKF_CHECK_OVERLAPS_H
+#define SKF_CHECK_OVERLAPS_H
 
-#include "check/trace.h"
+#include "check/moments.h"
 
 /* A time, within one slot, in which the same moments are on the air. */
 typedef struct Overlap {

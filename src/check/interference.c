@@ -1,8 +1,8 @@
-#include "check/shared/interference.h"
+#include "check/interference.h"
 
+#include "check/overlaps.h"
 #include "check/promise.h"
-#include "check/shared/overlaps.h"
-#include "check/shared/sums.h"
+#include "check/sums.h"
 #include "core/units.h"
 #include "radiomap/channel.h"
 

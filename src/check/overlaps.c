@@ -1,4 +1,4 @@
-#include "check/shared/overlaps.h"
+#include "check/overlaps.h"
 
 #include "core/units.h"
 

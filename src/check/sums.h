@@ -1,6 +1,6 @@
 /* What a shared plan promises about sums of fading signals, straight from the definitions. */
-#ifndef SKF_CHECK_SHARED_SUMS_H
-#define SKF_CHECK_SHARED_SUMS_H
+#ifndef SKF_CHECK_SUMS_H
+#define SKF_CHECK_SUMS_H
 
 #include "core/fading.h"
 

@@ -1,6 +1,6 @@
 /* The rules of shared access, which stand in for one sender at a time. */
+#include "check/interference.h"
 #include "check/rules.h"
-#include "check/shared/interference.h"
 #include "core/units.h"
 
 #define ONE_SENDER_TOLERANCE 1e-3 /* of the chance that is allowed */

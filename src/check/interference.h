@@ -1,8 +1,8 @@
 /* What senders that are on the air together do to each other and to the protected nodes. */
-#ifndef SKF_CHECK_SHARED_INTERFERENCE_H
-#define SKF_CHECK_SHARED_INTERFERENCE_H
+#ifndef SKF_CHECK_INTERFERENCE_H
+#define SKF_CHECK_INTERFERENCE_H
 
-#include "check/trace.h"
+#include "check/moments.h"
 
 /* The time at which a protected node is most likely to be over the limit. */
 typedef struct Excess {

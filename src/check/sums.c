@@ -1,4 +1,4 @@
-#include "check/shared/sums.h"
+#include "check/sums.h"
 
 #include "core/vmath.h"
 
