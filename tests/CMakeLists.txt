@@ -18,7 +18,7 @@ foreach(source ${C_TESTS})
 endforeach()
 
 target_link_libraries(test_fuzz PRIVATE harnesses)
-target_link_options(test_memory PRIVATE "LINKER:--wrap=lp_solve")
+target_link_options(test_memory PRIVATE "LINKER:--wrap=simplex_solve")
 
 # A German locale, built here so that the test needs none installed.
 add_custom_command(OUTPUT comma/LC_NUMERIC COMMAND localedef -i de_DE -f ISO-8859-1 ./comma)

@@ -11,15 +11,15 @@ enum { MOST_TOWERS = 50 };
 static const double KAPPAS[] = {0.5, 1, 3, 10, 30, INFINITY};
 
 /* One link and its towers, with noise of 0 dBm and a band of 1 MHz. */
-typedef struct Setting {
+typedef struct Exposed {
     int towers;
     double tower_db[MOST_TOWERS], tower_kappa[MOST_TOWERS];
     double link_db, link_kappa, cap_dbm, error_db;
-} Setting;
+} Exposed;
 
-static Setting draw_setting(Random *random, int trial) {
+static Exposed draw_setting(Random *random, int trial) {
     static const int TOWERS[] = {1, 2, 5, 20, 50};
-    Setting setting = {.towers = TOWERS[trial % 5],
+    Exposed setting = {.towers = TOWERS[trial % 5],
                        .link_db = -30 + 10 * (trial % 10),
                        .link_kappa = KAPPAS[random_below(random, 6)],
                        .cap_dbm = trial % 3 ? 200 : random_between(random, -6, 6)};
@@ -32,7 +32,7 @@ static Setting draw_setting(Random *random, int trial) {
 }
 
 /* The solvers' rate in bit/s/Hz at a limit of 0 dBm, and the power behind it. */
-static double planned_rate(const Setting *setting, const char *settings, double *power_mw) {
+static double planned_rate(const Exposed *setting, const char *settings, double *power_mw) {
     Error error;
     SCRATCH(scratch, &error);
     Text towers = {.pool = &scratch};
@@ -69,7 +69,7 @@ static double draw_gain(gsl_rng *rng, double gain_db, double kappa, double error
            (isinf(kappa) ? 1 : gsl_ran_gamma(rng, kappa, 1 / kappa));
 }
 
-static double draw_strongest(gsl_rng *rng, const Setting *setting) {
+static double draw_strongest(gsl_rng *rng, const Exposed *setting) {
     double strongest = 0;
     for (int j = 0; j < setting->towers; j++)
         strongest = fmax(strongest, draw_gain(rng, setting->tower_db[j], setting->tower_kappa[j],
@@ -82,7 +82,7 @@ static void proven_models_never_promise_more_than_fading_delivers(void **state) 
     gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
     Random random = random_start(4, 0);
     for (int trial = 0; trial < 210; trial++) {
-        Setting setting = draw_setting(&random, trial);
+        Exposed setting = draw_setting(&random, trial);
         setting.error_db = trial % 11 == 0 ? 4 : 0;
         double sum = 0, squares = 0;
         for (int draw = 0; draw < DRAWS; draw++) {
@@ -111,7 +111,7 @@ static void quadrature_errs_slightly_and_on_the_safe_side(void **state) {
     Random random = random_start(5, 0);
     PlanOptions options = {0};
     for (int trial = 0; trial < 600; trial++) {
-        Setting setting = draw_setting(&random, trial);
+        Exposed setting = draw_setting(&random, trial);
         setting.error_db = trial % 13 == 0 ? 0.5 * (trial % 17) : 0;
         Neighbour neighbours[MOST_TOWERS];
         for (int j = 0; j < setting.towers; j++) {
@@ -135,7 +135,7 @@ static void quadrature_errs_slightly_and_on_the_safe_side(void **state) {
 /* Under Rayleigh fading E[max(ln H, c)] = c + E1(e^c), however seldom the cap binds. */
 static void a_distant_cap_still_counts(void **state) {
     for (int cap_dbm = -10; cap_dbm < 80; cap_dbm++) {
-        Setting setting = {.towers = 1, .tower_kappa = {1}, .link_kappa = 1, .cap_dbm = cap_dbm};
+        Exposed setting = {.towers = 1, .tower_kappa = {1}, .link_kappa = 1, .cap_dbm = cap_dbm};
         double planned_mw, cap_mw = from_db(cap_dbm);
         planned_rate(&setting, "capacity=tight", &planned_mw);
         assert_between(to_db(planned_mw / (cap_mw * exp(-gsl_sf_expint_E1(1 / cap_mw)))), -0.02,

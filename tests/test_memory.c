@@ -13,7 +13,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "solve/lp/lp.h"
+#include "solve/lp/simplex.h"
 #include "support.h"
 #include "tour.h"
 
@@ -33,8 +33,8 @@ void *REAL(malloc)(size_t size);
 void *REAL(calloc)(size_t count, size_t size);
 void *REAL(realloc)(void *memory, size_t size);
 void REAL(free)(void *memory);
-bool __real_lp_solve(void *solver, Lp *lp);
-bool __wrap_lp_solve(void *solver, Lp *lp);
+bool __real_simplex_solve(void *solver, Tableau *lp);
+bool __wrap_simplex_solve(void *solver, Tableau *lp);
 /* NOLINTEND(bugprone-reserved-identifier) */
 
 /* The program's own code, as against that of shared libraries. */
@@ -54,9 +54,9 @@ static struct {
 static long made, live, last_counted = LONG_MAX;
 
 /* Only the first allocation counts, which checks for room. */
-bool __wrap_lp_solve(void *solver, Lp *lp) { /* NOLINT(bugprone-reserved-identifier) */
+bool __wrap_simplex_solve(void *solver, Tableau *lp) { /* NOLINT(bugprone-reserved-identifier) */
     last_counted = made;
-    bool ok = __real_lp_solve(solver, lp);
+    bool ok = __real_simplex_solve(solver, lp);
     last_counted = LONG_MAX;
     return ok;
 }

@@ -45,7 +45,8 @@ static Scenario *random_fleet(int seed) {
         seed % 13);
 }
 
-static Links *links_of(Pool *pool, const Scenario *scenario, const char *settings, Slots slots) {
+static const Links *links_of(Pool *pool, const Scenario *scenario, const char *settings,
+                             Slots slots) {
     Options unowned = options_of(settings), *options = pool_copy(pool, &unowned, 1, sizeof unowned);
     Control *control = NULL;
     assert_true(options && ALLOC(pool, control, 1));

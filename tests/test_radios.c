@@ -257,7 +257,7 @@ static Scenario *random_fleet(int seed, int drones) {
                        FADING[seed / 3 % COUNT_OF(FADING)], nodes.at, 5 + seed % 3 * 40);
 }
 
-static Links *links_of(Pool *pool, const Scenario *scenario, int threads, Slots slots) {
+static const Links *links_of(Pool *pool, const Scenario *scenario, int threads, Slots slots) {
     Options unowned = options_of("power=scheduled");
     unowned.threads = threads;
     Options *options = pool_copy(pool, &unowned, 1, sizeof unowned);

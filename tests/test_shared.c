@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "check/shared/sums.h"
+#include "check/sums.h"
 #include "link/shared/sum_quantile.h"
-#include "solve/lp/lp.h"
+#include "solve/lp/simplex.h"
 #include "support.h"
 
 /* Transfer k goes from node 2k to node 2k + 1. The last node may relay, and the towers follow. */
@@ -151,21 +151,21 @@ static double most_scale(const Tiny *tiny, double limit_dbm) {
     enumerate(&all, 0, 0);
     memset(column_basic, false, sizeof column_basic);
     memset(row_basic, true, sizeof row_basic);
-    Lp lp = {.rows = ROWS,
-             .columns = all.columns,
-             .starts = all.starts,
-             .row_of = all.rows,
-             .values = all.values,
-             .limits = limits,
-             .costs = costs,
-             .row_basic = row_basic,
-             .column_basic = column_basic,
-             .x = x,
-             .duals = duals,
-             .stop = never};
-    void *solver = lp_solver_new();
-    assert_true(solver && lp_solve(solver, &lp) && lp.solved);
-    lp_solver_free(solver);
+    Tableau lp = {.rows = ROWS,
+                  .columns = all.columns,
+                  .starts = all.starts,
+                  .row_of = all.rows,
+                  .values = all.values,
+                  .limits = limits,
+                  .costs = costs,
+                  .row_basic = row_basic,
+                  .column_basic = column_basic,
+                  .x = x,
+                  .duals = duals,
+                  .stop = never};
+    void *solver = simplex_new();
+    assert_true(solver && simplex_solve(solver, &lp) && lp.solved);
+    simplex_free(solver);
     return x[0];
 }
 

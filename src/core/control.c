@@ -63,10 +63,6 @@ bool control_expired(Control *control) {
            (isfinite(control->limit_s) && clock_s() - control->started_s > control->limit_s);
 }
 
-bool control_expired_callback(void *control) {
-    return control_expired(control);
-}
-
 double control_shorten(Control *control, double share) {
     double limit_s = control->limit_s, spent_s = clock_s() - control->started_s;
     if (spent_s < limit_s)

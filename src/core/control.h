@@ -30,9 +30,6 @@ bool control_cancelled(Control *control);
 /* Cancelled, or out of time: keep the best plan so far and stop improving it. */
 bool control_expired(Control *control);
 
-/* The same, for a solver that polls a callback. */
-bool control_expired_callback(void *control);
-
 /* Leaves the next stage this share of the time that is left. Returns the `limit_s` to put back. */
 double control_shorten(Control *control, double share);
 

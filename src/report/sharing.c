@@ -1,6 +1,6 @@
 #include "report/sharing.h"
 
-#include "check/shared/interference.h"
+#include "check/interference.h"
 #include "core/units.h"
 
 #define FULL_AIR 0.8     /* of the plan's span */

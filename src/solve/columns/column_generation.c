@@ -33,7 +33,7 @@ bool column_generation_start(Pool *pool, const Flow *flow, Control *control, Col
         cg->has_streams |= flow->streamed[d];
     if (has_buffers)
         TRY(ALLOC(pool, cg->held_bits, cell_node(network, network->cells.count, 0)));
-    return restricted_master_start(pool, &cg->master) &&
+    return lp_start(pool, network->problem->control, &cg->master.lp) &&
            pricing_start(pool, network, flow->streamed, control, &cg->pricing) &&
            duals_start(pool, network, has_buffers && cg->has_streams, &cg->centre) &&
            duals_start(pool, network, has_buffers && cg->has_streams, &cg->smoothed);
@@ -207,27 +207,42 @@ static bool add_first_columns(ColumnGeneration *cg, Flow *flow) {
     return price_hops(flow, true, &round.hops) && price_streams(cg, flow, 0, true, &round);
 }
 
+typedef struct FlowSolve {
+    ColumnGeneration *cg;
+    Flow *flow;
+    Effort effort;
+    bool has_solution;
+} FlowSolve;
+
+static bool solve_master(void *context, bool *solved) {
+    FlowSolve *s = context;
+    count_held_bits(s->flow, -1, s->cg->held_bits);
+    TRY(restricted_master_solve(&s->cg->master, s->flow, s->cg->held_bits, solved));
+    s->has_solution |= *solved;
+    return true;
+}
+
+static bool add_rows_and_columns(void *context, bool *finished) {
+    FlowSolve *s = context;
+    int new_rows = 0;
+    if (s->cg->held_bits && s->cg->has_streams)
+        TRY(add_buffer_rows(s->flow, s->cg->held_bits, &new_rows));
+    TRY(slide_hop_boundaries(s->flow, s->cg->held_bits));
+    drop_dear_paths(s->cg, s->flow);
+    TRY(price(s->cg, s->flow, s->effort, finished));
+    if (new_rows)
+        *finished = false;
+    return true;
+}
+
 bool column_generation_solve(ColumnGeneration *cg, Flow *flow, Effort effort) {
+    FlowSolve s = {cg, flow, effort};
+    bool finished;
     TRY(add_first_columns(cg, flow));
-    if (cg->served_bound < effort.cutoff || cg->served_bound == 0) {
+    if (cg->served_bound >= effort.cutoff && cg->served_bound > 0)
+        TRY(lp_generate((Generator){solve_master, add_rows_and_columns, &s, effort.rounds},
+                        flow_problem(flow)->control, &finished));
+    if (!s.has_solution)
         flow->served = 0;
-        return true;
-    }
-    for (int round = 1;; round++) {
-        bool solved, finished;
-        int new_rows = 0;
-        count_held_bits(flow, -1, cg->held_bits);
-        TRY(restricted_master_solve(&cg->master, flow, cg->held_bits, &solved));
-        if (!solved && round == 1)
-            flow->served = 0;
-        if (!solved || round >= effort.rounds || control_expired(flow_problem(flow)->control))
-            return true;
-        if (cg->held_bits && cg->has_streams)
-            TRY(add_buffer_rows(flow, cg->held_bits, &new_rows));
-        TRY(slide_hop_boundaries(flow, cg->held_bits));
-        drop_dear_paths(cg, flow);
-        TRY(price(cg, flow, effort, &finished));
-        if (finished && !new_rows)
-            return true;
-    }
+    return true;
 }

@@ -1,7 +1,6 @@
 #include "solve/energy/energy_master.h"
 
 #include "core/units.h"
-#include "solve/lp/lp.h"
 
 #define SHORTFALL_COST 1e3 /* in units of energy, for a whole commodity that does not arrive */
 #define LEAST_GAIN 1e-6    /* a new column must beat its price by this share */
@@ -17,11 +16,9 @@ typedef struct Balance {
 
 bool energy_master_start(Pool *pool, PricedNetwork *network, double unit_mj, EnergyMaster *master) {
     int cells = network->cells.count;
-    *master = (EnergyMaster){network, .pool = pool, .solver = lp_solver_new(), .unit_mj = unit_mj};
-    if (!master->solver)
-        return NO_MEMORY(pool->error);
-    TRY(pool_defer(pool, lp_solver_free, master->solver) && ALLOC(pool, master->price_mw, cells) &&
-        ALLOC(pool, master->cell_basic, cells));
+    *master = (EnergyMaster){network, .pool = pool, .unit_mj = unit_mj};
+    TRY(lp_start(pool, network->problem->control, &master->lp) &&
+        ALLOC(pool, master->price_mw, cells) && ALLOC(pool, master->cell_basic, cells));
     for (int cell = 0; cell < cells; cell++)
         master->cell_basic[cell] = true;
     return true;
@@ -92,31 +89,6 @@ static int find_balance(const EnergyMaster *master, int commodity, int node, int
     return low;
 }
 
-/* The LP. Its rows are the cells, the commodities and the balances. Its columns are the master's,
- * each commodity's shortfall, and what each balance keeps. Amounts are shares of a commodity. */
-typedef struct Tableau {
-    Pool *pool;
-    Ints starts, row_of;
-    Doubles values, costs, limits;
-    VEC(bool) row_basic, column_basic;
-    int first_commodity_row, first_balance_row;
-} Tableau;
-
-static bool put_row(Tableau *tableau, double limit, bool basic) {
-    return PUSH(tableau->pool, tableau->limits, limit) &&
-           PUSH(tableau->pool, tableau->row_basic, basic);
-}
-
-static bool put_column(Tableau *tableau, double cost, bool basic) {
-    return PUSH(tableau->pool, tableau->starts, tableau->values.count) &&
-           PUSH(tableau->pool, tableau->costs, cost) &&
-           PUSH(tableau->pool, tableau->column_basic, basic);
-}
-
-static bool put_entry(Tableau *tableau, int row, double value) {
-    return PUSH(tableau->pool, tableau->row_of, row) && PUSH(tableau->pool, tableau->values, value);
-}
-
 /* The airtime of a column at an amount of 1: the whole cell, or all that its commodity needs. */
 static double unit_airtime_s(const EnergyMaster *master, const EnergyColumn *column) {
     const PricedNetwork *network = master->network;
@@ -125,103 +97,88 @@ static double unit_airtime_s(const EnergyMaster *master, const EnergyColumn *col
                       column->setting.rate_bps);
 }
 
-static bool put_arc_column(const EnergyMaster *master, const EnergyColumn *column,
-                           Tableau *tableau) {
+static int commodity_row(const EnergyMaster *master, int commodity) {
+    return master->network->cells.count + commodity;
+}
+
+static int balance_row(const EnergyMaster *master, int balance) {
+    return commodity_row(master, master->delivered.count) + balance;
+}
+
+static bool put_arc_column(EnergyMaster *master, const EnergyColumn *column) {
     const PricedArc *arc = &master->network->arcs.at[column->arc];
+    Lp *lp = &master->lp;
     int k = column->commodity;
     const EnergyCommodity *commodity = &master->delivered.at[k].commodity;
     double airtime_s = unit_airtime_s(master, column);
     double share = airtime_s * column->setting.rate_bps / commodity->bits;
-    TRY(put_column(tableau, airtime_s * setting_mw(column->setting) / master->unit_mj,
-                   column->basic) &&
-        put_entry(tableau, arc->cell,
-                  airtime_s / cell_length_s(&master->network->cells, arc->cell)));
+    TRY(lp_add_entry(lp, arc->cell, airtime_s / cell_length_s(&master->network->cells, arc->cell)));
     if (commodity->roles[arc->from] == RELAY)
-        TRY(put_entry(tableau,
-                      tableau->first_balance_row + find_balance(master, k, arc->from, arc->cell),
-                      share));
+        TRY(lp_add_entry(lp, balance_row(master, find_balance(master, k, arc->from, arc->cell)),
+                         share));
     if (commodity->roles[arc->to] == SINK)
-        return put_entry(tableau, tableau->first_commodity_row + k, -share);
-    return put_entry(
-        tableau, tableau->first_balance_row + find_balance(master, k, arc->to, arc->cell), -share);
+        TRY(lp_add_entry(lp, commodity_row(master, k), -share));
+    else
+        TRY(lp_add_entry(lp, balance_row(master, find_balance(master, k, arc->to, arc->cell)),
+                         -share));
+    return lp_end_column(lp, airtime_s * setting_mw(column->setting) / master->unit_mj,
+                         column->basic);
 }
 
-static bool write_tableau(const EnergyMaster *master, Tableau *tableau) {
-    tableau->first_commodity_row = master->network->cells.count;
-    tableau->first_balance_row = tableau->first_commodity_row + master->delivered.count;
+/* The rows are the cells, the commodities and the balances. The columns are the master's, each
+ * commodity's shortfall, and what each balance keeps. Amounts are shares of a commodity. */
+static bool build_lp(EnergyMaster *master) {
+    Lp *lp = &master->lp;
+    lp_clear(lp);
     for (int cell = 0; cell < master->network->cells.count; cell++)
-        TRY(put_row(tableau, 1, master->cell_basic[cell]));
+        TRY(lp_add_row(lp, 1, master->cell_basic[cell]));
     for (int c = 0; c < master->columns.count; c++)
-        TRY(put_arc_column(master, &master->columns.at[c], tableau));
+        TRY(put_arc_column(master, &master->columns.at[c]));
     for (int k = 0; k < master->delivered.count; k++) {
         const Delivered *delivered = &master->delivered.at[k];
-        TRY(put_row(tableau, -delivered->share, delivered->row_basic) &&
-            put_column(tableau, SHORTFALL_COST, delivered->shortfall_basic) &&
-            put_entry(tableau, tableau->first_commodity_row + k, -1));
+        TRY(lp_add_row(lp, -delivered->share, delivered->row_basic));
+        TRY(lp_add_entry(lp, commodity_row(master, k), -1));
+        TRY(lp_end_column(lp, SHORTFALL_COST, delivered->shortfall_basic));
     }
     for (int b = 0; b < master->balances.count; b++) {
         const Balance *balance = &master->balances.at[b];
-        int row = tableau->first_balance_row + b;
-        TRY(put_row(tableau, 0, balance->row_basic) && put_column(tableau, 0, balance->keep_basic));
+        int row = balance_row(master, b);
         if (b + 1 < master->balances.count && same_relay(balance, balance + 1))
-            TRY(put_entry(tableau, row, 1) && put_entry(tableau, row + 1, -1));
+            TRY(lp_add_entry(lp, row, 1) && lp_add_entry(lp, row + 1, -1));
+        TRY(lp_add_row(lp, 0, balance->row_basic) && lp_end_column(lp, 0, balance->keep_basic));
     }
-    return PUSH(tableau->pool, tableau->starts, tableau->values.count);
+    return true;
 }
 
 static void read_solution(EnergyMaster *master, const Lp *lp) {
     int row = 0, at = 0;
     master->energy_mj = 0;
-    for (int c = 0; c < lp->columns; c++)
-        master->energy_mj += lp->x[c] * lp->costs[c] * master->unit_mj;
+    for (int c = 0; c < lp->x.count; c++)
+        master->energy_mj += lp->x.at[c] * lp->costs.at[c] * master->unit_mj;
     for (; row < master->network->cells.count; row++) {
-        master->cell_basic[row] = lp->row_basic[row];
-        master->price_mw[row] = greater(0, lp->duals[row]) * master->unit_mj /
-                                cell_length_s(&master->network->cells, row);
+        master->cell_basic[row] = lp->row_basic.at[row];
+        master->price_mw[row] =
+            lp->duals.at[row] * master->unit_mj / cell_length_s(&master->network->cells, row);
     }
     for (; at < master->columns.count; at++) {
         EnergyColumn *column = &master->columns.at[at];
-        column->basic = lp->column_basic[at];
-        column->airtime_s = greater(0, lp->x[at]) * unit_airtime_s(master, column);
+        column->basic = lp->column_basic.at[at];
+        column->airtime_s = greater(0, lp->x.at[at]) * unit_airtime_s(master, column);
         column->idle_rounds = column->basic ? 0 : column->idle_rounds + 1;
     }
     for (int k = 0; k < master->delivered.count; k++, row++, at++) {
         Delivered *delivered = &master->delivered.at[k];
-        delivered->row_basic = lp->row_basic[row];
-        delivered->shortfall_basic = lp->column_basic[at];
-        delivered->worth = greater(0, lp->duals[row]) * master->unit_mj / delivered->commodity.bits;
+        delivered->row_basic = lp->row_basic.at[row];
+        delivered->shortfall_basic = lp->column_basic.at[at];
+        delivered->worth = lp->duals.at[row] * master->unit_mj / delivered->commodity.bits;
     }
     for (int b = 0; b < master->balances.count; b++, row++, at++) {
         Balance *balance = &master->balances.at[b];
-        balance->row_basic = lp->row_basic[row];
-        balance->keep_basic = lp->column_basic[at];
-        balance->worth = lp->duals[row] * master->unit_mj /
+        balance->row_basic = lp->row_basic.at[row];
+        balance->keep_basic = lp->column_basic.at[at];
+        balance->worth = lp->duals.at[row] * master->unit_mj /
                          master->delivered.at[balance->commodity].commodity.bits;
     }
-}
-
-static bool solve_restricted(EnergyMaster *master, bool *solved) {
-    SCRATCH(scratch, master->pool->error);
-    Tableau tableau = {&scratch};
-    TRY(add_balances(master) && write_tableau(master, &tableau));
-    Lp lp = {.rows = tableau.limits.count,
-             .columns = tableau.costs.count,
-             .starts = tableau.starts.at,
-             .row_of = tableau.row_of.at,
-             .values = tableau.values.at,
-             .limits = tableau.limits.at,
-             .costs = tableau.costs.at,
-             .row_basic = tableau.row_basic.at,
-             .column_basic = tableau.column_basic.at,
-             .stop = control_expired_callback,
-             .context = master->network->problem->control};
-    TRY(ALLOC(&scratch, lp.x, lp.columns) && ALLOC(&scratch, lp.duals, lp.rows));
-    if (!lp_solve(master->solver, &lp))
-        return NO_MEMORY(scratch.error);
-    *solved = lp.solved;
-    if (lp.solved)
-        read_solution(master, &lp);
-    return true;
 }
 
 static void drop_idle_columns(EnergyMaster *master) {
@@ -267,6 +224,7 @@ typedef struct PathPricing {
     Distances distances;
     double *gain_mw; /* by cell: the most that any path could pay above its price */
     bool *offered;   /* by arc, for this commodity */
+    double gap;      /* at which to stop, as a share of the energy */
 } PathPricing;
 
 /* Of the cheapest path through an arc, without the arc itself. */
@@ -345,43 +303,45 @@ static bool price_paths(PathPricing *pricing) {
     return offer_path_through(pricing, best);
 }
 
+static bool solve_master(void *context, bool *solved) {
+    EnergyMaster *master = ((PathPricing *)context)->master;
+    TRY(add_balances(master) && build_lp(master) && lp_solve(&master->lp, solved));
+    if (*solved)
+        read_solution(master, &master->lp);
+    return true;
+}
+
 /* Adds columns and raises the prices. No solution saves more than those rises cost. */
-static bool price(PathPricing *pricing, double *most_saving_mj) {
+static bool price(void *context, bool *finished) {
+    PathPricing *pricing = context;
     EnergyMaster *master = pricing->master;
     const Cells *cells = &master->network->cells;
+    drop_idle_columns(master);
+    int known = master->columns.count;
     priced_network_set_prices(master->network, master->price_mw);
     TRY(price_settings(master));
     for (pricing->commodity = 0; pricing->commodity < master->delivered.count; pricing->commodity++)
         if (master->delivered.at[pricing->commodity].share > 0)
             TRY(price_paths(pricing));
-    *most_saving_mj = 0;
+    double most_saving_mj = 0;
     for (int cell = 0; cell < cells->count; cell++) {
-        *most_saving_mj += pricing->gain_mw[cell] * cell_length_s(cells, cell);
+        most_saving_mj += pricing->gain_mw[cell] * cell_length_s(cells, cell);
         master->price_mw[cell] += pricing->gain_mw[cell];
         pricing->gain_mw[cell] = 0;
     }
+    *finished =
+        most_saving_mj <= pricing->gap * master->energy_mj || master->columns.count == known;
     return true;
 }
 
 bool energy_master_solve(EnergyMaster *master, double gap) {
     SCRATCH(scratch, master->pool->error);
     const PricedNetwork *network = master->network;
-    PathPricing pricing = {master};
+    PathPricing pricing = {master, .gap = gap};
+    bool finished;
     TRY(distances_start(&scratch, network, &pricing.distances) &&
         ALLOC(&scratch, pricing.gain_mw, network->cells.count) &&
         ALLOC(&scratch, pricing.offered, network->arcs.count));
-    for (int round = 0; round < MOST_ROUNDS; round++) {
-        bool solved;
-        TRY(solve_restricted(master, &solved));
-        if (!solved)
-            break;
-        drop_idle_columns(master);
-        int known = master->columns.count;
-        double most_saving_mj;
-        TRY(price(&pricing, &most_saving_mj));
-        if (most_saving_mj <= gap * master->energy_mj || master->columns.count == known ||
-            control_expired(network->problem->control))
-            break;
-    }
-    return true;
+    return lp_generate((Generator){solve_master, price, &pricing, MOST_ROUNDS},
+                       network->problem->control, &finished);
 }

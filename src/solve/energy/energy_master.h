@@ -5,6 +5,7 @@
 #define SKF_SOLVE_ENERGY_ENERGY_MASTER_H
 
 #include "solve/energy/priced_network.h"
+#include "solve/lp/lp.h"
 
 typedef struct EnergyColumn {
     int commodity, arc;
@@ -29,7 +30,7 @@ typedef struct EnergyMaster {
     double *price_mw;
     /* Private. */
     Pool *pool;
-    void *solver;
+    Lp lp;
     double unit_mj, energy_mj;
     bool *cell_basic;
     VEC(struct Balance) balances;

@@ -1,7 +1,6 @@
-/* Linear programs, on COIN-OR Clp: minimise costs . x subject to A x <= b and x >= 0.
- * Keep coefficients near 1, and check the answer: the solver does not scale, and can be wrong. */
-#ifndef SKF_SOLVE_LP_LP_H
-#define SKF_SOLVE_LP_LP_H
+/* The simplex method of COIN-OR Clp, for lp.c alone. */
+#ifndef SKF_SOLVE_LP_SIMPLEX_H
+#define SKF_SOLVE_LP_SIMPLEX_H
 
 #include <stdbool.h>
 
@@ -11,7 +10,7 @@
 extern "C" {
 #endif
 
-typedef struct Lp {
+typedef struct Tableau {
     int rows, columns;
     const int *starts, *row_of;
     const double *values, *limits, *costs;
@@ -21,14 +20,14 @@ typedef struct Lp {
     void *context;
     bool solved;
     int pivots;
-} Lp;
+} Tableau;
 
 /* NULL when out of memory. */
-void *lp_solver_new(void);
-void lp_solver_free(void *solver);
+void *simplex_new(void);
+void simplex_free(void *solver);
 
 /* False when out of memory. */
-bool lp_solve(void *solver, Lp *lp);
+bool simplex_solve(void *solver, Tableau *lp);
 
 #ifdef __cplusplus
 }

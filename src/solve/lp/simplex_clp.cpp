@@ -1,6 +1,6 @@
 // The library's only C++: Clp's own C interface lets exceptions through, which would abort the
 // caller. ClpSimplex::primal installs no signal handler, unlike initialSolve.
-#include "solve/lp/lp.h"
+#include "solve/lp/simplex.h"
 
 #include <ClpEventHandler.hpp>
 #include <ClpFactorization.hpp>
@@ -12,7 +12,7 @@ namespace {
 
 class Stopper : public ClpEventHandler {
   public:
-    explicit Stopper(const Lp *lp) : lp_(lp) {
+    explicit Stopper(const Tableau *lp) : lp_(lp) {
     }
 
     int event(Event which) override {
@@ -25,7 +25,7 @@ class Stopper : public ClpEventHandler {
     }
 
   private:
-    const Lp *lp_;
+    const Tableau *lp_;
     int pivots_ = 0;
 };
 
@@ -35,7 +35,7 @@ struct Solver {
     ClpSimplex *model;
 };
 
-bool has_room(const Lp *lp) {
+bool has_room(const Tableau *lp) {
     size_t bytes =
         (1 << 16) + 1024 * size_t(lp->rows + lp->columns) + 128 * size_t(lp->starts[lp->columns]);
     void *volatile room = std::malloc(bytes);
@@ -52,7 +52,7 @@ ClpSimplex *new_model() {
     return model;
 }
 
-void run(ClpSimplex &model, Lp *lp) {
+void run(ClpSimplex &model, Tableau *lp) {
 
     model.loadProblem(lp->columns, lp->rows, lp->starts, lp->row_of, lp->values, nullptr, nullptr,
                       lp->costs, nullptr, lp->limits);
@@ -79,16 +79,16 @@ void run(ClpSimplex &model, Lp *lp) {
 
 } // namespace
 
-void *lp_solver_new(void) {
+void *simplex_new(void) {
     return std::calloc(1, sizeof(Solver));
 }
 
-void lp_solver_free(void *solver) {
+void simplex_free(void *solver) {
     delete static_cast<Solver *>(solver)->model;
     std::free(solver);
 }
 
-bool lp_solve(void *solver, Lp *lp) {
+bool simplex_solve(void *solver, Tableau *lp) {
     ClpSimplex *&model = static_cast<Solver *>(solver)->model;
     lp->solved = false;
     if (!has_room(lp))

@@ -16,49 +16,26 @@
 /* Problem (35) at a fixed level. Column 1 + z * slots + slot is l_z in that slot. Rows are the
  * slots, as in (37), and then each package's hops, as in (36). */
 typedef struct ShareLp {
-    Pool *pool;
     const Packages *all;
-    void *solver;
-    Ints starts, row_of;
-    Doubles values;
     Lp lp;
+    bool *basic;  /* by column, from the last solve */
     double *best; /* the solution at the lowest level that has worked */
     double best_log_mw;
 } ShareLp;
 
-static bool is_cancelled(void *control) {
-    return control_cancelled(control);
-}
-
 static bool start_lp(Pool *pool, const Packages *all, ShareLp *s) {
     const Problem *problem = all->at->problem;
-    int slots = problem->links->slots.count;
-    double *limits, *costs;
-    *s = (ShareLp){
-        pool, all, lp_solver_new(), .best_log_mw = INFINITY,
-        .lp = {slots, 1 + all->count * slots, .stop = is_cancelled, .context = problem->control}};
-    if (!s->solver)
-        return NO_MEMORY(pool->error);
-    TRY(pool_defer(pool, lp_solver_free, s->solver));
+    int slots = problem->links->slots.count, columns = 1 + all->count * slots;
+    *s = (ShareLp){all, .best_log_mw = INFINITY};
+    TRY(lp_start(pool, problem->control, &s->lp));
+    s->lp.stop = control_cancelled; /* there is no plan until it has solved one */
+    for (int slot = 0; slot < slots; slot++)
+        TRY(lp_add_row(&s->lp, 1, true));
     for (const Package *package = all->at; package <= &LAST(*all); package++)
         for (int k = 0; k + 1 < package->layers; k++)
-            s->lp.rows += package->route[k] != package->route[k + 1];
-    TRY(ALLOC(pool, limits, s->lp.rows) && ALLOC(pool, s->lp.row_basic, s->lp.rows) &&
-        ALLOC(pool, s->lp.duals, s->lp.rows) && ALLOC(pool, s->lp.column_basic, s->lp.columns) &&
-        ALLOC(pool, s->lp.x, s->lp.columns) && ALLOC(pool, s->best, s->lp.columns));
-    for (int row = 0; row < s->lp.rows; row++) {
-        limits[row] = row < slots;
-        s->lp.row_basic[row] = true;
-    }
-    TRY(ALLOC(pool, costs, s->lp.columns));
-    costs[0] = -1;
-    s->lp.costs = costs;
-    s->lp.limits = limits;
-    return true;
-}
-
-static bool put(ShareLp *s, int row, double value) {
-    return PUSH(s->pool, s->row_of, row) && PUSH(s->pool, s->values, value);
+            if (package->route[k] != package->route[k + 1])
+                TRY(lp_add_row(&s->lp, 0, true));
+    return ALLOC(pool, s->basic, columns) && ALLOC(pool, s->best, columns);
 }
 
 /* Rows are normalised by the package's size. Returns the row after its last hop. */
@@ -66,7 +43,7 @@ static bool put_package(ShareLp *s, const Package *package, double level_log_mw,
     const Links *links = package->problem->links;
     int row = *first_row;
     for (int slot = 0; slot < links->slots.count; slot++) {
-        TRY(put(s, slot, 1));
+        TRY(lp_add_entry(&s->lp, slot, 1));
         row = *first_row;
         for (int k = 0; k + 1 < package->layers; k++) {
             if (package->route[k] == package->route[k + 1])
@@ -81,10 +58,10 @@ static bool put_package(ShareLp *s, const Package *package, double level_log_mw,
             TRY(links_capacity(links, use, &bits));
             double part = bits / hop_bits(package_demand(package), use.from, use.to, package->bits);
             if (part >= LEAST_COEFFICIENT)
-                TRY(put(s, row, -lesser(part, LARGEST_COEFFICIENT)));
+                TRY(lp_add_entry(&s->lp, row, -lesser(part, LARGEST_COEFFICIENT)));
             row++;
         }
-        TRY(PUSH(s->pool, s->starts, s->values.count));
+        TRY(lp_end_column(&s->lp, 0, s->basic[s->lp.costs.count]));
     }
     *first_row = row;
     return true;
@@ -92,37 +69,29 @@ static bool put_package(ShareLp *s, const Package *package, double level_log_mw,
 
 /* The factor is worked out again from the shares, not taken from the solver. */
 static bool solve_at(ShareLp *s, double level_log_mw, double *factor) {
-    const Links *links = s->all->at->problem->links;
-    int row = links->slots.count;
-
-    s->starts.count = s->row_of.count = s->values.count = 0;
-    TRY(PUSH(s->pool, s->starts, 0));
-    for (int r = row; r < s->lp.rows; r++)
-        TRY(put(s, r, 1));
-    TRY(PUSH(s->pool, s->starts, s->values.count));
+    SCRATCH(scratch, s->lp.pool->error);
+    Lp *lp = &s->lp;
+    int slots = s->all->at->problem->links->slots.count, row = slots;
+    double *load, fullest = 1, least = INFINITY;
+    bool solved;
+    lp_clear_columns(lp);
+    for (int r = row; r < lp->limits.count; r++)
+        TRY(lp_add_entry(lp, r, 1));
+    TRY(lp_end_column(lp, -1, s->basic[0]));
     for (int z = 0; z < s->all->count; z++)
         TRY(put_package(s, &s->all->at[z], level_log_mw, &row));
-    s->lp.starts = s->starts.at;
-    s->lp.row_of = s->row_of.at;
-    s->lp.values = s->values.at;
-    if (!lp_solve(s->solver, &s->lp))
-        return NO_MEMORY(s->pool->error);
-    double *total = s->lp.duals, fullest = 1, least = s->lp.solved ? INFINITY : 0;
-    for (int r = 0; r < s->lp.rows; r++)
-        total[r] = 0;
-    for (int c = 1; c < s->lp.columns; c++) {
-        s->lp.x[c] = greater(s->lp.x[c], 0);
-        for (int i = s->starts.at[c]; i < s->starts.at[c + 1]; i++)
-            total[s->row_of.at[i]] += fabs(s->values.at[i]) * s->lp.x[c];
-    }
-    for (int r = 0; r < s->lp.rows; r++) {
-        if (r < links->slots.count)
-            fullest = greater(fullest, total[r]);
-        else
-            least = lesser(least, total[r]);
-    }
-    for (int c = 1; c < s->lp.columns; c++)
-        s->lp.x[c] /= fullest;
+    TRY(lp_solve(lp, &solved) && ALLOC(&scratch, load, lp->limits.count));
+    copy_items(s->basic, lp->column_basic.at, lp->x.count, sizeof(bool));
+    lp->x.at[0] = 0;
+    for (int c = 1; c < lp->x.count; c++)
+        lp->x.at[c] = greater(lp->x.at[c], 0);
+    lp_add_loads(lp, load);
+    for (int r = 0; r < slots; r++)
+        fullest = greater(fullest, load[r]);
+    for (int r = slots; r < lp->limits.count; r++)
+        least = lesser(least, fabs(load[r]));
+    for (int c = 1; c < lp->x.count; c++)
+        lp->x.at[c] /= fullest;
     *factor = least / fullest;
     return true;
 }
@@ -141,7 +110,7 @@ static bool share_surplus(void *context, double level_log_mw, double *surplus) {
         log(factor) - PAPER_LEVEL_TOLERANCE; /* room for Algorithm 1 to find the same level again */
     if (*surplus >= 0 && level_log_mw < s->best_log_mw) {
         s->best_log_mw = level_log_mw;
-        copy_items(s->best, s->lp.x, s->lp.columns, sizeof(double));
+        copy_items(s->best, s->lp.x.at, s->lp.x.count, sizeof(double));
     }
     return true;
 }

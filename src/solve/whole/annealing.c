@@ -122,7 +122,7 @@ static bool try_move(LocalSearch *search, double temperature) {
 }
 
 static double work_done(const LocalSearch *search) {
-    return search->cg.master.work + (search->dp ? route_dp_work(search->dp) : 0);
+    return search->cg.master.lp.work + (search->dp ? route_dp_work(search->dp) : 0);
 }
 
 bool anneal_routes(LocalSearch *search, int moves, double most_work, double temperature) {
