@@ -49,6 +49,7 @@ void bench_paper(void);
 void bench_fit(void);
 void bench_kernel(void);
 void bench_joint(void);
+void bench_heuristics(void);
 void bench_shared(void);
 void bench_single(void);
 void bench_city(void);

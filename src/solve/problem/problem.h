@@ -27,6 +27,9 @@ typedef struct Demand {
     Production production;
 } Demand;
 
+/* The searches over whole pieces, which a benchmark can switch off. */
+typedef enum { NEGOTIATION = 1, ANNEALING = 2, MULTISTART = 4 } Heuristic;
+
 typedef struct Problem {
     const Scenario *scenario;
     const Links *links;
@@ -40,6 +43,7 @@ typedef struct Problem {
     const bool *barred;   /* by node: it may not relay; or NULL */
     bool skips_baselines; /* nobody will set this plan beside theirs */
     bool unpruned;        /* scan every link; for tests and benchmarks */
+    int switched_off;     /* Heuristic flags */
 } Problem;
 
 /* Starts a problem without demands. `limit_dbm` may be NaN. */

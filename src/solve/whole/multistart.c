@@ -32,9 +32,13 @@ typedef struct Multistart {
 
 static bool run_epoch(const Multistart *m, LocalSearch *start) {
     double pieces = start->best.pieces.count, size = pieces * start->best.network->cells.count;
+    int off = m->search->problem->switched_off;
+    if (off & (m->epoch == 0 ? NEGOTIATION : ANNEALING))
+        return true;
     if (m->epoch == 0) {
         int rounds = (int)clamp(NEGOTIATION_SIZE / size, FEWEST_ROUNDS, MOST_ROUNDS);
-        for (int i = 0; i < (int)clamp(RESTART_SIZE / size, 1, MOST_RESTARTS); i++)
+        int restarts = off & MULTISTART ? 1 : (int)clamp(RESTART_SIZE / size, 1, MOST_RESTARTS);
+        for (int i = 0; i < restarts; i++)
             TRY(negotiate_routes(start, m->prices, rounds));
         return true;
     }
@@ -58,7 +62,8 @@ static bool improve(Multistart *m, double margin) {
     const Problem *problem = m->search->problem;
     Flow *flow = &m->master.flow;
     level_search_report(m->search, "routing whole pieces");
-    TRY(parallel_for(problem->control, STARTS, epoch_task, m, false, problem->error));
+    int starts = problem->switched_off & MULTISTART ? 1 : STARTS;
+    TRY(parallel_for(problem->control, starts, epoch_task, m, false, problem->error));
     for (int s = 0; s < STARTS; s++)
         if (m->starts[s].best.served > flow->served)
             TRY(flow_copy(flow, &m->starts[s].best));
