@@ -12,11 +12,10 @@ typedef struct RootSearch {
     Bracket *bracket;
     double below, above; /* the surplus at each end */
     bool worked;         /* at the last probe */
+    double enough;       /* as in RootStart; negative where no surplus is */
 } RootSearch;
 
-static bool try_at(RootSearch *search, double x) {
-    double surplus;
-    TRY(search->probe(search->context, x, &surplus));
+static void record(RootSearch *search, double x, double surplus) {
     search->worked = surplus >= 0;
     if (search->worked) {
         search->bracket->works = x;
@@ -25,13 +24,24 @@ static bool try_at(RootSearch *search, double x) {
         search->bracket->fails = x;
         search->below = surplus;
     }
+}
+
+static bool try_at(RootSearch *search, double x) {
+    double surplus;
+    TRY(search->probe(search->context, x, &surplus));
+    record(search, x, surplus);
     return true;
+}
+
+static bool is_near_enough(const RootSearch *search) {
+    return search->worked && search->above <= search->enough;
 }
 
 static bool close_in(RootSearch *search, double tolerance) {
     const Bracket *bracket = search->bracket;
     double checked_width = INFINITY;
-    for (int step = 0; bracket->works - bracket->fails > tolerance; step++) {
+    for (int step = 0; bracket->works - bracket->fails > tolerance && !is_near_enough(search);
+         step++) {
         double width = bracket->works - bracket->fails;
         double share = search->below / (search->below - search->above);
         if (step % STEPS_TO_HALVE == 0) {
@@ -58,7 +68,7 @@ static bool close_in(RootSearch *search, double tolerance) {
 }
 
 bool root_bisect(Probe probe, void *context, Interval range, double tolerance, Bracket *bracket) {
-    RootSearch search = {probe, context, bracket};
+    RootSearch search = {probe, context, bracket, .enough = -1};
     *bracket = (Bracket){-INFINITY, INFINITY};
     TRY(try_at(&search, range.highest));
     if (!search.worked)
@@ -69,21 +79,29 @@ bool root_bisect(Probe probe, void *context, Interval range, double tolerance, B
     return close_in(&search, tolerance);
 }
 
-bool root_search(Probe probe, void *context, double guess, Interval range, double tolerance,
-                 Bracket *bracket) {
-    RootSearch search = {probe, context, bracket};
+bool root_search_from(Probe probe, void *context, RootStart start, Interval range, double tolerance,
+                      Bracket *bracket) {
+    RootSearch search = {probe, context, bracket, .enough = start.enough};
     *bracket = (Bracket){-INFINITY, INFINITY};
-    double x = clamp(guess, range.lowest, range.highest), step = FIRST_STEP;
-    TRY(try_at(&search, x));
+    double x = start.x, step = start.step;
+    record(&search, x, start.surplus);
     bool downward = search.worked;
     while (search.worked == downward) {
-        if (x == (downward ? range.lowest : range.highest))
+        if (x == (downward ? range.lowest : range.highest) || is_near_enough(&search))
             return true;
         x = clamp(downward ? x - step : x + step, range.lowest, range.highest);
         step *= 2;
         TRY(try_at(&search, x));
     }
     return close_in(&search, tolerance);
+}
+
+bool root_search(Probe probe, void *context, double guess, Interval range, double tolerance,
+                 Bracket *bracket) {
+    RootStart start = {clamp(guess, range.lowest, range.highest), .step = FIRST_STEP, .enough = -1};
+    *bracket = (Bracket){-INFINITY, INFINITY};
+    return probe(context, start.x, &start.surplus) &&
+           root_search_from(probe, context, start, range, tolerance, bracket);
 }
 
 typedef struct Infallible {

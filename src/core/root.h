@@ -31,4 +31,14 @@ bool root_search(Probe probe, void *context, double guess, Interval range, doubl
 /* The same, starting from both ends, for when each probe is dear and the root is near neither. */
 bool root_bisect(Probe probe, void *context, Interval range, double tolerance, Bracket *bracket);
 
+/* What is known before a search whose probes are dear. */
+typedef struct RootStart {
+    double x, surplus;
+    double step;   /* the first, which then doubles */
+    double enough; /* a probe whose surplus is from 0 to this ends the search */
+} RootStart;
+
+bool root_search_from(Probe probe, void *context, RootStart start, Interval range, double tolerance,
+                      Bracket *bracket);
+
 #endif

@@ -116,7 +116,10 @@ static bool ergodic_rates(RateModel *model, Asker asker, Signal signal, double *
     return true;
 }
 
-/* At least ln(1 + 2^x), by polynomials that err by under 1%. */
+/* At least ln(1 + 2^x), by polynomials that err by under 1%. That is max(x, 0) ln 2 + ln(1 + u)
+ * with u = 2^-|x|. Positive floats compare as their bits do, which caps |x| without a branch; and
+ * 127 is the exponent's bias, so the whole part of `small`, shifted into place, is a power of two.
+ */
 LANEWISE float softplus_above(float x) {
     float small = 127 - (Single){.bits = imin((Single){fabsf(x)}.bits, (Single){100}.bits)}.value;
     int32_t whole = (int32_t)small;

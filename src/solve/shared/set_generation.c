@@ -59,15 +59,15 @@ static bool start_solver(Pool *pool, const SharedProblem *shared, const Generati
     for (int d = 0; d < problem->demands.count; d++) {
         const Demand *demand = &problem->demands.at[d];
         if (demand->split == SPLIT_STREAM)
-            TRY(PUSH(pool, commodities,
-                     (SharedCommodity){{0},
-                                       d,
-                                       -1,
-                                       -1,
-                                       -1,
-                                       timeline_cell_from(timeline, demand->release_s),
-                                       timeline_cell_from(timeline, demand->deadline_s),
-                                       demand->bits}));
+            TRY(PUSH(
+                pool, commodities,
+                (SharedCommodity){.demand = d,
+                                  .piece = -1,
+                                  .from = -1,
+                                  .to = -1,
+                                  .first_cell = timeline_cell_from(timeline, demand->release_s),
+                                  .end_cell = timeline_cell_from(timeline, demand->deadline_s),
+                                  .bits = demand->bits}));
     }
     for (int n = 0; n < shared->air.sites.count; n++)
         relays[n] =
@@ -205,27 +205,42 @@ static bool recover_primal(Solver *solver, Flows flows, Timetable *answer, doubl
     return true;
 }
 
-/* Finds the least level at which the link sets carry everything. Until that is bracketed, each step
- * is bolder than the last. */
-static bool settle_level(Solver *solver, Timetable *answer, double *scale) {
-    Bracket bracket = {-INFINITY, INFINITY};
-    double boldness = 1;
-    for (int settling = 1; settling < MOST_SETTLINGS; settling++, boldness *= 1.6) {
-        double level = solver->level_log_mw, step = newton_step(&solver->master, *scale);
-        *(*scale >= 1 ? &bracket.works : &bracket.fails) = level;
-        bool close = *scale >= 1 && -step < SETTLED_LEVEL;
-        bool at_end =
-            *scale >= 1 ? level <= solver->levels.lowest : level >= solver->levels.highest;
-        bool hurried = isfinite(bracket.works) && control_expired(solver->shared->problem->control);
-        if (close || at_end || hurried || bracket.works - bracket.fails < SETTLED_LEVEL)
-            return true;
-        double next = level + boldness * (step + SETTLED_LEVEL / 2);
-        if (next <= bracket.fails || next >= bracket.works)
-            next = (greater(bracket.fails, level + 2 * step) + bracket.works) / 2;
-        Flows flows = *scale < 1 && *scale > NEARLY_SERVED ? FLOWS_KEPT : FLOWS_SOLVED_AGAIN;
-        TRY(change_level(solver, next) && recover_primal(solver, flows, answer, scale));
-    }
+/* A search for the level, whose probes each offer a plan. */
+typedef struct LevelTrials {
+    const SharedProblem *shared;
+    Solver *solver;
+    Generation *generation;
+    Timetable *answer;
+    int probes_left;
+} LevelTrials;
+
+/* A probe then gives a surplus of 0, which ends the search. */
+static bool is_spent(LevelTrials *trials) {
+    return trials->probes_left-- <= 0 ||
+           (timetable_exists(trials->answer) && control_expired(trials->shared->problem->control));
+}
+
+/* The surplus is about how much lower the level could be. */
+static bool rescale_sets(void *context, double level_log_mw, double *surplus) {
+    LevelTrials *trials = context;
+    double *scale = &trials->generation->point.scale;
+    *surplus = 0;
+    if (is_spent(trials))
+        return true;
+    Flows flows = *scale < 1 && *scale > NEARLY_SERVED ? FLOWS_KEPT : FLOWS_SOLVED_AGAIN;
+    TRY(change_level(trials->solver, level_log_mw));
+    TRY(recover_primal(trials->solver, flows, trials->answer, scale));
+    *surplus = -newton_step(&trials->solver->master, *scale);
     return true;
+}
+
+/* Finds the least level at which the link sets carry everything. */
+static bool settle_level(Solver *solver, Generation *generation, Timetable *answer) {
+    LevelTrials trials = {solver->shared, solver, generation, answer, MOST_SETTLINGS};
+    double step = newton_step(&solver->master, generation->point.scale);
+    RootStart start = {solver->level_log_mw, -step, fabs(step + SETTLED_LEVEL / 2), SETTLED_LEVEL};
+    Bracket bracket;
+    return root_search_from(rescale_sets, &trials, start, solver->levels, SETTLED_LEVEL, &bracket);
 }
 
 /* Runs until the objective tails off. The boundaries between hops then stay for a last few rounds.
@@ -279,7 +294,7 @@ static bool generate_once(const SharedProblem *shared, Generation *generation, b
         TRY(run_dives(&solver, shared->objective));
     TRY(recover_primal(&solver, FLOWS_SOLVED_AGAIN, answer, &generation->point.scale));
     if (settles)
-        TRY(settle_level(&solver, answer, &generation->point.scale));
+        TRY(settle_level(&solver, generation, answer));
     generation->point.level_log_mw = solver.level_log_mw;
     for (int h = 0; h < generation->hops.count; h++) {
         generation->hops.at[h].first_cell = solver.master.commodities.at[h].first_cell;
@@ -288,32 +303,32 @@ static bool generate_once(const SharedProblem *shared, Generation *generation, b
     return true;
 }
 
+static bool generate_at(void *context, double level_log_mw, double *surplus) {
+    LevelTrials *trials = context;
+    Generation *generation = trials->generation;
+    *surplus = level_log_mw >= trials->answer->value ? INFINITY : 0;
+    if (*surplus > 0 || is_spent(trials))
+        return true;
+    generation->levels = (Interval){level_log_mw, level_log_mw};
+    generation->point.level_log_mw = level_log_mw;
+    TRY(generate_once(trials->shared, generation, false, trials->answer));
+    *surplus = generation->point.scale >= 1 ? INFINITY : -INFINITY;
+    return true;
+}
+
 /* With steps of power or of rate, link sets do not scale with the level, and the scale jumps. So
- * this brackets the level, and starts afresh at each that it tries. */
+ * this starts afresh at each level that it tries. */
 static bool settle_stepped_level(const SharedProblem *shared, Generation *generation,
                                  Timetable *answer) {
-    Interval levels = generation->levels;
-    double fails = greater(answer->bound, levels.lowest), stride = FIRST_STRIDE;
-    for (int settling = 0; settling < MOST_STEPPED_SETTLINGS; settling++, stride *= 2) {
-        double top = lesser(answer->value, levels.highest), level = generation->point.level_log_mw;
-        bool failed = generation->point.scale < 1;
-        if (failed && (settling > 0 || levels.lowest == levels.highest))
-            fails = level;
-        if (top - fails < (isinf(answer->value) ? SETTLED_LEVEL : SETTLED_STEPPED_LEVEL) ||
-            control_expired(shared->problem->control))
-            return true;
-        double middle = (fails + top) / 2;
-        if (isinf(answer->value))
-            level = lesser(level + stride, top);
-        else if (failed && level < top)
-            level = lesser(level + stride, (greater(level, fails) + top) / 2);
-        else
-            level = greater(top - stride, middle);
-        generation->levels = (Interval){level, level};
-        generation->point.level_log_mw = level;
-        TRY(generate_once(shared, generation, false, answer));
-    }
-    return true;
+    LevelTrials trials = {shared, NULL, generation, answer, MOST_STEPPED_SETTLINGS};
+    Interval levels = {greater(answer->bound, generation->levels.lowest),
+                       generation->levels.highest};
+    double level_log_mw = lesser(generation->point.level_log_mw, answer->value);
+    RootStart start = {level_log_mw, level_log_mw == answer->value ? INFINITY : -INFINITY,
+                       FIRST_STRIDE};
+    Bracket bracket;
+    return levels.lowest >= levels.highest ||
+           root_search_from(generate_at, &trials, start, levels, SETTLED_STEPPED_LEVEL, &bracket);
 }
 
 bool generate_columns(const SharedProblem *shared, Generation *generation, Timetable *answer) {
