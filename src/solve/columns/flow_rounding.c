@@ -57,6 +57,6 @@ bool flow_round_to_schedule(const Flow *flow, Schedule *schedule) {
             TRY(add_piece(&scratch, flow, &flow->columns.at[c], bits, schedule, &allotments));
         }
     }
-    return allotments_to_windows(allotments, schedule) &&
+    return allotments_to_windows(allotments, NULL, schedule) &&
            buffers_repair(problem, schedule, flow->buffer_scale);
 }

@@ -1,6 +1,7 @@
 #include "solve/energy/energy_order.h"
 
 #include "core/units.h"
+#include "solve/schedule/decomposition.h"
 
 #define DUST 1e-5 /* of a commodity: less gets no window, and the rest makes up for it */
 
@@ -10,24 +11,12 @@ typedef struct ArcFlow {
     double bits, s_per_bit;
 } ArcFlow;
 
-/* What one hop has of one cell. */
-typedef struct EnergyAllotment {
-    int cell, piece, hop;
-    double bits, airtime_s;
-} EnergyAllotment;
-
-typedef struct CellRange {
-    int first, last;
-} CellRange;
-
 typedef struct Orderer {
     Pool *pool;
     const EnergyMaster *master;
-    Schedule *schedule;
     VEC(ArcFlow) flows; /* of one commodity, by arc and so by cell */
-    Ints path, route;   /* the flows of one path in order, and its nodes */
-    VEC(EnergyAllotment) allotments;
-    VEC(CellRange) used; /* by the schedule's stop: the cells of the hop that leaves it */
+    Ints path;          /* the flows of one path in order */
+    Decomposition paths;
 } Orderer;
 
 static const PricedArc *arc_of(const Orderer *orderer, int flow) {
@@ -72,7 +61,7 @@ static int flow_before(const Orderer *orderer, int next, double dust_bits) {
 /* Follows a flow back to a source. At a dead end, the flow there goes. */
 static bool trace_path(Orderer *orderer, const EnergyCommodity *commodity, int last, bool *found) {
     Ints *path = &orderer->path;
-    path->count = orderer->route.count = 0;
+    path->count = 0;
     for (int flow = last; flow >= 0; flow = flow_before(orderer, flow, DUST * commodity->bits)) {
         TRY(PUSH(orderer->pool, *path, flow));
         copy_items(path->at + 1, path->at, path->count - 1, sizeof(int));
@@ -82,68 +71,31 @@ static bool trace_path(Orderer *orderer, const EnergyCommodity *commodity, int l
     *found = commodity->roles[origin] == SOURCE;
     if (!*found)
         orderer->flows.at[path->at[0]].bits = 0;
-    TRY(PUSH(orderer->pool, orderer->route, origin));
-    for (int h = 0; h < path->count; h++)
-        TRY(PUSH(orderer->pool, orderer->route, arc_of(orderer, path->at[h])->to));
-    return true;
-}
 
-/* Has the piece this route, and would each of its hops still end before the next starts? */
-static bool can_join(const Orderer *orderer, const ScheduledPiece *piece) {
-    Ints route = {&orderer->schedule->stops.at[piece->first], piece->hops + 1};
-    if (!ints_equal(&route, &orderer->route))
-        return false;
-    const CellRange *used = &orderer->used.at[piece->first];
-    for (int h = 0; h + 1 < piece->hops; h++)
-        if (imax(used[h].last, arc_of(orderer, orderer->path.at[h])->cell) >
-            imin(used[h + 1].first, arc_of(orderer, orderer->path.at[h + 1])->cell))
-            return false;
-    return true;
-}
-
-/* The piece of a stream that takes the path, which may be a new one. */
-static bool find_piece(Orderer *orderer, int demand, int *piece) {
-    Schedule *schedule = orderer->schedule;
-    *piece = schedule->pieces.count - 1;
-    for (; *piece >= 0 && schedule->pieces.at[*piece].demand == demand; --*piece)
-        if (can_join(orderer, &schedule->pieces.at[*piece]))
-            return true;
-    *piece = schedule->pieces.count;
-    TRY(schedule_add_piece(schedule, demand, 0, orderer->route.at, orderer->path.count));
-    while (orderer->used.count < schedule->stops.count)
-        TRY(PUSH(orderer->pool, orderer->used,
-                 (CellRange){orderer->master->network->cells.count, 0}));
     return true;
 }
 
 /* Takes all that the path can carry out of its flows. */
-static bool allot_path(Orderer *orderer, const EnergyCommodity *commodity, double *allotted_bits) {
+static bool take_path(Orderer *orderer, const EnergyCommodity *commodity) {
     const Ints *path = &orderer->path;
-    int piece = commodity->piece, first_hop = imax(commodity->hop, 0);
-    if (piece < 0)
-        TRY(find_piece(orderer, commodity->demand, &piece));
-    double bits = INFINITY;
+    double bits = INFINITY, *s_per_bit;
+    Arc *arcs;
+    TRY(ALLOC(orderer->pool, arcs, path->count) && ALLOC(orderer->pool, s_per_bit, path->count));
     for (int h = 0; h < path->count; h++)
         bits = lesser(bits, orderer->flows.at[path->at[h]].bits);
-    *allotted_bits += bits;
     for (int h = 0; h < path->count; h++) {
-        ArcFlow *flow = &orderer->flows.at[path->at[h]];
-        int cell = arc_of(orderer, path->at[h])->cell;
-        flow->bits -= bits;
-        TRY(PUSH(orderer->pool, orderer->allotments,
-                 (EnergyAllotment){cell, piece, first_hop + h, bits, bits * flow->s_per_bit}));
-        if (commodity->piece >= 0)
-            continue;
-        CellRange *used = &orderer->used.at[orderer->schedule->pieces.at[piece].first + h];
-        *used = (CellRange){imin(used->first, cell), imax(used->last, cell)};
+        const PricedArc *arc = arc_of(orderer, path->at[h]);
+        arcs[h] = (Arc){arc->from, arc->to, arc->cell};
+        s_per_bit[h] = orderer->flows.at[path->at[h]].s_per_bit;
+        orderer->flows.at[path->at[h]].bits -= bits;
     }
-    return true;
+    return PUSH(orderer->pool, orderer->paths.paths,
+                (CarriedPath){commodity->demand, commodity->piece, commodity->hop, arcs,
+                              path->count, bits, s_per_bit});
 }
 
-static bool allot_commodity(Orderer *orderer, int index, bool *allotted) {
+static bool take_paths(Orderer *orderer, int index) {
     const EnergyCommodity *commodity = &orderer->master->delivered.at[index].commodity;
-    int first = orderer->allotments.count;
-    double allotted_bits = 0;
     TRY(gather_flows(orderer, index));
     for (int f = 0; f < orderer->flows.count; f++) {
         while (commodity->roles[arc_of(orderer, f)->to] == SINK &&
@@ -151,45 +103,7 @@ static bool allot_commodity(Orderer *orderer, int index, bool *allotted) {
             bool found;
             TRY(trace_path(orderer, commodity, f, &found));
             if (found)
-                TRY(allot_path(orderer, commodity, &allotted_bits));
-        }
-    }
-    *allotted = allotted_bits > 0;
-    for (int i = first; i < orderer->allotments.count; i++) {
-        EnergyAllotment *allotment = &orderer->allotments.at[i];
-        allotment->bits *= commodity->bits / allotted_bits;
-        if (commodity->piece < 0 && allotment->hop == 0)
-            orderer->schedule->pieces.at[allotment->piece].bits += allotment->bits;
-    }
-    return true;
-}
-
-static int compare_allotments(const void *left, const void *right) {
-    const EnergyAllotment *a = left, *b = right;
-    if (a->cell != b->cell)
-        return ORDER(a->cell, b->cell);
-    if (a->piece != b->piece)
-        return ORDER(a->piece, b->piece);
-    return a->hop != b->hop ? ORDER(a->hop, b->hop) : ORDER(a->bits, b->bits);
-}
-
-/* The allotments of a cell stretch to fill it, and share the idle cells that follow. */
-static bool add_windows(Orderer *orderer) {
-    const Cells *cells = &orderer->master->network->cells;
-    const EnergyAllotment *allotments = orderer->allotments.at;
-    int count = orderer->allotments.count;
-    for (int first = 0, end = 0; first < count; first = end) {
-        int cell = allotments[first].cell;
-        double busy_s = 0, time_s = cells->edge_s[cell];
-        for (; end < count && allotments[end].cell == cell; end++)
-            busy_s += allotments[end].airtime_s;
-        for (int i = first; i < end; i++) {
-            TRY(schedule_add_window(orderer->schedule, allotments[i].piece, allotments[i].hop,
-                                    allotments[i].bits));
-            time_s += allotments[i].airtime_s / busy_s * cell_length_s(cells, cell);
-            if (i + 1 == end && end < count)
-                time_s = (time_s + cells->edge_s[allotments[end].cell]) / 2;
-            LAST(orderer->schedule->windows).end_s = time_s;
+                TRY(take_path(orderer, commodity));
         }
     }
     return true;
@@ -197,14 +111,12 @@ static bool add_windows(Orderer *orderer) {
 
 bool order_energy_windows(const EnergyMaster *master, Schedule *schedule) {
     SCRATCH(scratch, schedule->pool->error);
-    Orderer orderer = {&scratch, master, schedule};
-    for (int k = 0; k < master->delivered.count; k++) {
-        bool allotted = true;
+    const PricedNetwork *network = master->network;
+    Orderer orderer = {
+        &scratch, master,
+        .paths = {network->problem, &network->cells, .buffer_share = 1, .sliver = DUST}};
+    for (int k = 0; k < master->delivered.count; k++)
         if (master->delivered.at[k].share > 0)
-            TRY(allot_commodity(&orderer, k, &allotted));
-        if (!allotted)
-            return true;
-    }
-    SORT(orderer.allotments, compare_allotments);
-    return add_windows(&orderer);
+            TRY(take_paths(&orderer, k));
+    return decompose(&orderer.paths, schedule);
 }

@@ -110,7 +110,7 @@ static bool join_hops(Allotments allotments, Schedule *schedule) {
             allotment->cell = next->cell;
     }
     schedule->windows.count = 0;
-    return allotments_to_windows(allotments, schedule);
+    return allotments_to_windows(allotments, NULL, schedule);
 }
 
 /* Keeps the schedule if it beats `answer`, at no less than the method's own level. */
@@ -136,7 +136,8 @@ bool packages_offer(const Packages *all, Answer *answer) {
     TRY(list_cuts(&scratch, problem, &cuts));
     for (int z = 0; z < all->count; z++)
         TRY(add_package(&all->at[z], level_log_mw, &cuts, &schedule, &allotments, &starts_s));
-    TRY(allotments_to_windows(allotments, &schedule) && buffers_repair(problem, &schedule, 1));
+    TRY(allotments_to_windows(allotments, NULL, &schedule) &&
+        buffers_repair(problem, &schedule, 1));
     if (all->count == 1 && problem->align_s == 0) /* it keeps to the method's own boundaries */
         for (int w = 0; w < imin(starts_s.count, schedule.windows.count); w++)
             schedule.windows.at[w].not_before_s = starts_s.at[w];
