@@ -20,4 +20,5 @@ const Command CHANNEL_COMMAND = {
     1,
     1,
     false,
-    run};
+    run,
+    "-o"};

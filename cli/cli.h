@@ -15,11 +15,12 @@ typedef struct Command {
     const char *name;
     const char *arguments; /* as the usage line shows them */
     const char *purpose;
-    /* A flag exists if a line of the help starts with it, and takes a value if one is shown. */
+
     const char *help;
     int fewest_inputs, most_inputs;
     bool needs_output;
     int (*run)(Session *session);
+    const char *flags; /* beyond the options that skf_option_name lists for it */
 } Command;
 
 /* One run of a command. Whatever it holds is freed when the command returns. */

@@ -39,4 +39,5 @@ const Command EVALUATE_COMMAND = {
     2,
     2,
     false,
-    run};
+    run,
+    "-o --report --tiles"};

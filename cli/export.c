@@ -38,4 +38,5 @@ const Command EXPORT_COMMAND = {
     2,
     2,
     false,
-    run};
+    run,
+    "-o --format"};

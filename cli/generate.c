@@ -26,4 +26,5 @@ const Command GENERATE_COMMAND = {
     0,
     0,
     false,
-    run};
+    run,
+    "-o"};

@@ -17,4 +17,5 @@ const Command INIT_COMMAND = {
     1,
     1,
     false,
-    run};
+    run,
+    ""};

@@ -36,7 +36,8 @@ const Command MAP_FIT_COMMAND = {
     1,
     INT_MAX,
     false,
-    fit};
+    fit,
+    "-o"};
 
 const Command MAP_QUERY_COMMAND = {
     "map query",
@@ -50,4 +51,5 @@ const Command MAP_QUERY_COMMAND = {
     2,
     2,
     false,
-    query};
+    query,
+    "-o"};

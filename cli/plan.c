@@ -90,4 +90,5 @@ const Command PLAN_COMMAND = {
     1,
     1,
     false,
-    run};
+    run,
+    "-o --report --compare --tiles"};

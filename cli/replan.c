@@ -42,4 +42,5 @@ const Command REPLAN_COMMAND = {
     2,
     2,
     false,
-    run};
+    run,
+    "-o --at-s --lost"};

@@ -27,4 +27,5 @@ const Command REPORT_COMMAND = {
     2,
     2,
     true,
-    run};
+    run,
+    "-o --compare --tiles --threads"};

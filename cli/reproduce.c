@@ -23,4 +23,5 @@ const Command REPRODUCE_COMMAND = {
     0,
     0,
     true,
-    run};
+    run,
+    "-o"};

@@ -37,11 +37,32 @@ static void print_note(void *user, const char *note) {
 
 typedef enum { UNKNOWN_FLAG, SWITCH_FLAG, VALUE_FLAG } FlagKind;
 
+static bool is_listed(const char *list, const char *flag) {
+    for (size_t size; (size = strcspn(list, " ")) > 0; list += size + (list[size] == ' '))
+        if (strlen(flag) == size && strncmp(list, flag, size) == 0)
+            return true;
+    return false;
+}
+
+/* The flag of the option "slot_s" is "--slot-s". */
+static bool is_option_of(const Command *command, const char *flag) {
+    const char *name;
+    for (size_t i = 0; (name = skf_option_name(command->name, i)); i++) {
+        char spelled[65];
+        snprintf(spelled, sizeof spelled, "--%s", name);
+        for (char *underscore; (underscore = strchr(spelled, '_'));)
+            *underscore = '-';
+        if (strcmp(spelled, flag) == 0)
+            return true;
+    }
+    return false;
+}
+
 static FlagKind flag_kind(const Command *command, const char *flag) {
-    char line[80];
-    int length = snprintf(line, sizeof line, "\n  %.64s ", flag);
-    const char *found = strstr(command->help, line);
-    return !found ? UNKNOWN_FLAG : found[length] == ' ' ? SWITCH_FLAG : VALUE_FLAG;
+    static const char SWITCHES[] = "--compare --example --partial --quick --recount";
+    if (!is_listed(command->flags, flag) && !is_option_of(command, flag))
+        return UNKNOWN_FLAG;
+    return is_listed(SWITCHES, flag) ? SWITCH_FLAG : VALUE_FLAG;
 }
 
 static int set_flag(Session *session, const char *flag, const char *value) {
@@ -85,10 +106,10 @@ static int parse(Session *session, int count, char **arguments) {
             return usage_error(session, "unknown option %s", flag);
         if (kind == VALUE_FLAG && !equals && i + 1 == count)
             return usage_error(session, "%s needs a value", flag);
-        int status = set_flag(session, flag,
-                              equals                ? equals + 1
-                              : kind == SWITCH_FLAG ? "true"
-                                                    : arguments[++i]);
+        const char *value = equals ? equals + 1 : "true";
+        if (kind == VALUE_FLAG && !equals)
+            value = arguments[++i];
+        int status = set_flag(session, flag, value);
         if (status)
             return status;
     }

@@ -26,4 +26,5 @@ const Command SIMULATE_COMMAND = {
     2,
     2,
     false,
-    run};
+    run,
+    "-o"};

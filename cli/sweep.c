@@ -24,4 +24,5 @@ const Command SWEEP_COMMAND = {
     1,
     1,
     false,
-    run};
+    run,
+    "-o"};

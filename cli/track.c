@@ -28,4 +28,5 @@ const Command TRACK_COMMAND = {
     1,
     1,
     false,
-    run};
+    run,
+    "-o"};

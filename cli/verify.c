@@ -23,4 +23,5 @@ const Command VERIFY_COMMAND = {
     2,
     2,
     false,
-    run};
+    run,
+    ""};

@@ -38,7 +38,8 @@ static const Command COMMAND = {
     1,
     1,
     true,
-    run};
+    run,
+    "-o --shard --threads"};
 
 int main(int count, char **arguments) {
     int provided;
