@@ -8,7 +8,10 @@ double summand_quantile_mw(Summand summand, double exceed) {
     double below = summand.law->first - 40 * summand.law->spread, above = summand.law->last;
     while (above - below > 1e-9) {
         double middle = (below + above) / 2;
-        *(fading_cdf(summand.law, middle) < 1 - exceed ? &below : &above) = middle;
+        if (fading_cdf(summand.law, middle) < 1 - exceed)
+            below = middle;
+        else
+            above = middle;
     }
     return summand.mapped_mw * exp(above);
 }

@@ -3,7 +3,7 @@
 #define SKF_STUDY_INPUTS_H
 
 #include "formats/text/doc.h"
-#include "study/study.h"
+#include "study/design.h"
 
 /* Reads the study's "scenario": a path that starts from `study->folder`, or the scenario
  * itself. Its text, and every file that it names, go into the fingerprint, so that a sweep does not

@@ -1,34 +1,8 @@
-/* A study: parameters, methods and seeds, which together number its runs. */
+/* Reading a study. */
 #ifndef SKF_STUDY_STUDY_H
 #define SKF_STUDY_STUDY_H
 
-#include "core/options.h"
-
-typedef struct Parameter {
-    const char *name;
-    const char *place;        /* in the scenario, as setting.h has it; NULL for an option */
-    VEC(const char *) values; /* a grid; empty if the value is drawn for each seed */
-    double low, high;
-} Parameter;
-
-typedef struct Method {
-    const char *label;
-    Options options;
-} Method;
-
-typedef struct Study {
-    const char *name;
-    const char *scenario, *scenario_text; /* NULL for generated scenarios */
-    const char *folder;                   /* where the scenario's paths start */
-    bool unseeded;                        /* that scenario has no seed to replace */
-    VEC(Parameter) parameters;
-    VEC(Method) methods;
-    Doubles seeds;
-    int simulate_runs;
-    bool timing;
-    int runs; /* methods vary fastest, then seeds, then the last parameter */
-    uint64_t fingerprint;
-} Study;
+#include "study/design.h"
 
 bool study_read(Pool *pool, const char *path, Study *study);
 

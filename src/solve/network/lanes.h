@@ -3,7 +3,8 @@
 #define SKF_SOLVE_NETWORK_LANES_H
 
 #include "core/vmath.h"
-#include "solve/network/shortest_paths.h"
+
+enum { LANES = 8 };
 
 typedef float FloatLanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 typedef int32_t IntLanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));

@@ -2,7 +2,6 @@
 
 #include "core/limits.h"
 #include "core/vmath.h"
-#include "solve/network/lanes.h"
 #include "solve/problem/tolerances.h"
 
 /* A label's `via` holds the cell and the other node of its last arc, or -1 - demand at a seed. */

@@ -4,9 +4,8 @@
 #ifndef SKF_SOLVE_NETWORK_SHORTEST_PATHS_H
 #define SKF_SOLVE_NETWORK_SHORTEST_PATHS_H
 
+#include "solve/network/lanes.h"
 #include "solve/network/time_expanded.h"
-
-enum { LANES = 8 };
 
 typedef struct Prices {
     const double *airtime; /* by cell */

@@ -50,7 +50,7 @@ static bool enter_link(SetMaster *master, int cell, double price, SetLink *link)
             &master->first_arc[(size_t)cell * master->shared->air.sites.count + link->from];
         link->arc = master->arcs.count;
         TRY(PUSH(master->pool, master->arcs,
-                 (SharedArc){{0}, cell, link->from, link->to, *first}) &&
+                 (SharedArc){.cell = cell, .from = link->from, .to = link->to, .next = *first}) &&
             PUSH(master->pool, master->rate_change_bps, 0) &&
             PUSH(master->pool, master->cell_arcs[cell], link->arc));
         *first = link->arc;
