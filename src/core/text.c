@@ -150,3 +150,13 @@ bool note(Notes *notes, const char *format, ...) {
     const char *copy = pool_string(notes->pool, line);
     return copy && PUSH(notes->pool, notes->lines, copy);
 }
+
+void put_names(Text *text, const char *const *names, int count, int most, const char *quote) {
+    for (int i = 0; i < count && i < most; i++) {
+        if (i)
+            text_put(text, i + 1 == count ? " and " : ", ");
+        text_add(text, "%s%s%s", quote, names[i], quote);
+    }
+    if (count > most)
+        text_add(text, " and %d more", count - most);
+}

@@ -19,6 +19,9 @@ void text_add(Text *text, const char *format, ...) PRINTF_LIKE(2);
 /* False if an append failed. Otherwise `at` is a string, even if nothing was added. */
 bool text_done(Text *text);
 
+/* Appends "a", "a and b", or "a, b and 3 more", with each name between `quote`s. */
+void put_names(Text *text, const char *const *names, int count, int most, const char *quote);
+
 /* The fewest digits that read back as the same double. */
 typedef struct Digits {
     char text[32];

@@ -94,14 +94,10 @@ static void describe_alternatives(const Problem *problem, const Plan *plan, bool
 }
 
 static void put_transfers(const Scenario *scenario, const Ints *transfers, Text *text) {
-    int named = imin(transfers->count, MOST_NAMED);
-    for (int i = 0; i < named; i++) {
-        if (i)
-            text_put(text, i + 1 == transfers->count ? " and " : ", ");
-        text_add(text, "\"%s\"", scenario->transfers.at[transfers->at[i]].id);
-    }
-    if (named < transfers->count)
-        text_add(text, " and %d more", transfers->count - named);
+    const char *names[MOST_NAMED];
+    for (int i = 0; i < imin(transfers->count, MOST_NAMED); i++)
+        names[i] = scenario->transfers.at[transfers->at[i]].id;
+    put_names(text, names, transfers->count, MOST_NAMED, "\"");
 }
 
 /* Without a conflict, as in a study, the sentence is about all the transfers. */

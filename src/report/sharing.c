@@ -26,7 +26,7 @@ static double busiest_share(const Trace *trace, double airtime_s) {
     return most_s / airtime_s;
 }
 
-void write_sharing(const Plan *plan, const Trace *trace, Text *text) {
+void write_sharing(const Plan *plan, const Trace *trace, Verdict *verdict) {
     double airtime_s = 0, first_s = INFINITY, last_s = 0;
     int pieces = 0;
     for (int i = 0; i < trace->moments.count; i++) {
@@ -36,14 +36,21 @@ void write_sharing(const Plan *plan, const Trace *trace, Text *text) {
     }
     for (int d = 0; d < plan->deliveries.count; d++)
         pieces += plan->deliveries.at[d].pieces.count;
-    if (trace->sharing && trace->sharing->most_senders > 1)
+    Text *text = &verdict->sentences;
+    Fact *fact = &verdict->facts[FACT_SHARING];
+    if (trace->sharing && trace->sharing->most_senders > 1) {
         text_add(text, "The air is shared: up to %d nodes send at once, and %.1f on average.\n",
                  trace->sharing->most_senders, airtime_s / trace->sharing->busy_s);
-    else if (trace->sharing)
+        text_add(&fact->key, "Up to %d", trace->sharing->most_senders);
+        text_put(&fact->rest, "senders at once");
+    } else if (trace->sharing) {
         text_put(text,
                  "The air may be shared, but the best plan found has one sender at a time.\n");
-    else if (pieces > 1 && airtime_s > FULL_AIR * (last_s - first_s) &&
-             busiest_share(trace, airtime_s) < BUSIEST_NODE)
+        text_put(&fact->key, "One sender at a time,");
+        text_put(&fact->rest, "though the air may be shared");
+    } else if (pieces > 1 && airtime_s > FULL_AIR * (last_s - first_s) &&
+               busiest_share(trace, airtime_s) < BUSIEST_NODE) {
         text_put(text, "The air is full, though no one radio is, so --access shared is likely to "
                        "do better.\n");
+    }
 }

@@ -3,8 +3,9 @@
 #define SKF_REPORT_SHARING_H
 
 #include "check/trace.h"
+#include "report/wording.h"
 
 /* For a shared plan, how many send at once. For an exclusive one, whether sharing may pay. */
-void write_sharing(const Plan *plan, const Trace *trace, Text *text);
+void write_sharing(const Plan *plan, const Trace *trace, Verdict *verdict);
 
 #endif

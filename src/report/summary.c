@@ -159,17 +159,16 @@ static bool list_transfers(const Plan *plan, Text *text) {
 
 bool summary_write(const Scenario *scenario, const Plan *plan, Control *control, Text *text) {
     SCRATCH(scratch, text->pool->error);
-    if (!plan_exists(plan)) {
-        verdict_write(scenario, plan, NULL, NULL, text);
-        return text_done(text);
-    }
     Trace trace;
-    Findings findings;
+    Verdict verdict;
     HopFigures *figures;
-    TRY(verify_quietly(&scratch, scenario, plan, control, &trace) &&
-        ALLOC(&scratch, figures, plan->hop_count) &&
-        verdict_find(scenario, plan, &trace, &findings, scratch.error));
-    verdict_write(scenario, plan, &trace, &findings, text);
+    if (plan_exists(plan))
+        TRY(verify_quietly(&scratch, scenario, plan, control, &trace));
+    TRY(verdict_write(&scratch, scenario, plan, plan_exists(plan) ? &trace : NULL, &verdict));
+    text_put(text, verdict.sentences.at);
+    if (!plan_exists(plan))
+        return text_done(text);
+    TRY(ALLOC(&scratch, figures, plan->hop_count));
     for (int i = 0; i < trace.moments.count; i++) {
         const Moment *moment = &trace.moments.at[i];
         const Airing *airing = &plan->airings.at[moment->airing];

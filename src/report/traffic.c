@@ -5,7 +5,10 @@
 #define WORTH_SAYING_DB 0.05
 enum { MOST_LISTED = 5 };
 
-void write_left_out(const Plan *plan, Text *text) {
+void write_left_out(const Plan *plan, Verdict *verdict) {
+    Text *text = &verdict->sentences;
+    Fact *fact = &verdict->facts[FACT_LEFT_OUT];
+    const char *names[MOST_LISTED];
     double mbit = 0;
     int count = 0;
     for (int t = 0; t < plan->deliveries.count; t++)
@@ -16,6 +19,7 @@ void write_left_out(const Plan *plan, Text *text) {
         const Delivery *delivery = &plan->deliveries.at[t];
         if (delivery->left_out_mbit == 0 || count++ >= MOST_LISTED)
             continue;
+        names[count - 1] = delivery->id;
         text_put(text, count > 1 ? ", " : " ");
         if (delivery->pieces.count)
             text_add(text, "%.6g Mbit of \"%s\"", delivery->left_out_mbit, delivery->id);
@@ -25,6 +29,10 @@ void write_left_out(const Plan *plan, Text *text) {
     if (count > MOST_LISTED)
         text_add(text, ", and data of %d more", count - MOST_LISTED);
     text_put(text, mbit > 0 ? ". The figures below are for the data that it carries.\n" : ".\n");
+    text_add(&fact->key, "%.6g Mbit left out", plan_left_out_mbit(plan));
+    text_put(&fact->rest, "of ");
+    put_names(&fact->rest, names, count, 2, "");
+    fact->is_warning = true;
 }
 
 /* NaN if no piece is left to send. */
@@ -86,17 +94,6 @@ static PeakHop find_peak(const Plan *plan) {
     return peak;
 }
 
-static void put_limited_by(const Plan *plan, Text *text) {
-    int count = plan->limited_by.count;
-    for (int i = 0; i < imin(count, MOST_LISTED); i++) {
-        if (i)
-            text_put(text, i + 1 == count ? " and " : ", ");
-        text_add(text, "\"%s\"", plan->limited_by.at[i]);
-    }
-    if (count > MOST_LISTED)
-        text_add(text, " and %d more", count - MOST_LISTED);
-}
-
 void write_limits(const Plan *plan, Text *text) {
     PeakHop peak = find_peak(plan);
     if (!peak.hop)
@@ -104,7 +101,7 @@ void write_limits(const Plan *plan, Text *text) {
     bool one = plan->limited_by.count == 1, alone = plan->deliveries.count == 1;
     if (!alone) {
         text_put(text, "The peak is set by ");
-        put_limited_by(plan, text);
+        put_names(text, plan->limited_by.at, plan->limited_by.count, MOST_LISTED, "\"");
         text_add(text, "; %s longest hop is %s -> %s, from %.5g to %.5g s.\n",
                  one ? "its" : "their", peak.hop->from, peak.hop->to,
                  peak.hop->windows.at[0].start_s, LAST(peak.hop->windows).end_s);

@@ -2,12 +2,15 @@
 
 #include <string.h>
 
+#include "check/whole_chance.h"
 #include "core/units.h"
 #include "report/sharing.h"
 #include "report/traffic.h"
 
 #define LIKELY 0.9 /* below this chance of arriving whole, the verdict points to --confidence */
 #define FULL_POWER 0.99 /* of a radio's most */
+
+enum { MOST_NAMED = 3 };
 
 /* Who hears the most, of data or of acknowledgements. */
 typedef struct Exposed {
@@ -39,21 +42,6 @@ static bool sends_at_full_power(const Scenario *scenario, const Plan *plan, cons
             return false;
     }
     return true;
-}
-
-bool verdict_find(const Scenario *scenario, const Plan *plan, const Trace *trace,
-                  Findings *findings, Error *error) {
-    *findings = (Findings){.exposed = -1, .worst_dbm = NAN};
-    if (!trace || !trace->moments.count)
-        return true;
-    Exposed worst = most_exposed(trace);
-    if (worst.site >= 0) {
-        findings->exposed = worst.site;
-        findings->at_full_power = sends_at_full_power(scenario, plan, trace);
-        findings->worst_dbm =
-            findings->at_full_power ? to_db(worst.heard_mw) : plan->interference_dbm;
-    }
-    return whole_chance(scenario, plan, trace, &findings->chance, error);
 }
 
 /* The sink that gets all of a transfer; NULL if its pieces end at several. */
@@ -94,34 +82,61 @@ static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text
 }
 
 /* The plan's rates are means, so a transfer that is on time on average often is not. */
-static void write_chance(const Plan *plan, WholeChance chance, Text *text) {
-
+static void write_chance(const Plan *plan, WholeChance chance, Verdict *verdict) {
+    Text *text = &verdict->sentences;
+    Fact *fact = &verdict->facts[FACT_CHANCE];
     double share = (double)chance.whole_runs / chance.runs;
     text_add(text, "Everything arrives whole in %s%.0f%% of %d simulated runs",
              chance.cut_short ? "at most " : "",
              chance.whole_runs < chance.runs ? lesser(100 * share, 99) : 100, chance.runs);
     if (chance.cut_short)
         text_put(text, ", which flew only the start of this large plan; simulate flies it all");
-    if (share < LIKELY && plan->options.partial == true)
-        text_put(text, "; to make that likely, plan with --margin-db");
-    else if (share < LIKELY && isnan(plan->options.confidence))
-        text_put(text, "; to make that likely, plan with --confidence 0.95");
-    else if (share < LIKELY && plan->deliveries.count > 1)
-        text_put(text, "; --confidence holds for each transfer, so all together need a higher one");
+    if (!isnan(plan->options.confidence)) {
+        text_add(&fact->key, "%g%% confidence", 100 * plan->options.confidence);
+        text_put(&fact->rest, "per transfer");
+        if (share < LIKELY && plan->deliveries.count > 1)
+            text_put(text,
+                     "; --confidence holds for each transfer, so all together need a higher one");
+    } else {
+        text_add(&fact->key, "%s%d of %d", chance.cut_short ? "At most " : "", chance.whole_runs,
+                 chance.runs);
+        text_add(&fact->rest, "simulated runs deliver it all%s",
+                 share < LIKELY ? "; try --confidence" : "");
+        fact->is_warning = share < LIKELY;
+        if (share < LIKELY)
+            text_put(text, "; to make that likely, plan with --confidence 0.95");
+    }
     text_put(text, ".\n");
 }
 
-static void write_interference(const Scenario *scenario, const Plan *plan, const Findings *findings,
-                               Text *text) {
-    if (findings->exposed < 0)
+static void put_cause_of_peak(const Plan *plan, const Site *exposed, Text *text) {
+    int count = plan->limited_by.count;
+    if (count && count < plan->deliveries.count) {
+        text_put(text, "set by ");
+        put_names(text, plan->limited_by.at, count, count > MOST_NAMED ? 1 : MOST_NAMED, "");
+    } else if (count > 1) {
+        text_put(text, "set by all transfers");
+    } else {
+        text_add(text, "at %s", exposed->id);
+    }
+}
+
+static void write_interference(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                               Verdict *verdict) {
+    Exposed worst = most_exposed(trace);
+    if (worst.site < 0)
         return;
-    const Site *site = &scenario->sites.at[findings->exposed];
-    double dbm = findings->worst_dbm, over_db = dbm - to_db(scenario->noise_mw);
-    if (findings->at_full_power)
-        text_add(text,
-                 "The radios send at full power, within the limit of %.2f dBm. Apart from fading, "
-                 "the",
-                 plan->interference_dbm);
+    Text *text = &verdict->sentences;
+    Fact *fact = &verdict->facts[FACT_INTERFERENCE];
+    const Site *site = &scenario->sites.at[worst.site];
+    bool at_full_power = sends_at_full_power(scenario, plan, trace); /* and so below the limit */
+    double dbm = at_full_power ? to_db(worst.heard_mw) : plan->interference_dbm;
+    double over_db = dbm - to_db(scenario->noise_mw);
+    if (at_full_power)
+        text_add(
+            text,
+            "The radios send at full power, within the limit of %.2f dBm. Apart from fading, the",
+            plan->interference_dbm);
     else
         text_put(text, "The");
     text_add(text,
@@ -131,15 +146,24 @@ static void write_interference(const Scenario *scenario, const Plan *plan, const
     if (site->extra_protection_db != 0)
         text_add(text, "That counts its extra protection of %+g dB; it receives %.2f dBm.\n",
                  site->extra_protection_db, dbm - site->extra_protection_db);
+    text_add(&fact->key, "%.2f dBm", dbm);
+    text_put(&fact->rest, "worst interference, ");
+    put_cause_of_peak(plan, site, &fact->rest);
 }
 
-static const char *const OBJECTIVE_UNITS[] = {
-    [OBJECTIVE_TIME] = "s", [OBJECTIVE_VOLUME] = "Mbit", [OBJECTIVE_ENERGY] = "J"};
+static const struct {
+    const char *unit, *betters;
+} OBJECTIVES[] = {[OBJECTIVE_INTERFERENCE] = {"dBm", "interferes less"},
+                  [OBJECTIVE_TIME] = {"s", "delivers earlier"},
+                  [OBJECTIVE_VOLUME] = {"Mbit", "carries more"},
+                  [OBJECTIVE_ENERGY] = {"J", "radiates less"}};
 
-static void write_energy(const Scenario *scenario, const Plan *plan, Text *text) {
+static void write_energy(const Scenario *scenario, const Plan *plan, Verdict *verdict) {
     if (plan->options.objective != OBJECTIVE_ENERGY || isnan(plan->objective_value))
         return;
-    text_add(text, "The radios radiate %.6g joules%s%s.\n", plan->objective_value,
+    text_add(&verdict->facts[FACT_ENERGY].key, "%.4g J", plan->objective_value);
+    text_put(&verdict->facts[FACT_ENERGY].rest, "radiated");
+    text_add(&verdict->sentences, "The radios radiate %.6g joules%s%s.\n", plan->objective_value,
              plan_is_replan(plan) ? " from the replan on" : "",
              scenario->radio.acknowledged ? ", acknowledgements included" : "");
 }
@@ -152,32 +176,47 @@ static const char *scope_of_proof(const Plan *plan) {
     return plan_is_shared(plan) ? "" : " among plans with one sender at a time";
 }
 
-static void write_quality(const Plan *plan, Text *text) {
+static void write_proof(const Plan *plan, Verdict *verdict) {
+    Text *text = &verdict->sentences;
+    Fact *fact = &verdict->facts[FACT_PROOF];
     int objective = plan->options.objective;
-    if (plan_backed_status(plan) == SKF_OPTIMAL)
+    const char *carried = plan->status == SKF_PARTIAL ? " for what it carries" : "";
+    if (plan_backed_status(plan) == SKF_OPTIMAL) {
         text_add(text, "The plan is optimal%s: it is proven that none %s.\n", scope_of_proof(plan),
-                 objective == OBJECTIVE_TIME     ? "delivers earlier"
-                 : objective == OBJECTIVE_VOLUME ? "carries more"
-                 : objective == OBJECTIVE_ENERGY ? "radiates less"
-                                                 : "interferes less");
-    else if (objective == OBJECTIVE_INTERFERENCE && !isnan(plan->lower_bound_dbm))
+                 OBJECTIVES[objective].betters);
+        text_put(&fact->key, "Proven optimal");
+        text_put(&fact->rest, plan_is_shared(plan) ? "" : "for one sender at a time");
+        if (plan->confidence_margin_db > 0)
+            text_add(&fact->rest, "%s %.1f dB of margin", fact->rest.size ? " and" : "for",
+                     plan->confidence_margin_db);
+    } else if (objective == OBJECTIVE_INTERFERENCE && !isnan(plan->lower_bound_dbm)) {
+        double gap_db = plan->interference_dbm - plan->lower_bound_dbm;
         text_add(
             text,
             "The plan is feasible, with a gap of %.2f dB to the proven lower bound of %.2f dBm.\n",
-            plan->interference_dbm - plan->lower_bound_dbm, plan->lower_bound_dbm);
-    else if (objective != OBJECTIVE_INTERFERENCE && !isnan(plan->objective_bound))
+            gap_db, plan->lower_bound_dbm);
+        text_add(&fact->key, "Within %.2f dB", greater(gap_db, OPTIMAL_DB));
+        text_add(&fact->rest, "of the proven bound%s", carried);
+    } else if (objective != OBJECTIVE_INTERFERENCE && !isnan(plan->objective_bound)) {
+        double percent = 100 * fabs(plan->objective_value / plan->objective_bound - 1);
         text_add(text,
                  "The plan is feasible, with a gap of %.2f%% to the proven bound of %.6g %s.\n",
-                 100 * fabs(plan->objective_value / plan->objective_bound - 1),
-                 plan->objective_bound, OBJECTIVE_UNITS[objective]);
-    else if (plan->status == SKF_OPTIMAL)
-        text_put(text, "The plan is feasible; its file holds no bound to prove more.\n");
-    else if (plan->options.method == METHOD_AUTO)
-        text_put(text, "The plan is feasible, and comes with no bound.\n");
-    else
-        text_add(text, "The plan is feasible; method %s proves no bound.\n",
-                 option_word(&plan->options, "method"));
+                 percent, plan->objective_bound, OBJECTIVES[objective].unit);
+        text_add(&fact->key, "%.3g%%", percent);
+        text_add(&fact->rest, "from the proven bound%s", carried);
+    } else {
+        text_put(&fact->key, "No proven bound");
+        if (plan->status == SKF_OPTIMAL)
+            text_put(text, "The plan is feasible; its file holds no bound to prove more.\n");
+        else if (plan->options.method == METHOD_AUTO)
+            text_put(text, "The plan is feasible, and comes with no bound.\n");
+        else
+            text_add(text, "The plan is feasible; method %s proves no bound.\n",
+                     option_word(&plan->options, "method"));
+    }
+}
 
+static void write_direct(const Plan *plan, Text *text) {
     double gain_db = plan->direct_dbm - plan->interference_dbm;
     if (isinf(gain_db))
         text_put(text, "Sending directly would not deliver in time.\n");
@@ -188,47 +227,85 @@ static void write_quality(const Plan *plan, Text *text) {
                  gain_db > 0 ? "less" : "more", plan->direct_dbm);
 }
 
-void verdict_write(const Scenario *scenario, const Plan *plan, const Trace *trace,
-                   const Findings *findings, Text *text) {
-    if (!trace) {
-        text_add(text, "No plan (%s): %s.\n", STATUS_NAMES[plan->status],
-                 plan->reason ? plan->reason : "no reason is recorded");
+static void write_confidence(const Plan *plan, Text *text) {
+    if (isnan(plan->options.confidence))
         return;
-    }
+    text_add(
+        text,
+        "Each transfer arrives whole with a confidence of %g%%, through a link margin of %.1f dB",
+        100 * plan->options.confidence, given_or(plan->confidence_margin_db, 0));
+    if (!isnan(plan->confidence_cost_db))
+        text_add(text, "; that costs %.1f dB of interference", plan->confidence_cost_db);
+    text_put(text, ".\n");
+}
+
+static void write_history(const History *history, Text *text) {
+    int abandoned = 0;
+    for (int i = 0; i < history->windows.count; i++)
+        abandoned += history->windows.at[i].abandoned;
+    text_add(text,
+             "This is a replan from %g s. Windows flown before then: %d, of which %d abandoned",
+             history->at_s, history->windows.count, abandoned);
+    if (!isnan(history->interference_dbm))
+        text_add(text, ", at %.2f dBm", history->interference_dbm);
+    text_put(text, ".\n");
+}
+
+static bool write_plan(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                       Verdict *verdict) {
+    Text *text = &verdict->sentences;
     if (plan->status == SKF_PARTIAL)
-        write_left_out(plan, text);
+        write_left_out(plan, verdict);
     else
         write_arrival(scenario, plan, text);
     write_ages(scenario, plan, text);
-    if (trace->moments.count)
-        write_chance(plan, findings->chance, text);
-    write_interference(scenario, plan, findings, text);
-    write_energy(scenario, plan, text);
     if (trace->moments.count) {
-        write_quality(plan, text);
-        write_sharing(plan, trace, text);
+        WholeChance chance;
+        TRY(whole_chance(scenario, plan, trace, &chance, text->pool->error));
+        write_chance(plan, chance, verdict);
+        write_interference(scenario, plan, trace, verdict);
+        write_energy(scenario, plan, verdict);
+        write_proof(plan, verdict);
+        write_direct(plan, text);
+        write_sharing(plan, trace, verdict);
     }
     write_limits(plan, text);
-    if (!isnan(plan->options.confidence)) {
-        text_add(text,
-                 "Each transfer arrives whole with a confidence of %g%%, through a link margin of "
-                 "%.1f dB",
-                 100 * plan->options.confidence, given_or(plan->confidence_margin_db, 0));
-        if (!isnan(plan->confidence_cost_db))
-            text_add(text, "; that costs %.1f dB of interference", plan->confidence_cost_db);
-        text_put(text, ".\n");
-    }
+    write_confidence(plan, text);
+    if (plan_is_replan(plan))
+        write_history(&plan->history, text);
+    return true;
+}
+
+static void write_failure(const Plan *plan, Verdict *verdict) {
+    text_add(&verdict->sentences, "No plan (%s): %s.\n", STATUS_NAMES[plan->status],
+             plan->reason ? plan->reason : "no reason is recorded");
+    text_put(&verdict->facts[FACT_PROOF].key,
+             plan->status == SKF_INFEASIBLE ? "Proven infeasible" : "Not proven either way");
+    if (isnan(plan->options.limit_dbm))
+        return;
+    text_add(&verdict->facts[FACT_INTERFERENCE].key, "%.1f dBm", plan->options.limit_dbm);
+    text_put(&verdict->facts[FACT_INTERFERENCE].rest, "is the limit asked for");
+}
+
+bool verdict_write(Pool *pool, const Scenario *scenario, const Plan *plan, const Trace *trace,
+                   Verdict *verdict) {
+    *verdict = (Verdict){.sentences.pool = pool};
+    for (int kind = 0; kind < FACT_KINDS; kind++)
+        verdict->facts[kind] = (Fact){.key.pool = pool, .rest.pool = pool};
+    if (trace)
+        TRY(write_plan(scenario, plan, trace, verdict));
+    else
+        write_failure(plan, verdict);
     if (plan_is_replan(plan)) {
-        int abandoned = 0;
-        for (int i = 0; i < plan->history.windows.count; i++)
-            abandoned += plan->history.windows.at[i].abandoned;
-        text_add(text,
-                 "This is a replan from %g s. Windows flown before then: %d, of which %d abandoned",
-                 plan->history.at_s, plan->history.windows.count, abandoned);
-        if (!isnan(plan->history.interference_dbm))
-            text_add(text, ", at %.2f dBm", plan->history.interference_dbm);
-        text_put(text, ".\n");
+        Fact *fact = &verdict->facts[FACT_REPLAN];
+        text_put(&fact->key, "A replan");
+        text_add(&fact->rest, "from %.4g s%s", plan->history.at_s,
+                 plan->history.lost.count ? ", without " : "");
+        put_names(&fact->rest, plan->history.lost.at, plan->history.lost.count, MOST_NAMED, "");
     }
+    for (int kind = 0; kind < FACT_KINDS; kind++)
+        TRY(text_done(&verdict->facts[kind].key) && text_done(&verdict->facts[kind].rest));
+    return text_done(&verdict->sentences);
 }
 
 static void write_radio(const Scenario *scenario, Text *text) {

@@ -35,21 +35,23 @@ static bool put_notes(const Scenario *scenario, const Trace *trace, Text *json) 
 static bool put_verdict(const Scenario *scenario, const Plan *plan, const Trace *trace,
                         Text *json) {
     SCRATCH(scratch, json->pool->error);
-    Text verdict = {.pool = &scratch}, assumptions = {.pool = &scratch};
-    Findings findings;
-    TRY(verdict_find(scenario, plan, trace, &findings, scratch.error));
-    verdict_write(scenario, plan, trace, &findings, &verdict);
+    Text assumptions = {.pool = &scratch};
+    Verdict verdict;
     verdict_assumptions(scenario, plan, trace, &assumptions);
-    TRY(text_done(&verdict) && text_done(&assumptions));
-    put_string_member(json, "verdict", verdict.at);
+    TRY(verdict_write(&scratch, scenario, plan, trace, &verdict) && text_done(&assumptions));
+    put_string_member(json, "verdict", verdict.sentences.at);
     put_string_member(json, "assumptions", assumptions.at);
-    put_number_member(json, "most_exposed", findings.exposed);
-    put_number_member(json, "worst_dbm", findings.worst_dbm);
+    for (int kind = 0; kind < FACT_KINDS; kind++) {
+        const Fact *fact = &verdict.facts[kind];
+        text_add(json, "%s{\"warning\": %s", kind ? ", " : ", \"facts\": [",
+                 fact->is_warning ? "true" : "false");
+        put_string_member(json, "key", fact->key.at);
+        put_string_member(json, "rest", fact->rest.at);
+        text_put(json, "}");
+    }
+    text_put(json, "]");
     put_number_member(json, "most_senders",
                       trace && trace->sharing ? trace->sharing->most_senders : 1);
-    put_number_member(json, "runs", findings.chance.runs);
-    put_number_member(json, "whole_runs", findings.chance.whole_runs);
-    put_flag_member(json, "runs_cut_short", findings.chance.cut_short);
     return true;
 }
 
@@ -62,10 +64,6 @@ static void put_figures(const Scenario *scenario, const Plan *plan, Text *json) 
     put_number_member(json, "horizon_s", scenario->horizon_s);
     put_number_member(json, "modes", scenario->radio.mode_count);
     put_number_member(json, "interference_dbm", plan->interference_dbm);
-    put_number_member(json, "lower_bound_dbm", plan->lower_bound_dbm);
-    put_number_member(json, "objective_value", plan->objective_value);
-    put_number_member(json, "objective_bound", plan->objective_bound);
-    put_number_member(json, "confidence_margin_db", plan->confidence_margin_db);
     put_number_member(json, "replan_s", plan->history.at_s);
     put_strings_member(json, "lost", plan->history.lost.at, plan->history.lost.count);
 }
