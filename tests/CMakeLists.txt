@@ -57,3 +57,11 @@ endforeach()
 if(SKF_SANITIZE)
   set_tests_properties(command_test_python command_test_docs command_test_limits PROPERTIES DISABLED ON)
 endif()
+
+# A test that hangs fails. Sanitized and emulated code needs longer.
+get_property(ALL_TESTS DIRECTORY PROPERTY TESTS)
+if(SKF_SANITIZE OR CMAKE_CROSSCOMPILING)
+  set_tests_properties(${ALL_TESTS} PROPERTIES TIMEOUT 1200)
+else()
+  set_tests_properties(${ALL_TESTS} PROPERTIES TIMEOUT 600)
+endif()
