@@ -49,7 +49,7 @@ static const char *const NAMES[FEATURES] = {
     [RATE_TABLE] = "a radio with \"rates\"",
     [STREAMS] = "a stream",
     [SEVERAL_SINKS] = "a list of sinks",
-    [PRODUCED_DATA] = "produced data",
+    [PRODUCED_DATA] = "data with \"produced_s\"",
     [EVALUATE] = "evaluate",
     [SHARED_REPLAN] = "the replan of a shared plan",
     [REPLAN] = "replan",
@@ -142,14 +142,34 @@ static void find_inputs(const Request *request, const PlanOptions *options, bool
     has[PARTIAL_PLAN] = given && (given->status == SKF_PARTIAL || plan_left_out_mbit(given) > 0);
 }
 
+/* A feature's name, with the value that was given where it stands for several. */
+static void put_feature(Feature feature, const PlanOptions *asked, const PlanOptions *options,
+                        Text *text) {
+    if (feature == PAPER_METHOD || feature == OTHER_METHOD)
+        text_add(text, "--method %s", option_word(options, "method"));
+    else if (feature == PAPER_CAPACITY)
+        text_add(text, "--capacity %s",
+                 option_word(asked->capacity > CAPACITY_TIGHT ? asked : options, "capacity"));
+    else if (feature == OTHER_OBJECTIVE)
+        text_add(text, "--objective %s", option_word(options, "objective"));
+    else
+        text_put(text, NAMES[feature]);
+}
+
 bool refuse_clashes(const Request *request, const PlanOptions *options, Error *error) {
+    SCRATCH(scratch, error);
     bool has[FEATURES] = {false};
     find_options(&request->options->plan, options, has);
     find_inputs(request, options, has);
-    for (int i = 0; i < COUNT_OF(CLASHES); i++)
-        if (has[CLASHES[i].one] && has[CLASHES[i].other])
-            return BAD_INPUT(error, "%s: %s cannot be combined with %s: %s",
-                             request->scenario->name, NAMES[CLASHES[i].one],
-                             NAMES[CLASHES[i].other], CLASHES[i].reason);
+    for (int i = 0; i < COUNT_OF(CLASHES); i++) {
+        if (!has[CLASHES[i].one] || !has[CLASHES[i].other])
+            continue;
+        Text pair = {.pool = &scratch};
+        put_feature(CLASHES[i].one, &request->options->plan, options, &pair);
+        text_put(&pair, " cannot be combined with ");
+        put_feature(CLASHES[i].other, &request->options->plan, options, &pair);
+        return text_done(&pair) &&
+               BAD_INPUT(error, "%s: %s: %s", request->scenario->name, pair.at, CLASHES[i].reason);
+    }
     return true;
 }

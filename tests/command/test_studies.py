@@ -181,7 +181,7 @@ class Sweep(Case):
                                ({"parameters": {"towers": [2.5]}}, "parameters.towers[0]"),
                                ({"methods": ["auto", "auto"]}, "twice"),
                                ({"seeds": {"from": 3, "to": 1}}, "upward"),
-                               ({"parameters": {"exceed": 0.1}}, "refused: --exceed needs"),
+                               ({"parameters": {"exceed": 0.1}}, "--exceed needs --power"),
                                ({"seeds": 2000000}, "limit")]:
             self.refused(["sweep", self.write("bad.json", {**STUDY, **change})], "bad.json", phrase)
 
