@@ -255,7 +255,7 @@ static bool find_sinr(Flying *flying, const Overlap *overlap, const Ray *link, d
         noise_mw += mw;
     }
     *sinr = link->view.gain[lane] * flying->link_kept / noise_mw;
-    flying->batch->work += overlap->count;
+
     return true;
 }
 
@@ -270,6 +270,7 @@ static bool fly_link(Flying *flying, const Overlap *overlap, const Moment *momen
     Ray *link = find_ray(flying, moment->from, moment->to, SIDE_LOW);
     TRY(link && draw_fade(flying, link) && find_sinr(flying, overlap, link, &sinr));
     sinr *= sent_mw(flying, moment);
+    flying->batch->work += overlap->count;
     if (!radio->mode_count) {
         double bits_per_nat = flights->scenario->bandwidth_hz * M_LOG2E * useful_s;
         sinr *= link->fade;

@@ -31,9 +31,7 @@ static int compare_routes(const CarriedPath *a, const CarriedPath *b) {
 static int compare_paths(const void *left, const void *right) {
     const CarriedPath *a = left, *b = right;
     int order = compare_routes(a, b);
-    for (int i = 0; !order && i < a->count; i++)
-        order = ORDER(a->arcs[i].cell, b->arcs[i].cell);
-    return order ? order : ORDER(a->bits, b->bits);
+    return order ? order : ORDER(a->number, b->number);
 }
 
 static Allotment allot(const CarriedPath *path, int arc) {
@@ -165,10 +163,9 @@ static bool restore_hop_sizes(Assembly *assembly, bool *complete) {
                      schedule->stops.at[stop + 1], piece->bits) /
             total[stop];
     }
-    for (const ScheduledPiece *piece = schedule->pieces.at; piece <= &LAST(schedule->pieces);
-         piece++)
-        for (int h = 0; h < piece->hops; h++)
-            *complete &= total[piece->first + h] > 0;
+    for (int p = 0; p < schedule->pieces.count; p++)
+        for (int h = 0; h < schedule->pieces.at[p].hops; h++)
+            *complete &= total[schedule->pieces.at[p].first + h] > 0;
     return true;
 }
 
@@ -176,6 +173,8 @@ bool decompose(const Decomposition *flow, Schedule *schedule) {
     SCRATCH(scratch, schedule->pool->error);
     Assembly assembly = {&scratch, flow, schedule, schedule->pieces.count};
     const CarriedPath *paths = flow->paths.at;
+    for (int i = 0; i < flow->paths.count; i++)
+        flow->paths.at[i].number = i;
     SORT(flow->paths, compare_paths);
     for (int first = 0, end = 0; first < flow->paths.count; first = end) {
         while (end < flow->paths.count && compare_routes(&paths[first], &paths[end]) == 0)

@@ -13,6 +13,7 @@ typedef struct CarriedPath {
     int count;
     double bits;
     const double *s_per_bit; /* by arc: the airtime; or NULL */
+    int number;              /* private: keeps the order of equal paths */
 } CarriedPath;
 
 typedef struct Decomposition {
