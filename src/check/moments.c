@@ -2,10 +2,6 @@
 
 #include "core/units.h"
 
-/* A plan's file gives the time of a step to 15 digits, so one this near a slot's edge lies on it.
- */
-#define EDGE_ROUNDING 1e-14
-
 typedef struct Cutter {
     Pool *pool;
     const Scenario *scenario;
@@ -15,8 +11,8 @@ typedef struct Cutter {
 } Cutter;
 
 static double step_start_s(const Step *step, double slot_s) {
-    double edge_s = round(step->start_s / slot_s) * slot_s;
-    return fabs(step->start_s - edge_s) <= EDGE_ROUNDING * edge_s ? edge_s : step->start_s;
+    return is_on_slot_edge(step->start_s, slot_s) ? round(step->start_s / slot_s) * slot_s
+                                                  : step->start_s;
 }
 
 /* The setting at the start of a moment, or NaN. Ends the moment where that setting changes. */

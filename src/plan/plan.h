@@ -18,6 +18,12 @@ typedef struct Step {
 } Step;
 typedef VEC(Step) Steps;
 
+/* A file gives the time of such a step to 15 digits, so it counts as the edge itself. */
+static inline bool is_on_slot_edge(double time_s, double slot_s) {
+    double edge_s = round(time_s / slot_s) * slot_s;
+    return fabs(time_s - edge_s) <= STEP_EDGE * edge_s;
+}
+
 #define SILENT_DBM (-INFINITY)
 
 typedef struct Hop {

@@ -67,7 +67,7 @@ static Plan *make_written_plan(const Request *request, Control *control, Error *
     Plan *plan = plan_new(error);
     Text json = {.pool = &scratch};
     bool ok = plan && pool_defer(&scratch, plan_free, plan) && make_plan(request, control, plan) &&
-              review_plan(request, control, plan, error) && plan_write(plan, &json);
+              plan_write(plan, &json);
     return ok ? plan_parse(json.at, error) : NULL;
 }
 
@@ -75,7 +75,10 @@ Plan *planner_run(const Request *request, Error *error) {
     Control control;
     control_start(&control, request->options);
     Plan *plan = make_written_plan(request, &control, error);
-    if (plan)
-        plan->solve_s = clock_s() - control.started_s;
+    if (!plan || !review_plan(request, &control, plan, error)) {
+        plan_free(plan);
+        return NULL;
+    }
+    plan->solve_s = clock_s() - control.started_s;
     return plan;
 }

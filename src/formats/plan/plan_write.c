@@ -16,7 +16,15 @@ static void put_figure(Text *json, const char *key, double value) {
         put_key_number(json, ",\n  ", key, value);
 }
 
-static void put_steps(Text *json, const char *key, const Steps *steps) {
+/* A time on a slot's edge needs fewer digits, since a reader puts it back there. */
+static void put_step_time(Text *json, double time_s, double slot_s) {
+    if (is_on_slot_edge(time_s, slot_s))
+        text_add(json, "[%.15g, ", time_s);
+    else
+        text_add(json, "[%s, ", digits_exact(time_s).text);
+}
+
+static void put_steps(Text *json, const char *key, const Steps *steps, double slot_s) {
     enum { STEPS_PER_LINE = 4 };
     if (!steps->count)
         return;
@@ -24,14 +32,14 @@ static void put_steps(Text *json, const char *key, const Steps *steps) {
     for (int i = 0; i < steps->count; i++) {
         if (i > 0)
             text_put(json, i % STEPS_PER_LINE ? ", " : ",\n          ");
-        text_add(json, "[%.15g, ", steps->at[i].start_s);
+        put_step_time(json, steps->at[i].start_s, slot_s);
         put_json_number(json, steps->at[i].value);
         text_put(json, "]");
     }
     text_put(json, "]");
 }
 
-static void put_hop(Text *json, const Hop *hop) {
+static void put_hop(Text *json, const Hop *hop, double slot_s) {
     put_key_string(json, "\n        {", "from", hop->from);
     put_key_string(json, ", ", "to", hop->to);
     if (!isnan(hop->interference_dbm))
@@ -41,13 +49,13 @@ static void put_hop(Text *json, const Hop *hop) {
         text_add(json, "%s[%s, %s]", w ? ", " : "", digits_exact(hop->windows.at[w].start_s).text,
                  digits_exact(hop->windows.at[w].end_s).text);
     text_put(json, "]");
-    put_steps(json, "power_dbm", &hop->powers);
-    put_steps(json, "mode", &hop->modes);
-    put_steps(json, "ack_power_dbm", &hop->ack_powers);
+    put_steps(json, "power_dbm", &hop->powers, slot_s);
+    put_steps(json, "mode", &hop->modes, slot_s);
+    put_steps(json, "ack_power_dbm", &hop->ack_powers, slot_s);
     text_put(json, "}");
 }
 
-static void put_piece(Text *json, const Piece *piece) {
+static void put_piece(Text *json, const Piece *piece, double slot_s) {
     put_key_number(json, "\n      {", "size_mbit", piece->size_mbit);
     if (piece->held_by)
         put_key_string(json, ", ", "held_by", piece->held_by);
@@ -58,7 +66,7 @@ static void put_piece(Text *json, const Piece *piece) {
     text_put(json, ", \"hops\": [");
     for (int h = 0; h < piece->hops.count; h++) {
         text_put(json, h ? "," : "");
-        put_hop(json, &piece->hops.at[h]);
+        put_hop(json, &piece->hops.at[h], slot_s);
     }
     text_put(json, piece->hops.count ? "\n      ]}" : "]}");
 }
@@ -135,7 +143,7 @@ bool plan_write(const Plan *plan, Text *json) {
         text_put(json, ", \"pieces\": [");
         for (int p = 0; p < delivery->pieces.count; p++) {
             text_put(json, p ? "," : "");
-            put_piece(json, &delivery->pieces.at[p]);
+            put_piece(json, &delivery->pieces.at[p], plan->options.slot_s);
         }
         text_put(json, "\n    ]}");
     }
