@@ -32,6 +32,7 @@ bool flights_start(Pool *pool, const Scenario *scenario, const Plan *plan, const
         flights->towers = protected_count(scenario);
     for (int j = 0; j < protected_count(scenario); j++)
         flights->towers_move |= protected_site(scenario, j)->timing_error_s > 0;
+    flights->limit_mw = from_db(plan->interference_dbm) * (1 + LIMIT_ROUNDING);
     int slots_each = BLOCK / settings->steps_per_slot;
     if (plan_is_shared(plan))
         return agenda_make(pool, trace, slots_each, &flights->scenes);
@@ -292,8 +293,8 @@ static bool fly_link(Flying *flying, const Overlap *overlap, const Moment *momen
 }
 
 /* Returns the time that counts as over the limit. */
-static double expose(const Flying *flying, Exposure *exposure, double heard_mw, double limit_mw) {
-    double over_s = heard_mw > limit_mw * (1 + LIMIT_ROUNDING) ? flying->duration_s : 0;
+static double expose(const Flying *flying, Exposure *exposure, double heard_mw) {
+    double over_s = heard_mw > flying->flights->limit_mw ? flying->duration_s : 0;
     exposure->mean_mw += heard_mw * flying->duration_s;
     exposure->peak_mw = greater(exposure->peak_mw, heard_mw);
     exposure->exceed_fraction += over_s;
@@ -307,7 +308,7 @@ static void expose_to_one(const Flying *flying, const Moment *moment) {
         double power_mw = e == SENDER ? sent_mw(flying, moment) : moment->ack_power_mw, over_s = 0;
         for (int j = 0; j < flying->flights->towers; j++)
             over_s = greater(over_s, expose(flying, &flying->batch->exposures[e][j],
-                                            power_mw * station->heard[j], moment->limit_mw));
+                                            power_mw * station->heard[j]));
         flying->run->exceed_s[e] += over_s;
     }
 }
@@ -321,8 +322,8 @@ static bool expose_to_sum(Flying *flying, const Overlap *overlap) {
             TRY(ray);
             sum_mw += power_mw * flying->stations[ray->from]->heard[j];
         }
-        flying->run->tower_exceed_s[j] += expose(flying, &flying->batch->exposures[SENDER][j],
-                                                 sum_mw, moment_of(flying, overlap, 0)->limit_mw);
+        flying->run->tower_exceed_s[j] +=
+            expose(flying, &flying->batch->exposures[SENDER][j], sum_mw);
     }
     return true;
 }

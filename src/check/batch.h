@@ -45,6 +45,7 @@ typedef struct Flights {
     int towers;    /* that are drawn */
     int ends;      /* of a link that are on the air: 2 with acknowledgements */
     bool towers_move; /* a protected node may run early or late */
+    double limit_mw;  /* the plan's, whatever level a hop keeps to */
 } Flights;
 
 typedef struct SimulatedRun {
