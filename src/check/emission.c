@@ -15,7 +15,7 @@ typedef struct Listener {
 
 typedef struct Hearing {
     const Scenario *scenario;
-    const PlanOptions *options;
+    const Plan *plan;
     Slots slots;
     Emission **order;    /* by node and slot */
     Ints groups;         /* where in that order each node's blocks start, and its end */
@@ -59,7 +59,7 @@ static Heard hear(const Hearing *hearing, const Listener *listener, const Emissi
     Heard heard = {emission->power_mw, .site = -1};
     copy_items(listener->reordered, listener->by_tower, towers, sizeof(Neighbour));
     if (isnan(heard.power_mw))
-        heard.power_mw = promised_power_mw(hearing->options, emission->limit_mw,
+        heard.power_mw = promised_power_mw(&hearing->plan->options, emission->limit_mw,
                                            scenario->sites.at[emission->node].max_power_mw,
                                            listener->reordered, towers);
     else
@@ -90,7 +90,8 @@ static bool hear_group(void *context, int group, int worker, Error *error) {
     Stretch sender;
     stretch_of_block(scenario, (*first)->node, hearing->slots, (*first)->slot / BLOCK, &sender);
     for (int j = 0; j < protected_count(scenario); j++) {
-        channel_planned(scenario, &sender, scenario->node_count + j, &listener->channels[j]);
+        channel_exposure(scenario, &sender, scenario->node_count + j, hearing->plan->whole_slots,
+                         &listener->channels[j]);
         listener->by_tower[j].law = NULL;
     }
     const Emission *before = NULL;
@@ -122,10 +123,10 @@ static bool form_groups(Pool *pool, Emission *emissions, int count, Hearing *hea
     return PUSH(pool, hearing->groups, count);
 }
 
-bool hear_emissions(const Scenario *scenario, const PlanOptions *options, Slots slots,
-                    Emission *emissions, int count, Control *control, Error *error) {
+bool hear_emissions(const Scenario *scenario, const Plan *plan, Slots slots, Emission *emissions,
+                    int count, Control *control, Error *error) {
     SCRATCH(scratch, error);
-    Hearing hearing = {scenario, options, slots};
+    Hearing hearing = {scenario, plan, slots};
     TRY(form_groups(&scratch, emissions, count, &hearing));
     int groups = hearing.groups.count - 1, workers = imin(control->threads, groups),
         towers = protected_count(scenario);

@@ -3,6 +3,7 @@
 #define SKF_CHECK_EMISSION_H
 
 #include "core/control.h"
+#include "plan/plan.h"
 #include "scenario/scenario.h"
 
 typedef struct Heard {
@@ -22,7 +23,7 @@ typedef struct Emission {
 } Emission;
 
 /* Fills in `heard`. */
-bool hear_emissions(const Scenario *scenario, const PlanOptions *options, Slots slots,
-                    Emission *emissions, int count, Control *control, Error *error);
+bool hear_emissions(const Scenario *scenario, const Plan *plan, Slots slots, Emission *emissions,
+                    int count, Control *control, Error *error);
 
 #endif

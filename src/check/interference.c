@@ -67,8 +67,14 @@ static const Channel *link_of(BlockScene *scene, int from, int to) {
     const SiteView *a = listener_of(scene, from), *b = listener_of(scene, to);
     if (!a || !b)
         return NULL;
-    if (!a->links[to] && ALLOC(scene->pool, a->links[to], 1))
-        channel_planned_between(scene->tracing->scenario, &a->stretch, &b->stretch, a->links[to]);
+    if (a->links[to] || !ALLOC(scene->pool, a->links[to], 1))
+        return a->links[to];
+    const Scenario *scenario = scene->tracing->scenario;
+    if (to < scenario->node_count)
+        channel_planned_between(scenario, &a->stretch, &b->stretch, a->links[to]);
+    else
+        channel_exposure(scenario, &a->stretch, to, scene->tracing->plan->whole_slots,
+                         a->links[to]);
     return a->links[to];
 }
 
@@ -78,7 +84,10 @@ static const Leak *load_leak(BlockScene *scene, int from, int to) {
     if (!a || !b || !ALLOC(scene->pool, a->leaks[to], 1))
         return NULL;
     Channel channel;
-    channel_interfering(scenario, &a->stretch, &b->stretch, &channel);
+    if (to < scenario->node_count)
+        channel_interfering(scenario, &a->stretch, &b->stretch, &channel);
+    else
+        channel_exposure(scenario, &a->stretch, to, scene->tracing->plan->whole_slots, &channel);
     for (int i = 0; i < BLOCK; i++) {
         double widening = channel.error_db[i] ? exp(square(channel.error_db[i] * NATS_PER_DB)) : 1;
         double mean = from_db(channel.gain_db[i] + scenario->sites.at[to].extra_protection_db) *

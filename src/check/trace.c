@@ -35,8 +35,8 @@ static bool trace_exposure(const Tracer *tracer, Control *control, Error *error)
             TRY(PUSH(&scratch, emissions,
                      (Emission){moment->to, moment->slot, moment->limit_mw, moment->ack_power_mw}));
     }
-    TRY(hear_emissions(tracer->scenario, &tracer->plan->options, trace->slots, emissions.at,
-                       emissions.count, control, error));
+    TRY(hear_emissions(tracer->scenario, tracer->plan, trace->slots, emissions.at, emissions.count,
+                       control, error));
     for (int i = 0, next = 0; next < emissions.count; i++) {
         Moment *moment = &trace->moments.at[i];
         Heard data = emissions.at[next++].heard;

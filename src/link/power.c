@@ -43,7 +43,8 @@ struct Power {
 static void exposure_channel(const Power *power, const Stretch *sender, int tower, Channel *channel,
                              double *log_gain) {
     const Site *site = protected_site(power->scenario, tower);
-    channel_planned(power->scenario, sender, site->index, channel);
+    channel_exposure(power->scenario, sender, site->index, power->options->power == POWER_SCHEDULED,
+                     channel);
     for (int i = 0; i < BLOCK; i++)
         log_gain[i] =
             greater(channel->gain_db[i] + site->extra_protection_db, WEAKEST_EXPOSURE_DB) *

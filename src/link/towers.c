@@ -2,6 +2,7 @@
 
 #include "core/vmath.h"
 #include "radiomap/antenna.h"
+#include "radiomap/channel.h"
 
 #define ROUNDING_DB 0.01
 
@@ -15,6 +16,7 @@ void tower_ceilings(const Scenario *scenario, const Stretch *sender, double *log
     double radius_m = 0, sender_db = map->ceiling_db + antenna_peak_db(&sender->site->antenna);
     for (int i = 0; i < BLOCK; i++)
         radius_m = greater(radius_m, point_distance(centre, stretch_point(sender, i)));
+    radius_m += stretch_stride_m(sender, sender->site) / 2; /* to the edges of the slots */
     for (int j = 0; j < protected_count(scenario); j++) {
         const Site *tower = protected_site(scenario, j);
         log_gain[j] = INFINITY;

@@ -87,6 +87,8 @@ struct skf_plan {
     const char *reason;
     VEC(const char *) limited_by; /* transfers that set the peak, or that make a plan impossible */
     PlanOptions options;
+    bool whole_slots; /* its powers keep the limit throughout each slot, and not only at the middle
+                       */
     double interference_dbm, lower_bound_dbm;
     double direct_dbm;  /* without relays; infinite if that cannot work */
     double delayed_dbm; /* what the transfers in `limited_by` need alone, with twice the time */

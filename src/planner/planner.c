@@ -35,6 +35,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     Pool *pool = &plan->pool;
     Slots slots;
     TRY(planner_options(request, &plan->options, &slots, pool->error));
+    plan->whole_slots = plan->options.power == POWER_SCHEDULED;
     control_describe(control, "reading the radio map");
     SCRATCH(scratch, pool->error);
     const Links *links = links_new(&scratch, request->scenario, &plan->options, slots, control);

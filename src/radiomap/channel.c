@@ -169,6 +169,88 @@ void channel_planned(const Scenario *scenario, const Stretch *from, int to, Chan
     channel_planned_between(scenario, from, &other, channel);
 }
 
+/* Samples within a slot. Its two edges serve for a stride as short as a default slot's. A longer
+ * one is cut into eighths, and further until each part is short beside the distance. */
+#define SHORT_STRIDE_M 2.5
+#define PART_OF_DISTANCE 0.03
+#define EDGE_INSET 1e-6 /* of a slot: a row of links that starts on its far edge is not in it */
+enum { FEWEST_PARTS = 8, MOST_PARTS = 64 };
+
+double stretch_stride_m(const Stretch *stretch, const Site *site) {
+    enum { POINTS = 2 * BLOCK + 1 }; /* each step's middle and edges */
+    if (site->still || !site->track.fixes.count)
+        return 0;
+    double x[POINTS], y[POINTS], z[POINTS], half_s = stretch->step_s / 2, most_m2 = 0;
+    track_sample(&site->track, stretch->first_s - half_s, half_s, POINTS, x, y, z);
+    for (int i = 1; i < POINTS; i++)
+        most_m2 = greater(most_m2, square(x[i] - x[i - 1]) + square(y[i] - y[i - 1]) +
+                                       square(z[i] - z[i - 1]));
+    return 2 * sqrt(most_m2);
+}
+
+static int whole_eighths(double parts) {
+    return FEWEST_PARTS * (int)ceil(clamp(parts, 1, MOST_PARTS) / FEWEST_PARTS);
+}
+
+/* Into how many parts a slot is cut; 0 if the gain cannot change within one. */
+static int parts_of_slot(const Scenario *scenario, const Stretch *from, const Site *to) {
+    const RadioMap *map = scenario->map;
+    if (map->by_time) {
+        double slots_per_row = scenario->row_step_s / from->step_s;
+        bool rows_hold = slots_per_row > 0.5 && fabs(remainder(slots_per_row, 1)) < EDGE_INSET;
+        return rows_hold ? 0 : whole_eighths(1 / slots_per_row);
+    }
+    double stride_m = stretch_stride_m(from, from->site) + stretch_stride_m(from, to);
+    if (map->per_slot || stride_m == 0)
+        return 0;
+    if (stride_m <= SHORT_STRIDE_M)
+        return 1;
+    bool is_smooth =
+        to->still && !scenario->buildings && !scenario->terrain && !map_owner(from->site, to);
+    double nearest_m = is_smooth ? INFINITY : 0;
+    for (int i = 0; is_smooth && i < BLOCK; i++)
+        nearest_m =
+            lesser(nearest_m,
+                   point_distance(stretch_point(from, i), to->track.fixes.at[0].at) - stride_m / 2);
+    return whole_eighths(stride_m / greater(SHORT_STRIDE_M, PART_OF_DISTANCE * nearest_m));
+}
+
+/* The higher mean in dB, with the deeper fading and the larger error, dominates both. */
+static void keep_stronger(Channel *worst, const Channel *other) {
+    for (int i = 0; i < BLOCK; i++) {
+        double gain_db = other->gain_db[i], kappa = lesser(worst->kappa[i], other->kappa[i]);
+        if (other->kappa[i] != worst->kappa[i]) {
+            gain_db += (fading_mean_log(other->kappa[i]) - fading_mean_log(kappa)) / NATS_PER_DB;
+            worst->gain_db[i] +=
+                (fading_mean_log(worst->kappa[i]) - fading_mean_log(kappa)) / NATS_PER_DB;
+        }
+        worst->gain_db[i] = greater(worst->gain_db[i], gain_db);
+        worst->kappa[i] = kappa;
+        worst->error_db[i] = greater(worst->error_db[i], other->error_db[i]);
+        worst->guessed[i] |= other->guessed[i];
+    }
+}
+
+void channel_exposure(const Scenario *scenario, const Stretch *from, int to, bool whole_slots,
+                      Channel *channel) {
+    int parts = whole_slots ? parts_of_slot(scenario, from, &scenario->sites.at[to]) : 0;
+    if (parts == 0) {
+        channel_planned(scenario, from, to, channel);
+        return;
+    }
+    double inset = scenario->map->by_time ? EDGE_INSET : 0;
+    for (int edge = 0; edge <= parts; edge++) {
+        double offset = clamp((double)edge / parts, inset, 1 - inset) - 0.5;
+        Stretch shifted;
+        Channel sample;
+        stretch_fill(scenario, from->site->index, from->first_s + offset * from->step_s,
+                     from->step_s, &shifted);
+        channel_planned(scenario, &shifted, to, edge ? &sample : channel);
+        if (edge)
+            keep_stronger(channel, &sample);
+    }
+}
+
 void channel_noise(const Scenario *scenario, const Stretch *receiver, double *noise_mw) {
     for (int i = 0; i < BLOCK; i++)
         noise_mw[i] = receiver->site->noise_mw;

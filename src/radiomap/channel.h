@@ -31,6 +31,14 @@ void channel_planned(const Scenario *scenario, const Stretch *from, int to, Chan
 void channel_planned_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
                              Channel *channel);
 
+/* The same to a protected node, from the middles of slots. With `whole_slots`, it is the strongest
+ * within each slot, as a power that is fixed for the slot must allow for. */
+void channel_exposure(const Scenario *scenario, const Stretch *from, int to, bool whole_slots,
+                      Channel *channel);
+
+/* How far a site moves in one of a stretch's steps, where it is fastest. */
+double stretch_stride_m(const Stretch *stretch, const Site *site);
+
 /* The same for a path between two nodes that only interferes: on the high side, at its strongest.
  */
 void channel_interfering(const Scenario *scenario, const Stretch *from, const Stretch *to,

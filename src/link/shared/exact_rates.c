@@ -16,7 +16,7 @@ struct BlockChannels {
     Pool *pool;
     const SharedAir *air;
     int slot;
-    Stretch *stretches;    /* the nodes, then the towers */
+    Stretch *stretches;    /* [node] */
     TowerPath **exposures; /* [node], each by tower */
     Channel **links;       /* [from][to] */
     FadingCache *laws;
@@ -33,8 +33,8 @@ static bool load_exposures(BlockChannels *block, int node) {
     for (int t = 0; t < gains->towers; t++) {
         TowerPath *exposure = &block->exposures[node][t];
         Channel channel;
-        channel_planned_between(scenario, &block->stretches[node],
-                                &block->stretches[gains->nodes + t], &channel);
+        channel_exposure(scenario, &block->stretches[node], scenario->node_count + t, true,
+                         &channel);
         double extra_db = protected_site(scenario, t)->extra_protection_db;
         for (int i = 0; i < BLOCK; i++) {
             double gain = greater(vexp((channel.gain_db[i] + extra_db) * NATS_PER_DB), 1e-37);
@@ -260,13 +260,13 @@ BlockChannels *block_channels_new(Pool *pool, const SharedAir *air, int index) {
     if (!ALLOC(pool, block, 1))
         return NULL;
     *block = (BlockChannels){pool, air, .laws = fading_caches(pool, 1)};
-    bool ok = block->laws && ALLOC(pool, block->stretches, nodes + towers) &&
+    bool ok = block->laws && ALLOC(pool, block->stretches, nodes) &&
               ALLOC(pool, block->exposures, nodes) &&
               ALLOC(pool, block->links, (size_t)nodes * nodes) &&
               ALLOC(pool, block->arrivals, nodes) && ALLOC(pool, block->ceilings_mw, towers);
-    for (int s = 0; ok && s < nodes + towers; s++)
-        stretch_of_block(scenario, s < nodes ? air->sites.at[s] : scenario->node_count + s - nodes,
-                         air->links->slots, index, &block->stretches[s]);
+    for (int s = 0; ok && s < nodes; s++)
+        stretch_of_block(scenario, air->sites.at[s], air->links->slots, index,
+                         &block->stretches[s]);
     return ok ? block : NULL;
 }
 

@@ -21,7 +21,7 @@ typedef struct Filling {
     const Ints *sites;
     GainTable *table;
     int block;
-    Stretch *stretches; /* the nodes, then the towers */
+    Stretch *stretches; /* [node] */
     double (*noise_mw)[BLOCK];
     double tilt;       /* of the relaxed gains */
     FadingCache *laws; /* [worker] */
@@ -74,8 +74,8 @@ static bool choose_tilt(Filling *filling) {
     const Fading *widest = NULL;
     for (int n = 0; n < table->nodes && table->towers; n++) {
         Channel channel;
-        channel_planned_between(filling->links->scenario, &filling->stretches[n],
-                                &filling->stretches[table->nodes + n % table->towers], &channel);
+        channel_planned(filling->links->scenario, &filling->stretches[n],
+                        filling->links->node_count + n % table->towers, &channel);
         const Fading *law = fading_find(filling->laws, channel.kappa[0], channel.error_db[0]);
         TRY(law);
         if (!widest || law->spread > widest->spread)
@@ -97,12 +97,9 @@ static bool choose_tilt(Filling *filling) {
 static bool fill_stretch(void *context, int index, int worker, Error *error) {
     const Filling *filling = context;
     const Scenario *scenario = filling->links->scenario;
-    int nodes = filling->table->nodes;
-    int site = index < nodes ? filling->sites->at[index] : scenario->node_count + index - nodes;
-    stretch_of_block(scenario, site, filling->links->slots, filling->block,
+    stretch_of_block(scenario, filling->sites->at[index], filling->links->slots, filling->block,
                      &filling->stretches[index]);
-    if (index < nodes)
-        channel_noise(scenario, &filling->stretches[index], filling->noise_mw[index]);
+    channel_noise(scenario, &filling->stretches[index], filling->noise_mw[index]);
     return true;
 }
 
@@ -172,8 +169,8 @@ static bool fill_tower(Filling *filling, int worker, int node, int tower) {
     const Scenario *scenario = filling->links->scenario;
     GainTable *table = filling->table;
     Channel channel;
-    channel_planned_between(scenario, &filling->stretches[node],
-                            &filling->stretches[table->nodes + tower], &channel);
+    channel_exposure(scenario, &filling->stretches[node], scenario->node_count + tower, true,
+                     &channel);
     double extra_db = protected_site(scenario, tower)->extra_protection_db;
     for (int i = 0, lanes = lanes_of(filling); i < lanes; i++) {
         const LawFactors *factors =
@@ -233,12 +230,11 @@ bool gain_table_fill(Pool *pool, const Links *links, const Ints *sites, GainTabl
     *table = (GainTable){sites->count, protected_count(links->scenario)};
     Filling filling = {links, sites, table, .laws = fading_caches(&scratch, control->threads)};
     TRY(filling.laws && allocate(pool, links, table) &&
-        ALLOC(&scratch, filling.stretches, table->nodes + table->towers) &&
+        ALLOC(&scratch, filling.stretches, table->nodes) &&
         ALLOC(&scratch, filling.noise_mw, table->nodes) &&
         ALLOC(&scratch, filling.kept, control->threads));
     for (; filling.block < links->block_count; filling.block++) {
-        TRY(parallel_for(control, table->nodes + table->towers, fill_stretch, &filling, true,
-                         pool->error));
+        TRY(parallel_for(control, table->nodes, fill_stretch, &filling, true, pool->error));
         if (filling.block == 0)
             TRY(choose_tilt(&filling));
         TRY(parallel_for(control, table->nodes, fill_sender, &filling, true, pool->error));
