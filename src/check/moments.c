@@ -58,8 +58,8 @@ static bool cut_airing(Cutter *cutter, int number) {
         moment.from == moment.to)
         return true;
     double end_s = lesser(airing->window.end_s, scenario->horizon_s);
-    moment.start_s =
-        clamp(airing->window.start_s + scenario->radio.guard_s, 0, scenario->horizon_s);
+    moment.start_s = clamp(airing_ready_s(cutter->plan, airing, scenario->radio.guard_s), 0,
+                           scenario->horizon_s);
     moment.slot = imin((int)(moment.start_s / slots.length_s), slots.count - 1);
     while (moment.start_s < end_s) {
         double edge_s = moment.slot + 1 == slots.count ? end_s : (moment.slot + 1) * slots.length_s;

@@ -77,6 +77,12 @@ static void check_piece(Checker *checker, const Transfer *transfer, const Piece 
         check_link(checker, transfer, hop, holder);
         for (int w = 0; w < hop->windows.count; w++)
             check_window(checker, transfer, hop, hop->windows.at[w]);
+        if (hop->guard_paid_s > 0 &&
+            !(hop->guard_paid_s <=
+              history_on_air_s(&checker->plan->history, hop->from, hop->to) + checker->slack_s))
+            breach(checker, "changed history",
+                   "its link has not been on the air for the %.9g s of guard_paid_s",
+                   hop->guard_paid_s);
         Window span = span_of(hop);
         if (span.start_s < arrived_s - checker->slack_s)
             breach(checker, "forwarding before arrival",

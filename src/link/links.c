@@ -68,6 +68,22 @@ const Links *links_among(Pool *pool, const Links *links, const Ints *nodes) {
     return fewer;
 }
 
+const Links *links_resuming(Pool *pool, const Links *links, OpenLinks open) {
+    Links *resumed = pool_copy(pool, links, 1, sizeof *links);
+    if (resumed)
+        resumed->open = open;
+    return resumed;
+}
+
+double links_guard_paid_s(const Links *links, int from, int to, double start_s) {
+    for (int i = 0; i < links->open.count; i++) {
+        const OpenLink *open = &links->open.at[i];
+        if (open->from == from && open->to == to && open->at_s == start_s)
+            return open->paid_s;
+    }
+    return 0;
+}
+
 Links links_trimmed(const Links *links, Trim trim) {
     Links trimmed = *links;
     trimmed.trim = trim;
@@ -251,7 +267,8 @@ static double both_on_s(const Links *links, int from, int to, double start_s) {
 }
 
 double links_ready_s(const Links *links, int from, int to, double start_s) {
-    return both_on_s(links, from, to, start_s) + links->guard_s;
+    start_s = both_on_s(links, from, to, start_s);
+    return start_s + (links->guard_s - links_guard_paid_s(links, from, to, start_s));
 }
 
 /* Goes on with `sent` through time in which both radios are on and the air is free. */
@@ -287,7 +304,10 @@ static bool send_freely(const Links *links, Use use, double bits, Sent *sent) {
 
 bool links_send(const Links *links, Use use, double bits, Sent *sent) {
     double limit_s = lesser(use.limit_s, lesser(links->off_s[use.from], links->off_s[use.to]));
-    use.start_s = both_on_s(links, use.from, use.to, use.start_s) + use.guard_s;
+    if (use.guard_s > 0)
+        use.start_s = links_ready_s(links, use.from, use.to, use.start_s);
+    else
+        use.start_s = both_on_s(links, use.from, use.to, use.start_s);
     *sent = (Sent){0, use.start_s, INFINITY};
     for (int next = next_taken(links, use.start_s); use.start_s < limit_s && isinf(sent->end_s);
          next++) {

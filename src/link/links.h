@@ -15,6 +15,13 @@ typedef struct Span {
 /* The slot that holds the middle of a span. */
 int span_slot(Slots slots, Span span);
 
+/* A link that is on the air when a plan starts, and has paid some of its guard time. */
+typedef struct OpenLink {
+    int from, to;
+    double at_s, paid_s;
+} OpenLink;
+typedef VEC(OpenLink) OpenLinks;
+
 /* Only its caches change once it is made. For other terms, derive another from it. */
 typedef struct Links {
     const Scenario *scenario;
@@ -30,6 +37,7 @@ typedef struct Links {
     Trim trim;
     const Span *taken;
     int taken_count;
+    OpenLinks open;
     Power *power;
     Gains *gains;
     Asker asker;
@@ -44,6 +52,12 @@ const Links *links_with_margin(Pool *pool, const Links *links, double margin_db)
 
 /* With the radios of all other nodes off. */
 const Links *links_among(Pool *pool, const Links *links, const Ints *nodes);
+
+/* With these links on the air. The caller keeps them. */
+const Links *links_resuming(Pool *pool, const Links *links, OpenLinks open);
+
+/* How much of its guard time a window has paid, if it opens at `start_s`. */
+double links_guard_paid_s(const Links *links, int from, int to, double start_s);
 
 /* With less power where it buys next to nothing. No bound holds for trimmed links. */
 Links links_trimmed(const Links *links, Trim trim);

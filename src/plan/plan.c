@@ -122,6 +122,22 @@ const Hop *airing_hop(const Plan *plan, const Airing *airing) {
     return &airing_piece(plan, airing)->hops.at[airing->hop];
 }
 
+double airing_ready_s(const Plan *plan, const Airing *airing, double guard_s) {
+    if (airing->window.start_s == plan->history.at_s)
+        guard_s = greater(0, guard_s - airing_hop(plan, airing)->guard_paid_s);
+    return airing->window.start_s + guard_s;
+}
+
+double history_on_air_s(const History *history, const char *from, const char *to) {
+    double since_s = history->at_s;
+    for (int i = history->windows.count - 1; i >= 0; i--) {
+        const Flown *flown = &history->windows.at[i];
+        if (flown->end_s >= since_s && strcmp(flown->from, from) == 0 && strcmp(flown->to, to) == 0)
+            since_s = lesser(since_s, flown->start_s);
+    }
+    return history->at_s - since_s;
+}
+
 double hop_limit_dbm(const Plan *plan, const Hop *hop) {
     return given_or(hop->interference_dbm, plan->interference_dbm);
 }

@@ -30,6 +30,8 @@ typedef struct Hop {
     const char *from, *to;
     double interference_dbm; /* its own level; NaN where the plan's holds */
     VEC(Window) windows;
+    double
+        guard_paid_s; /* of a window that starts at the replan: its link was on the air already */
     Steps powers;     /* scheduled, in dBm; without them, the power follows from the scenario */
     Steps modes;      /* rows of the scenario's rate table */
     Steps ack_powers; /* the receiver's, in dBm */
@@ -142,6 +144,12 @@ bool plan_index(Plan *plan);
 const Piece *airing_piece(const Plan *plan, const Airing *airing);
 
 const Hop *airing_hop(const Plan *plan, const Airing *airing);
+
+/* When data can first move in a window, under the radio's guard time. */
+double airing_ready_s(const Plan *plan, const Airing *airing, double guard_s);
+
+/* For how long a link has been on the air, without a break, at the time of the replan. */
+double history_on_air_s(const History *history, const char *from, const char *to);
 
 /* The interference that a hop keeps to. */
 double hop_limit_dbm(const Plan *plan, const Hop *hop);

@@ -159,6 +159,7 @@ bool evaluate_draft(Planning *planning) {
     if (!planning->request->draft->deliveries.count)
         return FAIL(planning->pool->error, SKF_REJECTED, "the plan has no transfers to score");
     planning->plan->history = planning->request->draft->history;
+    TRY(resume_links(planning));
     const Plan *draft = checked_copy(planning);
     TRY(draft);
     Schedule given = {.pool = planning->pool};

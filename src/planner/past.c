@@ -171,18 +171,36 @@ static bool list_lost(const Past *past) {
             TRY(add_lost(plan, id) &&
                 note(request->notes, "\"%s\" is no longer in the fleet, so it counts as lost", id));
     }
-    Problem *problem = &past->planning->problem;
+    return true;
+}
+
+bool resume_links(Planning *planning) {
+    const Plan *plan = planning->plan;
+    const Scenario *scenario = planning->problem.scenario;
+    const Links **links = &planning->problem.links;
     Ints left = {0};
+    OpenLinks open = {0};
     for (int n = 0; n < scenario->node_count; n++)
         if (!plan_has_lost(plan, site_id(scenario, n)))
-            TRY(PUSH(past->pool, left, n));
-    problem->links = links_among(past->planning->pool, problem->links, &left);
-    return problem->links != NULL;
+            TRY(PUSH(planning->pool, left, n));
+    for (int i = 0; (*links)->guard_s > 0 && i < plan->history.windows.count; i++) {
+        const Flown *flown = &plan->history.windows.at[i];
+        if (flown->end_s < plan->history.at_s)
+            continue;
+        double paid_s =
+            lesser(history_on_air_s(&plan->history, flown->from, flown->to), (*links)->guard_s);
+        TRY(PUSH(planning->pool, open,
+                 (OpenLink){scenario_find(scenario, flown->from),
+                            scenario_find(scenario, flown->to), plan->history.at_s, paid_s}));
+    }
+    TRY(*links = links_among(planning->pool, *links, &left));
+    TRY(*links = links_resuming(planning->pool, *links, open));
+    return true;
 }
 
 bool past_start(Pool *pool, Planning *planning, Past *past) {
     const Request *request = planning->request;
     *past = (Past){planning, pool, request->previous, request->at_s,
                    align_up(&planning->problem, request->at_s)};
-    return list_lost(past) && measure_flown(past) && record_history(past);
+    return list_lost(past) && measure_flown(past) && record_history(past) && resume_links(planning);
 }

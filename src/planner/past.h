@@ -14,7 +14,7 @@ typedef struct Past {
     double *airing_mbit; /* flown, by airing */
 } Past;
 
-/* Fills in the new plan's history, and turns off the radios of lost nodes. */
+/* Fills in the new plan's history, and resumes the links from it. */
 bool past_start(Pool *pool, Planning *planning, Past *past);
 
 /* Where the flown part of a window ends. One under way runs on to the grid, unless an end is lost.

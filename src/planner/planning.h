@@ -21,6 +21,9 @@ typedef struct Planning {
  * plan. Fills in the new plan's history. */
 bool replan_start(Planning *planning);
 
+/* Turns off the radios that the plan's history has lost, and keeps open the links on the air. */
+bool resume_links(Planning *planning);
+
 /* On a grid of windows, a stream's piece that is under way goes on whole. The bound must hold for
  * plans that divide it too, so it is found again. */
 bool replan_bound(Planning *planning);

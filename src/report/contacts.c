@@ -25,7 +25,9 @@ static Contact round_window(const Export *out, int airing) {
                        .end_s = floor(window->end_s + slack_s)};
     /* The contact opens with the window, so that the router can get ready in the guard time. */
     contact.sending_s =
-        contact.end_s - greater(contact.start_s, window->start_s + out->scenario->radio.guard_s);
+        contact.end_s -
+        greater(contact.start_s, airing_ready_s(out->plan, &out->plan->airings.at[airing],
+                                                out->scenario->radio.guard_s));
     for (int i = out->trace->first_moment[airing]; i < out->trace->first_moment[airing + 1]; i++) {
         const Moment *moment = &out->trace->moments.at[i];
         double inside_s =

@@ -63,10 +63,12 @@ static bool require_unless_draft(const Plan *plan, const Doc *object, const char
 static bool read_hop(Plan *plan, const Doc *doc, Piece *piece) {
     Hop hop = {.interference_dbm = NAN};
     Doc windows;
-    TRY(doc_keys(doc, "!from !to interference_dbm windows power_dbm mode ack_power_dbm") &&
+    TRY(doc_keys(doc,
+                 "!from !to interference_dbm guard_paid_s windows power_dbm mode ack_power_dbm") &&
         require_unless_draft(plan, doc, "windows") && read_id(plan, doc, "from", &hop.from) &&
         read_id(plan, doc, "to", &hop.to) &&
         doc_number(doc, "interference_dbm", -MOST_DBM, MOST_DBM, &hop.interference_dbm) &&
+        doc_number(doc, "guard_paid_s", 0, MAX_TIME_S, &hop.guard_paid_s) &&
         doc_list(doc, "windows", MAX_ROWS, &windows));
     for (int i = 0; i < doc_count(&windows); i++) {
         Doc window = doc_item(&windows, i);

@@ -44,6 +44,8 @@ static void put_hop(Text *json, const Hop *hop, double slot_s) {
     put_key_string(json, ", ", "to", hop->to);
     if (!isnan(hop->interference_dbm))
         put_key_number(json, ", ", "interference_dbm", hop->interference_dbm);
+    if (hop->guard_paid_s > 0)
+        put_key_number(json, ", ", "guard_paid_s", hop->guard_paid_s);
     text_put(json, ", \"windows\": [");
     for (int w = 0; w < hop->windows.count; w++)
         text_add(json, "%s[%s, %s]", w ? ", " : "", digits_exact(hop->windows.at[w].start_s).text,

@@ -120,7 +120,8 @@ static bool add_scheduled(const Problem *problem, BlockKey key, double level_log
     const Links *links = problem->links;
     Slots slots = links->slots;
     bool stays_whole = windows_cost_time(problem);
-    double start_s = window.start_s + links->guard_s;
+    double start_s = window.start_s +
+                     (links->guard_s - links_guard_paid_s(links, key.from, key.to, window.start_s));
     Setting settings[BLOCK];
     key.block = -1;
     for (int slot = imin((int)(start_s / slots.length_s), slots.count - 1); start_s < window.end_s;
@@ -152,9 +153,11 @@ static bool add_window(const Problem *problem, const Schedule *schedule,
     double level_log_mw = window_level_log_mw(schedule, window);
     if (level_log_mw < schedule->point.level_log_mw)
         hop->interference_dbm = level_to_dbm(level_log_mw);
+    const int *ends = &schedule->stops.at[window_stop(schedule, window)];
+    hop->guard_paid_s = greater(hop->guard_paid_s,
+                                links_guard_paid_s(problem->links, ends[0], ends[1], span.start_s));
     if (problem->links->options->power != POWER_SCHEDULED)
         return add_span(problem->links, span, pool, hop);
-    const int *ends = &schedule->stops.at[window_stop(schedule, window)];
     return add_scheduled(problem, (BlockKey){ends[0], ends[1]}, level_log_mw, span, pool, hop);
 }
 
