@@ -28,6 +28,7 @@ enum {
 #define FIRST_STRIDE 0.1           /* of a stepped level, 0.4 dB */
 #define SETTLED_STEPPED_LEVEL 0.02 /* 0.09 dB */
 #define MOST_STEERING 1.0          /* of the level at a time, 4 dB */
+#define BOLDER 1.6                 /* each step towards the level than the last */
 #define SETTLED_LEVEL 0.004        /* 0.02 dB */
 /* Solving the master again moves its scale by up to 2% either way. Flows that serve this much do
  * better as they are, at a slightly higher level. */
@@ -205,42 +206,34 @@ static bool recover_primal(Solver *solver, Flows flows, Timetable *answer, doubl
     return true;
 }
 
-/* A search for the level, whose probes each offer a plan. */
-typedef struct LevelTrials {
-    const SharedProblem *shared;
-    Solver *solver;
-    Generation *generation;
-    Timetable *answer;
-    int probes_left;
-} LevelTrials;
-
-/* A probe then gives a surplus of 0, which ends the search. */
-static bool is_spent(LevelTrials *trials) {
-    return trials->probes_left-- <= 0 ||
-           (timetable_exists(trials->answer) && control_expired(trials->shared->problem->control));
-}
-
-/* The surplus is about how much lower the level could be. */
-static bool rescale_sets(void *context, double level_log_mw, double *surplus) {
-    LevelTrials *trials = context;
-    double *scale = &trials->generation->point.scale;
-    *surplus = 0;
-    if (is_spent(trials))
-        return true;
-    Flows flows = *scale < 1 && *scale > NEARLY_SERVED ? FLOWS_KEPT : FLOWS_SOLVED_AGAIN;
-    TRY(change_level(trials->solver, level_log_mw));
-    TRY(recover_primal(trials->solver, flows, trials->answer, scale));
-    *surplus = -newton_step(&trials->solver->master, *scale);
+/* Finds the least level at which the link sets carry everything, by Newton's steps that grow bolder
+ * until it is bracketed. Each step changes the sets, which misleads the root finder: with that, 81
+ * of 100 tiny cases came within 0.2 dB of their optimum, and with this, 91. */
+static bool settle_level(Solver *solver, Timetable *answer, double *scale) {
+    Bracket bracket = {-INFINITY, INFINITY};
+    double boldness = 1;
+    for (int settling = 1; settling < MOST_SETTLINGS; settling++) {
+        double level = solver->level_log_mw, step = newton_step(&solver->master, *scale);
+        if (*scale >= 1) {
+            bracket.works = level;
+            if (-step < SETTLED_LEVEL || level <= solver->levels.lowest)
+                break;
+        } else {
+            bracket.fails = level;
+            if (level >= solver->levels.highest)
+                break;
+        }
+        bool hurried = isfinite(bracket.works) && control_expired(solver->shared->problem->control);
+        if (hurried || bracket.works - bracket.fails < SETTLED_LEVEL)
+            break;
+        double next = level + boldness * (step + SETTLED_LEVEL / 2);
+        if (next <= bracket.fails || next >= bracket.works)
+            next = (greater(bracket.fails, level + 2 * step) + bracket.works) / 2;
+        Flows flows = *scale < 1 && *scale > NEARLY_SERVED ? FLOWS_KEPT : FLOWS_SOLVED_AGAIN;
+        TRY(change_level(solver, next) && recover_primal(solver, flows, answer, scale));
+        boldness *= BOLDER;
+    }
     return true;
-}
-
-/* Finds the least level at which the link sets carry everything. */
-static bool settle_level(Solver *solver, Generation *generation, Timetable *answer) {
-    LevelTrials trials = {solver->shared, solver, generation, answer, MOST_SETTLINGS};
-    double step = newton_step(&solver->master, generation->point.scale);
-    RootStart start = {solver->level_log_mw, -step, fabs(step + SETTLED_LEVEL / 2), SETTLED_LEVEL};
-    Bracket bracket;
-    return root_search_from(rescale_sets, &trials, start, solver->levels, SETTLED_LEVEL, &bracket);
 }
 
 /* Runs until the objective tails off. The boundaries between hops then stay for a last few rounds.
@@ -294,7 +287,7 @@ static bool generate_once(const SharedProblem *shared, Generation *generation, b
         TRY(run_dives(&solver, shared->objective));
     TRY(recover_primal(&solver, FLOWS_SOLVED_AGAIN, answer, &generation->point.scale));
     if (settles)
-        TRY(settle_level(&solver, generation, answer));
+        TRY(settle_level(&solver, answer, &generation->point.scale));
     generation->point.level_log_mw = solver.level_log_mw;
     for (int h = 0; h < generation->hops.count; h++) {
         generation->hops.at[h].first_cell = solver.master.commodities.at[h].first_cell;
@@ -303,11 +296,21 @@ static bool generate_once(const SharedProblem *shared, Generation *generation, b
     return true;
 }
 
+/* A search for the level, whose probes each offer a plan. */
+typedef struct LevelTrials {
+    const SharedProblem *shared;
+    Generation *generation;
+    Timetable *answer;
+    int probes_left;
+} LevelTrials;
+
+/* A surplus of 0 ends the search. */
 static bool generate_at(void *context, double level_log_mw, double *surplus) {
     LevelTrials *trials = context;
     Generation *generation = trials->generation;
     *surplus = level_log_mw >= trials->answer->value ? INFINITY : 0;
-    if (*surplus > 0 || is_spent(trials))
+    if (*surplus > 0 || trials->probes_left-- <= 0 ||
+        control_expired(trials->shared->problem->control))
         return true;
     generation->levels = (Interval){level_log_mw, level_log_mw};
     generation->point.level_log_mw = level_log_mw;
@@ -320,7 +323,7 @@ static bool generate_at(void *context, double level_log_mw, double *surplus) {
  * this starts afresh at each level that it tries. */
 static bool settle_stepped_level(const SharedProblem *shared, Generation *generation,
                                  Timetable *answer) {
-    LevelTrials trials = {shared, NULL, generation, answer, MOST_STEPPED_SETTLINGS};
+    LevelTrials trials = {shared, generation, answer, MOST_STEPPED_SETTLINGS};
     Interval levels = {greater(answer->bound, generation->levels.lowest),
                        generation->levels.highest};
     double level_log_mw = lesser(generation->point.level_log_mw, answer->value);
