@@ -47,10 +47,12 @@ static bool try_each_alone(Pool *pool, const Problem *problem, const Ints *all,
 static bool shrink(Pool *pool, const Problem *problem, Conflict *conflict) {
     const Ints *set = &conflict->transfers;
     Ints rest = {0};
-    int tests = 0;
+    int tests_left = MOST_SHRINKING_TESTS;
+    if (problem->shares_air)
+        tests_left = imin(tests_left, feasibility_budget(problem, problem->demands.count));
     for (int run = set->count / 2; run >= 1; run /= 2) {
         for (int first = 0; first < set->count && set->count - run >= 2;) {
-            if (tests++ >= MOST_SHRINKING_TESTS || control_expired(problem->control))
+            if (tests_left-- <= 0 || control_expired(problem->control))
                 return true;
             rest.count = 0;
             for (int i = 0; i < set->count; i++)

@@ -5,6 +5,7 @@
 #include "planner/conflict.h"
 #include "solve/exclusive/solve.h"
 #include "solve/partial/feasibility.h"
+#include "solve/problem/tolerances.h"
 
 enum { MOST_NAMED = 5 };
 
@@ -37,8 +38,10 @@ static bool find_alternatives(Planning *planning, bool *proven, bool *disconnect
         most.bound = 0; /* pieces under way cannot shrink */
     else
         TRY(solve(&relaxed, METHOD_AUTO, &most));
-    *proven |= most.bound > 0;
-    *disconnected = most.bound == INFINITY;
+    if (!problem->shares_air) { /* these solvers let one node send at a time */
+        *proven |= most.bound > 0;
+        *disconnected = most.bound == INFINITY;
+    }
     if (isfinite(most.value))
         plan->largest_size_mbit =
             round_safely(problem_bits(problem) / BITS_PER_MBIT * exp(-most.value), -1);
@@ -241,14 +244,21 @@ static bool find_what_limits(Planning *planning, bool *proven, Conflict *conflic
             return true;
         *proven |= result == IMPOSSIBLE;
     }
-    TRY(find_conflict(planning->pool, &problem, *proven, conflict));
+    Problem tested;
+    TRY(problem_copy(planning->pool, &problem, &tested));
+    for (int d = 0; plan->options.objective == OBJECTIVE_VOLUME && d < tested.demands.count; d++)
+        tested.demands.at[d].bits *= exp(-SMALLEST_LOG_SCALE); /* any size would have done */
+    TRY(find_conflict(planning->pool, &tested, *proven, conflict));
     *proven |= conflict->proven;
     if (!needs_remedy(&problem, conflict))
         return true;
-    TRY(find_later_deadline(&problem, conflict, &plan->remedy) &&
-        find_longer_age(&problem, conflict, &plan->remedy));
-    if (!plan_is_replan(plan)) /* pieces under way cannot shrink */
-        TRY(find_smaller_size(&problem, conflict, &plan->remedy));
+    tested.shares_air =
+        false; /* which is far quicker, and whatever it finds works with shared air */
+    TRY(find_later_deadline(&tested, conflict, &plan->remedy) &&
+        find_longer_age(&tested, conflict, &plan->remedy));
+    if (!plan_is_replan(plan) &&
+        plan->options.objective != OBJECTIVE_VOLUME) /* pieces under way cannot shrink */
+        TRY(find_smaller_size(&tested, conflict, &plan->remedy));
     return true;
 }
 
@@ -305,15 +315,7 @@ bool explain_failure(Planning *planning) {
         return true;
     }
     bool proven = planning->timetable.bound == INFINITY && !problem->direct_only;
-    if (plan_is_shared(plan)) {
-        plan->status = proven ? SKF_INFEASIBLE : SKF_UNKNOWN;
-        plan->reason =
-            proven ? "even with shared air, the data cannot all arrive in time within the power "
-                     "caps and the limit; --objective volume shows how much can"
-                   : "no shared plan was found, though none is ruled out; --objective volume shows "
-                     "how much can be carried, and --split stream may carry more";
-        return true;
-    }
+
     TRY(describe_plainly(problem, plan, &reason));
     if (reason.size) {
         plan->status = SKF_INFEASIBLE;

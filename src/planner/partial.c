@@ -42,7 +42,7 @@ bool choose_what_fits(Planning *planning) {
     Control *control = planning->problem.control;
     control_describe(control, "choosing what fits");
     double limit_s =
-        control_shorten(control, plan_is_shared(planning->plan) ? TIME_BEFORE_SHARING : 1);
+        control_shorten(control, planning->problem.shares_air ? TIME_BEFORE_SHARING : 1);
     bool ok = choose_among_ties(planning);
     control->limit_s = limit_s;
     return ok;

@@ -17,12 +17,12 @@ static bool solve_exclusively(Planning *planning) {
     control_describe(problem->control, "planning");
     if (options->partial == true)
         control_shorten(problem->control, TIME_BEFORE_PARTIAL);
-    if (options->access == ACCESS_SHARED)
+    if (problem->shares_air)
         control_shorten(problem->control, TIME_BEFORE_SHARING);
     bool ok = options->objective == OBJECTIVE_ENERGY
                   ? find_first_plan(problem, &planning->answer)
                   : solve_in_parts(planning->pool, problem, options->method, &planning->answer);
-    if (ok && planning->request->previous && options->access != ACCESS_SHARED)
+    if (ok && planning->request->previous && !problem->shares_air)
         ok = replan_bound(planning);
     problem->control->limit_s = limit_s;
     return ok;
@@ -37,7 +37,7 @@ bool finish_timetable(Planning *planning) {
         timetable->value = -INFINITY; /* nothing is left to send */
         return true;
     }
-    if (options->access == ACCESS_SHARED)
+    if (problem->shares_air)
         return share_the_air(planning);
     if (isfinite(planning->answer.value) && options->objective == OBJECTIVE_ENERGY)
         return solve_least_energy(problem, &planning->answer, timetable);

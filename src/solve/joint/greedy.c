@@ -7,7 +7,6 @@
 enum { PASSES = 5 };
 #define FIRST_STRIDE 2.0 /* below the best plan; a pass that fails shortens it */
 #define STRIDE_SHRINK 3.0
-#define SMALLEST_LOG_SCALE (LOG_SCALE_RANGE / 3) /* a few bits, which any live route carries */
 
 static bool is_held(const Demand *demand) {
     return demand->sources.at[0] != demand->origin;

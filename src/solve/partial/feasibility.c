@@ -31,8 +31,14 @@ bool test_feasibility(const Problem *problem, Feasibility *result) {
     if (!problem->demands.count)
         return true;
     TRY(solve_in_parts(&scratch, &pinned, method_of(problem), &answer));
-    if (isinf(answer.value))
-        *result = answer.bound == INFINITY ? IMPOSSIBLE : NOT_FOUND;
+    if (isfinite(answer.value))
+        return true;
+    Timetable shared = timetable_start(&scratch);
+    if (problem->shares_air)
+        TRY(parts_cut_finely(&scratch, &pinned) && shared_feasibility(&pinned, &shared));
+    if (!timetable_exists(&shared))
+        *result = (problem->shares_air ? shared.bound : answer.bound) == INFINITY ? IMPOSSIBLE
+                                                                                  : NOT_FOUND;
     return true;
 }
 
@@ -42,16 +48,17 @@ bool find_any_schedule(const Problem *problem, Schedule *schedule, bool *found) 
     Answer answer = pin_level(&scratch, &pinned);
     if (problem->demands.count)
         TRY(solve(&pinned, method_of(problem), &answer));
-    *found = isfinite(answer.value) || !problem->demands.count;
-    if (!*found && problem->links->options->access == ACCESS_SHARED)
-        TRY(shared_feasibility(problem, found));
+    Timetable shared = timetable_start(&scratch);
+    if (problem->demands.count && isinf(answer.value) && problem->shares_air)
+        TRY(shared_feasibility(problem, &shared));
+    *found = isfinite(answer.value) || timetable_exists(&shared) || !problem->demands.count;
     return schedule_copy(schedule, &answer.schedule);
 }
 
 int feasibility_budget(const Problem *problem, int demands) {
     const Links *links = problem->links;
     double work = (double)links->node_count * links->slots.count * demands;
-    if (links->options->access == ACCESS_SHARED)
+    if (problem->shares_air)
         work = greater(work, SHARED_TEST_WORK);
     return (int)greater(BUDGET_WORK / (FIXED_WORK + work), FEWEST_TESTS);
 }

@@ -179,7 +179,7 @@ static bool fill_streams(SelectionSearch *search, Schedule *schedule) {
     bool exact = false, reached;
     TRY(ALLOC(&scratch, wanted, problem->demands.count) && propose_sizes(search, wanted, &exact) &&
         grow_streams(search, &search->streams, wanted, schedule, &reached));
-    if (problem->links->options->access == ACCESS_SHARED)
+    if (problem->shares_air)
         return grow_together(search, schedule);
     if (exact && reached)
         return true;

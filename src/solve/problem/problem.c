@@ -9,7 +9,8 @@ void problem_start(Problem *problem, const Links *links, double limit_dbm, Error
                          .control = links->control,
                          .error = error,
                          .align_s = given_or(links->options->align_s, 0),
-                         .direct_only = links->options->method == METHOD_DIRECT};
+                         .direct_only = links->options->method == METHOD_DIRECT,
+                         .shares_air = links->options->access == ACCESS_SHARED};
     double bottom_log_mw = log(links->scenario->noise_mw) - dbm_to_level(LEVEL_RANGE_DB);
     problem->levels.highest = given_or(dbm_to_level(limit_dbm), problem_top_log_mw(problem));
     problem->levels.lowest = lesser(bottom_log_mw, problem->levels.highest);

@@ -39,7 +39,7 @@ typedef struct Problem {
     double align_s;        /* 0: windows are free */
     Interval levels;       /* worth trying, in ln(mW); the highest is the user's limit, if any */
     double natural_log_mw; /* a level to start from; see links_natural_level */
-    bool direct_only;
+    bool direct_only, shares_air;
     const bool *barred;   /* by node: it may not relay; or NULL */
     bool skips_baselines; /* nobody will set this plan beside theirs */
     bool unpruned;        /* scan every link; for tests and benchmarks */

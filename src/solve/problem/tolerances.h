@@ -6,6 +6,7 @@
 /* The range of the searches. No radio comes near its ends. */
 #define LEVEL_RANGE_DB 400.0 /* each way from the noise */
 #define LOG_SCALE_RANGE 60.0
+#define SMALLEST_LOG_SCALE (LOG_SCALE_RANGE / 3) /* a few bits, which any live route carries */
 
 /* Times, as shares of themselves. */
 #define SLOT_EDGE 1e-9       /* of a slot: a time this near its edge lies on it */

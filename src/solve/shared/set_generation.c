@@ -28,8 +28,9 @@ enum {
 #define FIRST_STRIDE 0.1           /* of a stepped level, 0.4 dB */
 #define SETTLED_STEPPED_LEVEL 0.02 /* 0.09 dB */
 #define MOST_STEERING 1.0          /* of the level at a time, 4 dB */
-#define BOLDER 1.6                 /* each step towards the level than the last */
-#define SETTLED_LEVEL 0.004        /* 0.02 dB */
+#define LIMITING_SHARE 0.1
+#define BOLDER 1.6          /* each step towards the level than the last */
+#define SETTLED_LEVEL 0.004 /* 0.02 dB */
 /* Solving the master again moves its scale by up to 2% either way. Flows that serve this much do
  * better as they are, at a slightly higher level. */
 #define NEARLY_SERVED 0.99
@@ -174,6 +175,19 @@ static double last_arrival_s(const Timetable *timetable) {
 
 typedef enum { FLOWS_SOLVED_AGAIN, FLOWS_KEPT } Flows;
 
+/* The transfers whose commodities pay a good part of what the dearest does. */
+static bool name_limiting(const SetMaster *master, Timetable *timetable) {
+    const SharedCommodity *first = master->commodities.at, *end = first + master->commodities.count;
+    double most = 0;
+    for (const SharedCommodity *commodity = first; commodity < end; commodity++)
+        most = greater(most, commodity->row.multiplier * commodity->bits);
+    for (const SharedCommodity *commodity = first; commodity < end; commodity++)
+        if (commodity->row.multiplier * commodity->bits >= LIMITING_SHARE * most)
+            TRY(ints_insert(timetable->pool, &timetable->limiting,
+                            master->shared->problem->demands.at[commodity->demand].transfer));
+    return true;
+}
+
 /* Gives the master exact rates and no more link sets, and offers the result. */
 static bool recover_primal(Solver *solver, Flows flows, Timetable *answer, double *scale) {
     SetMaster *master = &solver->master;
@@ -200,6 +214,8 @@ static bool recover_primal(Solver *solver, Flows flows, Timetable *answer, doubl
     TRY(lay_out(master, objective->is_scale ? *scale : 1, &found));
     if (objective->is_end)
         found.value = last_arrival_s(&found);
+    if (objective->is_level)
+        TRY(name_limiting(master, &found));
     found.bound = answer->bound;
     if (found.value < answer->value)
         *answer = found;

@@ -214,15 +214,12 @@ bool shared_solve(const SharedRequest *request, Timetable *best) {
     return true;
 }
 
-bool shared_feasibility(const Problem *problem, bool *works) {
+bool shared_feasibility(const Problem *problem, Timetable *found) {
     SCRATCH(scratch, problem->error);
     Problem pinned = *problem;
     pinned.levels.lowest = pinned.levels.highest;
     Answer none = answer_start(&scratch, OBJECTIVE_INTERFERENCE);
     Island all;
-    Timetable found = timetable_start(&scratch);
     TRY(island_of_all(&scratch, &pinned, &all));
-    TRY(shared_solve(&(SharedRequest){&pinned, &all.sites, &none, 0, true}, &found));
-    *works = timetable_exists(&found);
-    return true;
+    return shared_solve(&(SharedRequest){&pinned, &all.sites, &none, 0, true}, found);
 }

@@ -17,7 +17,7 @@ typedef struct SharedRequest {
  * only the request's nodes. */
 bool shared_solve(const SharedRequest *request, Timetable *best);
 
-/* Is a shared plan found at the highest level that is allowed? */
-bool shared_feasibility(const Problem *problem, bool *works);
+/* Seeks any plan at the highest level that is allowed, or the proof that there is none. */
+bool shared_feasibility(const Problem *problem, Timetable *found);
 
 #endif
