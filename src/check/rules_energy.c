@@ -17,11 +17,7 @@ void check_energy(Checker *checker, const Trace *trace) {
             return;
         }
     }
-    double energy_j = 0;
-    for (int i = 0; i < trace->moments.count; i++) {
-        const Moment *moment = &trace->moments.at[i];
-        energy_j += (moment->power_mw + moment->ack_power_mw) * moment_s(moment) / MJ_PER_J;
-    }
+    double energy_j = trace_energy_mj(trace) / MJ_PER_J;
     if (!(fabs(plan->objective_value - energy_j) <= ENERGY_TOLERANCE * energy_j))
         breach(checker, "wrong energy", "the plan radiates %.9g J, not the %.9g J that it claims",
                energy_j, plan->objective_value);

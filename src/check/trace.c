@@ -149,3 +149,12 @@ bool trace_plan(Pool *pool, const Scenario *scenario, const Plan *plan, Control 
     }
     return true;
 }
+
+double trace_energy_mj(const Trace *trace) {
+    double energy_mj = 0;
+    for (int i = 0; i < trace->moments.count; i++) {
+        const Moment *moment = &trace->moments.at[i];
+        energy_mj += (moment->power_mw + moment->ack_power_mw) * moment_s(moment);
+    }
+    return energy_mj;
+}

@@ -9,4 +9,6 @@
 bool trace_plan(Pool *pool, const Scenario *scenario, const Plan *plan, Control *control,
                 Trace *trace);
 
+double trace_energy_mj(const Trace *trace);
+
 #endif

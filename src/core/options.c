@@ -89,7 +89,8 @@ static const struct {
 } COMMANDS[] = {
     {"init", 0, "example"},
     {"plan", GROUP_PLAN, "threads"},
-    {"replan", 0, "recount partial limit_dbm time_limit_s threads"},
+    {"replan", 0,
+     "recount partial limit_dbm confidence margin_db overhead access split time_limit_s threads"},
     {"evaluate", 0,
      "split align_s power exceed margin_db overhead capacity slot_s time_limit_s threads"},
     {"simulate", 0, "runs seed threads"},

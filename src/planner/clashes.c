@@ -16,12 +16,10 @@ typedef enum {
     MINIMISE_EACH,
     ALIGNED,
     PARTIAL,
-    CONFIDENCE,
     REAL_RADIO,
     RATE_TABLE,
     STREAMS,
     SEVERAL_SINKS,
-    PRODUCED_DATA,
     EVALUATE,
     SHARED_REPLAN,
     REPLAN,
@@ -44,12 +42,10 @@ static const char *const NAMES[FEATURES] = {
     [MINIMISE_EACH] = "--minimise all",
     [ALIGNED] = "--align-s",
     [PARTIAL] = "--partial",
-    [CONFIDENCE] = "--confidence",
     [REAL_RADIO] = "a real radio",
     [RATE_TABLE] = "a radio with \"rates\"",
     [STREAMS] = "a stream",
     [SEVERAL_SINKS] = "a list of sinks",
-    [PRODUCED_DATA] = "data with \"produced_s\"",
     [EVALUATE] = "evaluate",
     [SHARED_REPLAN] = "the replan of a shared plan",
     [REPLAN] = "replan",
@@ -63,7 +59,6 @@ static const struct {
 } CLASHES[] = {
     {EVALUATE, VOLUME_PLAN, "it moves other sizes than its scenario's"},
     {EVALUATE, PARTIAL_PLAN, "it moves other sizes than its scenario's"},
-    {EVALUATE, PRODUCED_DATA, "give each piece as a transfer of its own"},
     {EVALUATE, SHARED_AIR,
      "one level does not fix the powers of many senders; use verify and simulate"},
     {REPLAN, VOLUME_PLAN, "its sizes are not the scenario's; put them there and plan for those"},
@@ -76,12 +71,9 @@ static const struct {
     {SHARED_AIR, PAPER_METHOD, "the paper lets one node send at a time"},
     {SHARED_AIR, PAPER_CAPACITY, "the paper's estimates do not hold under interference"},
     {ENERGY, ADAPTIVE_POWER, "the plan saves energy by choosing each power before take-off"},
-    {ENERGY, OTHER_METHOD, "only method auto seeks the least energy"},
+
     {ENERGY, PAPER_CAPACITY, "water-filling needs the plain Shannon rate"},
     {ENERGY, ALIGNED, "the search moves the ends of windows freely"},
-    {ENERGY, PARTIAL, "plan for another objective"},
-    {ENERGY, CONFIDENCE, "use --margin-db"},
-    {ENERGY, PRODUCED_DATA, "cut it into transfers with their own release_s"},
     {REAL_RADIO, ADAPTIVE_POWER,
      "a radio with \"rates\", \"min_power_dbm\" or \"power_step_db\" has scheduled power"},
     {RATE_TABLE, PAPER_CAPACITY, "those estimate the Shannon rate"},
@@ -90,7 +82,6 @@ static const struct {
     {MINIMISE_EACH, OTHER_METHOD, "only method auto gives each transfer a level of its own"},
     {MINIMISE_EACH, OTHER_OBJECTIVE, "the transfers then share one limit"},
     {PARTIAL, VOLUME, "both choose the sizes"},
-    {PARTIAL, CONFIDENCE, "give --margin-db instead"},
     {PARTIAL, PAPER_METHOD, "the paper leaves no data out"},
     {PAPER_METHOD, OTHER_OBJECTIVE,
      "the paper minimises interference only, so it needs protected nodes"},
@@ -121,7 +112,6 @@ static void find_options(const PlanOptions *asked, const PlanOptions *options, b
     has[MINIMISE_EACH] = asked->minimise == MINIMISE_ALL;
     has[ALIGNED] = options->align_s > 0;
     has[PARTIAL] = options->partial == true;
-    has[CONFIDENCE] = !isnan(options->confidence);
 }
 
 static void find_inputs(const Request *request, const PlanOptions *options, bool *has) {
@@ -133,7 +123,6 @@ static void find_inputs(const Request *request, const PlanOptions *options, bool
         const Transfer *transfer = &scenario->transfers.at[t];
         has[STREAMS] |= transfer_split(options, transfer) == SPLIT_STREAM;
         has[SEVERAL_SINKS] |= transfer->sinks.count > 1;
-        has[PRODUCED_DATA] |= transfer->produced;
     }
     has[EVALUATE] = request->draft != NULL;
     has[REPLAN] = request->previous != NULL;

@@ -13,8 +13,9 @@
 #define FIRST_TABLE_MARGIN_DB 2.0
 #define SEED 0x636f6e666964656eU /* none that a user can give to simulate */
 #define ONE_SIDED_95 1.645
-#define FAILURES_TO_SEE 60   /* on average, if the confidence is just met */
-#define CLEAN_RUN_FAILURES 3 /* runs that should see this many, and see none, show it at 95% */
+#define REFUTING_DEVIATIONS 3.0 /* of a plan that has shown its confidence before */
+#define FAILURES_TO_SEE 60      /* on average, if the confidence is just met */
+#define CLEAN_RUN_FAILURES 3    /* runs that should see this many, and see none, show it at 95% */
 enum { MOST_ROUNDS = 16, SHANNON_ROUGH_ROUNDS = 2, ROUGH_DIVISOR = 8 };
 enum { FEWEST_FULL_RUNS = 2000, MOST_RUNS = 30000, FEWEST_STEPS = 1000 };
 
@@ -34,7 +35,7 @@ typedef struct MarginSearch {
     Timetable best;         /* of those that have passed */
     Problem best_problem;
     double best_db;
-    double limit_s;                 /* the user's */
+    double limit_s;                 /* of the whole search */
     double solve_s, check_s, run_s; /* what a solve, a trace and one run took; 0 until known */
 } MarginSearch;
 
@@ -80,15 +81,14 @@ static bool is_hurried(const MarginSearch *search) {
            LAST_ROUNDS * (search->check_s + fewest_runs(search) * search->run_s);
 }
 
-static bool fly(MarginSearch *search, Pool *pool, bool rough, Simulation *simulation) {
+static bool fly(MarginSearch *search, const Plan *plan, Pool *pool, bool rough,
+                Simulation *simulation) {
     Planning *planning = search->planning;
     const Scenario *scenario = planning->problem.scenario;
-    const Plan *plan = planning->plan;
     Control *control = planning->problem.control;
     double started_s = clock_s();
     Trace trace;
-    TRY(publish(planning, &planning->timetable) &&
-        trace_plan(pool, scenario, plan, control, &trace));
+    TRY(trace_plan(pool, scenario, plan, control, &trace));
     search->check_s = clock_s() - started_s;
     *simulation = (Simulation){.runs = count_runs(search, rough),
                                .steps_per_slot = SIMULATION_STEPS,
@@ -106,17 +106,21 @@ static bool fly(MarginSearch *search, Pool *pool, bool rough, Simulation *simula
     return true;
 }
 
-/* How much weaker the links could be, with each transfer failing no more often than allowed. A
- * rough round forecasts what a full one would find. */
-static bool measure_spare(MarginSearch *search, bool rough, double *spare_db) {
+/* How much weaker the links could be, with each transfer failing this many deviations less often
+ * than allowed. A rough round forecasts what a full one would find. */
+static bool measure_spare(MarginSearch *search, const Plan *plan, bool rough, double deviations,
+                          double *spare_db) {
     SCRATCH(scratch, search->planning->pool->error);
     Simulation simulation;
     double *values;
-    TRY(fly(search, &scratch, rough, &simulation) && ALLOC(&scratch, values, simulation.runs));
+    TRY(fly(search, plan, &scratch, rough, &simulation) &&
+        ALLOC(&scratch, values, simulation.runs));
     double risk = risk_of(search), expected = simulation.runs * risk;
-    double deviations = rough ? ONE_SIDED_95 / sqrt(ROUGH_DIVISOR) : ONE_SIDED_95;
-    int allowed = (int)greater(0, expected - deviations * sqrt(expected * (1 - risk)) - 0.5);
-    int transfers = search->planning->plan->deliveries.count;
+    if (rough)
+        deviations /= sqrt(ROUGH_DIVISOR);
+    int allowed = (int)clamp(expected - deviations * sqrt(expected * (1 - risk)) - 0.5, 0,
+                             simulation.runs - 1);
+    int transfers = plan->deliveries.count;
     *spare_db = INFINITY;
     for (int t = 0; t < transfers; t++) {
         for (int run = 0; run < simulation.runs; run++)
@@ -150,7 +154,7 @@ static bool reuse_last_schedule(MarginSearch *search, double shift, bool publish
                            published ? guess : -INFINITY, guess, &answer->value);
 }
 
-static bool set_margin(Planning *planning, double margin_db) {
+bool set_confidence_margin(Planning *planning, double margin_db) {
     Problem *problem = &planning->problem;
     planning->plan->confidence_margin_db = margin_db;
     problem->links =
@@ -166,11 +170,17 @@ static bool solve_with_margin(MarginSearch *search, double margin_db) {
     bool shifts = margin_only_shifts(problem, answer);
     bool published = method_is_published(planning->plan->options.method);
     search->margin_db = margin_db;
-    TRY(set_margin(planning, margin_db));
+    TRY(set_confidence_margin(planning, margin_db));
     double shift = dbm_to_level(problem->links->margin_db - before_db);
     problem->natural_log_mw += shift;
-    if (isfinite(before.value))
+    if (problem_is_narrowed(planning)) { /* another choice of data may fit now */
+        problem->demands = planning->asked.demands;
+        search->last.value = INFINITY;
+        search->plain_bound = -INFINITY;
+        shifts = false;
+    } else if (isfinite(before.value)) {
         search->last = before;
+    }
     *answer = answer_like(planning->pool, &before);
     answer->bound = shifts ? before.bound + shift : search->plain_bound;
     if (isfinite(search->last.value))
@@ -192,8 +202,7 @@ static bool solve_with_margin(MarginSearch *search, double margin_db) {
 /* Of two plans that are as good, the later has the lower margin. */
 static void keep_if_best(MarginSearch *search) {
     const Planning *planning = search->planning;
-    double value = planning->timetable.value;
-    if (value > search->best.value + objective_gap(planning->answer.objective, LEAST_GAIN, value))
+    if (timetable_beats(planning, &search->best, &planning->timetable, LEAST_GAIN))
         return;
     search->best = planning->timetable;
     search->best_problem = planning->problem;
@@ -228,7 +237,8 @@ static bool search_margin(MarginSearch *search) {
         double spare_db = NAN; /* where there is no plan */
         control_describe(problem->control, "simulating a margin of %.1f dB", search->margin_db);
         if (timetable_exists(&search->planning->timetable))
-            TRY(measure_spare(search, rough, &spare_db));
+            TRY(publish(search->planning, &search->planning->timetable) &&
+                measure_spare(search, search->planning->plan, rough, ONE_SIDED_95, &spare_db));
         bool passed = !rough && spare_db >= 0;
         if (isnan(spare_db) || passed)
             search->high_db = search->margin_db;
@@ -270,17 +280,9 @@ static bool give_up(const MarginSearch *search) {
     return plan->reason != NULL;
 }
 
-double leave_time_for_confidence(const Planning *planning) {
+/* Leaves the timetable empty, with a reason in the plan, if no margin that has a plan is enough. */
+static bool meet_confidence(Planning *planning, double solve_s) {
     Control *control = planning->problem.control;
-    if (isnan(planning->plan->options.confidence))
-        return control->limit_s;
-    return control_shorten(control, STAGE_SHARE);
-}
-
-bool meet_confidence(Planning *planning) {
-    Plan *plan = planning->plan;
-    Control *control = planning->problem.control;
-    double plain = planning->timetable.value;
     MarginSearch search = {.planning = planning,
                            .low_db = -INFINITY,
                            .high_db = INFINITY,
@@ -289,17 +291,42 @@ bool meet_confidence(Planning *planning) {
                            .best = timetable_start(planning->pool),
                            .best_db = NAN,
                            .limit_s = control->limit_s,
-                           .solve_s = spent_s(control)};
+                           .solve_s = solve_s};
     bool finished = search_margin(&search);
     control->limit_s = search.limit_s;
     if (!finished && !was_stopped(planning->pool->error))
         return false;
     planning->timetable = search.best;
-    TRY(set_margin(planning, search.best_db));
+    TRY(set_confidence_margin(planning, search.best_db));
     if (!timetable_exists(&search.best))
         return give_up(&search);
     planning->problem.demands = search.best_problem.demands;
-    if (plan->options.objective == OBJECTIVE_INTERFERENCE)
-        plan->confidence_cost_db = level_to_dbm(search.best.value - plain);
+
     return true;
+}
+
+bool find_confident_timetable(Planning *planning, const Timetable *to_beat) {
+    Control *control = planning->problem.control;
+    bool has_confidence = !isnan(planning->plan->options.confidence);
+    double started_s = clock_s(),
+           limit_s = control_shorten(control, has_confidence ? STAGE_SHARE : 1);
+    TRY(find_timetable(planning));
+    control->limit_s = limit_s;
+    planning->plain_value = problem_is_narrowed(planning) ? NAN : planning->timetable.value;
+    planning->plain_bound = planning->timetable.bound;
+    if (to_beat && !timetable_beats(planning, &planning->timetable, to_beat, LEAST_GAIN))
+        planning->timetable = timetable_start(planning->pool);
+    if (!has_confidence || !planning->timetable.pieces.count)
+        return true;
+    return meet_confidence(planning, clock_s() - started_s);
+}
+
+bool confidence_is_refuted(Planning *planning, const Plan *plan, bool *refuted) {
+    Control *control = planning->problem.control;
+    MarginSearch search = {planning, .best = timetable_start(planning->pool), .limit_s = INFINITY};
+    double spare_db, limit_s = control->limit_s;
+    bool ok = measure_spare(&search, plan, isfinite(limit_s), -REFUTING_DEVIATIONS, &spare_db);
+    control->limit_s = limit_s;
+    *refuted = !ok || spare_db < 0;
+    return ok || was_stopped(planning->pool->error);
 }

@@ -5,7 +5,10 @@
 #include "core/units.h"
 #include "planner/planning.h"
 #include "solve/given/route_timing.h"
-#include "solve/problem/tolerances.h"
+
+/* As shares, and each within what verify allows. */
+#define SIZE_ROUNDING 2e-9
+#define PINNED_ROUNDING 1e-6 /* of the bits in a short window, whose ends are rounded */
 
 static int compare_windows(const void *left, const void *right) {
     return ORDER(((const Window *)left)->start_s, ((const Window *)right)->start_s);
@@ -102,8 +105,18 @@ static bool add_windows(Schedule *schedule, const Hop *hop, int number, double b
                                    .pinned = true,
                                    .start_s = hop->windows.at[w].start_s,
                                    .end_s = hop->windows.at[w].end_s}));
-    LAST(schedule->windows).bits = bits * (1 - 2 * LAYOUT_SPARE);
+    LAST(schedule->windows).bits = bits * (1 - PINNED_ROUNDING);
     return true;
+}
+
+/* A piece's times follow from sizes that were added up, so they are eased by that rounding. */
+static void take_produced_part(const Transfer *transfer, const Piece *piece, Demand *demand) {
+    double ease_s = SIZE_ROUNDING * production_s(transfer);
+    demand_take_part(
+        demand, produced_at_s(transfer, piece->offset_mbit / transfer->size_mbit),
+        produced_at_s(transfer, (piece->offset_mbit + piece->size_mbit) / transfer->size_mbit));
+    demand->release_s = greater(transfer->release_s, demand->release_s - ease_s);
+    demand->deadline_s = lesser(transfer->deadline_s, demand->deadline_s + ease_s);
 }
 
 /* Each piece is a demand of its own. */
@@ -121,6 +134,8 @@ static bool add_piece(Planning *planning, int transfer, const Piece *piece, Sche
     demand.sources.at[0] = route.at[0];
     demand.bits = piece->size_mbit * BITS_PER_MBIT;
     demand.split = 1;
+    if (demand.produced)
+        take_produced_part(&scenario->transfers.at[transfer], piece, &demand);
     demand.release_s = greater(demand.release_s, given_or(planning->plan->history.at_s, 0));
     demand.ahead_node = piece->sent_mbit > 0 ? route.at[1] : -1;
     demand.ahead_bits = piece->sent_mbit * BITS_PER_MBIT;

@@ -17,18 +17,19 @@ static bool find_plan(Planning *planning) {
     else
         TRY(problem_add_transfers(planning->pool, &planning->problem));
     planning->asked = planning->problem;
-    double limit_s = leave_time_for_confidence(planning);
-    TRY(find_timetable(planning));
+    double limit_s = leave_time_for_narrower_plans(planning);
+    TRY(find_confident_timetable(planning, NULL));
     planning->problem.control->limit_s = limit_s;
-    if (!timetable_exists(&planning->timetable)) {
-        TRY(publish(planning, &planning->timetable) && explain_failure(planning));
-        if (isinf(planning->answer.value))
-            return true;
-        TRY(find_timetable(planning));
-    }
-    if (!isnan(planning->plan->options.confidence) && planning->timetable.pieces.count)
-        TRY(meet_confidence(planning));
-    return true;
+    if (planning->request->previous)
+        TRY(offer_old_plan(planning));
+    TRY(offer_narrower_plans(planning));
+    if (timetable_exists(&planning->timetable))
+        return true;
+    TRY(publish(planning, &planning->timetable));
+    if (planning->plan->reason)
+        return true; /* there are plans, but none with the confidence */
+    TRY(explain_failure(planning));
+    return isinf(planning->answer.value) || find_confident_timetable(planning, NULL);
 }
 
 static bool make_plan(const Request *request, Control *control, Plan *plan) {

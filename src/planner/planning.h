@@ -14,8 +14,16 @@ typedef struct Planning {
     Problem problem; /* the same, cut into parts or narrowed to what fits */
     Answer answer;   /* the best for one sender at a time, from which every solver starts */
     Timetable timetable;
+    double plain_value, plain_bound; /* of the timetable before any margin for confidence */
+    bool is_impossible;              /* it is proven that not everything fits */
+    Timetable old_plan; /* what is left of it in a replan; verify says whether that still holds */
     VEC(TimedPiece) arrived; /* before a replan; these have no hops */
 } Planning;
+
+/* Has --partial left data out of the problem? */
+static inline bool problem_is_narrowed(const Planning *planning) {
+    return problem_bits(&planning->problem) < problem_bits(&planning->asked) * (1 - 1e-9);
+}
 
 /* Sets the demands from where the previous plan has put the data, and offers what is left of that
  * plan. Fills in the new plan's history. */
@@ -46,16 +54,32 @@ bool choose_what_fits(Planning *planning);
 /* Improves on the answer by letting many nodes send at once. */
 bool share_the_air(Planning *planning);
 
+/* Offers the old plan of a replan. */
+bool offer_old_plan(Planning *planning);
+
+/* Plans narrower problems, whose plans fit this one too, and offers those. */
+bool offer_narrower_plans(Planning *planning);
+
+/* Shortens the time limit if those are to follow. Returns the limit to put back. */
+double leave_time_for_narrower_plans(const Planning *planning);
+
 /* Says why there is no plan and, unless the request is brief, what would work instead. That search
  * may turn up a plan after all, which is then the answer. */
 bool explain_failure(Planning *planning);
 
-/* With --confidence, shortens the time limit of the first solve. Returns the limit to put back. */
-double leave_time_for_confidence(const Planning *planning);
+/* As find_timetable, and then with the confidence that the options ask for. Gives up early if no
+ * confidence could beat `to_beat`, which may be NULL. */
+bool find_confident_timetable(Planning *planning, const Timetable *to_beat);
 
-/* Raises the link margin until simulation shows the confidence. Leaves the timetable empty, with a
- * reason in the plan, if no margin that has a plan does. */
-bool meet_confidence(Planning *planning);
+/* Does simulation show that an earlier plan lacks the confidence in this scenario? */
+bool confidence_is_refuted(Planning *planning, const Plan *plan, bool *refuted);
+
+/* Derives the links for this margin on top of the option's, and notes it in the plan. */
+bool set_confidence_margin(Planning *planning, double margin_db);
+
+/* Does `a` carry more or, failing that, have a value that is lower by more than `margin`? */
+bool timetable_beats(const Planning *planning, const Timetable *a, const Timetable *b,
+                     double margin);
 
 /* Replaces the plan's status, figures and deliveries with the timetable's. */
 bool publish(const Planning *planning, const Timetable *timetable);
@@ -65,5 +89,8 @@ bool timetable_holds(const Planning *planning, const Timetable *timetable, bool 
 
 /* Sets the published plan's `direct_dbm` and `delayed_dbm`. */
 bool compare_plan(const Planning *planning);
+
+/* Publishes the timetable, and sets its value to the energy that it radiates. */
+bool measure_energy(const Planning *planning, Timetable *timetable);
 
 #endif

@@ -59,7 +59,9 @@ static bool add_deliveries(const Planning *planning, const Timetable *timetable)
     return plan_index(plan);
 }
 
-static void set_figures(const Problem *problem, const Timetable *timetable, Plan *plan) {
+static void set_figures(const Planning *planning, const Timetable *timetable) {
+    const Problem *problem = &planning->problem;
+    Plan *plan = planning->plan;
     double value = timetable->value, mbit = problem_bits(problem) / BITS_PER_MBIT;
     /* A bound on direct sending says nothing of plans with relays. */
     double bound =
@@ -69,6 +71,9 @@ static void set_figures(const Problem *problem, const Timetable *timetable, Plan
     case OBJECTIVE_INTERFERENCE:
         plan->interference_dbm = level_to_dbm(value);
         plan->lower_bound_dbm = level_to_dbm(bound);
+        if (!isnan(plan->options.confidence) && isfinite(planning->plain_value) &&
+            plan_left_out_mbit(plan) == 0)
+            plan->confidence_cost_db = level_to_dbm(value - planning->plain_value);
         break;
     case OBJECTIVE_TIME:
         plan->objective_value = value;
@@ -108,13 +113,13 @@ bool publish(const Planning *planning, const Timetable *timetable) {
     Plan *plan = planning->plan;
     plan->status = SKF_UNKNOWN;
     plan->deliveries.count = plan->airings.count = plan->hop_count = plan->limited_by.count = 0;
-    plan->interference_dbm = plan->lower_bound_dbm = NAN;
+    plan->interference_dbm = plan->lower_bound_dbm = plan->confidence_cost_db = NAN;
     plan->objective_value = plan->objective_bound = NAN;
     if (!timetable_exists(timetable))
         return true;
     TRY(add_deliveries(planning, timetable));
     if (timetable->pieces.count)
-        set_figures(&planning->problem, timetable, plan);
+        set_figures(planning, timetable);
     if (plan_left_out_mbit(plan) > 0)
         plan->status = SKF_PARTIAL;
     else
@@ -131,4 +136,14 @@ bool timetable_holds(const Planning *planning, const Timetable *timetable, bool 
     TRY(publish(planning, timetable));
     *holds = verify_quietly(&scratch, problem->scenario, planning->plan, problem->control, &trace);
     return *holds || scratch.error->code == SKF_REJECTED;
+}
+
+bool measure_energy(const Planning *planning, Timetable *timetable) {
+    SCRATCH(scratch, planning->pool->error);
+    Trace trace;
+    TRY(publish(planning, timetable));
+    TRY(trace_plan(&scratch, planning->problem.scenario, planning->plan, planning->problem.control,
+                   &trace));
+    timetable->value = trace_energy_mj(&trace);
+    return true;
 }

@@ -36,6 +36,64 @@ static int split_of(const Planning *planning, int transfer) {
                           &planning->problem.scenario->transfers.at[transfer]);
 }
 
+/* What is still to come of an old hop. A window that is under way keeps the guard time it has paid.
+ */
+static bool continue_hop(Replan *r, const Hop *old, Hop *hop) {
+    double resume_s = r->past.resume_s, guard_s = r->planning->problem.links->guard_s;
+    *hop = (Hop){old->from,
+                 old->to,
+                 hop_limit_dbm(r->old, old),
+                 .powers = old->powers,
+                 .modes = old->modes,
+                 .ack_powers = old->ack_powers};
+    for (int w = 0; w < old->windows.count; w++) {
+        Window window = old->windows.at[w];
+        if (window.end_s <= resume_s)
+            continue;
+        double paid_s = window.start_s == r->old->history.at_s ? old->guard_paid_s : 0;
+        if (window.start_s <= resume_s)
+            hop->guard_paid_s = lesser(paid_s + (resume_s - window.start_s), guard_s);
+        TRY(PUSH(r->planning->pool, hop->windows,
+                 (Window){greater(window.start_s, resume_s), window.end_s}));
+    }
+    return true;
+}
+
+/* Adds a remnant to the rest of the old plan, on the hops that it had. */
+static bool continue_piece(Replan *r, const Remnant *rest) {
+    const Scenario *scenario = r->planning->problem.scenario;
+    const char *source = site_id(scenario, scenario->transfers.at[rest->transfer].from);
+    Piece piece = {rest->mbit, strcmp(rest->holder, source) == 0 ? NULL : rest->holder,
+                   rest->ahead_mbit, .offset_mbit = rest->offset_mbit};
+    for (int h = rest->next; h < rest->piece->hops.count; h++) {
+        Hop hop;
+        TRY(continue_hop(r, &rest->piece->hops.at[h], &hop) &&
+            PUSH(r->planning->pool, piece.hops, hop));
+    }
+    return !piece.hops.count || PUSH(r->planning->pool, r->planning->old_plan.pieces,
+                                     (TimedPiece){rest->transfer, piece});
+}
+
+/* Its level is that of its loudest hop, and the hops at that level need none of their own. */
+static void score_old_plan(Timetable *rest, int objective) {
+    double dbm = -INFINITY, end_s = 0;
+    for (int p = 0; p < rest->pieces.count; p++) {
+        const Piece *piece = &rest->pieces.at[p].piece;
+        for (const Hop *hop = piece->hops.at; hop <= &LAST(piece->hops); hop++) {
+            dbm = fmax(dbm, hop->interference_dbm);
+            end_s = hop->windows.count ? greater(end_s, LAST(hop->windows).end_s) : end_s;
+        }
+    }
+    for (int p = 0; p < rest->pieces.count; p++) {
+        const Piece *piece = &rest->pieces.at[p].piece;
+        for (Hop *hop = piece->hops.at; hop <= &LAST(piece->hops); hop++)
+            if (hop->interference_dbm == dbm)
+                hop->interference_dbm = NAN;
+    }
+    rest->level_log_mw = dbm_to_level(dbm);
+    rest->value = objective == OBJECTIVE_TIME ? end_s : rest->level_log_mw;
+}
+
 static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_hop) {
     const Scenario *scenario = r->planning->problem.scenario;
     Remnant rest = {piece,
@@ -62,7 +120,10 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
                      ? lost || r->planning->problem.align_s == 0
                      : lost && rest.next + 1 == piece->hops.count;
     if (rest.ahead_mbit <= crumb_mbit || !parts)
-        return PUSH(r->pool, r->remnants, rest);
+        return continue_piece(r, &rest) && PUSH(r->pool, r->remnants, rest);
+    bool has_arrived = rest.next + 1 == piece->hops.count;
+    if (!has_arrived) /* the old windows carry both parts as one piece */
+        TRY(continue_piece(r, &rest));
     Remnant crossed = {piece,
                        first_hop,
                        transfer,
@@ -73,6 +134,8 @@ static bool follow_piece(Replan *r, int transfer, const Piece *piece, int first_
     rest.offset_mbit += rest.ahead_mbit;
     rest.mbit -= rest.ahead_mbit;
     rest.ahead_mbit = 0;
+    if (has_arrived)
+        TRY(continue_piece(r, &rest));
     return PUSH(r->pool, r->remnants, crossed) && PUSH(r->pool, r->remnants, rest);
 }
 
@@ -315,8 +378,10 @@ bool replan_start(Planning *planning) {
     Replan r = {planning, &scratch, request->previous, .unchanged = true};
     Schedule seed = {.pool = &scratch};
     TRY(check_previous(request, scratch.error) && past_start(&scratch, planning, &r.past));
+    planning->old_plan = timetable_start(planning->pool);
     for (int t = 0; t < request->scenario->transfers.count; t++)
         TRY(follow_transfer(&r, t));
+    score_old_plan(&planning->old_plan, planning->plan->options.objective);
     for (int i = 0; i < r.remnants.count; i++)
         TRY(place_remnant(&r, &r.remnants.at[i], &seed));
     return !r.unchanged || !seed.pieces.count || offer_old_windows(&r, &seed);

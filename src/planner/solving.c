@@ -8,6 +8,7 @@
 
 /* Of what is left of a time limit. */
 #define TIME_BEFORE_PARTIAL 0.5 /* for trying to carry everything */
+#define TIME_BEFORE_ENERGY 0.5
 #define TIME_BEFORE_SHARING 0.3
 
 static bool solve_exclusively(Planning *planning) {
@@ -19,13 +20,28 @@ static bool solve_exclusively(Planning *planning) {
         control_shorten(problem->control, TIME_BEFORE_PARTIAL);
     if (problem->shares_air)
         control_shorten(problem->control, TIME_BEFORE_SHARING);
-    bool ok = options->objective == OBJECTIVE_ENERGY
-                  ? find_first_plan(problem, &planning->answer)
-                  : solve_in_parts(planning->pool, problem, options->method, &planning->answer);
+    if (options->objective == OBJECTIVE_ENERGY)
+        control_shorten(problem->control, TIME_BEFORE_ENERGY);
+    bool ok = solve_in_parts(planning->pool, problem, options->method, &planning->answer);
     if (ok && planning->request->previous && !problem->shares_air)
         ok = replan_bound(planning);
     problem->control->limit_s = limit_s;
     return ok;
+}
+
+/* The plan of least interference is the one to beat. */
+static bool lower_energy(Planning *planning) {
+    Timetable ordinary = timetable_start(planning->pool);
+    planning->timetable.bound = -INFINITY;
+    TRY(solve_least_energy(&planning->problem, &planning->answer, &planning->timetable));
+    TRY(finish_answer(&planning->problem, &planning->answer, &ordinary));
+    ordinary.level_log_mw = ordinary.value;
+    ordinary.limiting.count = 0;
+    TRY(measure_energy(planning, &ordinary));
+    ordinary.bound = planning->timetable.bound;
+    if (ordinary.value < planning->timetable.value)
+        planning->timetable = ordinary;
+    return true;
 }
 
 bool finish_timetable(Planning *planning) {
@@ -39,17 +55,19 @@ bool finish_timetable(Planning *planning) {
     }
     if (problem->shares_air)
         return share_the_air(planning);
-    if (isfinite(planning->answer.value) && options->objective == OBJECTIVE_ENERGY)
-        return solve_least_energy(problem, &planning->answer, timetable);
     timetable->bound = planning->answer.bound;
-    return isinf(planning->answer.value) || finish_answer(problem, &planning->answer, timetable);
+    if (isinf(planning->answer.value))
+        return true;
+    if (options->objective == OBJECTIVE_ENERGY)
+        return lower_energy(planning);
+    return finish_answer(problem, &planning->answer, timetable);
 }
 
 static bool polish_and_finish(Planning *planning) {
     const PlanOptions *options = &planning->plan->options;
     if (!isnan(options->confidence))
         TRY(absorb_short_pieces(&planning->problem, &planning->answer));
-    if (options->minimise == MINIMISE_ALL)
+    if (options->minimise == MINIMISE_ALL || options->objective == OBJECTIVE_ENERGY)
         TRY(quieten(&planning->problem, &planning->answer));
     return finish_timetable(planning);
 }
@@ -58,8 +76,23 @@ bool find_timetable(Planning *planning) {
     if (planning->problem.demands.count)
         TRY(solve_exclusively(planning));
     TRY(polish_and_finish(planning));
+    planning->is_impossible = planning->timetable.bound == INFINITY;
     if (timetable_exists(&planning->timetable) || planning->plan->options.partial != true ||
         control_cancelled(planning->problem.control))
         return true;
     return choose_what_fits(planning) && polish_and_finish(planning);
+}
+
+bool timetable_beats(const Planning *planning, const Timetable *a, const Timetable *b,
+                     double margin) {
+    if (!timetable_exists(a) || !timetable_exists(b))
+        return timetable_exists(a);
+    int order = planning->plan->options.partial == true
+                    ? timetable_compare_sizes(planning->problem.scenario, a, b)
+                    : 0;
+    if (order != 0 || !a->pieces.count)
+        return order > 0;
+    int objective = planning->plan->options.objective;
+    bool is_logarithm = objective == OBJECTIVE_INTERFERENCE || objective == OBJECTIVE_VOLUME;
+    return a->value < b->value - (is_logarithm ? margin : margin * a->value);
 }

@@ -1,13 +1,11 @@
 #include "solve/energy/least_energy.h"
 
-#include "core/limits.h"
 #include "core/units.h"
 #include "solve/energy/energy_bound.h"
 #include "solve/energy/energy_order.h"
 #include "solve/energy/energy_route.h"
 #include "solve/energy/timing.h"
-#include "solve/exclusive/solve.h"
-#include "solve/joint/greedy.h"
+#include "solve/exclusive/parts.h"
 #include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
 #include "solve/schedule/finish.h"
@@ -20,7 +18,6 @@
 #define WORTH_NEW_PLAN 2e-5
 #define RESCALING_SHARE 0.02 /* after a fall to this, the LP's unit was too large to trust it */
 
-#define FIRST_PLAN_SHARE 0.5 /* of the time limit */
 #define BURST_GAP 1e-13 /* as a share of the time: bursts this near follow each other at once */
 /* Cells by nodes by demands; it keeps the potentials and the arcs within a few hundred MB. */
 #define MOST_PLACES 4e6
@@ -243,7 +240,7 @@ static bool write_timetable(const Problem *problem, const EnergyAnswer *answer,
     TRY(ALLOC(&scratch, hop_of, schedule->stops.count));
     TRY(timetable_add_pieces(timetable, problem, schedule, hop_of));
     timetable->value = answer->energy_mj;
-    timetable->bound = answer->bound_mj > 0 ? answer->bound_mj : -INFINITY;
+
     timetable->level_log_mw = -INFINITY;
     for (int b = 0; b < answer->bursts.count; b++) {
         Burst burst = answer->bursts.at[b];
@@ -261,40 +258,31 @@ static bool write_timetable(const Problem *problem, const EnergyAnswer *answer,
     return true;
 }
 
-static bool offer_greedy_plan(const Problem *problem, Answer *answer) {
+static bool search_from(Pool *pool, const Problem *problem, const Schedule *first,
+                        EnergyAnswer *answer) {
     SCRATCH(scratch, problem->error);
-    EarliestArrival *search = earliest_arrival_new(&scratch, problem);
-    return search && greedy_plan(problem, search, INFINITY, answer);
-}
-
-/* A greedy plan will do, unless buffers may leave the search for energy with nothing better. */
-bool find_first_plan(const Problem *problem, Answer *answer) {
-    if (!problem_is_single(problem) && problem_pieces(problem) <= MAX_PIECES &&
-        !buffers_can_fill(problem, 1)) {
-        TRY(offer_greedy_plan(problem, answer));
-        if (isfinite(answer->value))
-            return true;
-    }
-    double limit_s = control_shorten(problem->control, FIRST_PLAN_SHARE);
-    bool solved = solve(problem, METHOD_AUTO, answer);
-    problem->control->limit_s = limit_s;
-    return solved;
+    *answer = (EnergyAnswer){.schedule.pool = pool, .energy_mj = INFINITY};
+    EnergySearch search = {problem, .timer = {&scratch, problem}, .answer = answer};
+    TRY(offer(&search, first));
+    return isinf(answer->energy_mj) || refine(&search) || was_stopped(problem->error);
 }
 
 bool solve_least_energy(const Problem *problem, const Answer *first, Timetable *timetable) {
     SCRATCH(scratch, problem->error);
-    EnergyAnswer answer = {.schedule.pool = &scratch, .energy_mj = INFINITY};
-    EnergySearch search = {problem, .timer = {&scratch, problem}, .answer = &answer};
     Schedule laid_out = {.pool = &scratch};
+    EnergyAnswer answer;
     double slack;
     TRY(schedule_copy(&laid_out, &first->schedule));
-    TRY(schedule_lay_out(problem, &laid_out, laid_out.point, &slack) && offer(&search, &laid_out));
+    TRY(schedule_lay_out(problem, &laid_out, laid_out.point, &slack));
+    TRY(search_from(&scratch, problem, &laid_out, &answer));
     if (isinf(answer.energy_mj))
-        return BAD_INPUT(problem->error,
-                         "%s: the transfers only just fit at full power, which leaves no energy "
-                         "to save; plan for time instead",
-                         problem->scenario->name);
-    if (!refine(&search) && !was_stopped(problem->error))
-        return false;
-    return write_timetable(problem, &answer, timetable);
+        return true;
+    TRY(write_timetable(problem, &answer, timetable));
+    if (problem_has_parts(problem)) { /* the bound must hold for any way of cutting them */
+        Problem relaxed;
+        TRY(parts_relax(&scratch, problem, &relaxed));
+        TRY(search_from(&scratch, &relaxed, &laid_out, &answer));
+    }
+    timetable->bound = answer.bound_mj > 0 ? answer.bound_mj : -INFINITY;
+    return true;
 }

@@ -9,10 +9,8 @@
 #include "solve/problem/timetable.h"
 #include "solve/schedule/answer.h"
 
-/* Any plan that works, or the proof that there is none, as solve() gives them. */
-bool find_first_plan(const Problem *problem, Answer *answer);
-
-/* `first` is such a plan. Running out of time is not a failure. */
+/* `first` is any plan that works. If that only just fits at full power, the timetable may stay
+ * empty. Running out of time is not a failure. */
 bool solve_least_energy(const Problem *problem, const Answer *first, Timetable *timetable);
 
 #endif

@@ -3,6 +3,7 @@
 #include "core/units.h"
 #include "solve/partial/feasibility.h"
 #include "solve/partial/most_flow.h"
+#include "solve/problem/tolerances.h"
 
 #define TIE_SHARE 1e-9   /* of a priority's bits: totals this near are equal */
 #define LEAST_SHARE 1e-6 /* of a stream: less than this is neither carried nor left out */
@@ -93,6 +94,15 @@ static bool offer(SelectionSearch *search, double bits, const Schedule *schedule
 
 /* ---- Streams ---- */
 
+static void set_streams(SelectionSearch *search, const Ints *streams, const double *start,
+                        const double *wanted, double share) {
+    for (const int *d = streams->at; d < streams->at + streams->count; d++) {
+        double bits = start[*d] + share * (wanted[*d] - start[*d]);
+        search->bits[*d] =
+            bits < lesser(FRAME_BITS, search->problem->demands.at[*d].bits) ? 0 : bits;
+    }
+}
+
 /* Moves these streams from their present sizes, which work, as far as it can towards `wanted`. */
 static bool grow_streams(SelectionSearch *search, const Ints *streams, const double *wanted,
                          Schedule *schedule, bool *reached) {
@@ -104,16 +114,14 @@ static bool grow_streams(SelectionSearch *search, const Ints *streams, const dou
     for (int step = 0; step <= HALVING_STEPS && works_at < 1; step++) {
         double share = step ? (works_at + fails_at) / 2 : 1;
         bool works;
-        for (const int *d = streams->at; d < streams->at + streams->count; d++)
-            search->bits[*d] = start[*d] + share * (wanted[*d] - start[*d]);
+        set_streams(search, streams, start, wanted, share);
         TRY(test(search, schedule, &works));
         if (works)
             works_at = share;
         else
             fails_at = share;
     }
-    for (const int *d = streams->at; d < streams->at + streams->count; d++)
-        search->bits[*d] = start[*d] + works_at * (wanted[*d] - start[*d]);
+    set_streams(search, streams, start, wanted, works_at);
     *reached = works_at == 1;
     return true;
 }

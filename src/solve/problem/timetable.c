@@ -1,6 +1,7 @@
 #include "solve/problem/timetable.h"
 
 #include "core/units.h"
+#include "solve/problem/tolerances.h"
 
 Timetable timetable_start(Pool *pool) {
     return (Timetable){.pool = pool, .value = INFINITY, .bound = -INFINITY};
@@ -75,4 +76,30 @@ bool timetable_merge(Timetable *timetable, const Objective *objective, Timetable
     for (int p = 0; p < part->pieces.count; p++)
         TRY(PUSH(timetable->pool, timetable->pieces, part->pieces.at[p]));
     return true;
+}
+
+static double mbit_of_priority(const Scenario *scenario, const Timetable *timetable,
+                               double priority) {
+    double mbit = 0;
+    for (int p = 0; p < timetable->pieces.count; p++)
+        if (scenario->transfers.at[timetable->pieces.at[p].transfer].priority == priority)
+            mbit += timetable->pieces.at[p].piece.size_mbit;
+    return mbit;
+}
+
+int timetable_compare_sizes(const Scenario *scenario, const Timetable *a, const Timetable *b) {
+    int order = 0;
+    double decided = -INFINITY;
+    for (int t = 0; t < scenario->transfers.count; t++) {
+        double priority = scenario->transfers.at[t].priority;
+        if (priority <= decided)
+            continue;
+        double more_mbit =
+            mbit_of_priority(scenario, a, priority) - mbit_of_priority(scenario, b, priority);
+        if (fabs(more_mbit) * BITS_PER_MBIT >= FRAME_BITS) {
+            order = ORDER(more_mbit, 0);
+            decided = priority;
+        }
+    }
+    return order;
 }

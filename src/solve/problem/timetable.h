@@ -42,4 +42,8 @@ bool hop_set(Pool *pool, const Radio *radio, Hop *hop, double start_s, Setting s
 /* Adds the pieces of another part of the problem. The value becomes the worse of the two. */
 bool timetable_merge(Timetable *timetable, const Objective *objective, Timetable *part);
 
+/* Above 0 if `a` carries more than `b` of the highest priority in which they differ by a frame, and
+ * below 0 if it carries less. */
+int timetable_compare_sizes(const Scenario *scenario, const Timetable *a, const Timetable *b);
+
 #endif

@@ -27,6 +27,9 @@
 #define FLOW_DUST 1e-9   /* what is left of an allotment after rounding */
 #define SLIVER 1e-3      /* a path under this of both its demand and a cell is dropped */
 
+/* No smaller part of a stream is worth carrying, or worth giving up other data for. */
+#define FRAME_BITS 12000.0
+
 /* The level, or the logarithm of the scale. */
 #define SETTLE_TOLERANCE 1e-8 /* of a schedule's least value */
 #define SETTLE_EASE 1e-9      /* added, so that a level still works after a trip through dBm */

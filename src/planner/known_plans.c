@@ -1,0 +1,144 @@
+/* Never lose a plan that is known to fit: the old plan in a replan, and those of narrower problems.
+ * A heuristic, a time limit or a search for confidence could each end above one. */
+#include "core/units.h"
+#include "planner/planning.h"
+#include "solve/exclusive/solve.h"
+#include "solve/problem/tolerances.h"
+
+#define TIME_BEFORE_NARROWER 0.6 /* of a time limit */
+#define SMALL_PROBLEM 2e4        /* pieces times links times slots */
+
+/* Makes `known` the timetable if it is better, and passes verify under its margin for confidence.
+ */
+static bool offer_known_plan(Planning *planning, Timetable known, double margin_db) {
+    const Timetable *best = &planning->timetable;
+    Plan *plan = planning->plan;
+    if (!timetable_beats(planning, &known, best, LEAST_GAIN))
+        return true;
+    /* A bound covers one choice of data, and no narrower margin than its own. */
+    double best_db = plan->confidence_margin_db;
+    bool has_confidence = !isnan(plan->options.confidence), holds;
+    bool carries_more = plan->options.partial == true &&
+                        timetable_compare_sizes(planning->problem.scenario, &known, best) > 0;
+    known.bound = has_confidence && !(margin_db >= best_db) ? planning->plain_bound : best->bound;
+    if (known.bound == INFINITY || carries_more)
+        known.bound = -INFINITY;
+    else if (!known.limiting.count)
+        known.limiting = best->limiting;
+    plan->confidence_margin_db = margin_db;
+    TRY(timetable_holds(planning, &known, &holds));
+    if (!holds) {
+        plan->confidence_margin_db = best_db;
+        return true;
+    }
+    planning->timetable = known;
+    plan->reason = NULL;
+    return !has_confidence || set_confidence_margin(planning, margin_db);
+}
+
+/* Its confidence is that of the whole flight, so that is what is simulated again. */
+bool offer_old_plan(Planning *planning) {
+    const Plan *old = planning->request->previous;
+    const PlanOptions *options = &planning->plan->options;
+    Timetable rest = planning->old_plan;
+    if (!rest.pieces.count)
+        return true;
+    if (options->objective == OBJECTIVE_ENERGY)
+        TRY(measure_energy(planning, &rest));
+    if (isnan(options->confidence))
+        return offer_known_plan(planning, rest, NAN);
+    bool refuted = true;
+    if (old->options.confidence >= options->confidence &&
+        timetable_beats(planning, &rest, &planning->timetable, LEAST_GAIN))
+        TRY(confidence_is_refuted(planning, old, &refuted));
+    return refuted || offer_known_plan(planning, rest, old->confidence_margin_db);
+}
+
+/* Each changes a copy of the problem, and returns whether that is worth planning. */
+typedef bool (*Narrowing)(const Planning *planning, Problem *problem);
+
+/* The solver for one sender at a time sets its own plans beside these. */
+static bool may_lose_to_others(const Planning *planning) {
+    const PlanOptions *options = &planning->plan->options;
+    const Problem *asked = &planning->asked;
+    if (options->method != METHOD_AUTO)
+        return false;
+    if (!isnan(options->confidence))
+        return true;
+    double size =
+        problem_pieces(asked) * square(asked->links->node_count) * asked->links->slots.count;
+    bool is_proven =
+        planning->timetable.value <= planning->timetable.bound + dbm_to_level(OPTIMAL_DB) &&
+        options->objective == OBJECTIVE_INTERFERENCE && options->partial != true;
+    return size <= SMALL_PROBLEM && !is_proven && !planning->is_impossible;
+}
+
+static bool without_relays(const Planning *planning, Problem *problem) {
+    bool has_own_search = problem->shares_air ||
+                          planning->plan->options.objective == OBJECTIVE_ENERGY ||
+                          !isnan(planning->plan->options.confidence);
+    problem->direct_only = true;
+    return has_own_search && !planning->request->previous && may_lose_to_others(planning);
+}
+
+static bool as_whole_pieces(const Planning *planning, Problem *problem) {
+    bool differs = false;
+    for (int d = 0; d < problem->demands.count; d++) {
+        Demand *demand = &problem->demands.at[d];
+        if (demand->split != SPLIT_STREAM || demand->produced)
+            continue;
+        demand->split = 1;
+        differs = true;
+    }
+    return differs && may_lose_to_others(planning);
+}
+
+/* Without a confidence, the search for a shared plan starts from this one. */
+static bool one_sender_at_a_time(const Planning *planning, Problem *problem) {
+    const PlanOptions *options = &planning->plan->options;
+    problem->shares_air = false;
+    return planning->asked.shares_air && (!isnan(options->confidence) || options->partial == true);
+}
+
+/* A search that may not pass the limit can miss a plan below it. */
+static bool without_limit(const Planning *planning, Problem *problem) {
+    const PlanOptions *options = &planning->plan->options;
+    bool lacks_data = !timetable_exists(&planning->timetable) || problem_is_narrowed(planning);
+    problem->levels.highest = problem_top_log_mw(problem);
+    return lacks_data && !planning->is_impossible && !isnan(options->limit_dbm) &&
+           planning->answer.objective->is_level && protected_count(problem->scenario);
+}
+
+static bool offer_narrower_plan(Planning *planning, Narrowing narrow, double time_share) {
+    Control *control = planning->problem.control;
+    Plan *plan = planning->plan;
+    Planning other = *planning;
+    TRY(problem_copy(planning->pool, &planning->asked, &other.problem));
+    if (control_expired(control) || !narrow(planning, &other.problem))
+        return true;
+    const char *reason = plan->reason;
+    double best_db = plan->confidence_margin_db, limit_s = control_shorten(control, time_share);
+    other.asked = other.problem;
+    other.answer = answer_like(planning->pool, &planning->answer);
+    plan->confidence_margin_db = NAN;
+    bool ok = find_confident_timetable(&other, &planning->timetable);
+    double margin_db = plan->confidence_margin_db;
+    control->limit_s = limit_s;
+    plan->confidence_margin_db = best_db;
+    plan->reason = reason;
+    return ok && offer_known_plan(planning, other.timetable, margin_db);
+}
+
+bool offer_narrower_plans(Planning *planning) {
+    static const Narrowing NARROWINGS[] = {without_limit, without_relays, one_sender_at_a_time,
+                                           as_whole_pieces};
+    for (int i = 0; i < COUNT_OF(NARROWINGS); i++)
+        TRY(offer_narrower_plan(planning, NARROWINGS[i], i + 1 < COUNT_OF(NARROWINGS) ? 0.5 : 1));
+    return true;
+}
+
+double leave_time_for_narrower_plans(const Planning *planning) {
+    bool has_confidence =
+        !isnan(planning->plan->options.confidence) && planning->plan->options.method == METHOD_AUTO;
+    return control_shorten(planning->problem.control, has_confidence ? TIME_BEFORE_NARROWER : 1);
+}
