@@ -63,6 +63,10 @@ bool control_expired(Control *control) {
            (isfinite(control->limit_s) && clock_s() - control->started_s > control->limit_s);
 }
 
+double control_left_s(const Control *control) {
+    return control->limit_s - (clock_s() - control->started_s);
+}
+
 double control_shorten(Control *control, double share) {
     double limit_s = control->limit_s, spent_s = clock_s() - control->started_s;
     if (spent_s < limit_s)

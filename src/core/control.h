@@ -30,6 +30,9 @@ bool control_cancelled(Control *control);
 /* Cancelled, or out of time: keep the best plan so far and stop improving it. */
 bool control_expired(Control *control);
 
+/* Of the time limit. Infinite without one. */
+double control_left_s(const Control *control);
+
 /* Leaves the next stage this share of the time that is left. Returns the `limit_s` to put back. */
 double control_shorten(Control *control, double share);
 

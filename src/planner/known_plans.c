@@ -93,11 +93,14 @@ static bool as_whole_pieces(const Planning *planning, Problem *problem) {
     return differs && may_lose_to_others(planning);
 }
 
-/* Without a confidence, the search for a shared plan starts from this one. */
+/* The search for a shared plan starts from this one, but with a share of the time, and before any
+ * confidence or choice of data. */
 static bool one_sender_at_a_time(const Planning *planning, Problem *problem) {
     const PlanOptions *options = &planning->plan->options;
     problem->shares_air = false;
-    return planning->asked.shares_air && (!isnan(options->confidence) || options->partial == true);
+    return planning->asked.shares_air &&
+           (!isnan(options->confidence) || options->partial == true ||
+            (!isnan(options->time_limit_s) && !timetable_exists(&planning->timetable)));
 }
 
 /* A search that may not pass the limit can miss a plan below it. */

@@ -52,7 +52,7 @@ bool finish_timetable(Planning *planning);
 bool choose_what_fits(Planning *planning);
 
 /* Improves on the answer by letting many nodes send at once. */
-bool share_the_air(Planning *planning);
+bool share_the_air(Planning *planning, bool has_time);
 
 /* Offers the old plan of a replan. */
 bool offer_old_plan(Planning *planning);

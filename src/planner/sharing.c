@@ -78,7 +78,7 @@ static bool plan_islands(Planning *planning, bool *apart) {
     return true;
 }
 
-bool share_the_air(Planning *planning) {
+bool share_the_air(Planning *planning, bool has_time) {
     SCRATCH(scratch, planning->pool->error);
     Problem *problem = &planning->problem;
     Island all;
@@ -87,7 +87,7 @@ bool share_the_air(Planning *planning) {
         TRY(finish_answer(problem, &planning->answer, &planning->timetable));
     else
         TRY(parts_cut_finely(planning->pool, problem));
-    if (control_expired(problem->control))
+    if (!has_time || control_expired(problem->control))
         return true;
     TRY(plan_islands(planning, &apart) && island_of_all(&scratch, problem, &all));
     return shared_solve(&(SharedRequest){problem, &all.sites, &planning->answer, 0, !apart},

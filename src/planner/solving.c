@@ -1,4 +1,5 @@
 /* From a problem to a timetable, by whichever solver the options ask for. */
+#include "link/shared/air.h"
 #include "planner/planning.h"
 #include "solve/energy/least_energy.h"
 #include "solve/exclusive/parts.h"
@@ -10,6 +11,12 @@
 #define TIME_BEFORE_PARTIAL 0.5 /* for trying to carry everything */
 #define TIME_BEFORE_ENERGY 0.5
 #define TIME_BEFORE_SHARING 0.3
+#define TIME_FOR_GAINS 0.4
+
+/* Otherwise one sender at a time gets all of the time. */
+static bool has_time_to_share(const Problem *problem) {
+    return shared_air_reading_s(problem->links) < TIME_FOR_GAINS * control_left_s(problem->control);
+}
 
 static bool solve_exclusively(Planning *planning) {
     Problem *problem = &planning->problem;
@@ -18,7 +25,7 @@ static bool solve_exclusively(Planning *planning) {
     control_describe(problem->control, "planning");
     if (options->partial == true)
         control_shorten(problem->control, TIME_BEFORE_PARTIAL);
-    if (problem->shares_air)
+    if (problem->shares_air && has_time_to_share(problem))
         control_shorten(problem->control, TIME_BEFORE_SHARING);
     if (options->objective == OBJECTIVE_ENERGY)
         control_shorten(problem->control, TIME_BEFORE_ENERGY);
@@ -54,7 +61,7 @@ bool finish_timetable(Planning *planning) {
         return true;
     }
     if (problem->shares_air)
-        return share_the_air(planning);
+        return share_the_air(planning, has_time_to_share(problem));
     timetable->bound = planning->answer.bound;
     if (isinf(planning->answer.value))
         return true;

@@ -169,8 +169,8 @@ void channel_planned(const Scenario *scenario, const Stretch *from, int to, Chan
     channel_planned_between(scenario, from, &other, channel);
 }
 
-/* Samples within a slot. Its two edges serve for a stride as short as a default slot's. A longer
- * one is cut into eighths, and further until each part is short beside the distance. */
+/* Samples within a slot. Its two edges serve for a stride that is as short as a default slot's, or
+ * short beside the distance. A longer one is cut into eighths, and further until each part is. */
 #define SHORT_STRIDE_M 2.5
 #define PART_OF_DISTANCE 0.03
 #define EDGE_INSET 1e-6 /* of a slot: a row of links that starts on its far edge is not in it */
@@ -212,7 +212,8 @@ static int parts_of_slot(const Scenario *scenario, const Stretch *from, const Si
         nearest_m =
             lesser(nearest_m,
                    point_distance(stretch_point(from, i), to->track.fixes.at[0].at) - stride_m / 2);
-    return whole_eighths(stride_m / greater(SHORT_STRIDE_M, PART_OF_DISTANCE * nearest_m));
+    double parts = stride_m / greater(SHORT_STRIDE_M, PART_OF_DISTANCE * nearest_m);
+    return parts <= 1 ? 1 : whole_eighths(parts);
 }
 
 /* The higher mean in dB, with the deeper fading and the larger error, dominates both. */

@@ -3,6 +3,13 @@
 #include "radiomap/channel.h"
 
 #define NO_PATH_DB (-1000.0)
+#define GAINS_PER_S 4e7 /* on one thread */
+
+/* A pair of nodes has a link and a path that interferes, and a slot has two edges to each tower. */
+double shared_air_reading_s(const Links *links) {
+    double gains = 2.0 * links->node_count * links->scenario->sites.count * links->slots.count;
+    return gains / (GAINS_PER_S * links->control->threads);
+}
 
 bool shared_air_start(Pool *pool, const Links *links, const Ints *sites, double reserve,
                       SharedAir *air) {

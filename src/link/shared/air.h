@@ -13,7 +13,10 @@ typedef struct SharedAir {
     RateCurve curve;
 } SharedAir;
 
-/* Fails with SKF_STOPPED when cancelled. */
+/* About how long the whole fleet's gains take to read. */
+double shared_air_reading_s(const Links *links);
+
+/* Fails with SKF_STOPPED when time runs out. */
 bool shared_air_start(Pool *pool, const Links *links, const Ints *sites, double reserve,
                       SharedAir *air);
 

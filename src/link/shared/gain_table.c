@@ -191,6 +191,8 @@ static bool fill_tower(Filling *filling, int worker, int node, int tower) {
 static bool fill_sender(void *context, int from, int worker, Error *error) {
     Filling *filling = context;
     GainTable *table = filling->table;
+    if (control_expired(filling->links->control))
+        return FAIL(error, SKF_STOPPED, "stopped before all gains were read");
     filling->laws[worker].pool.error = error;
     for (int i = 0; i < lanes_of(filling); i++) {
         size_t at = (size_t)(filling->block * BLOCK + i) * table->nodes + from;

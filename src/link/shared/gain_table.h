@@ -30,7 +30,7 @@ typedef struct GainTable {
     bool towers_fade;
 } GainTable;
 
-/* Refuses a table that is too large as bad input. */
+/* Refuses a table that is too large as bad input. Fails with SKF_STOPPED when time runs out. */
 bool gain_table_fill(Pool *pool, const Links *links, const Ints *sites, GainTable *table);
 
 static inline size_t pair_row(const GainTable *table, int slot, int from) {
