@@ -202,12 +202,8 @@ class Claims(EnergyCase):
     def test_clashing_options_are_refused(self):
         path = self.scenario_path(ferry())
         for option, value in [("--power", "adaptive"), ("--method", "paper"), ("--align-s", 1),
-                              ("--capacity", "bound"), ("--confidence", 0.9)]:
+                              ("--capacity", "bound")]:
             self.refused(["plan", path, *ENERGY, option, value], "--objective energy", option)
-        self.refused(["plan", path, *ENERGY, "--partial"], "--objective energy", "--partial")
-        scenario = ferry()
-        scenario["transfers"][0]["produced_s"] = [0, 10]
-        self.refused(["plan", self.scenario_path(scenario), *ENERGY], "energy", "produced_s")
 
     def test_a_study_can_plan_for_energy(self):
         study = {"skyferry": 1, "parameters": {"drones": 3}, "seeds": 1,

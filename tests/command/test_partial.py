@@ -130,12 +130,12 @@ class Partial(Case):
             self.run_command("verify", "scenario.json", "plan.json")
             self.assertNotEqual(json.loads(self.read("plan.json"))["status"], "partial")
 
-    def test_the_summary_does_not_advise_a_confidence_which_it_refuses(self):
+    def test_the_summary_advises_a_confidence(self):
         scenario = ferry()
         scenario["transfers"][0].update(split="stream", size_mbit=20000)
         self.carried(scenario, "--limit-dbm", -90)
         self.assertEqual(self.last["status"], "partial")
-        self.assertIn("to make that likely, plan with --margin-db", self.done.stdout)
+        self.assertIn("to make that likely, plan with --confidence", self.done.stdout)
 
     def test_a_replan_may_turn_partial(self):
         self.plan(one_link(self, [transfer("t", 16, split="stream")]))
@@ -157,5 +157,5 @@ class Partial(Case):
 
     def test_what_it_cannot_take_is_refused(self):
         path = self.scenario_path(one_link(self, [transfer("t", 1)]))
-        for options in ["--objective", "volume"], ["--confidence", 0.9], ["--method", "paper"]:
+        for options in ["--objective", "volume"], ["--method", "paper"]:
             self.refused(["plan", path, "--partial", *LIMIT, *options], "--partial")

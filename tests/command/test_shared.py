@@ -88,9 +88,13 @@ class Rules(Case):
 class Planning(Case):
     @slow
     def test_town_moves_what_the_reference_does(self):
-        """The volumes come from an independent linear program."""
+        """The volumes come from an independent linear program, for the gains at each slot's
+        middle. A table of links holds those for the whole slot."""
+        town = json.loads((CASES / "town/scenario.json").read_text())
+        self.run_command("channel", CASES / "town/scenario.json", "-o", "links.csv")
+        town["radio_map"] = {"type": "links", "file": "links.csv"}
         for limit, wanted, most_gap in ((-100, 25190, 1.25), (-90, 141270, 2.5)):
-            objective = self.plan(CASES / "town/scenario.json", *SHARED, "--split", "stream",
+            objective = self.plan(town, *SHARED, "--split", "stream",
                                   "--objective", "volume", "--limit-dbm", limit)["objective"]
             self.assertGreater(objective["value"], 0.9 * wanted)
             self.assertLess(objective["bound"], most_gap * objective["value"])

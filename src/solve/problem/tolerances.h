@@ -1,5 +1,5 @@
-/* Every tolerance of the solvers, with its reason. A level is a natural logarithm, so 2.3e-4 of it
- * is 0.001 dB. Constants that only trade time against quality stand beside the code they tune. */
+/* The tolerances that several solvers share, each with its reason. A level is a natural logarithm,
+ * so 2.3e-4 of it is 0.001 dB. */
 #ifndef SKF_SOLVE_PROBLEM_TOLERANCES_H
 #define SKF_SOLVE_PROBLEM_TOLERANCES_H
 
