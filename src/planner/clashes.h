@@ -2,7 +2,7 @@
 #ifndef SKF_PLANNER_CLASHES_H
 #define SKF_PLANNER_CLASHES_H
 
-#include "planner/planner.h"
+#include "planner/request.h"
 
 typedef struct Clash {
     const char *one, *other, *reason;

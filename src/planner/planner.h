@@ -2,28 +2,7 @@
 #ifndef SKF_PLANNER_PLANNER_H
 #define SKF_PLANNER_PLANNER_H
 
-#include "plan/plan.h"
-#include "scenario/scenario.h"
-
-typedef struct Request {
-    const Scenario *scenario;
-    const Options *options;
-    Notes *notes;
-    bool brief; /* for studies: leave out the comparison with direct sending, and what would work */
-
-    /* For a replan. */
-    const Plan *previous;
-    double at_s;
-    const char *const *lost;
-    int lost_count;
-    const Plan *draft; /* for an evaluation */
-} Request;
-
-/* The slots of a plan. `wanted_s` may be NaN. */
-bool planner_slots(const Scenario *scenario, double wanted_s, Slots *slots, Error *error);
-
-/* Fills in the unset `options` as the request's plan would have them. */
-bool planner_options(const Request *request, PlanOptions *options, Slots *slots, Error *error);
+#include "planner/request.h"
 
 /* NULL on failure. */
 Plan *planner_run(const Request *request, Error *error);

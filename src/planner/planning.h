@@ -2,7 +2,7 @@
 #ifndef SKF_PLANNER_PLANNING_H
 #define SKF_PLANNER_PLANNING_H
 
-#include "planner/planner.h"
+#include "planner/request.h"
 #include "solve/problem/timetable.h"
 #include "solve/schedule/answer.h"
 
