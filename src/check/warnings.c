@@ -17,8 +17,9 @@ static bool warn_of_power(const Scenario *scenario, const Trace *trace, Notes *n
             (!loudest || moment->power_mw > loudest->power_mw))
             loudest = moment;
     }
-    return !loudest || to_db(loudest->power_mw) <= ABSURD_POWER_DBM ||
-           note(notes,
+    if (!loudest || to_db(loudest->power_mw) <= ABSURD_POWER_DBM)
+        return true;
+    return note(notes,
                 "the plan has \"%s\" send at %.0f dBm, which few radios can; set max_power_dbm",
                 site_id(scenario, loudest->from), to_db(loudest->power_mw));
 }
@@ -88,9 +89,9 @@ static bool warn_of_slots(const Scenario *scenario, const Trace *trace, Notes *n
     const RadioMap *map = scenario->map;
     if (map->per_slot || map->by_time)
         return true;
-    bool coarse = rates_are_coarse(trace) || exposure_is_coarse(scenario, trace);
-    return !coarse ||
-           note(notes,
+    if (!rates_are_coarse(trace) && !exposure_is_coarse(scenario, trace))
+        return true;
+    return note(notes,
                 "gains change much between slots of %g s, so the plan may hold less well than it "
                 "says; use shorter slots, or check it with simulate",
                 trace->slots.length_s);

@@ -126,10 +126,8 @@ static void describe_failure(const Problem *problem, const Plan *plan, const Con
         text_add(reason, "\"%s\" cannot arrive in time %s", only->id, obstacle(problem, plan));
     } else if (set->count) {
         put_transfers(scenario, set, reason);
-        text_add(reason, " cannot %sarrive in time %s",
-                 set->count == 1   ? ""
-                 : set->count == 2 ? "both "
-                                   : "all ",
+        const char *each = set->count == 2 ? "both " : "all ";
+        text_add(reason, " cannot %sarrive in time %s", set->count == 1 ? "" : each,
                  obstacle(problem, plan));
     } else {
         text_add(reason, "the %d transfers cannot all meet their deadlines %s",

@@ -57,7 +57,7 @@ bool offer_old_plan(Planning *planning) {
 /* Each changes a copy of the problem, and returns whether that is worth planning. */
 typedef bool (*Narrowing)(const Planning *planning, Problem *problem);
 
-/* The solver for one sender at a time sets its own plans beside these. */
+/* A large problem has no time for them, unless a confidence makes them necessary. */
 static bool may_lose_to_others(const Planning *planning) {
     const PlanOptions *options = &planning->plan->options;
     const Problem *asked = &planning->asked;
@@ -73,6 +73,7 @@ static bool may_lose_to_others(const Planning *planning) {
     return size <= SMALL_PROBLEM && !is_proven && !planning->is_impossible;
 }
 
+/* The search for one sender at a time sets its own plans beside this one. */
 static bool without_relays(const Planning *planning, Problem *problem) {
     bool has_own_search = problem->shares_air ||
                           planning->plan->options.objective == OBJECTIVE_ENERGY ||

@@ -58,9 +58,10 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
 static bool review_plan(const Request *request, Control *control, const Plan *plan, Error *error) {
     SCRATCH(scratch, error);
     Trace trace;
-    return !plan_exists(plan) ||
-           (verify_quietly(&scratch, request->scenario, plan, control, &trace) &&
-            warn_of_plan(request->scenario, &trace, request->notes));
+    if (!plan_exists(plan))
+        return true;
+    TRY(verify_quietly(&scratch, request->scenario, plan, control, &trace));
+    return warn_of_plan(request->scenario, &trace, request->notes);
 }
 
 /* The plan as it reads back from its own text. */

@@ -229,18 +229,32 @@ static bool follow_transfer(Replan *r, int t) {
     return add_unplanned(r, t, 0, transfer->size_mbit);
 }
 
+static bool can_join(const Replan *r, const Demand *first, const Demand *next) {
+    if (first->transfer != next->transfer || first->sources.at[0] != next->sources.at[0] ||
+        first->ahead_bits + next->ahead_bits > 0 || !first->split != !next->split)
+        return false;
+    if (!next->produced)
+        return next->split == SPLIT_STREAM ||
+               fabs(first->bits / first->split / next->bits - 1) <= CRUMB;
+    const Transfer *transfer = &r->planning->problem.scenario->transfers.at[next->transfer];
+    return next->split == SPLIT_STREAM && fabs(next->production.from_s - first->production.to_s) <=
+                                              SAME_SIZE * production_s(transfer);
+}
+
 /* Like remnants of one transfer at one node make one demand. Returns its number in `index`. */
 static bool add_demand(Replan *r, Demand demand, int *index) {
     Problem *problem = &r->planning->problem;
     for (*index = 0; *index < problem->demands.count; ++*index) {
         Demand *other = &problem->demands.at[*index];
-        if (other->transfer != demand.transfer || demand.produced ||
-            other->sources.at[0] != demand.sources.at[0] ||
-            other->ahead_bits + demand.ahead_bits > 0 || !other->split != !demand.split ||
-            (demand.split && fabs(other->bits / other->split / demand.bits - 1) > 1e-9))
+        if (!can_join(r, other, &demand))
             continue;
         other->bits += demand.bits;
         other->split += demand.split;
+        if (demand.produced) { /* the solver cuts it anew, so the old windows are no seed */
+            other->production.to_s = demand.production.to_s;
+            other->release_s = align_up(problem, demand.release_s);
+            r->unchanged = false;
+        }
         return true;
     }
     return problem_add(r->planning->pool, problem, demand);
@@ -365,11 +379,13 @@ static bool check_previous(const Request *request, Error *error) {
     if (!(request->at_s >= 0 && request->at_s <= request->scenario->horizon_s))
         return BAD_INPUT(error, "--at-s: %g s is not within the horizon of %g s", request->at_s,
                          request->scenario->horizon_s);
-    return !(request->at_s < old->history.at_s) ||
-           BAD_INPUT(error,
-                     "--at-s: %g s is before the last replan took effect, at %g s; replan the plan "
-                     "before it instead",
-                     request->at_s, old->history.at_s);
+    if (request->at_s < old->history.at_s)
+        return BAD_INPUT(
+            error,
+            "--at-s: %g s is before the last replan took effect, at %g s; replan the plan "
+            "before it instead",
+            request->at_s, old->history.at_s);
+    return true;
 }
 
 bool replan_start(Planning *planning) {
