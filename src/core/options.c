@@ -64,6 +64,7 @@ static const OptionEntry ENTRIES[] = {
     {FIELD(autopilot), GROUP_TRACK, WORD, 0, 0, AUTOPILOTS},
     {FIELD(vehicle), GROUP_TRACK, WORD, 0, 0, VEHICLES},
     {FIELD(node), GROUP_TRACK, NAME, 0, 0, NULL},
+    {FIELD(params), GROUP_TRACK, NAME, 0, 0, NULL},
     {FIELD(transmitter), GROUP_FIT, PLACE, 0, 0, NULL},
     {FIELD(power_dbm), GROUP_FIT, REAL, -200, 200, NULL},
     {FIELD(carrier_ghz), GROUP_FIT, REAL, 0.01, 1000, NULL},

@@ -38,6 +38,7 @@ struct skf_options {
     double speed_mps, climb_mps, descent_mps, accel_mps2, pause_s, height_m, ground_m;
     int autopilot, vehicle;
     char node[NAME_BYTES];
+    char params[4096]; /* a path */
     /* Fitting a map. */
     double transmitter[3], power_dbm, carrier_ghz, floor_dbm;
     char cell[NAME_BYTES];

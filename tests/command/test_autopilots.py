@@ -27,8 +27,11 @@ class Samples(Case):
         return self.track(FLIGHTS / name, *options)
 
     def test_durations(self):
-        for name, seconds in [("px4-vtol-mc-takeoff.plan", 337), ("nested-jump.waypoints", 992),
-                              ("ardupilot-vtol-takeoff.plan", 205),
+        def slow_end_s(height_m, speed_mps):
+            return height_m / speed_mps - height_m / 1.5
+        for name, seconds in [("px4-vtol-mc-takeoff.plan", 337 + slow_end_s(5, 0.7)),
+                              ("nested-jump.waypoints", 992 + 5 + slow_end_s(10, 0.5)),
+                              ("ardupilot-vtol-takeoff.plan", 205 + slow_end_s(6, 0.5)),
                               ("condition-distance.waypoints", 139)]:
             with self.subTest(name):
                 self.assertAlmostEqual(self.fly(name)[-1][0], seconds, delta=1)
@@ -85,7 +88,7 @@ class Samples(Case):
         self.assertGreaterEqual(track[-1][0], 600)
         for _, east, north, height in [row for row in track if row[0] > 200]:
             self.assertAlmostEqual(math.hypot(east, north), 60, delta=0.5)
-            self.assertEqual(height, 60)
+            self.assertEqual(height, 100)
 
     def test_a_landing_pattern_equals_its_items(self):
         self.assertEqual(self.fly("landing-pattern.plan"),
@@ -131,11 +134,13 @@ class Missions(Case):
                 ([TAKE_OFF, far], ["--vehicle", "plane"], "set autopilot\n", 100),
                 ([climb, far], ["--autopilot", "px4"], "set vehicle\n", 80)]:
             with self.subTest(said):
-                self.assertAlmostEqual(self.fly_list(items, *options)[-1][0], seconds, delta=0.01)
+                there = next(row for row in self.fly_list(items, *options) if row[2] > 1199.9)
+                self.assertAlmostEqual(there[0], seconds, delta=0.01)
                 self.assertIn(said, self.done.stderr)
 
     def test_a_node_names_its_aircraft(self):
-        self.write("m", waypoint_list([TAKE_OFF, item(16, 0, 1500, 325, frame=0)], home_m=0))
+        self.write("m", waypoint_list([TAKE_OFF, item(16, 0, 1500, 325, frame=0),
+                                       item(21, 0, 1900)], home_m=0))
         keys = {"autopilot": "px4", "vehicle": "plane", "ground_m": 290, "speed_mps": 20}
         self.run_command("track", "m", "-o", "flown.csv",
                          *[f"--{key.replace('_', '-')}={value}" for key, value in keys.items()])
@@ -144,7 +149,7 @@ class Missions(Case):
             scenario = ferry(origin={"lat": 0, "lon": 10})
             scenario["nodes"][1] = {"id": "drone", **node}
             levels.append(self.dbm(scenario))
-            self.assertNotIn("m: ", self.done.stderr.replace("m: the mission ends", ""))
+            self.assertNotIn("m: ", self.done.stderr)
         self.assertAlmostEqual(*levels, places=3)
         scenario["nodes"][1]["vehicle"] = "blimp"
         self.refused(["plan", self.scenario_path(scenario)], "nodes[1].vehicle", "multirotor")
@@ -178,16 +183,16 @@ class Missions(Case):
         items = [item(22, 500, 0, 25), do(20), do(189), item(16, 500, 900, 25), item(21, 0, 900)]
         track = self.fly(items, firmware=PX4, vehicle=1)
         self.assertLess(math.dist(track[-1][1:], (900, 0, 0)), 0.1)
-        self.assertEqual(self.fly(items, vehicle=1)[-1][3], 25)
+        self.assertEqual(self.fly(items, vehicle=1)[-1][3], 100)
 
     def test_a_wing_never_hovers(self):
         track = self.fly([item(22, height=25), item(16, 1000, 0, 25), do(93, 60),
-                          item(30, height=50), item(21)], vehicle=1)
+                          item(30, height=50), item(21)], firmware=PX4, vehicle=1)
         for before, after in zip(track, track[1:]):
             if after[0] - before[0] > 0.1:
                 self.assertAlmostEqual(math.dist(before[1:3], after[1:3]) / (after[0] - before[0]),
                                        20, delta=0.1)
-        self.assertAlmostEqual(track[-1][0], 50 + 60 / 20 + 60 + 10 + 50 / 1.5, delta=0.2)
+        self.assertAlmostEqual(track[-1][0], 50 + 80 / 20 + 60 + 10 + 50 / 1.5, delta=0.2)
 
     def test_a_survey_that_follows_terrain(self):
         for how in [{"FollowTerrain": True, "CameraCalc": {"DistanceToSurface": 45}},

@@ -1,6 +1,7 @@
 #include "formats/flight/flight.h"
 
 #include "core/units.h"
+#include "formats/flight/parameter_file.h"
 #include "scenario/plausible.h"
 
 static bool set_height(const Source *source, double height_m, const Ground *ground,
@@ -31,8 +32,10 @@ static bool note_unused_options(const Source *source, const Options *options,
     if (*options->node && !file->chose_node)
         TRY(note(source->notes, "%s: the file does not name its flights, so node is not used",
                  source->name));
-    if (file->holds != HOLDS_MISSION && (options->autopilot >= 0 || options->vehicle >= 0))
-        TRY(note(source->notes, "%s: this is no mission, so autopilot and vehicle are not used",
+    if (file->holds != HOLDS_MISSION &&
+        (options->autopilot >= 0 || options->vehicle >= 0 || *options->params))
+        TRY(note(source->notes,
+                 "%s: this is no mission, so autopilot, vehicle and params are not used",
                  source->name));
     return true;
 }
@@ -40,7 +43,12 @@ static bool note_unused_options(const Source *source, const Options *options,
 bool flight_read_as(Pool *pool, Source *source, FlightReader *reader, const Options *options,
                     const Ground *ground, Flight *flight) {
     FlightFile file = {.mission = mission_start(source->name)};
+    ParameterFile parameters;
     TRY(reader(source, options, &file));
+    if (*options->params) {
+        TRY(parameter_file_read(options->params, pool->error, &parameters));
+        file.mission.parameters = &parameters;
+    }
     *flight = (Flight){.datum = ABOVE_GROUND, .start_unix_s = NAN};
     if (file.holds == HOLDS_MISSION)
         TRY(mission_fly(pool, &file.mission, options, ground, source->notes, flight));

@@ -7,8 +7,7 @@
 
 #define HIGHEST_M 1e5
 
-/* MAVLink's MAV_TYPE and MAV_AUTOPILOT, and QGroundControl's mode "calculated above terrain". */
-enum { TYPE_GENERIC = 0, TYPE_FIXED_WING = 1, FIRST_VTOL = 19, LAST_VTOL = 25 };
+/* MAVLink's MAV_AUTOPILOT, and QGroundControl's mode "calculated above terrain". */
 enum { FIRMWARE_ARDUPILOT = 3, FIRMWARE_PX4 = 12 };
 enum { CALCULATED_ABOVE_TERRAIN = 3 };
 
@@ -130,19 +129,13 @@ static bool read_speed(const Doc *doc, const char *key, double *speed_mps) {
 }
 
 static bool read_aircraft(const Doc *doc, Mission *mission) {
-    int type = TYPE_GENERIC, firmware = 0;
+    int type = 0, firmware = 0;
     TRY(doc_whole(doc, "vehicleType", 0, 255, &type) &&
         doc_whole(doc, "firmwareType", 0, 255, &firmware));
-    if (type == TYPE_FIXED_WING)
-        mission->vehicle = VEHICLE_PLANE;
-    else if (type >= FIRST_VTOL && type <= LAST_VTOL)
-        mission->vehicle = VEHICLE_VTOL;
-    else if (type != TYPE_GENERIC)
-        mission->vehicle = VEHICLE_MULTIROTOR;
+    mission->vehicle = vehicle_of_type(type);
     mission->autopilot = firmware == FIRMWARE_ARDUPILOT ? AUTOPILOT_ARDUPILOT
                          : firmware == FIRMWARE_PX4     ? AUTOPILOT_PX4
                                                         : AUTOPILOT_UNKNOWN;
-    mission->speeds_are_estimates = true;
     return read_speed(doc, "hoverSpeed", &mission->rotor_mps) &&
            read_speed(doc, "cruiseSpeed", &mission->wing_mps);
 }
@@ -162,6 +155,24 @@ static bool read_home(const Doc *doc, Mission *mission) {
     return true;
 }
 
+static bool read_rally_points(Pool *pool, const Doc *root, Mission *mission) {
+    Doc rally = doc_get(root, "rallyPoints"), points;
+    if (!json_is_object(rally.value))
+        return true;
+    TRY(doc_list(&rally, "points", MAX_MISSION_ITEMS, &points));
+    for (int i = 0; i < doc_count(&points); i++) {
+        Doc point = doc_item(&points, i);
+        MissionItem item = {.command = MAV_WAYPOINT,
+                            .frame = FRAME_ABOVE_HOME,
+                            .place = {number_at(&point, 0), number_at(&point, 1)},
+                            .altitude_m = number_at(&point, 2)};
+        if (!geo_valid(item.place))
+            return DOC_FAIL(&point, "must be [lat, lon, altitude]");
+        TRY(PUSH(pool, mission->rally_points, item));
+    }
+    return true;
+}
+
 bool read_qgc_plan(Source *source, const Options *options, FlightFile *file) {
     Pool *pool = source->text.pool;
     Mission *mission = &file->mission;
@@ -172,6 +183,7 @@ bool read_qgc_plan(Source *source, const Options *options, FlightFile *file) {
         return BAD_INPUT(pool->error,
                          "this JSON is not a QGroundControl plan: it has no \"mission\"");
     TRY(read_aircraft(&doc, mission) && read_home(&doc, mission) &&
+        read_rally_points(pool, &root, mission) &&
         doc_list(&doc, "items", MAX_MISSION_ITEMS, &items));
     for (int i = 0; i < doc_count(&items); i++) {
         Doc item = doc_item(&items, i);

@@ -4,26 +4,28 @@
 
 #include "scenario/mission/mission.h"
 
-/* With the autopilot's default parameters, since a mission file holds none of them. */
+typedef enum { AS_MAVLINK_SAYS, AS_ARDUCOPTER, AS_ARDUPLANE, AS_PX4 } Firmware;
+
+/* What no parameter changes. */
 typedef struct Autopilot {
     const char *name;
-    bool takes_off_in_place;     /* on rotors, it ignores the position of a take-off */
+    Firmware firmware;           /* whose rules hold for speeds, returns and what is accepted */
+    bool takes_off_in_place;     /* it ignores the position of a take-off */
     bool zero_keeps_height;      /* an altitude of exactly 0 means "as high as now" */
     bool flies_on_after_landing; /* on rotors, it lifts off for the next waypoint unasked */
     bool jumps_start_afresh;     /* a loop inside another runs in full each time */
-    bool rejects_ardupilot_commands;
-    bool vtol_prefers_wing;          /* it goes on the wing without a command that says so */
-    bool vtol_lands_on_return;       /* otherwise it circles home, as a plane does */
-    bool returns_by_landing_pattern; /* a plane flies its mission's landing to return home */
-    double wing_mps, loiter_radius_m;
+    bool vtol_prefers_wing;      /* it goes on the wing without a command that says so */
 } Autopilot;
 
 typedef struct Aircraft {
     const Autopilot *autopilot;
     int vehicle;
+    bool assumed; /* the autopilot or the vehicle is a guess */
+    double parameters[PARAMETER_COUNT];
 } Aircraft;
 
-/* By the options, or else the file, or else the commands. What is assumed gets a note. */
+/* By the options, or else the parameter file, or else the mission's file, or else its commands.
+ * What is assumed gets a note. The options' speeds are left to the caller. */
 bool aircraft_choose(const Mission *mission, const Options *options, Notes *notes,
                      Aircraft *aircraft);
 

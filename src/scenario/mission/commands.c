@@ -5,7 +5,6 @@ enum { LAST_NAVIGATION = 95, GUIDED_ENABLE = 92, PARACHUTE = 208, PARACHUTE_RELE
 typedef struct Commands {
     int first, last;
     Role role;
-    bool ardupilot_only;
     const char *name;
 } Commands;
 
@@ -17,9 +16,9 @@ static const Commands COMMANDS[] = {
     {MAV_LAND, MAV_TAKE_OFF, ROLE_GOES},
     {MAV_CHANGE_HEIGHT, MAV_LOITER_TO_HEIGHT, ROLE_GOES},
     {MAV_VTOL_TAKE_OFF, MAV_VTOL_LAND, ROLE_GOES},
-    {ONE(MAV_ARC), ROLE_GOES, .ardupilot_only = true, .name = "NAV_ARC_WAYPOINT"},
-    {ONE(MAV_SPLINE), ROLE_GOES, .ardupilot_only = true, .name = "NAV_SPLINE_WAYPOINT"},
-    {ONE(MAV_PLACE_PAYLOAD), ROLE_GOES, .ardupilot_only = true, .name = "NAV_PAYLOAD_PLACE"},
+    {ONE(MAV_ARC), ROLE_GOES},
+    {ONE(MAV_SPLINE), ROLE_GOES},
+    {ONE(MAV_PLACE_PAYLOAD), ROLE_GOES},
 
     {ONE(MAV_RETURN_HOME), ROLE_STEERS},
     {ONE(MAV_DELAY), ROLE_STEERS},
@@ -27,36 +26,36 @@ static const Commands COMMANDS[] = {
     {ONE(MAV_TRANSITION), ROLE_STEERS},
     {ONE(MAV_AFTER_DELAY), ROLE_STEERS},
     {ONE(MAV_WITHIN_DISTANCE), ROLE_STEERS},
-    {ONE(MAV_JUMP_TO_TAG), ROLE_STEERS, .ardupilot_only = true, .name = "DO_JUMP_TAG"},
+    {ONE(MAV_JUMP_TO_TAG), ROLE_STEERS},
 
-    {ONE(23), ROLE_REFUSED, .name = "NAV_LAND_LOCAL"},
-    {ONE(24), ROLE_REFUSED, .name = "NAV_TAKEOFF_LOCAL"},
-    {ONE(25), ROLE_REFUSED, .name = "NAV_FOLLOW"},
-    {32, 33, ROLE_REFUSED, .name = "DO_FOLLOW"},
-    {ONE(34), ROLE_REFUSED, .name = "DO_ORBIT"},
-    {ONE(35), ROLE_REFUSED, .name = "DO_FIGURE_EIGHT"},
-    {ONE(81), ROLE_REFUSED, .name = "NAV_PATHPLANNING"},
-    {ONE(83), ROLE_REFUSED, .name = "NAV_ALTITUDE_WAIT"},
-    {ONE(GUIDED_ENABLE), ROLE_REFUSED, .name = "NAV_GUIDED_ENABLE"},
-    {ONE(113), ROLE_REFUSED, .name = "CONDITION_CHANGE_ALT"},
-    {ONE(176), ROLE_REFUSED, .name = "DO_SET_MODE"},
-    {ONE(185), ROLE_REFUSED, .name = "DO_FLIGHTTERMINATION"},
-    {ONE(186), ROLE_REFUSED, .name = "DO_CHANGE_ALTITUDE"},
-    {ONE(190), ROLE_REFUSED, .name = "DO_RALLY_LAND"},
-    {ONE(191), ROLE_REFUSED, .name = "DO_GO_AROUND"},
-    {ONE(192), ROLE_REFUSED, .name = "DO_REPOSITION"},
-    {ONE(193), ROLE_REFUSED, .name = "DO_PAUSE_CONTINUE"},
-    {ONE(PARACHUTE), ROLE_REFUSED, .name = "DO_PARACHUTE"},
-    {ONE(213), ROLE_REFUSED, .name = "NAV_SET_YAW_SPEED"},
-    {ONE(224), ROLE_REFUSED, .name = "DO_SET_MISSION_CURRENT"},
-    {ONE(252), ROLE_REFUSED, .name = "OVERRIDE_GOTO"},
-    {ONE(262), ROLE_REFUSED, .name = "DO_SET_STANDARD_MODE"},
-    {4000, 4001, ROLE_REFUSED, .name = "SET_GUIDED_SUBMODE"},
-    {ONE(30001), ROLE_REFUSED, .name = "PAYLOAD_PREPARE_DEPLOY"},
-    {31000, 31004, ROLE_REFUSED, .name = "WAYPOINT_USER"},
-    {ONE(42702), ROLE_REFUSED, .name = "NAV_SCRIPT_TIME"},
-    {ONE(42703), ROLE_REFUSED, .name = "NAV_ATTITUDE_TIME"},
-    {43000, 43002, ROLE_REFUSED, .name = "GUIDED_CHANGE"},
+    {ONE(23), ROLE_REFUSED, "NAV_LAND_LOCAL"},
+    {ONE(24), ROLE_REFUSED, "NAV_TAKEOFF_LOCAL"},
+    {ONE(25), ROLE_REFUSED, "NAV_FOLLOW"},
+    {32, 33, ROLE_REFUSED, "DO_FOLLOW"},
+    {ONE(34), ROLE_REFUSED, "DO_ORBIT"},
+    {ONE(35), ROLE_REFUSED, "DO_FIGURE_EIGHT"},
+    {ONE(81), ROLE_REFUSED, "NAV_PATHPLANNING"},
+    {ONE(83), ROLE_REFUSED, "NAV_ALTITUDE_WAIT"},
+    {ONE(GUIDED_ENABLE), ROLE_REFUSED, "NAV_GUIDED_ENABLE"},
+    {ONE(113), ROLE_REFUSED, "CONDITION_CHANGE_ALT"},
+    {ONE(176), ROLE_REFUSED, "DO_SET_MODE"},
+    {ONE(185), ROLE_REFUSED, "DO_FLIGHTTERMINATION"},
+    {ONE(186), ROLE_REFUSED, "DO_CHANGE_ALTITUDE"},
+    {ONE(190), ROLE_REFUSED, "DO_RALLY_LAND"},
+    {ONE(191), ROLE_REFUSED, "DO_GO_AROUND"},
+    {ONE(192), ROLE_REFUSED, "DO_REPOSITION"},
+    {ONE(193), ROLE_REFUSED, "DO_PAUSE_CONTINUE"},
+    {ONE(PARACHUTE), ROLE_REFUSED, "DO_PARACHUTE"},
+    {ONE(213), ROLE_REFUSED, "NAV_SET_YAW_SPEED"},
+    {ONE(224), ROLE_REFUSED, "DO_SET_MISSION_CURRENT"},
+    {ONE(252), ROLE_REFUSED, "OVERRIDE_GOTO"},
+    {ONE(262), ROLE_REFUSED, "DO_SET_STANDARD_MODE"},
+    {4000, 4001, ROLE_REFUSED, "SET_GUIDED_SUBMODE"},
+    {ONE(30001), ROLE_REFUSED, "PAYLOAD_PREPARE_DEPLOY"},
+    {31000, 31004, ROLE_REFUSED, "WAYPOINT_USER"},
+    {ONE(42702), ROLE_REFUSED, "NAV_SCRIPT_TIME"},
+    {ONE(42703), ROLE_REFUSED, "NAV_ATTITUDE_TIME"},
+    {43000, 43002, ROLE_REFUSED, "GUIDED_CHANGE"},
 
     {ONE(0), ROLE_IDLE},       /* an empty row */
     {ONE(80), ROLE_IDLE},      /* a point of interest */
@@ -93,7 +92,7 @@ Role item_role(const MissionItem *item) {
     const Commands *found = find(item->command);
     if (found)
         return found->role;
-    return item->command < LAST_NAVIGATION ? ROLE_REFUSED : ROLE_UNKNOWN;
+    return item->command < LAST_NAVIGATION && has_coordinates(item) ? ROLE_REFUSED : ROLE_UNKNOWN;
 }
 
 const char *command_name(int command) {
@@ -101,9 +100,11 @@ const char *command_name(int command) {
     return found && found->name ? found->name : "a navigation command";
 }
 
-bool is_ardupilot_only(int command) {
-    const Commands *found = find(command);
-    return found && found->ardupilot_only;
+int find_command(const Mission *mission, int command) {
+    for (int i = 0; i < mission->items.count; i++)
+        if (mission->items.at[i].command == command)
+            return i;
+    return -1;
 }
 
 bool has_coordinates(const MissionItem *item) {

@@ -14,14 +14,18 @@ typedef enum {
 
 Role item_role(const MissionItem *item);
 
-/* MAVLink's name for a command that moves the aircraft, for messages. */
+/* MAVLink's name for a command of ROLE_REFUSED, for messages. */
 const char *command_name(int command);
 
-/* Is the command one that PX4 rejects, and ArduPilot flies? */
-bool is_ardupilot_only(int command);
+/* The index of the first item with this command, or -1. */
+int find_command(const Mission *mission, int command);
 
 static inline bool is_take_off(int command) {
     return command == MAV_TAKE_OFF || command == MAV_VTOL_TAKE_OFF;
+}
+
+static inline bool is_for_vtol(int command) {
+    return command == MAV_VTOL_TAKE_OFF || command == MAV_VTOL_LAND || command == MAV_TRANSITION;
 }
 
 static inline bool is_landing(int command) {

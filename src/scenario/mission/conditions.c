@@ -1,6 +1,7 @@
 #include "scenario/mission/conditions.h"
 
 #include "core/units.h"
+#include "scenario/mission/speeds.h"
 
 bool waiting_add(Waiting *waiting, const MissionItem *item, Error *error) {
     bool changes_speed = item->command == MAV_SPEED;
@@ -61,15 +62,16 @@ static bool await_distance(Progress *progress, double distance_m) {
     return true;
 }
 
-static void change_speed(const Progress *progress, const MissionItem *item) {
+static bool change_speed(const Progress *progress, const MissionItem *item) {
     Pilot *pilot = progress->pilot;
-    pilot_change_speed(pilot, item);
+    TRY(pilot_change_speed(pilot, item));
     for (int leg = progress->leg; leg < pilot->path.count; leg++) {
         Waypoint *end = &pilot->path.at[leg];
         pilot->clock_s -= leg_time_s(end[-1].at, end);
         end->speeds = pilot_speeds(pilot);
         pilot->clock_s += leg_time_s(end[-1].at, end);
     }
+    return true;
 }
 
 bool waiting_carry_out(Waiting *waiting, Pilot *pilot, int first_leg) {
@@ -79,7 +81,7 @@ bool waiting_carry_out(Waiting *waiting, Pilot *pilot, int first_leg) {
     for (int i = 0; i < needed; i++) {
         const MissionItem *item = waiting->items[i];
         if (item->command == MAV_SPEED)
-            change_speed(&progress, item);
+            TRY(change_speed(&progress, item));
         else if (item->command == MAV_AFTER_DELAY)
             TRY(await_delay(&progress, item->param[0]));
         else

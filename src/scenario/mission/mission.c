@@ -3,9 +3,12 @@
 
 #include "core/limits.h"
 #include "core/units.h"
+#include "scenario/mission/acceptance.h"
 #include "scenario/mission/altitudes.h"
 #include "scenario/mission/commands.h"
 #include "scenario/mission/conditions.h"
+#include "scenario/mission/homing.h"
+#include "scenario/mission/speeds.h"
 
 enum { MAX_STEPS = 5000000 };
 
@@ -15,7 +18,8 @@ Mission mission_start(const char *name) {
                      .vehicle = -1,
                      .home_altitude_m = NAN,
                      .rotor_mps = NAN,
-                     .wing_mps = NAN};
+                     .wing_mps = NAN,
+                     .return_m = NAN};
 }
 
 bool mission_add(Pool *pool, Mission *mission, MissionItem item) {
@@ -97,11 +101,19 @@ static bool set_home(Pilot *pilot, const MissionItem *item) {
     return true;
 }
 
-static int find_command(const Mission *mission, int command) {
-    for (int i = 0; i < mission->items.count; i++)
-        if (mission->items.at[i].command == command)
-            return i;
-    return -1;
+/* ArduPilot disarms after a landing, unless MIS_OPTIONS has the bit that lets it go on. */
+static bool decide_on_second_take_off(Pilot *pilot, const MissionItem *landing) {
+    enum { CONTINUE_AFTER_LAND = 4 };
+    Firmware firmware = pilot->autopilot->firmware;
+    double options = pilot->parameters[MIS_OPTIONS];
+    if ((firmware != AS_ARDUCOPTER && firmware != AS_ARDUPLANE) ||
+        ((int)given_or(options, 0) & CONTINUE_AFTER_LAND))
+        return true;
+    pilot->ended = !isnan(options);
+    return note(
+        pilot->notes, "%s: %s stops at the landing of item %d unless MIS_OPTIONS has bit 2 set; %s",
+        pilot->mission->name, firmware == AS_ARDUCOPTER ? "ArduCopter" : "ArduPlane", landing->id,
+        pilot->ended ? "it has not, so the flight ends there" : "that is assumed, so set params");
 }
 
 /* Does the mission go on after a landing? If items are left that it never reaches, says so. */
@@ -112,8 +124,10 @@ static bool decide_after_landing(Run *run, const MissionItem *landing) {
     while (next <= last && item_role(next) != ROLE_GOES && !is_jump(next->command))
         next++;
     pilot->ended = run->returns || next > last;
-    if (pilot->ended || is_jump(next->command) || is_take_off(next->command))
+    if (pilot->ended)
         return true;
+    if (is_jump(next->command) || is_take_off(next->command))
+        return decide_on_second_take_off(pilot, landing);
     if (autopilot->flies_on_after_landing && pilot->vehicle != VEHICLE_PLANE)
         return true;
     pilot->ended = true;
@@ -133,13 +147,13 @@ static bool navigate(Run *run, const MissionItem *item) {
     return is_landing(item->command) ? decide_after_landing(run, item) : true;
 }
 
-static bool return_home(Run *run, const MissionItem *item) {
-    const Pilot *pilot = &run->pilot;
-    int pattern = find_command(pilot->mission, MAV_LANDING_START);
-    if (pattern < 0 || run->returns || !pilot->on_wing || pilot->on_ground ||
-        !pilot->autopilot->returns_by_landing_pattern)
-        return navigate(run, item);
+static bool return_home(Run *run) {
+    Pilot *pilot = &run->pilot;
+    int pattern = run->returns ? -1 : find_command(pilot->mission, MAV_LANDING_START);
     run->returns = true;
+    run->waiting = (Waiting){0};
+    TRY(fly_home(pilot, &pattern));
+    pilot->ended = pattern < 0;
     run->next = pattern;
     return true;
 }
@@ -151,7 +165,7 @@ static bool steer(Run *run, const MissionItem *item) {
     case MAV_JUMP_TO_TAG:
         return take_jump(run, item);
     case MAV_RETURN_HOME:
-        return return_home(run, item);
+        return return_home(run);
     case MAV_DELAY:
         return navigate(run, item);
     case MAV_SET_HOME:
@@ -162,18 +176,12 @@ static bool steer(Run *run, const MissionItem *item) {
     default: /* a condition, or a change of speed */
         if (item->command != MAV_SPEED || run->waiting.count)
             return waiting_add(&run->waiting, item, pilot->pool->error);
-        pilot_change_speed(pilot, item);
-        return true;
+        return pilot_change_speed(pilot, item);
     }
 }
 
 static bool obey(Run *run, const MissionItem *item) {
     const Pilot *pilot = &run->pilot;
-    const char *name = pilot->mission->name;
-    if (pilot->autopilot->rejects_ardupilot_commands && is_ardupilot_only(item->command))
-        TRY(note(pilot->notes,
-                 "%s: %s does not know %s, so it is flown as in ArduPilot; check autopilot", name,
-                 pilot->autopilot->name, command_name(item->command)));
     switch (item_role(item)) {
     case ROLE_GOES:
         return navigate(run, item);
@@ -185,7 +193,8 @@ static bool obey(Run *run, const MissionItem *item) {
                          "replace it with waypoints, or give a log of the flight",
                          item->command, command_name(item->command));
     case ROLE_UNKNOWN:
-        return note(pilot->notes, "%s: command %d is skipped", name, item->command);
+        return note(pilot->notes, "%s: command %d is skipped, as it is not known",
+                    pilot->mission->name, item->command);
     default:
         return true;
     }
@@ -194,8 +203,7 @@ static bool obey(Run *run, const MissionItem *item) {
 static bool run_items(Run *run) {
     const Mission *mission = run->pilot.mission;
     Error *error = run->pilot.pool->error;
-    TRY(ALLOC(run->pilot.pool, run->jumps, mission->items.count));
-    for (int steps = 0; run->next < mission->items.count && !run->pilot.ended; steps++) {
+    for (int steps = 0; !run->pilot.ended && run->next < mission->items.count; steps++) {
         const MissionItem *item = &mission->items.at[run->next++];
         if (steps > MAX_STEPS)
             return BAD_INPUT(error, "the mission's jumps run past the limit of %d steps",
@@ -206,36 +214,22 @@ static bool run_items(Run *run) {
     return true;
 }
 
-static bool cruises_on_wing(const Pilot *pilot) {
-    if (pilot->vehicle != VEHICLE_VTOL)
-        return pilot->vehicle == VEHICLE_PLANE;
-    return pilot->autopilot->vtol_prefers_wing ||
-           find_command(pilot->mission, MAV_VTOL_TAKE_OFF) >= 0 ||
-           find_command(pilot->mission, MAV_TRANSITION) >= 0;
-}
-
-static void choose_speeds(Pilot *pilot, const Options *options) {
-    pilot->rotor_mps = given_or(pilot->mission->rotor_mps, DEFAULT_SPEED_MPS);
-    pilot->wing_mps = given_or(pilot->mission->wing_mps, pilot->autopilot->wing_mps);
-    double *cruise_mps = cruises_on_wing(pilot) ? &pilot->wing_mps : &pilot->rotor_mps;
-    *cruise_mps = given_or(options->speed_mps, *cruise_mps);
-    pilot->speeds = speeds_from(options, NAN);
-}
-
-static bool note_cruise_speed(const Pilot *pilot) {
-    const Mission *mission = pilot->mission;
-    bool wing = cruises_on_wing(pilot);
-    double speed_mps = wing ? pilot->wing_mps : pilot->rotor_mps;
-    if (isnan(wing ? mission->wing_mps : mission->rotor_mps))
-        return note(pilot->notes,
-                    "%s: the file has no cruise speed, so %g m/s is assumed; set speed_mps",
-                    mission->name, speed_mps);
-    if (!mission->speeds_are_estimates)
+/* A wing cannot stay where its mission ends. */
+static bool finish(Run *run) {
+    Pilot *pilot = &run->pilot;
+    const char *name = pilot->mission->name;
+    if (!pilot->ended && !pilot->on_ground && pilot->autopilot->firmware == AS_ARDUPLANE) {
+        TRY(note(pilot->notes, "%s: the mission ends in the air, so ArduPlane returns home", name));
+        TRY(return_home(run) && run_items(run));
+        pilot->endless &= pilot->until_s > 0; /* without a horizon, it ends on its arrival */
+        return true;
+    }
+    if (pilot->ended || pilot->on_ground || !pilot->on_wing)
         return true;
     return note(pilot->notes,
-                "%s: its %s of %g m/s is only QGroundControl's estimate, and the autopilot flies "
-                "at the speed in its parameters; set speed_mps",
-                mission->name, wing ? "cruiseSpeed" : "hoverSpeed", speed_mps);
+                "%s: the mission ends on the wing without a landing, and the aircraft is left at "
+                "its last point",
+                name);
 }
 
 /* `first` is the first item with a place, or NULL. */
@@ -268,6 +262,7 @@ bool mission_fly(Pool *pool, const Mission *mission, const Options *options, con
     Aircraft aircraft;
     TRY(find_start(mission, &first, &home, pool->error));
     TRY(aircraft_choose(mission, options, notes, &aircraft));
+    TRY(note_rejections(mission, &aircraft, notes));
     *flight = (Flight){
         .geographic = true, .frame = frame_at(home), .from_mission = true, .start_unix_s = NAN};
     Run run = {.pilot = {.pool = &scratch,
@@ -275,26 +270,23 @@ bool mission_fly(Pool *pool, const Mission *mission, const Options *options, con
                          .mission = mission,
                          .autopilot = aircraft.autopilot,
                          .vehicle = aircraft.vehicle,
+                         .parameters = aircraft.parameters,
                          .ground = ground,
                          .flight = flight,
                          .until_s = options->horizon_s,
                          .on_wing = aircraft.vehicle == VEHICLE_PLANE,
                          .on_ground = !mission->starts_airborne}};
     Pilot *pilot = &run.pilot;
-    choose_speeds(pilot, options);
+    Options flying = choose_speeds(pilot, options);
+    TRY(ALLOC(&scratch, run.jumps, mission->items.count));
     TRY(find_home_altitude(mission, ground, home, notes, &pilot->home_altitude_m));
     TRY(path_append(&scratch, &pilot->path, (Waypoint){0}));
     if (first && mission->starts_airborne)
         TRY(pilot_locate(pilot, first, &pilot->path.at[0].at));
-    TRY(run_items(&run));
+    TRY(run_items(&run) && finish(&run));
 
     flight->endless = pilot->endless;
     if (pilot->cruised && isnan(options->speed_mps))
         TRY(note_cruise_speed(pilot));
-    if (pilot->on_wing && !pilot->on_ground && !pilot->endless)
-        TRY(note(notes,
-                 "%s: the mission ends on the wing without a landing, and the aircraft is left at "
-                 "its last point",
-                 mission->name));
-    return fly_waypoints(pool, &pilot->path, options, &flight->track);
+    return fly_waypoints(pool, &pilot->path, &flying, &flight->track);
 }

@@ -4,6 +4,7 @@
 
 #include "scenario/flying.h"
 #include "scenario/ground.h"
+#include "scenario/mission/parameters.h"
 
 enum {
     MAV_WAYPOINT = 16,
@@ -42,9 +43,6 @@ enum { FRAME_SEA_LEVEL_INT = 5, FRAME_ABOVE_HOME_INT = 6, FRAME_TERRAIN_INT = 11
 enum { SPEED_OF_AIR, SPEED_OVER_GROUND, SPEED_OF_CLIMB, SPEED_OF_DESCENT };
 enum { BACK_TO_CRUISE = -2, TO_ROTORS = 3 };
 
-/* These follow the autopilots that an option can name. */
-enum { AUTOPILOT_DJI = AUTOPILOT_PX4 + 1, AUTOPILOT_UNKNOWN };
-
 typedef struct MissionItem {
     int id; /* what a jump names, and what messages call it */
     int command, frame;
@@ -58,14 +56,15 @@ typedef struct MissionItem {
 
 typedef struct Mission {
     const char *name; /* of the file, for notes */
-    VEC(MissionItem) items;
-    int autopilot, vehicle; /* -1 if the format does not say */
+    VEC(MissionItem) items, rally_points;
+    const ParameterFile *parameters; /* or NULL */
+    int autopilot, vehicle;          /* -1 if the format does not say */
     bool has_home;
     LatLon home;
     double home_altitude_m;     /* above sea level; NaN if unknown */
     bool ellipsoidal;           /* "sea level" is the WGS 84 ellipsoid, up to 100 m off the sea */
     double rotor_mps, wing_mps; /* cruise speeds; NaN if the file has none */
-    bool speeds_are_estimates;  /* the autopilot never sees them */
+    double return_m;            /* the height of a return home; NaN if the file has none */
     bool starts_airborne; /* at the first waypoint, since the file does not say where home is */
 } Mission;
 

@@ -3,6 +3,7 @@
 #include "core/limits.h"
 #include "core/units.h"
 #include "scenario/mission/commands.h"
+#include "scenario/mission/speeds.h"
 
 #define ARC_STEP (M_PI / 18)
 #define HIGHEST_M 1e5
@@ -10,43 +11,19 @@
 #define TIGHTEST_WING_LOITER_M 5.0 /* a smaller radius only gives the direction */
 #define TIGHTEST_ROTOR_LOITER_M 1.0
 #define NEAR_M 10.0
+#define GLIDE_SLACK_DEG 0.1 /* that PX4 allows */
 #define TERRAIN_STEP_M 15.0 /* half a cell of the usual elevation models */
-
-static double level_distance_m(Point a, Point b) {
-    return hypot(a.x - b.x, a.y - b.y);
-}
-
-static Point at_height(Point at, double z_m) {
-    return (Point){at.x, at.y, z_m};
-}
 
 static Point on_ground_at(const Pilot *pilot, Point at) {
     return at_height(at, ground_z_m(pilot->ground, pilot->flight, at));
-}
-
-Speeds pilot_speeds(const Pilot *pilot) {
-    Speeds speeds = pilot->speeds;
-    speeds.level_mps =
-        given_or(speeds.level_mps, pilot->on_wing ? pilot->wing_mps : pilot->rotor_mps);
-    return speeds;
-}
-
-void pilot_change_speed(Pilot *pilot, const MissionItem *item) {
-    double *setting = item->param[0] == SPEED_OF_CLIMB     ? &pilot->speeds.climb_mps
-                      : item->param[0] == SPEED_OF_DESCENT ? &pilot->speeds.descent_mps
-                                                           : &pilot->speeds.level_mps;
-    if (item->param[1] > 0)
-        *setting = clamp(item->param[1], 0.01, 1000);
-    else if (item->param[1] == BACK_TO_CRUISE && setting == &pilot->speeds.level_mps)
-        *setting = NAN;
 }
 
 void pilot_transition(Pilot *pilot, bool to_wing) {
     if (pilot->vehicle != VEHICLE_VTOL || pilot->on_wing == to_wing)
         return;
     pilot->on_wing = to_wing;
-    if (!pilot->on_ground)
-        pilot->speeds.level_mps = NAN;
+    if (!pilot->on_ground && pilot->autopilot->firmware != AS_ARDUPLANE)
+        pilot->commanded.level_mps = NAN;
 }
 
 /* Places */
@@ -103,15 +80,24 @@ bool pilot_locate(Pilot *pilot, const MissionItem *item, Point *at) {
 
 /* Legs */
 
-static bool fly_to(Pilot *pilot, Point at, Turn turn) {
-    Waypoint next = {at, pilot_speeds(pilot), .turn = pilot->on_wing ? TURN_AT_SPEED : turn};
-    pilot->cruised |= isnan(pilot->speeds.level_mps) && level_distance_m(pilot_here(pilot), at) > 1;
+static bool fly_at(Pilot *pilot, Point at, Speeds speeds, Turn turn) {
+    Waypoint next = {at, speeds, .turn = pilot->on_wing ? TURN_AT_SPEED : turn};
+    pilot->cruised |=
+        isnan(pilot->commanded.level_mps) && level_distance_m(pilot_here(pilot), at) > 1;
     pilot->clock_s += leg_time_s(pilot_here(pilot), &next);
     return path_append(pilot->pool, &pilot->path, next);
 }
 
+static bool fly_to(Pilot *pilot, Point at, Turn turn) {
+    return fly_at(pilot, at, pilot_speeds(pilot), turn);
+}
+
+bool pilot_go(Pilot *pilot, Point at) {
+    return fly_to(pilot, at, TURN_BY_ANGLE);
+}
+
 static bool climb_to(Pilot *pilot, double z_m) {
-    return fly_to(pilot, at_height(pilot_here(pilot), z_m), TURN_BY_ANGLE);
+    return fly_at(pilot, at_height(pilot_here(pilot), z_m), rotor_speeds(pilot), TURN_BY_ANGLE);
 }
 
 static bool fly_level_then_vertical(Pilot *pilot, Point at) {
@@ -153,7 +139,7 @@ static bool climb_on_course(Pilot *pilot, const MissionItem *item, double z_m) {
 /* Circles */
 
 /* Flies around `centre` by `sweep` radians, clockwise if positive, and ends at its height. */
-static bool fly_around(Pilot *pilot, Point centre, double sweep) {
+static bool fly_around(Pilot *pilot, Point centre, double sweep, Speeds speeds) {
     Point start = pilot_here(pilot);
     double radius_m = level_distance_m(start, centre);
     double first = atan2(start.y - centre.y, start.x - centre.x);
@@ -162,7 +148,7 @@ static bool fly_around(Pilot *pilot, Point centre, double sweep) {
         double share = (double)i / steps, angle = first - sweep * share;
         Point at = {centre.x + radius_m * cos(angle), centre.y + radius_m * sin(angle),
                     start.z + share * (centre.z - start.z)};
-        TRY(fly_to(pilot, at, i < steps ? TURN_AT_SPEED : TURN_BY_ANGLE));
+        TRY(fly_at(pilot, at, speeds, i < steps ? TURN_AT_SPEED : TURN_BY_ANGLE));
     }
     return true;
 }
@@ -181,17 +167,19 @@ static double time_left_s(const Pilot *pilot) {
 
 /* A positive radius is flown clockwise. */
 static bool circle_for(Pilot *pilot, Point centre, double radius_m, double duration_s) {
-    return fly_around(pilot, centre, duration_s * pilot_speeds(pilot).level_mps / radius_m);
+    Speeds speeds = pilot_speeds(pilot);
+    return fly_around(pilot, centre, duration_s * speeds.level_mps / radius_m, speeds);
 }
 
 static double wing_radius_m(const Pilot *pilot, double wanted_m) {
     if (fabs(wanted_m) >= TIGHTEST_WING_LOITER_M)
         return wanted_m;
-    return wanted_m < 0 ? -pilot->autopilot->loiter_radius_m : pilot->autopilot->loiter_radius_m;
+    double usual_m = pilot->parameters[LOITER_RADIUS_M];
+    return copysign(clamp(fabs(usual_m), TIGHTEST_WING_LOITER_M, WIDEST_LOITER_M),
+                    wanted_m != 0 ? wanted_m : usual_m);
 }
 
-/* Hovers at a point, or circles it on the wing. An infinite stay ends the mission. */
-static bool stay(Pilot *pilot, Point at, double radius_m, double duration_s) {
+bool pilot_stay(Pilot *pilot, Point at, double radius_m, double duration_s) {
     bool circles = pilot->on_wing && !pilot->on_ground;
     radius_m = wing_radius_m(pilot, radius_m);
     if (circles)
@@ -208,24 +196,40 @@ static bool stay(Pilot *pilot, Point at, double radius_m, double duration_s) {
     return true;
 }
 
+bool pilot_reach_height(Pilot *pilot, Point at, double radius_m) {
+    if (!pilot->on_wing)
+        return fly_level_then_vertical(pilot, at);
+    radius_m = wing_radius_m(pilot, radius_m);
+    TRY(join_circle(pilot, at_height(at, pilot_here(pilot).z), radius_m));
+    return circle_for(pilot, at, radius_m, time_to_s(pilot, at_height(pilot_here(pilot), at.z)));
+}
+
+static bool fly_turns(Pilot *pilot, Point at, double radius_m, double turns) {
+    if (pilot->on_wing)
+        radius_m = wing_radius_m(pilot, radius_m);
+    else if (fabs(radius_m) < TIGHTEST_ROTOR_LOITER_M)
+        radius_m = copysign(given_or(pilot->parameters[CIRCLE_RADIUS_M], 0), radius_m);
+    if (fabs(radius_m) < TIGHTEST_ROTOR_LOITER_M)
+        return fly_to(pilot, at, TURN_BY_ANGLE);
+    TRY(join_circle(pilot, at, radius_m));
+    return fly_around(pilot, at, copysign(2 * M_PI * turns, radius_m),
+                      circling_speeds(pilot, fabs(radius_m)));
+}
+
 static bool loiter(Pilot *pilot, const MissionItem *item, Point at) {
     bool to_height = item->command == MAV_LOITER_TO_HEIGHT;
     double radius_m =
         clamp(given_or(item->param[to_height ? 1 : 2], 0), -WIDEST_LOITER_M, WIDEST_LOITER_M);
     double amount = greater(0, given_or(item->param[0], 0));
-    if (item->command == MAV_LOITER_FOREVER || item->command == MAV_LOITER_TIME)
-        return stay(pilot, at, radius_m, item->command == MAV_LOITER_TIME ? amount : INFINITY);
-    if (pilot->on_wing)
-        radius_m = wing_radius_m(pilot, radius_m);
-    else if (to_height)
-        return fly_level_then_vertical(pilot, at);
-    else if (fabs(radius_m) < TIGHTEST_ROTOR_LOITER_M)
-        return fly_to(pilot, at, TURN_BY_ANGLE);
-    TRY(join_circle(pilot, to_height ? at_height(at, pilot_here(pilot).z) : at, radius_m));
     if (to_height)
-        return circle_for(pilot, at, radius_m,
-                          time_to_s(pilot, at_height(pilot_here(pilot), at.z)));
-    return fly_around(pilot, at, copysign(2 * M_PI * amount, radius_m));
+        return pilot_reach_height(pilot, at, radius_m);
+    if (item->command == MAV_LOITER_TURNS)
+        return fly_turns(pilot, at, radius_m, amount);
+    if (item->command == MAV_LOITER_FOREVER)
+        return pilot_stay(pilot, at, radius_m, INFINITY);
+    if (pilot->autopilot->firmware == AS_ARDUPLANE) /* it has room to store only the direction */
+        radius_m = radius_m < 0 ? -1 : 1;
+    return pilot_stay(pilot, at, radius_m, amount);
 }
 
 static bool fly_arc(Pilot *pilot, Point end, double angle_deg) {
@@ -243,7 +247,7 @@ static bool fly_arc(Pilot *pilot, Point end, double angle_deg) {
     Point middle = point_between(start, end, 0.5);
     Point centre = {middle.x + right * (end.y - start.y), middle.y - right * (end.x - start.x),
                     end.z};
-    return fly_around(pilot, centre, sweep);
+    return fly_around(pilot, centre, sweep, pilot_speeds(pilot));
 }
 
 /* Leaving the ground and coming back */
@@ -254,8 +258,10 @@ static bool take_off(Pilot *pilot, const MissionItem *item, Point at) {
     if (item->command == MAV_VTOL_TAKE_OFF || autopilot->vtol_prefers_wing)
         pilot_transition(pilot, true);
     pilot->on_ground = false;
+    if (pilot->vehicle == VEHICLE_PLANE && elsewhere && !autopilot->takes_off_in_place)
+        return fly_to(pilot, at, TURN_AT_SPEED);
     if (pilot->vehicle == VEHICLE_PLANE)
-        return elsewhere ? fly_to(pilot, at, TURN_AT_SPEED) : climb_on_course(pilot, item, at.z);
+        return climb_on_course(pilot, item, at.z);
     TRY(climb_to(pilot, at.z));
     if (!autopilot->takes_off_in_place)
         return fly_to(pilot, at, TURN_BY_ANGLE);
@@ -265,33 +271,43 @@ static bool take_off(Pilot *pilot, const MissionItem *item, Point at) {
     return true;
 }
 
-static bool land(Pilot *pilot, const MissionItem *item, Point at) {
+/* On rotors, the last metres are slow. */
+static bool come_down(Pilot *pilot, Point ground) {
+    const double *parameters = pilot->parameters;
+    double high_m = pilot_here(pilot).z;
+    double slow_m = ground.z + greater(0, given_or(parameters[TOUCHDOWN_M], 0));
+    Speeds speeds = rotor_speeds(pilot);
+    TRY(fly_to(pilot, at_height(ground, high_m), TURN_BY_ANGLE));
+    speeds.descent_mps = given_or(parameters[LANDING_MPS], speeds.descent_mps);
+    TRY(fly_at(pilot, at_height(ground, lesser(high_m, slow_m)), speeds, TURN_BY_ANGLE));
+    speeds.descent_mps = fmin(parameters[TOUCHDOWN_MPS], speeds.descent_mps);
+    return fly_at(pilot, ground, speeds, TURN_BY_ANGLE);
+}
+
+bool pilot_land(Pilot *pilot, Point at) {
     at = on_ground_at(pilot, at);
-    if (pilot->vehicle != VEHICLE_PLANE)
-        TRY(fly_level_then_vertical(pilot, at));
-    else if (has_place(item))
-        TRY(fly_to(pilot, at, TURN_AT_SPEED));
-    else
-        TRY(climb_on_course(pilot, item, at.z));
+    TRY(pilot->vehicle == VEHICLE_PLANE ? pilot_go(pilot, at) : come_down(pilot, at));
     pilot_transition(pilot, false);
     pilot->on_ground = true;
     return true;
 }
 
-static bool return_home(Pilot *pilot, const MissionItem *item) {
-    pilot->ended = true;
-    if (pilot->on_ground)
-        return true;
-    if (pilot->vehicle == VEHICLE_VTOL && pilot->autopilot->vtol_prefers_wing)
-        pilot_transition(pilot, true);
-    if (!pilot->on_wing ||
-        (pilot->vehicle == VEHICLE_VTOL && pilot->autopilot->vtol_lands_on_return))
-        return land(pilot, item, pilot->home);
-    TRY(note(pilot->notes,
-             "%s: on the wing, %s returns home and circles there without landing, so the flight "
-             "runs to the horizon",
-             pilot->mission->name, pilot->autopilot->name));
-    return stay(pilot, at_height(pilot->home, pilot_here(pilot).z), 0, INFINITY);
+static bool land(Pilot *pilot, const MissionItem *item, Point at) {
+    if (pilot->vehicle != VEHICLE_PLANE)
+        return pilot_land(pilot, at);
+    if (!has_place(item)) {
+        pilot->on_ground = true;
+        return climb_on_course(pilot, item, on_ground_at(pilot, at).z);
+    }
+    Point here = pilot_here(pilot);
+    double glide_deg =
+        atan2(here.z - on_ground_at(pilot, at).z, level_distance_m(here, at)) / RADIANS_PER_DEGREE;
+    if (glide_deg > pilot->parameters[STEEPEST_GLIDE_DEG] + GLIDE_SLACK_DEG)
+        TRY(note(pilot->notes,
+                 "%s: PX4 would reject the mission: item %d glides at %.1f degrees, which is "
+                 "steeper than FW_LND_ANG",
+                 pilot->mission->name, item->id, glide_deg));
+    return pilot_land(pilot, at);
 }
 
 /* It comes down until the payload touches the ground, or by at most the item's first parameter. */
@@ -338,9 +354,12 @@ static bool delay(Pilot *pilot, const MissionItem *item) {
                     "%s: item %d waits until a time of day, and that wait is left out; give it in "
                     "seconds, or set start_s",
                     pilot->mission->name, item->id);
-    if (item->param[0] > 0)
-        return stay(pilot, pilot_here(pilot), 0, item->param[0]);
-    return true;
+    if (!(item->param[0] > 0))
+        return true;
+    if (pilot->autopilot->firmware == AS_ARDUPLANE && pilot->on_wing && !pilot->on_ground)
+        return note(pilot->notes, "%s: on the wing, ArduPlane skips the delay of item %d",
+                    pilot->mission->name, item->id);
+    return pilot_stay(pilot, pilot_here(pilot), 0, item->param[0]);
 }
 
 /* Without a take-off item, the aircraft leaves the ground for the first place that it is sent. */
@@ -354,8 +373,6 @@ static bool lift_off(Pilot *pilot, double z_m) {
 }
 
 bool pilot_fly(Pilot *pilot, const MissionItem *item) {
-    if (item->command == MAV_RETURN_HOME)
-        return return_home(pilot, item);
     if (item->command == MAV_DELAY)
         return delay(pilot, item);
     Point at;
