@@ -16,7 +16,7 @@ typedef struct FlightFile {
 
 typedef bool FlightReader(Source *source, const Options *options, FlightFile *file);
 FlightReader read_qgc_plan, read_wpl, read_litchi, read_csv_log, read_gpx, read_kml, read_ns2,
-    read_wpml;
+    read_wpml, read_dji_pilot;
 
 /* Takes only the take-off point from the template that DJI keeps beside a mission. */
 FlightReader read_wpml_template;

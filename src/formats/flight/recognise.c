@@ -11,6 +11,8 @@ static FlightReader *recognise_xml(const char *text) {
         return read_gpx;
     if (strcasestr(text, "/wpmz/") || strcasestr(text, "<wpml:"))
         return read_wpml;
+    if (strcasestr(text, "<mis:type>Waypoint<"))
+        return read_dji_pilot;
     return strcasestr(text, "kml") || strcasestr(text, "placemark") ? read_kml : NULL;
 }
 

@@ -9,6 +9,8 @@
 #include "formats/flight/readers.h"
 #include "formats/text/xml.h"
 
+#define HIGHEST_M 1e5
+
 typedef enum { STOP_AT_CORNER, STOP_ON_CURVE, PASS_ON_CURVE, CUT_CORNER } TurnMode;
 typedef enum { STAY, GO_HOME, LAND, GO_TO_FIRST } FinishAction;
 
@@ -30,8 +32,17 @@ typedef struct Placemark {
     long line;
 } Placemark;
 
+/* A group of actions, which is carried out at each waypoint of its range. */
+typedef struct Group {
+    double first, last, hover_s;
+    bool on_arrival;
+} Group;
+
+enum { MOST_RANGES = 1000 }; /* each waypoint is checked against all of them */
+
 typedef struct Wayline {
     VEC(Placemark) points;
+    VEC(Group) ranges; /* the groups that hover at more than one waypoint */
     char id[NAME_BYTES];
     int height_mode;           /* -1 if it does not say */
     double speed_mps, hover_s; /* the hover is at its start */
@@ -43,6 +54,7 @@ typedef struct Reader {
     Drones waylines;
     Wayline wayline;
     Placemark point;
+    Group group;
     bool in_point;
     int finish, flown; /* the count of waylines */
     bool climbs_first; /* to the first point's height, before it sets out */
@@ -79,7 +91,7 @@ static bool read_take_off_point(void *context, const XmlEvent *event) {
     TRY(read_triple(event, values, reader->pool->error));
     mission->home = (LatLon){values[0], values[1]};
     mission->has_home = values[0] != 0 || values[1] != 0;
-    mission->home_altitude_m = mission->has_home && fabs(values[2]) < 1e5 ? values[2] : NAN;
+    mission->home_altitude_m = mission->has_home && fabs(values[2]) < HIGHEST_M ? values[2] : NAN;
     return true;
 }
 
@@ -106,6 +118,11 @@ static MissionItem item_of(const Wayline *wayline, int position) {
         .param = {point->hover_s + (position == 0 ? wayline->hover_s : 0)},
         .place = point->place,
         .altitude_m = point->height_m};
+    for (int i = 0; i < wayline->ranges.count; i++) {
+        Group group = wayline->ranges.at[i];
+        if (point->index >= group.first && point->index <= group.last)
+            item.param[0] += group.hover_s;
+    }
     if (end || (point->turn >= 0 && !passes))
         item.turn = TURN_STOPPED;
     else if (passes && curves(point))
@@ -163,9 +180,23 @@ static bool close_wayline(Reader *reader) {
     Wayline *wayline = &reader->wayline;
     if (wayline->points.count && drones_meet(&reader->waylines, wayline->id))
         TRY(add_wayline(reader));
-    wayline->points.count = 0;
-    *wayline = (Wayline){wayline->points, .height_mode = -1, .speed_mps = NAN};
+    wayline->points.count = wayline->ranges.count = 0;
+    *wayline = (Wayline){wayline->points, wayline->ranges, .height_mode = -1, .speed_mps = NAN};
     return true;
+}
+
+/* Without a range, a group belongs to its waypoint, or to the start of its wayline. */
+static bool close_group(Reader *reader) {
+    Group group = reader->group;
+    reader->group = (Group){NAN, NAN, .on_arrival = true};
+    if (group.hover_s == 0 || !group.on_arrival || !(group.first < group.last)) {
+        *(reader->in_point ? &reader->point.hover_s : &reader->wayline.hover_s) += group.hover_s;
+        return true;
+    }
+    if (reader->wayline.ranges.count >= MOST_RANGES)
+        return BAD_INPUT(reader->pool->error,
+                         "more hovers span several waypoints than the limit of %d", MOST_RANGES);
+    return PUSH(reader->pool, reader->wayline.ranges, group);
 }
 
 static bool close_point(Reader *reader) {
@@ -197,6 +228,9 @@ static bool read_value(Reader *reader, const XmlEvent *event) {
                    {"waypointspeed", &point->speed_mps},
                    {"waypointturndampingdist", &point->damping_m},
                    {"usestraightline", &point->straight},
+                   {"actiongroupstartindex", &reader->group.first},
+                   {"actiongroupendindex", &reader->group.last},
+                   {"globalrthheight", &reader->mission->return_m},
                    {"autoflightspeed", &reader->wayline.speed_mps},
                    {"takeoffsecurityheight", &reader->safe_height_m},
                    {"globaltransitionalspeed", &reader->transit_mps}};
@@ -209,7 +243,9 @@ static bool read_value(Reader *reader, const XmlEvent *event) {
         point->place = (LatLon){values[1], values[0]};
     } else if (strcmp(name, "hovertime") == 0) {
         TRY(xml_number(event->text, name, values, error));
-        *(reader->in_point ? &point->hover_s : &reader->wayline.hover_s) += fmax(0, values[0]);
+        reader->group.hover_s += fmax(0, values[0]);
+    } else if (strcmp(name, "actiontriggertype") == 0) {
+        reader->group.on_arrival = strcasecmp(event->text, "reachPoint") == 0;
     } else if (strcmp(name, "waylineid") == 0) {
         snprintf(reader->wayline.id, NAME_BYTES, "%s", event->text);
     } else if (strcmp(name, "flytowaylinemode") == 0) {
@@ -234,7 +270,9 @@ static bool read_element(void *context, const XmlEvent *event) {
     if (event->attributes)
         return true;
     if (is_point)
-        return close_point(reader);
+        return close_group(reader) && close_point(reader);
+    if (strcmp(event->name, "actiongroup") == 0 || strcmp(event->name, "startactiongroup") == 0)
+        return close_group(reader);
     if (strcmp(event->name, "folder") == 0 || strcmp(event->name, "kml") == 0)
         return close_wayline(reader);
     return *event->text ? read_value(reader, event) : true;
@@ -272,6 +310,7 @@ bool read_wpml(Source *source, const Options *options, FlightFile *file) {
                      .mission = &file->mission,
                      .waylines.wanted = options->node,
                      .wayline = {.height_mode = -1, .speed_mps = NAN},
+                     .group = {NAN, NAN, .on_arrival = true},
                      .climbs_first = true};
     file->mission.autopilot = AUTOPILOT_DJI;
     file->chose_node = true;
@@ -279,6 +318,8 @@ bool read_wpml(Source *source, const Options *options, FlightFile *file) {
         drones_check_found(&reader.waylines, reader.pool->error));
     if (!reader.flown)
         return BAD_INPUT(reader.pool->error, "the DJI mission has no waypoints");
+    if (fabs(file->mission.return_m) > HIGHEST_M)
+        return BAD_INPUT(reader.pool->error, "globalRTHHeight is out of range");
     if (reader.flown > 1)
         TRY(note(source->notes,
                  "%s: its %d waylines are flown one after another; node picks one by its waylineId",
