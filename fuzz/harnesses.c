@@ -36,6 +36,18 @@ static bool parse_flight(const Harness *harness, const char *path, Error *error)
            flight_read_as(&pool, &source, harness->reader, &options, &(Ground){NAN}, &flight);
 }
 
+/* Whatever parameters are accepted, a mission must fly with them or be refused. */
+static bool parse_parameters(const Harness *harness, const char *path, Error *error) {
+    SCRATCH(pool, error);
+    Options options = options_unset();
+    Notes notes = {.pool = &pool};
+    Flight flight;
+    options.horizon_s = 600;
+    return options_set(&options, GROUP_TRACK, "params", path, error) &&
+           flight_read(&pool, PROJECT_DIR "/tests/samples/flights/every-rule.waypoints", &options,
+                       &notes, &flight);
+}
+
 static bool parse_scenario(const Harness *harness, const char *path, Error *error) {
     skf_scenario *scenario;
     skf_code code = skf_scenario_read(path, NULL, &scenario, error);
@@ -166,6 +178,8 @@ static const Harness HARNESSES[] = {
     {"kml", parse_flight, read_kml},
     {"ns2", parse_flight, read_ns2},
     {"wpml", parse_flight, read_wpml},
+    {"pilot", parse_flight, read_dji_pilot},
+    {"params", parse_parameters},
     {"kmz", parse_flight, NULL},
     {"towers", parse_in_scenario, NULL, AMES, MODEL "},'protected':[{'height_m':30,'file':", "}]"},
     {"buildings", parse_in_scenario, NULL, EQUATOR,
