@@ -31,6 +31,7 @@ static const Column COLUMNS[LOG_COLUMN_COUNT] = {
     [LOG_PX4] = {"timestamp_sample time_utc_usec alt_ellipsoid xy_valid lat_lon_reset_counter",
                  PLAIN},
     [LOG_DATAFLASH] = {"time_us", PLAIN},
+    [LOG_WEEK] = {"week", PLAIN},
     [LOG_STATUS] = {"status", PLAIN},
     [LOG_INSTANCE] = {"i c", PLAIN},
 };

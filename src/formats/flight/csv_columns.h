@@ -22,7 +22,9 @@ enum {
     LOG_LABEL, /* may tell drones apart, or number the rows */
     LOG_FIX,
     LOG_PX4,       /* only PX4's topics have one of these */
-    LOG_DATAFLASH, /* the clock of ArduPilot's logs, which give the next two their meaning */
+    LOG_DATAFLASH, /* the clock of ArduPilot's logs, which gives LOG_STATUS and LOG_INSTANCE their
+                      meaning */
+    LOG_WEEK,      /* the same in older logs, whose clock is the time of that GPS week */
     LOG_STATUS,
     LOG_INSTANCE,
     LOG_COLUMN_COUNT

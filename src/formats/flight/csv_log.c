@@ -10,9 +10,11 @@
 #include "formats/flight/csv_units.h"
 #include "formats/flight/drones.h"
 #include "formats/flight/readers.h"
+#include "formats/text/cell.h"
 
 #define EARLIEST_UNIX_S 3e8 /* a clock that reads less counts from power-on */
 #define LATEST_UNIX_S 1e10
+#define WEEK_S 604800.0
 enum { FIX_3D = 3 };
 
 typedef struct Reader {
@@ -20,11 +22,23 @@ typedef struct Reader {
     CsvRows rows;
     enum { CLOCK_UNSEEN, CLOCK_OF_NUMBERS, CLOCK_OF_DATES } clock;
     double dated_time, dated_unix_s; /* a reading of a clock of numbers, and when that was */
+    double day_unix_s;               /* of the first row, by a column of dates; or NaN */
     Drones drones;
     int drone_column;
     bool restarts;   /* the time goes back where the drone's name changes */
     double instance; /* of the receiver or estimator that ArduPilot logs first */
+    double first_week;
 } Reader;
+
+/* The message GPS of ArduPilot until release 3.3 has no clock since power-on. */
+static bool counts_gps_weeks(const Table *table) {
+    return table_has(table, LOG_WEEK) && table_has(table, LOG_STATUS) &&
+           table->scale[LOG_TIME] == 1e-3;
+}
+
+static bool is_dataflash(const Table *table) {
+    return table_has(table, LOG_DATAFLASH) || counts_gps_weeks(table);
+}
 
 static bool ends_in_unit(const char *text) {
     return *text && isdigit((unsigned char)text[strspn(text, "+-")]) &&
@@ -35,7 +49,8 @@ static bool ends_in_unit(const char *text) {
 static bool is_date(const char *text) {
     Date date;
     double number;
-    if (parse_number(text, &number) && (number < 19700101e6 || number > 21000101e6))
+    if (parse_number(text, &number) ? number < 19700101e6 || number > 21000101e6
+                                    : evident_mark(text) == ',')
         return false;
     return parse_date(text, &date) && !isnan(date.day_s + date.time_s);
 }
@@ -69,7 +84,14 @@ static bool read_time(Reader *reader, Table *table, double *time) {
     TRY(table_number(table, LOG_TIME, time));
     if (isnan(*time))
         return true;
+    double week;
+    if (counts_gps_weeks(table) && parse_number(table_text(table, LOG_WEEK), &week)) {
+        reader->first_week = given_or(reader->first_week, week);
+        *time += (week - reader->first_week) * WEEK_S;
+    }
     if (reader->clock == CLOCK_UNSEEN) {
+        Date date;
+        reader->day_unix_s = parse_date(table_text(table, LOG_DAY), &date) ? date.day_s : NAN;
         reader->clock = CLOCK_OF_NUMBERS;
         reader->rows.bare_clock = table->scale[LOG_TIME] == 0 && !ends_in_unit(text);
     }
@@ -82,7 +104,7 @@ static bool read_time(Reader *reader, Table *table, double *time) {
 
 /* Autopilots log a receiver's last or first guess while it has no fix. */
 static bool lacks_fix(const Table *table) {
-    bool dataflash = table_has(table, LOG_DATAFLASH) && table_has(table, LOG_LAT);
+    bool dataflash = is_dataflash(table) && table_has(table, LOG_LAT);
     double fix;
     return parse_number(table_text(table, dataflash ? LOG_STATUS : LOG_FIX), &fix) && fix < FIX_3D;
 }
@@ -144,7 +166,7 @@ static bool check_one_drone(const Reader *reader, const Table *table) {
 
 static Datum datum_of(const Table *table, int column) {
     bool autopilot = table_has(table, LOG_PX4) || table_has(table, LOG_FIX) ||
-                     table_has(table, LOG_TIMESTAMP) + table_has(table, LOG_DATAFLASH) == 2;
+                     (table_has(table, LOG_TIMESTAMP) && is_dataflash(table));
     if (column == LOG_SEA_LEVEL || (column == LOG_ALTITUDE && autopilot))
         return ABOVE_SEA;
     return column == LOG_ALTITUDE ? ABOVE_UNKNOWN : ABOVE_GROUND;
@@ -154,7 +176,9 @@ static bool fill_logbook(Reader *reader) {
     Logbook *log = reader->log;
     double unit_s;
     TRY(settle_csv_units(&reader->rows, &unit_s));
-    if (reader->clock == CLOCK_OF_NUMBERS) {
+    if (unit_s == DAY_S) { /* a spreadsheet's date and time, or its time of day */
+        log->clock_unix_s = reader->dated_time >= 1 ? SERIAL_EPOCH_UNIX_S : reader->day_unix_s;
+    } else if (reader->clock == CLOCK_OF_NUMBERS) {
         bool uptime = table_has(reader->rows.table, LOG_PX4) && !isnan(reader->dated_unix_s);
         bool is_unix = reader->dated_time * unit_s > EARLIEST_UNIX_S && !uptime;
         log->clock_unix_s = is_unix ? 0 : reader->dated_unix_s - reader->dated_time * unit_s;
@@ -188,7 +212,8 @@ bool read_csv_log(Source *source, const Options *options, FlightFile *file) {
                      .dated_unix_s = NAN,
                      .drones.wanted = file->chose_node ? options->node : "",
                      .drone_column = drone_column,
-                     .instance = NAN};
+                     .instance = NAN,
+                     .first_week = NAN};
     TRY(table_read(&table, read_row, &reader) && check_one_drone(&reader, &table));
     return fill_logbook(&reader);
 }

@@ -10,6 +10,7 @@
 #define HIGHEST_GROUND_M 9000.0
 #define TALLEST_FLIGHT_M 1000.0
 #define NOISE_M 2.0
+#define FINEST_STEP_S 1e-3 /* no log of positions has its fixes closer */
 
 typedef struct Range {
     double first, low, high; /* NaN without values */
@@ -62,10 +63,26 @@ static bool counts_microseconds(const CsvRows *rows, Range time) {
     return time.first >= 1e6 && step >= (could_be_unix ? 1e4 : 2e3);
 }
 
+/* A spreadsheet keeps a date as days since 1899, and a time as the share of a day. As seconds, such
+ * a log would be over within one. */
+static bool counts_days(const CsvRows *rows, Range time) {
+    double scale = rows->table->scale[LOG_TIME], span = time.high - time.low;
+    if ((scale != 0 && scale != 1) || !(span > 0 && span < 1))
+        return false;
+    if (time.low >= FIRST_SERIAL_DAY && time.low < LAST_SERIAL_DAY)
+        return true;
+    return time.low >= 0 && time.high < 1 && span / (rows->entries.count - 1) < FINEST_STEP_S;
+}
+
 static bool settle_clock(const CsvRows *rows, Range time, double *unit_s) {
     const Table *table = rows->table;
     const Source *source = table->source;
     *unit_s = 1;
+    if (counts_days(rows, time)) {
+        *unit_s = DAY_S;
+        return note(source->notes, "%s: column \"%s\" is taken as days, as spreadsheets count them",
+                    source->name, table->heading[LOG_TIME]);
+    }
     if (!rows->bare_clock)
         return true;
     if (time.first >= 1e11) { /* seconds since 1970 are near 1e9, so the size tells the unit */
@@ -133,6 +150,8 @@ bool settle_csv_units(CsvRows *rows, double *clock_unit_s) {
                     entry->at.z * (down ? -scale.z : scale.z)};
         entry->at = north_first ? (Point){at.y, at.x, at.z} : at;
         entry->time_s *= *clock_unit_s;
+        if (*clock_unit_s == DAY_S) /* spreadsheets keep milliseconds, and the rest is rounding */
+            entry->time_s = round(entry->time_s * 1000) / 1000;
     }
     return true;
 }

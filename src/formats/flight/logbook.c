@@ -4,7 +4,6 @@
 #include "core/units.h"
 #include "scenario/flying.h"
 
-#define DAY_S 86400.0
 #define SHORTEST_GAP_S 30.0
 #define SHORTEST_GAP_M 20.0
 enum { FIXES_IN_A_GAP = 20, FEWEST_FIXES_FOR_A_RATE = 50 };

@@ -36,15 +36,22 @@ static int take_pair(Reading *reading, char mark) {
     return take_digits(reading, 2, &width);
 }
 
+/* From its decimal mark on. */
+static double take_fraction(Reading *reading) {
+    double value = 0;
+    reading->at++;
+    for (int place = 1; at_digit(reading, 0); place++)
+        value += (*reading->at++ - '0') * pow(10, -place);
+    return value;
+}
+
 static bool take_time(Reading *reading, char mark) {
     int hour = take_pair(reading, mark), minute = take_pair(reading, mark);
     bool has_seconds = *reading->at == mark || at_digit(reading, 0);
     double second = take_pair(reading, mark);
     if ((*reading->at == '.' || *reading->at == ',') && at_digit(reading, 1)) {
         TRY(has_seconds); /* 12:34.5 is minutes and seconds to some, and not to others */
-        reading->at++;
-        for (int place = 1; at_digit(reading, 0); place++)
-            second += (*reading->at++ - '0') * pow(10, -place);
+        second += take_fraction(reading);
     }
     if (!isnan(reading->date.time_s) || hour > 24 || minute >= 60 || second >= 61)
         return false;
@@ -136,8 +143,22 @@ static bool resolve_day(Reading *reading) {
     return civil.tm_mon == month - 1 && civil.tm_mday == day;
 }
 
+/* Takes a spreadsheet's count of days from the start of the text, if it has one. */
+static bool take_serial_day(Reading *reading) {
+    enum { WIDTH = 5 };
+    int width,
+        day = strspn(reading->at, "0123456789") == WIDTH ? (int)strtol(reading->at, NULL, 10) : 0;
+    if (day < FIRST_SERIAL_DAY || day >= LAST_SERIAL_DAY)
+        return false;
+    reading->date.day_s = SERIAL_EPOCH_UNIX_S + DAY_S * take_digits(reading, WIDTH, &width);
+    if ((*reading->at == '.' || *reading->at == ',') && at_digit(reading, 1))
+        reading->date.time_s = round(take_fraction(reading) * DAY_S * 1000) / 1000;
+    return true;
+}
+
 bool parse_date(const char *text, Date *date) {
     Reading reading = {.at = text, .date = {NAN, NAN, false}};
+    bool serial = take_serial_day(&reading);
     while (*reading.at) {
         if (at_digit(&reading, 0))
             TRY(take_number(&reading));
@@ -149,7 +170,10 @@ bool parse_date(const char *text, Date *date) {
         else
             TRY(strchr(" -/.,_\xC2\xA0\xE2\x80\xAF", *reading.at++));
     }
-    TRY(reading.count || reading.named_month ? resolve_day(&reading) : !isnan(reading.date.time_s));
+    if (reading.count || reading.named_month)
+        TRY(!serial && resolve_day(&reading));
+    else
+        TRY(serial || !isnan(reading.date.time_s));
     reading.date.time_s -= reading.zone_s;
     *date = reading.date;
     return true;

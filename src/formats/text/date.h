@@ -4,6 +4,12 @@
 
 #include <stdbool.h>
 
+#define DAY_S 86400.0
+
+/* Spreadsheets count days from 30 December 1899. Those of 1990 to 2099 are taken as dates. */
+#define SERIAL_EPOCH_UNIX_S (-25569 * DAY_S)
+enum { FIRST_SERIAL_DAY = 32874, LAST_SERIAL_DAY = 73051 };
+
 typedef struct Date {
     double day_s;  /* midnight in Unix time; NaN if there is no date, or day and month could swap */
     double time_s; /* since then, less any zone offset; NaN if there is no time */
