@@ -247,6 +247,22 @@ static bool read_rows(Reader *reader, Table *table) {
            note_columns(reader, table, heights);
 }
 
+/* Gives a file that was refused a better reason, if it has the ending of a drive-test tool's own
+ * format. Returns false. */
+static bool name_tools_format(const char *path, Error *error) {
+    static const char *const FORMATS[][2] = {
+        {".nmf", "Nemo"}, {".nmfs", "Nemo"}, {".trp", "TEMS"},    {".dlf", "QXDM"},
+        {".isf", "QXDM"}, {".qmdl", "QXDM"}, {".rscmd", "ROMES"}, {".sqz", "QualiPoc"}};
+    const char *ending = strrchr(path, '.');
+    for (int i = 0; ending && error->code == SKF_BAD_INPUT && i < COUNT_OF(FORMATS); i++)
+        if (strcasecmp(ending, FORMATS[i][0]) == 0)
+            return BAD_INPUT(error,
+                             "this is a %s measurement file (%s), which Skyferry does not read; "
+                             "export its positions and readings as CSV",
+                             FORMATS[i][1], FORMATS[i][0]);
+    return false;
+}
+
 static bool read_file(Reader *reader, const char *path) {
     SCRATCH(scratch, reader->pool->error);
     Column columns[LOG_COLUMNS];
@@ -259,8 +275,9 @@ static bool read_file(Reader *reader, const char *path) {
     Table table;
     char rsrp_name[64];
     memcpy(columns, COLUMNS, sizeof columns);
-    TRY(source_open(&scratch, path, reader->notes, &source) &&
-        table_open(&source, &layout, &table));
+    if (!source_open(&scratch, path, reader->notes, &source) ||
+        !table_open(&source, &layout, &table))
+        return name_tools_format(path, scratch.error);
     if (!table_has(&table, RSRP)) {
         find_rsrp_name(&table, rsrp_name, sizeof rsrp_name);
         columns[RSRP].names = rsrp_name;

@@ -77,6 +77,23 @@ double unit_scale(Measure measure, const char *unit) {
     return NAN;
 }
 
+/* The scale by the words in a heading's brackets, as in "RSRP (LTE pcell) [dBm]". Words that only
+ * say where the value comes from are passed over. NaN if one is neither that nor a unit. */
+static double scale_among_remarks(Measure measure, const char *brackets) {
+    static const char *const REMARKS[] = {
+        "gps", "gnss", "rtk",   "lte",    "nr",     "5g",      "4g",      "3g",   "umts", "wcdma",
+        "gsm", "wifi", "pcell", "pscell", "spcell", "serving", "primary", "best", "cell", NULL};
+    double scale = 0;
+    for (size_t size; *brackets; brackets += size + (brackets[size] != '\0')) {
+        char word[LONGEST];
+        size = strcspn(brackets, " ,;()[]");
+        simplify(brackets, size, word);
+        if (size && word_index(REMARKS, word) < 0)
+            scale = scale == 0 ? unit_scale(measure, word) : NAN;
+    }
+    return scale;
+}
+
 int heading_match(const char *heading, const Column *column, double *scale) {
     char whole[LONGEST], before_bracket[LONGEST], name[LONGEST];
     simplify(heading, strlen(heading), whole);
@@ -89,6 +106,8 @@ int heading_match(const char *heading, const Column *column, double *scale) {
         *scale = whole[length] ? unit_scale(column->measure, whole + length) : 0;
         if (column->measure == PLAIN && isnan(*scale) && strcmp(before_bracket, name) == 0)
             *scale = 0;
+        if (isnan(*scale) && strcmp(before_bracket, name) == 0)
+            *scale = scale_among_remarks(column->measure, heading + strcspn(heading, "(["));
         if (!isnan(*scale) || strcmp(before_bracket, name) == 0)
             return rank;
     }

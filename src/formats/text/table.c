@@ -157,16 +157,27 @@ static void list_headings(Table *table) {
     }
 }
 
+/* Then the spaces of its row lie within headings, as in "time,rx lat,rx lon". */
+static bool has_inner_separator(const char *heading) {
+    const char *separator = strpbrk(heading, ",;|");
+    return separator && separator[1];
+}
+
 static bool hunt_header(void *context, Table *table) {
     Hunt *hunt = context;
     SCRATCH(scratch, table->cells.pool->error);
     const char **headings;
     TRY(ALLOC(&scratch, headings, table->starts.count));
-    for (int field = 0; field < table->starts.count; field++)
+    bool all_words = table->starts.count > 2, parted_otherwise = false;
+    for (int field = 0; field < table->starts.count; field++) {
         headings[field] = cell(table, field);
-    uint64_t present = match_columns(table, headings, table->starts.count);
+        all_words &= isalpha((unsigned char)*headings[field]) != 0;
+        parted_otherwise |= table->separator == ' ' && has_inner_separator(headings[field]);
+    }
+    uint64_t present = parted_otherwise ? 0 : match_columns(table, headings, table->starts.count);
     uint64_t missing = missing_columns(table->layout, present);
-    if (!missing || __builtin_popcountll(present) > hunt->best_matches) {
+    bool first_guess = !hunt->best_line && all_words && table->separator != ' ';
+    if (!missing || first_guess || __builtin_popcountll(present) > hunt->best_matches) {
         hunt->best_line = (int)table->line;
         hunt->best_matches = __builtin_popcountll(present);
         hunt->missing = missing;
