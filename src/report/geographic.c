@@ -1,4 +1,6 @@
-/* A plan on the globe: GeoJSON, and KML with time spans. */
+/* A plan on the globe: GeoJSON, and KML with time spans. Heights are above the ground. RFC 7946
+ * keeps a position's third number for the height above the ellipsoid, so GeoJSON has them as
+ * properties. */
 #include "core/units.h"
 #include "formats/text/date.h"
 #include "formats/text/escape.h"
@@ -14,13 +16,6 @@ static bool check_placed(const Export *out) {
                      "%s: this format needs every node placed on the globe; give geographic "
                      "positions or an \"origin\"",
                      out->scenario->name);
-}
-
-static void put_position(const Export *out, const char *before, Point at, const char *between,
-                         const char *after) {
-    LatLon place = frame_unproject(&out->scenario->frame, at);
-    text_add(out->text, "%s%.7f%s%.7f%s%.2f%s", before, place.lon, between, place.lat, between,
-             at.z - terrain_ground_z(out->scenario->terrain, at) + 0.0, after);
 }
 
 /* A window is drawn as its link at the middle of it. */
@@ -78,16 +73,19 @@ static bool cut_line(Pool *pool, const Scenario *scenario, const Fix *fixes, int
     return true;
 }
 
+/* Ends a feature's properties with its heights. */
 static void put_line_geometry(Text *json, const Line *line) {
-    text_add(json, ", \"geometry\": {\"type\": \"%sLineString\", \"coordinates\": %s",
+    for (int i = 0; i < line->vertices.count; i++)
+        text_add(json, "%s%.2f", i ? ", " : ", \"heights_m\": [", line->vertices.at[i].z_m + 0.0);
+    text_add(json, "]}, \"geometry\": {\"type\": \"%sLineString\", \"coordinates\": %s",
              line->cut ? "Multi" : "", line->cut ? "[[" : "[");
     for (int i = 0; i < line->vertices.count; i++) {
         Vertex vertex = line->vertices.at[i];
-        text_add(json, "%s[%.7f, %.7f, %.2f]",
+        text_add(json, "%s[%.7f, %.7f]",
                  vertex.starts_part ? "], ["
                  : i                ? ", "
                                     : "",
-                 vertex.place.lon, vertex.place.lat, vertex.z_m + 0.0);
+                 vertex.place.lon, vertex.place.lat);
     }
     text_put(json, line->cut ? "]]}}" : "]}}");
 }
@@ -101,15 +99,18 @@ static bool put_site_feature(const Export *out, const Site *site) {
     text_add(json, "%s\n  {\"type\": \"Feature\", \"properties\": {\"kind\": \"%s\", \"id\": ",
              site->index ? "," : "", site->protected ? "protected" : "node");
     put_json_string(json, site->id);
+    TRY(cut_line(&scratch, out->scenario, outline.fixes.at, outline.fixes.count, &line));
     if (site->still) {
-        put_position(out, "}, \"geometry\": {\"type\": \"Point\", \"coordinates\": [",
-                     outline.fixes.at[0].at, ", ", "]}}");
+        Vertex point = line.vertices.at[0];
+        text_add(json,
+                 ", \"height_m\": %.2f}, \"geometry\": {\"type\": \"Point\", \"coordinates\": "
+                 "[%.7f, %.7f]}}",
+                 point.z_m + 0.0, point.place.lon, point.place.lat);
         return true;
     }
-    TRY(cut_line(&scratch, out->scenario, outline.fixes.at, outline.fixes.count, &line));
     for (int i = 0; i < line.vertices.count; i++)
         text_add(json, "%s%.3f", i ? ", " : ", \"times_s\": [", line.vertices.at[i].time_s);
-    text_put(json, "]}");
+    text_put(json, "]");
     put_line_geometry(json, &line);
     return true;
 }
@@ -141,13 +142,20 @@ bool export_geojson(const Export *out) {
         }
         text_add(json,
                  ", \"piece\": %zu, \"start_s\": %s, \"end_s\": %s, \"moved_mbit\": %.7g, "
-                 "\"peak_power_dbm\": %.2f}",
+                 "\"peak_power_dbm\": %.2f",
                  window->piece + 1, digits_exact(window->start_s).text,
                  digits_exact(window->end_s).text, link.mbit, link.peak_dbm);
         TRY(put_link_geometry(out, link));
     }
     text_put(json, "\n]}\n");
     return true;
+}
+
+static void put_position(const Export *out, const char *before, Point at, const char *between,
+                         const char *after) {
+    LatLon place = frame_unproject(&out->scenario->frame, at);
+    text_add(out->text, "%s%.7f%s%.7f%s%.2f%s", before, place.lon, between, place.lat, between,
+             at.z - terrain_ground_z(out->scenario->terrain, at) + 0.0, after);
 }
 
 static bool put_site_placemark(const Export *out, const Site *site, double start_unix_s) {

@@ -17,9 +17,11 @@ class Antimeridian(Case):
                                                "geojson").stdout)["features"]
         drone, link = features[2], features[-1]
         self.assertEqual(link["geometry"], {"type": "MultiLineString", "coordinates": [
-            [[179.995, -16.8, 30], [180, -16.8, 30]], [[-180, -16.8, 30], [-179.995, -16.8, 30]]]})
+            [[179.995, -16.8], [180, -16.8]], [[-180, -16.8], [-179.995, -16.8]]]})
+        self.assertEqual(link["properties"]["heights_m"], [30] * 4)
         west, east = drone["geometry"]["coordinates"]
-        self.assertEqual((west[-1][::2], east[0][::2]), ([180, 50], [-180, 50]))
+        self.assertEqual((west[-1][::2], east[0][::2]), ([180], [-180]))
+        self.assertEqual(drone["properties"]["heights_m"][:3], [40, 50, 50])
         times_s = drone["properties"]["times_s"]
         self.assertEqual((len(times_s), times_s[1:3]), (len(west + east), [25, 25]))
 

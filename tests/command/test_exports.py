@@ -107,7 +107,8 @@ class Exports(Case):
         self.assertEqual([node["id"] for node in json.loads(self.export("hdtn"))["nodes"]], IDS)
         features = json.loads(self.export("geojson"))["features"]
         self.assertEqual([feature["properties"]["id"] for feature in features[:3]], IDS)
-        self.assertEqual(features[0]["geometry"]["coordinates"], [-93, 42, 2])
+        self.assertEqual(features[0]["geometry"]["coordinates"], [-93, 42])
+        self.assertEqual(features[0]["properties"]["height_m"], 2)
         marks = ElementTree.fromstring(self.export("kml")).findall(f".//{KML}Placemark")
         self.assertEqual([mark.find(KML + "name").text for mark in marks[:3]], IDS)
         minutes, seconds = divmod(int(first["windows"][0][1]), 60)

@@ -49,9 +49,12 @@ class OnTerrain(Case):
         notes = self.done.stderr
         features = json.loads(self.run_command(
             "export", "scenario.json", "plan.json", "--format", "geojson").stdout)["features"]
-        paths = {feature["properties"].get("id"): np.atleast_2d(feature["geometry"]["coordinates"])
-                 for feature in features}
-        return {name: ((path[:, 0] - 10) * EAST, path[:, 2]) for name, path in paths.items()}, notes
+        sites = {}
+        for feature in features:
+            about, path = feature["properties"], np.atleast_2d(feature["geometry"]["coordinates"])
+            sites[about.get("id")] = ((path[:, 0] - 10) * EAST,
+                                      np.atleast_1d(about.get("heights_m", about.get("height_m"))))
+        return sites, notes
 
     def mission(self, *items):
         """Home is 200 m east. Items are a frame, a command, metres east and an altitude."""

@@ -39,7 +39,7 @@ class Elevations(Case):
         self.notes = self.run_command("plan", path, "-o", "plan.json").stderr
         features = json.loads(self.run_command(
             "export", path, "plan.json", "--format", "geojson").stdout)["features"]
-        return [9000 - feature["geometry"]["coordinates"][2] for feature in features[:len(places)]]
+        return [9000 - feature["properties"]["height_m"] for feature in features[:len(places)]]
 
     def assert_heights(self, terrain, places, expected=None, within=0.02):
         expected = [HEIGHTS[cell] for cell in CELLS] if expected is None else expected
