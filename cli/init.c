@@ -8,9 +8,9 @@ static int run(Session *session) {
 const Command INIT_COMMAND = {
     "init",
     "FOLDER [--example]",
-    "Write a first scenario from a folder of missions and tower lists",
-    "The scenario is FOLDER/scenario.json. The command prints what it has guessed, and never\n"
-    "overwrites a file.\n"
+    "Write a first scenario from a folder of missions, tower lists and terrain",
+    "The scenario is FOLDER/scenario.json. The command prints the role that it gave each\n"
+    "file and what it has guessed. It never overwrites a file.\n"
     "\nOptions:\n"
     "  --example           write the example instead, and the files that the manual uses\n"
     "\nExample:\n  skyferry init demo --example\n",

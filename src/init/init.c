@@ -16,15 +16,22 @@
     "{\"carrier_ghz\": 3.5, \"bandwidth_mhz\": 20, \"noise_dbm\": -94, \"max_power_dbm\": 23}"
 
 typedef struct Drone {
-    const char *id, *path;
+    const char *id, *path, *parameters;
     const Flight *flight;
 } Drone;
+
+typedef struct UsedFile {
+    const char *path;
+    Use use;
+} UsedFile;
+
+typedef VEC(UsedFile) UsedFiles;
 
 typedef struct Draft {
     Pool *pool;
     const char *folder;
     VEC(Drone) drones;
-    VEC(const char *) tower_lists;
+    UsedFiles files; /* other than flights */
     Notes guesses;
     double horizon_s; /* NaN if the flights give one */
 } Draft;
@@ -62,7 +69,7 @@ static bool add_drones(Draft *draft, const Survey *survey, Notes *notes) {
                      first->path));
             continue;
         }
-        Drone drone = {new_id(draft, found->path), found->path, &found->flight};
+        Drone drone = {new_id(draft, found->path), found->path, found->parameters, &found->flight};
         TRY(drone.id && PUSH(draft->pool, draft->drones, drone));
         end_s = greater(end_s, LAST(found->flight.track.fixes).time_s);
         endless |= found->flight.endless;
@@ -71,18 +78,48 @@ static bool add_drones(Draft *draft, const Survey *survey, Notes *notes) {
     return true;
 }
 
-static bool state_guesses(Draft *draft) {
+static int count_files(const Draft *draft, Use use) {
+    int count = 0;
+    for (int i = 0; i < draft->files.count; i++)
+        count += draft->files.at[i].use == use;
+    return count;
+}
+
+static bool is_used(const Draft *draft, const char *path) {
+    for (int i = 0; i < draft->files.count; i++)
+        if (draft->files.at[i].path == path)
+            return true;
+    return false;
+}
+
+static bool state_guesses(Draft *draft, int towers) {
     Notes *guesses = &draft->guesses;
     const char *first = draft->drones.at[0].id;
     TRY(note(guesses, "Each flight is a drone of its own, and all start at 0 s (start_s)."));
     if (!isnan(draft->horizon_s))
         TRY(note(guesses, "The flights give no end, so the plan ends at %g s (horizon_s).",
                  draft->horizon_s));
-    return note(guesses, "A ground station \"%s\" stands %g m high where \"%s\" starts (nodes).",
-                BASE_ID, BASE_HEIGHT_M, first) &&
-           note(guesses, "\"%s\" has %g Mbit for that station (transfers).", first, GUESSED_MBIT) &&
-           note(guesses, "The radios use 20 MHz at 3.5 GHz, with up to 23 dBm (radio).") &&
-           note(guesses, "The land is flat and rural (radio_map).");
+    TRY(note(guesses, "A ground station \"%s\" stands %g m high where \"%s\" starts (nodes).",
+             BASE_ID, BASE_HEIGHT_M, first) &&
+        note(guesses, "\"%s\" has %g Mbit for that station (transfers).", first, GUESSED_MBIT) &&
+        note(guesses, "The radios use 20 MHz at 3.5 GHz, with up to 23 dBm (radio).") &&
+        note(guesses, "The land is %srural (radio_map).",
+             count_files(draft, USE_TERRAIN) ? "" : "flat and "));
+    if (towers)
+        return true;
+    return note(guesses, "No tower list was found, so nothing is protected (protected).");
+}
+
+/* Writes the files of one use with commas between them, and each between `before` and `after`. */
+static void put_files(const Draft *draft, Use use, const char *before, const char *after,
+                      Text *json) {
+    for (int i = 0, count = 0; i < draft->files.count; i++) {
+        if (draft->files.at[i].use != use)
+            continue;
+        text_add(json, "%s%s", count++ ? ", " : "", before);
+        put_json_string(json, draft->files.at[i].path);
+        text_put(json, after);
+    }
 }
 
 static void put_base(const Flight *flight, Text *json) {
@@ -107,23 +144,29 @@ static bool write_draft(const Draft *draft, Text *json) {
     put_json_string(json, description.at);
     if (!isnan(draft->horizon_s))
         text_add(json, ",\n  \"horizon_s\": %s", digits_exact(draft->horizon_s).text);
-    text_put(json,
-             ",\n  \"radio\": " GUESSED_RADIO ",\n"
-             "  \"radio_map\": {\"type\": \"model\", \"model\": \"rma-av\"},\n  \"nodes\": [");
+    int tiles = count_files(draft, USE_TERRAIN);
+    if (tiles)
+        text_add(json, ",\n  \"terrain\": %s", tiles > 1 ? "[" : "");
+    put_files(draft, USE_TERRAIN, "", "", json);
+    text_put(json, tiles > 1 ? "]" : "");
+    text_put(json, ",\n  \"radio\": " GUESSED_RADIO ",\n"
+                   "  \"radio_map\": {\"type\": \"model\", \"model\": \"rma-av\"");
+    put_files(draft, USE_BUILDINGS, ", \"buildings\": ", "", json);
+    text_put(json, "},\n  \"nodes\": [");
     put_base(draft->drones.at[0].flight, json);
     for (int i = 0; i < draft->drones.count; i++) {
         text_put(json, ",\n    {\"id\": ");
         put_json_string(json, draft->drones.at[i].id);
         text_put(json, ", \"flight\": ");
         put_json_string(json, draft->drones.at[i].path);
+        if (is_used(draft, draft->drones.at[i].parameters)) {
+            text_put(json, ", \"params\": ");
+            put_json_string(json, draft->drones.at[i].parameters);
+        }
         text_put(json, "}");
     }
     text_put(json, "\n  ],\n  \"protected\": [");
-    for (int i = 0; i < draft->tower_lists.count; i++) {
-        text_put(json, i ? ", {\"file\": " : "{\"file\": ");
-        put_json_string(json, draft->tower_lists.at[i]);
-        text_put(json, "}");
-    }
+    put_files(draft, USE_TOWERS, "{\"file\": ", "}", json);
     text_put(json, "],\n  \"transfers\": [\n    {\"id\": \"data\", \"from\": ");
     put_json_string(json, draft->drones.at[0].id);
     text_add(json, ", \"to\": \"" BASE_ID "\", \"size_mbit\": %g}\n  ]\n}\n", GUESSED_MBIT);
@@ -143,24 +186,65 @@ static bool check_draft(const Draft *draft, int *towers) {
     return true;
 }
 
-/* Keeps each list that the scenario can be read with. */
-static bool add_tower_lists(Draft *draft, const Survey *survey, Notes *notes, int *towers) {
+/* Terrain is tried without the other tiles, so that it must lie under some node itself. */
+static bool check_with(const Draft *draft, UsedFile file) {
+    SCRATCH(scratch, draft->pool->error);
+    Draft trial = *draft;
+    int towers;
+    trial.files = (UsedFiles){0};
+    for (int i = 0; i < draft->files.count; i++)
+        if (draft->files.at[i].use != USE_TERRAIN)
+            TRY(PUSH(&scratch, trial.files, draft->files.at[i]));
+    return PUSH(&scratch, trial.files, file) && check_draft(&trial, &towers);
+}
+
+/* Gives a file the first use with which the scenario can be read. */
+static bool try_file(Draft *draft, Candidate file, Notes *notes) {
     const Error *error = draft->pool->error;
-    TRY(check_draft(draft, towers));
-    for (int i = 0; i < survey->tower_lists.count; i++) {
-        TRY(PUSH(draft->pool, draft->tower_lists, survey->tower_lists.at[i]));
-        if (check_draft(draft, towers))
+    if (file.uses == USE_BUILDINGS && count_files(draft, USE_BUILDINGS))
+        return note(notes, "left out: %s, as a scenario takes one file of buildings", file.path);
+    for (int use = USE_PARAMETERS; use <= USE_BUILDINGS; use *= 2) {
+        UsedFile used = {file.path, use};
+        if (!(file.uses & use))
             continue;
-        if (error->code != SKF_BAD_INPUT)
-            return false;
-        draft->tower_lists.count--;
-        TRY(note(notes, "%s is left out, so it protects nothing: %s", survey->tower_lists.at[i],
-                 error->message));
+        if (check_with(draft, used))
+            return PUSH(draft->pool, draft->files, used);
+        TRY(error->code == SKF_BAD_INPUT);
     }
-    if (!*towers)
-        return note(&draft->guesses,
-                    "No tower list was found, so nothing is protected (protected).");
-    return true;
+    if (file.refusal)
+        return note(notes, "left out: %s", file.refusal);
+    return note(notes, "%s is left out%s: %s", file.path,
+                file.uses == USE_TOWERS ? ", so it protects nothing" : "", error->message);
+}
+
+/* Terrain comes last, when the towers have shown where it is needed. */
+static bool add_files(Draft *draft, const Survey *survey, Notes *notes, int *towers) {
+    const Candidate *files = survey->candidates.at;
+    TRY(check_draft(draft, towers));
+    for (int i = 0; i < survey->candidates.count; i++)
+        if (!(files[i].uses & USE_TERRAIN))
+            TRY(try_file(draft, files[i], notes));
+    for (int i = 0; i < survey->candidates.count; i++)
+        if (files[i].uses & USE_TERRAIN)
+            TRY(try_file(draft, files[i], notes));
+    return check_draft(draft, towers);
+}
+
+static void list_roles(const Draft *draft, Text *summary) {
+    static const char *const ROLES[] = {[USE_PARAMETERS] = "parameters",
+                                        [USE_TERRAIN] = "terrain",
+                                        [USE_TOWERS] = "towers",
+                                        [USE_BUILDINGS] = "buildings"};
+    text_put(summary, "It uses these files:\n");
+    for (const Drone *drone = draft->drones.at; drone <= &LAST(draft->drones); drone++) {
+        text_add(summary, "  %s: the %s of \"%s\"", drone->path,
+                 drone->flight->from_mission ? "mission" : "flight log", drone->id);
+        if (is_used(draft, drone->parameters))
+            text_add(summary, ", flown with %s", drone->parameters);
+        text_put(summary, "\n");
+    }
+    for (int i = 0; i < draft->files.count; i++)
+        text_add(summary, "  %s: %s\n", draft->files.at[i].path, ROLES[draft->files.at[i].use]);
 }
 
 bool init_scenario(const char *folder, Notes *notes, Text *summary) {
@@ -178,14 +262,14 @@ bool init_scenario(const char *folder, Notes *notes, Text *summary) {
                          folder);
     Text json = {.pool = &scratch};
     int towers;
-    TRY(state_guesses(&draft) && add_tower_lists(&draft, &survey, notes, &towers) &&
-        write_draft(&draft, &json) && create_file(path, json.at, json.size, scratch.error));
-    text_add(
-        summary,
-        "Wrote %s with %d flight%s and %d protected node%s.\nThese are guesses; correct them in "
-        "the file:\n",
-        path, draft.drones.count, draft.drones.count == 1 ? "" : "s", towers,
-        towers == 1 ? "" : "s");
+    TRY(add_files(&draft, &survey, notes, &towers));
+    TRY(state_guesses(&draft, towers) && write_draft(&draft, &json) &&
+        create_file(path, json.at, json.size, scratch.error));
+    text_add(summary, "Wrote %s with %d flight%s and %d protected node%s.\n", path,
+             draft.drones.count, draft.drones.count == 1 ? "" : "s", towers,
+             towers == 1 ? "" : "s");
+    list_roles(&draft, summary);
+    text_put(summary, "These are guesses; correct them in the file:\n");
     for (int i = 0; i < draft.guesses.lines.count; i++)
         text_add(summary, "  %s\n", draft.guesses.lines.at[i]);
     return text_done(summary);

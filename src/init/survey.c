@@ -2,31 +2,18 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
 
 #include "formats/flight/flight.h"
-#include "formats/ground/towers.h"
-#include "formats/text/columns.h"
 
 enum { DEEPEST_FOLDER = 4, MOST_FILES = 10000, MOST_NAMED = 3 };
 
 #define ENDLESS_FLIGHT_S 3600.0 /* how far a mission without an end is followed */
 
 typedef VEC(const char *) Paths;
-
-static const char *const ENDINGS[] = {".plan", ".waypoints", ".mission", ".txt",          ".csv",
-                                      ".tsv",  ".gpx",       ".kml",     ".kmz",          ".json",
-                                      ".gz",   ".tcl",       ".geojson", ".ns_movements", ".wpml"};
-
-static bool has_known_ending(const char *name) {
-    const char *ending = strrchr(name, '.');
-    for (int i = 0; ending && i < COUNT_OF(ENDINGS); i++)
-        if (strcasecmp(ending, ENDINGS[i]) == 0)
-            return true;
-    return false;
-}
 
 static void close_folder(void *folder) {
     closedir(folder);
@@ -65,80 +52,151 @@ static bool list_files(Pool *pool, const char *folder, const char *inner, int de
     return true;
 }
 
-typedef enum { LOOKS_UNKNOWN, LOOKS_LIKE_TOWERS, LOOKS_LIKE_READINGS } Look;
-
-/* A table of positions lists towers, unless its rows have times or signal levels, and no names. */
-static bool look_at(const char *path, Error *error, Look *look) {
-    enum { LAT, LON, X, Y, NAME, TIME, SIGNAL };
-    static const Column COLUMNS[] = {
-        [LAT] = LAT_COLUMN,
-        [LON] = LON_COLUMN,
-        [X] = X_COLUMN,
-        [Y] = Y_COLUMN,
-        [NAME] = {"id name site site_id site_name tower tower_id", PLAIN},
-        [TIME] = {"time time_unix unix_time timestamp datetime utc", DURATION},
-        [SIGNAL] = {"rsrp ss_rsrp rssi rss rx_power received_power power signal signal_strength "
-                    "level path_loss path_gain gain_db",
-                    DECIBELS}};
-    static const Layout LAYOUT = {
-        COLUMNS, COUNT_OF(COLUMNS), {NEED(LAT) | NEED(LON), NEED(X) | NEED(Y)}, "a position", NULL};
-    Error failure = {0};
-    SCRATCH(scratch, &failure);
-    Notes notes = {&scratch};
-    Source source;
-    Table table;
-    *look = LOOKS_UNKNOWN;
-    if (source_open(&scratch, path, &notes, &source)) {
-        if (source_first(&source) == '{') {
-            *look = strstr(source.text.at, "\"Feature") ? LOOKS_LIKE_TOWERS : LOOKS_UNKNOWN;
-        } else if (is_headless_opencellid(&source)) {
-            *look = LOOKS_LIKE_TOWERS;
-        } else if (table_open(&source, &LAYOUT, &table)) {
-            bool readings = table_has(&table, TIME) || table_has(&table, SIGNAL);
-            if (!readings || table_has(&table, NAME))
-                *look = LOOKS_LIKE_TOWERS;
-            else if (table_has(&table, SIGNAL))
-                *look = LOOKS_LIKE_READINGS;
-        }
-    }
-    if (failure.code == SKF_SYSTEM)
-        *error = failure;
-    return failure.code != SKF_SYSTEM;
-}
+typedef VEC(FoundFlight) Flights;
 
 typedef struct Sorting {
     Pool *pool;
     const char *folder;
     Notes *notes;
     Survey *survey;
-    VEC(FoundFlight) logs;
-    Paths readings, others;
+    Flights missions, logs;
+    Paths parameter_files, others;
 } Sorting;
+
+/* Its notes are repeated when the scenario is read. */
+static bool read_found(const Sorting *sorting, FoundFlight *found) {
+    Options options = options_unset();
+    Notes notes = {sorting->pool};
+    const char *path = pool_format(sorting->pool, "%s%s", sorting->folder, found->path);
+    options.horizon_s = ENDLESS_FLIGHT_S;
+    if (found->parameters)
+        snprintf(options.params, sizeof options.params, "%s%s", sorting->folder, found->parameters);
+    return path && flight_read(sorting->pool, path, &options, &notes, &found->flight);
+}
+
+/* The length of the part of a path that names the flight, and how good a file of it this is; lower
+ * is better. Converters write a file for each topic or message of a log. */
+static size_t stem_of(const char *path, int *rank) {
+    static const char *const TOPICS[] = {"_vehicle_global_position",
+                                         "_vehicle_gps_position",
+                                         "_sensor_gps",
+                                         "_POS.",
+                                         "_GPS.",
+                                         "_estimator_",
+                                         "_vehicle_local_position",
+                                         "_home_position"};
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    for (*rank = 0; *rank < COUNT_OF(TOPICS); ++*rank)
+        if (strstr(name, TOPICS[*rank]))
+            return (size_t)(strstr(name, TOPICS[*rank]) - path);
+    const char *ending = strrchr(name, '.');
+    *rank += strcasecmp(ending, ".kml") == 0 || strcasecmp(ending, ".gpx") == 0; /* an export */
+    return (size_t)(ending - path);
+}
+
+static bool share_stem(const char *a, const char *b, bool *second_is_better) {
+    int a_rank, b_rank;
+    size_t length = stem_of(a, &a_rank);
+    bool same = stem_of(b, &b_rank) == length && strncmp(a, b, length) == 0;
+    *second_is_better = b_rank < a_rank;
+    return same;
+}
+
+/* Of several files of one flight, keeps the best. */
+static bool add_flight(const Sorting *sorting, Flights *flights, FoundFlight found) {
+    for (int i = 0; i < flights->count; i++) {
+        FoundFlight earlier = flights->at[i];
+        bool better;
+        if (!share_stem(earlier.path, found.path, &better))
+            continue;
+        if (better)
+            flights->at[i] = found;
+        return note(sorting->notes, "left out: %s has the same flight as %s, going by its name",
+                    better ? earlier.path : found.path, flights->at[i].path);
+    }
+    return PUSH(sorting->pool, *flights, found);
+}
 
 static bool sort_file(Sorting *sorting, const char *name) {
     Pool *pool = sorting->pool;
     Error *error = pool->error;
-    if (!has_known_ending(name))
-        return PUSH(pool, sorting->others, name);
-    if (!check_id(name, error))
-        return note(sorting->notes, "a file is left out for its name: %s", error->message);
     const char *path = pool_format(pool, "%s%s", sorting->folder, name);
     Look look;
     TRY(path && look_at(path, error, &look));
-    if (look == LOOKS_LIKE_READINGS)
-        return PUSH(pool, sorting->readings, name);
-    Options options = options_unset();
-    options.horizon_s = ENDLESS_FLIGHT_S;
-    Notes repeated_later = {pool}; /* when the scenario is read */
+    if (!look.uses && !look.instead)
+        return PUSH(pool, sorting->others, name);
+    if (!check_id(name, error))
+        return note(sorting->notes, "a file is left out for its name: %s", error->message);
+    if (look.uses == USE_PARAMETERS)
+        return PUSH(pool, sorting->parameter_files, name);
     FoundFlight found = {name};
-    if (flight_read(pool, path, &options, &repeated_later, &found.flight))
-        return found.flight.from_mission ? PUSH(pool, sorting->survey->flights, found)
-                                         : PUSH(pool, sorting->logs, found);
-    if (error->code != SKF_BAD_INPUT)
+    if ((look.uses & USE_FLIGHT) && read_found(sorting, &found))
+        return add_flight(sorting, found.flight.from_mission ? &sorting->missions : &sorting->logs,
+                          found);
+    if ((look.uses & USE_FLIGHT) && error->code != SKF_BAD_INPUT)
         return false;
-    if (look == LOOKS_LIKE_TOWERS)
-        return PUSH(pool, sorting->survey->tower_lists, name);
-    return note(sorting->notes, "left out: %s", error->message);
+    if (look.instead)
+        return note(sorting->notes, "left out: %s holds %s", name, look.instead);
+    Candidate candidate = {name, look.uses & ~USE_FLIGHT};
+    if (!candidate.uses)
+        return note(sorting->notes, "left out: %s", error->message);
+    if (look.doubtful)
+        TRY(candidate.refusal = pool_string(pool, error->message));
+    return PUSH(pool, sorting->survey->candidates, candidate);
+}
+
+static bool share_folder(const char *a, const char *b) {
+    const char *slash = strrchr(a, '/');
+    size_t length = slash ? (size_t)(slash + 1 - a) : 0;
+    return strncmp(a, b, length) == 0 && !strchr(b + length, '/');
+}
+
+/* The file of the mission's name; or else the only one beside it, or the only one of all, if that
+ * has no mission's name. */
+static const char *parameters_for(const Sorting *sorting, const char *mission) {
+    const Paths *files = &sorting->parameter_files;
+    const char *chosen = files->count == 1 ? files->at[0] : NULL;
+    int beside = 0;
+    bool better;
+    for (int i = 0; i < files->count; i++) {
+        if (share_stem(files->at[i], mission, &better))
+            return files->at[i];
+        if (share_folder(files->at[i], mission))
+            chosen = beside++ ? NULL : files->at[i];
+    }
+    for (int i = 0; chosen && i < sorting->missions.count; i++)
+        if (share_stem(chosen, sorting->missions.at[i].path, &better))
+            return NULL;
+    return chosen;
+}
+
+static bool add_parameter_files(Sorting *sorting) {
+    const Error *error = sorting->pool->error;
+    for (int i = 0; i < sorting->missions.count; i++) {
+        FoundFlight *mission = &sorting->missions.at[i];
+        FoundFlight found = {mission->path, parameters_for(sorting, mission->path)};
+        if (!found.parameters)
+            continue;
+        if (read_found(sorting, &found))
+            *mission = found;
+        else
+            TRY(error->code == SKF_BAD_INPUT &&
+                note(sorting->notes, "%s is not used for %s", found.parameters, error->message));
+    }
+    for (int i = 0; i < sorting->parameter_files.count; i++) {
+        const char *path = sorting->parameter_files.at[i];
+        bool used = false;
+        for (int m = 0; m < sorting->missions.count; m++)
+            used |= sorting->missions.at[m].parameters == path;
+        if (used)
+            TRY(PUSH(sorting->pool, sorting->survey->candidates,
+                     (Candidate){path, USE_PARAMETERS}));
+        else
+            TRY(note(sorting->notes,
+                     "left out: %s holds parameters for no mission here; give it as \"params\"",
+                     path));
+    }
+    return true;
 }
 
 static bool note_left_out(Notes *notes, const Paths *paths, const char *why) {
@@ -161,13 +219,11 @@ bool survey_folder(Pool *pool, const char *folder, Notes *notes, Survey *survey)
     SORT(files, compare_paths);
     for (int i = 0; i < files.count; i++)
         TRY(sort_file(&sorting, files.at[i]));
-    if (survey->flights.count) {
-        for (int i = 0; i < sorting.logs.count; i++)
-            TRY(PUSH(pool, unused_logs, sorting.logs.at[i].path));
-    } else {
-        TRY(ASSIGN(pool, survey->flights, sorting.logs));
-    }
+    TRY(add_parameter_files(&sorting));
+    Flights flights = sorting.missions.count ? sorting.missions : sorting.logs;
+    TRY(ASSIGN(pool, survey->flights, flights));
+    for (int i = 0; sorting.missions.count && i < sorting.logs.count; i++)
+        TRY(PUSH(pool, unused_logs, sorting.logs.at[i].path));
     return note_left_out(notes, &unused_logs, "as logs, which may show the missions as flown") &&
-           note_left_out(notes, &sorting.readings, "as signal readings, which \"map fit\" takes") &&
-           note_left_out(notes, &sorting.others, "as neither flights nor tower lists");
+           note_left_out(notes, &sorting.others, "as of no kind that a scenario names");
 }

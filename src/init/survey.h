@@ -1,19 +1,28 @@
-/* Finds the flights and tower lists in a folder. */
+/* Finds the flights in a folder, and the files that may go with them. */
 #ifndef SKF_INIT_SURVEY_H
 #define SKF_INIT_SURVEY_H
 
 #include "core/text.h"
+#include "init/look.h"
 #include "scenario/track.h"
 
 typedef struct FoundFlight {
     const char *path;
+    const char *parameters; /* the path of a Candidate; or NULL */
     Flight flight;
 } FoundFlight;
 
+/* A file that is no flight. It has not been read yet, unless it holds parameters. */
+typedef struct Candidate {
+    const char *path;
+    int uses;            /* those that are worth a try */
+    const char *refusal; /* what to say if none fits; NULL for the reason that the last gives */
+} Candidate;
+
 /* Paths start from the folder, and are in the order of their names. */
 typedef struct Survey {
-    VEC(FoundFlight) flights;      /* the missions or, if there are none, the logs */
-    VEC(const char *) tower_lists; /* by their look; they have not been read */
+    VEC(FoundFlight) flights; /* the missions or, if there are none, the logs */
+    VEC(Candidate) candidates;
 } Survey;
 
 /* `folder` ends in a slash. The notes say which files are left out, and why. */

@@ -2,7 +2,7 @@
 import json
 import shutil
 
-from support import PROJECT, SITE, Case, DataCase, ferry
+from support import PROJECT, SAMPLES, SITE, Case, DataCase, ferry
 
 DELIVERY = PROJECT / "examples/delivery"
 ENDLESS = ("QGC WPL 110\n0 1 0 16 0 0 0 0 42.03 -93.65 0 1\n1 0 3 22 0 0 0 0 0 0 30 1\n"
@@ -73,6 +73,66 @@ class Init(Case):
         self.assertEqual(self.dbm(scenario), given)
         scenario["nodes"][1]["repeat"] = True
         self.refused(["plan", self.scenario_path(scenario)], '"horizon_s" is missing')
+
+
+class Roles(Case):
+    def init(self, case):
+        shutil.copytree(PROJECT / "tests/faults/init" / case, self.folder, dirs_exist_ok=True)
+        self.done = self.run_command("init", ".")
+        scenario = json.loads(self.read("scenario.json"))
+        self.flights = [node["flight"] for node in scenario["nodes"][1:]]
+        return scenario
+
+    def test_control_points_are_no_towers(self):
+        self.write("levels.csv", "name,lat,lon,elevation\nP1,47,10.002,815\n")
+        self.write("list.csv", "lat,lon\n47.004,10\n")
+        self.write("sites.csv", "name,lat,lon,elevation\nB,47.005,10,815\n")
+        ring = [[10, 47], [10.01, 47], [10, 47.01], [10, 47]]
+        self.write("field.geojson", {"type": "Feature", "properties": {},
+                                     "geometry": {"type": "Polygon", "coordinates": [ring]}})
+        scenario = self.init("points-as-towers")
+        self.assertEqual([entry["file"] for entry in scenario["protected"]],
+                         ["list.csv", "sites.csv", "towers.csv"])
+        self.assertIn('m.waypoints: the mission of "m"\n', self.done.stdout)
+        self.assertIn("towers.csv: towers\n", self.done.stdout)
+        for name in "gcps.csv", "levels.csv", "field.geojson":
+            self.assertIn(f"{name} holds places that do not look like towers", self.done.stderr)
+
+    def test_a_log_is_one_drone_in_however_many_files(self):
+        log = (PROJECT / "tests/faults/init/power-column/flight.csv").read_text()
+        for name in "log_7_home_position_0.csv", "log_8_sensor_gps_0.csv", "b_GPS.csv", "b_POS.csv":
+            self.write(name, log)
+        self.init("one-log-many-topics")
+        self.assertEqual(sorted(self.flights), ["b_POS.csv", "log_7_vehicle_global_position_0.csv",
+                                                "log_8_sensor_gps_0.csv"])
+        self.assertIn("log_7_sensor_gps_0.csv has the same flight", self.done.stderr)
+
+    def test_terrain_and_buildings_are_used(self):
+        shutil.copy(PROJECT / "tests/stored/1.1/east.tif", self.folder / "elsewhere.tif")
+        shutil.copy(PROJECT / "tests/faults/init/terrain-left-out/dem.tif",
+                    self.folder / "hillshade.tif")
+        ring = [[10.002, 47.001], [10.003, 47.001], [10.002, 47.002], [10.002, 47.001]]
+        self.write("town.geojson", {"type": "Feature", "properties": {"height": 12},
+                                    "geometry": {"type": "Polygon", "coordinates": [ring]}})
+        scenario = self.init("terrain-left-out")
+        self.assertEqual(scenario["terrain"], "dem.tif")
+        self.assertEqual(scenario["radio_map"]["buildings"], "town.geojson")
+        self.assertEqual(scenario["protected"], [{"file": "towers.csv"}])
+        self.assertIn("dem.tif: terrain\n", self.done.stdout)
+        self.assertNotIn("flat", self.done.stdout)
+        for name in "elsewhere.tif", "hillshade.tif":
+            self.assertIn(name, self.done.stderr)
+        self.plan(self.folder / "scenario.json")
+
+    def test_a_batterys_power_is_no_signal(self):
+        rows = "time,lat,lon,height_m,rssi\n0,47,10,0,{0}\n60,47,10.001,40,{0}\n"
+        self.write("link.csv", rows.format(98))
+        self.write("scan.csv", rows.format(-71))
+        self.write("two.csv", (SAMPLES / "flights/two-drones.csv").read_text())
+        self.assertEqual(self.init("power-column")["protected"], [])
+        self.assertEqual(self.flights, ["flight.csv", "link.csv"])
+        self.assertIn('flight.csv: the flight log of "flight"', self.done.stdout)
+        self.assertIn("scan.csv holds signal readings", self.done.stderr)
 
 
 class RealFolder(DataCase):
