@@ -135,6 +135,11 @@ class Items(Flying):
             track = self.fly("plane-loiter-time.waypoints", *options)
             self.assertAlmostEqual(farthest(track)[1], 1003 + radius_m, delta=1)
 
+    def test_arduplane_takes_a_waypoints_altitude_of_zero_as_given(self):
+        for command, height_m in [(16, 0), (19, 25)]:
+            track = self.fly_list([TAKE_OFF, item(command, 0, 1200, 0), item(21, 900, 0)], *PLANE)
+            self.assertEqual(farthest(track)[3], height_m)
+
     def test_arduplane_skips_a_delay_on_the_wing(self):
         track = self.fly_list([TAKE_OFF, do(93, 60), item(21, 1200, 0)], *PLANE)
         self.assertAlmostEqual(track[-1][0], 100, delta=0.01)

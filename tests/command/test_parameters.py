@@ -5,7 +5,7 @@ import random
 from support import PROJECT, Case
 from test_autopilots import PX4, do, waypoint_list
 from test_missions import INSTANT, TAKE_OFF, item, mission
-from tracks import heights, metres
+from tracks import heights, length_m, metres
 
 FAR = item(16, 1200, 0, 25)
 OUT_AND_BACK = [TAKE_OFF, FAR, do(20)]
@@ -93,6 +93,12 @@ class Parameters(Case):
             track = self.fly(items, {"WP_SPD": 10, "MIS_OPTIONS": options})
             self.assertAlmostEqual(track[-1][2], north_m, delta=0.1)
             self.assertEqual("ends there" in self.done.stderr, north_m == 100)
+
+    def test_mis_options_may_keep_the_count_of_an_inner_loop(self):
+        path = PROJECT / "tests/samples/flights/nested-jump.waypoints"
+        self.write("p", "WP_SPD,5\nMIS_OPTIONS,8")
+        self.assertAlmostEqual(length_m(self.track(path, "--params", "p")),
+                               1000 + 2 * (510 + 600) + 510, delta=10)
 
     def test_a_plane(self):
         plane = {"TRIM_ARSPD_CM": 2000, "ARSPD_FBW_MAX": 30, "ALT_HOLD_RTL": 7000,

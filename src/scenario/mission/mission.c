@@ -11,6 +11,7 @@
 #include "scenario/mission/speeds.h"
 
 enum { MAX_STEPS = 5000000 };
+enum { CONTINUE_AFTER_LAND = 1 << 2, KEEP_JUMP_COUNTS = 1 << 3 }; /* the bits of MIS_OPTIONS */
 
 Mission mission_start(const char *name) {
     return (Mission){.name = name,
@@ -53,6 +54,10 @@ static bool is_jump(int command) {
     return command == MAV_JUMP || command == MAV_JUMP_TO_TAG;
 }
 
+static bool has_option(const Pilot *pilot, int bit) {
+    return (int)given_or(pilot->parameters[MIS_OPTIONS], 0) & bit;
+}
+
 static bool resolve_jump(const Mission *mission, const MissionItem *item, Jump *jump,
                          Error *error) {
     for (jump->target = 0; jump->target < mission->items.count; jump->target++) {
@@ -72,7 +77,7 @@ static bool take_jump(Run *run, const MissionItem *item) {
     Jump *jump = &run->jumps[item - pilot->mission->items.at];
     bool endless = item->param[1] < 0;
     if (!endless && !(jump->taken < item->param[1])) {
-        if (pilot->autopilot->jumps_start_afresh)
+        if (pilot->autopilot->jumps_start_afresh && !has_option(pilot, KEEP_JUMP_COUNTS))
             jump->taken = 0;
         return true;
     }
@@ -103,13 +108,11 @@ static bool set_home(Pilot *pilot, const MissionItem *item) {
 
 /* ArduPilot disarms after a landing, unless MIS_OPTIONS has the bit that lets it go on. */
 static bool decide_on_second_take_off(Pilot *pilot, const MissionItem *landing) {
-    enum { CONTINUE_AFTER_LAND = 4 };
     Firmware firmware = pilot->autopilot->firmware;
-    double options = pilot->parameters[MIS_OPTIONS];
     if ((firmware != AS_ARDUCOPTER && firmware != AS_ARDUPLANE) ||
-        ((int)given_or(options, 0) & CONTINUE_AFTER_LAND))
+        has_option(pilot, CONTINUE_AFTER_LAND))
         return true;
-    pilot->ended = !isnan(options);
+    pilot->ended = !isnan(pilot->parameters[MIS_OPTIONS]);
     return note(
         pilot->notes, "%s: %s stops at the landing of item %d unless MIS_OPTIONS has bit 2 set; %s",
         pilot->mission->name, firmware == AS_ARDUCOPTER ? "ArduCopter" : "ArduPlane", landing->id,

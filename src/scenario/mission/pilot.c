@@ -58,6 +58,12 @@ static bool locate_height(Pilot *pilot, const MissionItem *item, Point *at) {
     return true;
 }
 
+static bool zero_keeps_height(const Pilot *pilot, const MissionItem *item) {
+    if (pilot->autopilot->firmware == AS_ARDUPLANE && item->command == MAV_WAYPOINT)
+        return false;
+    return pilot->autopilot->zero_keeps_height;
+}
+
 bool pilot_locate(Pilot *pilot, const MissionItem *item, Point *at) {
     Error *error = pilot->pool->error;
     *at = pilot_here(pilot);
@@ -73,7 +79,7 @@ bool pilot_locate(Pilot *pilot, const MissionItem *item, Point *at) {
         return BAD_INPUT(error, "the altitude of %g m is out of range", item->altitude_m);
     if (isnan(item->altitude_m) || is_landing(item->command) || item->command == MAV_PLACE_PAYLOAD)
         return true;
-    if (item->altitude_m == 0 && (pilot->autopilot->zero_keeps_height || !placed))
+    if (item->altitude_m == 0 && (zero_keeps_height(pilot, item) || !placed))
         return true;
     return locate_height(pilot, item, at);
 }
