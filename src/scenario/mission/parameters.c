@@ -24,7 +24,7 @@ enum {
 #define LARGEST 1e6
 
 typedef struct Row {
-    Parameter parameter;
+    ParameterId parameter;
     int aircraft;
     double by_default;
     const char *name;     /* in metres and seconds; NULL if there is none */

@@ -50,7 +50,7 @@ typedef enum {
     RTL_AUTOLAND,
     RTL_TYPE,
     PARAMETER_COUNT
-} Parameter;
+} ParameterId;
 
 /* What a parameter file sets. */
 typedef struct ParameterFile {

@@ -11,7 +11,7 @@ typedef struct Pilot {
     const Mission *mission;
     const Autopilot *autopilot;
     int vehicle;
-    double *parameters; /* by Parameter; a mission may change some */
+    double *parameters; /* by ParameterId; a mission may change some */
     const Ground *ground;
     const Flight *flight;
     double home_altitude_m;           /* of z = 0, above sea level */

@@ -13,7 +13,7 @@ static bool cruises_on_wing(const Pilot *pilot) {
            find_command(pilot->mission, MAV_TRANSITION) >= 0;
 }
 
-static bool is_in_file(const Pilot *pilot, Parameter parameter) {
+static bool is_in_file(const Pilot *pilot, ParameterId parameter) {
     return pilot->mission->parameters && !isnan(pilot->mission->parameters->values[parameter]);
 }
 
@@ -28,7 +28,7 @@ Options choose_speeds(Pilot *pilot, const Options *options) {
     double *set = pilot->parameters;
     if (is_in_file(pilot, ROTOR_TOP_MPS))
         set[ROTOR_MPS] = lesser(set[ROTOR_MPS], set[ROTOR_TOP_MPS]);
-    Parameter cruise = cruises_on_wing(pilot) ? WING_MPS : ROTOR_MPS;
+    ParameterId cruise = cruises_on_wing(pilot) ? WING_MPS : ROTOR_MPS;
     set[cruise] = given_or(options->speed_mps, set[cruise]);
     /* An aircraft that cruises outside its limits has other limits, which are not known. */
     if (set[ROTOR_MPS] > set[ROTOR_TOP_MPS])
