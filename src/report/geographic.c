@@ -47,12 +47,16 @@ typedef struct Line {
     bool cut;
 } Line;
 
+static Vertex vertex_of(const Scenario *scenario, Fix fix) {
+    return (Vertex){fix.time_s, frame_unproject(&scenario->frame, fix.at),
+                    fix.at.z - terrain_ground_z(scenario->terrain, fix.at)};
+}
+
 /* RFC 7946 has a line end at the antimeridian, and go on from its other side. */
 static bool cut_line(Pool *pool, const Scenario *scenario, const Fix *fixes, int count,
                      Line *line) {
     for (int i = 0; i < count; i++) {
-        Vertex next = {fixes[i].time_s, frame_unproject(&scenario->frame, fixes[i].at),
-                       fixes[i].at.z - terrain_ground_z(scenario->terrain, fixes[i].at)};
+        Vertex next = vertex_of(scenario, fixes[i]);
         Vertex last = i ? LAST(line->vertices) : next;
         double onward_lon = longitude_near(next.place.lon, last.place.lon);
         if (onward_lon != next.place.lon) {
@@ -99,15 +103,15 @@ static bool put_site_feature(const Export *out, const Site *site) {
     text_add(json, "%s\n  {\"type\": \"Feature\", \"properties\": {\"kind\": \"%s\", \"id\": ",
              site->index ? "," : "", site->protected ? "protected" : "node");
     put_json_string(json, site->id);
-    TRY(cut_line(&scratch, out->scenario, outline.fixes.at, outline.fixes.count, &line));
     if (site->still) {
-        Vertex point = line.vertices.at[0];
+        Vertex point = vertex_of(out->scenario, outline.fixes.at[0]);
         text_add(json,
                  ", \"height_m\": %.2f}, \"geometry\": {\"type\": \"Point\", \"coordinates\": "
                  "[%.7f, %.7f]}}",
                  point.z_m + 0.0, point.place.lon, point.place.lat);
         return true;
     }
+    TRY(cut_line(&scratch, out->scenario, outline.fixes.at, outline.fixes.count, &line));
     for (int i = 0; i < line.vertices.count; i++)
         text_add(json, "%s%.3f", i ? ", " : ", \"times_s\": [", line.vertices.at[i].time_s);
     text_put(json, "]");

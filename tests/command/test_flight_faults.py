@@ -104,8 +104,9 @@ class Returns(Flying):
         self.assertLess(math.dist(track[-1][1:], (2008, 111, 0)), 1)
         self.assertEqual(max(heights(track)), 30 + 30)
         # ArduCopter goes to one within 300 m, and ArduPlane prefers one within 5 km to home.
-        for firmware, vehicle, rally_m, end_m in [(ARDUPILOT, 2, 1200, 1200), (ARDUPILOT, 2, 1400, 0),
-                                                  (ARDUPILOT, 1, 3000, 3000), (PX4, 2, 2100, 0)]:
+        for firmware, vehicle, rally_m, end_m in [
+                (ARDUPILOT, 2, 1200, 1200), (ARDUPILOT, 2, 1400, 0),
+                (ARDUPILOT, 1, 3000, 3000), (PX4, 2, 2100, 0)]:
             plan = mission([TAKE_OFF, item(16, 1000, 0, 25), do(20)], vehicle)
             plan["mission"]["firmwareType"] = firmware
             plan["rallyPoints"] = {"points": [item(16, rally_m, 0, 40)["params"][4:]]}

@@ -33,8 +33,8 @@ class Parameters(Case):
             height, slow = draw.randint(30, 90), draw.randint(4, 12)
             values = [speed, up, down, accel, last, height, slow]
 
-            def leg_s(length_m, top_mps):
-                return length_m / top_mps + top_mps / accel
+            def leg_s(way_m, top_mps):
+                return way_m / top_mps + top_mps / accel
             landing_s = ((height - slow) / down + slow / last + down / accel / 2 + last / accel / 2
                          + (down - last) ** 2 / (2 * accel * down))
             seconds = leg_s(25, up) + leg_s(height - 25, up) + 2 * leg_s(1200, speed) + landing_s
@@ -54,7 +54,8 @@ class Parameters(Case):
         plain = self.fly([TAKE_OFF, FAR], "WP_SPD,7.5")
         for text in ["#NOTE: 1.5.2026\nwp_spd   7.500000 # m/s\n", "Name;Value\nWP_SPD;7,5\n",
                      '"WP_SPD","7,5"', "WP_SPD=7.5", "WP_SPD,3\nWP_SPD,7.5 @READONLY\r",
-                     "1,1,WPNAV_SPEED,750,9", "1\t1\tWP_SPD\t7,5\t9", "WP_SPD\t7.5".encode("utf-16")]:
+                     "1,1,WPNAV_SPEED,750,9", "1\t1\tWP_SPD\t7,5\t9",
+                     "WP_SPD\t7.5".encode("utf-16")]:
             self.assertEqual(self.fly([TAKE_OFF, FAR], text), plain, text)
 
     def test_what_is_unclear_is_refused(self):

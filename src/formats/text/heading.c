@@ -85,7 +85,7 @@ static double scale_among_remarks(Measure measure, const char *brackets) {
         "gsm", "wifi", "pcell", "pscell", "spcell", "serving", "primary", "best", "cell", NULL};
     double scale = 0;
     for (size_t size; *brackets; brackets += size + (brackets[size] != '\0')) {
-        char word[LONGEST];
+        char word[LONGEST] = "";
         size = strcspn(brackets, " ,;()[]");
         simplify(brackets, size, word);
         if (size && word_index(REMARKS, word) < 0)
