@@ -186,14 +186,15 @@ static bool check_draft(const Draft *draft, int *towers) {
     return true;
 }
 
-/* Terrain is tried without the other tiles, so that it must lie under some node itself. */
+/* A file is tried without the terrain and buildings so far, so a tile must lie under a node itself.
+ */
 static bool check_with(const Draft *draft, UsedFile file) {
     SCRATCH(scratch, draft->pool->error);
     Draft trial = *draft;
     int towers;
     trial.files = (UsedFiles){0};
     for (int i = 0; i < draft->files.count; i++)
-        if (draft->files.at[i].use != USE_TERRAIN)
+        if (!(draft->files.at[i].use & (USE_TERRAIN | USE_BUILDINGS)))
             TRY(PUSH(&scratch, trial.files, draft->files.at[i]));
     return PUSH(&scratch, trial.files, file) && check_draft(&trial, &towers);
 }
@@ -201,13 +202,15 @@ static bool check_with(const Draft *draft, UsedFile file) {
 /* Gives a file the first use with which the scenario can be read. */
 static bool try_file(Draft *draft, Candidate file, Notes *notes) {
     const Error *error = draft->pool->error;
-    if (file.uses == USE_BUILDINGS && count_files(draft, USE_BUILDINGS))
-        return note(notes, "left out: %s, as a scenario takes one file of buildings", file.path);
-    for (int use = USE_PARAMETERS; use <= USE_BUILDINGS; use *= 2) {
+    for (int use = USE_PARAMETERS; use <= USE_TOWERS; use *= 2) {
         UsedFile used = {file.path, use};
         if (!(file.uses & use))
             continue;
-        if (check_with(draft, used))
+        bool fits = check_with(draft, used);
+        if (fits && use == USE_BUILDINGS && count_files(draft, use))
+            return note(notes, "left out: %s, as a scenario takes one file of buildings",
+                        file.path);
+        if (fits)
             return PUSH(draft->pool, draft->files, used);
         TRY(error->code == SKF_BAD_INPUT);
     }

@@ -9,7 +9,7 @@
 /* Each list has a space after every word. */
 #define FLIGHT_ENDINGS ".plan .waypoints .mission .gpx .tcl .ns_movements .wpml "
 #define TEXT_ENDINGS ".txt .csv .tsv .kml .json .gz .geojson "
-#define RASTER_ENDINGS ".tif .tiff .hgt .asc .vrt .dt0 .dt1 .dt2 .dem .img .bil .nc "
+#define RASTER_ENDINGS ".tif .tiff .hgt .asc .vrt .dt0 .dt1 .dt2 .dem .img .bil .nc .grd .sdat "
 #define PICTURE_WORDS "ortho hillshade slope aspect "
 #define BUILDING_WORDS "building footprint "
 #define TOWER_WORDS "tower mast antenna "
@@ -112,6 +112,8 @@ static Look look_of_text(const char *name, Source *source) {
 
 static Look look_of_name(const char *name) {
     int places = look_of_places(name).uses;
+    if (places && !has_word(name, TOWER_WORDS)) /* it may hold outlines, which are no towers */
+        places |= USE_BUILDINGS;
     if (has_ending(name, FLIGHT_ENDINGS) || has_ending(name, TEXT_ENDINGS))
         return (Look){USE_FLIGHT};
     if (has_ending(name, ".param .params .parm "))
@@ -120,7 +122,7 @@ static Look look_of_name(const char *name) {
         return has_word(name, PICTURE_WORDS) ? (Look){.instead = "a picture, not elevations"}
                                              : (Look){USE_TERRAIN};
     if (has_ending(name, ".shp "))
-        return look_of_places(name);
+        return places ? (Look){places} : MARKS;
     if (has_ending(name, ".gpkg "))
         return (Look){USE_TERRAIN | places};
     if (has_ending(name, ".kmz "))

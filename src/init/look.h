@@ -4,12 +4,13 @@
 
 #include "core/error.h"
 
+/* In the order in which they are tried. */
 typedef enum {
     USE_FLIGHT = 1,
     USE_PARAMETERS = 2,
     USE_TERRAIN = 4,
-    USE_TOWERS = 8,
-    USE_BUILDINGS = 16,
+    USE_BUILDINGS = 8,
+    USE_TOWERS = 16,
 } Use;
 
 typedef struct Look {

@@ -114,13 +114,14 @@ class Roles(Case):
         ring = [[10.002, 47.001], [10.003, 47.001], [10.002, 47.002], [10.002, 47.001]]
         self.write("town.geojson", {"type": "Feature", "properties": {"height": 12},
                                     "geometry": {"type": "Polygon", "coordinates": [ring]}})
+        shutil.copy(self.folder / "town.geojson", self.folder / "village.geojson")
         scenario = self.init("terrain-left-out")
         self.assertEqual(scenario["terrain"], "dem.tif")
         self.assertEqual(scenario["radio_map"]["buildings"], "town.geojson")
         self.assertEqual(scenario["protected"], [{"file": "towers.csv"}])
         self.assertIn("dem.tif: terrain\n", self.done.stdout)
         self.assertNotIn("flat", self.done.stdout)
-        for name in "elsewhere.tif", "hillshade.tif":
+        for name in "elsewhere.tif", "hillshade.tif", "village.geojson":
             self.assertIn(name, self.done.stderr)
         self.plan(self.folder / "scenario.json")
 
