@@ -5,7 +5,7 @@
 
 #include "core/limits.h"
 
-typedef enum { WORD, COUNT, SPLIT, REAL, WHOLE_REAL, SHARE, PLACE, NAME, TILE_ADDRESS } Kind;
+typedef enum { WORD, COUNT, SPLIT, REAL, WHOLE_REAL, SHARE, PLACE, NAME, PATH, TILE_ADDRESS } Kind;
 
 typedef struct OptionEntry {
     const char *name;
@@ -64,7 +64,7 @@ static const OptionEntry ENTRIES[] = {
     {FIELD(autopilot), GROUP_TRACK, WORD, 0, 0, AUTOPILOTS},
     {FIELD(vehicle), GROUP_TRACK, WORD, 0, 0, VEHICLES},
     {FIELD(node), GROUP_TRACK, NAME, 0, 0, NULL},
-    {FIELD(params), GROUP_TRACK, NAME, 0, 0, NULL},
+    {FIELD(params), GROUP_TRACK, PATH, 0, 0, NULL},
     {FIELD(transmitter), GROUP_FIT, PLACE, 0, 0, NULL},
     {FIELD(power_dbm), GROUP_FIT, REAL, -200, 200, NULL},
     {FIELD(carrier_ghz), GROUP_FIT, REAL, 0.01, 1000, NULL},
@@ -130,7 +130,7 @@ static bool holds_real(const OptionEntry *entry) {
 }
 
 static bool holds_text(const OptionEntry *entry) {
-    return entry->kind == NAME || entry->kind == TILE_ADDRESS;
+    return entry->kind == NAME || entry->kind == PATH || entry->kind == TILE_ADDRESS;
 }
 
 /* The option's value, or its first; NaN if it is unset, or text. `options` is an Options or, for
@@ -211,6 +211,10 @@ static bool parse_value(Options *options, const OptionEntry *entry, const char *
         if (!*value || strlen(value) >= NAME_BYTES)
             return BAD_INPUT(error, "must be a name of 1 to %d bytes", NAME_BYTES - 1);
         snprintf(field, NAME_BYTES, "%s", value);
+    } else if (entry->kind == PATH) {
+        if (!*value || strlen(value) >= PATH_BYTES)
+            return BAD_INPUT(error, "must be a path of 1 to %d bytes", PATH_BYTES - 1);
+        snprintf(field, PATH_BYTES, "%s", value);
     } else if (entry->kind == TILE_ADDRESS) {
         TRY(tile_address_check(value, error));
         snprintf(field, TILE_ADDRESS_BYTES, "%s", value);

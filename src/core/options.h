@@ -18,6 +18,7 @@ enum { AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 };
 enum { VEHICLE_MULTIROTOR, VEHICLE_PLANE, VEHICLE_VTOL };
 enum { SPLIT_STREAM = 0 };
 enum { NAME_BYTES = 128 }; /* of an option that is a name, with its terminator */
+enum { PATH_BYTES = 4096 };
 
 typedef struct Share {
     int index, count;
@@ -38,7 +39,7 @@ struct skf_options {
     double speed_mps, climb_mps, descent_mps, accel_mps2, pause_s, height_m, ground_m;
     int autopilot, vehicle;
     char node[NAME_BYTES];
-    char params[4096]; /* a path */
+    char params[PATH_BYTES];
     /* Fitting a map. */
     double transmitter[3], power_dbm, carrier_ghz, floor_dbm;
     char cell[NAME_BYTES];

@@ -1,8 +1,9 @@
 """Missions flown by the aircraft's parameter file. Durations are worked out by hand."""
+import json
 import math
 import random
 
-from support import PROJECT, Case
+from support import PROJECT, Case, ferry
 from test_autopilots import PX4, do, waypoint_list
 from test_missions import INSTANT, TAKE_OFF, item, mission
 from tracks import heights, length_m, metres
@@ -81,6 +82,30 @@ class Parameters(Case):
             track = self.track(self.write("m.plan", plan), "--params", "p", *INSTANT, *options)
             self.assertAlmostEqual(track[-1][0], seconds, delta=0.01)
             self.assertRegex(self.done.stderr, r"\Anote: .*planned for another aircraft.*\n\Z")
+
+    def test_a_nodes_parameters_lie_beside_its_scenario(self):
+        folder = "long" * 40
+        (self.folder / folder).mkdir()
+        self.write(f"{folder}/m", waypoint_list([TAKE_OFF, FAR]))
+        self.write(f"{folder}/p", "WP_SPD,6\nWP_SPD_UP,5\nWP_ACC,3")
+        scenario = ferry(origin={"lat": 0, "lon": 10})
+        scenario["nodes"][1] = {"id": "drone", "flight": "m", "params": "p"}
+        del scenario["horizon_s"]
+        self.plan(self.write(f"{folder}/s.json", scenario))
+        seconds = 25 / 5 + 5 / 3 + 1200 / 6 + 6 / 3
+        self.assertIn(f"horizon_s is taken as {math.ceil(seconds)} s", self.done.stderr)
+
+    def test_init_pairs_missions_with_their_parameters(self):
+        (self.folder / "team").mkdir()
+        for name in "a", "b", "team/c", "team/d":
+            self.write(f"{name}.waypoints", waypoint_list(OUT_AND_BACK))
+        for name in "a.param", "team/all.params":
+            self.write(name, "WP_SPD,6")
+        said = self.run_command("init", ".").stdout
+        self.assertEqual([node.get("params") for node in json.loads(self.read("scenario.json"))[
+            "nodes"][1:]], ["a.param", None, "team/all.params", "team/all.params"])
+        self.assertIn('a.waypoints: the mission of "a", flown with a.param', said)
+        self.assertIn("team/all.params: parameters", said)
 
     def test_a_copters_return(self):
         track = self.fly(OUT_AND_BACK, {"WP_SPD": 10, "RTL_SPEED_MS": 4, "RTL_CLIMB_MIN_M": 5,

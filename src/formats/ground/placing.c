@@ -14,7 +14,7 @@
 
 static const char *const FLIGHT_KEYS[] = {"speed_mps", "climb_mps", "descent_mps", "accel_mps2",
                                           "pause_s",   "height_m",  "node",        "ground_m",
-                                          "autopilot", "vehicle"};
+                                          "autopilot", "vehicle",   "params"};
 enum { SPEED_KEYS = 5 }; /* the first of those, which only missions use */
 
 bool read_lat_lon(const Doc *doc, LatLon *place) {
@@ -187,6 +187,10 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
         if (value.value)
             TRY(doc_option(&value, GROUP_TRACK, FLIGHT_KEYS[i], &options));
         flown |= value.value && i < SPEED_KEYS;
+    }
+    if (*options.params) {
+        const char *params = placing_path(placing, &scratch, entry, "params");
+        TRY(params && options_set(&options, GROUP_TRACK, "params", params, entry->error));
     }
     bool has_horizon = isfinite(scenario->horizon_s);
     options.horizon_s =

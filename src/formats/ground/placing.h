@@ -25,7 +25,7 @@ bool place_local(Placing *placing);
 /* Reads whichever of "position", "flight" and "track" an entry has, if any, into site->track. */
 #define PLACING_KEYS                                                                               \
     "position flight track start_s repeat timing_error_s speed_mps climb_mps descent_mps "         \
-    "accel_mps2 pause_s height_m node ground_m autopilot vehicle"
+    "accel_mps2 pause_s height_m node ground_m autopilot vehicle params"
 bool place_site(Placing *placing, const Doc *entry, Site *site);
 
 /* The path that a key names; NULL with an error if it is not a string. */
