@@ -22,7 +22,7 @@ typedef struct Drone {
 
 typedef struct UsedFile {
     const char *path;
-    Use use;
+    FileUse use;
 } UsedFile;
 
 typedef VEC(UsedFile) UsedFiles;
@@ -59,7 +59,7 @@ static bool is_near(const Flight *a, const Flight *b) {
     return !a->geographic || geo_distance_m(a->frame.origin, b->frame.origin) < MAX_DISTANCE_M / 2;
 }
 
-static bool add_drones(Draft *draft, const Survey *survey, Notes *notes) {
+static bool add_drones(Draft *draft, const FolderSurvey *survey, Notes *notes) {
     const FoundFlight *first = survey->flights.at;
     double end_s = 0;
     bool endless = false;
@@ -78,7 +78,7 @@ static bool add_drones(Draft *draft, const Survey *survey, Notes *notes) {
     return true;
 }
 
-static int count_files(const Draft *draft, Use use) {
+static int count_files(const Draft *draft, FileUse use) {
     int count = 0;
     for (int i = 0; i < draft->files.count; i++)
         count += draft->files.at[i].use == use;
@@ -111,7 +111,7 @@ static bool state_guesses(Draft *draft, int towers) {
 }
 
 /* Writes the files of one use with commas between them, and each between `before` and `after`. */
-static void put_files(const Draft *draft, Use use, const char *before, const char *after,
+static void put_files(const Draft *draft, FileUse use, const char *before, const char *after,
                       Text *json) {
     for (int i = 0, count = 0; i < draft->files.count; i++) {
         if (draft->files.at[i].use != use)
@@ -200,7 +200,7 @@ static bool check_with(const Draft *draft, UsedFile file) {
 }
 
 /* Gives a file the first use with which the scenario can be read. */
-static bool try_file(Draft *draft, Candidate file, Notes *notes) {
+static bool try_file(Draft *draft, FoundFile file, Notes *notes) {
     const Error *error = draft->pool->error;
     for (int use = USE_PARAMETERS; use <= USE_TOWERS; use *= 2) {
         UsedFile used = {file.path, use};
@@ -221,8 +221,8 @@ static bool try_file(Draft *draft, Candidate file, Notes *notes) {
 }
 
 /* Terrain comes last, when the towers have shown where it is needed. */
-static bool add_files(Draft *draft, const Survey *survey, Notes *notes, int *towers) {
-    const Candidate *files = survey->candidates.at;
+static bool add_files(Draft *draft, const FolderSurvey *survey, Notes *notes, int *towers) {
+    const FoundFile *files = survey->candidates.at;
     TRY(check_draft(draft, towers));
     for (int i = 0; i < survey->candidates.count; i++)
         if (!(files[i].uses & USE_TERRAIN))
@@ -253,7 +253,7 @@ static void list_roles(const Draft *draft, Text *summary) {
 bool init_scenario(const char *folder, Notes *notes, Text *summary) {
     SCRATCH(scratch, summary->pool->error);
     const char *path = pool_format(&scratch, "%sscenario.json", folder);
-    Survey survey;
+    FolderSurvey survey;
     TRY(path && check_absent(path, scratch.error) &&
         survey_folder(&scratch, folder, notes, &survey));
     Draft draft = {.pool = &scratch, .folder = folder, .guesses.pool = &scratch};

@@ -11,7 +11,7 @@ typedef enum {
     USE_TERRAIN = 4,
     USE_BUILDINGS = 8,
     USE_TOWERS = 16,
-} Use;
+} FileUse;
 
 typedef struct Look {
     int uses;            /* those that are worth a try; or 0 */

@@ -52,14 +52,14 @@ static bool list_files(Pool *pool, const char *folder, const char *inner, int de
     return true;
 }
 
-typedef VEC(FoundFlight) Flights;
+typedef VEC(FoundFlight) FoundFlights;
 
 typedef struct Sorting {
     Pool *pool;
     const char *folder;
     Notes *notes;
-    Survey *survey;
-    Flights missions, logs;
+    FolderSurvey *survey;
+    FoundFlights missions, logs;
     Paths parameter_files, others;
 } Sorting;
 
@@ -103,7 +103,7 @@ static bool share_stem(const char *a, const char *b, bool *second_is_better) {
 }
 
 /* Of several files of one flight, keeps the best. */
-static bool add_flight(const Sorting *sorting, Flights *flights, FoundFlight found) {
+static bool add_flight(const Sorting *sorting, FoundFlights *flights, FoundFlight found) {
     for (int i = 0; i < flights->count; i++) {
         FoundFlight earlier = flights->at[i];
         bool better;
@@ -137,7 +137,7 @@ static bool sort_file(Sorting *sorting, const char *name) {
         return false;
     if (look.instead)
         return note(sorting->notes, "left out: %s holds %s", name, look.instead);
-    Candidate candidate = {name, look.uses & ~USE_FLIGHT};
+    FoundFile candidate = {name, look.uses & ~USE_FLIGHT};
     if (!candidate.uses)
         return note(sorting->notes, "left out: %s", error->message);
     if (look.doubtful)
@@ -190,7 +190,7 @@ static bool add_parameter_files(Sorting *sorting) {
             used |= sorting->missions.at[m].parameters == path;
         if (used)
             TRY(PUSH(sorting->pool, sorting->survey->candidates,
-                     (Candidate){path, USE_PARAMETERS}));
+                     (FoundFile){path, USE_PARAMETERS}));
         else
             TRY(note(sorting->notes,
                      "left out: %s holds parameters for no mission here; give it as \"params\"",
@@ -211,16 +211,16 @@ static bool note_left_out(Notes *notes, const Paths *paths, const char *why) {
     return text_done(&names) && note(notes, "left out %s: %s", why, names.at);
 }
 
-bool survey_folder(Pool *pool, const char *folder, Notes *notes, Survey *survey) {
+bool survey_folder(Pool *pool, const char *folder, Notes *notes, FolderSurvey *survey) {
     Paths files = {0}, unused_logs = {0};
     Sorting sorting = {pool, folder, notes, survey};
-    *survey = (Survey){0};
+    *survey = (FolderSurvey){0};
     TRY(list_files(pool, folder, "", 0, &files));
     SORT(files, compare_paths);
     for (int i = 0; i < files.count; i++)
         TRY(sort_file(&sorting, files.at[i]));
     TRY(add_parameter_files(&sorting));
-    Flights flights = sorting.missions.count ? sorting.missions : sorting.logs;
+    FoundFlights flights = sorting.missions.count ? sorting.missions : sorting.logs;
     TRY(ASSIGN(pool, survey->flights, flights));
     for (int i = 0; sorting.missions.count && i < sorting.logs.count; i++)
         TRY(PUSH(pool, unused_logs, sorting.logs.at[i].path));

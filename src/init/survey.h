@@ -8,24 +8,24 @@
 
 typedef struct FoundFlight {
     const char *path;
-    const char *parameters; /* the path of a Candidate; or NULL */
+    const char *parameters; /* the path of a FoundFile; or NULL */
     Flight flight;
 } FoundFlight;
 
 /* A file that is no flight. It has not been read yet, unless it holds parameters. */
-typedef struct Candidate {
+typedef struct FoundFile {
     const char *path;
     int uses;            /* those that are worth a try */
     const char *refusal; /* what to say if none fits; NULL for the reason that the last gives */
-} Candidate;
+} FoundFile;
 
 /* Paths start from the folder, and are in the order of their names. */
-typedef struct Survey {
+typedef struct FolderSurvey {
     VEC(FoundFlight) flights; /* the missions or, if there are none, the logs */
-    VEC(Candidate) candidates;
-} Survey;
+    VEC(FoundFile) candidates;
+} FolderSurvey;
 
 /* `folder` ends in a slash. The notes say which files are left out, and why. */
-bool survey_folder(Pool *pool, const char *folder, Notes *notes, Survey *survey);
+bool survey_folder(Pool *pool, const char *folder, Notes *notes, FolderSurvey *survey);
 
 #endif

@@ -10,14 +10,14 @@
 #include "formats/flight/csv_units.h"
 #include "formats/flight/drones.h"
 #include "formats/flight/readers.h"
-#include "formats/text/cell.h"
+#include "formats/text/marks.h"
 
 #define EARLIEST_UNIX_S 3e8 /* a clock that reads less counts from power-on */
 #define LATEST_UNIX_S 1e10
 #define WEEK_S 604800.0
 enum { FIX_3D = 3 };
 
-typedef struct Reader {
+typedef struct CsvLogReader {
     Logbook *log;
     CsvRows rows;
     enum { CLOCK_UNSEEN, CLOCK_OF_NUMBERS, CLOCK_OF_DATES } clock;
@@ -28,7 +28,7 @@ typedef struct Reader {
     bool restarts;   /* the time goes back where the drone's name changes */
     double instance; /* of the receiver or estimator that ArduPilot logs first */
     double first_week;
-} Reader;
+} CsvLogReader;
 
 /* The message GPS of ArduPilot until release 3.3 has no clock since power-on. */
 static bool counts_gps_weeks(const Table *table) {
@@ -70,7 +70,7 @@ static double unix_time_s(const Table *table) {
     return number > EARLIEST_UNIX_S && number < LATEST_UNIX_S ? number : NAN;
 }
 
-static bool read_time(Reader *reader, Table *table, double *time) {
+static bool read_time(CsvLogReader *reader, Table *table, double *time) {
     const char *text = table_text(table, LOG_TIME);
     if (strchr(text, ':') || (reader->clock != CLOCK_OF_NUMBERS && is_date(text))) {
         char joined[128];
@@ -109,7 +109,7 @@ static bool lacks_fix(const Table *table) {
     return parse_number(table_text(table, dataflash ? LOG_STATUS : LOG_FIX), &fix) && fix < FIX_3D;
 }
 
-static bool is_other_instance(Reader *reader, const Table *table) {
+static bool is_other_instance(CsvLogReader *reader, const Table *table) {
     double instance;
     if (!table_has(table, LOG_DATAFLASH) ||
         !parse_number(table_text(table, LOG_INSTANCE), &instance))
@@ -119,7 +119,7 @@ static bool is_other_instance(Reader *reader, const Table *table) {
 }
 
 static bool read_row(void *context, Table *table) {
-    Reader *reader = context;
+    CsvLogReader *reader = context;
     CsvRows *rows = &reader->rows;
     Pool *pool = table->cells.pool;
     long changes = reader->drones.changes;
@@ -149,7 +149,7 @@ static bool read_row(void *context, Table *table) {
 
 /* A column such as "id" or "name" may also number the rows or label their phases. It names drones
  * if they take turns row by row, or if each has a clock of its own. */
-static bool check_one_drone(const Reader *reader, const Table *table) {
+static bool check_one_drone(const CsvLogReader *reader, const Table *table) {
     const Drones *drones = &reader->drones;
     Error *error = table->cells.pool->error;
     if (*drones->wanted || !drones->changes)
@@ -172,7 +172,7 @@ static Datum datum_of(const Table *table, int column) {
     return column == LOG_ALTITUDE ? ABOVE_UNKNOWN : ABOVE_GROUND;
 }
 
-static bool fill_logbook(Reader *reader) {
+static bool fill_logbook(CsvLogReader *reader) {
     Logbook *log = reader->log;
     double unit_s;
     TRY(settle_csv_units(&reader->rows, &unit_s));
@@ -205,15 +205,16 @@ bool read_csv_log(Source *source, const Options *options, FlightFile *file) {
     file->log = logbook_start(source, geographic, datum_of(&table, height_column));
     file->log.follows_ground = strcasestr(table.heading[height_column], "agl") ||
                                strcasestr(table.heading[height_column], "ground");
-    Reader reader = {.log = &file->log,
-                     .rows = {&table, .geographic = geographic, .height_column = height_column,
-                              .bare_heights = table_has(&table, height_column) &&
-                                              table.scale[height_column] == 0},
-                     .dated_unix_s = NAN,
-                     .drones.wanted = file->chose_node ? options->node : "",
-                     .drone_column = drone_column,
-                     .instance = NAN,
-                     .first_week = NAN};
+    CsvLogReader reader = {.log = &file->log,
+                           .rows = {&table, .geographic = geographic,
+                                    .height_column = height_column,
+                                    .bare_heights = table_has(&table, height_column) &&
+                                                    table.scale[height_column] == 0},
+                           .dated_unix_s = NAN,
+                           .drones.wanted = file->chose_node ? options->node : "",
+                           .drone_column = drone_column,
+                           .instance = NAN,
+                           .first_week = NAN};
     TRY(table_read(&table, read_row, &reader) && check_one_drone(&reader, &table));
     return fill_logbook(&reader);
 }

@@ -6,7 +6,7 @@
 #include "formats/flight/readers.h"
 #include "formats/text/xml.h"
 
-typedef struct Reader {
+typedef struct DjiPilotReader {
     Pool *pool;
     Notes *notes;
     Mission *mission;
@@ -15,9 +15,9 @@ typedef struct Reader {
     bool keeps_wayline_speed;
     const char *finish; /* such as GoHome, AutoLand or GoFirstPoint */
     double action_param;
-} Reader;
+} DjiPilotReader;
 
-static bool open_element(Reader *reader, const XmlEvent *event) {
+static bool open_element(DjiPilotReader *reader, const XmlEvent *event) {
     if (strcmp(event->name, "placemark") == 0) {
         reader->point = (MissionItem){reader->mission->items.count / 2 + 1, MAV_WAYPOINT,
                                       FRAME_ABOVE_HOME, TURN_STOPPED, .place = {NAN, NAN}};
@@ -41,7 +41,7 @@ static bool read_place(MissionItem *point, char *text, Error *error) {
     return true;
 }
 
-static bool close_placemark(const Reader *reader) {
+static bool close_placemark(const DjiPilotReader *reader) {
     bool own_speed = reader->speed_mps > 0 && !reader->keeps_wayline_speed;
     MissionItem speed = {
         reader->point.id, MAV_SPEED,
@@ -53,7 +53,7 @@ static bool close_placemark(const Reader *reader) {
 }
 
 static bool read_element(void *context, const XmlEvent *event) {
-    Reader *reader = context;
+    DjiPilotReader *reader = context;
     Error *error = reader->pool->error;
     const char *name = event->name;
     bool in_point = strcmp(event->parent, "point") == 0;
@@ -83,8 +83,8 @@ static bool read_element(void *context, const XmlEvent *event) {
 
 bool read_dji_pilot(Source *source, const Options *options, FlightFile *file) {
     Mission *mission = &file->mission;
-    Reader reader = {source->text.pool, source->notes, mission, .point.place = {NAN, NAN},
-                     .finish = ""};
+    DjiPilotReader reader = {source->text.pool, source->notes, mission, .point.place = {NAN, NAN},
+                             .finish = ""};
     TRY(xml_read(source, read_element, &reader));
     if (!mission->items.count) /* only its line is left */
         return read_kml(source, options, file);

@@ -2,6 +2,7 @@
 
 #include "core/units.h"
 #include "formats/flight/parameter_file.h"
+#include "scenario/mission/sequence.h"
 #include "scenario/plausible.h"
 
 static bool set_height(const Source *source, double height_m, const Ground *ground,

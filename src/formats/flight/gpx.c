@@ -11,12 +11,12 @@ static const char *const POINTS[] = {"trkpt", "rtept", "wpt", NULL};
 static const char *const LINES[] = {"trk", "rte", NULL};
 enum { KINDS = 3 };
 
-typedef struct Reader {
+typedef struct GpxReader {
     Logbook logs[KINDS];
     LogEntry entry;
     char name[NAME_BYTES]; /* of the open track or route */
     Drones drones;
-} Reader;
+} GpxReader;
 
 static const char *attribute(const XmlEvent *event, const char *name) {
     for (const char **at = event->attributes; *at; at += 2)
@@ -26,7 +26,7 @@ static const char *attribute(const XmlEvent *event, const char *name) {
 }
 
 static bool read_element(void *context, const XmlEvent *event) {
-    Reader *reader = context;
+    GpxReader *reader = context;
     LogEntry *entry = &reader->entry;
     Error *error = reader->logs->source->text.pool->error;
     int kind = word_index(POINTS, event->name), within = word_index(POINTS, event->parent);
@@ -53,7 +53,7 @@ static bool read_element(void *context, const XmlEvent *event) {
 }
 
 bool read_gpx(Source *source, const Options *options, FlightFile *file) {
-    Reader reader = {.drones.wanted = options->node};
+    GpxReader reader = {.drones.wanted = options->node};
     for (int kind = 0; kind < KINDS; kind++)
         reader.logs[kind] = logbook_start(source, true, ABOVE_SEA);
     TRY(xml_read(source, read_element, &reader) &&

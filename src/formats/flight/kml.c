@@ -9,7 +9,7 @@
 
 enum { TRACK, LINE, POINT, TRACE, KINDS }; /* a trace is a line on the ground */
 
-typedef struct Reader {
+typedef struct KmlReader {
     Pool *pool;
     Logbook logs[KINDS];
     bool clamped[KINDS];
@@ -20,7 +20,7 @@ typedef struct Reader {
     LogEntry placemark;
     char name[NAME_BYTES]; /* of the open placemark */
     Drones drones;
-} Reader;
+} KmlReader;
 
 /* Longitude, latitude and perhaps altitude. */
 static bool read_tuple(char *text, const char *separators, LogEntry *entry, Error *error) {
@@ -37,7 +37,7 @@ static bool read_tuple(char *text, const char *separators, LogEntry *entry, Erro
     return count != 1 || BAD_INPUT(error, "a position needs a longitude and a latitude");
 }
 
-static bool read_line(Reader *reader, const XmlEvent *event) {
+static bool read_line(KmlReader *reader, const XmlEvent *event) {
     char *write = event->text;
     for (const char *at = event->text; *at;
          at++) { /* white space beside a comma does not end a tuple */
@@ -56,7 +56,7 @@ static bool read_line(Reader *reader, const XmlEvent *event) {
     return true;
 }
 
-static bool close_line(Reader *reader) {
+static bool close_line(KmlReader *reader) {
     Logbook *line = &reader->line;
     bool rises = false;
     if (!drones_meet(&reader->drones, reader->name))
@@ -77,7 +77,7 @@ static bool close_line(Reader *reader) {
     return true;
 }
 
-static bool close_track(Reader *reader) {
+static bool close_track(KmlReader *reader) {
     if (reader->times_s.count && reader->times_s.count != reader->places.count)
         return BAD_INPUT(reader->pool->error, "the track has %d times but %d positions",
                          reader->times_s.count, reader->places.count);
@@ -101,7 +101,7 @@ static bool close_track(Reader *reader) {
 }
 
 static bool read_element(void *context, const XmlEvent *event) {
-    Reader *reader = context;
+    KmlReader *reader = context;
     const char *name = event->name, *parent = event->parent;
     int kind = strstr(parent, "track")             ? TRACK
                : strcmp(parent, "linestring") == 0 ? LINE
@@ -142,10 +142,10 @@ static bool read_element(void *context, const XmlEvent *event) {
 }
 
 bool read_kml(Source *source, const Options *options, FlightFile *file) {
-    Reader reader = {.pool = source->text.pool,
-                     .clamped[TRACE] = true,
-                     .drones.wanted = options->node,
-                     .line = logbook_start(source, true, ABOVE_UNKNOWN)};
+    KmlReader reader = {.pool = source->text.pool,
+                        .clamped[TRACE] = true,
+                        .drones.wanted = options->node,
+                        .line = logbook_start(source, true, ABOVE_UNKNOWN)};
     for (int kind = 0; kind < KINDS; kind++)
         reader.logs[kind] = logbook_start(source, true, ABOVE_UNKNOWN);
     TRY(xml_read(source, read_element, &reader) &&

@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "formats/text/cell.h"
+#include "formats/text/marks.h"
 #include "formats/text/source.h"
 
 #define BETWEEN " \t,;=|\"'"

@@ -33,34 +33,34 @@ typedef struct Placemark {
 } Placemark;
 
 /* A group of actions, which is carried out at each waypoint of its range. */
-typedef struct Group {
+typedef struct ActionGroup {
     double first, last, hover_s;
     bool on_arrival;
-} Group;
+} ActionGroup;
 
 enum { MOST_RANGES = 1000 }; /* each waypoint is checked against all of them */
 
 typedef struct Wayline {
     VEC(Placemark) points;
-    VEC(Group) ranges; /* the groups that hover at more than one waypoint */
+    VEC(ActionGroup) ranges; /* the groups that hover at more than one waypoint */
     char id[NAME_BYTES];
     int height_mode;           /* -1 if it does not say */
     double speed_mps, hover_s; /* the hover is at its start */
 } Wayline;
 
-typedef struct Reader {
+typedef struct WpmlReader {
     Pool *pool;
     Mission *mission;
     Drones waylines;
     Wayline wayline;
     Placemark point;
-    Group group;
+    ActionGroup group;
     bool in_point;
     int finish, flown; /* the count of waylines */
     bool climbs_first; /* to the first point's height, before it sets out */
     double safe_height_m, transit_mps;
     MissionItem first;
-} Reader;
+} WpmlReader;
 
 static bool read_choice(const XmlEvent *event, const char *const *words, int *choice,
                         Error *error) {
@@ -83,7 +83,7 @@ static bool read_triple(const XmlEvent *event, double values[3], Error *error) {
 }
 
 static bool read_take_off_point(void *context, const XmlEvent *event) {
-    Reader *reader = context;
+    WpmlReader *reader = context;
     Mission *mission = reader->mission;
     double values[3];
     if (event->attributes || strcmp(event->name, "takeoffrefpoint") != 0 || !*event->text)
@@ -95,7 +95,7 @@ static bool read_take_off_point(void *context, const XmlEvent *event) {
     return true;
 }
 
-static bool add_speed(const Reader *reader, int id, double speed_mps) {
+static bool add_speed(const WpmlReader *reader, int id, double speed_mps) {
     bool cruises = !(speed_mps > 0) || speed_mps == reader->mission->rotor_mps;
     return mission_add(
         reader->pool, reader->mission,
@@ -119,7 +119,7 @@ static MissionItem item_of(const Wayline *wayline, int position) {
         .place = point->place,
         .altitude_m = point->height_m};
     for (int i = 0; i < wayline->ranges.count; i++) {
-        Group group = wayline->ranges.at[i];
+        ActionGroup group = wayline->ranges.at[i];
         if (point->index >= group.first && point->index <= group.last)
             item.param[0] += group.hover_s;
     }
@@ -133,7 +133,7 @@ static MissionItem item_of(const Wayline *wayline, int position) {
 }
 
 /* From the take-off point, the drone rises to a safe height, and then heads for the wayline. */
-static bool add_take_off(const Reader *reader, MissionItem first) {
+static bool add_take_off(const WpmlReader *reader, MissionItem first) {
     Mission *mission = reader->mission;
     double first_m =
         first.altitude_m - (first.frame == FRAME_SEA_LEVEL ? mission->home_altitude_m : 0);
@@ -152,7 +152,7 @@ static int compare_points(const void *left, const void *right) {
     return a->index != b->index ? ORDER(a->index, b->index) : ORDER(a->line, b->line);
 }
 
-static bool add_wayline(Reader *reader) {
+static bool add_wayline(WpmlReader *reader) {
     Wayline *wayline = &reader->wayline;
     Mission *mission = reader->mission;
     if (wayline->height_mode < 0)
@@ -176,7 +176,7 @@ static bool add_wayline(Reader *reader) {
     return true;
 }
 
-static bool close_wayline(Reader *reader) {
+static bool close_wayline(WpmlReader *reader) {
     Wayline *wayline = &reader->wayline;
     if (wayline->points.count && drones_meet(&reader->waylines, wayline->id))
         TRY(add_wayline(reader));
@@ -186,9 +186,9 @@ static bool close_wayline(Reader *reader) {
 }
 
 /* Without a range, a group belongs to its waypoint, or to the start of its wayline. */
-static bool close_group(Reader *reader) {
-    Group group = reader->group;
-    reader->group = (Group){NAN, NAN, .on_arrival = true};
+static bool close_group(WpmlReader *reader) {
+    ActionGroup group = reader->group;
+    reader->group = (ActionGroup){NAN, NAN, .on_arrival = true};
     if (group.hover_s == 0 || !group.on_arrival || !(group.first < group.last)) {
         *(reader->in_point ? &reader->point.hover_s : &reader->wayline.hover_s) += group.hover_s;
         return true;
@@ -199,7 +199,7 @@ static bool close_group(Reader *reader) {
     return PUSH(reader->pool, reader->wayline.ranges, group);
 }
 
-static bool close_point(Reader *reader) {
+static bool close_point(WpmlReader *reader) {
     Error *error = reader->pool->error;
     Placemark point = reader->point;
     reader->in_point = false;
@@ -216,7 +216,7 @@ static bool close_point(Reader *reader) {
     return PUSH(reader->pool, reader->wayline.points, point);
 }
 
-static bool read_value(Reader *reader, const XmlEvent *event) {
+static bool read_value(WpmlReader *reader, const XmlEvent *event) {
     Error *error = reader->pool->error;
     Placemark *point = &reader->point;
     const char *name = event->name;
@@ -261,7 +261,7 @@ static bool read_value(Reader *reader, const XmlEvent *event) {
 }
 
 static bool read_element(void *context, const XmlEvent *event) {
-    Reader *reader = context;
+    WpmlReader *reader = context;
     bool is_point = strcmp(event->name, "placemark") == 0;
     if (event->attributes && is_point) {
         reader->in_point = true;
@@ -278,7 +278,7 @@ static bool read_element(void *context, const XmlEvent *event) {
     return *event->text ? read_value(reader, event) : true;
 }
 
-static bool add_finish(Reader *reader, Notes *notes) {
+static bool add_finish(WpmlReader *reader, Notes *notes) {
     Mission *mission = reader->mission;
     MissionItem last = {.id = LAST(mission->items).id, .frame = FRAME_NO_POSITION};
     mission->starts_airborne = !mission->has_home;
@@ -301,17 +301,17 @@ static bool add_finish(Reader *reader, Notes *notes) {
 }
 
 bool read_wpml_template(Source *source, const Options *options, FlightFile *file) {
-    Reader reader = {source->text.pool, &file->mission};
+    WpmlReader reader = {source->text.pool, &file->mission};
     return xml_read(source, read_take_off_point, &reader);
 }
 
 bool read_wpml(Source *source, const Options *options, FlightFile *file) {
-    Reader reader = {.pool = source->text.pool,
-                     .mission = &file->mission,
-                     .waylines.wanted = options->node,
-                     .wayline = {.height_mode = -1, .speed_mps = NAN},
-                     .group = {NAN, NAN, .on_arrival = true},
-                     .climbs_first = true};
+    WpmlReader reader = {.pool = source->text.pool,
+                         .mission = &file->mission,
+                         .waylines.wanted = options->node,
+                         .wayline = {.height_mode = -1, .speed_mps = NAN},
+                         .group = {NAN, NAN, .on_arrival = true},
+                         .climbs_first = true};
     file->mission.autopilot = AUTOPILOT_DJI;
     file->chose_node = true;
     TRY(xml_read(source, read_element, &reader) &&

@@ -62,7 +62,7 @@ typedef struct Log {
     bool has_cells;
 } Log;
 
-typedef struct Reader {
+typedef struct SignalLogReader {
     Pool *pool;
     const Options *options;
     Notes *notes;
@@ -74,7 +74,7 @@ typedef struct Reader {
     Log *log;
     int flight, column;
     long failed;
-} Reader;
+} SignalLogReader;
 
 bool read_point(const Frame *frame, Table *table, double height_m, Point *at) {
     Error *error = table->cells.pool->error;
@@ -100,14 +100,15 @@ static bool holds_power(int column) {
 }
 
 /* Loggers also write 0, or the largest integer, for a reading that failed. */
-static bool is_failed(const Reader *reader, double value) {
+static bool is_failed(const SignalLogReader *reader, double value) {
     if (isnan(value) || fabs(value) > 400 || (value == 0 && reader->column == RSRP))
         return true;
     return holds_power(reader->column) &&
            value <= given_or(reader->options->floor_dbm, FAILED_READING_DBM);
 }
 
-static bool to_gain(const Reader *reader, const Table *table, double value, double *gain_db) {
+static bool to_gain(const SignalLogReader *reader, const Table *table, double value,
+                    double *gain_db) {
     bool loss = reader->column == PATH_LOSS || reader->column == LOSS;
     if ((loss && value < 0) || (reader->column == GAIN && value > 60))
         return BAD_INPUT(reader->pool->error, "column \"%s\": %g has the wrong sign",
@@ -119,7 +120,7 @@ static bool to_gain(const Reader *reader, const Table *table, double value, doub
 }
 
 static bool read_row(void *context, Table *table) {
-    Reader *reader = context;
+    SignalLogReader *reader = context;
     Readings *readings = &reader->survey->readings;
     Point at;
     double value = NAN, gain_db;
@@ -164,7 +165,7 @@ static void find_rsrp_name(const Table *table, char *name, size_t room) {
 }
 
 /* A share, such as "Loss (%)" or "Signal (%)", is no reading. */
-static bool choose_column(Reader *reader, const Table *table) {
+static bool choose_column(SignalLogReader *reader, const Table *table) {
     for (reader->column = PATH_LOSS; reader->column <= LOSS; reader->column++)
         if (table_has(table, reader->column) && !strchr(table->heading[reader->column], '%') &&
             (reader->column != LOSS || strcasecmp(table->heading[LOSS], "loss") == 0))
@@ -176,8 +177,8 @@ static bool choose_column(Reader *reader, const Table *table) {
 }
 
 /* A phone's altitude is above sea level, so a given height takes its place. */
-static bool settle_heights(const Reader *reader, const Table *table, int first, char *words,
-                           size_t room) {
+static bool settle_heights(const SignalLogReader *reader, const Table *table, int first,
+                           char *words, size_t room) {
     const Readings *readings = &reader->survey->readings;
     const char *heading = table->heading[POINT_HEIGHT];
     double given_m = reader->options->height_m, lowest_m = INFINITY;
@@ -203,7 +204,7 @@ static bool settle_heights(const Reader *reader, const Table *table, int first, 
                 reader->log->name, lowest_m);
 }
 
-static bool note_columns(const Reader *reader, const Table *table, const char *heights) {
+static bool note_columns(const SignalLogReader *reader, const Table *table, const char *heights) {
     static const char *const MEANINGS[] = {[PATH_LOSS] = "path loss",
                                            [RSRP] = "RSRP",
                                            [POWER] = "received power",
@@ -219,7 +220,7 @@ static bool note_columns(const Reader *reader, const Table *table, const char *h
                 reader->log->name, reader->failed, table->rows);
 }
 
-static bool read_rows(Reader *reader, Table *table) {
+static bool read_rows(SignalLogReader *reader, Table *table) {
     if (!table_has(table, POINT_HEIGHT) && isnan(reader->options->height_m))
         return BAD_INPUT(reader->pool->error,
                          "line %d: no column gives the height above the ground; add height_m, or "
@@ -263,7 +264,7 @@ static bool name_tools_format(const char *path, Error *error) {
     return false;
 }
 
-static bool read_file(Reader *reader, const char *path) {
+static bool read_file(SignalLogReader *reader, const char *path) {
     SCRATCH(scratch, reader->pool->error);
     Column columns[LOG_COLUMNS];
     Layout layout = {columns,
@@ -287,7 +288,7 @@ static bool read_file(Reader *reader, const char *path) {
 }
 
 /* Keeps the chosen cell's possible readings, and the flights that have any. */
-static bool sift(Reader *reader, const Log *logs, int count, int cell) {
+static bool sift(SignalLogReader *reader, const Log *logs, int count, int cell) {
     Survey *survey = reader->survey;
     Reading *readings = survey->readings.at;
     int kept = 0, next = 0;
@@ -320,9 +321,10 @@ static bool sift(Reader *reader, const Log *logs, int count, int cell) {
 
 bool survey_read(Pool *pool, const char *const *paths, int count, const Options *options,
                  Notes *notes, Survey *survey) {
-    Reader reader = {pool,   options,
-                     notes,  frame_at((LatLon){options->transmitter[0], options->transmitter[1]}),
-                     survey, cell_choice_start(pool, options->cell)};
+    SignalLogReader reader = {
+        pool,   options,
+        notes,  frame_at((LatLon){options->transmitter[0], options->transmitter[1]}),
+        survey, cell_choice_start(pool, options->cell)};
     Log *logs;
     int cell;
     *survey = (Survey){0};

@@ -1,32 +1,14 @@
 /* The numbers in a table's cells. */
-#include "formats/text/cell.h"
-
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-#include "formats/text/heading.h"
+#include "formats/text/marks.h"
+#include "formats/text/table.h"
 
 #define DIGITS "0123456789"
 enum { LONGEST_NUMBER = 128 };
-
-bool looks_grouped(const char *text) {
-    text += *text == '-' || *text == '+';
-    size_t lead = strspn(text, "0123456789");
-    return lead >= 1 && lead <= 3 && *text != '0' && text[lead] &&
-           strspn(text + lead + 1, "0123456789") == 3 && !text[lead + 4];
-}
-
-char evident_mark(const char *text) {
-    if (text[strspn(text, "0123456789+-.,eE")] || looks_grouped(text))
-        return 0;
-    const char *dot = strrchr(text, '.'), *comma = strrchr(text, ',');
-    if (dot && comma)
-        return dot > comma ? '.' : ',';
-    const char *mark = dot ? dot : comma;
-    return mark && mark == strchr(text, *mark) && isdigit((unsigned char)mark[1]) ? *mark : '\0';
-}
 
 /* Copies a number in the C spelling. Marks between thousands must stand every three digits. */
 static bool respell(const char *text, char decimal, char *plain, size_t room) {

@@ -9,27 +9,27 @@
 
 #include "core/error.h"
 
-typedef struct Reading {
+typedef struct DateReading {
     const char *at;
     int numbers[3], widths[3], count; /* of the date */
     int named_month;
     bool dotted;
     double zone_s;
     Date date;
-} Reading;
+} DateReading;
 
-static bool at_digit(const Reading *reading, int ahead) {
+static bool at_digit(const DateReading *reading, int ahead) {
     return isdigit((unsigned char)reading->at[ahead]);
 }
 
-static int take_digits(Reading *reading, int most, int *width) {
+static int take_digits(DateReading *reading, int most, int *width) {
     int value = 0;
     for (*width = 0; *width < most && at_digit(reading, 0); ++*width)
         value = value * 10 + (*reading->at++ - '0');
     return value;
 }
 
-static int take_pair(Reading *reading, char mark) {
+static int take_pair(DateReading *reading, char mark) {
     int width;
     if (*reading->at == mark && at_digit(reading, 1))
         reading->at++;
@@ -37,7 +37,7 @@ static int take_pair(Reading *reading, char mark) {
 }
 
 /* From its decimal mark on. */
-static double take_fraction(Reading *reading) {
+static double take_fraction(DateReading *reading) {
     double value = 0;
     reading->at++;
     for (int place = 1; at_digit(reading, 0); place++)
@@ -45,7 +45,7 @@ static double take_fraction(Reading *reading) {
     return value;
 }
 
-static bool take_time(Reading *reading, char mark) {
+static bool take_time(DateReading *reading, char mark) {
     int hour = take_pair(reading, mark), minute = take_pair(reading, mark);
     bool has_seconds = *reading->at == mark || at_digit(reading, 0);
     double second = take_pair(reading, mark);
@@ -59,7 +59,7 @@ static bool take_time(Reading *reading, char mark) {
     return true;
 }
 
-static bool take_number(Reading *reading) {
+static bool take_number(DateReading *reading) {
     size_t width = strspn(reading->at, "0123456789");
     if (reading->at[width] == ':' || (width == 6 && reading->count == 3))
         return take_time(reading, ':');
@@ -78,7 +78,7 @@ static bool take_number(Reading *reading) {
     return true;
 }
 
-static bool take_word(Reading *reading) {
+static bool take_word(DateReading *reading) {
     static const char *const MONTHS[] = {"january",   "february", "march",    "april",
                                          "may",       "june",     "july",     "august",
                                          "september", "october",  "november", "december"};
@@ -112,7 +112,7 @@ static bool take_word(Reading *reading) {
     return false;
 }
 
-static bool take_zone(Reading *reading) {
+static bool take_zone(DateReading *reading) {
     int sign = *reading->at++ == '-' ? -1 : 1, hours = take_pair(reading, ':'),
         minutes = take_pair(reading, ':');
     reading->zone_s = sign * (hours * 3600 + minutes * 60);
@@ -120,7 +120,7 @@ static bool take_zone(Reading *reading) {
     return hours <= 14 && minutes < 60;
 }
 
-static bool resolve_day(Reading *reading) {
+static bool resolve_day(DateReading *reading) {
     const int *n = reading->numbers;
     bool year_first = reading->widths[0] == 4;
     int year = year_first ? n[0] : n[reading->named_month ? 1 : 2], month, day;
@@ -144,7 +144,7 @@ static bool resolve_day(Reading *reading) {
 }
 
 /* Takes a spreadsheet's count of days from the start of the text, if it has one. */
-static bool take_serial_day(Reading *reading) {
+static bool take_serial_day(DateReading *reading) {
     enum { WIDTH = 5 };
     int width,
         day = strspn(reading->at, "0123456789") == WIDTH ? (int)strtol(reading->at, NULL, 10) : 0;
@@ -157,7 +157,7 @@ static bool take_serial_day(Reading *reading) {
 }
 
 bool parse_date(const char *text, Date *date) {
-    Reading reading = {.at = text, .date = {NAN, NAN, false}};
+    DateReading reading = {.at = text, .date = {NAN, NAN, false}};
     bool serial = take_serial_day(&reading);
     while (*reading.at) {
         if (at_digit(&reading, 0))

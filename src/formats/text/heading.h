@@ -2,7 +2,16 @@
 #ifndef SKF_FORMATS_HEADING_H
 #define SKF_FORMATS_HEADING_H
 
-#include "formats/text/table.h"
+#include "formats/text/source.h"
+
+typedef enum { PLAIN, LENGTH, DURATION, SPEED, ANGLE, DECIBELS } Measure;
+
+typedef struct Column {
+    const char *names; /* with spaces between them, best first; underscores do not matter */
+    Measure measure;
+} Column;
+
+enum { HEADING_LIST_BYTES = 720 };
 
 /* Which of the column's names the heading has, or -1. `scale` converts to the base unit: it is 0
  * if no unit is given, and NaN if one in brackets is not known. */

@@ -8,8 +8,7 @@
 
 #include "core/limits.h"
 #include "core/units.h"
-#include "formats/text/cell.h"
-#include "formats/text/heading.h"
+#include "formats/text/marks.h"
 
 enum { HEADER_LINES = 100 };
 

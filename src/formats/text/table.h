@@ -4,16 +4,10 @@
 #ifndef SKF_FORMATS_TABLE_H
 #define SKF_FORMATS_TABLE_H
 
+#include "formats/text/heading.h"
 #include "formats/text/source.h"
 
-typedef enum { PLAIN, LENGTH, DURATION, SPEED, ANGLE, DECIBELS } Measure;
-
-typedef struct Column {
-    const char *names; /* with spaces between them, best first; underscores do not matter */
-    Measure measure;
-} Column;
-
-enum { MOST_COLUMNS = 40, HEADING_LIST_BYTES = 720 };
+enum { MOST_COLUMNS = 40 };
 #define NEED(column) (1ULL << (column))
 
 typedef struct Layout {

@@ -10,7 +10,7 @@
 /* New versions of Expat deprecate the calls for a line and a column; older ones have no others. */
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 
-typedef struct Parsing {
+typedef struct XmlParsing {
     XML_Parser parser;
     XmlReader *reader;
     void *context;
@@ -18,16 +18,16 @@ typedef struct Parsing {
     char names[MAX_NESTING + 1][32];
     int depth;
     bool failed;
-} Parsing;
+} XmlParsing;
 
-static void check(Parsing *p, bool ok) {
+static void check(XmlParsing *p, bool ok) {
     if (ok)
         return;
     p->failed = true;
     XML_StopParser(p->parser, XML_FALSE);
 }
 
-static bool tell(Parsing *p, const char **attributes) {
+static bool tell(XmlParsing *p, const char **attributes) {
     TRY(text_done(&p->text));
     XmlEvent event = {p->names[p->depth], p->names[p->depth - 1], attributes,
                       attributes ? NULL : trim(p->text.at),
@@ -38,7 +38,7 @@ static bool tell(Parsing *p, const char **attributes) {
 }
 
 static void on_open(void *context, const char *name, const char **attributes) {
-    Parsing *p = context;
+    XmlParsing *p = context;
     if (p->failed)
         return;
     if (p->depth == MAX_NESTING) {
@@ -54,7 +54,7 @@ static void on_open(void *context, const char *name, const char **attributes) {
 }
 
 static void on_close(void *context, const char *name) {
-    Parsing *p = context;
+    XmlParsing *p = context;
     if (p->failed)
         return;
     check(p, tell(p, NULL));
@@ -62,13 +62,13 @@ static void on_close(void *context, const char *name) {
 }
 
 static void on_text(void *context, const char *text, int size) {
-    text_bytes(&((Parsing *)context)->text, text, (size_t)size);
+    text_bytes(&((XmlParsing *)context)->text, text, (size_t)size);
 }
 
 static void on_entity(void *context, const char *name, int parameter, const char *value, int size,
                       const char *base, const char *system, const char *public,
                       const char *notation) {
-    Parsing *p = context;
+    XmlParsing *p = context;
     check(p, BAD_INPUT(p->text.pool->error,
                        "it declares an XML entity; the limit on entity expansion is none"));
 }
@@ -81,7 +81,7 @@ bool xml_read(Source *source, XmlReader *reader, void *context) {
     Pool *pool = source->text.pool;
     TRY(source_finish(source));
     /* The text is UTF-8 by now, whatever its declaration says. */
-    Parsing p = {XML_ParserCreate("UTF-8"), reader, context, {.pool = pool}};
+    XmlParsing p = {XML_ParserCreate("UTF-8"), reader, context, {.pool = pool}};
     if (!p.parser)
         return NO_MEMORY(pool->error);
     TRY(pool_defer(pool, free_parser, p.parser));

@@ -1,4 +1,4 @@
-/* A mission as MAVLink items, whatever file it came from, and its flight. */
+/* A mission as MAVLink items, whatever file it came from. */
 #ifndef SKF_SCENARIO_MISSION_H
 #define SKF_SCENARIO_MISSION_H
 
@@ -72,9 +72,5 @@ typedef struct Mission {
 Mission mission_start(const char *name);
 
 bool mission_add(Pool *pool, Mission *mission, MissionItem item);
-
-/* An endless mission is flown until options->horizon_s on its own clock. */
-bool mission_fly(Pool *pool, const Mission *mission, const Options *options, const Ground *ground,
-                 Notes *notes, Flight *flight);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef SKF_SCENARIO_MISSION_SPEEDS_H
 #define SKF_SCENARIO_MISSION_SPEEDS_H
 
-#include "scenario/mission/pilot.h"
+#include "scenario/mission/cockpit.h"
 
 /* From the options, or else the parameters. Returns the options with the acceleration set. */
 Options choose_speeds(Pilot *pilot, const Options *options);

@@ -1,6 +1,6 @@
 /* What a cell's text shows about how its file spells numbers. */
-#ifndef SKF_FORMATS_CELL_H
-#define SKF_FORMATS_CELL_H
+#ifndef SKF_FORMATS_TEXT_MARKS_H
+#define SKF_FORMATS_TEXT_MARKS_H
 
 #include <stdbool.h>
 
