@@ -5,8 +5,12 @@
 #include "solve/exclusive/solve.h"
 #include "solve/problem/tolerances.h"
 
-#define TIME_BEFORE_NARROWER 0.6 /* of a time limit */
-#define SMALL_PROBLEM 2e4        /* pieces times links times slots */
+/* Of what is left of a time limit. */
+#define TIME_FOR_DIRECT 0.1
+#define TIME_FOR_CONFIDENT_DIRECT 0.3
+#define TIME_BEFORE_NARROWER 0.6
+
+#define SMALL_PROBLEM 2e4 /* pieces times links times slots */
 
 /* Makes `known` the timetable if it is better, and passes verify under its margin for confidence.
  */
@@ -37,7 +41,7 @@ static bool offer_known_plan(Planning *planning, Timetable known, double margin_
 }
 
 /* Its confidence is that of the whole flight, so that is what is simulated again. */
-bool offer_old_plan(Planning *planning) {
+static bool offer_old_plan(Planning *planning) {
     const Plan *old = planning->request->previous;
     const PlanOptions *options = &planning->plan->options;
     Timetable rest = planning->old_plan;
@@ -79,7 +83,15 @@ static bool without_relays(const Planning *planning, Problem *problem) {
                           planning->plan->options.objective == OBJECTIVE_ENERGY ||
                           !isnan(planning->plan->options.confidence);
     problem->direct_only = true;
-    return has_own_search && !planning->request->previous && may_lose_to_others(planning);
+    return has_own_search && isnan(planning->plan->options.time_limit_s) &&
+           may_lose_to_others(planning);
+}
+
+/* Under a time limit, no later search may get as far as this plan. */
+static bool without_relays_first(const Planning *planning, Problem *problem) {
+    problem->direct_only = true;
+    return !isnan(planning->plan->options.time_limit_s) &&
+           planning->plan->options.method == METHOD_AUTO;
 }
 
 static bool as_whole_pieces(const Planning *planning, Problem *problem) {
@@ -113,10 +125,14 @@ static bool without_limit(const Planning *planning, Problem *problem) {
            planning->answer.objective->is_level && protected_count(problem->scenario);
 }
 
-static bool offer_narrower_plan(Planning *planning, Narrowing narrow, double time_share) {
+/* Leaves `found` empty unless it beats the planning's timetable. */
+static bool plan_narrower(const Planning *planning, Narrowing narrow, double time_share,
+                          Timetable *found, double *margin_db) {
     Control *control = planning->problem.control;
     Plan *plan = planning->plan;
     Planning other = *planning;
+    *found = timetable_start(planning->pool);
+    *margin_db = NAN;
     TRY(problem_copy(planning->pool, &planning->asked, &other.problem));
     if (control_expired(control) || !narrow(planning, &other.problem))
         return true;
@@ -126,23 +142,40 @@ static bool offer_narrower_plan(Planning *planning, Narrowing narrow, double tim
     other.answer = answer_like(planning->pool, &planning->answer);
     plan->confidence_margin_db = NAN;
     bool ok = find_confident_timetable(&other, &planning->timetable);
-    double margin_db = plan->confidence_margin_db;
+    *found = other.timetable;
+    *margin_db = plan->confidence_margin_db;
     control->limit_s = limit_s;
     plan->confidence_margin_db = best_db;
     plan->reason = reason;
-    return ok && offer_known_plan(planning, other.timetable, margin_db);
+    return ok;
 }
 
-bool offer_narrower_plans(Planning *planning) {
+static bool offer_narrower_plans(Planning *planning) {
     static const Narrowing NARROWINGS[] = {without_limit, without_relays, one_sender_at_a_time,
                                            as_whole_pieces};
-    for (int i = 0; i < COUNT_OF(NARROWINGS); i++)
-        TRY(offer_narrower_plan(planning, NARROWINGS[i], i + 1 < COUNT_OF(NARROWINGS) ? 0.5 : 1));
+    for (int i = 0; i < COUNT_OF(NARROWINGS); i++) {
+        Timetable found;
+        double margin_db;
+        TRY(plan_narrower(planning, NARROWINGS[i], 1, &found, &margin_db));
+        TRY(offer_known_plan(planning, found, margin_db));
+    }
     return true;
 }
 
-double leave_time_for_narrower_plans(const Planning *planning) {
-    bool has_confidence =
-        !isnan(planning->plan->options.confidence) && planning->plan->options.method == METHOD_AUTO;
-    return control_shorten(planning->problem.control, has_confidence ? TIME_BEFORE_NARROWER : 1);
+bool find_best_timetable(Planning *planning) {
+    const Problem *asked = &planning->asked;
+    bool has_confidence = !isnan(planning->plan->options.confidence);
+    bool narrower_follow = has_confidence && (asked->shares_air || problem_has_streams(asked));
+    Timetable direct;
+    double direct_db;
+    planning->timetable = timetable_start(planning->pool);
+    TRY(plan_narrower(planning, without_relays_first,
+                      has_confidence ? TIME_FOR_CONFIDENT_DIRECT : TIME_FOR_DIRECT, &direct,
+                      &direct_db));
+    double limit_s = control_shorten(asked->control, narrower_follow ? TIME_BEFORE_NARROWER : 1);
+    TRY(find_confident_timetable(planning, NULL));
+    asked->control->limit_s = limit_s;
+    if (planning->request->previous)
+        TRY(offer_old_plan(planning));
+    return offer_known_plan(planning, direct, direct_db) && offer_narrower_plans(planning);
 }

@@ -17,12 +17,7 @@ static bool find_plan(Planning *planning) {
     else
         TRY(problem_add_transfers(planning->pool, &planning->problem));
     planning->asked = planning->problem;
-    double limit_s = leave_time_for_narrower_plans(planning);
-    TRY(find_confident_timetable(planning, NULL));
-    planning->problem.control->limit_s = limit_s;
-    if (planning->request->previous)
-        TRY(offer_old_plan(planning));
-    TRY(offer_narrower_plans(planning));
+    TRY(find_best_timetable(planning));
     if (timetable_exists(&planning->timetable))
         return true;
     TRY(publish(planning, &planning->timetable));

@@ -54,14 +54,9 @@ bool choose_what_fits(Planning *planning);
 /* Improves on the answer by letting many nodes send at once. */
 bool share_the_air(Planning *planning, bool has_time);
 
-/* Offers the old plan of a replan. */
-bool offer_old_plan(Planning *planning);
-
-/* Plans narrower problems, whose plans fit this one too, and offers those. */
-bool offer_narrower_plans(Planning *planning);
-
-/* Shortens the time limit if those are to follow. Returns the limit to put back. */
-double leave_time_for_narrower_plans(const Planning *planning);
+/* The best of the confident timetable, the old plan of a replan, and the plans of narrower
+ * problems. */
+bool find_best_timetable(Planning *planning);
 
 /* Says why there is no plan and, unless the request is brief, what would work instead. That search
  * may turn up a plan after all, which is then the answer. */

@@ -73,7 +73,7 @@ static void set_figures(const Planning *planning, const Timetable *timetable) {
         plan->lower_bound_dbm = level_to_dbm(bound);
         if (!isnan(plan->options.confidence) && isfinite(planning->plain_value) &&
             plan_left_out_mbit(plan) == 0)
-            plan->confidence_cost_db = level_to_dbm(value - planning->plain_value);
+            plan->confidence_cost_db = level_to_dbm(greater(0, value - planning->plain_value));
         break;
     case OBJECTIVE_TIME:
         plan->objective_value = value;

@@ -18,6 +18,19 @@ static bool has_time_to_share(const Problem *problem) {
     return shared_air_reading_s(problem->links) < TIME_FOR_GAINS * control_left_s(problem->control);
 }
 
+/* The search for a time or a volume stays at the limit, and can miss a plan that the search for the
+ * least interference finds below it. */
+static bool offer_quietest_plan(Planning *planning) {
+    Problem unlimited = planning->problem;
+    Answer quietest = answer_start(planning->pool, OBJECTIVE_INTERFERENCE);
+    unlimited.levels.highest = problem_top_log_mw(&unlimited);
+    TRY(solve_in_parts(planning->pool, &unlimited, planning->plan->options.method, &quietest));
+    if (quietest.value > planning->problem.levels.highest)
+        return true;
+    planning->problem.demands = unlimited.demands;
+    return answer_offer(&planning->problem, &planning->answer, &quietest.schedule, 0, 0);
+}
+
 static bool solve_exclusively(Planning *planning) {
     Problem *problem = &planning->problem;
     const PlanOptions *options = &planning->plan->options;
@@ -30,6 +43,11 @@ static bool solve_exclusively(Planning *planning) {
     if (options->objective == OBJECTIVE_ENERGY)
         control_shorten(problem->control, TIME_BEFORE_ENERGY);
     bool ok = solve_in_parts(planning->pool, problem, options->method, &planning->answer);
+    const Answer *answer = &planning->answer;
+    bool is_undecided =
+        isinf(answer->value) && answer->bound < INFINITY && !control_expired(problem->control);
+    if (ok && is_undecided && !answer->objective->is_level && protected_count(problem->scenario))
+        ok = offer_quietest_plan(planning);
     if (ok && planning->request->previous && !problem->shares_air)
         ok = replan_bound(planning);
     problem->control->limit_s = limit_s;

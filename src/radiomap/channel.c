@@ -88,7 +88,8 @@ double channel_error_distance_m(const Scenario *scenario, int a, int b) {
     return (owner ? owner->own_map : scenario->map)->error_distance_m;
 }
 
-int timing_slots(const Site *site, double slot_s) {
+/* How many slots a site may be early or late. */
+static int timing_slots(const Site *site, double slot_s) {
     return (int)ceil(site->timing_error_s / slot_s - 1e-9);
 }
 

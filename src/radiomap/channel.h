@@ -52,9 +52,6 @@ static inline bool channel_is_reciprocal(const Scenario *scenario) {
 /* A receiver's noise plus its mean interference from protected nodes that transmit. */
 void channel_noise(const Scenario *scenario, const Stretch *receiver, double *noise_mw);
 
-/* How many slots a site may be early or late. */
-int timing_slots(const Site *site, double slot_s);
-
 /* How far the ends of a link move before its map error decorrelates. */
 double channel_error_distance_m(const Scenario *scenario, int a, int b);
 

@@ -66,7 +66,7 @@ class KnownPlans(PlannerCase):
     def test_a_limit_keeps_the_plan_that_is_found_without_it(self):
         scenario = FAULTS / "limit-aligned.json"
         free_dbm = self.dbm(scenario, "--align-s", 2)
-        for options in [], ["--partial"]:
+        for options in [], ["--partial"], ["--objective", "time"]:
             plan = self.plan(scenario, "--align-s", 2, "--limit-dbm", free_dbm + 0.6, *options)
             self.assertAlmostEqual(sum(carried_mbit(plan).values()), 360)
 
@@ -219,7 +219,7 @@ class Survey(DataCase):
     @slow
     def test_a_confidence_is_no_louder_than_sending_directly(self):
         scenario = DATA / "ridge-survey/scenario.json"
-        options = "--confidence", 0.95, "--time-limit-s", 60, "--threads", 1
+        options = "--confidence", 0.95, "--time-limit-s", 20, "--threads", 1
         self.assertLessEqual(self.dbm(scenario, *options),
                              self.dbm(scenario, *options, "--method", "direct") + 1e-3)
 

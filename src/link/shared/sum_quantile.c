@@ -10,7 +10,7 @@ double law_mean(const Fading *law) {
     return exp(square(law->error_db * NATS_PER_DB) / 2);
 }
 
-double law_variance(const Fading *law) {
+static double law_variance(const Fading *law) {
     double second = square(law_mean(law));
     return second * greater(0, second * (1 + 1 / law->kappa) - 1);
 }

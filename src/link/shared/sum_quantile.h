@@ -6,7 +6,6 @@
 
 /* Of the factor that a law puts on its mapped gain. */
 double law_mean(const Fading *law);
-double law_variance(const Fading *law);
 double law_quantile(const Fading *law, double exceed);
 
 typedef struct Interferer {
