@@ -103,7 +103,7 @@ class Draw:
 
     def options(self):
         """Leaves out what docs/limits.md says does not go together."""
-        objective = self.random.choice(["interference"] * 5 + ["time", "volume", "energy", "energy"])
+        objective = self.random.choice(["interference"] * 5 + ["time", "volume"] + ["energy"] * 2)
         self.features.add(objective)
         options = {"objective": objective}
         if objective in ("time", "volume") or self.has("limit", 0.25):
@@ -134,7 +134,8 @@ def draw_job(seed):
     scenario = {"skyferry": 1, "horizon_s": draw.horizon_s, "slot_s": draw.horizon_s / 10,
                 "radio": draw.radio(), "radio_map": draw.radio_map(), "nodes": nodes,
                 "protected": draw.protected(),
-                "transfers": [draw.transfer(k, ids) for k in range(draw.random.choice([1, 2, 2, 3]))]}
+                "transfers": [draw.transfer(k, ids)
+                              for k in range(draw.random.choice([1, 2, 2, 3]))]}
     return Job(scenario, draw.options(), draw.features)
 
 

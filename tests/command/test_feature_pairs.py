@@ -54,7 +54,8 @@ class FeaturePairs(Case):
         scenario = self.write(f"{name}-scenario.json", job.scenario)
         (self.folder / f"{name}.json").unlink(missing_ok=True)
         done = subprocess.run([SKYFERRY, command, scenario, *map(str, arguments), "--threads=1",
-                               "-o", f"{name}.json"], cwd=self.folder, capture_output=True, text=True)
+                               "-o", f"{name}.json"],
+                              cwd=self.folder, capture_output=True, text=True)
         self.assertTrue((self.folder / f"{name}.json").exists(), f"{name}: {done.stderr}")
         plan = json.loads(self.read(f"{name}.json"))
         self.assertEqual(done.returncode, 0 if exists(plan) else 1, done.stderr)
