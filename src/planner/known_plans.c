@@ -12,8 +12,7 @@
 
 #define SMALL_PROBLEM 2e4 /* pieces times links times slots */
 
-/* Makes `known` the timetable if it is better, and passes verify under its margin for confidence.
- */
+/* Makes `known` the timetable if it is better, and verifies under its margin for confidence. */
 static bool offer_known_plan(Planning *planning, Timetable known, double margin_db) {
     const Timetable *best = &planning->timetable;
     Plan *plan = planning->plan;
@@ -106,14 +105,10 @@ static bool as_whole_pieces(const Planning *planning, Problem *problem) {
     return differs && may_lose_to_others(planning);
 }
 
-/* The search for a shared plan starts from this one, but with a share of the time, and before any
- * confidence or choice of data. */
 static bool one_sender_at_a_time(const Planning *planning, Problem *problem) {
-    const PlanOptions *options = &planning->plan->options;
+    (void)planning;
     problem->shares_air = false;
-    return planning->asked.shares_air &&
-           (!isnan(options->confidence) || options->partial == true ||
-            (!isnan(options->time_limit_s) && !timetable_exists(&planning->timetable)));
+    return true;
 }
 
 /* A search that may not pass the limit can miss a plan below it. */
@@ -141,25 +136,44 @@ static bool plan_narrower(const Planning *planning, Narrowing narrow, double tim
     other.asked = other.problem;
     other.answer = answer_like(planning->pool, &planning->answer);
     plan->confidence_margin_db = NAN;
+    PlanOptions options = plan->options;
+    if (plan_is_shared(plan) && !other.problem.shares_air)
+        plan->options = exclusive_options(planning->request, &options);
     bool ok = find_confident_timetable(&other, &planning->timetable);
     *found = other.timetable;
     *margin_db = plan->confidence_margin_db;
     control->limit_s = limit_s;
+    plan->options = options;
     plan->confidence_margin_db = best_db;
     plan->reason = reason;
     return ok;
 }
 
+static bool offer_narrower_plan(Planning *planning, Narrowing narrow) {
+    Timetable found;
+    double margin_db;
+    return plan_narrower(planning, narrow, 1, &found, &margin_db) &&
+           offer_known_plan(planning, found, margin_db);
+}
+
 static bool offer_narrower_plans(Planning *planning) {
-    static const Narrowing NARROWINGS[] = {without_limit, without_relays, one_sender_at_a_time,
-                                           as_whole_pieces};
-    for (int i = 0; i < COUNT_OF(NARROWINGS); i++) {
-        Timetable found;
-        double margin_db;
-        TRY(plan_narrower(planning, NARROWINGS[i], 1, &found, &margin_db));
-        TRY(offer_known_plan(planning, found, margin_db));
-    }
-    return true;
+    return offer_narrower_plan(planning, without_limit) &&
+           offer_narrower_plan(planning, without_relays) &&
+           offer_narrower_plan(planning, as_whole_pieces);
+}
+
+/* The search for a shared plan starts from an exclusive one, but with a share of the time, and
+ * before any confidence or choice of data. */
+static bool offer_exclusive_plans(Planning *planning) {
+    const PlanOptions *options = &planning->plan->options;
+    bool was_hurried = !isnan(options->time_limit_s) && !timetable_exists(&planning->timetable);
+    if (isnan(options->confidence) && options->partial != true && !was_hurried)
+        return true;
+    TRY(offer_narrower_plan(planning, one_sender_at_a_time));
+    planning->asked.shares_air = false;
+    bool ok = offer_narrower_plans(planning);
+    planning->asked.shares_air = true;
+    return ok;
 }
 
 bool find_best_timetable(Planning *planning) {
@@ -177,5 +191,8 @@ bool find_best_timetable(Planning *planning) {
     asked->control->limit_s = limit_s;
     if (planning->request->previous)
         TRY(offer_old_plan(planning));
-    return offer_known_plan(planning, direct, direct_db) && offer_narrower_plans(planning);
+    TRY(offer_known_plan(planning, direct, direct_db));
+    if (asked->shares_air)
+        TRY(offer_exclusive_plans(planning));
+    return offer_narrower_plans(planning);
 }

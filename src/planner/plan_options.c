@@ -75,6 +75,14 @@ static int choose_minimise(const Request *request, const PlanOptions *options) {
     return request->brief ? MINIMISE_PEAK : MINIMISE_ALL;
 }
 
+PlanOptions exclusive_options(const Request *request, const PlanOptions *shared) {
+    PlanOptions options = *shared;
+    options.access = -1;
+    options.minimise = request->options->plan.minimise;
+    options.minimise = choose_minimise(request, &options);
+    return options;
+}
+
 bool planner_slots(const Scenario *scenario, double wanted_s, Slots *slots, Error *error) {
     if (!isnan(scenario->slot_s) && !isnan(wanted_s) && wanted_s != scenario->slot_s)
         return BAD_INPUT(error, "%s: slot_s is set in the scenario, so --slot-s cannot change it",

@@ -25,4 +25,7 @@ bool planner_slots(const Scenario *scenario, double wanted_s, Slots *slots, Erro
 /* Fills in the unset `options` as the request's plan would have them. */
 bool planner_options(const Request *request, PlanOptions *options, Slots *slots, Error *error);
 
+/* What they would be if the request had not asked for shared air. */
+PlanOptions exclusive_options(const Request *request, const PlanOptions *shared);
+
 #endif

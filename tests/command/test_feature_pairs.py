@@ -11,6 +11,7 @@ from feature_draws import draw_job, eased_scenarios, wider_choices
 from support import SKYFERRY, Case
 
 QUICK_JOBS = 40
+CONFIDENT_SHARING_SEEDS = (926, 1564)  # shared air needs more margin there than exclusive
 TOLERANCE_DB = 0.011  # a plan this near its bound is optimal, and may be trimmed or merged by less
 FRAME_MBIT = 0.012
 
@@ -140,6 +141,11 @@ class FeaturePairs(Case):
         print(f"{planned} of {len(seeds())} jobs had a plan, and covered {len(pairs)} of the "
               f"{math.comb(len(features), 2)} pairs of {len(features)} features")
         self.assertGreaterEqual(planned, len(seeds()) // 2)
+
+    def test_shared_air_keeps_the_exclusive_plan_and_its_margin(self):
+        for seed in CONFIDENT_SHARING_SEEDS:
+            with self.subTest(seed=seed):
+                self.assertTrue(self.check_job(draw_job(seed), random.Random(seed)))
 
 
 if __name__ == "__main__":
