@@ -42,15 +42,17 @@ find_library(SKF_EMBREE NAMES embree4 embree3 REQUIRED) # in the order of radiom
 string(REGEX MATCH "embree[34]" embree ${SKF_EMBREE})
 set(SKF_LIBRARIES jansson z csv expat zip lapacke Clp CoinUtils ${embree} ${OpenMP_C_LIBRARIES} stdc++ m)
 
-# libgeotiff is loaded on first use, by the name that linking it would have recorded.
-pkg_check_modules(GEO REQUIRED libtiff-4>=4.5 proj>=7)
-find_path(SKF_GEOTIFF_INCLUDE geo_normalize.h PATH_SUFFIXES geotiff libgeotiff REQUIRED)
-find_library(SKF_GEOTIFF geotiff REQUIRED)
-file(REAL_PATH ${SKF_GEOTIFF} geotiff_file)
-string(REGEX MATCH "libgeotiff\\.so\\.([0-9]+)" geotiff_library ${geotiff_file})
-set(SKF_GEOTIFF_PACKAGE libgeotiff${CMAKE_MATCH_1})
-set_source_files_properties(src/formats/terrain/geo_libraries.c PROPERTIES
-                            COMPILE_DEFINITIONS SKF_GEOTIFF_LIBRARY="${geotiff_library}")
+# GDAL is loaded on first use, by the name that linking it would have recorded.
+find_path(SKF_GDAL_INCLUDE gdal.h PATH_SUFFIXES gdal)
+find_library(SKF_GDAL gdal)
+if(NOT SKF_GDAL_INCLUDE OR NOT SKF_GDAL)
+  message(FATAL_ERROR "GDAL is missing; install it with: sudo apt-get install libgdal-dev")
+endif()
+file(REAL_PATH ${SKF_GDAL} gdal_file)
+string(REGEX MATCH "libgdal\\.so\\.([0-9]+)" gdal_library ${gdal_file})
+set(SKF_GDAL_PACKAGE libgdal${CMAKE_MATCH_1})
+set_source_files_properties(src/formats/gdal/library.c PROPERTIES COMPILE_DEFINITIONS
+                            "SKF_GDAL_LIBRARY=\"${gdal_library}\";SKF_GDAL_PACKAGE=\"${SKF_GDAL_PACKAGE}\"")
 list(APPEND SKF_LIBRARIES ${CMAKE_DL_LIBS})
 
 file(GLOB_RECURSE SKF_SOURCES CONFIGURE_DEPENDS src/*.c src/*.cpp)
@@ -60,7 +62,7 @@ add_library(skyferry_objects OBJECT ${SKF_SOURCES} ${CMAKE_CURRENT_BINARY_DIR}/a
             ${CMAKE_CURRENT_BINARY_DIR}/examples.c)
 target_include_directories(skyferry_objects PUBLIC include src)
 target_include_directories(skyferry_objects SYSTEM PUBLIC ${DEPS_INCLUDE_DIRS})
-target_include_directories(skyferry_objects SYSTEM PRIVATE ${GEO_INCLUDE_DIRS} ${SKF_GEOTIFF_INCLUDE})
+target_include_directories(skyferry_objects SYSTEM PRIVATE ${SKF_GDAL_INCLUDE})
 target_compile_definitions(skyferry_objects PRIVATE SKF_VERSION="${PROJECT_VERSION}")
 target_compile_options(skyferry_objects PRIVATE ${OpenMP_C_FLAGS})
 target_link_libraries(skyferry_objects PUBLIC ${SKF_LIBRARIES})

@@ -42,7 +42,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS ${SKF_GEOTIFF_PACKAGE}) # loaded on first use, so not found by itself
+set(CPACK_DEBIAN_PACKAGE_DEPENDS ${SKF_GDAL_PACKAGE}) # loaded on first use, so not found by itself
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/triggers)
 set(CPACK_INSTALL_CMAKE_PROJECTS "${CMAKE_BINARY_DIR};skyferry;Unspecified;/")
 include(CPack)

@@ -1,5 +1,6 @@
 add_library(harnesses STATIC harnesses.c main.c $<TARGET_OBJECTS:skyferry_objects>)
 target_include_directories(harnesses PUBLIC . ../include ../src)
+target_include_directories(harnesses SYSTEM PRIVATE ${SKF_GDAL_INCLUDE})
 target_compile_definitions(harnesses PRIVATE PROJECT_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(harnesses PUBLIC ${SKF_LIBRARIES})
 

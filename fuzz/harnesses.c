@@ -144,9 +144,9 @@ static bool parse_numpy(const Harness *harness, const char *path, Error *error) 
 static bool parse_terrain(const Harness *harness, const char *path, Error *error) {
     SCRATCH(pool, error);
     Notes notes = {.pool = &pool};
-    Tiles tiles = {&pool, &notes};
+    Tiles tiles = {gdal_start(&pool, &notes)};
     Terrain terrain = {0};
-    TRY(tiles_add(&tiles, path, "N46E010.hgt"));
+    TRY(tiles.gdal && tiles_add(&tiles, path, "N46E010.hgt"));
     const Tile *tile = tiles.list.at;
     Tile degrees = {.place = {NULL, false, {0, 0}, {1, 0}, {0, 1}}};
     Point middle = tile_cell_in(tile, (Point){tile->columns / 2.0, tile->rows / 2.0}, &degrees, 0);

@@ -32,6 +32,7 @@ __attribute__((visibility("default"))) int __lsan_is_turned_off(void) {
 void *REAL(malloc)(size_t size);
 void *REAL(calloc)(size_t count, size_t size);
 void *REAL(realloc)(void *memory, size_t size);
+void *REAL(memalign)(size_t alignment, size_t size);
 void REAL(free)(void *memory);
 bool __real_simplex_solve(void *solver, Tableau *lp);
 bool __wrap_simplex_solve(void *solver, Tableau *lp);
@@ -131,6 +132,13 @@ OVERRIDE void *calloc(size_t count, size_t size) {
 OVERRIDE void *realloc(void *memory, size_t size) {
     return refuse(__builtin_return_address(0)) ? NULL
                                                : (live += !memory, REAL(realloc)(memory, size));
+}
+
+/* GDAL's blocks come from here. They are counted, and never fail. */
+OVERRIDE int posix_memalign(void **memory, size_t alignment, size_t size) {
+    live++;
+    *memory = REAL(memalign)(alignment, size);
+    return *memory ? 0 : ENOMEM;
 }
 
 OVERRIDE void free(void *memory) {

@@ -162,7 +162,8 @@ class Limits(Elevations):
                 ("photo.tif", tiff(tags={277: ("H", [3])}), "bands"),
                 ("far.tif", tiff(west=100), "does not cover"),
                 ("void.tif", geotiff(np.full((50, 50), np.nan), 10, 47, STEP), "only voids"),
-                ("dem.asc", b"ncols 3\n", "neither"), ("N46E010.hgt", tile[:2000000], "cut short"),
+                ("dem.txt", b"heights\n", "none of the formats"),
+                ("N46E010.hgt", tile[:2000000], "cut short"),
                 ("hills.hgt", tile, "N46E010.hgt"), ("cut.zip", packed[:-50], "cut short"),
                 ("bad.zip", packed[:900] + bytes(9) + packed[909:], "damaged")]:
             with self.subTest(name):

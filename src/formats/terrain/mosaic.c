@@ -17,6 +17,7 @@ typedef struct Lattice {
 } Lattice;
 
 typedef struct Mosaic {
+    Tiles *tiles;
     const Frame *frame;
     double size_m;
     Lattice lattice;
@@ -151,8 +152,11 @@ static bool add_layer(const Layer *layer, Error *error) {
                      (int)(cells.high.y - cells.low.y) / stride + 1, stride};
     float *elevations_m;
     TRY(ALLOC(&scratch, elevations_m, (size_t)window.rows * window.columns));
-    if (!tile->read(tile, window, elevations_m, error))
+    Tiles *tiles = layer->mosaic->tiles;
+    if (!raster_read(tiles->gdal, tile->name, window, elevations_m))
         return FAILED_AT(error, "%s", tile->path);
+    for (size_t i = 0; i < (size_t)window.rows * window.columns; i++)
+        elevations_m[i] = (float)(elevations_m[i] * tile->unit_m);
     return paste(&scratch, layer, cells, window, elevations_m);
 }
 
@@ -185,15 +189,15 @@ static bool has_ground(const Surface *ground) {
 }
 
 static bool refuse_elsewhere(const Tiles *tiles, const Frame *frame, const char *problem) {
-    return BAD_INPUT(tiles->pool->error,
+    return BAD_INPUT(tiles->gdal->pool->error,
                      "%s%s: %s the scenario, which is at latitude %.4f, longitude %.4f",
                      tiles->list.at->path, tiles->list.count > 1 ? " and the other tiles" : "",
                      problem, frame->origin.lat, frame->origin.lon);
 }
 
-bool mosaic_build(Pool *pool, const Tiles *tiles, const Frame *frame, Box area, Terrain *terrain) {
+bool mosaic_build(Pool *pool, Tiles *tiles, const Frame *frame, Box area, Terrain *terrain) {
     SCRATCH(scratch, pool->error);
-    Mosaic mosaic = {frame, greater(area.high.x - area.low.x, area.high.y - area.low.y),
+    Mosaic mosaic = {tiles, frame, greater(area.high.x - area.low.x, area.high.y - area.low.y),
                      .ground = &terrain->ground};
     VEC(Layer) layers = {0};
     for (const Tile *tile = tiles->list.at; tile <= &LAST(tiles->list); tile++) {
@@ -214,7 +218,7 @@ bool mosaic_build(Pool *pool, const Tiles *tiles, const Frame *frame, Box area, 
     if (!has_ground(&terrain->ground))
         return refuse_elsewhere(tiles, frame, "there are only voids, or no heights of land, under");
     if (mosaic.lattice.stride > 1)
-        TRY(note(tiles->notes,
+        TRY(note(tiles->gdal->notes,
                  "%s: its cells under the scenario are too many, so only one in %.0f is used along "
                  "each side",
                  layers.at->tile->path, mosaic.lattice.stride));

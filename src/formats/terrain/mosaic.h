@@ -7,6 +7,6 @@
 
 /* The terrain keeps the cells of the finest tile, and is thinned only if they are too many. Where
  * tiles overlap, the finer counts, and of equals the first. */
-bool mosaic_build(Pool *pool, const Tiles *tiles, const Frame *frame, Box area, Terrain *terrain);
+bool mosaic_build(Pool *pool, Tiles *tiles, const Frame *frame, Box area, Terrain *terrain);
 
 #endif

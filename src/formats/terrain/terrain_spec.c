@@ -32,8 +32,8 @@ static bool area_of(const Placing *flat, const Doc *doc, Box *area) {
 
 static bool add_file(Tiles *tiles, const char *folder, const Doc *doc) {
     if (!json_is_string(doc->value))
-        return DOC_FAIL(doc, "must be the path of a GeoTIFF or .hgt file, or a list of them");
-    const char *path = path_from(tiles->pool, folder, json_string_value(doc->value));
+        return DOC_FAIL(doc, "must be the path of a raster of elevations, or a list of them");
+    const char *path = path_from(tiles->gdal->pool, folder, json_string_value(doc->value));
     TRY(path);
     if (!tiles_add(tiles, path, path))
         return FAILED_AT(doc->error, "%s: %s", doc->place, path);
@@ -55,11 +55,12 @@ static bool add_files(Tiles *tiles, const char *folder, const Doc *doc) {
 bool read_terrain(Placing *placing, const Doc *doc, const Placing *flat) {
     Scenario *scenario = placing->scenario;
     SCRATCH(scratch, doc->error);
-    Tiles tiles = {&scratch, &scenario->notes};
+    Tiles tiles = {0};
     Terrain *terrain;
     Box area;
-    TRY(area_of(flat, doc, &area) && add_files(&tiles, placing->folder, doc) &&
-        ALLOC(&scenario->pool, terrain, 1));
+    TRY(area_of(flat, doc, &area));
+    TRY(tiles.gdal = gdal_start(&scratch, &scenario->notes));
+    TRY(add_files(&tiles, placing->folder, doc) && ALLOC(&scenario->pool, terrain, 1));
     scenario->geographic = true;
     scenario->frame = flat->scenario->frame;
     memcpy(placing->anchor, flat->anchor, sizeof placing->anchor);

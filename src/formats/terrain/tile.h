@@ -2,15 +2,8 @@
 #ifndef SKF_FORMATS_TILE_H
 #define SKF_FORMATS_TILE_H
 
-#include "core/text.h"
-#include "scenario/geo.h"
-
-typedef struct Projection Projection;
-
-/* Every `stride`th cell of a part of a tile. */
-typedef struct Window {
-    int first_column, first_row, columns, rows, stride;
-} Window;
+#include "formats/gdal/projection.h"
+#include "formats/gdal/raster.h"
 
 /* The centre of a cell lies at origin + column * per_column + row * per_row. */
 typedef struct Georeference {
@@ -19,26 +12,21 @@ typedef struct Georeference {
     Point origin, per_column, per_row;
 } Georeference;
 
-typedef struct Tile Tile;
-struct Tile {
-    const char *path;
+typedef struct Tile {
+    const char *path, *name; /* the user's, and GDAL's */
     int rows, columns;
     Georeference place;
-    /* Writes metres above sea level to [row][column], and NaN for a void. */
-    bool (*read)(const Tile *tile, Window window, float *elevations_m, Error *error);
-    const void *source; /* whatever else `read` needs */
-};
+    double unit_m; /* of its heights */
+} Tile;
 
-/* The tiles of one terrain, and what they share. */
+/* The tiles of one terrain. */
 typedef struct Tiles {
-    Pool *pool;
-    Notes *notes;
+    Gdal *gdal;
     VEC(Tile) list;
-    const struct GeoLibraries *geo; /* NULL until a GeoTIFF needs them */
-    VEC(const Projection *) projections;
+    bool in_doubt; /* some heights may be in feet */
 } Tiles;
 
-/* Adds the tiles of a file, whose content tells its format. `name` gives the place of an SRTM tile;
+/* Adds the tiles of a file. `name` gives the place of an SRTM tile;
  * it is usually the path. Errors do not name the file. */
 bool tiles_add(Tiles *tiles, const char *path, const char *name);
 
