@@ -57,6 +57,10 @@ static void include_horizon(const Scenario *scenario, const Stretch *a, const St
     }
 }
 
+static bool is_unshielded(const Scenario *scenario, const Site *site) {
+    return site->protected && (scenario->terrain_in_doubt || site->on_doubtful_ground);
+}
+
 void add_diffraction(const Scenario *scenario, const Stretch *a, const Stretch *b, Side side,
                      double margin_db, const Geometry *geometry, Loss *loss) {
     const Terrain *terrain = scenario->terrain;
@@ -64,7 +68,8 @@ void add_diffraction(const Scenario *scenario, const Stretch *a, const Stretch *
     if (!terrain && !far)
         return;
     double loss_db[BLOCK] = {0}, uncounted_db = side == SIDE_HIGH ? margin_db : 0;
-    if (terrain) {
+    bool unshielded = is_unshielded(scenario, a->site) || is_unshielded(scenario, b->site);
+    if (terrain && !(side == SIDE_HIGH && unshielded)) {
         Diffraction diffraction = {terrain,
                                    side == SIDE_HIGH ? &terrain->surveyed : &terrain->ground,
                                    scenario->carrier_ghz, EFFECTIVE_EARTH_RADIUS_M, uncounted_db};

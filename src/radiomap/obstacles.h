@@ -9,7 +9,8 @@ void add_buildings(const Scenario *scenario, const Stretch *a, const Stretch *b,
                    Loss *loss);
 
 /* Each state loses the larger of the diffraction loss and its own excess over a clear path, so that
- * one obstacle counts once. On the high side, the first `margin_db` of diffraction do not count. */
+ * one obstacle counts once. On the high side, the first `margin_db` of diffraction do not count,
+ * and terrain that is in doubt shields no protected node. */
 void add_diffraction(const Scenario *scenario, const Stretch *a, const Stretch *b, Side side,
                      double margin_db, const Geometry *geometry, Loss *loss);
 

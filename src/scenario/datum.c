@@ -5,6 +5,7 @@
 
 #define SAME_LEVEL_M 5.0
 #define CLEAR_OF_ZERO_M 20.0 /* no receiver's noise reaches 0 from here */
+#define GEOID_MATCH_M 15.0   /* a receiver at rest and the terrain agree this well */
 #define BRISK_CLIMB_MPS 15.0
 #define NEVER_FLOWN_BELOW_M 500.0 /* by a drone that starts and ends its log at one height */
 
@@ -12,14 +13,17 @@ typedef struct Heights {
     double first_m, last_m, lowest_m, highest_m;
 } Heights;
 
+static Heights with_height(Heights heights, double z_m) {
+    return (Heights){given_or(heights.first_m, z_m), z_m, lesser(heights.lowest_m, z_m),
+                     greater(heights.highest_m, z_m)};
+}
+
 static Heights heights_of(const Track *track, bool with_zeros) {
     Heights heights = {NAN, NAN, INFINITY, -INFINITY};
     for (int i = 0; i < track->fixes.count; i++) {
         double z_m = track->fixes.at[i].at.z;
-        if (z_m == 0 && !with_zeros)
-            continue;
-        heights = (Heights){given_or(heights.first_m, z_m), z_m, lesser(heights.lowest_m, z_m),
-                            greater(heights.highest_m, z_m)};
+        if (z_m != 0 || with_zeros)
+            heights = with_height(heights, z_m);
     }
     return heights;
 }
@@ -69,7 +73,7 @@ bool mend_zero_heights(Flight *flight, const Ground *ground, const char *name, N
 }
 
 typedef struct Settling {
-    const Flight *flight;
+    Flight *flight;
     const char *name;
     Notes *notes;
     Heights heights;
@@ -90,6 +94,58 @@ static bool use_elevation(Settling *settling, double elevation_m) {
                     settling->name, lowest_m, elevation_m);
     settling->ground_m = elevation_m;
     return true;
+}
+
+/* What a log's heights read on the ground at its origin, if it starts and ends at one height over
+ * the terrain, and flies in between; or NaN. */
+static double resting_level_m(const Flight *flight, const Ground *ground) {
+    Heights heights = {NAN, NAN, INFINITY, -INFINITY};
+    for (const Fix *fix = flight->track.fixes.at; fix <= &LAST(flight->track.fixes); fix++)
+        heights = with_height(heights, fix->at.z - ground_z_m(ground, flight, fix->at));
+    bool rests = fabs(heights.first_m - heights.last_m) < GEOID_MATCH_M &&
+                 heights.first_m - heights.lowest_m < GEOID_MATCH_M &&
+                 heights.highest_m - heights.first_m > 2 * SAME_LEVEL_M;
+    return rests ? heights.first_m : NAN;
+}
+
+/* Receivers measure from the ellipsoid, and some programs save that as above sea level. */
+static bool use_terrain(Settling *settling, const Ground *ground, double elevation_m) {
+    double resting_m = resting_level_m(settling->flight, ground);
+    settling->flight->home_altitude_m = resting_m;
+    double offset_m = resting_m - elevation_m;
+    bool afloat = fabs(offset_m) > GEOID_MATCH_M && fabs(resting_m) > SAME_LEVEL_M;
+    if (afloat && fabs(offset_m - ground->geoid_m) < GEOID_MATCH_M) {
+        settling->ground_m = resting_m;
+        return note(
+            settling->notes,
+            "%s: it starts and ends %.0f m %s the terrain, and sea level is %.0f m from the "
+            "ellipsoid here, so its heights are taken as above the ellipsoid, with its "
+            "start on the ground",
+            settling->name, fabs(offset_m), offset_m > 0 ? "above" : "below",
+            fabs(ground->geoid_m));
+    }
+    TRY(use_elevation(settling, elevation_m));
+    if (!afloat || offset_m < 0 || settling->ground_m == 0)
+        return true;
+    return note(settling->notes,
+                "%s: it starts and ends %.0f m above the terrain; unless it took off from a roof, "
+                "check that its heights are above sea level, and not the ellipsoid",
+                settling->name, offset_m);
+}
+
+/* A plain "height" may be above the take-off point, or above the ground below. */
+static bool note_level_heights(const Settling *settling, const Ground *ground) {
+    const Flight *flight = settling->flight;
+    double relief_m = 0;
+    for (const Fix *fix = flight->track.fixes.at; fix <= &LAST(flight->track.fixes); fix++)
+        relief_m = greater(relief_m, fabs(ground_z_m(ground, flight, fix->at)));
+    if (relief_m <= SAME_LEVEL_M)
+        return true;
+    return note(settling->notes,
+                "%s: its heights are taken as above the ground at its first point, from which the "
+                "terrain below it departs by up to %.0f m; name the column height_agl if they are "
+                "above that terrain, or else height_above_takeoff",
+                settling->name, relief_m);
 }
 
 static bool doubt_label(Settling *settling) {
@@ -139,13 +195,20 @@ bool settle_datum(Flight *flight, const Ground *ground, const char *name, Notes 
     double elevation_m = flight->geographic && flight->datum != ABOVE_GROUND
                              ? ground_elevation_m(ground, flight->frame.origin)
                              : ground->elevation_m;
-    if (!isnan(elevation_m))
+    bool logged_over_terrain =
+        flight->measured && flight->geographic && ground->terrain_elevation_m;
+    if (logged_over_terrain && flight->datum != ABOVE_GROUND)
+        TRY(use_terrain(&settling, ground, elevation_m));
+    else if (!isnan(elevation_m))
         TRY(use_elevation(&settling, elevation_m));
     else if (flight->datum == ABOVE_GROUND)
         TRY(doubt_label(&settling));
     else
         TRY(guess_ground(&settling));
     flight->follows_ground &= flight->datum == ABOVE_GROUND && settling.ground_m == 0;
+    if (flight->datum == ABOVE_GROUND && flight->may_follow_ground && !flight->follows_ground &&
+        settling.ground_m == 0)
+        TRY(note_level_heights(&settling, ground));
     for (Fix *fix = flight->track.fixes.at; fix <= &LAST(flight->track.fixes); fix++)
         fix->at.z +=
             flight->follows_ground ? ground_z_m(ground, flight, fix->at) : -settling.ground_m;

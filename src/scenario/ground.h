@@ -8,6 +8,7 @@ typedef struct Ground {
     double elevation_m; /* above sea level, as the user gives it; NaN if they do not */
     double (*terrain_elevation_m)(const void *terrain, LatLon place); /* NULL for flat ground */
     const void *terrain;
+    double geoid_m; /* with terrain: how far sea level lies above the ellipsoid */
 } Ground;
 
 /* Above sea level; NaN if it is not known. */

@@ -31,6 +31,7 @@ typedef struct Site {
     bool relay;
     /* Protected nodes. */
     double transmit_mw, extra_protection_db;
+    bool on_doubtful_ground; /* then no hill shields it */
 } Site;
 
 typedef struct Transfer {
@@ -78,6 +79,7 @@ struct skf_scenario {
     struct RadioMap *map;
     const struct Buildings *buildings;
     const struct Terrain *terrain; /* NULL on flat ground */
+    bool terrain_in_doubt;         /* then it shields no protected node */
     Notes notes;
 };
 typedef struct skf_scenario Scenario;

@@ -51,10 +51,12 @@ typedef struct Flight {
     Frame frame;
     Datum datum;
     bool follows_ground; /* ABOVE_GROUND means the ground below each fix, not that at the origin */
-    bool from_mission;   /* its times come from flying it here */
-    bool measured;       /* its fixes come from a receiver, and may be faulty */
-    bool endless;        /* it was cut off at the horizon */
-    double start_unix_s; /* when the track's clock read 0; NaN if the file does not say */
+    bool may_follow_ground; /* the file does not say which of the two */
+    bool from_mission;      /* its times come from flying it here */
+    bool measured;          /* its fixes come from a receiver, and may be faulty */
+    bool endless;           /* it was cut off at the horizon */
+    double home_altitude_m; /* above sea level, by the file; 0 or NaN if it does not say */
+    double start_unix_s;    /* when the track's clock read 0; NaN if the file does not say */
 } Flight;
 
 #endif

@@ -19,6 +19,7 @@ typedef struct Terrain {
     Surface surveyed; /* with gaps as low as the lowest ground, so that they hide nothing */
     bool *missing;    /* by cell; NULL if there are no gaps */
     double origin_elevation_m; /* of z = 0, above sea level */
+    double geoid_m;            /* how far sea level lies above the ellipsoid there */
     double lowest_z;
     Surface tops[MOST_LEVELS]; /* level k has the highest ground of each square of 2^k cells */
 } Terrain;

@@ -209,6 +209,45 @@ class Ridge(OnTerrain):
         self.assertAlmostEqual(gains["a", "mast"], clear, places=4)
 
 
+class Doubts(OnTerrain):
+    """A mast stands behind a ridge."""
+
+    def shielded(self, elevation, **changes):
+        scenario = self.ground(elevation, **{
+            "nodes": [{"id": "a", "position": place(0, height_m=20)},
+                      {"id": "b", "position": place(100, height_m=20)}],
+            "protected": [{"id": "mast", "position": place(2000, height_m=20)}], **changes})
+        return self.gains(scenario)["a", "mast"] < free_space_db(2000) - 10
+
+    @staticmethod
+    def hill(east):
+        return np.maximum(0, 100 - abs(east - CREST_M) / 2)
+
+    def test_a_beach_is_no_void(self):
+        self.assertTrue(self.shielded(self.hill))
+        self.assertEqual(self.done.stderr, "")
+
+    def test_doubtful_ground_shields_nobody(self):
+        for elevation, note in [
+                (lambda east: np.where(east > 1900, np.nan, 400 + self.hill(east)), "is guessed"),
+                (lambda east: np.where(east > 1100, 0, self.hill(east)), "below a cliff"),
+                (lambda east: self.hill(east) - 30, "30 m below sea level"),
+                (lambda east: 8950 + self.hill(east), "may be feet")]:
+            with self.subTest(note):
+                self.assertFalse(self.shielded(elevation))
+                self.assertIn(note, self.done.stderr)
+
+    def test_a_log_that_does_not_rest_on_the_terrain(self):
+        """Sea level is about 9 m above the ellipsoid here."""
+        for resting_m, note, shielded in [(403, "^$", True), (460, "60 m above the terrain", True),
+                                          (400 * 0.3048, "may be feet", False)]:
+            self.write("log.csv", "time_s,lat,lon,alt_msl\n" + "".join(
+                f"{40 * i},0.0001,10,{resting_m + up}\n" for i, up in enumerate([0, 30, 0])))
+            nodes = [{"id": "a", "position": place(0, height_m=20)}, {"id": "b", "flight": "log.csv"}]
+            self.assertEqual(self.shielded(lambda east: 400 + self.hill(east), nodes=nodes), shielded)
+            self.assertRegex(self.done.stderr, note)
+
+
 class Example(Case):
     def test_the_drone_carries_the_data_over_the_ridge(self):
         plan = self.plan(HILLS / "scenario.json", "--report", "report.html")

@@ -2,9 +2,7 @@
 import gzip
 import json
 import resource
-import shutil
 import subprocess
-import unittest
 import zipfile
 from pathlib import Path
 
@@ -20,6 +18,11 @@ CELLS = [(0, 0), (39, 49), (15, 16), (16, 15), (20, 33), (7, 48)]
 
 def centres(west=10, north=47, shift=0.5):
     return [(north - (row + shift) * STEP, west + (column + shift) * STEP) for row, column in CELLS]
+
+
+def cap_memory():
+    resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+    resource.setrlimit(resource.RLIMIT_CPU, (5, 5))
 
 
 class Elevations(Case):
@@ -40,6 +43,12 @@ class Elevations(Case):
         features = json.loads(self.run_command(
             "export", path, "plan.json", "--format", "geojson").stdout)["features"]
         return [9000 - feature["properties"]["height_m"] for feature in features[:len(places)]]
+
+    def capped(self, name, status):
+        """A sanitizer cannot start under a memory cap."""
+        sanitized = b"__asan_init" in Path(SKYFERRY).read_bytes()
+        return self.run_command("channel", self.scenario(name, centres()), status=status,
+                                preexec_fn=None if sanitized else cap_memory).stderr
 
     def assert_heights(self, terrain, places, expected=None, within=0.02):
         expected = [HEIGHTS[cell] for cell in CELLS] if expected is None else expected
@@ -125,18 +134,7 @@ class Layouts(Elevations):
             self.assertIn(phrase, self.notes)
 
 
-def cap_memory():
-    resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
-    resource.setrlimit(resource.RLIMIT_CPU, (5, 5))
-
-
 class Limits(Elevations):
-    def capped(self, name, status):
-        """A sanitizer cannot start under a memory cap."""
-        sanitized = b"__asan_init" in Path(SKYFERRY).read_bytes()
-        return self.run_command("channel", self.scenario(name, centres()), status=status,
-                                preexec_fn=None if sanitized else cap_memory).stderr
-
     def test_bad_rasters_are_refused_by_name_and_cause(self):
         def tiff(keys=DEGREES, west=10, **more):
             return geotiff(HEIGHTS.astype("i2"), west, 47, STEP, keys, **more)
@@ -191,7 +189,6 @@ class Limits(Elevations):
         self.assertIn("past the limit", self.capped(huge(1e-6).name, 2))
 
 
-@unittest.skipUnless(shutil.which("gdallocationinfo"), "GDAL is not installed")
 class PublicRasters(Elevations, DataCase):
     def gdal(self, arguments, pairs):
         lines = "".join(f"{a} {b}\n" for a, b in pairs)

@@ -205,6 +205,8 @@ bool read_csv_log(Source *source, const Options *options, FlightFile *file) {
     file->log = logbook_start(source, geographic, datum_of(&table, height_column));
     file->log.follows_ground = strcasestr(table.heading[height_column], "agl") ||
                                strcasestr(table.heading[height_column], "ground");
+    file->log.may_follow_ground = !strcasestr(table.heading[height_column], "rel") &&
+                                  !strcasestr(table.heading[height_column], "takeoff");
     CsvLogReader reader = {.log = &file->log,
                            .rows = {&table, .geographic = geographic,
                                     .height_column = height_column,

@@ -57,6 +57,7 @@ bool flight_read_as(Pool *pool, Source *source, FlightReader *reader, const Opti
         TRY(logbook_finish(pool, &file.log, options, flight));
     else
         TRY(ASSIGN(pool, flight->track.fixes, file.track.fixes));
+    flight->home_altitude_m = file.mission.home_altitude_m;
     TRY(note_unused_options(source, options, &file));
     TRY(set_height(source, options->height_m, ground, flight));
     return check_plausible(flight, ground, source->name, source->notes);

@@ -179,6 +179,7 @@ bool logbook_finish(Pool *pool, Logbook *log, const Options *options, Flight *fl
     *flight = (Flight){.geographic = log->geographic,
                        .datum = log->datum,
                        .follows_ground = log->follows_ground,
+                       .may_follow_ground = log->may_follow_ground,
                        .start_unix_s = NAN};
 
     int first = 0, last = log->entries.count - 1;

@@ -20,7 +20,7 @@ typedef struct Logbook {
     VEC(LogEntry) entries;
     bool geographic;
     Datum datum;
-    bool follows_ground; /* as in Flight */
+    bool follows_ground, may_follow_ground; /* as in Flight */
     double clock_unix_s; /* when the log's clock read 0; NaN if that is not known */
     double last_clock_s; /* of logbook_clock */
     bool dateless;

@@ -7,7 +7,7 @@
 #include "formats/flight/flight.h"
 #include "scenario/plausible.h"
 #include "terrain/clearance.h"
-#include "terrain/terrain.h"
+#include "terrain/doubts.h"
 
 #define HIGHEST_M 1e5
 #define FARTHEST_LOCAL_M 1e8
@@ -109,7 +109,9 @@ static double terrain_elevation_m(const void *context, LatLon place) {
 }
 
 static Ground ground_of(const Scenario *scenario, double elevation_m) {
-    return (Ground){elevation_m, scenario->terrain ? terrain_elevation_m : NULL, scenario};
+    if (!scenario->terrain)
+        return (Ground){elevation_m};
+    return (Ground){elevation_m, terrain_elevation_m, scenario, scenario->terrain->geoid_m};
 }
 
 static bool read_inline_track(Placing *placing, const Doc *entry, Track *track) {
@@ -213,6 +215,9 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
         if (!place_geographic(placing, doc.place, frame_unproject(&flight.frame, *at), at->z, at))
             return FAILED_AT(entry->error, "%s: %s", doc.place, path);
     }
+    if (scenario->terrain && flight.geographic)
+        TRY(doubt_unit(scenario, path, given_or(options.ground_m, flight.home_altitude_m),
+                       terrain_elevation_m(scenario, flight.frame.origin)));
     if (scenario->terrain)
         TRY(set_on_terrain(scenario, &flight, &site->track));
     return align_clock(placing, entry, path, &flight, site);

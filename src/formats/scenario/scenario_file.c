@@ -15,6 +15,7 @@
 #include "formats/terrain/terrain_spec.h"
 #include "formats/text/date.h"
 #include "terrain/clearance.h"
+#include "terrain/doubts.h"
 #include "terrain/flight_time.h"
 
 #define MOST_DBM 300.0
@@ -258,7 +259,8 @@ static bool read_root(const Doc *root, const char *folder, double seed, Scenario
         read_radio(&radio, scenario, &like) &&
         (!origin.value || placing_set_origin(&placing, &origin)) &&
         survey_terrain(&placing, root, like) && read_sites(&placing, root, like) &&
-        clearance_review(scenario) && scenario_slots(scenario, NAN, &slots, root->error));
+        clearance_review(scenario) && doubt_ground_of_sites(scenario) &&
+        scenario_slots(scenario, NAN, &slots, root->error));
     TRY(read_transfers(scenario, &transfers));
     if (!isnan(seed))
         json_real_set(doc_get(&map, "seed").value, seed);

@@ -2,10 +2,8 @@
 
 #include "core/limits.h"
 #include "core/units.h"
+#include "terrain/doubts.h"
 
-/* Land lies between these. Anything else is sea floor, or a void that the file does not declare. */
-#define LOWEST_LAND_M (-500.0)
-#define HIGHEST_LAND_M 9000.0
 #define ROUGH_WARP_M 3000.0 /* a size that makes a warp just fine enough to find its range */
 #define LONGEST_SIDE 65536.0
 
@@ -91,10 +89,6 @@ static int compare_layers(const void *left, const void *right) {
     return a->fineness != b->fineness ? ORDER(b->fineness, a->fineness) : ORDER(a->tile, b->tile);
 }
 
-static bool is_land(double elevation_m) {
-    return elevation_m >= LOWEST_LAND_M && elevation_m <= HIGHEST_LAND_M;
-}
-
 /* Bilinear among the neighbours that are land; NaN unless the nearest is. */
 static double elevation_at(Window window, const float *elevations_m, Point cell) {
     double x = clamp((cell.x - window.first_column) / window.stride, 0, window.columns - 1);
@@ -157,6 +151,8 @@ static bool add_layer(const Layer *layer, Error *error) {
         return FAILED_AT(error, "%s", tile->path);
     for (size_t i = 0; i < (size_t)window.rows * window.columns; i++)
         elevations_m[i] = (float)(elevations_m[i] * tile->unit_m);
+    TRY(doubt_cells(&(Surface){window.rows, window.columns, elevations_m}, tile->path,
+                    tiles->gdal->notes, &tiles->in_doubt));
     return paste(&scratch, layer, cells, window, elevations_m);
 }
 

@@ -66,7 +66,9 @@ bool read_terrain(Placing *placing, const Doc *doc, const Placing *flat) {
     memcpy(placing->anchor, flat->anchor, sizeof placing->anchor);
     if (!mosaic_build(&scenario->pool, &tiles, &scenario->frame, area, terrain))
         return DOC_FAILED(doc);
+    terrain->geoid_m = geoid_height_m(tiles.gdal, scenario->frame.origin);
     scenario->terrain = terrain;
+    scenario->terrain_in_doubt = tiles.in_doubt;
     if (!flat->has_local || !terrain_is_missing(terrain, terrain_cell(terrain, (Point){0, 0, 0})))
         return true;
     return note(&scenario->notes,

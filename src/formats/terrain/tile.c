@@ -84,7 +84,8 @@ static bool read_unit(Tiles *tiles, GDALDatasetH dataset, OGRSpatialReferenceH s
         tiles->in_doubt = true;
         return note(gdal->notes,
                     "%s: its cells are in feet, but its heights have no unit and are taken as "
-                    "metres; set one with gdal_edit.py -units ft, or m",
+                    "metres, so no hill counts as shielding a protected node; set one with "
+                    "gdal_edit.py -units ft, or m",
                     tile->path);
     }
     return !*unit || note(gdal->notes, "%s: its heights are in \"%.40s\", which is taken as metres",
