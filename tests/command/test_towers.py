@@ -127,6 +127,58 @@ class Towers(Case):
             self.same_as("id,lat,lon,height_m\nA,42.03,-93.64,30.48\n",
                          f"id,lat,lon,height\nA,{cells},100 ft\n")
 
+    def test_positions_in_parts_and_in_one_cell(self):
+        for header, cells in [
+                ("Latitude Degrees,Latitude Minutes,Latitude Seconds,Latitude Direction,"
+                 "Longitude Degrees,Longitude Minutes,Longitude Seconds,Longitude Direction",
+                 "42,1,48,N,93,38,24,W"),
+                ("LATD,LATM,LATS,LOND,LONM,LONS", "42,1,48,-93,38,24"),
+                ("Lat (deg),Lat (min),N/S,Long (°),Long ('),E/W", "42,1.8,north,93,38.4,West"),
+                ("lat_deg,lat_min,lon_deg,lon_min,lat_dd,lon_dd", "42,2,93,38,42.03,-93.64"),
+                ("lat_deg,lat_min,lon_deg,lon_min,lat,lon", "42,1.8,-93,38.4,,"),
+                ("lat_deg,lon_deg,Site Latitude,Site Longitude", "42,-93,42.03,-93.64"),
+                ("lat,lon,location,long_name", "42.03,-93.64,1 Main St,x"),
+                ("Coordinates", '"42.03, -93.64"'), ("lon_lat", '"[-93.64,42.03]"'),
+                ("WKT", "POINT (-93.64 42.03)"), ("Position", "42°01'48\"N 93°38'24\"W"),
+                ("Location", "W 93.64 N 42.03"), ("Lat/Long", '"42,03; -93,64"')]:
+            with self.subTest(header):
+                self.same_as("id,lat,lon,height_m\nA,42.03,-93.64,30\n",
+                             f"id,{header},height_m\nA,{cells},30\n")
+
+    def test_no_part_of_a_position_is_dropped(self):
+        self.ids("lat,lon\n42.03,-93.64\n")
+        for text, phrase in [
+                ("lat,lat_arcmin,lon\n42,2,-93", '"lat_arcmin" looks like part of a position'),
+                ("lat,lon,Hemisphere\n42,93,NW", '"Hemisphere" looks like part of a position'),
+                ("Latitude,,Longitude,,id\nDeg,Min,Deg,Min,\n42,1,-93,38,A", "part of a position"),
+                ("lat,a,lon,b\n42.03,N,93.64,W", '"W" after column "lon"'),
+                ("lat,lat_min,lon\n42,75,-93.6", "between 0 and 60"),
+                ("lat,lat_min,lon\n42.5,2,-93.6", "do not agree"),
+                ("lat,lon,lon_dir\n42,-93.6,E", "contradicts"),
+                ("lat,lon,lon_dir\n42,93.6,O", "not E or W"),
+                ("location\n1 Main St", "not a latitude and a longitude"),
+                ("lat,location\n42,x", '"lon" is missing'),
+                ("id,lat,lon\nA,42,-93.6\nNorth Hill water tower,,", "line 3")]:
+            with self.subTest(text):
+                self.write("towers", text)
+                self.refused(["channel", "scenario.json"], phrase)
+
+    def test_antennas_without_a_direction(self):
+        for column, value in [("beamwidth", 360), ("antenna_type", "Omni whip"), ("omni", True),
+                              ("tx_ant_omni_indicator", "N"), ("directional", "no")]:
+            plain = "id,lat,lon,gain_dbi\nA,42.03,-93.64,11\n"
+            self.same_as(plain, f"id,lat,lon,gain_dbi,azimuth,{column}\n"
+                         f"A,42.03,-93.64,11,0,{value}\n", antenna={"azimuth_deg": 10})
+            self.same_as(plain, feature("Point", [-93.64, 42.03], id="A", gain_dbi=11, azimuth=0,
+                                        **{column: value}))
+
+    def test_a_list_of_azimuths_is_sectors(self):
+        plain = "id,lat,lon,azimuth\nA,42.03,-93.64,90\nA,42.03,-93.64,270\n"
+        for text in ["90,270", "90; 270", "90/270"]:
+            self.same_as(plain, f'id,lat,lon,azimuth\nA,42.03,-93.64,"{text}"\n')
+            self.same_as(plain, feature("Point", [-93.64, 42.03], id="A", azimuth=text))
+        self.assertEqual(self.ids("id;lat;lon;azimuth\nA;42,03;-93,64;90,25\n"), ["A"])
+
     def test_a_national_list_is_cut_to_a_radius(self):
         text = "id,lat,lon\nnear,42.03,-93.64\nfar,42.3,-93.64\nabroad,-42,86\n"
         self.assertEqual(self.ids(text, radius_m=5000), ["near"])

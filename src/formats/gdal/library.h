@@ -16,21 +16,29 @@
     EACH(CPLCalloc) EACH(CPLDestroyXMLNode) EACH(CPLErrorReset) EACH(CPLEscapeString) \
     EACH(CPLGetLastErrorMsg) EACH(CPLGetLastErrorNo) EACH(CPLGetLastErrorType) EACH(CPLGetPath) \
     EACH(CPLGetThreadLocalConfigOptions) EACH(CPLGetXMLValue) EACH(CPLHTTPPopFetchCallback) \
-    EACH(CPLHTTPPushFetchCallback) EACH(CPLParseXMLFile) EACH(CPLPopErrorHandler) \
+    EACH(CPLHTTPPushFetchCallback) EACH(CPLIsUTF8) EACH(CPLParseXMLFile) EACH(CPLPopErrorHandler) \
     EACH(CPLProjectRelativeFilename) EACH(CPLPushErrorHandler) EACH(CPLQuietErrorHandler) \
-    EACH(CPLResetExtension) EACH(CPLSetThreadLocalConfigOption) \
+    EACH(CPLRecode) EACH(CPLResetExtension) EACH(CPLSetThreadLocalConfigOption) \
     EACH(CPLSetThreadLocalConfigOptions) EACH(CSLDestroy) EACH(CSLLoad2) EACH(GDALAllRegister) \
-    EACH(GDALClose) EACH(GDALGetBlockSize) EACH(GDALGetDataTypeSizeBytes) \
-    EACH(GDALGetDatasetDriver) EACH(GDALGetDescription) EACH(GDALGetDriverByName) \
-    EACH(GDALGetFileList) EACH(GDALGetGeoTransform) EACH(GDALGetMaskBand) EACH(GDALGetMaskFlags) \
+    EACH(GDALClose) EACH(GDALDatasetGetLayer) EACH(GDALDatasetGetLayerCount) \
+    EACH(GDALGetBlockSize) EACH(GDALGetDataTypeSizeBytes) EACH(GDALGetDatasetDriver) \
+    EACH(GDALGetDescription) EACH(GDALGetDriverByName) EACH(GDALGetFileList) \
+    EACH(GDALGetGeoTransform) EACH(GDALGetMaskBand) EACH(GDALGetMaskFlags) \
     EACH(GDALGetMetadataItem) EACH(GDALGetRasterBand) EACH(GDALGetRasterBandXSize) \
     EACH(GDALGetRasterBandYSize) EACH(GDALGetRasterColorInterpretation) EACH(GDALGetRasterCount) \
     EACH(GDALGetRasterDataType) EACH(GDALGetRasterNoDataValue) EACH(GDALGetRasterOffset) \
     EACH(GDALGetRasterScale) EACH(GDALGetRasterUnitType) EACH(GDALGetRasterXSize) \
     EACH(GDALGetRasterYSize) EACH(GDALGetSpatialRef) EACH(GDALIdentifyDriverEx) EACH(GDALOpenEx) \
     EACH(GDALRasterIO) EACH(OCTDestroyCoordinateTransformation) \
-    EACH(OCTNewCoordinateTransformation) EACH(OCTTransform) EACH(OSRClone) EACH(OSRDemoteTo2D) \
-    EACH(OSRGetAttrValue) EACH(OSRGetAxesCount) EACH(OSRGetLinearUnits) \
+    EACH(OCTNewCoordinateTransformation) EACH(OCTTransform) EACH(OGR_FD_GetFieldCount) \
+    EACH(OGR_F_Destroy) EACH(OGR_F_GetFieldAsDouble) EACH(OGR_F_GetFieldAsString) \
+    EACH(OGR_F_GetFieldCount) EACH(OGR_F_GetFieldDefnRef) EACH(OGR_F_GetFieldIndex) \
+    EACH(OGR_F_GetGeometryRef) EACH(OGR_F_IsFieldSetAndNotNull) EACH(OGR_Fld_GetNameRef) \
+    EACH(OGR_Fld_GetType) EACH(OGR_G_DestroyGeometry) EACH(OGR_G_ExportToJson) \
+    EACH(OGR_G_GetEnvelope3D) EACH(OGR_G_GetLinearGeometry) EACH(OGR_G_IsEmpty) \
+    EACH(OGR_G_Transform) EACH(OGR_L_GetExtent) EACH(OGR_L_GetGeomType) EACH(OGR_L_GetLayerDefn) \
+    EACH(OGR_L_GetName) EACH(OGR_L_GetNextFeature) EACH(OGR_L_GetSpatialRef) EACH(OSRClone) \
+    EACH(OSRDemoteTo2D) EACH(OSRGetAttrValue) EACH(OSRGetAxesCount) EACH(OSRGetLinearUnits) \
     EACH(OSRGetPROJEnableNetwork) EACH(OSRGetTargetLinearUnits) EACH(OSRImportFromESRI) \
     EACH(OSRIsCompound) EACH(OSRIsGeographic) EACH(OSRIsProjected) EACH(OSRIsSame) \
     EACH(OSRNewSpatialReference) EACH(OSRRelease) EACH(OSRSetAxisMappingStrategy) \

@@ -66,6 +66,14 @@ LatLon projection_inverse(const Projection *projection, Point coordinates) {
     return (LatLon){coordinates.y, coordinates.x};
 }
 
+char *projection_geojson(const Gdal *gdal, const Projection *projection, OGRGeometryH shape) {
+    OGRGeometryH straight = gdal->OGR_G_GetLinearGeometry(shape, 0, NULL);
+    bool moved = straight && (!projection || !gdal->OGR_G_Transform(straight, projection->inverse));
+    char *json = moved ? gdal->OGR_G_ExportToJson(straight) : NULL;
+    gdal->OGR_G_DestroyGeometry(straight);
+    return json;
+}
+
 bool has_ellipsoidal_heights(const Gdal *gdal, OGRSpatialReferenceH system) {
     if (!gdal->OSRIsCompound(system))
         return gdal->OSRGetAxesCount(system) == 3;

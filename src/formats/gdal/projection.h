@@ -14,6 +14,9 @@ bool projection_find(Gdal *gdal, OGRSpatialReferenceH system, const Projection *
 Point projection_forward(const Projection *projection, LatLon place);
 LatLon projection_inverse(const Projection *projection, Point coordinates);
 
+/* Moves a shape to WGS 84, and writes it as GeoJSON, for VSIFree. NULL if it cannot be moved. */
+char *projection_geojson(const Gdal *gdal, const Projection *projection, OGRGeometryH shape);
+
 bool has_ellipsoidal_heights(const Gdal *gdal, OGRSpatialReferenceH system);
 
 /* How far sea level lies above the WGS 84 ellipsoid, by EGM96; 0 if PROJ lacks that model. */

@@ -5,7 +5,7 @@
 #include <strings.h>
 
 #include "core/units.h"
-#include "formats/ground/geojson.h"
+#include "formats/ground/layers.h"
 #include "formats/text/heading.h"
 #include "radiomap/buildings.h"
 
@@ -26,11 +26,11 @@ typedef struct Reader {
 
 /* The names under which footprints give a level: in metres, in feet, and in storeys. */
 typedef struct Level {
-    const char *metres[6], *feet[3], *storeys[8];
+    const char *metres[7], *feet[3], *storeys[8];
 } Level;
 
 static const Level ROOF = {
-    {"height", "height_m", "building:height", "measuredHeight", "bldg_height"},
+    {"height", "height_m", "building:height", "measuredHeight", "bldg_height", DRAWN_HEIGHT},
     {"height_ft"},
     {"building:levels", "num_floors", "levels", "floors", "storeys", "stories", "building_levels"}};
 static const Level BASE = {{"min_height", "min_height_m", "building:min_height"},
@@ -92,8 +92,6 @@ static bool read_ring(const Reader *reader, const Doc *doc, double base_m, doubl
     Pool *pool = &reader->placing->scenario->pool;
     Buildings *buildings = reader->buildings;
     Ring ring = {.first = buildings->corners.count, .count = doc_count(doc), .base_m = base_m};
-    if (ring.count < 3)
-        return DOC_FAIL(doc, "an outline needs at least three corners");
     for (int i = 0; i < ring.count; i++) {
         Doc corner = doc_item(doc, i);
         LatLon place;
@@ -110,6 +108,15 @@ static bool read_ring(const Reader *reader, const Doc *doc, double base_m, doubl
     return PUSH(pool, buildings->rings, ring);
 }
 
+/* OpenStreetMap's layer of polygons also holds fields and lakes, whose "building" is empty. */
+static bool is_other_area(const Doc *feature) {
+    static const char *const SIGNS[] = {"building:part", "building_part", NULL};
+    const json_t *kind = json_object_get(doc_get(feature, "properties").value, "building");
+    bool denied =
+        json_is_null(kind) || (json_is_string(kind) && strcmp(json_string_value(kind), "no") == 0);
+    return denied && !geojson_property(feature, SIGNS).value;
+}
+
 static bool read_polygon(void *context, const Doc *feature, const char *type, const Doc *rings) {
     static const char *const UNDERGROUND[] = {"is_underground", NULL};
     Reader *reader = context;
@@ -118,6 +125,10 @@ static bool read_polygon(void *context, const Doc *feature, const char *type, co
                     "%s: shapes that are not polygons are skipped", reader->path);
     if (json_is_true(geojson_property(feature, UNDERGROUND).value))
         return true;
+    Doc outline = doc_item(rings, 0);
+    if (doc_count(&outline) < 3)
+        return note(&reader->placing->scenario->notes,
+                    "%s: outlines with fewer than three corners are skipped", reader->path);
     double height_m, base_m;
     TRY(read_level(reader, feature, &ROOF, &height_m) &&
         read_level(reader, feature, &BASE, &base_m));
@@ -127,6 +138,11 @@ static bool read_polygon(void *context, const Doc *feature, const char *type, co
                  "%s: a part with a base but no roof above it is taken as one storey",
                  reader->path));
     }
+    if (isnan(height_m) && is_other_area(feature))
+        return note(
+            &reader->placing->scenario->notes,
+            "%s: polygons without a height, whose \"building\" is empty or \"no\", are skipped",
+            reader->path);
     if (isnan(height_m)) {
         reader->unknown++;
         geojson_each_property(feature, list_likely_height, reader);
@@ -135,7 +151,8 @@ static bool read_polygon(void *context, const Doc *feature, const char *type, co
     }
     for (int i = 0; i < doc_count(rings); i++) { /* a courtyard has walls too */
         Doc ring = doc_item(rings, i);
-        TRY(read_ring(reader, &ring, given_or(base_m, 0), height_m));
+        if (doc_count(&ring) >= 3)
+            TRY(read_ring(reader, &ring, given_or(base_m, 0), height_m));
     }
     return true;
 }
@@ -181,12 +198,19 @@ static bool complete(Reader *reader, double height_m) {
                 reader->path);
 }
 
+static bool read_file(Reader *reader) {
+    Source source;
+    TRY(source_open_raw(reader->scratch, reader->path, &reader->placing->scenario->notes, &source));
+    if (is_layer_file(&source))
+        return layers_read(&source, reader->path, "*build*", read_polygon, reader);
+    return source_decode(&source) && geojson_read(&source, read_polygon, reader);
+}
+
 bool read_buildings(Placing *placing, const Doc *doc) {
     Scenario *scenario = placing->scenario;
     SCRATCH(scratch, doc->error);
     Reader reader = {.placing = placing, .scratch = &scratch};
     double height_m = NAN;
-    Source source;
     bool plain = json_is_string(doc->value);
     if (!plain)
         TRY(doc_keys(doc, "!file height_m") &&
@@ -194,8 +218,7 @@ bool read_buildings(Placing *placing, const Doc *doc) {
     reader.path = plain ? path_from(&scratch, placing->folder, json_string_value(doc->value))
                         : placing_path(placing, &scratch, doc, "file");
     TRY(reader.path && ALLOC(&scenario->pool, reader.buildings, 1));
-    if (!source_open(&scratch, reader.path, &scenario->notes, &source) ||
-        !geojson_read(&source, read_polygon, &reader) || !complete(&reader, height_m))
+    if (!read_file(&reader) || !complete(&reader, height_m))
         return FAILED_AT(doc->error, "%s: %s", doc->place, reader.path);
     scenario->buildings = reader.buildings;
     return buildings_raise(&scenario->pool, scenario->terrain, reader.buildings);

@@ -1,4 +1,4 @@
-/* The radio map's "buildings": the path of a GeoJSON file, or {"file", "height_m"}. */
+/* The radio map's "buildings": the path of a file of polygons, or {"file", "height_m"}. */
 #ifndef SKF_FORMATS_FOOTPRINTS_H
 #define SKF_FORMATS_FOOTPRINTS_H
 

@@ -4,12 +4,45 @@
 #include <string.h>
 #include <strings.h>
 
+#include "core/limits.h"
 #include "formats/text/heading.h"
 
 typedef struct Walk {
     GeometryReader *reader;
     void *context;
 } Walk;
+
+/* Copies the quoted text at the cursor, without its escapes, and moves past it. */
+static bool take_quoted(const char **cursor, char *text, size_t room) {
+    const char *at = strchr(*cursor, '"');
+    size_t length = 0;
+    TRY(at);
+    for (at++; *at && *at != '"'; at++) {
+        at += *at == '\\' && at[1];
+        if (length + 1 < room)
+            text[length++] = *at;
+    }
+    text[length] = '\0';
+    *cursor = at + (*at != '\0');
+    return true;
+}
+
+/* GDAL and QGIS pack most of OpenStreetMap's tags into one property, as in "height"=>"90". */
+static bool unpack_other_tags(const Doc *feature) {
+    json_t *properties = doc_get(feature, "properties").value;
+    const char *cursor = json_string_value(json_object_get(properties, "other_tags"));
+    char key[MAX_ID_BYTES], value[MAX_ID_BYTES];
+    if (!cursor)
+        return true;
+    while (take_quoted(&cursor, key, sizeof key) && take_quoted(&cursor, value, sizeof value)) {
+        const json_t *own = json_object_get(properties, key);
+        if ((!own || json_is_null(own)) &&
+            json_object_set_new_nocheck(properties, key, json_string_nocheck(value)))
+            return NO_MEMORY(feature->error);
+    }
+    json_object_del(properties, "other_tags");
+    return true;
+}
 
 static bool walk(const Walk *w, const Doc *feature, const Doc *doc) {
     const char *type = "";
@@ -21,7 +54,7 @@ static bool walk(const Walk *w, const Doc *feature, const Doc *doc) {
         return DOC_FAIL(doc, "this is not GeoJSON: the key \"type\" is missing");
     if (strcasecmp(type, "Feature") == 0) {
         Doc geometry = doc_get(doc, "geometry");
-        return !geometry.value || walk(w, doc, &geometry);
+        return !geometry.value || (unpack_other_tags(doc) && walk(w, doc, &geometry));
     }
     bool collection = strcasestr(type, "Collection"), multi = strncasecmp(type, "Multi", 5) == 0;
     TRY(doc_list(doc,
@@ -41,7 +74,7 @@ static bool walk(const Walk *w, const Doc *feature, const Doc *doc) {
     return true;
 }
 
-static bool walk_root(const Doc *root, GeometryReader *reader, void *context) {
+bool geojson_walk(const Doc *root, GeometryReader *reader, void *context) {
     Doc crs = doc_get(root, "crs"), properties = doc_get(&crs, "properties");
     const char *name = "CRS84";
     TRY(doc_string(&properties, "name", &name));
@@ -76,7 +109,7 @@ bool geojson_read(Source *source, GeometryReader *reader, void *context) {
     Doc root;
     TRY(source_finish(source));
     if (!is_line_delimited(source->text.at))
-        return doc_parse(pool, source->text.at, &root) && walk_root(&root, reader, context);
+        return doc_parse(pool, source->text.at, &root) && geojson_walk(&root, reader, context);
     char *cursor = source->text.at;
     for (long number = 1; *cursor; number++) {
         SCRATCH(scratch, pool->error);
@@ -85,7 +118,7 @@ bool geojson_read(Source *source, GeometryReader *reader, void *context) {
         if (!*line)
             continue;
         TRY(doc_parse_line(&scratch, line, number, &root));
-        if (!walk_root(&root, reader, context))
+        if (!geojson_walk(&root, reader, context))
             return FAILED_AT(pool->error, "line %ld", number);
     }
     return true;

@@ -12,6 +12,7 @@ typedef bool GeometryReader(void *context, const Doc *feature, const char *type,
 
 /* Reads one GeoJSON object, or one on each line. A feature lives only as long as its call. */
 bool geojson_read(Source *source, GeometryReader *reader, void *context);
+bool geojson_walk(const Doc *root, GeometryReader *reader, void *context);
 bool is_geojson(const Source *source);
 
 /* [lon, lat], with any third number ignored. */

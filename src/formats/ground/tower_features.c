@@ -1,8 +1,9 @@
-/* Tower lists in GeoJSON. A property counts as the column of the same name. */
+/* Tower lists in GeoJSON, and in the formats that GDAL turns into it. A property counts as the
+ * column of the same name. */
 #include <string.h>
 #include <strings.h>
 
-#include "formats/ground/geojson.h"
+#include "formats/ground/layers.h"
 #include "formats/ground/tower_list.h"
 #include "formats/text/heading.h"
 
@@ -22,7 +23,7 @@ typedef struct Reader {
 static void match_property(void *context, const char *name, const Doc *property) {
     Reader *reader = context;
     for (int c = TOWER_SITE_ID; c < TOWER_COLUMN_COUNT;
-         c = c == TOWER_SITE_ID ? TOWER_HEIGHT : c + 1) {
+         c = c == TOWER_SITE_ID ? TOWER_PATTERN : c + 1) {
         Match match = {*property}, *best = &reader->matches[c];
         match.rank = heading_match(name, &TOWER_COLUMNS[c], &match.scale);
         if (match.rank >= 0 && !isnan(match.scale) &&
@@ -33,20 +34,37 @@ static void match_property(void *context, const char *name, const Doc *property)
 
 static void list_if_unused(void *context, const char *name, const Doc *property) {
     Reader *reader = context;
-    for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++)
+    for (int c = TOWER_PATTERN; c < TOWER_COLUMN_COUNT; c++)
         if (reader->matches[c].property.value == property->value)
             return;
     if (property->value != reader->name)
         list_heading(reader->unused, name);
 }
 
-static bool read_setting(const Match *match, int column, double *value) {
+static bool is_omnidirectional(const Match *match, int column) {
+    const json_t *value = match->property.value;
+    if (json_is_string(value))
+        return says_omnidirectional(column, json_string_value(value));
+    bool yes = json_is_true(value) || json_number_value(value) != 0;
+    return value && says_omnidirectional(column, yes ? "yes" : "no");
+}
+
+static bool read_setting(const Match *match, int column, TowerRow *row) {
+    double *value = &row->value[column];
     const Doc *property = &match->property;
     const char *text = json_string_value(property->value);
     double scale = match->scale > 0 ? match->scale : 1;
     *value = NAN;
-    if (!property->value || (text && (!*text || says_omnidirectional(text))))
+    if (!property->value || (text && !*text))
         return true;
+    if (is_omnidirectional(match, column)) {
+        row->omnidirectional |= column == TOWER_AZIMUTH || column == TOWER_BEAMWIDTH;
+        return true;
+    }
+    if (text && column == TOWER_AZIMUTH && lists_azimuths(text, '.')) {
+        row->azimuths = text;
+        return true;
+    }
     if (column == TOWER_HEIGHT) {
         *value = geojson_length_m(property, scale);
         return true;
@@ -111,9 +129,11 @@ static bool read_feature(void *context, const Doc *feature, const char *type,
     TRY(read_place(type, coordinates, &place));
     row.x = place.lon;
     row.y = place.lat;
+    for (int c = TOWER_PATTERN; c <= TOWER_DIRECTIONAL; c++)
+        row.omnidirectional |= is_omnidirectional(&reader->matches[c], c);
     for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++)
-        TRY(read_setting(&reader->matches[c], c, &row.value[c]));
-    if (!tower_list_add(&reader->list, &row))
+        TRY(read_setting(&reader->matches[c], c, &row));
+    if (!tower_list_add(&reader->list, row))
         return DOC_FAILED(coordinates);
     return true;
 }
@@ -122,5 +142,12 @@ bool read_tower_features(Placing *placing, const TowerFile *file, Source *source
     Reader reader = {0};
     TRY(tower_list_start(placing, file, source, &reader.list) &&
         geojson_read(source, read_feature, &reader));
+    return tower_list_finish(&reader.list, reader.unused);
+}
+
+bool read_tower_layers(Placing *placing, const TowerFile *file, Source *source) {
+    Reader reader = {0};
+    TRY(tower_list_start(placing, file, source, &reader.list) &&
+        layers_read(source, file->path, "*", read_feature, &reader));
     return tower_list_finish(&reader.list, reader.unused);
 }

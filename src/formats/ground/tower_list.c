@@ -1,36 +1,69 @@
 #include "formats/ground/tower_list.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "core/limits.h"
 #include "core/units.h"
+#include "formats/ground/layers.h"
 #include "formats/text/columns.h"
+#include "radiomap/antenna.h"
 
 enum { BUCKETS = 4096 };
+#define ALL_ROUND_DEG 360.0
+#define BETWEEN_AZIMUTHS ",;/| "
 
-/* A power or a gain counts only with its unit, since registries also give them in watts or dBd. */
+/* A power or a gain counts only with its unit, since registries also give them in watts or dBd.
+ * The tx_ant and rx_ant columns are Canada's, whose gains are in dBi. */
 const Column TOWER_COLUMNS[TOWER_COLUMN_COUNT] = {
     [TOWER_ID] = {"id", PLAIN},
     [TOWER_SITE_ID] = {"site_id tower_id mast_id station_id site_no site_number site_code site_ref "
                        "registration_number enodeb_id enb_id gnb_id",
                        PLAIN},
     [TOWER_NAME] = {"name site site_name tower", PLAIN},
-    [TOWER_CELL] = {"cell cid cell_id", PLAIN},
+    [TOWER_CELL] = {"cell cid cell_id callsign", PLAIN},
     [TOWER_COUNTRY] = {"mcc", PLAIN},
     [TOWER_LAT] = LAT_COLUMN,
+    [TOWER_LAT_DEGREES] = {"lat_deg", ANGLE},
+    [TOWER_LAT_MINUTES] = {"lat_min", ANGLE},
+    [TOWER_LAT_SECONDS] = {"lat_sec", ANGLE},
+    [TOWER_LAT_HEMISPHERE] = {"lat_dir", PLAIN},
     [TOWER_LON] = LON_COLUMN,
+    [TOWER_LON_DEGREES] = {"lon_deg", ANGLE},
+    [TOWER_LON_MINUTES] = {"lon_min", ANGLE},
+    [TOWER_LON_SECONDS] = {"lon_sec", ANGLE},
+    [TOWER_LON_HEMISPHERE] = {"lon_dir", PLAIN},
+    [TOWER_PAIR] = {"lat_lon lat_long lat_lng latitude_longitude lon_lat long_lat lng_lat "
+                    "longitude_latitude wkt geometry geom the_geom coordinates coordinate coords "
+                    "gps_coordinates geo_point geo_point_2d gps position location",
+                    PLAIN},
+    [TOWER_STRAY_PART] = {"", PLAIN},
     [TOWER_X] = X_COLUMN,
     [TOWER_Y] = Y_COLUMN,
     [TOWER_ALTITUDE] = {ALTITUDE_NAMES, LENGTH},
-    [TOWER_HEIGHT] = {HEIGHT_NAMES " antenna_height antenna_ht ant_height ant_ht mast_height "
-                                   "tower_height structure_height",
-                      LENGTH},
-    [TOWER_AZIMUTH] = {"azimuth azimut bearing antenna_azimuth", ANGLE},
-    [TOWER_DOWNTILT] = {"downtilt tilt mechanical_tilt", ANGLE},
+    [TOWER_PATTERN] = {"tx_ant_omni_indicator rx_ant_omni_indicator antenna_type ant_type "
+                       "antenna_pattern pattern directionality antenna",
+                       PLAIN},
+    [TOWER_OMNI] = {"omni is_omni omnidirectional", PLAIN},
+    [TOWER_DIRECTIONAL] = {"directional is_directional", PLAIN},
+    [TOWER_HEIGHT] =
+        {HEIGHT_NAMES
+         " antenna_height antenna_height_agl antenna_ht ant_height ant_ht "
+         "tx_ant_height rx_ant_height mast_height tower_height structure_height " DRAWN_HEIGHT,
+         LENGTH},
+    [TOWER_AZIMUTH] = {"azimuth azimut bearing antenna_azimuth ant_azimuth azimuths tx_ant_azimuth "
+                       "rx_ant_azimuth",
+                       ANGLE},
+    [TOWER_DOWNTILT] = {"downtilt tilt mechanical_tilt mechanical_downtilt antenna_tilt", ANGLE},
+    [TOWER_UPTILT] =
+        {"elevation_angle antenna_elevation_angle tx_ant_elevation_angle rx_ant_elevation_angle",
+         ANGLE},
     [TOWER_ELECTRICAL_TILT] = {"electrical_tilt electrical_downtilt", ANGLE},
-    [TOWER_BEAMWIDTH] = {"beamwidth horizontal_beamwidth", ANGLE},
-    [TOWER_GAIN] = {"gain_dbi antenna_gain_dbi", DECIBELS},
+    [TOWER_BEAMWIDTH] = {"beamwidth horizontal_beamwidth antenna_beamwidth tx_ant_horiz_beamwidth "
+                         "rx_ant_horiz_beamwidth",
+                         ANGLE},
+    [TOWER_GAIN] = {"gain_dbi antenna_gain_dbi ant_gain_dbi tx_ant_gain rx_ant_gain", DECIBELS},
     [TOWER_TRANSMIT] = {"transmit transmit_power_dbm tx_power_dbm power_dbm", DECIBELS},
     [TOWER_EXTRA] = {"extra_protection", DECIBELS},
 };
@@ -43,8 +76,31 @@ typedef struct ListedTower {
     double value[TOWER_COLUMN_COUNT];
 } ListedTower;
 
-bool says_omnidirectional(const char *text) {
-    return strncasecmp(text, "omni", 4) == 0 || strcasecmp(text, "nd") == 0;
+static bool is_one_of(const char *text, const char *const *words) {
+    while (*words && strcasecmp(text, *words) != 0)
+        words++;
+    return *words;
+}
+
+bool says_omnidirectional(int column, const char *text) {
+    static const char *const YES[] = {"y", "yes", "true", "1", NULL};
+    static const char *const NO[] = {"n", "no", "false", "0", NULL};
+    static const char *const NO_DIRECTION[] = {"nd", "non-directional", "nondirectional",
+                                               "non directional", NULL};
+    static const char *const INITIALS[] = {"n", "o", NULL}; /* against "d" for directional */
+    return strcasestr(text, "omni") || is_one_of(text, NO_DIRECTION) ||
+           (column == TOWER_PATTERN && is_one_of(text, INITIALS)) ||
+           (column == TOWER_OMNI && is_one_of(text, YES)) ||
+           (column == TOWER_DIRECTIONAL && is_one_of(text, NO));
+}
+
+bool lists_azimuths(const char *text, char decimal) {
+    const char *mark = strpbrk(text, BETWEEN_AZIMUTHS);
+    if (!mark || mark == text || text[strspn(text, "0123456789." BETWEEN_AZIMUTHS)])
+        return false;
+    if (*mark != ',' || strpbrk(mark + 1, BETWEEN_AZIMUTHS))
+        return true;
+    return decimal == '.' && strlen(mark + 1) > 1; /* "12,5" is one number in any file */
 }
 
 bool tower_list_start(Placing *placing, const TowerFile *file, Source *source, TowerList *list) {
@@ -77,7 +133,7 @@ static bool check_row(const TowerRow *row, Error *error) {
     if (fabs(value[TOWER_AZIMUTH]) > 360 || fabs(value[TOWER_DOWNTILT]) > 90 ||
         fabs(value[TOWER_ELECTRICAL_TILT]) > 90 || fabs(value[TOWER_TRANSMIT]) > 200 ||
         fabs(value[TOWER_EXTRA]) > 200 || value[TOWER_BEAMWIDTH] < 1 ||
-        value[TOWER_BEAMWIDTH] > 360 || fabs(value[TOWER_GAIN]) > 50)
+        value[TOWER_BEAMWIDTH] > ALL_ROUND_DEG || fabs(value[TOWER_GAIN]) > 50)
         return BAD_INPUT(error, "an angle or a level is out of range");
     return *row->id ? check_id(row->id, error) : true;
 }
@@ -119,12 +175,8 @@ static void merge(ListedTower *tower, const ListedTower *band) {
             tower->value[c], band->value[c]);
 }
 
-bool tower_list_add(TowerList *list, const TowerRow *row) {
+static bool add_antenna(TowerList *list, const TowerRow *row) {
     Pool *pool = list->source->text.pool;
-    list->rows++;
-    if (!is_wanted(list, row))
-        return true;
-    list->near++;
     int *bucket = bucket_of(list, row->id);
     ListedTower tower = {.earlier = *bucket};
     memcpy(tower.value, row->value, sizeof tower.value);
@@ -136,6 +188,7 @@ bool tower_list_add(TowerList *list, const TowerRow *row) {
             continue;
         if (is_same_antenna(other, &tower)) {
             merge(other, &tower);
+            list->merged++;
             return true;
         }
         tower.sector++;
@@ -159,8 +212,45 @@ bool tower_list_add(TowerList *list, const TowerRow *row) {
     return true;
 }
 
+static bool add_sectors(TowerList *list, TowerRow *row) {
+    const char *at = row->azimuths;
+    if (strchr(at, ',') && strpbrk(at, ";/|"))
+        return BAD_INPUT(
+            list->source->text.pool->error,
+            "write the azimuths \"%.60s\" with one kind of mark between them, and with "
+            "decimal points",
+            at);
+    for (char *end; *(at += strspn(at, BETWEEN_AZIMUTHS)); at = end) {
+        row->value[TOWER_AZIMUTH] = strtod(at, &end);
+        if (end == at || !strchr(BETWEEN_AZIMUTHS, *end))
+            return BAD_INPUT(list->source->text.pool->error, "\"%.60s\" is not a list of azimuths",
+                             row->azimuths);
+        TRY(add_antenna(list, row));
+    }
+    return true;
+}
+
+bool tower_list_add(TowerList *list, TowerRow row) {
+    list->rows++;
+    if (!is_wanted(list, &row))
+        return true;
+    list->near++;
+    double *value = row.value;
+    value[TOWER_DOWNTILT] = given_or(value[TOWER_DOWNTILT], -value[TOWER_UPTILT]);
+    if (value[TOWER_BEAMWIDTH] == 0) /* a registry's way to leave it open */
+        value[TOWER_BEAMWIDTH] = NAN;
+    if (row.omnidirectional || value[TOWER_BEAMWIDTH] == ALL_ROUND_DEG) {
+        value[TOWER_AZIMUTH] = NAN;
+        value[TOWER_BEAMWIDTH] = ALL_ROUND_DEG;
+        row.azimuths = NULL;
+    }
+    return row.azimuths ? add_sectors(list, &row) : add_antenna(list, &row);
+}
+
 static bool apply_settings(const TowerList *list, const double *value, Site *site) {
     Antenna *antenna = &site->antenna;
+    if (value[TOWER_BEAMWIDTH] == ALL_ROUND_DEG)
+        *antenna = (Antenna){.gain_dbi = antenna_peak_db(antenna)};
     if (!isnan(value[TOWER_AZIMUTH])) {
         if (!antenna->sectors)
             *antenna = default_antenna();
@@ -176,7 +266,7 @@ static bool apply_settings(const TowerList *list, const double *value, Site *sit
         antenna->electrical_tilt_deg =
             given_or(value[TOWER_ELECTRICAL_TILT], antenna->electrical_tilt_deg);
     } else if (fabs(value[TOWER_DOWNTILT]) > 0 || fabs(value[TOWER_ELECTRICAL_TILT]) > 0 ||
-               value[TOWER_BEAMWIDTH] < 360) {
+               value[TOWER_BEAMWIDTH] < ALL_ROUND_DEG) {
         return note(list->source->notes,
                     "%s: a tower without an azimuth has the same gain in all directions, so its "
                     "downtilt and beamwidth are not used",
@@ -211,7 +301,7 @@ bool tower_list_finish(TowerList *list, const char *unused) {
     if (list->near < list->rows)
         TRY(note(source->notes, "%s: %ld of %ld rows are within %g m of the fleet", source->name,
                  list->near, list->rows, list->reach.radius_m));
-    if (list->towers.count < list->near)
+    if (list->merged)
         TRY(note(
             source->notes,
             "%s: rows with one id, place and azimuth are taken as the bands of one tower, with "

@@ -1,4 +1,4 @@
-/* Gathers the rows of a tower list, in CSV or GeoJSON, into towers. Registries have a row for each
+/* Gathers the rows of a tower list, in any format, into towers. Registries have a row for each
  * band of each sector: the sectors of a site become "A", "A#2" and so on, and their bands merge. */
 #ifndef SKF_FORMATS_TOWER_LIST_H
 #define SKF_FORMATS_TOWER_LIST_H
@@ -13,13 +13,27 @@ enum {
     TOWER_CELL,
     TOWER_COUNTRY,
     TOWER_LAT,
+    TOWER_LAT_DEGREES,
+    TOWER_LAT_MINUTES,
+    TOWER_LAT_SECONDS,
+    TOWER_LAT_HEMISPHERE,
     TOWER_LON,
+    TOWER_LON_DEGREES,
+    TOWER_LON_MINUTES,
+    TOWER_LON_SECONDS,
+    TOWER_LON_HEMISPHERE,
+    TOWER_PAIR,       /* both in one cell */
+    TOWER_STRAY_PART, /* of a position, under a heading that is not understood */
     TOWER_X,
     TOWER_Y,
     TOWER_ALTITUDE,
-    TOWER_HEIGHT, /* from here on, the columns are a tower's settings */
+    TOWER_PATTERN,     /* words for the kind of antenna */
+    TOWER_OMNI,        /* yes or no */
+    TOWER_DIRECTIONAL, /* the same, the other way round */
+    TOWER_HEIGHT,      /* from here on, the columns are a tower's settings */
     TOWER_AZIMUTH,
     TOWER_DOWNTILT,
+    TOWER_UPTILT,
     TOWER_ELECTRICAL_TILT,
     TOWER_BEAMWIDTH,
     TOWER_GAIN,
@@ -34,6 +48,8 @@ typedef struct TowerRow {
     bool id_is_own;  /* the user chose it, so two places cannot share it */
     bool geographic; /* then x is the longitude and y the latitude */
     double x, y;
+    bool omnidirectional;
+    const char *azimuths;             /* a list of several, as text; or NULL */
     double value[TOWER_COLUMN_COUNT]; /* of the settings; NaN where the row has none */
 } TowerRow;
 
@@ -44,11 +60,11 @@ typedef struct TowerList {
     Reach reach;
     VEC(struct ListedTower) towers;
     int *newest; /* by the hash of an id, the last tower with that hash, plus 1 */
-    long rows, near;
+    long rows, near, merged;
 } TowerList;
 
 bool tower_list_start(Placing *placing, const TowerFile *file, Source *source, TowerList *list);
-bool tower_list_add(TowerList *list, const TowerRow *row);
+bool tower_list_add(TowerList *list, TowerRow row);
 
 /* Does a tower of this list, or an earlier site of the scenario, have the id? */
 bool tower_list_has(const TowerList *list, const char *id);
@@ -58,7 +74,10 @@ bool tower_list_finish(TowerList *list, const char *unused);
 
 bool note_unused_columns(const Source *source, const char *unused);
 
-/* Is this what a registry writes for the azimuth of an antenna that has none? */
-bool says_omnidirectional(const char *text);
+/* Is this what a registry writes in that column for an antenna without a direction? */
+bool says_omnidirectional(int column, const char *text);
+
+/* Such as "0,120,240" or "90; 270". `decimal` is the file's decimal mark, or 0. */
+bool lists_azimuths(const char *text, char decimal);
 
 #endif

@@ -1,14 +1,26 @@
 /* Tower lists in CSV. */
-#include "formats/ground/tower_list.h"
+#include <ctype.h>
+#include <strings.h>
+
+#include "formats/ground/tower_position.h"
 #include "formats/text/columns.h"
 #include "formats/text/escape.h"
+
+#define MAY_REPEAT                                                                                 \
+    (NEED(TOWER_NAME) | NEED(TOWER_CELL) | NEED(TOWER_COUNTRY) | NEED(TOWER_PAIR) |                \
+     NEED(TOWER_STRAY_PART) | NEED(TOWER_PATTERN))
 
 static const Layout LAYOUT = {TOWER_COLUMNS,
                               TOWER_COLUMN_COUNT,
                               {NEED(TOWER_LAT) | NEED(TOWER_LON), NEED(TOWER_X) | NEED(TOWER_Y)},
                               "lat and lon (or x and y)",
-                              .may_repeat =
-                                  NEED(TOWER_NAME) | NEED(TOWER_CELL) | NEED(TOWER_COUNTRY)};
+                              .may_repeat = MAY_REPEAT,
+                              .match = tower_heading_match};
+
+/* A "location" is as often an address, so it counts only where nothing else gives the position. */
+static const Layout PAIR_LAYOUT = {
+    TOWER_COLUMNS, TOWER_COLUMN_COUNT,       {NEED(TOWER_PAIR)},
+    "lat_lon",     .may_repeat = MAY_REPEAT, .match = tower_heading_match};
 
 typedef struct Reader {
     TowerList list;
@@ -16,18 +28,56 @@ typedef struct Reader {
     bool geographic;
 } Reader;
 
+/* Text below the table: a sentence alone in its row, or what follows a mark such as "*". */
+static bool is_footnote(const Table *table) {
+    enum { FEWEST_WORDS = 5 };
+    static const char *const MARKS[] = {"*", "†", "‡", "¹", "²", "(1)", "[1]", "note", "source"};
+    static const int POSITIONS[] = {TOWER_LAT, TOWER_LON, TOWER_PAIR, TOWER_X, TOWER_Y};
+    const char *text = table_field(table, 0);
+    for (int i = 0; i < COUNT_OF(POSITIONS); i++)
+        if (table->field_of[POSITIONS[i]] > 0 &&
+            strpbrk(table_text(table, POSITIONS[i]), "0123456789"))
+            return false;
+    for (int i = 0; i < COUNT_OF(MARKS); i++)
+        if (strncasecmp(text, MARKS[i], strlen(MARKS[i])) == 0)
+            return true;
+    int words = 1;
+    for (const char *at = text; (at = strchr(at, ' ')); at++)
+        words += isalpha((unsigned char)at[1]) && isalpha((unsigned char)at[2]);
+    return !*table_field(table, 1) && words >= FEWEST_WORDS;
+}
+
+static bool read_position(Table *table, TowerRow *row) {
+    if (!row->geographic)
+        return table_require(table, TOWER_X, &row->x) && table_require(table, TOWER_Y, &row->y);
+    LatLon place;
+    TRY(read_tower_position(table, &place));
+    row->x = place.lon;
+    row->y = place.lat;
+    return true;
+}
+
 static bool read_row(void *context, Table *table) {
     Reader *reader = context;
+    if (is_footnote(table))
+        return note(table->source->notes, "%s: line %ld is taken as a footnote",
+                    table->source->name, table->line);
     TowerRow row = {csv_field_text(table_text(table, reader->id_column)),
                     reader->id_column == TOWER_ID, reader->geographic};
-    TRY(table_require(table, row.geographic ? TOWER_LON : TOWER_X, &row.x) &&
-        table_require(table, row.geographic ? TOWER_LAT : TOWER_Y, &row.y));
+    TRY(read_position(table, &row));
+    for (int c = TOWER_PATTERN; c <= TOWER_DIRECTIONAL; c++)
+        row.omnidirectional |= says_omnidirectional(c, table_text(table, c));
     for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++) {
+        const char *text = table_text(table, c);
         row.value[c] = NAN;
-        if (c != TOWER_AZIMUTH || !says_omnidirectional(table_text(table, c)))
+        if ((c == TOWER_AZIMUTH || c == TOWER_BEAMWIDTH) && says_omnidirectional(c, text))
+            row.omnidirectional = true;
+        else if (c == TOWER_AZIMUTH && lists_azimuths(text, table->decimal))
+            row.azimuths = text;
+        else
             TRY(table_number(table, c == TOWER_HEIGHT ? reader->height_column : c, &row.value[c]));
     }
-    return tower_list_add(&reader->list, &row);
+    return tower_list_add(&reader->list, row);
 }
 
 /* OpenCelliD and its kin give cells and positions. An operator's own list has more. */
@@ -50,18 +100,37 @@ static int choose_column(Table *table, int first, int last) {
     return chosen;
 }
 
+static bool open_table(Source *source, Table *table) {
+    Error *error = source->text.pool->error;
+    if (table_open(source, &LAYOUT, table)) {
+        table_leave_out(table, TOWER_PAIR);
+        return true;
+    }
+    Error first = *error;
+    TRY(first.code == SKF_BAD_INPUT);
+    bool opened = table_open(source, &PAIR_LAYOUT, table);
+    if (opened && !table_has(table, TOWER_LAT) && !table_has(table, TOWER_LON))
+        return true;
+    if (opened || error->code == SKF_BAD_INPUT)
+        *error = first;
+    return false;
+}
+
 bool read_tower_table(Placing *placing, const TowerFile *file, Source *source) {
     Table table;
-    TRY(table_open(source, &LAYOUT, &table));
+    TRY(open_table(source, &table) && check_position_columns(&table));
     if (lists_bare_cells(&table))
         return read_opencellid(placing, file, source);
     Reader reader = {.id_column = choose_column(&table, TOWER_ID, TOWER_CELL),
                      .height_column =
                          table_has(&table, TOWER_HEIGHT) ? TOWER_HEIGHT : TOWER_ALTITUDE,
-                     .geographic = table_has(&table, TOWER_LAT) && table_has(&table, TOWER_LON)};
+                     .geographic = table_has(&table, TOWER_PAIR) ||
+                                   (table_has(&table, TOWER_LAT) && table_has(&table, TOWER_LON))};
     table_leave_out(&table, TOWER_COUNTRY);
     table_leave_out(&table, reader.geographic ? TOWER_X : TOWER_LON);
     table_leave_out(&table, reader.geographic ? TOWER_Y : TOWER_LAT);
+    if (table_has(&table, TOWER_DOWNTILT))
+        table_leave_out(&table, TOWER_UPTILT);
     if (reader.height_column == TOWER_HEIGHT)
         table_leave_out(&table, TOWER_ALTITUDE);
     TRY(tower_list_start(placing, file, source, &reader.list) &&

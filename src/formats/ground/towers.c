@@ -4,7 +4,7 @@
 
 #include "core/limits.h"
 #include "core/units.h"
-#include "formats/ground/geojson.h"
+#include "formats/ground/layers.h"
 #include "terrain/terrain.h"
 
 #define DEFAULT_HEIGHT_M 30.0
@@ -60,6 +60,9 @@ bool reaches_place(const Reach *reach, LatLon place) {
 }
 
 static bool read_towers(Placing *placing, const TowerFile *file, Source *source) {
+    if (is_layer_file(source))
+        return read_tower_layers(placing, file, source);
+    TRY(source_decode(source));
     if (is_geojson(source))
         return read_tower_features(placing, file, source);
     return is_headless_opencellid(source) ? read_opencellid(placing, file, source)
@@ -70,7 +73,7 @@ bool towers_read(Placing *placing, const TowerFile *file) {
     Scenario *scenario = placing->scenario;
     SCRATCH(scratch, scenario->pool.error);
     Source source;
-    if (!source_open(&scratch, file->path, &scenario->notes, &source) ||
+    if (!source_open_raw(&scratch, file->path, &scenario->notes, &source) ||
         !read_towers(placing, file, &source))
         return FAILED_AT(scratch.error, "%s", file->path);
     return true;

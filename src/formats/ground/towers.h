@@ -33,7 +33,7 @@ bool reaches_place(const Reach *reach, LatLon place);
 
 /* One reader for each kind of file. */
 typedef bool TowerReader(Placing *placing, const TowerFile *file, Source *source);
-TowerReader read_tower_table, read_tower_features, read_opencellid;
+TowerReader read_tower_table, read_tower_features, read_tower_layers, read_opencellid;
 
 /* Does the file start with a row of an OpenCelliD export, instead of a header? */
 bool is_headless_opencellid(const Source *source);

@@ -80,8 +80,7 @@ static size_t angle_sign_at(const char *text) {
     return 0;
 }
 
-/* Such as 48°12'30.5"N, 48-12-30.5N or W 93.64. NaN if it is nothing of the kind. */
-static double read_degrees(const char *text) {
+double parse_degrees(const char *text) {
     char hemisphere = '\0';
     bool negative = *text == '-', marked = strpbrk(text, "NSEW:\xC2");
     if (strchr("NSEW", *text))
@@ -156,7 +155,7 @@ bool table_number(Table *table, int column, double *value) {
     if (table->scale[column] > 0)
         *value *= table->scale[column];
     if (isnan(*value) && measure == ANGLE)
-        *value = read_degrees(text);
+        *value = parse_degrees(text);
     if (isnan(*value) && measure == DURATION)
         *value = read_minutes_and_seconds(text);
     if (isnan(*value))

@@ -109,7 +109,9 @@ static bool match_column(Table *table, int c, const char *const *headings, int c
     table->field_of[c] = -1;
     for (int field = 0; field < count; field++) {
         double scale;
-        int rank = heading_match(headings[field], &table->layout->columns[c], &scale);
+        int rank = table->layout->match
+                       ? table->layout->match(headings[field], c, &scale)
+                       : heading_match(headings[field], &table->layout->columns[c], &scale);
         if (rank < 0 || (table_has(table, c) && rank > table->rank[c]))
             continue;
         if (table_has(table, c) && rank == table->rank[c]) {
@@ -370,4 +372,8 @@ bool table_read(Table *table, RowReader reader, void *context) {
 
 const char *table_text(const Table *table, int column) {
     return cell(table, table->field_of[column]);
+}
+
+const char *table_field(const Table *table, int field) {
+    return cell(table, field);
 }

@@ -17,6 +17,8 @@ typedef struct Layout {
     const char *needs_in_words; /* for the message when it does not */
     const char *implied_header; /* for a file that has none; comma-separated */
     uint64_t may_repeat;        /* columns of which the first counts if they stand twice */
+    /* For headings that a list of names cannot describe; it stands in for heading_match. */
+    int (*match)(const char *heading, int column, double *scale);
 } Layout;
 
 typedef struct Table {
@@ -57,6 +59,9 @@ bool table_lacks(const Table *table, const char *name);
 
 /* "" for an empty cell or an absent column. */
 const char *table_text(const Table *table, int column);
+
+/* The same by its place in the row, whether or not it is a column of the layout. */
+const char *table_field(const Table *table, int field);
 
 /* In the base unit, which the cell may name, as in "98 ft". NaN for an empty cell, or one that says
  * that it has no value. */
