@@ -154,6 +154,7 @@ class Towers(Case):
                 ("lat,a,lon,b\n42.03,N,93.64,W", '"W" after column "lon"'),
                 ("lat,lat_min,lon\n42,75,-93.6", "between 0 and 60"),
                 ("lat,lat_min,lon\n42.5,2,-93.6", "do not agree"),
+                ("lat,lat_min,lon\n42,,-93.6", "has no minutes"),
                 ("lat,lon,lon_dir\n42,-93.6,E", "contradicts"),
                 ("lat,lon,lon_dir\n42,93.6,O", "not E or W"),
                 ("location\n1 Main St", "not a latitude and a longitude"),
@@ -178,6 +179,7 @@ class Towers(Case):
             self.same_as(plain, f'id,lat,lon,azimuth\nA,42.03,-93.64,"{text}"\n')
             self.same_as(plain, feature("Point", [-93.64, 42.03], id="A", azimuth=text))
         self.assertEqual(self.ids("id;lat;lon;azimuth\nA;42,03;-93,64;90,25\n"), ["A"])
+        self.assertIn("taken as decimal marks", self.done.stderr)
 
     def test_a_national_list_is_cut_to_a_radius(self):
         text = "id,lat,lon\nnear,42.03,-93.64\nfar,42.3,-93.64\nabroad,-42,86\n"

@@ -61,7 +61,7 @@ static bool read_setting(const Match *match, int column, TowerRow *row) {
         row->omnidirectional |= column == TOWER_AZIMUTH || column == TOWER_BEAMWIDTH;
         return true;
     }
-    if (text && column == TOWER_AZIMUTH && lists_azimuths(text, '.')) {
+    if (text && column == TOWER_AZIMUTH && lists_azimuths(text, false)) {
         row->azimuths = text;
         return true;
     }

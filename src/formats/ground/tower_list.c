@@ -94,13 +94,13 @@ bool says_omnidirectional(int column, const char *text) {
            (column == TOWER_DIRECTIONAL && is_one_of(text, NO));
 }
 
-bool lists_azimuths(const char *text, char decimal) {
+bool lists_azimuths(const char *text, bool decimal_comma) {
     const char *mark = strpbrk(text, BETWEEN_AZIMUTHS);
     if (!mark || mark == text || text[strspn(text, "0123456789." BETWEEN_AZIMUTHS)])
         return false;
     if (*mark != ',' || strpbrk(mark + 1, BETWEEN_AZIMUTHS))
         return true;
-    return decimal == '.' && strlen(mark + 1) > 1; /* "12,5" is one number in any file */
+    return !decimal_comma && strlen(mark + 1) > 1; /* "12,5" is one number in any file */
 }
 
 bool tower_list_start(Placing *placing, const TowerFile *file, Source *source, TowerList *list) {

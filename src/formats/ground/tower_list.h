@@ -77,7 +77,7 @@ bool note_unused_columns(const Source *source, const char *unused);
 /* Is this what a registry writes in that column for an antenna without a direction? */
 bool says_omnidirectional(int column, const char *text);
 
-/* Such as "0,120,240" or "90; 270". `decimal` is the file's decimal mark, or 0. */
-bool lists_azimuths(const char *text, char decimal);
+/* Such as "0,120,240" or "90; 270". */
+bool lists_azimuths(const char *text, bool decimal_comma);
 
 #endif

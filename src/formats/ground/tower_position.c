@@ -125,12 +125,19 @@ static bool add_minutes(Table *table, int first, double *degrees) {
     if (minutes < 0 || minutes > 60 || seconds < 0 || seconds > 60)
         return refuse_cell(table, first + (minutes < 0 || minutes > 60 ? MINUTES : SECONDS),
                            "is not between 0 and 60");
-    double fraction = (isnan(minutes) ? 0 : minutes / 60) + (isnan(seconds) ? 0 : seconds / 3600);
-    if (*degrees == trunc(*degrees))
-        *degrees += copysign(fraction, *degrees);
-    else if (fraction > 0 && fabs(fabs(fmod(*degrees, 1)) - fraction) > 1.0 / 60)
-        return refuse_cell(table, first, "has a fraction that its minutes do not agree with");
-    return true;
+    double fraction = given_or(minutes, 0) / 60 + given_or(seconds, 0) / 3600;
+    if (*degrees != trunc(*degrees)) {
+        bool agree = fraction == 0 || fabs(fabs(fmod(*degrees, 1)) - fraction) <= 1.0 / 60;
+        return agree ||
+               refuse_cell(table, first, "has a fraction that its minutes do not agree with");
+    }
+    *degrees += copysign(fraction, *degrees);
+    if (table_has(table, first + MINUTES) || table_has(table, first + SECONDS))
+        TRY(!isnan(minutes) || refuse_cell(table, first, "has no minutes"));
+    if (!table_has(table, first + SECONDS) || !isnan(seconds))
+        return true;
+    return note(table->source->notes, "%s: column \"%s\": seconds that are missing are taken as 0",
+                table->source->name, table->heading[first + SECONDS]);
 }
 
 static bool apply_hemisphere(const Table *table, int axis, double *degrees) {

@@ -33,18 +33,23 @@ static bool is_footnote(const Table *table) {
     enum { FEWEST_WORDS = 5 };
     static const char *const MARKS[] = {"*", "†", "‡", "¹", "²", "(1)", "[1]", "note", "source"};
     static const int POSITIONS[] = {TOWER_LAT, TOWER_LON, TOWER_PAIR, TOWER_X, TOWER_Y};
-    const char *text = table_field(table, 0);
+    int field = 0, filled = 0;
+    while (!*table_field(table, field)) /* no row is blank */
+        field++;
+    for (int i = field; i < table->header_fields; i++)
+        filled += *table_field(table, i) != '\0';
     for (int i = 0; i < COUNT_OF(POSITIONS); i++)
-        if (table->field_of[POSITIONS[i]] > 0 &&
+        if (table->field_of[POSITIONS[i]] != field &&
             strpbrk(table_text(table, POSITIONS[i]), "0123456789"))
             return false;
+    const char *text = table_field(table, field);
     for (int i = 0; i < COUNT_OF(MARKS); i++)
         if (strncasecmp(text, MARKS[i], strlen(MARKS[i])) == 0)
             return true;
     int words = 1;
     for (const char *at = text; (at = strchr(at, ' ')); at++)
         words += isalpha((unsigned char)at[1]) && isalpha((unsigned char)at[2]);
-    return !*table_field(table, 1) && words >= FEWEST_WORDS;
+    return filled == 1 && words >= FEWEST_WORDS;
 }
 
 static bool read_position(Table *table, TowerRow *row) {
@@ -55,6 +60,21 @@ static bool read_position(Table *table, TowerRow *row) {
     row->x = place.lon;
     row->y = place.lat;
     return true;
+}
+
+static bool read_azimuths(Table *table, TowerRow *row) {
+    const char *text = table_text(table, TOWER_AZIMUTH);
+    bool decimal_comma = table->decimal == ',' || (!table->decimal && table->separator == ';');
+    if (lists_azimuths(text, decimal_comma))
+        row->azimuths = text;
+    else
+        TRY(table_number(table, TOWER_AZIMUTH, &row->value[TOWER_AZIMUTH]));
+    if (row->azimuths || !lists_azimuths(text, false))
+        return true;
+    return note(table->source->notes,
+                "%s: column \"%s\": its commas are taken as decimal marks; between two sectors, "
+                "write a slash",
+                table->source->name, table->heading[TOWER_AZIMUTH]);
 }
 
 static bool read_row(void *context, Table *table) {
@@ -72,8 +92,8 @@ static bool read_row(void *context, Table *table) {
         row.value[c] = NAN;
         if ((c == TOWER_AZIMUTH || c == TOWER_BEAMWIDTH) && says_omnidirectional(c, text))
             row.omnidirectional = true;
-        else if (c == TOWER_AZIMUTH && lists_azimuths(text, table->decimal))
-            row.azimuths = text;
+        else if (c == TOWER_AZIMUTH)
+            TRY(read_azimuths(table, &row));
         else
             TRY(table_number(table, c == TOWER_HEIGHT ? reader->height_column : c, &row.value[c]));
     }
