@@ -37,7 +37,7 @@ class Rasters(WithGdal, Elevations):
     def test_each_format_agrees_with_gdallocationinfo(self):
         for name, options in [
                 ("a.asc", ""), ("b.vrt", ""), ("c.img", ""), ("d.nc", ""), ("e.gpkg", ""),
-                ("f.bil", "-of EHdr"), ("g.tif", "-co PROFILE=BASELINE -co TFW=YES"),
+                ("f.dat", "-of ENVI"), ("g.tif", "-co PROFILE=BASELINE -co TFW=YES"),
                 ("h.dt0", "-of DTED -a_ullr 9.9958333 47.0041667 11.0041667 45.9958333 "
                           "-outsize 121 121")]:
             with self.subTest(name):

@@ -160,6 +160,8 @@ class Limits(Elevations):
                 ("photo.tif", tiff(tags={277: ("H", [3])}), "bands"),
                 ("far.tif", tiff(west=100), "does not cover"),
                 ("void.tif", geotiff(np.full((50, 50), np.nan), 10, 47, STEP), "only voids"),
+                ("cut.asc", b"ncols 9000\nnrows 9000\nxllcorner 9\nyllcorner 46\ncellsize 0.001\n"
+                            b"1 2 3\n", "cut short"),
                 ("dem.txt", b"heights\n", "none of the formats"),
                 ("N46E010.hgt", tile[:2000000], "cut short"),
                 ("hills.hgt", tile, "N46E010.hgt"), ("cut.zip", packed[:-50], "cut short"),

@@ -39,10 +39,66 @@ static bool check_size(const Gdal *gdal, GDALDatasetH dataset) {
     return true;
 }
 
+static bool has_driver(const Gdal *gdal, GDALDatasetH dataset, const char *driver) {
+    return strcmp(gdal->GDALGetDescription(gdal->GDALGetDatasetDriver(dataset)), driver) == 0;
+}
+
+static bool read_line(const Gdal *gdal, GDALRasterBandH band, int column, int row, int count,
+                      float *line) {
+    gdal->CPLErrorReset();
+    CPLErr outcome =
+        gdal->GDALRasterIO(band, GF_Read, column, row, count, 1, line, count, 1, GDT_Float32, 0, 0);
+    /* A wrong checksum, or a source that a VRT cannot open, fails only in the second way. */
+    return (outcome == CE_None && gdal->CPLGetLastErrorType() != CE_Failure) || gdal_damaged(gdal);
+}
+
+/* In ENVI's format and in NetCDF's classic one, cells past the end of the file read as zeros. */
+static bool lacks_bytes(const Gdal *gdal, GDALDatasetH dataset, double bytes) {
+    VSILFILE *file = gdal->VSIFOpenL(gdal->GDALGetDescription(dataset), "rb");
+    if (!file)
+        return false;
+    char head[4] = "";
+    gdal->VSIFReadL(head, 1, 3, file);
+    bool is_raw = strcmp(head, "CDF") == 0 || has_driver(gdal, dataset, "ENVI");
+    bool lacks =
+        is_raw && gdal->VSIFSeekL(file, 0, SEEK_END) == 0 && (double)gdal->VSIFTellL(file) < bytes;
+    gdal->VSIFCloseL(file);
+    return lacks;
+}
+
+static bool check_unpacking(const Gdal *gdal, double cells) {
+    return cells <= MAX_UNPACKED_CELLS ||
+           BAD_INPUT(gdal->pool->error,
+                     "the part under the scenario takes %.0f cells to unpack, past the limit of "
+                     "%d; make a coarser copy with gdalwarp -tr",
+                     cells, MAX_UNPACKED_CELLS);
+}
+
+/* A download that stopped early is refused, even if the part that is needed came through. */
+static bool check_whole(const Gdal *gdal, GDALDatasetH dataset) {
+    GDALRasterBandH band = gdal->GDALGetRasterBand(dataset, 1);
+    int columns = gdal->GDALGetRasterXSize(dataset), rows = gdal->GDALGetRasterYSize(dataset);
+    int bytes = gdal->GDALGetDataTypeSizeBytes(gdal->GDALGetRasterDataType(band));
+    float value;
+    if (lacks_bytes(gdal, dataset, (double)columns * rows * bytes))
+        return BAD_INPUT(gdal->pool->error, "the file is cut short");
+    /* GDAL all but hangs if it seeks far past the end of a grid in text, so each row is tried. */
+    bool upwards = has_driver(gdal, dataset, "GSAG");
+    if (upwards || has_driver(gdal, dataset, "AAIGrid")) {
+        TRY(check_unpacking(gdal, (double)columns * rows));
+        for (int i = 0; i < rows; i++)
+            TRY(read_line(gdal, band, 0, upwards ? rows - 1 - i : i, 1, &value));
+    }
+    /* Every format ends in one of these two corners. */
+    return read_line(gdal, band, columns - 1, 0, 1, &value) &&
+           read_line(gdal, band, columns - 1, rows - 1, 1, &value);
+}
+
 static bool check_reference(const Gdal *gdal, const char *name) {
     SCRATCH(scratch, gdal->pool->error);
     GDALDatasetH dataset = dataset_open(&scratch, gdal, &RASTER_FORMATS, name);
-    return (dataset && check_size(gdal, dataset)) || FAILED_AT(scratch.error, "%s", name);
+    return (dataset && check_size(gdal, dataset) && check_whole(gdal, dataset)) ||
+           FAILED_AT(scratch.error, "%s", name);
 }
 
 static GDALRasterBandH alpha_band(const Gdal *gdal, GDALDatasetH dataset) {
@@ -94,43 +150,7 @@ bool is_lone_geotiff(const Gdal *gdal, GDALDatasetH dataset) {
     char **files = gdal->GDALGetFileList(dataset);
     bool alone = !files || !files[0] || !files[1];
     gdal->CSLDestroy(files);
-    return alone &&
-           strcmp(gdal->GDALGetDescription(gdal->GDALGetDatasetDriver(dataset)), "GTiff") == 0;
-}
-
-static bool read_line(const Gdal *gdal, GDALRasterBandH band, int column, int row, int count,
-                      float *line) {
-    gdal->CPLErrorReset();
-    CPLErr outcome =
-        gdal->GDALRasterIO(band, GF_Read, column, row, count, 1, line, count, 1, GDT_Float32, 0, 0);
-    /* A wrong checksum, or a source that a VRT cannot open, fails only in the second way. */
-    return (outcome == CE_None && gdal->CPLGetLastErrorType() != CE_Failure) || gdal_damaged(gdal);
-}
-
-/* NetCDF's own library makes up zeros past the end of a file in its classic, unpacked format. */
-static bool is_short_netcdf(const Gdal *gdal, const char *name, double bytes) {
-    VSILFILE *file = gdal->VSIFOpenL(name, "rb");
-    if (!file)
-        return false;
-    char head[4] = "";
-    gdal->VSIFReadL(head, 1, 3, file);
-    bool is_short = strcmp(head, "CDF") == 0 && gdal->VSIFSeekL(file, 0, SEEK_END) == 0 &&
-                    (double)gdal->VSIFTellL(file) < bytes;
-    gdal->VSIFCloseL(file);
-    return is_short;
-}
-
-/* A download that stopped early is refused, even if the part that is needed came through. Formats
- * store their cells from one corner to the opposite one. */
-static bool check_whole(const Gdal *gdal, const char *name, GDALDatasetH dataset) {
-    GDALRasterBandH band = gdal->GDALGetRasterBand(dataset, 1);
-    int columns = gdal->GDALGetRasterXSize(dataset), rows = gdal->GDALGetRasterYSize(dataset);
-    int bytes = gdal->GDALGetDataTypeSizeBytes(gdal->GDALGetRasterDataType(band));
-    float value;
-    if (is_short_netcdf(gdal, name, (double)columns * rows * bytes))
-        return BAD_INPUT(gdal->pool->error, "the file is cut short");
-    return read_line(gdal, band, columns - 1, 0, 1, &value) &&
-           read_line(gdal, band, columns - 1, rows - 1, 1, &value);
+    return alone && has_driver(gdal, dataset, "GTiff");
 }
 
 static bool read_band(const Gdal *gdal, GDALRasterBandH band, Window window, bool is_mask,
@@ -142,12 +162,7 @@ static bool read_band(const Gdal *gdal, GDALRasterBandH band, Window window, boo
     cells = lesser(cells, gdal->GDALGetRasterBandYSize(band)) *
             lesser((double)window.stride * window.columns + block_columns,
                    gdal->GDALGetRasterBandXSize(band));
-    if (cells > MAX_UNPACKED_CELLS)
-        return BAD_INPUT(
-            scratch.error,
-            "the part under the scenario takes %.0f cells to unpack, past the limit of "
-            "%d; make a coarser copy with gdalwarp -tr",
-            cells, MAX_UNPACKED_CELLS);
+    TRY(check_unpacking(gdal, cells));
     int across = imin(window.columns, imax(BAND_COLUMNS, block_columns) / window.stride + 1);
     float *line;
     TRY(ALLOC(&scratch, line, (size_t)across * window.stride));
@@ -171,14 +186,13 @@ static bool read_band(const Gdal *gdal, GDALRasterBandH band, Window window, boo
 bool raster_read(const Gdal *gdal, const char *name, Window window, float *values) {
     SCRATCH(scratch, gdal->pool->error);
     GDALDatasetH dataset = dataset_open(&scratch, gdal, &RASTER_FORMATS, name);
-    TRY(dataset && check_size(gdal, dataset));
+    TRY(dataset && check_size(gdal, dataset) && check_whole(gdal, dataset));
     GDALRasterBandH band = gdal->GDALGetRasterBand(dataset, 1), mask = alpha_band(gdal, dataset);
     if (!mask && !(gdal->GDALGetMaskFlags(band) & (GMF_ALL_VALID | GMF_NODATA)))
         mask = gdal->GDALGetMaskBand(band);
     TRY(read_band(gdal, band, window, false, values));
     if (mask)
         TRY(read_band(gdal, mask, window, true, values));
-    TRY(check_whole(gdal, name, dataset));
     int has_no_data;
     float no_data = (float)gdal->GDALGetRasterNoDataValue(band, &has_no_data);
     double scale = gdal->GDALGetRasterScale(band, NULL);
