@@ -6,6 +6,7 @@
 #define SAME_LEVEL_M 5.0
 #define CLEAR_OF_ZERO_M 20.0 /* no receiver's noise reaches 0 from here */
 #define GEOID_MATCH_M 15.0   /* a receiver at rest and the terrain agree this well */
+#define WALKING_MPS 3.0
 #define BRISK_CLIMB_MPS 15.0
 #define NEVER_FLOWN_BELOW_M 500.0 /* by a drone that starts and ends its log at one height */
 
@@ -114,7 +115,11 @@ static bool use_terrain(Settling *settling, const Ground *ground, double elevati
     settling->flight->home_altitude_m = resting_m;
     double offset_m = resting_m - elevation_m;
     bool afloat = fabs(offset_m) > GEOID_MATCH_M && fabs(resting_m) > SAME_LEVEL_M;
-    if (afloat && fabs(offset_m - ground->geoid_m) < GEOID_MATCH_M) {
+    const Track *track = &settling->flight->track;
+    double start_s = track->fixes.at->time_s;
+    bool under_way =
+        point_distance(track_at(track, start_s + 1), track->fixes.at->at) > WALKING_MPS;
+    if (afloat && !under_way && fabs(offset_m - ground->geoid_m) < GEOID_MATCH_M) {
         settling->ground_m = resting_m;
         return note(
             settling->notes,

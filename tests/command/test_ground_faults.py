@@ -46,6 +46,14 @@ class Faults(Case):
                 if link[2] == "mast":
                     self.assertGreater(found[link], gain_db - 0.1)
 
+    def test_a_log_that_starts_under_way_keeps_its_heights(self):
+        scenario = json.loads((FAULTS / "log-ellipsoid-over-terrain.json").read_text())
+        scenario["terrain"] = str(FAULTS / scenario["terrain"])
+        scenario["nodes"][0]["flight"] = str(self.write(
+            "log.csv", "time_s,lat,lon,alt_msl\n0,47,10,849\n20,47,10.003,880\n40,47,10,849\n"))
+        self.gains(self.scenario_path(scenario))
+        self.assertIn("49 m above the terrain; unless", self.notes)
+
     def test_a_plain_height_says_what_it_is_above(self):
         self.gains(FAULTS / "right/log-height-over-terrain.json")
         self.assertEqual(self.notes, "")

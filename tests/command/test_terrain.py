@@ -243,8 +243,10 @@ class Doubts(OnTerrain):
                                           (400 * 0.3048, "may be feet", False)]:
             self.write("log.csv", "time_s,lat,lon,alt_msl\n" + "".join(
                 f"{40 * i},0.0001,10,{resting_m + up}\n" for i, up in enumerate([0, 30, 0])))
-            nodes = [{"id": "a", "position": place(0, height_m=20)}, {"id": "b", "flight": "log.csv"}]
-            self.assertEqual(self.shielded(lambda east: 400 + self.hill(east), nodes=nodes), shielded)
+            nodes = [{"id": "a", "position": place(0, height_m=20)},
+                     {"id": "b", "flight": "log.csv"}]
+            self.assertEqual(self.shielded(lambda east: 400 + self.hill(east), nodes=nodes),
+                             shielded)
             self.assertRegex(self.done.stderr, note)
 
 
