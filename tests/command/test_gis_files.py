@@ -10,7 +10,7 @@ import zipfile
 import numpy as np
 
 from rasters import DEGREES, geotiff, hgt
-from support import Case, ferry, rows
+from support import Case, ferry, rows, slow
 from test_terrain_files import CELLS, HEIGHTS, STEP, Elevations, centres
 from test_towers import collection, feature, square
 
@@ -34,6 +34,7 @@ class Rasters(WithGdal, Elevations):
         super().setUp()
         self.write("dem.tif", geotiff(HEIGHTS.astype("i2"), 10, 47, STEP))
 
+    @slow
     def test_each_format_agrees_with_gdallocationinfo(self):
         for name, options in [
                 ("a.asc", ""), ("b.vrt", ""), ("c.img", ""), ("d.nc", ""), ("e.gpkg", ""),

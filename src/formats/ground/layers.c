@@ -101,6 +101,9 @@ static bool add_properties(const Reading *reading, OGRFeatureH feature, OGRGeome
                                          reading->is_shapefile ? whole_name(name) : name,
                                          value_of(gdal, feature, field)));
     }
+    /* Programs make up a placemark's id, and people give its name. */
+    if (reading->is_kml && json_string_length(json_object_get(properties, "Name")))
+        json_object_del(properties, "id");
     double height_m = drawn_height_m(gdal, feature, geometry);
     return isnan(height_m) || !json_object_set_new(properties, DRAWN_HEIGHT, json_real(height_m));
 }
