@@ -1,7 +1,6 @@
 #include "scenario/datum.h"
 
 #include "core/units.h"
-#include "scenario/plausible.h"
 
 #define SAME_LEVEL_M 5.0
 #define CLEAR_OF_ZERO_M 20.0 /* no receiver's noise reaches 0 from here */

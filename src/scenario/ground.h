@@ -4,6 +4,8 @@
 
 #include "scenario/track.h"
 
+#define USUAL_CEILING_M 150.0 /* most countries allow drones 120 m */
+
 typedef struct Ground {
     double elevation_m; /* above sea level, as the user gives it; NaN if they do not */
     double (*terrain_elevation_m)(const void *terrain, LatLon place); /* NULL for flat ground */

@@ -6,10 +6,6 @@
 #include "core/text.h"
 #include "scenario/ground.h"
 
-#define USUAL_CEILING_M 150.0 /* most countries allow drones 120 m */
-#define FASTEST_MPS 100.0
-#define STEEPEST_MPS 30.0 /* up or down */
-
 /* Leaves the flight's datum settled. Notes start with `name`. */
 bool check_plausible(Flight *flight, const Ground *ground, const char *name, Notes *notes);
 

@@ -1,7 +1,6 @@
 #include "scenario/strays.h"
 
 #include "core/units.h"
-#include "scenario/plausible.h"
 
 #define JITTER_M 5.0 /* between two good fixes of a receiver that stands still */
 #define WORST_FIX_M 25.0

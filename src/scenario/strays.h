@@ -4,6 +4,9 @@
 
 #include "scenario/track.h"
 
+#define FASTEST_MPS 100.0
+#define STEEPEST_MPS 30.0 /* up or down */
+
 /* Does the track keep leaping back and forth, as the rows of several drones do? */
 bool track_zigzags(const Track *track);
 

@@ -21,12 +21,12 @@ typedef struct Skyline {
 } Skyline;
 
 /* The same shares of every path of a bundle. */
-typedef struct Piece {
+typedef struct PathPiece {
     double start, end;
     double widest; /* the most of t (1 - t) */
     double top_z;
     double rise_m; /* no e of any path is larger */
-} Piece;
+} PathPiece;
 
 /* The extremes of all paths. */
 typedef struct Bundle {
@@ -54,13 +54,13 @@ static double between(double a, double b, double share) {
     return a + share * (b - a);
 }
 
-static double most_rise_m(const Piece *piece, const Path *path, double bulge) {
+static double most_rise_m(const PathPiece *piece, const Path *path, double bulge) {
     double lowest_z = lesser(between(path->from.z, path->to.z, piece->start),
                              between(path->from.z, path->to.z, piece->end));
     return piece->top_z + bulge * piece->widest - lowest_z;
 }
 
-static bool may_raise(const Skyline *skyline, const Piece *piece, double rise_m) {
+static bool may_raise(const Skyline *skyline, const PathPiece *piece, double rise_m) {
     if (skyline->from_start_m > 0)
         return rise_m > skyline->from_start_m * piece->start ||
                rise_m > skyline->from_end_m * (1 - piece->end);
@@ -85,7 +85,7 @@ static Axis axis_of(const Surface *surface, const Path *path, bool by_column) {
 
 /* Adds the points where a piece of the path crosses this axis's lines of cell centres. */
 static inline void add_crossings(const Surface *surface, const Path *path, const Axis *axis,
-                                 const Piece *piece, double bulge, Skyline *skyline) {
+                                 const PathPiece *piece, double bulge, Skyline *skyline) {
     double a = axis->start + piece->start * axis->span, b = axis->start + piece->end * axis->span;
     for (int line = (int)lesser(a, b) + 1; line <= (int)greater(a, b); line++) {
         double t = clamp((line - axis->start) * axis->per_span, NEAREST_SHARE, 1 - NEAREST_SHARE);
@@ -101,14 +101,14 @@ static inline void add_crossings(const Surface *surface, const Path *path, const
     }
 }
 
-static double path_loss_db(const Diffraction *diffraction, const Path *path, const Piece *pieces,
-                           int count, double least_nu) {
+static double path_loss_db(const Diffraction *diffraction, const Path *path,
+                           const PathPiece *pieces, int count, double least_nu) {
     const Surface *surface = diffraction->surface;
     double fresnel = fresnel_m2(diffraction, path->length_m);
     double bulge = bulge_m(diffraction, path->length_m), least_m2 = -square(least_nu) * fresnel;
     Skyline skyline = {0, 0, least_m2};
     Axis columns = axis_of(surface, path, true), rows = axis_of(surface, path, false);
-    for (const Piece *piece = pieces; piece < pieces + count; piece++) {
+    for (const PathPiece *piece = pieces; piece < pieces + count; piece++) {
         if (!may_raise(&skyline, piece, most_rise_m(piece, path, bulge)))
             continue;
         add_crossings(surface, path, &columns, piece, bulge, &skyline);
@@ -144,12 +144,13 @@ static Point along(const Path *path, double share) {
                    between(path->from.y, path->to.y, share), 0};
 }
 
-static Piece piece_of(const Diffraction *diffraction, const Bundle *bundle, double start,
-                      double end) {
+static PathPiece piece_of(const Diffraction *diffraction, const Bundle *bundle, double start,
+                          double end) {
     double middle = clamp(0.5, start, end);
     Box cells = {lowest_of(along(&bundle->low, start), along(&bundle->low, end)),
                  highest_of(along(&bundle->high, start), along(&bundle->high, end))};
-    Piece piece = {start, end, middle * (1 - middle), terrain_top_z(diffraction->terrain, cells)};
+    PathPiece piece = {start, end, middle * (1 - middle),
+                       terrain_top_z(diffraction->terrain, cells)};
     piece.rise_m = most_rise_m(&piece, &bundle->low, bulge_m(diffraction, bundle->high.length_m));
     return piece;
 }
@@ -157,13 +158,13 @@ static Piece piece_of(const Diffraction *diffraction, const Bundle *bundle, doub
 /* The pieces in which the ground may come near some path. The highest come first, since they are
  * the most likely to hide the rest. */
 static int find_obstacles(const Diffraction *diffraction, const Bundle *bundle, double least_nu,
-                          Piece *pieces) {
+                          PathPiece *pieces) {
     double cells = greater(fabs(bundle->low.to.x - bundle->low.from.x),
                            fabs(bundle->low.to.y - bundle->low.from.y));
     int total = (int)clamp(cells / CELLS_PER_PIECE, 1, MOST_PIECES), count = 0;
     Skyline clear = {0, 0, -square(least_nu) * fresnel_m2(diffraction, bundle->high.length_m)};
     for (int i = 0; i < total; i++) {
-        Piece piece = piece_of(diffraction, bundle, (double)i / total, (double)(i + 1) / total);
+        PathPiece piece = piece_of(diffraction, bundle, (double)i / total, (double)(i + 1) / total);
         if (!may_raise(&clear, &piece, piece.rise_m))
             continue;
         int place = count++;
@@ -179,7 +180,7 @@ void diffraction_losses(const Diffraction *diffraction, const Path *paths, int c
     Bundle bundle = bundle_of(paths, count);
     bool grazing_counts = bullington_db(0, bundle.high.length_m) > diffraction->margin_db;
     double least_nu = grazing_counts ? HARMLESS_NU : 0;
-    Piece pieces[MOST_PIECES];
+    PathPiece pieces[MOST_PIECES];
     int obstacles = find_obstacles(diffraction, &bundle, least_nu, pieces);
     for (int i = 0; i < count; i++)
         loss_db[i] = obstacles && paths[i].length_m > 0

@@ -153,7 +153,7 @@ bool is_lone_geotiff(const Gdal *gdal, GDALDatasetH dataset) {
     return alone && has_driver(gdal, dataset, "GTiff");
 }
 
-static bool read_band(const Gdal *gdal, GDALRasterBandH band, Window window, bool is_mask,
+static bool read_band(const Gdal *gdal, GDALRasterBandH band, RasterWindow window, bool is_mask,
                       float *values) {
     SCRATCH(scratch, gdal->pool->error);
     int block_columns, block_rows;
@@ -183,7 +183,7 @@ static bool read_band(const Gdal *gdal, GDALRasterBandH band, Window window, boo
     return true;
 }
 
-bool raster_read(const Gdal *gdal, const char *name, Window window, float *values) {
+bool raster_read(const Gdal *gdal, const char *name, RasterWindow window, float *values) {
     SCRATCH(scratch, gdal->pool->error);
     GDALDatasetH dataset = dataset_open(&scratch, gdal, &RASTER_FORMATS, name);
     TRY(dataset && check_size(gdal, dataset) && check_whole(gdal, dataset));

@@ -7,9 +7,9 @@
 extern const Formats RASTER_FORMATS;
 
 /* Every `stride`th cell of a part of a raster. */
-typedef struct Window {
+typedef struct RasterWindow {
     int first_column, first_row, columns, rows, stride;
-} Window;
+} RasterWindow;
 
 /* Opens a raster for the first time, once it and the files that it names have been checked. It
  * lives as long as `pool`. NULL with the error set. */
@@ -24,6 +24,6 @@ bool is_lone_geotiff(const Gdal *gdal, GDALDatasetH dataset);
 
 /* Of a raster that has been opened before. Writes to [row][column], with the scale and offset
  * applied, and NaN where a no-data value, a mask or an alpha band marks a void. */
-bool raster_read(const Gdal *gdal, const char *name, Window window, float *values);
+bool raster_read(const Gdal *gdal, const char *name, RasterWindow window, float *values);
 
 #endif

@@ -14,7 +14,7 @@
 #define NEAR_M 100.0
 #define TALLEST_M 2000.0
 
-typedef struct Reader {
+typedef struct FootprintReader {
     Placing *placing;
     const char *path;
     Buildings *buildings;
@@ -22,7 +22,7 @@ typedef struct Reader {
     Doubles heights_m; /* of the buildings that have one */
     int unknown;
     char unused[HEADING_LIST_BYTES]; /* properties that may hold the heights of the others */
-} Reader;
+} FootprintReader;
 
 /* The names under which footprints give a level: in metres, in feet, and in storeys. */
 typedef struct Level {
@@ -38,7 +38,7 @@ static const Level BASE = {{"min_height", "min_height_m", "building:min_height"}
                            {"building:min_level", "min_level", "min_floor"}};
 
 /* Mappers list the storeys of a building's wings, as in "2,20", "2;20" or "2-20". */
-static bool read_storeys(const Reader *reader, const Doc *property, double *storeys) {
+static bool read_storeys(const FootprintReader *reader, const Doc *property, double *storeys) {
     const char *text = json_string_value(property->value);
     *storeys = json_is_number(property->value) ? json_number_value(property->value) : NAN;
     int count = 0;
@@ -55,7 +55,7 @@ static bool read_storeys(const Reader *reader, const Doc *property, double *stor
 }
 
 /* NaN if the feature has none that makes sense. */
-static bool read_level(const Reader *reader, const Doc *feature, const Level *level,
+static bool read_level(const FootprintReader *reader, const Doc *feature, const Level *level,
                        double *height_m) {
     Doc metres = geojson_property(feature, level->metres),
         feet = geojson_property(feature, level->feet);
@@ -85,10 +85,11 @@ static void list_likely_height(void *context, const char *name, const Doc *prope
         return;
     for (int i = 0; i < COUNT_OF(HINTS); i++)
         if (strcasestr(name, HINTS[i]))
-            list_heading(((Reader *)context)->unused, name);
+            list_heading(((FootprintReader *)context)->unused, name);
 }
 
-static bool read_ring(const Reader *reader, const Doc *doc, double base_m, double height_m) {
+static bool read_ring(const FootprintReader *reader, const Doc *doc, double base_m,
+                      double height_m) {
     Pool *pool = &reader->placing->scenario->pool;
     Buildings *buildings = reader->buildings;
     Ring ring = {.first = buildings->corners.count, .count = doc_count(doc), .base_m = base_m};
@@ -119,7 +120,7 @@ static bool is_other_area(const Doc *feature) {
 
 static bool read_polygon(void *context, const Doc *feature, const char *type, const Doc *rings) {
     static const char *const UNDERGROUND[] = {"is_underground", NULL};
-    Reader *reader = context;
+    FootprintReader *reader = context;
     if (strcasecmp(type, "Polygon") != 0)
         return note(&reader->placing->scenario->notes,
                     "%s: shapes that are not polygons are skipped", reader->path);
@@ -172,7 +173,7 @@ static bool any_among_sites(const Buildings *buildings, const Scenario *scenario
     return false;
 }
 
-static bool complete(Reader *reader, double height_m) {
+static bool complete(FootprintReader *reader, double height_m) {
     Scenario *scenario = reader->placing->scenario;
     Buildings *buildings = reader->buildings;
     if (!buildings->rings.count)
@@ -198,7 +199,7 @@ static bool complete(Reader *reader, double height_m) {
                 reader->path);
 }
 
-static bool read_file(Reader *reader) {
+static bool read_file(FootprintReader *reader) {
     Source source;
     TRY(source_open_raw(reader->scratch, reader->path, &reader->placing->scenario->notes, &source));
     if (is_layer_file(&source))
@@ -209,7 +210,7 @@ static bool read_file(Reader *reader) {
 bool read_buildings(Placing *placing, const Doc *doc) {
     Scenario *scenario = placing->scenario;
     SCRATCH(scratch, doc->error);
-    Reader reader = {.placing = placing, .scratch = &scratch};
+    FootprintReader reader = {.placing = placing, .scratch = &scratch};
     double height_m = NAN;
     bool plain = json_is_string(doc->value);
     if (!plain)

@@ -15,14 +15,14 @@ static const Formats FORMATS = {GDAL_OF_VECTOR, DRIVERS,
                                 "CSV or GeoJSON, which may be gzipped, or a Shapefile, GeoPackage "
                                 "or KML, which may be zipped"};
 
-typedef struct Reading {
+typedef struct LayerReader {
     Gdal *gdal;
     const char *path;
     GeometryReader *reader;
     void *context;
     bool is_kml, is_shapefile;
     const Projection *projection;
-} Reading;
+} LayerReader;
 
 bool is_layer_file(const Source *source) {
     enum { HEAD_BYTES = 16 };
@@ -90,7 +90,7 @@ static double drawn_height_m(const Gdal *gdal, OGRFeatureH feature, OGRGeometryH
     return bounds.MaxZ > 0 && isfinite(bounds.MaxZ) ? bounds.MaxZ : NAN;
 }
 
-static bool add_properties(const Reading *reading, OGRFeatureH feature, OGRGeometryH geometry,
+static bool add_properties(const LayerReader *reading, OGRFeatureH feature, OGRGeometryH geometry,
                            json_t *properties) {
     const Gdal *gdal = reading->gdal;
     for (int field = 0; field < gdal->OGR_F_GetFieldCount(feature); field++) {
@@ -108,7 +108,7 @@ static bool add_properties(const Reading *reading, OGRFeatureH feature, OGRGeome
     return isnan(height_m) || !json_object_set_new(properties, DRAWN_HEIGHT, json_real(height_m));
 }
 
-static bool read_feature(const Reading *reading, OGRFeatureH feature) {
+static bool read_feature(const LayerReader *reading, OGRFeatureH feature) {
     const Gdal *gdal = reading->gdal;
     SCRATCH(scratch, gdal->pool->error);
     OGRGeometryH geometry = gdal->OGR_F_GetGeometryRef(feature);
@@ -127,7 +127,7 @@ static bool read_feature(const Reading *reading, OGRFeatureH feature) {
     return geojson_walk(&root, reading->reader, reading->context);
 }
 
-static bool find_projection(Reading *reading, OGRLayerH layer) {
+static bool find_projection(LayerReader *reading, OGRLayerH layer) {
     Gdal *gdal = reading->gdal;
     OGRSpatialReferenceH system = gdal->OGR_L_GetSpatialRef(layer);
     reading->projection = NULL;
@@ -142,7 +142,7 @@ static bool find_projection(Reading *reading, OGRLayerH layer) {
                 reading->path);
 }
 
-static bool read_layer(Reading *reading, OGRLayerH layer) {
+static bool read_layer(LayerReader *reading, OGRLayerH layer) {
     const Gdal *gdal = reading->gdal;
     TRY(find_projection(reading, layer));
     if (reading->is_shapefile && !gdal->OGR_FD_GetFieldCount(gdal->OGR_L_GetLayerDefn(layer)))
@@ -164,14 +164,15 @@ static bool read_layer(Reading *reading, OGRLayerH layer) {
     }
 }
 
-typedef struct Layer {
+typedef struct VectorLayer {
     OGRLayerH handle;
     const char *driver;
     bool wanted;
-} Layer;
-typedef VEC(Layer) Layers;
+} VectorLayer;
+typedef VEC(VectorLayer) VectorLayers;
 
-static bool list_layers(const Gdal *gdal, const char *name, const char *wanted, Layers *layers) {
+static bool list_layers(const Gdal *gdal, const char *name, const char *wanted,
+                        VectorLayers *layers) {
     const char *driver = driver_of(gdal, &FORMATS, name);
     VSIStatBufL status;
     if (strstr(driver, "KML") && gdal->VSIStatL(name, &status) == 0 &&
@@ -180,7 +181,7 @@ static bool list_layers(const Gdal *gdal, const char *name, const char *wanted, 
     GDALDatasetH dataset = dataset_open(gdal->pool, gdal, &FORMATS, name);
     TRY(dataset);
     for (int i = 0; i < gdal->GDALDatasetGetLayerCount(dataset); i++) {
-        Layer layer = {gdal->GDALDatasetGetLayer(dataset, i), driver};
+        VectorLayer layer = {gdal->GDALDatasetGetLayer(dataset, i), driver};
         if (!layer.handle)
             return gdal_damaged(gdal);
         layer.wanted = !fnmatch(wanted, gdal->OGR_L_GetName(layer.handle), FNM_CASEFOLD);
@@ -193,9 +194,9 @@ static bool list_layers(const Gdal *gdal, const char *name, const char *wanted, 
 bool layers_read(const Source *source, const char *path, const char *wanted, GeometryReader *reader,
                  void *context) {
     SCRATCH(scratch, source->text.pool->error);
-    Reading reading = {gdal_start(&scratch, source->notes), path, reader, context};
+    LayerReader reading = {gdal_start(&scratch, source->notes), path, reader, context};
     Names names = {0};
-    Layers layers = {0};
+    VectorLayers layers = {0};
     TRY(reading.gdal && datasets_find(reading.gdal, &FORMATS, path, path, &names));
     for (int i = 0; i < names.count; i++)
         TRY(list_layers(reading.gdal, names.at[i], wanted, &layers));
@@ -204,7 +205,7 @@ bool layers_read(const Source *source, const char *path, const char *wanted, Geo
         any_wanted |= layers.at[i].wanted;
     char used[HEADING_LIST_BYTES] = "";
     for (int i = 0; i < layers.count; i++) {
-        const Layer *layer = &layers.at[i];
+        const VectorLayer *layer = &layers.at[i];
         if (any_wanted && !layer->wanted)
             continue;
         reading.is_kml = strstr(layer->driver, "KML");

@@ -34,13 +34,13 @@ static const Layout LAYOUT = {COLUMNS,
                               "mcc, lon and lat",
                               "radio,mcc,net,area,cell,unit,lon,lat"};
 
-typedef struct Reader {
+typedef struct CellReader {
     Placing *placing;
     const TowerFile *file;
     Reach reach;
     int first;
     long near;
-} Reader;
+} CellReader;
 
 bool is_headless_opencellid(const Source *source) {
     static const char *const RADIOS[] = {"GSM", "UMTS", "CDMA", "LTE", "NR"};
@@ -55,7 +55,7 @@ bool is_headless_opencellid(const Source *source) {
 }
 
 static bool read_row(void *context, Table *table) {
-    Reader *reader = context;
+    CellReader *reader = context;
     Scenario *scenario = reader->placing->scenario;
     LatLon place;
     TRY(table_require(table, LAT, &place.lat) && table_require(table, LON, &place.lon));
@@ -80,7 +80,7 @@ static bool read_row(void *context, Table *table) {
 bool read_opencellid(Placing *placing, const TowerFile *file, Source *source) {
     Scenario *scenario = placing->scenario;
     double radius_m = given_or(file->radius_m, DEFAULT_RADIUS_M);
-    Reader reader = {placing, file, reach_of_fleet(scenario, radius_m), scenario->sites.count};
+    CellReader reader = {placing, file, reach_of_fleet(scenario, radius_m), scenario->sites.count};
     Table table;
     if (!scenario->geographic)
         return BAD_INPUT(

@@ -13,15 +13,15 @@ typedef struct Match {
     double scale;
 } Match;
 
-typedef struct Reader {
+typedef struct FeatureReader {
     TowerList list;
     Match matches[TOWER_COLUMN_COUNT]; /* of the current feature */
     const json_t *name;                /* the value that names it */
     char unused[HEADING_LIST_BYTES];
-} Reader;
+} FeatureReader;
 
 static void match_property(void *context, const char *name, const Doc *property) {
-    Reader *reader = context;
+    FeatureReader *reader = context;
     for (int c = TOWER_SITE_ID; c < TOWER_COLUMN_COUNT;
          c = c == TOWER_SITE_ID ? TOWER_PATTERN : c + 1) {
         Match match = {*property}, *best = &reader->matches[c];
@@ -33,7 +33,7 @@ static void match_property(void *context, const char *name, const Doc *property)
 }
 
 static void list_if_unused(void *context, const char *name, const Doc *property) {
-    Reader *reader = context;
+    FeatureReader *reader = context;
     for (int c = TOWER_PATTERN; c < TOWER_COLUMN_COUNT; c++)
         if (reader->matches[c].property.value == property->value)
             return;
@@ -108,7 +108,7 @@ static bool read_place(const char *type, const Doc *coordinates, LatLon *place) 
 static bool read_feature(void *context, const Doc *feature, const char *type,
                          const Doc *coordinates) {
     static const char *const NAMES[] = {"id", "name", "ref", "@id", NULL};
-    Reader *reader = context;
+    FeatureReader *reader = context;
     memset(reader->matches, 0, sizeof reader->matches);
     geojson_each_property(feature, match_property, reader);
     const json_t *site_id = reader->matches[TOWER_SITE_ID].property.value;
@@ -139,14 +139,14 @@ static bool read_feature(void *context, const Doc *feature, const char *type,
 }
 
 bool read_tower_features(Placing *placing, const TowerFile *file, Source *source) {
-    Reader reader = {0};
+    FeatureReader reader = {0};
     TRY(tower_list_start(placing, file, source, &reader.list) &&
         geojson_read(source, read_feature, &reader));
     return tower_list_finish(&reader.list, reader.unused);
 }
 
 bool read_tower_layers(Placing *placing, const TowerFile *file, Source *source) {
-    Reader reader = {0};
+    FeatureReader reader = {0};
     TRY(tower_list_start(placing, file, source, &reader.list) &&
         layers_read(source, file->path, "*", read_feature, &reader));
     return tower_list_finish(&reader.list, reader.unused);

@@ -5,7 +5,6 @@
 #include <strings.h>
 
 #include "core/units.h"
-#include "formats/text/cell.h"
 #include "formats/text/heading.h"
 
 enum { LATITUDE, LONGITUDE };

@@ -22,11 +22,11 @@ static const Layout PAIR_LAYOUT = {
     TOWER_COLUMNS, TOWER_COLUMN_COUNT,       {NEED(TOWER_PAIR)},
     "lat_lon",     .may_repeat = MAY_REPEAT, .match = tower_heading_match};
 
-typedef struct Reader {
+typedef struct TowerTableReader {
     TowerList list;
     int id_column, height_column;
     bool geographic;
-} Reader;
+} TowerTableReader;
 
 /* Text below the table: a sentence alone in its row, or what follows a mark such as "*". */
 static bool is_footnote(const Table *table) {
@@ -78,7 +78,7 @@ static bool read_azimuths(Table *table, TowerRow *row) {
 }
 
 static bool read_row(void *context, Table *table) {
-    Reader *reader = context;
+    TowerTableReader *reader = context;
     if (is_footnote(table))
         return note(table->source->notes, "%s: line %ld is taken as a footnote",
                     table->source->name, table->line);
@@ -141,11 +141,11 @@ bool read_tower_table(Placing *placing, const TowerFile *file, Source *source) {
     TRY(open_table(source, &table) && check_position_columns(&table));
     if (lists_bare_cells(&table))
         return read_opencellid(placing, file, source);
-    Reader reader = {.id_column = choose_column(&table, TOWER_ID, TOWER_CELL),
-                     .height_column =
-                         table_has(&table, TOWER_HEIGHT) ? TOWER_HEIGHT : TOWER_ALTITUDE,
-                     .geographic = table_has(&table, TOWER_PAIR) ||
-                                   (table_has(&table, TOWER_LAT) && table_has(&table, TOWER_LON))};
+    TowerTableReader reader = {
+        .id_column = choose_column(&table, TOWER_ID, TOWER_CELL),
+        .height_column = table_has(&table, TOWER_HEIGHT) ? TOWER_HEIGHT : TOWER_ALTITUDE,
+        .geographic = table_has(&table, TOWER_PAIR) ||
+                      (table_has(&table, TOWER_LAT) && table_has(&table, TOWER_LON))};
     table_leave_out(&table, TOWER_COUNTRY);
     table_leave_out(&table, reader.geographic ? TOWER_X : TOWER_LON);
     table_leave_out(&table, reader.geographic ? TOWER_Y : TOWER_LAT);

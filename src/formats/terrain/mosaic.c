@@ -90,7 +90,7 @@ static int compare_layers(const void *left, const void *right) {
 }
 
 /* Bilinear among the neighbours that are land; NaN unless the nearest is. */
-static double elevation_at(Window window, const float *elevations_m, Point cell) {
+static double elevation_at(RasterWindow window, const float *elevations_m, Point cell) {
     double x = clamp((cell.x - window.first_column) / window.stride, 0, window.columns - 1);
     double y = clamp((cell.y - window.first_row) / window.stride, 0, window.rows - 1);
     if (!is_land(elevations_m[lround(y) * window.columns + lround(x)]))
@@ -108,7 +108,7 @@ static double elevation_at(Window window, const float *elevations_m, Point cell)
 }
 
 /* Fills those cells of the terrain that are still empty and that the window covers. */
-static bool paste(Pool *pool, const Layer *layer, Box covered, Window window,
+static bool paste(Pool *pool, const Layer *layer, Box covered, RasterWindow window,
                   const float *elevations_m) {
     Surface *ground = layer->mosaic->ground;
     Box outline = {{covered.low.x - 1, covered.low.y - 1, 0},
@@ -141,9 +141,9 @@ static bool add_layer(const Layer *layer, Error *error) {
         return true;
     cells = clipped(widened(cells), tile->columns, tile->rows);
     int stride = (int)stride_for(cells, 2.0 * MAX_TERRAIN_CELLS);
-    Window window = {(int)cells.low.x, (int)cells.low.y,
-                     (int)(cells.high.x - cells.low.x) / stride + 1,
-                     (int)(cells.high.y - cells.low.y) / stride + 1, stride};
+    RasterWindow window = {(int)cells.low.x, (int)cells.low.y,
+                           (int)(cells.high.x - cells.low.x) / stride + 1,
+                           (int)(cells.high.y - cells.low.y) / stride + 1, stride};
     float *elevations_m;
     TRY(ALLOC(&scratch, elevations_m, (size_t)window.rows * window.columns));
     Tiles *tiles = layer->mosaic->tiles;

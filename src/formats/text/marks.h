@@ -10,7 +10,4 @@ bool looks_grouped(const char *text);
 /* The decimal mark that a number can only be using, or 0. */
 char evident_mark(const char *text);
 
-/* Such as 48°12'30.5"N, 48-12-30.5N or W 93.64. NaN if it is nothing of the kind. */
-double parse_degrees(const char *text);
-
 #endif

@@ -68,6 +68,9 @@ const char *table_field(const Table *table, int field);
 bool table_number(Table *table, int column, double *value);
 bool table_require(Table *table, int column, double *value);
 
+/* Such as 48°12'30.5"N, 48-12-30.5N or W 93.64. NaN if it is nothing of the kind. */
+double parse_degrees(const char *text);
+
 /* "-inf" and its other spellings give -1, "inf" gives 1, and anything else 0. */
 int table_infinity(const Table *table, int column);
 
