@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "core/limits.h"
-#include "core/options.h"
 #include "formats/text/json_text.h"
 
 enum { FORMAT_VERSION = 1 };
@@ -175,14 +174,4 @@ bool doc_numbers(const Doc *array, int count, double limit, const char *shape, d
             return DOC_FAIL(array, "%g is past the limit of %g", values[i], limit);
     }
     return true;
-}
-
-bool doc_option(const Doc *value, int groups, const char *name, Options *options) {
-    Digits digits = digits_exact(json_number_value(value->value));
-    const char *text = json_is_number(value->value) ? digits.text : json_string_value(value->value);
-    if (json_is_boolean(value->value))
-        text = json_is_true(value->value) ? "true" : "false";
-    if (!text)
-        return DOC_FAIL(value, "must be a number or a string");
-    return options_set(options, groups, name, text, value->error) || DOC_FAILED(value);
 }
