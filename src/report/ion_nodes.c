@@ -1,6 +1,5 @@
 /* A folder for each ION node, with all that it needs to start and to follow the plan. Each piece is
  * one bundle with a label of its own, which pins its route and is also its endpoints' number. */
-#include <errno.h>
 #include <sys/stat.h>
 
 #include "core/units.h"
@@ -227,20 +226,6 @@ static void write_readme(const IonNetwork *net, Text *text) {
         if (i == 0 || net->bundles.at[i].transfer != net->bundles.at[i - 1].transfer)
             put_commands(net, &net->bundles.at[i], text);
     text_put(text, "\n3. Stop every node. Each has its log in ion.log.\n\n  nodeN/run stop\n");
-}
-
-static bool make_folder(const char *path, Error *error) {
-    if (mkdir(path, 0777) != 0 && errno != EEXIST)
-        return write_failed(path, error);
-    return true;
-}
-
-/* Saves the text, and empties it for the next file. */
-static bool save_in(const char *folder, const char *name, Text *text) {
-    const char *path = pool_format(text->pool, "%s/%s", folder, name);
-    TRY(path && text_done(text) && save_file(path, text->at, text->pool->error));
-    *text = (Text){.pool = text->pool};
-    return true;
 }
 
 static bool save_script(const char *folder, Text *text) {

@@ -66,3 +66,16 @@ bool save_file(const char *path, const char *text, Error *error) {
     unlink(draft);
     return false;
 }
+
+bool make_folder(const char *path, Error *error) {
+    if (mkdir(path, 0777) != 0 && errno != EEXIST)
+        return write_failed(path, error);
+    return true;
+}
+
+bool save_in(const char *folder, const char *name, Text *text) {
+    const char *path = pool_format(text->pool, "%s/%s", folder, name);
+    TRY(path && text_done(text) && save_file(path, text->at, text->pool->error));
+    *text = (Text){.pool = text->pool};
+    return true;
+}
