@@ -1,37 +1,14 @@
 /* For each node: when to send what to whom, at what power and rate. */
 #include "core/units.h"
 #include "formats/text/escape.h"
-#include "report/exports.h"
+#include "report/schedule_rows.h"
 
 /* A radio with modes gets figures that it can be set to. */
-enum { TIME_DECIMALS = 6, POWER_DECIMALS = 3, RATE_DIGITS = 7 };
-
-/* Moments in a row that a radio cannot tell apart. */
-typedef struct ScheduleRow {
-    const Moment *first;
-    double end_s, bits;
-} ScheduleRow;
+enum { TIME_DECIMALS = 6, RATE_DIGITS = 7 };
 
 static int compare_by_sender(const void *left, const void *right) {
     const Moment *a = left, *b = right;
     return a->from != b->from ? ORDER(a->from, b->from) : ORDER(a->start_s, b->start_s);
-}
-
-static double rounded_dbm(double power_mw) {
-    double scale = pow(10, POWER_DECIMALS);
-    return round(to_db(power_mw) * scale) / scale + 0.0; /* without a minus on zero */
-}
-
-/* With modes the rate is only what to expect, and otherwise it is what the radio is set to. */
-static bool continues(const ScheduleRow *row, const Moment *moment) {
-    const Moment *first = row->first;
-    if (moment->airing != first->airing || moment->start_s != row->end_s)
-        return false;
-    if (first->mode < 0)
-        return moment->power_mw == first->power_mw && moment->rate_bps == first->rate_bps;
-    return moment->mode == first->mode &&
-           rounded_dbm(moment->power_mw) == rounded_dbm(first->power_mw) &&
-           rounded_dbm(moment->ack_power_mw) == rounded_dbm(first->ack_power_mw);
 }
 
 static void put_lead(const Export *out, const ScheduleRow *row, Digits start, Digits end) {
@@ -44,16 +21,10 @@ static void put_lead(const Export *out, const ScheduleRow *row, Digits start, Di
     text_add(out->text, ",%zu,", window->piece + 1);
 }
 
-static double raw_mbps(const Export *out, double rate_bps) {
-    return rate_bps * overhead_factor(&out->plan->options) / BITS_PER_MBIT;
-}
-
 /* Times keep every digit, and the rest so many that the plan's own tolerance covers them. */
 static void put_shannon_row(const Export *out, const ScheduleRow *row) {
-    double dbm = to_db(row->first->power_mw);
     put_lead(out, row, digits_exact(row->first->start_s), digits_exact(row->end_s));
-    bool stepped = out->scenario->radio.power_step_db > 0;
-    text_add(out->text, "%.6f,%.9g\n", (stepped ? round(dbm * 1e6) : floor(dbm * 1e6)) / 1e6 + 0.0,
+    text_add(out->text, "%.6f,%.9g\n", row_power_dbm(out, row),
              raw_mbps(out, row->first->rate_bps));
 }
 
@@ -67,7 +38,7 @@ static void put_mode_row(const Export *out, const ScheduleRow *row, int time_dec
         return;
     put_lead(out, row, digits_rounded(start_s, time_decimals),
              digits_rounded(end_s, time_decimals));
-    text_add(out->text, "%s,%.*g,%d,", digits_exact(rounded_dbm(first->power_mw)).text, RATE_DIGITS,
+    text_add(out->text, "%s,%.*g,%d,", digits_exact(row_power_dbm(out, row)).text, RATE_DIGITS,
              raw_mbps(out, row->bits / (row->end_s - first->start_s)), first->mode);
     if (first->ack_power_mw > 0)
         text_put(out->text, digits_exact(rounded_dbm(first->ack_power_mw)).text);
@@ -101,18 +72,11 @@ bool export_schedule(const Export *out) {
     text_add(out->text, "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps%s\n",
              has_modes ? ",mode,ack_power_dbm" : "");
     for (int i = 0; i < count;) {
-        ScheduleRow row = {&moments[i], moments[i].start_s, 0};
-        do {
-            row.end_s = moments[i].end_s;
-            row.bits += moments[i].rate_bps * moment_s(&moments[i]);
-        } while (++i < count && continues(&row, &moments[i]));
+        ScheduleRow row = next_row(moments, count, &i);
         if (has_modes)
             put_mode_row(out, &row, time_decimals);
         else
             put_shannon_row(out, &row);
     }
-    if (out->plan->options.power == POWER_SCHEDULED || !protected_count(out->scenario))
-        return true;
-    return note(out->notes, "this plan's power is adaptive, so the schedule lists its mean in dBm; "
-                            "for powers to set before take-off, plan with --power scheduled");
+    return note_adaptive_power(out);
 }
