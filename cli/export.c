@@ -5,9 +5,10 @@
 static int run(Session *session) {
     if (!session->format)
         return usage_error(session, "--format is missing");
-    bool writes_folder = strcmp(session->format, "ion-nodes") == 0;
+    bool writes_folder =
+        strcmp(session->format, "ion-nodes") == 0 || strcmp(session->format, "nodes") == 0;
     if (writes_folder && (!session->output || strcmp(session->output, "-") == 0))
-        return usage_error(session, "--format ion-nodes needs -o FOLDER");
+        return usage_error(session, "--format %s needs -o FOLDER", session->format);
     int status = load_inputs(session);
     if (status)
         return status;
@@ -25,6 +26,7 @@ const Command EXPORT_COMMAND = {
     "Hand a plan to radios, DTN routers or map programs",
     "The plan is verified first, and again after any rounding. If it fails, nothing is written.\n"
     "\nFormats:\n"
+    "  nodes               a folder with all that skyferry-node needs to run the plan\n"
     "  schedule            CSV: for each node, when to send what to whom, at what power and rate\n"
     "  ion, hdtn           contact plans in whole seconds; plan with --align-s 1\n"
     "  ion-nodes           a folder with all that each ION node needs, with the routes pinned\n"
@@ -32,7 +34,7 @@ const Command EXPORT_COMMAND = {
     "  summary             the text that 'skyferry plan' prints\n"
     "\nOptions:\n"
     "  --format FORMAT     one of the above\n"
-    "  -o FILE             default: standard output; for ion-nodes, a folder\n"
+    "  -o FILE             default: standard output; for nodes and ion-nodes, a folder\n"
     "\nExample:\n  skyferry export examples/delivery/scenario.json plan.json --format kml -o "
     "plan.kml\n",
     2,

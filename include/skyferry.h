@@ -228,7 +228,7 @@ SKF_API skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan
 SKF_API skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,
                             const skf_options *options, char **text, skf_error *error);
 
-/* The same for "ion-nodes", which is many files. Makes `folder` if it is missing. */
+/* The same for "nodes" and "ion-nodes", which are many files. Makes `folder` if it is missing. */
 SKF_API skf_code skf_export_folder(const skf_scenario *scenario, const skf_plan *plan,
                                    const char *format, const char *folder,
                                    const skf_options *options, skf_error *error);

@@ -73,7 +73,7 @@ def export(scenario: ScenarioLike, plan: Plan, format: str, **options: object) -
 
 
 def export_folder(scenario: ScenarioLike, plan: Plan, format: str, folder: PathLike) -> None:
-    """Writes a format that is many files: "ion-nodes"."""
+    """Writes a format that is many files: "nodes" or "ion-nodes"."""
     task, source, shown = Task({}), opened(scenario), to_c(plan)
     task.run(library.skf_export_folder, source.pointer, shown.pointer, encode(format),
              encode(folder), task.options)

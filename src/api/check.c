@@ -50,7 +50,8 @@ skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
                         call_give_both(&call, json, &words, summary));
 }
 
-static const char *const FOLDER_FORMATS[] = {"ion-nodes", NULL};
+static const char *const FOLDER_FORMATS[] = {"ion-nodes", "nodes", NULL};
+static FolderExporter *const FOLDER_EXPORTERS[] = {export_ion_nodes, export_nodes};
 
 static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
                         const char *format) {
@@ -91,7 +92,8 @@ static bool export_folder(Call *call, const Scenario *scenario, const Plan *plan
     if (!word_choose(FOLDER_FORMATS, format, &index, &call->error))
         return FAILED_AT(&call->error, "format of a folder");
     return verify_quietly(&call->pool, scenario, plan, &call->control, &trace) &&
-           export_ion_nodes(&(Export){scenario, plan, &trace, &call->notes, &call->text}, folder);
+           FOLDER_EXPORTERS[index](&(Export){scenario, plan, &trace, &call->notes, &call->text},
+                                   folder);
 }
 
 skf_code skf_export_folder(const skf_scenario *scenario, const skf_plan *plan, const char *format,

@@ -16,7 +16,8 @@ typedef struct Export {
 typedef bool Exporter(const Export *out);
 Exporter export_schedule, export_ion, export_hdtn, export_geojson, export_kml;
 
-/* Writes a folder, and no text. */
-bool export_ion_nodes(const Export *out, const char *folder);
+/* These write a folder, and no text. */
+typedef bool FolderExporter(const Export *out, const char *folder);
+FolderExporter export_ion_nodes, export_nodes;
 
 #endif

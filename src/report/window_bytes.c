@@ -1,0 +1,165 @@
+/* A piece of produced data has its place in the file. Other pieces have none: a replan lists them
+ * in a new order. So each window takes the lowest bytes that its sender holds. That rule needs only
+ * the windows and their amounts, which a replan's history keeps, so a replan's export agrees with
+ * the first on where every byte is. */
+#include "report/window_bytes.h"
+
+#include <string.h>
+
+#include "core/units.h"
+
+enum {
+    ROUNDING_BYTES = 16, /* a node that lacks no more than this has lost nothing */
+    UNCLAIMED = -1       /* holds what a replan leaves behind at a node that is still there */
+};
+
+typedef struct Holding {
+    ByteRange range;
+    int holder; /* a node; or past the nodes, a place in the list of the lost */
+} Holding;
+
+typedef struct Ledger {
+    Pool *pool;
+    const Export *out;
+    const Delivery *delivery;
+    const Transfer *transfer;
+    VEC(Holding) holdings; /* in order, and covering the file */
+} Ledger;
+
+static int64_t to_bytes(double mbit) {
+    return llround(mbit * BITS_PER_MBIT / 8);
+}
+
+int64_t delivery_bytes(const Delivery *delivery) {
+    return to_bytes(delivery_mbit(delivery) + delivery->left_out_mbit);
+}
+
+static int holder_of(const Ledger *ledger, const char *id) {
+    const History *history = &ledger->out->plan->history;
+    for (int i = 0; i < history->lost.count; i++)
+        if (strcmp(history->lost.at[i], id) == 0)
+            return ledger->out->scenario->node_count + i;
+    return scenario_find(ledger->out->scenario, id);
+}
+
+static bool add_range(Pool *pool, ByteRanges *ranges, ByteRange range) {
+    if (ranges->count && LAST(*ranges).end == range.first) {
+        LAST(*ranges).end = range.end;
+        return true;
+    }
+    return range.first >= range.end || PUSH(pool, *ranges, range);
+}
+
+/* Hands over the lowest `*wanted` bytes that `from` holds, and counts them off. */
+static bool hand_over(Ledger *ledger, int from, int to, int64_t *wanted, ByteRanges *moved) {
+    for (int i = 0; i<ledger->holdings.count && * wanted> 0; i++) {
+        Holding old = ledger->holdings.at[i];
+        if (old.holder != from)
+            continue;
+        ByteRange taken = old.range;
+        if (taken.end - taken.first > *wanted) {
+            TRY(PUSH(ledger->pool, ledger->holdings, old));
+            Holding *here = &ledger->holdings.at[i];
+            copy_items(here + 1, here, ledger->holdings.count - 1 - i, sizeof *here);
+            taken.end = here[1].range.first = taken.first + *wanted;
+        }
+        ledger->holdings.at[i] = (Holding){taken, to};
+        *wanted -= taken.end - taken.first;
+        TRY(!moved || add_range(ledger->pool, moved, taken));
+    }
+    return true;
+}
+
+/* A source that has sent all its bytes sends again those that are stranded. */
+static bool carry(Ledger *ledger, const char *sender, const char *receiver, int64_t bytes,
+                  ByteRanges *moved) {
+    int from = holder_of(ledger, sender), to = holder_of(ledger, receiver),
+        nodes = ledger->out->scenario->node_count;
+    TRY(hand_over(ledger, from, to, &bytes, moved));
+    if (from != ledger->transfer->from || bytes <= ROUNDING_BYTES)
+        return true;
+    for (int i = 0; i < ledger->out->plan->history.lost.count; i++)
+        TRY(hand_over(ledger, nodes + i, to, &bytes, moved));
+    TRY(hand_over(ledger, UNCLAIMED, to, &bytes, moved));
+    /* The history does not say what an earlier replan left behind, but it lay at a relay. */
+    for (int node = 0; node < nodes && bytes > ROUNDING_BYTES; node++)
+        if (node != to && !ints_contain(&ledger->transfer->sinks, node))
+            TRY(hand_over(ledger, node, to, &bytes, moved));
+    return true;
+}
+
+static double claimed_mbit(const Delivery *delivery, const char *id) {
+    double mbit = 0;
+    for (const Piece *p = delivery->pieces.at; p < delivery->pieces.at + delivery->pieces.count;
+         p++) {
+        if (p->held_by && strcmp(p->held_by, id) == 0)
+            mbit += hop_mbit(p, 0);
+        if (p->hops.count && strcmp(p->hops.at[0].to, id) == 0)
+            mbit += p->sent_mbit;
+    }
+    return mbit;
+}
+
+static bool follow_history(Ledger *ledger, WindowBytes *bytes) {
+    const Scenario *scenario = ledger->out->scenario;
+    const History *history = &ledger->out->plan->history;
+    for (int i = 0; i < history->windows.count; i++) {
+        const Flown *flown = &history->windows.at[i];
+        if (strcmp(flown->transfer, ledger->delivery->id) == 0)
+            TRY(carry(ledger, flown->from, flown->to, to_bytes(flown->moved_mbit),
+                      flown->abandoned ? NULL : &bytes->flown[i]));
+    }
+    for (int node = 0; node < scenario->node_count && history->windows.count; node++) {
+        int64_t claimed = to_bytes(claimed_mbit(ledger->delivery, site_id(scenario, node))),
+                all = INT64_MAX, aside = scenario->node_count + history->lost.count;
+        if (node != ledger->transfer->from)
+            TRY(hand_over(ledger, node, aside, &claimed, NULL) &&
+                hand_over(ledger, node, UNCLAIMED, &all, NULL) &&
+                hand_over(ledger, aside, node, &all, NULL));
+    }
+    return true;
+}
+
+/* A hop's windows share its piece by what each can carry. `hop_bits` has the hops' totals, and
+ * `passed_bits` the part in earlier windows. */
+static bool follow_airing(Ledger *ledger, int index, const double *hop_bits, double *passed_bits,
+                          ByteRanges *moved) {
+    const Airing *airing = &ledger->out->plan->airings.at[index];
+    const Piece *piece = airing_piece(ledger->out->plan, airing);
+    int number = airing->hop_number;
+    if (hop_bits[number] == 0)
+        return true;
+    double end_mbit = piece->offset_mbit + piece->size_mbit, mbit = hop_mbit(piece, airing->hop),
+           share_before = passed_bits[number] / hop_bits[number];
+    passed_bits[number] += ledger->out->trace->airing_bits[index];
+    ByteRange range = {to_bytes(end_mbit - mbit * (1 - share_before)),
+                       to_bytes(end_mbit - mbit * (1 - passed_bits[number] / hop_bits[number]))};
+    if (!ledger->transfer->produced)
+        return carry(ledger, airing->window.from, airing->window.to, range.end - range.first,
+                     moved);
+    /* The first window starts at the piece's start, so no rounding leaves a byte out. What the
+     * receiver has from before a replan is not sent again. */
+    if (share_before == 0)
+        range.first = to_bytes(piece->offset_mbit);
+    return add_range(ledger->pool, moved, range);
+}
+
+bool window_bytes_make(Pool *pool, const Export *out, WindowBytes *bytes) {
+    const Plan *plan = out->plan;
+    double *hop_bits, *passed_bits;
+    TRY(ALLOC(pool, bytes->airings, plan->airings.count) &&
+        ALLOC(pool, bytes->flown, plan->history.windows.count) &&
+        ALLOC(pool, hop_bits, plan->hop_count) && ALLOC(pool, passed_bits, plan->hop_count));
+    for (int a = 0; a < plan->airings.count; a++)
+        hop_bits[plan->airings.at[a].hop_number] += out->trace->airing_bits[a];
+    for (int d = 0; d < plan->deliveries.count; d++) {
+        Ledger ledger = {pool, out, &plan->deliveries.at[d], &out->scenario->transfers.at[d]};
+        Holding whole = {{0, delivery_bytes(ledger.delivery)}, ledger.transfer->from};
+        TRY(PUSH(pool, ledger.holdings, whole) &&
+            (ledger.transfer->produced || follow_history(&ledger, bytes)));
+        for (int a = 0; a < plan->airings.count; a++)
+            if (plan->airings.at[a].delivery == d)
+                TRY(follow_airing(&ledger, a, hop_bits, passed_bits, &bytes->airings[a]));
+    }
+    return true;
+}

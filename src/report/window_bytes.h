@@ -1,0 +1,22 @@
+/* Which bytes of its transfer's file each window carries. A plan gives only amounts. */
+#ifndef SKF_REPORT_WINDOW_BYTES_H
+#define SKF_REPORT_WINDOW_BYTES_H
+
+#include "report/exports.h"
+
+typedef struct ByteRange {
+    int64_t first, end;
+} ByteRange;
+typedef VEC(ByteRange) ByteRanges;
+
+typedef struct WindowBytes {
+    ByteRanges *airings; /* by airing */
+    ByteRanges *flown;   /* by window of the history; none for one that was abandoned */
+} WindowBytes;
+
+/* The most that the transfer's file may hold. */
+int64_t delivery_bytes(const Delivery *delivery);
+
+bool window_bytes_make(Pool *pool, const Export *out, WindowBytes *bytes);
+
+#endif
