@@ -76,6 +76,12 @@ if(SKF_MPI_FOUND)
   target_link_libraries(skyferry-mpi PRIVATE skyferry_static PkgConfig::SKF_MPI)
 endif()
 
+# The Python package is built without the node.
+pkg_check_modules(SKF_NODE QUIET libsodium libnl-genl-3.0)
+if(SKF_NODE_FOUND AND EXISTS ${PROJECT_SOURCE_DIR}/node)
+  add_subdirectory(node)
+endif()
+
 include(cmake/install.cmake)
 
 if(SKF_TESTS)
