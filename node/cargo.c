@@ -85,8 +85,8 @@ static void report_disk(Cargo *cargo, const char *path, int cause) {
 }
 
 /* A rename that a power cut undoes is done again at the next start. */
-static void publish(Cargo *cargo) {
-    if (!cargo->is_sink || cargo->published || !is_whole(cargo))
+void cargo_publish(Cargo *cargo) {
+    if (!cargo->is_sink || cargo->is_source || cargo->published || !is_whole(cargo))
         return;
     cargo->published = rename(cargo->data_path, cargo->user_path) == 0;
     if (cargo->published)
@@ -154,7 +154,7 @@ bool cargo_open(Cargo *cargo) {
     if (cargo->data < 0)
         return write_failed(cargo->data_path, error);
     TRY(set_aside_older_file(cargo));
-    publish(cargo);
+    cargo_publish(cargo);
     return true;
 }
 
@@ -224,7 +224,7 @@ bool cargo_end_commit(Cargo *cargo) {
     for (int i = 0; i < cargo->committing.count; i++)
         TRY(ranges_add(cargo->pool, &cargo->held, cargo->committing.at[i]));
     cargo->committing.count = 0;
-    publish(cargo);
+    cargo_publish(cargo);
     return true;
 }
 

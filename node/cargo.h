@@ -59,10 +59,13 @@ bool cargo_write(Cargo *cargo, int64_t offset, const uint8_t *bytes, int count);
 bool cargo_write_end(Cargo *cargo, int64_t size_bytes);
 
 /* A commit takes what is written to `held`. Its middle step waits for the disk, and may run on
- * another thread while more is written. The last step shows a sink's file once that is whole. */
+ * another thread while more is written.  */
 bool cargo_begin_commit(Cargo *cargo);
 void cargo_commit(Cargo *cargo);
 bool cargo_end_commit(Cargo *cargo);
+
+/* Shows a sink's file in in/, if it is whole. */
+void cargo_publish(Cargo *cargo);
 
 bool cargo_read(Cargo *cargo, int64_t offset, uint8_t *bytes, int count);
 

@@ -27,6 +27,7 @@ typedef struct Node {
     Pool *pool;
     const NodeRequest *request;
     NodeSchedule *schedule;
+    NodeSchedule *replan; /* loaded, and waiting for its time */
     double start_unix_s;
     NodeRadio radio;
     Tuning wanted, got; /* by the last call to the radio */
@@ -95,8 +96,21 @@ static void rest_radio(Node *node) {
         tune(node, radio_resting(&node->radio, node->schedule, &LAST(node->schedule->rows), false));
 }
 
+/* A replan counts on the old schedule until its own time. */
+static void take_up_replan(Node *node) {
+    if (!node->replan || (node->replan->from_s > 0 && air_now_s(&node->air) < node->replan->from_s))
+        return;
+    air_enter_row(&node->air, NULL, NULL);
+    if (!node->replan->rows.count)
+        rest_radio(node);
+    schedule_free(node->schedule);
+    node->schedule = node->replan;
+    node->replan = NULL;
+}
+
 /* Sets the radio for this moment, and gives the time of the next change. */
 static double follow_schedule(Node *node) {
+    take_up_replan(node);
     const NodeSchedule *schedule = node->schedule;
     double now_s = air_now_s(&node->air);
     const NodeRow *row = schedule_next_row(schedule, now_s);
@@ -140,11 +154,10 @@ static void reload(Node *node) {
         schedule_free(schedule);
         return;
     }
-    if (!schedule->rows.count)
-        rest_radio(node);
-    schedule_free(node->schedule);
-    node->schedule = schedule;
-    say("\"%s\" follows the new schedule from %.3f s", node->air.node, air_now_s(&node->air));
+    schedule_free(node->replan);
+    node->replan = schedule;
+    say("\"%s\" follows the new schedule from %.3f s", node->air.node,
+        greater(schedule->from_s, air_now_s(&node->air)));
 }
 
 static bool catch_signals(Node *node) {
@@ -203,13 +216,18 @@ static bool wait_until(Node *node, double wake_s) {
     return !(watched[SOCKET].revents & ~POLLOUT) || take_packets(node);
 }
 
-static double leaving_s(const NodeSchedule *schedule) {
+static double leaving_s(const Node *node) {
+    const NodeSchedule *schedule = node->schedule;
+    if (node->replan)
+        return INFINITY;
     return schedule->end_s + schedule->guard_s + LINGER_S;
 }
 
 static bool fly(Node *node) {
-    while (!node->stopped && air_now_s(&node->air) < leaving_s(node->schedule)) {
-        double wake_s = lesser(follow_schedule(node), leaving_s(node->schedule));
+    while (!node->stopped && air_now_s(&node->air) < leaving_s(node)) {
+        double wake_s = follow_schedule(node);
+        wake_s = lesser(wake_s, node->replan ? node->replan->from_s : leaving_s(node));
+        sent_log_tick(&node->air.log, air_now_s(&node->air));
         TRY(receiver_step(&node->receiver, &wake_s) &&
             sender_step(&node->sender, node->schedule, &wake_s) && wait_until(node, wake_s));
     }
@@ -259,6 +277,8 @@ static void say_ready(const Node *node) {
     else
         say("\"%s\" is ready; time 0 is %s, which is %.1f s %s", node->air.node, start.text,
             fabs(now_s), now_s < 0 ? "from now" : "ago");
+    if (node->schedule->from_s > greater(now_s, 0))
+        say("this schedule is a replan, so it has no windows before %g s", node->schedule->from_s);
 }
 
 static Node *node_new(Pool *pool, const NodeRequest *request) {
@@ -278,6 +298,7 @@ static Node *node_new(Pool *pool, const NodeRequest *request) {
 static void node_close(Node *node) {
     sent_log_close(&node->air.log);
     store_close(&node->store);
+    schedule_free(node->replan);
     schedule_free(node->schedule);
     if (node->air.socket >= 0)
         close(node->air.socket);

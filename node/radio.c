@@ -9,18 +9,9 @@
 #define QUIETER_DB 0.5
 #define NO_RADIO_DRAIN_S 0.002
 
-static bool accept_check(NodeRadio *radio, bool grounded, Tuning *tuning) {
-    return true;
-}
-
-static bool accept_set(NodeRadio *radio, Tuning *tuning) {
-    return true;
-}
-
 bool radio_open(Pool *pool, const char *name, const struct sockaddr_in *address, NodeRadio *radio) {
     *radio = (NodeRadio){.error = pool->error,
-                         .check = accept_check,
-                         .set = accept_set,
+
                          .drain_s = NO_RADIO_DRAIN_S,
                          .least_power_dbm = -INFINITY};
     if (strcmp(name, "none") == 0)
@@ -55,7 +46,7 @@ static bool repeats_a_row(const NodeSchedule *schedule, const NodeRow *row) {
 }
 
 bool radio_check_schedule(NodeRadio *radio, const NodeSchedule *schedule, bool grounded) {
-    for (int i = 0; i < schedule->rows.count; i++) {
+    for (int i = 0; radio->check && i < schedule->rows.count; i++) {
         const NodeRow *row = &schedule->rows.at[i];
         Tuning got = row->tuning;
         if (repeats_a_row(schedule, row))
@@ -70,6 +61,8 @@ bool radio_check_schedule(NodeRadio *radio, const NodeSchedule *schedule, bool g
 
 bool radio_set(NodeRadio *radio, const Tuning *wanted, Tuning *got) {
     *got = *wanted;
+    if (!radio->set)
+        return true;
     return radio->set(radio, got) && (!wanted->on || compare(wanted, got, INFINITY, radio->error));
 }
 

@@ -12,7 +12,8 @@ struct NodeRadio {
     Error *error;
     void *state;
     /* These two replace the tuning with what the radio says that it has. `check` sends no data. It
-     * may try the tuning out if `grounded`, which is before the plan starts. */
+     * may try the tuning out if `grounded`, which is before the plan starts. Both are NULL for
+     * "none". */
     bool (*check)(NodeRadio *radio, bool grounded, Tuning *tuning);
     bool (*set)(NodeRadio *radio, Tuning *tuning);
     double switch_s, drain_s; /* see schedule_allow_for */

@@ -48,8 +48,7 @@ static bool read_bytes(NodeSchedule *schedule, const Doc *doc, NodeWindow *windo
         TRY(doc_numbers(&item, 2, (double)window->transfer->size_bytes, "[first, end]", ends));
         if (ends[0] < 0 || ends[0] > ends[1])
             return DOC_FAIL(&item, "must be a range of the file's bytes");
-        TRY(ranges_add(&schedule->pool, &window->bytes,
-                       (Range){(int64_t)ends[0], (int64_t)ends[1]}));
+        TRY(PUSH(&schedule->pool, window->bytes, (Range){(int64_t)ends[0], (int64_t)ends[1]}));
     }
     return true;
 }
@@ -140,9 +139,10 @@ static bool read_root(NodeSchedule *schedule, const Doc *root) {
     if (!doc_has(root, "node"))
         return DOC_FAIL(root,
                         "this is no node's schedule; skyferry export --format nodes writes those");
-    TRY(doc_keys(root, "!skyferry $schema !node start_utc !end_s guard_s !bandwidth_mhz "
+    TRY(doc_keys(root, "!skyferry $schema !node start_utc from_s !end_s guard_s !bandwidth_mhz "
                        "min_power_dbm slack_bytes !transfers !windows") &&
         read_id(pool, root, "node", &schedule->node) && read_start(schedule, root) &&
+        doc_number(root, "from_s", 0, MAX_TIME_S, &schedule->from_s) &&
         doc_number(root, "end_s", 0, MAX_TIME_S, &schedule->end_s) &&
         doc_number(root, "guard_s", 0, MAX_TIME_S, &schedule->guard_s) &&
         doc_number(root, "bandwidth_mhz", 1e-9, MOST_RATE, &schedule->bandwidth_mhz) &&

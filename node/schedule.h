@@ -29,7 +29,7 @@ typedef struct NodeWindow {
     double start_s, end_s;
     double ready_s; /* from then on, an earlier window with time to spare may take its bytes */
     double deadline_s;
-    Ranges bytes;
+    VEC(Range) bytes; /* in the order of sending */
     double
         capacity_bytes; /* what its rows are expected to carry; 0 if it was flown before a replan */
     struct Lane *lane;  /* the node sets this */
@@ -49,6 +49,7 @@ typedef struct NodeSchedule {
     Pool pool;
     const char *node;
     double start_unix_s; /* NaN if the scenario has none */
+    double from_s;       /* when a replan takes effect; or 0 */
     double end_s;        /* of the whole fleet's last window */
     double guard_s, bandwidth_mhz, least_power_dbm;
     int slack_bytes; /* how far a replan may be off on where a range begins and ends */

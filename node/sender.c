@@ -103,13 +103,20 @@ static Backlog find_backlog(const NodeSchedule *schedule, const NodeWindow *curr
     return backlog;
 }
 
+static bool is_acknowledged(const NodeWindow *window) {
+    for (int i = 0; i < window->bytes.count; i++)
+        TRY(ranges_cover(&window->lane->acked, window->bytes.at[i]));
+    return true;
+}
+
 /* Looks at each file that this link has begun to carry, and has not finished. */
 static bool update_sources(const NodeSchedule *schedule, const NodeWindow *current, double now_s) {
     const Cargo *updated = NULL;
     for (int w = 0; w < schedule->windows.count; w++) {
         const NodeWindow *window = &schedule->windows.at[w];
         Cargo *cargo = window->lane->cargo;
-        if (!cargo->is_source || cargo == updated || !is_open(window, current, now_s))
+        if (!cargo->is_source || cargo == updated || !is_open(window, current, now_s) ||
+            is_acknowledged(window))
             continue;
         bool hurry = now_s > (current->start_s + current->end_s) / 2 &&
                      current->lane->cargo == cargo && current->bytes.count &&

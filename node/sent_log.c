@@ -63,10 +63,15 @@ void sent_log_flush(SentLog *log) {
     log->line.bytes = 0;
 }
 
+void sent_log_tick(SentLog *log, double now_s) {
+    if (now_s - log->line.start_s >= LONGEST_LINE_S)
+        sent_log_flush(log);
+}
+
 void sent_log_add(SentLog *log, const SentLine *packet) {
     SentLine *line = &log->line;
     if (line->bytes && line->to == packet->to && line->transfer == packet->transfer &&
-        line->is_ack == packet->is_ack && packet->end_s - line->start_s < LONGEST_LINE_S) {
+        line->is_ack == packet->is_ack) {
         line->end_s = packet->end_s;
         line->bytes += packet->bytes;
         line->file_bytes += packet->file_bytes;

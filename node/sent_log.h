@@ -27,6 +27,10 @@ void sent_log_add(SentLog *log, const SentLine *packet);
 
 /* Ends the line. Call it whenever the tuning changes. */
 void sent_log_flush(SentLog *log);
+
+/* Ends a line that has grown old. */
+void sent_log_tick(SentLog *log, double now_s);
+
 void sent_log_close(SentLog *log);
 
 #endif

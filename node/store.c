@@ -74,6 +74,7 @@ static bool load_transfer(Store *store, NodeTransfer *transfer) {
     if (cargo) {
         cargo->is_sink = transfer->is_sink;
         cargo->produced_to_s = transfer->produced_to_s;
+        cargo_publish(cargo);
         return true;
     }
     TRY(cargo = transfer->cargo = cargo_new(store->pool, &store->folders, transfer));

@@ -142,6 +142,7 @@ static void put_schedule(const NodeFile *file, Text *text) {
     put_string(text, ", ", "node", site_id(scenario, file->node));
     if (!isnan(scenario->start_unix_s))
         put_string(text, ", ", "start_utc", format_utc(scenario->start_unix_s).text);
+    put_number(text, "from_s", plan->history.at_s);
     put_number(text, "end_s", end_s);
     put_number(text, "guard_s", scenario->radio.guard_s);
     put_number(text, "bandwidth_mhz", scenario->bandwidth_hz / 1e6);
