@@ -30,6 +30,25 @@ target_compile_definitions(skyferry-node PRIVATE SKF_VERSION="${PROJECT_VERSION}
 target_link_libraries(skyferry-node PRIVATE node_parts)
 set_target_properties(skyferry-node PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
 
-if(SKF_TESTS)
-  add_subdirectory(${root}/tests/radio ${CMAKE_BINARY_DIR}/tests/radio)
+# As a component of its own, it stays out of the planner's package.
+include(GNUInstallDirs)
+set(packaging ${root}/packaging/node)
+install(TARGETS skyferry-node COMPONENT node)
+install(FILES ${packaging}/skyferry-node.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT node)
+install(FILES ${packaging}/skyferry-node@.service DESTINATION lib/systemd/system COMPONENT node)
+
+if(alone)
+  install(FILES ${root}/docs/node.md TYPE DOC)
+  install(FILES ${root}/LICENSE TYPE DOC RENAME copyright)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The Skyferry project")
+  set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Follows a plan of Skyferry: sets a radio, and moves the files")
+  set(CPACK_PACKAGE_DESCRIPTION "The program that runs beside each radio of a fleet, and its systemd unit.")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION net)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS passwd) # for useradd
+  set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${packaging}/postinst)
+  include(CPack)
 endif()

@@ -20,6 +20,10 @@ endforeach()
 target_link_libraries(test_fuzz PRIVATE harnesses)
 target_link_options(test_memory PRIVATE "LINKER:--wrap=simplex_solve")
 
+if(TARGET node_parts)
+  add_subdirectory(node)
+endif()
+
 # A German locale, built here so that the test needs none installed.
 add_custom_command(OUTPUT comma/LC_NUMERIC COMMAND localedef -i de_DE -f ISO-8859-1 ./comma)
 target_sources(test_threads PRIVATE comma/LC_NUMERIC)
