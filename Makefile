@@ -6,6 +6,7 @@ CMAKE_FLAGS ?=
 PREFIX ?= /usr/local
 FUZZ_SECONDS ?= 300
 REPLAY_RUNS ?= 10
+RADIO_RUNS ?=
 PYTHON ?= /usr/bin/python3
 MAKEFLAGS += --no-print-directory
 
@@ -20,10 +21,11 @@ demo_scenario = examples/storm/scenario.json
 plan_demo = $(BUILD)/skyferry plan $(demo_scenario) --confidence 0.95
 
 .PHONY: all library demo install package with-tests test test-browser test-install test-threads \
-        test-clang test-aarch64 with-replay replay test-replay coverage fuzz bench lint format clean
+        test-clang test-aarch64 with-replay replay test-replay node node-package rehearse test-radio \
+        bench-node coverage fuzz bench lint format clean
 
 all:
-	@scripts/dependencies build
+	@scripts/dependencies build node
 	@$(call configure)
 	@$(call compile)
 
@@ -75,7 +77,30 @@ replay: with-replay
 test-replay: with-replay
 	cd tests/replay && SKYFERRY=$(abspath $(BUILD))/skyferry PYTHONPATH=../command $(PYTHON) -B -m unittest
 
-test-install: package
+# The node alone, for a companion computer that is not to have the planner's libraries.
+node:
+	@scripts/dependencies node
+	@cmake -S node -B $(BUILD)/node-alone --log-level=WARNING -DCMAKE_TARGET_MESSAGES=OFF $(CMAKE_FLAGS)
+	@cmake --build $(BUILD)/node-alone -j $(JOBS) -- -s
+
+node-package: node
+	@scripts/dependencies package
+	cd $(BUILD)/node-alone && cpack -B ..
+
+rehearse: all
+	PATH="$(abspath $(BUILD)):$$PATH" examples/rehearsal/run $(BUILD)/rehearsal
+
+test-radio: all
+	@scripts/dependencies test radio
+	@$(call configure,-DSKF_TESTS=ON)
+	@$(call compile,--target medium)
+	cd tests/radio && SKYFERRY=$(abspath $(BUILD))/skyferry RADIO_RUNS=$(RADIO_RUNS) PYTHONPATH=../command \
+	    $(PYTHON) -B -m unittest
+
+bench-node: all
+	$(PYTHON) -B bench/node.py $(BUILD)
+
+test-install: package node-package
 	@scripts/dependencies pip
 	cd tests/install && SKYFERRY_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m unittest
 
@@ -100,8 +125,8 @@ test-aarch64:
 	@scripts/dependencies build test aarch64
 	scripts/sysroot arm64 $(BUILD)/sysroot
 	@$(call configure,--toolchain cmake/aarch64.cmake -DSKF_TESTS=ON -DSKF_WERROR=ON)
-	@$(call compile,--target skyferry_cli test_core)
-	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure -R '^(test_core|command_test_cases)$$'
+	@$(call compile,--target skyferry_cli skyferry-node test_core test_node)
+	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure -R '^(test_core|test_node|command_test_cases)$$'
 
 coverage: BUILD = build-coverage
 coverage:

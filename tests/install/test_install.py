@@ -84,6 +84,21 @@ class Install(unittest.TestCase):
         self.shell(f"dpkg-deb -x {package} root")
         self.use(self.folder / "root/usr")
 
+    def test_the_nodes_package(self):
+        package = next(BUILD.glob("skyferry-node_*.deb"))
+        depends = re.findall(r"(?:^|, )(\S+)", self.shell(f"dpkg-deb -f {package} Depends"))
+        self.assertEqual([re.match("[a-z]+", name)[0] for name in sorted(depends)],
+                         "libc libcsv libjansson libnl libnl libsodium passwd zlib".split())
+        self.shell(f"dpkg-deb -x {package} root")
+        self.assertIn("AmbientCapabilities=CAP_NET_ADMIN\n", (
+            self.folder / "root/usr/lib/systemd/system/skyferry-node@.service").read_text())
+        manual = (self.folder / "root/usr/share/man/man1/skyferry-node.1").read_text()
+        for flag in re.findall(r"^  (--[a-z-]+)", self.shell("root/usr/bin/skyferry-node --help"),
+                               re.M):
+            self.assertIn(flag.replace("-", "\\-"), manual)
+        self.environment["PATH"] = f"{self.folder}/root/usr/bin:{BUILD}:{os.environ['PATH']}"
+        self.assertIn("arrived whole", self.shell(f"{PROJECT}/examples/rehearsal/run rehearsal"))
+
     def test_make_install_from_a_clone(self):
         self.shell(f"git clone -q file://{PROJECT} clone;"
                    f"make -C clone install PREFIX={self.folder}/prefix; rm -rf clone")
