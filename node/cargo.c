@@ -153,7 +153,7 @@ bool cargo_open(Cargo *cargo) {
     cargo->data = open(cargo->data_path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (cargo->data < 0)
         return write_failed(cargo->data_path, error);
-    TRY(set_aside_older_file(cargo));
+    TRY(ASSIGN(cargo->pool, cargo->present, cargo->held) && set_aside_older_file(cargo));
     cargo_publish(cargo);
     return true;
 }
@@ -168,6 +168,11 @@ static bool write_at(int file, const void *bytes, size_t size, int64_t offset) {
     return lseek(file, offset, SEEK_SET) == offset && write_fully(file, bytes, size);
 }
 
+static bool add_written(Cargo *cargo, Range range) {
+    return ranges_add(cargo->pool, &cargo->written, range) &&
+           ranges_add(cargo->pool, &cargo->present, range);
+}
+
 bool cargo_write(Cargo *cargo, int64_t offset, const uint8_t *bytes, int count) {
     Range range = {offset, offset + count};
     /* Past so many gaps, only a block that joins a range is taken, so memory stays bounded. */
@@ -178,7 +183,7 @@ bool cargo_write(Cargo *cargo, int64_t offset, const uint8_t *bytes, int count) 
         ranges_cover(&cargo->held, range))
         return true;
     if (write_at(cargo->data, bytes, (size_t)count, offset))
-        return ranges_add(cargo->pool, &cargo->written, range);
+        return add_written(cargo, range);
     report_disk(cargo, cargo->data_path, errno);
     return true;
 }
@@ -188,7 +193,7 @@ bool cargo_write_end(Cargo *cargo, int64_t size_bytes) {
     if (cargo->is_source || size_bytes > cargo->size_bytes || ranges_cover(&cargo->held, rest))
         return true;
     cargo->size_bytes = size_bytes;
-    return ranges_add(cargo->pool, &cargo->written, rest);
+    return add_written(cargo, rest);
 }
 
 bool cargo_begin_commit(Cargo *cargo) {
@@ -220,6 +225,7 @@ bool cargo_end_commit(Cargo *cargo) {
         /* A failed sync may have dropped what was written meanwhile too. */
         report_disk(cargo, cargo->data_path, cargo->commit_errno);
         cargo->committing.count = cargo->written.count = 0;
+        TRY(ASSIGN(cargo->pool, cargo->present, cargo->held));
     }
     for (int i = 0; i < cargo->committing.count; i++)
         TRY(ranges_add(cargo->pool, &cargo->held, cargo->committing.at[i]));

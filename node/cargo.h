@@ -2,7 +2,7 @@
  *
  * A relay or a sink keeps the bytes at their places in a sparse file, and a journal of the ranges
  * that it has. A range enters the journal once its bytes are on the disk, and `held` once the
- * journal is. Only `held` is ever acknowledged or passed on.
+ * journal is. Only `held` is ever acknowledged.
  *
  * A file may be smaller than planned. Whoever knows where it ends holds all bytes after that. */
 #ifndef SKF_NODE_CARGO_H
@@ -36,11 +36,16 @@ typedef struct Cargo {
 
     /* Elsewhere. */
     Ranges written, committing; /* on their way to `held` */
+    Ranges present;             /* all three, which a relay may pass on */
     Text entries;               /* the journal's lines for `committing` */
     int64_t journal_bytes;
     int commit_errno;
     bool published;
 } Cargo;
+
+static inline const Ranges *cargo_sendable(const Cargo *cargo) {
+    return cargo->is_source ? &cargo->held : &cargo->present;
+}
 
 uint32_t cargo_tag(const NodeTransfer *transfer);
 

@@ -71,7 +71,6 @@ bool receiver_step(Receiver *receiver, double *wake_s) {
     acknowledge(air);
     if (!receiver->heard)
         return true;
-    /* Outside its receiving windows, a relay may be waiting to pass this data on. */
     double now_s = air_now_s(air),
            left_s = air->row && !air->row->window->sends ? air->row->window->end_s - now_s : 0,
            due_s = receiver->committed_s +

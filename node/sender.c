@@ -8,12 +8,15 @@ enum {
     TICK_BLOCKS = 8, /* worth waking up for */
     BATCH = 64       /* blocks sent before the socket is read again */
 };
-/* The pace aims to leave this share of a window for the last losses, and so is at least a ninth
- * above the planned rate. A sender that is behind goes up to MOST_HASTE times that rate. */
+/* The pace aims to leave a share of a window, and at least LEAST_SPARE_S, for the last losses. So
+ * it is a ninth above the planned rate, or more. A sender that is behind goes up to MOST_HASTE
+ * times that rate. */
 #define SPARE_SHARE 0.1
+#define LEAST_SPARE_S 0.05
 #define MOST_HASTE 2.0
 #define TICK_S 0.001
 #define LONGEST_TICK_S 0.004
+#define LEAD_S 0.01        /* ahead of the pace, so that a short window needs no second wake-up */
 #define BURST_S 0.02       /* of sending that a late wake-up makes good at once */
 #define ACK_PATIENCE_S 0.2 /* before a sender with nothing new repeats a block, or greets again */
 #define HELLO_EVERY_S 0.005
@@ -71,7 +74,7 @@ typedef struct Backlog {
 static void add_to_backlog(const NodeWindow *window, Range wanted, bool is_due, bool is_late,
                            Backlog *backlog) {
     Lane *lane = window->lane;
-    for (Range held; range_bytes(held = ranges_first_inside(&lane->cargo->held, wanted));
+    for (Range held; range_bytes(held = ranges_first_inside(cargo_sendable(lane->cargo), wanted));
          wanted.first = held.end) {
         Range unsent = ranges_first_outside(&lane->offered, held);
         if (!range_bytes(unsent))
@@ -84,8 +87,10 @@ static void add_to_backlog(const NodeWindow *window, Range wanted, bool is_due, 
     }
 }
 
+/* Time to spare goes to the same transfer's later windows. */
 static bool is_open(const NodeWindow *window, const NodeWindow *current, double now_s) {
-    return window->sends && window->lane->peer == current->lane->peer && window->ready_s <= now_s &&
+    return window->sends && window->lane->peer == current->lane->peer &&
+           (window <= current || (window->lane == current->lane && window->ready_s <= now_s)) &&
            !window->lane->cargo->failed;
 }
 
@@ -109,6 +114,13 @@ static bool is_acknowledged(const NodeWindow *window) {
     return true;
 }
 
+static bool carries_the_end(const NodeWindow *window) {
+    for (int i = 0; i < window->bytes.count; i++)
+        if (window->bytes.at[i].end == window->transfer->size_bytes)
+            return true;
+    return false;
+}
+
 /* Looks at each file that this link has begun to carry, and has not finished. */
 static bool update_sources(const NodeSchedule *schedule, const NodeWindow *current, double now_s) {
     const Cargo *updated = NULL;
@@ -119,8 +131,7 @@ static bool update_sources(const NodeSchedule *schedule, const NodeWindow *curre
             is_acknowledged(window))
             continue;
         bool hurry = now_s > (current->start_s + current->end_s) / 2 &&
-                     current->lane->cargo == cargo && current->bytes.count &&
-                     LAST(current->bytes).end == cargo->planned_bytes;
+                     current->lane->cargo == cargo && carries_the_end(current);
         TRY(outbox_update(cargo, now_s, hurry));
         updated = cargo;
     }
@@ -131,7 +142,7 @@ static bool update_sources(const NodeSchedule *schedule, const NodeWindow *curre
 static double pace_bytes_per_s(const NodeRow *row, double due_bytes, double now_s) {
     double planned = row->rate_mbps * BYTES_PER_MBIT,
            room_bytes = row->later_bytes + planned * (row->end_s - now_s) -
-                        SPARE_SHARE * row->window->capacity_bytes,
+                        greater(SPARE_SHARE * row->window->capacity_bytes, LEAST_SPARE_S * planned),
            haste = clamp(due_bytes / greater(room_bytes, 1), 1 / (1 - SPARE_SHARE), MOST_HASTE);
     return greater(row->tuning.air_mbps * BYTES_PER_MBIT, haste * planned);
 }
@@ -160,7 +171,7 @@ static bool send_block(Sender *sender, Backlog *backlog, bool *sent) {
     if (sender->count == MOST_UNDER_WAY)
         TRY(retire_oldest(sender));
     sender->under_way[(sender->oldest + sender->count++) % MOST_UNDER_WAY] =
-        (Block){lane, range, packet.number, sender->credited_s};
+        (Block){lane, range, packet.number, air_now_s(sender->air)};
     sender->credit_bytes -= packet.count;
     backlog->next.first = range.end;
     return ranges_add(sender->air->pool, &lane->offered, range) &&
@@ -175,10 +186,11 @@ static bool send_batch(Sender *sender, const NodeSchedule *schedule, double now_
         TRY(retire_before(sender,
                           now_s - clamp((row->window->end_s - now_s) / 4, TICK_S, ACK_PATIENCE_S)));
     double pace = pace_bytes_per_s(row, backlog.due_bytes, now_s);
+    double until_s = lesser(now_s + LEAD_S, row->window->end_s);
     sender->credit_bytes =
-        lesser(sender->credit_bytes + pace * greater(0, now_s - sender->credited_s),
+        lesser(sender->credit_bytes + pace * greater(0, until_s - sender->credited_s),
                BLOCK_BYTES + pace * BURST_S);
-    sender->credited_s = now_s;
+    sender->credited_s = until_s;
     bool sent = true;
     int count = 0;
     for (; count < BATCH && sent && backlog.lane && sender->credit_bytes > 0; count++) {

@@ -22,7 +22,6 @@ enum {
     LONGEST_NAME = 200, /* of a file, before it is cut short with a hash */
     REPLAN_SLACK_BYTES = 1024
 };
-#define SHORT_WINDOW_S 0.02 /* too short to greet a peer, and to send again what was lost */
 
 typedef struct NodeFile {
     const Export *out;
@@ -103,7 +102,7 @@ static void put_windows(NodeFile *file) {
         Window lifetime =
             piece_lifetime(&file->out->scenario->transfers.at[airing->delivery],
                            &plan->deliveries.at[airing->delivery], airing_piece(plan, airing));
-        put_number(&file->windows, "ready_s", airing_hop(plan, airing)->windows.at[0].start_s);
+        put_number(&file->windows, "ready_s", clamp(lifetime.start_s, 0, airing->window.start_s));
         put_number(&file->windows, "deadline_s", lifetime.end_s);
         text_put(&file->windows, ", \"rows\": [");
         for (int i = trace->first_moment[a]; i < trace->first_moment[a + 1];) {
@@ -241,8 +240,8 @@ static bool note_limits(const Export *out) {
     const Plan *plan = out->plan;
     int short_count = 0;
     for (int a = 0; a < plan->airings.count; a++)
-        short_count += plan->airings.at[a].window.end_s - plan->airings.at[a].window.start_s <
-                       out->scenario->radio.guard_s + SHORT_WINDOW_S;
+        short_count += is_short_window(out, plan->airings.at[a].window.end_s -
+                                                plan->airings.at[a].window.start_s);
     if (short_count)
         TRY(note(out->notes,
                  "%d of the %d windows send for less than %g s, which a node may miss; "

@@ -34,6 +34,10 @@ int64_t delivery_bytes(const Delivery *delivery) {
     return to_bytes(delivery_mbit(delivery) + delivery->left_out_mbit);
 }
 
+bool is_short_window(const Export *out, double length_s) {
+    return length_s < out->scenario->radio.guard_s + SHORT_WINDOW_S;
+}
+
 static int holder_of(const Ledger *ledger, const char *id) {
     const History *history = &ledger->out->plan->history;
     for (int i = 0; i < history->lost.count; i++)
@@ -144,6 +148,65 @@ static bool follow_airing(Ledger *ledger, int index, const double *hop_bits, dou
     return add_range(ledger->pool, moved, range);
 }
 
+static int compare_ranges(const void *left, const void *right) {
+    return ORDER(((const ByteRange *)left)->first, ((const ByteRange *)right)->first);
+}
+
+/* Would this window be short even with all of the transfer's others on its link? */
+static bool is_on_a_crumbs_link(const Export *out, const Airing *airing) {
+    const Plan *plan = out->plan;
+    double guard_s = out->scenario->radio.guard_s, length_s = guard_s;
+    for (int a = 0; a < plan->airings.count && is_short_window(out, length_s); a++) {
+        const skf_window *other = &plan->airings.at[a].window;
+        if (plan->airings.at[a].delivery == airing->delivery &&
+            strcmp(other->from, airing->window.from) == 0 &&
+            strcmp(other->to, airing->window.to) == 0)
+            length_s += other->end_s - other->start_s - guard_s;
+    }
+    return is_short_window(out, length_s);
+}
+
+/* The bytes of a delivery that cross such a link, as runs with gaps between. */
+static bool list_crumbs(const Ledger *ledger, int delivery, const WindowBytes *bytes,
+                        ByteRanges *runs) {
+    const Plan *plan = ledger->out->plan;
+    ByteRanges all = {0};
+    for (int a = 0; a < plan->airings.count; a++) {
+        bool is_crumb = plan->airings.at[a].delivery == delivery &&
+                        is_on_a_crumbs_link(ledger->out, &plan->airings.at[a]);
+        for (int i = 0; is_crumb && i < bytes->airings[a].count; i++)
+            TRY(PUSH(ledger->pool, all, bytes->airings[a].at[i]));
+    }
+    SORT(all, compare_ranges);
+    for (int i = 0; i < all.count; i++) {
+        if (runs->count && all.at[i].first < LAST(*runs).end)
+            all.at[i].first = LAST(*runs).end;
+        if (all.at[i].first < all.at[i].end)
+            TRY(add_range(ledger->pool, runs, all.at[i]));
+    }
+    return true;
+}
+
+/* A stream can have crumbs with routes of their own, and one that is lost would spoil the file. So
+ * each such run also travels with the byte after it, or at the file's end with the one before. */
+static bool escort_crumbs(const Ledger *ledger, int delivery, WindowBytes *bytes) {
+    const Plan *plan = ledger->out->plan;
+    int64_t size = delivery_bytes(ledger->delivery);
+    ByteRanges runs = {0};
+    TRY(list_crumbs(ledger, delivery, bytes, &runs));
+    for (int a = 0; a < plan->airings.count; a++) {
+        ByteRanges *carried = &bytes->airings[a];
+        int planned = plan->airings.at[a].delivery == delivery ? carried->count : 0;
+        for (int r = 0; r < runs.count; r++) {
+            int64_t escort = runs.at[r].end < size ? runs.at[r].end : runs.at[r].first - 1;
+            for (int i = 0; i < planned; i++)
+                if (carried->at[i].first <= escort && escort < carried->at[i].end)
+                    TRY(PUSH(ledger->pool, *carried, runs.at[r]));
+        }
+    }
+    return true;
+}
+
 bool window_bytes_make(Pool *pool, const Export *out, WindowBytes *bytes) {
     const Plan *plan = out->plan;
     double *hop_bits, *passed_bits;
@@ -160,6 +223,7 @@ bool window_bytes_make(Pool *pool, const Export *out, WindowBytes *bytes) {
         for (int a = 0; a < plan->airings.count; a++)
             if (plan->airings.at[a].delivery == d)
                 TRY(follow_airing(&ledger, a, hop_bits, passed_bits, &bytes->airings[a]));
+        TRY(escort_crumbs(&ledger, d, bytes));
     }
     return true;
 }

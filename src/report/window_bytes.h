@@ -17,6 +17,10 @@ typedef struct WindowBytes {
 /* The most that the transfer's file may hold. */
 int64_t delivery_bytes(const Delivery *delivery);
 
+/* A node may miss a window that sends for less than this, and cannot make good a loss in it. */
+#define SHORT_WINDOW_S 0.02
+bool is_short_window(const Export *out, double length_s);
+
 bool window_bytes_make(Pool *pool, const Export *out, WindowBytes *bytes);
 
 #endif

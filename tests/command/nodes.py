@@ -62,6 +62,7 @@ class Proxy(threading.Thread):
         for name in hosts:
             port = self.ports[name] = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
             port.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
+            port.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
             port.bind(("127.0.0.1", 0))
             self.selector.register(port, selectors.EVENT_READ, name)
         self.start()
@@ -139,6 +140,8 @@ class Fleet:
                 for other in self.hosts))
 
     def edit(self, name, change):
+        if name in self.running:
+            self.await_words(name, "is ready")
         path = self.folder / name / f"fleet/{name}.json"
         schedule = json.loads(path.read_text())
         change(schedule)

@@ -12,6 +12,10 @@ SCHEMA = jsonschema.Draft7Validator(json.loads((PROJECT / "schemas/node.schema.j
 ROUNDING_BYTES = 16
 WIFI = {"carrier_ghz": 5.2, "bandwidth_mhz": 20, "noise_dbm": -94, "rates": "802.11n",
         "max_power_dbm": 20, "min_power_dbm": 0, "power_step_db": 1, "guard_s": 0.1}
+SMALL = {"skyferry": 1, "horizon_s": 24, "slot_s": 2,
+         "radio": {"carrier_ghz": 2.4, "bandwidth_mhz": 0.1, "noise_dbm": -100},
+         "radio_map": {"type": "links", "file": "links.csv"}, "protected": [{"id": "mast"}],
+         "transfers": [{"id": "t", "from": "a", "to": "b", "size_mbit": 4}]}
 
 
 class Export(Case):
@@ -72,11 +76,28 @@ class Export(Case):
                 moved = numpy.flatnonzero(sender[span] & ~receiver[span])[:most]
                 receiver[span][moved] = True
                 most -= len(moved)
-            room = sum(row["rate_mbps"] * 125000 * (row["end_s"] - row["start_s"])
-                       for row in window["rows"])
-            if "produced_to_s" not in nodes[window["from"]]["transfers"][0]:
-                self.assertLessEqual(sum(end - first for first, end in window["bytes"]),
-                                     room * 1.001 + 2)
+
+    def test_a_window_carries_no_more_than_its_rows_can(self):
+        self.plan(ferry(), "--split", 5, "--overhead", 0.25)
+        for window in self.export()["drone"]["windows"]:
+            self.assertAlmostEqual(sum(end - first for first, end in window["bytes"]) / sum(
+                row["rate_mbps"] * 125000 * (row["end_s"] - row["start_s"])
+                for row in window["rows"]), 1, delta=1e-3)
+            for row in window["rows"]:
+                self.assertAlmostEqual(row["air_mbps"] / row["rate_mbps"], 1.25)
+
+    def test_a_crumb_arrives_although_its_windows_are_missed(self):
+        """The relay has far the best links, but is on for just 10 ms."""
+        self.write("links.csv", "time_s,from,to,gain_db\n0,a,mast,-100\n0,r,mast,-100\n"
+                                "0,b,mast,-100\n0,a,b,-100\n0,a,r,-70\n0,r,b,-70\n")
+        self.plan({**SMALL, "nodes": [{"id": "a"}, {"id": "b"}, {"id": "r", "active_s": [0, 0.01]}],
+                   "radio": {**SMALL["radio"], "bandwidth_mhz": 1},
+                   "transfers": [{**SMALL["transfers"][0], "split": "stream"}]})
+        nodes, held = self.export(), {name: numpy.full(500000, name == "a") for name in "abr"}
+        self.assertIn("which a node may miss", self.done.stderr)
+        self.assertTrue(nodes["r"]["windows"])
+        self.fly(nodes, held, lambda window: 4 * ("r" not in (window["from"], window["to"])))
+        self.assertTrue(held["b"].all())
 
     def test_every_byte_arrives_across_replans(self):
         # With the first seed, a window's bytes are not in rising order.
@@ -94,13 +115,8 @@ class Export(Case):
             for at_s in range(0, 24, 2) for a, b in pairs))
         kind = rng.choice([{"split": 1}, {"split": 3}, {"split": 5}, {"split": "stream"},
                            {"split": "stream"}, {"split": 4, "produced_s": [0, 10]}])
-        self.plan({"skyferry": 1, "horizon_s": 24, "slot_s": 2,
-                   "radio": {"carrier_ghz": 2.4, "bandwidth_mhz": 0.1, "noise_dbm": -100},
-                   "radio_map": {"type": "links", "file": "links.csv"},
-                   "nodes": [{"id": name} for name in ["a", "b", *relays]],
-                   "protected": [{"id": "mast"}],
-                   "transfers": [{"id": "t", "from": "a", "to": "b", "size_mbit": 4, **kind}]},
-                  "--threads", 1)
+        self.plan({**SMALL, "nodes": [{"id": name} for name in ["a", "b", *relays]],
+                   "transfers": [{**SMALL["transfers"][0], **kind}]}, "--threads", 1)
         held = {name: numpy.full(size, name == "a") for name in ["a", "b", *relays]}
         for at_s in [rng.uniform(3, 11), rng.uniform(11, 19)]:
             nodes, lost = self.export(), relays.pop(rng.randrange(len(relays)))
