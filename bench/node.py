@@ -75,7 +75,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("--mbps", type=float, default=400, help="the planned rate")
-    parser.add_argument("--sizes-mb", type=int, nargs="+", default=[100, 2000])
+    parser.add_argument("--sizes-mb", type=int, nargs="+", default=[100, 1000])
     arguments = parser.parse_args()
     os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     print(f"{'':18}{'Mbit per processor second':>29}{'memory (MB)':>19}\n"

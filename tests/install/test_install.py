@@ -86,7 +86,7 @@ class Install(unittest.TestCase):
 
     def test_the_nodes_package(self):
         package = next(BUILD.glob("skyferry-node_*.deb"))
-        depends = re.findall(r"(?:^|, )(\S+)", self.shell(f"dpkg-deb -f {package} Depends"))
+        depends = self.shell(f"dpkg-deb -f {package} Depends").split(", ")
         self.assertEqual([re.match("[a-z]+", name)[0] for name in sorted(depends)],
                          "libc libcsv libjansson libnl libnl libsodium passwd zlib".split())
         self.shell(f"dpkg-deb -x {package} root")
