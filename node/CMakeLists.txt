@@ -15,10 +15,9 @@ find_package(Threads REQUIRED)
 pkg_check_modules(NODE_DEPS REQUIRED IMPORTED_TARGET libsodium libnl-genl-3.0 jansson zlib)
 
 # Of the library it shares only memory pools, errors, and the readers of JSON and CSV.
-set(shared core/error core/pool core/text formats/text/cell formats/text/date formats/text/doc
-    formats/text/escape formats/text/heading formats/text/json_text formats/text/save
-    formats/text/source formats/text/table)
-list(TRANSFORM shared REPLACE ".+" "${root}/src/\\0.c")
+file(GLOB shared CONFIGURE_DEPENDS ${root}/src/formats/text/*.c)
+list(FILTER shared EXCLUDE REGEX "/(archive|doc_option|xml)\\.c$")
+list(APPEND shared ${root}/src/core/error.c ${root}/src/core/pool.c ${root}/src/core/text.c)
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
 add_library(node_parts STATIC ${sources} ${shared})
