@@ -47,6 +47,7 @@ void load_all_links(Ready *ready);
 
 void bench_paper(void);
 void bench_fit(void);
+void bench_priors(void);
 void bench_kernel(void);
 void bench_joint(void);
 void bench_heuristics(void);

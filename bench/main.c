@@ -5,13 +5,13 @@
 static const struct {
     const char *name;
     void (*run)(void);
-} SECTIONS[] = {{"kernel", bench_kernel},        {"joint", bench_joint},
-                {"paper", bench_paper},          {"fit", bench_fit},
-                {"single", bench_single},        {"city", bench_city},
-                {"terrain", bench_terrain},      {"radios", bench_radios},
-                {"growth", bench_growth},        {"threads", bench_threads},
-                {"fleets", bench_fleets},        {"shared", bench_shared},
-                {"heuristics", bench_heuristics}};
+} SECTIONS[] = {{"kernel", bench_kernel},         {"joint", bench_joint},
+                {"paper", bench_paper},           {"fit", bench_fit},
+                {"single", bench_single},         {"city", bench_city},
+                {"terrain", bench_terrain},       {"radios", bench_radios},
+                {"growth", bench_growth},         {"threads", bench_threads},
+                {"fleets", bench_fleets},         {"shared", bench_shared},
+                {"heuristics", bench_heuristics}, {"priors", bench_priors}};
 
 /* Runs the sections that are named, or all. */
 int main(int count, char **names) {

@@ -1,26 +1,18 @@
 /* A map errs in two ways. A whole flight sits above or below it, by an offset that no amount of
  * nearby data removes. And each place departs from that, by a multiple of the Kriging error. A few
  * flights estimate both poorly, so each estimate leans on a prior that fades as flights are added.
- * The priors come from the public flights that docs/validation.md reports on. */
+ */
 #include "radiomap/calibration.h"
 
 #include "core/root.h"
 #include "core/special.h"
 #include "core/units.h"
 
-#define PROMISED_SHARE 0.01
-#define AIMED_SHARE 0.008   /* a little less, since a few folds measure the share roughly */
-#define PRIOR_OFFSET_DB 4.0 /* weighs as much as one measured difference between flights */
-/* The least scale until there are flights enough to hold one out against several. */
-#define PRIOR_SCALE 1.2
+#define LEAST_SCALE 1.2 /* over the number of flights, once they can be compared */
 #define MOST_SCALE 5.0
 enum { FLIGHTS_TO_COMPARE = 3, TESTS_FOR_QUANTILE = 2000, BISECTIONS = 12 };
 
-typedef struct Calibration {
-    const HeldOut *tests;
-    int count;
-    FadingCache *laws;
-} Calibration;
+const Priors PRIORS = {.offset_db = 4, .scale = 1.2, .aimed_share = 0.008};
 
 /* Sums over the tests of one flight. */
 typedef struct FlightSums {
@@ -45,7 +37,7 @@ bool prediction_p99_db(FadingCache *laws, const Fitted *map, Prediction predicti
     return true;
 }
 
-static bool share_above_p99(const Calibration *c, const Fitted *map, double *share) {
+bool share_above_p99(const Calibration *c, const Fitted *map, double *share) {
     int above = 0;
     for (const HeldOut *test = c->tests; test < c->tests + c->count; test++) {
         const Fading *law = law_of(c->laws, map, test->prediction);
@@ -59,23 +51,23 @@ static bool share_above_p99(const Calibration *c, const Fitted *map, double *sha
 /* A held-out flight's mean residual is its offset, as far as its distance from the others does not
  * explain it. One flight is held out in blocks, which share its offset, so the prior stands alone.
  */
-static bool estimate_offset(const Calibration *c, int flights, Pool *pool, double *offset_db) {
+static bool estimate_offset(const Calibration *c, Pool *pool, double *offset_db) {
     FlightSums *sums;
-    TRY(ALLOC(pool, sums, flights));
+    TRY(ALLOC(pool, sums, c->flights));
     for (const HeldOut *test = c->tests; test < c->tests + c->count; test++) {
         sums[test->flight].tests++;
         sums[test->flight].residual_db += test->residual_db;
         sums[test->flight].doubt_db += test->prediction.doubt_db;
     }
     double squares = 0, seen = 0;
-    for (const FlightSums *sum = sums; sum < sums + flights; sum++) {
+    for (const FlightSums *sum = sums; sum < sums + c->flights; sum++) {
         if (sum->tests == 0)
             continue;
         squares += (square(sum->residual_db) - square(sum->doubt_db)) / square(sum->tests);
         seen++;
     }
     double measured = greater(0, squares / seen);
-    *offset_db = sqrt((square(PRIOR_OFFSET_DB) + measured * (seen - 1)) / seen);
+    *offset_db = sqrt((square(c->priors.offset_db) + measured * (seen - 1)) / seen);
     return true;
 }
 
@@ -94,12 +86,12 @@ static double scale_by_variance(const Calibration *c, const Fitted *map) {
 static bool raise_scale(const Calibration *c, Fitted *map) {
     double low = map->error_scale, high = MOST_SCALE, share;
     TRY(share_above_p99(c, map, &share));
-    if (share <= AIMED_SHARE)
+    if (share <= c->priors.aimed_share)
         return true;
     for (int step = 0; step < BISECTIONS; step++) {
         map->error_scale = (low + high) / 2;
         TRY(share_above_p99(c, map, &share));
-        if (share > AIMED_SHARE)
+        if (share > c->priors.aimed_share)
             low = map->error_scale;
         else
             high = map->error_scale;
@@ -108,19 +100,18 @@ static bool raise_scale(const Calibration *c, Fitted *map) {
     return true;
 }
 
-bool calibrate_error(const HeldOut *tests, int count, int flights, Fitted *map, double *above_p99,
-                     Error *error) {
+bool calibrate_error(const Calibration *c, Fitted *map, double *above_p99, Error *error) {
     SCRATCH(scratch, error);
-    Calibration c = {tests, count, fading_caches(&scratch, 1)};
-    TRY(c.laws && estimate_offset(&c, flights, &scratch, &map->flight_error_db));
+    TRY(estimate_offset(c, &scratch, &map->flight_error_db));
     Fitted trial = *map;
     trial.calibration_db = 0; /* held-out readings share the level's error */
-    if (flights == 1)
+    if (c->flights == 1)
         trial.flight_error_db = 0; /* and held-out blocks their flight's offset */
-    trial.error_scale = flights < FLIGHTS_TO_COMPARE ? PRIOR_SCALE : PRIOR_SCALE / flights;
-    if (count < TESTS_FOR_QUANTILE)
-        trial.error_scale = clamp(scale_by_variance(&c, &trial), trial.error_scale, MOST_SCALE);
-    TRY(raise_scale(&c, &trial));
+    trial.error_scale =
+        c->flights < FLIGHTS_TO_COMPARE ? c->priors.scale : LEAST_SCALE / c->flights;
+    if (c->count < TESTS_FOR_QUANTILE)
+        trial.error_scale = clamp(scale_by_variance(c, &trial), trial.error_scale, MOST_SCALE);
+    TRY(raise_scale(c, &trial));
     map->error_scale = trial.error_scale;
-    return share_above_p99(&c, &trial, above_p99);
+    return share_above_p99(c, &trial, above_p99);
 }

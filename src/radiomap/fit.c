@@ -258,15 +258,19 @@ static bool choose_settings(Fitting *f, Control *control) {
     return true;
 }
 
-static bool calibrate(Fitting *f, int flights) {
+static bool calibrate(Fitting *f, Pool *pool, int flights) {
     Accuracy *accuracy = f->accuracy;
     accuracy->rmse_db = sqrt(validate(f, 1).overall);
     double squares = 0;
     for (int t = 0; t < f->tests.count; t++)
         squares += square(f->readings.at[f->tests.at[t]].gain_db - f->trends_db[t]);
     accuracy->trend_rmse_db = sqrt(squares / f->tests.count);
-    return calibrate_error(f->held_out, f->tests.count, flights, f->map, &accuracy->above_p99,
-                           f->pool->error);
+    HeldOut *tests;
+    FadingCache *laws = fading_caches(pool, 1);
+    TRY(laws && ALLOC(pool, tests, f->tests.count));
+    copy_items(tests, f->held_out, f->tests.count, sizeof *tests);
+    accuracy->calibration = (Calibration){tests, f->tests.count, flights, PRIORS, laws};
+    return calibrate_error(&accuracy->calibration, f->map, &accuracy->above_p99, pool->error);
 }
 
 bool fit_map(Pool *pool, Readings readings, int flights, Control *control, Fitted *map,
@@ -292,7 +296,7 @@ bool fit_map(Pool *pool, Readings readings, int flights, Control *control, Fitte
                          map->cells.count, CELL_M, FEWEST_CELLS);
     nearest_arrange(map->cells.at, map->cells.count);
     sum_normal_equations(&f);
-    TRY(choose_tests(&f) && choose_settings(&f, control) && calibrate(&f, flights));
+    TRY(choose_tests(&f) && choose_settings(&f, control) && calibrate(&f, pool, flights));
     fit_trend(&f, -1, map);
     return true;
 }

@@ -3,7 +3,7 @@
 #define SKF_RADIOMAP_FIT_H
 
 #include "core/control.h"
-#include "radiomap/fitted.h"
+#include "radiomap/calibration.h"
 #include "radiomap/readings.h"
 
 /* Errors on readings that the fit did not see. */
@@ -13,6 +13,7 @@ typedef struct Accuracy {
     double block_m;
     double rmse_db, trend_rmse_db;
     double above_p99; /* the share of readings above the stated 99th percentile */
+    Calibration calibration;
 } Accuracy;
 
 /* `map` comes with its transmitter and carrier. */
