@@ -1,7 +1,6 @@
 /* A map errs in two ways. A whole flight sits above or below it, by an offset that no amount of
  * nearby data removes. And each place departs from that, by a multiple of the Kriging error. A few
- * flights estimate both poorly, so each estimate leans on a prior that fades as flights are added.
- */
+ * flights estimate both poorly, so each leans on a prior that fades as flights are added. */
 #include "radiomap/calibration.h"
 
 #include "core/root.h"
@@ -12,7 +11,7 @@
 #define MOST_SCALE 5.0
 enum { FLIGHTS_TO_COMPARE = 3, TESTS_FOR_QUANTILE = 2000, BISECTIONS = 12 };
 
-const Priors PRIORS = {.offset_db = 4, .scale = 1.2, .aimed_share = 0.008};
+const Priors PRIORS = {.offset_db = 4, .scale = 1.75, .aimed_share = 0.006};
 
 /* Sums over the tests of one flight. */
 typedef struct FlightSums {
