@@ -18,13 +18,13 @@ typedef struct Holding {
     int holder; /* a node; or past the nodes, a place in the list of the lost */
 } Holding;
 
-typedef struct Ledger {
+typedef struct Custody {
     Pool *pool;
     const Export *out;
     const Delivery *delivery;
     const Transfer *transfer;
     VEC(Holding) holdings; /* in order, and covering the file */
-} Ledger;
+} Custody;
 
 static int64_t to_bytes(double mbit) {
     return llround(mbit * BITS_PER_MBIT / 8);
@@ -38,12 +38,12 @@ bool is_short_window(const Export *out, double length_s) {
     return length_s < out->scenario->radio.guard_s + SHORT_WINDOW_S;
 }
 
-static int holder_of(const Ledger *ledger, const char *id) {
-    const History *history = &ledger->out->plan->history;
+static int holder_of(const Custody *custody, const char *id) {
+    const History *history = &custody->out->plan->history;
     for (int i = 0; i < history->lost.count; i++)
         if (strcmp(history->lost.at[i], id) == 0)
-            return ledger->out->scenario->node_count + i;
-    return scenario_find(ledger->out->scenario, id);
+            return custody->out->scenario->node_count + i;
+    return scenario_find(custody->out->scenario, id);
 }
 
 static bool add_range(Pool *pool, ByteRanges *ranges, ByteRange range) {
@@ -55,40 +55,40 @@ static bool add_range(Pool *pool, ByteRanges *ranges, ByteRange range) {
 }
 
 /* Hands over the lowest `*wanted` bytes that `from` holds, and counts them off. */
-static bool hand_over(Ledger *ledger, int from, int to, int64_t *wanted, ByteRanges *moved) {
-    for (int i = 0; i<ledger->holdings.count && * wanted> 0; i++) {
-        Holding old = ledger->holdings.at[i];
+static bool hand_over(Custody *custody, int from, int to, int64_t *wanted, ByteRanges *moved) {
+    for (int i = 0; *wanted > 0 && i < custody->holdings.count; i++) {
+        Holding old = custody->holdings.at[i];
         if (old.holder != from)
             continue;
         ByteRange taken = old.range;
         if (taken.end - taken.first > *wanted) {
-            TRY(PUSH(ledger->pool, ledger->holdings, old));
-            Holding *here = &ledger->holdings.at[i];
-            copy_items(here + 1, here, ledger->holdings.count - 1 - i, sizeof *here);
+            TRY(PUSH(custody->pool, custody->holdings, old));
+            Holding *here = &custody->holdings.at[i];
+            copy_items(here + 1, here, custody->holdings.count - 1 - i, sizeof *here);
             taken.end = here[1].range.first = taken.first + *wanted;
         }
-        ledger->holdings.at[i] = (Holding){taken, to};
+        custody->holdings.at[i] = (Holding){taken, to};
         *wanted -= taken.end - taken.first;
-        TRY(!moved || add_range(ledger->pool, moved, taken));
+        TRY(!moved || add_range(custody->pool, moved, taken));
     }
     return true;
 }
 
 /* A source that has sent all its bytes sends again those that are stranded. */
-static bool carry(Ledger *ledger, const char *sender, const char *receiver, int64_t bytes,
+static bool carry(Custody *custody, const char *sender, const char *receiver, int64_t bytes,
                   ByteRanges *moved) {
-    int from = holder_of(ledger, sender), to = holder_of(ledger, receiver),
-        nodes = ledger->out->scenario->node_count;
-    TRY(hand_over(ledger, from, to, &bytes, moved));
-    if (from != ledger->transfer->from || bytes <= ROUNDING_BYTES)
+    int from = holder_of(custody, sender), to = holder_of(custody, receiver),
+        nodes = custody->out->scenario->node_count;
+    TRY(hand_over(custody, from, to, &bytes, moved));
+    if (from != custody->transfer->from || bytes <= ROUNDING_BYTES)
         return true;
-    for (int i = 0; i < ledger->out->plan->history.lost.count; i++)
-        TRY(hand_over(ledger, nodes + i, to, &bytes, moved));
-    TRY(hand_over(ledger, UNCLAIMED, to, &bytes, moved));
+    for (int i = 0; i < custody->out->plan->history.lost.count; i++)
+        TRY(hand_over(custody, nodes + i, to, &bytes, moved));
+    TRY(hand_over(custody, UNCLAIMED, to, &bytes, moved));
     /* The history does not say what an earlier replan left behind, but it lay at a relay. */
     for (int node = 0; node < nodes && bytes > ROUNDING_BYTES; node++)
-        if (node != to && !ints_contain(&ledger->transfer->sinks, node))
-            TRY(hand_over(ledger, node, to, &bytes, moved));
+        if (node != to && !ints_contain(&custody->transfer->sinks, node))
+            TRY(hand_over(custody, node, to, &bytes, moved));
     return true;
 }
 
@@ -104,48 +104,48 @@ static double claimed_mbit(const Delivery *delivery, const char *id) {
     return mbit;
 }
 
-static bool follow_history(Ledger *ledger, WindowBytes *bytes) {
-    const Scenario *scenario = ledger->out->scenario;
-    const History *history = &ledger->out->plan->history;
+static bool follow_history(Custody *custody, WindowBytes *bytes) {
+    const Scenario *scenario = custody->out->scenario;
+    const History *history = &custody->out->plan->history;
     for (int i = 0; i < history->windows.count; i++) {
         const Flown *flown = &history->windows.at[i];
-        if (strcmp(flown->transfer, ledger->delivery->id) == 0)
-            TRY(carry(ledger, flown->from, flown->to, to_bytes(flown->moved_mbit),
+        if (strcmp(flown->transfer, custody->delivery->id) == 0)
+            TRY(carry(custody, flown->from, flown->to, to_bytes(flown->moved_mbit),
                       flown->abandoned ? NULL : &bytes->flown[i]));
     }
     for (int node = 0; node < scenario->node_count && history->windows.count; node++) {
-        int64_t claimed = to_bytes(claimed_mbit(ledger->delivery, site_id(scenario, node))),
+        int64_t claimed = to_bytes(claimed_mbit(custody->delivery, site_id(scenario, node))),
                 all = INT64_MAX, aside = scenario->node_count + history->lost.count;
-        if (node != ledger->transfer->from)
-            TRY(hand_over(ledger, node, aside, &claimed, NULL) &&
-                hand_over(ledger, node, UNCLAIMED, &all, NULL) &&
-                hand_over(ledger, aside, node, &all, NULL));
+        if (node != custody->transfer->from)
+            TRY(hand_over(custody, node, aside, &claimed, NULL) &&
+                hand_over(custody, node, UNCLAIMED, &all, NULL) &&
+                hand_over(custody, aside, node, &all, NULL));
     }
     return true;
 }
 
 /* A hop's windows share its piece by what each can carry. `hop_bits` has the hops' totals, and
  * `passed_bits` the part in earlier windows. */
-static bool follow_airing(Ledger *ledger, int index, const double *hop_bits, double *passed_bits,
+static bool follow_airing(Custody *custody, int index, const double *hop_bits, double *passed_bits,
                           ByteRanges *moved) {
-    const Airing *airing = &ledger->out->plan->airings.at[index];
-    const Piece *piece = airing_piece(ledger->out->plan, airing);
+    const Airing *airing = &custody->out->plan->airings.at[index];
+    const Piece *piece = airing_piece(custody->out->plan, airing);
     int number = airing->hop_number;
     if (hop_bits[number] == 0)
         return true;
     double end_mbit = piece->offset_mbit + piece->size_mbit, mbit = hop_mbit(piece, airing->hop),
            share_before = passed_bits[number] / hop_bits[number];
-    passed_bits[number] += ledger->out->trace->airing_bits[index];
+    passed_bits[number] += custody->out->trace->airing_bits[index];
     ByteRange range = {to_bytes(end_mbit - mbit * (1 - share_before)),
                        to_bytes(end_mbit - mbit * (1 - passed_bits[number] / hop_bits[number]))};
-    if (!ledger->transfer->produced)
-        return carry(ledger, airing->window.from, airing->window.to, range.end - range.first,
+    if (!custody->transfer->produced)
+        return carry(custody, airing->window.from, airing->window.to, range.end - range.first,
                      moved);
     /* The first window starts at the piece's start, so no rounding leaves a byte out. What the
      * receiver has from before a replan is not sent again. */
     if (share_before == 0)
         range.first = to_bytes(piece->offset_mbit);
-    return add_range(ledger->pool, moved, range);
+    return add_range(custody->pool, moved, range);
 }
 
 static int compare_ranges(const void *left, const void *right) {
@@ -167,33 +167,33 @@ static bool is_on_a_crumbs_link(const Export *out, const Airing *airing) {
 }
 
 /* The bytes of a delivery that cross such a link, as runs with gaps between. */
-static bool list_crumbs(const Ledger *ledger, int delivery, const WindowBytes *bytes,
+static bool list_crumbs(const Custody *custody, int delivery, const WindowBytes *bytes,
                         ByteRanges *runs) {
-    const Plan *plan = ledger->out->plan;
+    const Plan *plan = custody->out->plan;
     ByteRanges all = {0};
     for (int a = 0; a < plan->airings.count; a++) {
         bool is_crumb = plan->airings.at[a].delivery == delivery &&
-                        is_on_a_crumbs_link(ledger->out, &plan->airings.at[a]);
+                        is_on_a_crumbs_link(custody->out, &plan->airings.at[a]);
         for (int i = 0; is_crumb && i < bytes->airings[a].count; i++)
-            TRY(PUSH(ledger->pool, all, bytes->airings[a].at[i]));
+            TRY(PUSH(custody->pool, all, bytes->airings[a].at[i]));
     }
     SORT(all, compare_ranges);
     for (int i = 0; i < all.count; i++) {
         if (runs->count && all.at[i].first < LAST(*runs).end)
             all.at[i].first = LAST(*runs).end;
         if (all.at[i].first < all.at[i].end)
-            TRY(add_range(ledger->pool, runs, all.at[i]));
+            TRY(add_range(custody->pool, runs, all.at[i]));
     }
     return true;
 }
 
 /* A stream can have crumbs with routes of their own, and one that is lost would spoil the file. So
  * each such run also travels with the byte after it, or at the file's end with the one before. */
-static bool escort_crumbs(const Ledger *ledger, int delivery, WindowBytes *bytes) {
-    const Plan *plan = ledger->out->plan;
-    int64_t size = delivery_bytes(ledger->delivery);
+static bool escort_crumbs(const Custody *custody, int delivery, WindowBytes *bytes) {
+    const Plan *plan = custody->out->plan;
+    int64_t size = delivery_bytes(custody->delivery);
     ByteRanges runs = {0};
-    TRY(list_crumbs(ledger, delivery, bytes, &runs));
+    TRY(list_crumbs(custody, delivery, bytes, &runs));
     for (int a = 0; a < plan->airings.count; a++) {
         ByteRanges *carried = &bytes->airings[a];
         int planned = plan->airings.at[a].delivery == delivery ? carried->count : 0;
@@ -201,7 +201,7 @@ static bool escort_crumbs(const Ledger *ledger, int delivery, WindowBytes *bytes
             int64_t escort = runs.at[r].end < size ? runs.at[r].end : runs.at[r].first - 1;
             for (int i = 0; i < planned; i++)
                 if (carried->at[i].first <= escort && escort < carried->at[i].end)
-                    TRY(PUSH(ledger->pool, *carried, runs.at[r]));
+                    TRY(PUSH(custody->pool, *carried, runs.at[r]));
         }
     }
     return true;
@@ -216,14 +216,14 @@ bool window_bytes_make(Pool *pool, const Export *out, WindowBytes *bytes) {
     for (int a = 0; a < plan->airings.count; a++)
         hop_bits[plan->airings.at[a].hop_number] += out->trace->airing_bits[a];
     for (int d = 0; d < plan->deliveries.count; d++) {
-        Ledger ledger = {pool, out, &plan->deliveries.at[d], &out->scenario->transfers.at[d]};
-        Holding whole = {{0, delivery_bytes(ledger.delivery)}, ledger.transfer->from};
-        TRY(PUSH(pool, ledger.holdings, whole) &&
-            (ledger.transfer->produced || follow_history(&ledger, bytes)));
+        Custody custody = {pool, out, &plan->deliveries.at[d], &out->scenario->transfers.at[d]};
+        Holding whole = {{0, delivery_bytes(custody.delivery)}, custody.transfer->from};
+        TRY(PUSH(pool, custody.holdings, whole) &&
+            (custody.transfer->produced || follow_history(&custody, bytes)));
         for (int a = 0; a < plan->airings.count; a++)
             if (plan->airings.at[a].delivery == d)
-                TRY(follow_airing(&ledger, a, hop_bits, passed_bits, &bytes->airings[a]));
-        TRY(escort_crumbs(&ledger, d, bytes));
+                TRY(follow_airing(&custody, a, hop_bits, passed_bits, &bytes->airings[a]));
+        TRY(escort_crumbs(&custody, d, bytes));
     }
     return true;
 }
