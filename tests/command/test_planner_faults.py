@@ -134,8 +134,9 @@ class Promises(PlannerCase):
         scenario["protected"] = [{"id": "mast", "position": [0, 0, 30]}]
         plan = self.plan(scenario, "--power", "scheduled")
         loss_db = 32.4478 + 20 * 0.544068 + 20 * 1.477121  # free space: 3.5 GHz and 30 m
+        loss_db -= 4.343 * 2.326 / 1000  # the 99th percentile of so slight a fading
         for _, power_dbm in hops(plan)[0]["power_dbm"]:
-            self.assertAlmostEqual(power_dbm - loss_db, plan["interference_dbm"], delta=0.01)
+            self.assertAlmostEqual(power_dbm - loss_db, plan["interference_dbm"], delta=0.001)
 
     @slow
     def test_excess_counts_against_the_printed_limit(self):
