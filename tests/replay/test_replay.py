@@ -155,7 +155,7 @@ class Replay(Case):
 class Plans(Case):
     def test_a_stream_with_confidence_arrives_whole(self):
         self.run_command("generate", "--seed", 9, "--slot-s", 0.25, "--horizon-s", 12,
-                         "--size-mbit", 30, "-o", "scenario.json")
+                         "--size-mbit", 60, "-o", "scenario.json")
         scenario = json.loads(self.read("scenario.json"))
         scenario["radio"].update(rates="802.11ac", bandwidth_mhz=20, max_power_dbm=30,
                                  power_step_db=1)
