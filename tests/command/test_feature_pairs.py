@@ -8,7 +8,7 @@ import subprocess
 import unittest
 
 from feature_draws import draw_job, eased_scenarios, wider_choices
-from support import SKYFERRY, Case
+from support import SKYFERRY, Case, slow
 
 QUICK_JOBS = 40
 CONFIDENT_SHARING_SEEDS = (926, 1564)  # shared air needs more margin there than exclusive
@@ -142,6 +142,7 @@ class FeaturePairs(Case):
               f"{math.comb(len(features), 2)} pairs of {len(features)} features")
         self.assertGreaterEqual(planned, len(seeds()) // 2)
 
+    @slow
     def test_shared_air_keeps_the_exclusive_plan_and_its_margin(self):
         for seed in CONFIDENT_SHARING_SEEDS:
             with self.subTest(seed=seed):

@@ -157,6 +157,7 @@ class Planning(Case):
             del plan["solve_s"]
         self.assertEqual(*plans)
 
+    @slow
     def test_real_radios(self):
         for extra in ({}, {"power_step_db": 2, "min_power_dbm": -30, "guard_s": 0.002}):
             scenario = fading(street(), 10)
