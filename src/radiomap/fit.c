@@ -26,7 +26,7 @@ typedef struct Fitting {
     Ints tests; /* readings, in order of fold */
     int *fold_of;
     float *weight; /* by reading: 1 over the readings of its cell, so that a hover counts once */
-    HeldOut *held_out; /* by test */
+    HeldOut *held_out; /* by test; in the caller's pool, as the Accuracy keeps them */
     double *trends_db; /* by test */
     struct Normal {
         double xx[TREND_TERMS][TREND_TERMS], xy[TREND_TERMS], yy, count;
@@ -108,7 +108,7 @@ static void assign_folds(Fitting *f, int flights) {
 }
 
 /* Evenly through each fold, so that the order of the files does not matter. */
-static bool choose_tests(Fitting *f) {
+static bool choose_tests(Fitting *f, Pool *pool) {
     for (int fold = 0; fold < f->accuracy->folds; fold++) {
         double cells = 0, due = 0.5;
         for (int i = 0; i < f->readings.count; i++)
@@ -127,8 +127,7 @@ static bool choose_tests(Fitting *f) {
     if (!f->tests.count)
         return BAD_INPUT(f->pool->error,
                          "the readings lie in one spot, so no map can be checked against them");
-    return ALLOC(f->pool, f->held_out, f->tests.count) &&
-           ALLOC(f->pool, f->trends_db, f->tests.count);
+    return ALLOC(pool, f->held_out, f->tests.count) && ALLOC(f->pool, f->trends_db, f->tests.count);
 }
 
 static void sum_normal_equations(Fitting *f) {
@@ -265,11 +264,9 @@ static bool calibrate(Fitting *f, Pool *pool, int flights) {
     for (int t = 0; t < f->tests.count; t++)
         squares += square(f->readings.at[f->tests.at[t]].gain_db - f->trends_db[t]);
     accuracy->trend_rmse_db = sqrt(squares / f->tests.count);
-    HeldOut *tests;
     FadingCache *laws = fading_caches(pool, 1);
-    TRY(laws && ALLOC(pool, tests, f->tests.count));
-    copy_items(tests, f->held_out, f->tests.count, sizeof *tests);
-    accuracy->calibration = (Calibration){tests, f->tests.count, flights, PRIORS, laws};
+    TRY(laws);
+    accuracy->calibration = (Calibration){f->held_out, f->tests.count, flights, PRIORS, laws};
     return calibrate_error(&accuracy->calibration, f->map, &accuracy->above_p99, pool->error);
 }
 
@@ -296,7 +293,7 @@ bool fit_map(Pool *pool, Readings readings, int flights, Control *control, Fitte
                          map->cells.count, CELL_M, FEWEST_CELLS);
     nearest_arrange(map->cells.at, map->cells.count);
     sum_normal_equations(&f);
-    TRY(choose_tests(&f) && choose_settings(&f, control) && calibrate(&f, pool, flights));
+    TRY(choose_tests(&f, pool) && choose_settings(&f, control) && calibrate(&f, pool, flights));
     fit_trend(&f, -1, map);
     return true;
 }
