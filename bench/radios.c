@@ -1,5 +1,6 @@
 /* A real radio against the ideal one on the city. */
 #include "bench.h"
+#include "scenario/radio_presets.h"
 
 enum { SEEDS = 3 };
 
@@ -11,9 +12,9 @@ static void plan_with(const char *preset, const char *settings, Measured *measur
     Error error;
     if (preset) {
         scenario->bandwidth_hz = 20e6;
-        require(radio_preset(preset, 20, &radio->modes, &radio->mode_count, &radio->acknowledged,
-                             &error),
-                &error);
+        radio->preset = preset;
+        scenario->pool.error = &error;
+        require(radio_load_preset(&scenario->pool, radio, 20, LATEST_REVISION), &error);
     }
     double start_s = processor_s();
     require(!skf_solve(scenario, &options, &plan, &error), &error);

@@ -30,7 +30,7 @@ static void extreme_sizes_verify(void **state) {
 
 /* A few bits can cross a link whose lowest mode almost never gets through. */
 static void tiny_sizes_verify_with_a_table(void **state) {
-    static const RadioMode MODES[] = {{2, 0.5}, {9, 2}};
+    static const RadioMode MODES[] = {{2, 0.5, 2}, {9, 2, 2}};
     int found = 0, count = trials(60);
     for (int seed = 0; seed < count; seed++) {
         Toy toy;

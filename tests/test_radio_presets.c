@@ -5,17 +5,19 @@
 #include "support.h"
 
 typedef struct Table {
-    const RadioMode *modes;
+    RadioMode modes[15];
     int count;
     bool acknowledged;
 } Table;
 
 /* No table may fall, or beat the capacity of its band. */
 static Table sound_table(const char *name, double bandwidth_mhz) {
-    Table table;
     Error error;
-    assert_true(
-        radio_preset(name, bandwidth_mhz, &table.modes, &table.count, &table.acknowledged, &error));
+    SCRATCH(scratch, &error);
+    Radio radio = {.preset = name};
+    assert_true(radio_load_preset(&scratch, &radio, bandwidth_mhz, LATEST_REVISION));
+    Table table = {.count = radio.mode_count, .acknowledged = radio.acknowledged};
+    copy_items(table.modes, radio.modes, radio.mode_count, sizeof(RadioMode));
     for (int i = 0; i < table.count; i++) {
         const RadioMode *mode = &table.modes[i];
         assert_true(mode->mbps > 0);
@@ -67,10 +69,10 @@ static void a_refusal_lists_the_choices(void **state) {
                  {"lte", 1.5, "1.4, 3, 5, 10, 15 or 20, not 1.5"},
                  {"wimax", 20, "802.11ac"}};
     for (int c = 0; c < COUNT_OF(CASES); c++) {
-        Table table;
         Error error;
-        assert_false(radio_preset(CASES[c].name, CASES[c].bandwidth_mhz, &table.modes, &table.count,
-                                  &table.acknowledged, &error));
+        SCRATCH(scratch, &error);
+        assert_false(radio_load_preset(&scratch, &(Radio){.preset = CASES[c].name},
+                                       CASES[c].bandwidth_mhz, LATEST_REVISION));
         assert_int_equal(error.code, SKF_BAD_INPUT);
         assert_non_null(strstr(error.message, CASES[c].words));
     }

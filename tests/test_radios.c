@@ -29,6 +29,11 @@ static void draw_radio(RealToy *real, uint64_t seed) {
         mode.mbps *= random_between(&random, 1.05, 2);
     }
     radio->acknowledged = radio->mode_count && random_unit(&random) < 0.5;
+    for (int m = 0; m < radio->mode_count; m++) /* they need not rise */
+        real->modes[m].ack_snr_db =
+            real->modes[0].snr_db + (seed % 3 ? random_between(&random, -3, 9) : 0);
+    if (radio->mode_count && seed % 5 < 2)
+        radio->sensitivity_mw = from_db(toy->noise_dbm + random_between(&random, -6, 10));
     radio->power_step_db = random_unit(&random) < 0.5 ? random_between(&random, 0.3, 4) : 0;
     radio->guard_s = random_unit(&random) < 0.5 ? random_between(&random, 0.01, 2.5) : 0;
     for (int n = 0; n < toy->nodes; n++) {
@@ -77,10 +82,12 @@ static double real_rate_mbps(const RealToy *real, int from, int to, int slot, do
     double ack_dbm = real->radio.acknowledged ? sent_dbm(real, to, slot, limit_dbm) : INFINITY;
     double best_mbps = 0;
     for (int m = 0; m < real->radio.mode_count; m++) {
-        double short_db = fmax(real->modes[m].snr_db - power_dbm, real->modes[0].snr_db - ack_dbm) -
+        double least_db = to_db(real->radio.sensitivity_mw) - toy->noise_dbm;
+        double short_db = fmax(fmax(real->modes[m].snr_db, least_db) - power_dbm,
+                               fmax(real->modes[m].ack_snr_db, least_db) - ack_dbm) -
                           over_noise_db;
         if (short_db > 30)
-            break;
+            continue;
         double chance = isinf(kappa) ? short_db <= 0
                                      : gsl_cdf_gamma_Q(pow(10, short_db / 10), kappa, 1 / kappa);
         best_mbps = fmax(best_mbps, real->modes[m].mbps * chance);
@@ -217,10 +224,12 @@ static void simulation_agrees_with_the_promised_rate(void **state) {
             Trace trace;
             assert_true(trace_plan(&scratch, scenario, plan, &control, &trace));
             assert_true(simulate(&scratch, scenario, plan, &trace, &control, &simulation));
-            double mean = 0;
+            double mean = 0, variance = 0;
             for (int run = 0; run < simulation.runs; run++)
                 mean += simulation.delivered[run] / simulation.runs;
-            assert_near(mean, 1, 0.03);
+            for (int run = 0; run < simulation.runs; run++)
+                variance += square(simulation.delivered[run] - mean) / simulation.runs;
+            assert_near(mean, 1, 0.002 + 3.5 * sqrt(variance / simulation.runs));
             tried++;
         }
         skf_plan_free(plan);

@@ -4,6 +4,9 @@
 #include <string.h>
 
 #include "formats/text/save.h"
+#include "plan/plan.h"
+#include "scenario/radio_presets.h"
+#include "scenario/scenario.h"
 
 bool call_begin(Call *call, const skf_options *options, skf_error *error) {
     *call = (Call){.caller_error = error,
@@ -79,4 +82,20 @@ skf_code skf_text_save(const char *text, const char *path, skf_error *error) {
     return call_end(&call, call_begin(&call, NULL, error) &&
                                call_needs(&call, text && path, "text, path") &&
                                save_file(path, text, &call.error));
+}
+
+bool call_as_planned(Call *call, const Scenario **scenario, const Plan *plan) {
+    const Radio *radio = &(*scenario)->radio;
+    int revision = imax(plan->preset_revision, 1);
+    if (!radio->preset || revision == radio->revision || plan->is_draft)
+        return true;
+    Scenario *as_planned = pool_copy(&call->pool, *scenario, 1, sizeof *as_planned);
+    TRY(as_planned && radio_load_preset(&call->pool, &as_planned->radio,
+                                        as_planned->bandwidth_hz / 1e6, revision));
+    as_planned->radio.acknowledged = radio->acknowledged;
+    *scenario = as_planned;
+    return note(&call->notes,
+                "the plan was made with revision %d of the preset \"%s\", and is taken by those "
+                "numbers; real radios need more than they say, so plan again",
+                revision, radio->preset);
 }

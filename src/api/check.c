@@ -15,6 +15,7 @@ skf_code skf_verify(const skf_scenario *scenario, const skf_plan *plan, const sk
     CLEAR_RESULT(findings);
     bool ok = call_begin(&call, options, error) &&
               call_needs(&call, scenario && plan, "scenario, plan") &&
+              call_as_planned(&call, &scenario, plan) &&
               verify_plan(scenario, plan, &call.control, &call.text, &trace);
     if (!ok && call.error.code == SKF_REJECTED && findings) {
         if (!call.text.size)
@@ -46,6 +47,7 @@ skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
     return call_end(&call,
                     call_begin(&call, options, error) &&
                         call_needs(&call, scenario && plan && json, "scenario, plan, json") &&
+                        call_as_planned(&call, &scenario, plan) &&
                         run_simulation(&call, scenario, plan, &words) &&
                         call_give_both(&call, json, &words, summary));
 }
@@ -81,6 +83,7 @@ skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const ch
     return call_end(&call, call_begin(&call, options, error) &&
                                call_needs(&call, scenario && plan && format && text,
                                           "scenario, plan, format, text") &&
+                               call_as_planned(&call, &scenario, plan) &&
                                export_plan(&call, scenario, plan, format) &&
                                call_give_text(&call, text));
 }
@@ -102,5 +105,6 @@ skf_code skf_export_folder(const skf_scenario *scenario, const skf_plan *plan, c
     return call_end(&call, call_begin(&call, options, error) &&
                                call_needs(&call, scenario && plan && format && folder,
                                           "scenario, plan, format, folder") &&
+                               call_as_planned(&call, &scenario, plan) &&
                                export_folder(&call, scenario, plan, format, folder));
 }

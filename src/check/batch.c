@@ -236,8 +236,9 @@ static Ray *louder_end(Flying *flying, const Moment *moment, int site, double *p
     return ack;
 }
 
-/* The SINR of 1 mW on a data link before its own fade, under the other links of the overlap. */
-static bool find_sinr(Flying *flying, const Overlap *overlap, const Ray *link, double *sinr) {
+/* A data link under the other links of the overlap. */
+static bool find_arrival(Flying *flying, const Overlap *overlap, const Ray *link, double power_mw,
+                         Arrival *arrival) {
     int node = link->to, lane = flying->lane;
     double noise_mw = flying->stations[node]->noise_mw[lane],
            faint_mw = NEGLIGIBLE_NOISE * noise_mw;
@@ -255,8 +256,7 @@ static bool find_sinr(Flying *flying, const Overlap *overlap, const Ray *link, d
         }
         noise_mw += mw;
     }
-    *sinr = link->view.gain[lane] * flying->link_kept / noise_mw;
-
+    *arrival = (Arrival){power_mw * link->view.gain[lane] * flying->link_kept, noise_mw};
     return true;
 }
 
@@ -267,24 +267,23 @@ static bool fly_link(Flying *flying, const Overlap *overlap, const Moment *momen
     SimulatedRun *run = flying->run;
     int hop = flights->plan->airings.at[moment->airing].hop_number;
     double useful_s = flying->duration_s / overhead_factor(&flights->plan->options);
-    double sinr, ack_sinr = INFINITY;
+    Arrival data, ack = NO_ACKNOWLEDGEMENT;
     Ray *link = find_ray(flying, moment->from, moment->to, SIDE_LOW);
-    TRY(link && draw_fade(flying, link) && find_sinr(flying, overlap, link, &sinr));
-    sinr *= sent_mw(flying, moment);
+    TRY(link && draw_fade(flying, link) &&
+        find_arrival(flying, overlap, link, sent_mw(flying, moment), &data));
     flying->batch->work += overlap->count;
     if (!radio->mode_count) {
         double bits_per_nat = flights->scenario->bandwidth_hz * M_LOG2E * useful_s;
-        sinr *= link->fade;
+        double sinr = data.mw * link->fade / data.noise_mw;
         run->bits[hop] += log1p(sinr) * bits_per_nat;
         run->elasticity[hop] += sinr / (1 + sinr) * bits_per_nat;
         return true;
     }
     if (radio->acknowledged) {
         const Ray *back = find_ray(flying, moment->to, moment->from, SIDE_LOW);
-        TRY(back && find_sinr(flying, overlap, back, &ack_sinr));
-        ack_sinr *= moment->ack_power_mw;
+        TRY(back && find_arrival(flying, overlap, back, moment->ack_power_mw, &ack));
     }
-    if (link->fade >= least_fade(radio, moment->mode, sinr, ack_sinr)) {
+    if (link->fade >= least_fade(radio, &radio->modes[moment->mode], data, ack)) {
         double bits = radio->modes[moment->mode].mbps * BITS_PER_MBIT * useful_s;
         run->bits[hop] += bits;
         run->elasticity[hop] += bits; /* a staircase has no slope; see Simulation.spare_db */

@@ -154,8 +154,10 @@ static double snr_of(const BlockScene *scene, const Channel *channel, int lane, 
 static Need need_of(const BlockScene *scene, int lane, int to, double snr, double snr_db,
                     const Din *din) {
     double noise_mw = scene->sites[to]->noise_mw[lane];
-    return (Need){from_db(snr_db) / (snr * (1 + SNR_ROUNDING)), din->mean / noise_mw,
-                  sqrt(din->variance) / noise_mw};
+    double least_snr = scene->tracing->scenario->radio.sensitivity_mw / noise_mw;
+    snr *= 1 + SNR_ROUNDING;
+    return (Need){from_db(snr_db) / snr, din->mean / noise_mw, sqrt(din->variance) / noise_mw,
+                  least_snr > 0 ? least_snr / snr : 0};
 }
 
 /* The Shannon rate is convex in the interference, so its mean gives a lower bound. */
@@ -183,7 +185,7 @@ static bool rate_under(BlockScene *scene, const Overlap *overlap, int place) {
             TRY(back && listen(scene, overlap, moment->from, &ack_din));
             ack = need_of(scene, lane, moment->from,
                           snr_of(scene, back, lane, moment->from, moment->ack_power_mw),
-                          radio->modes[0].snr_db, &ack_din);
+                          radio->modes[moment->mode].ack_snr_db, &ack_din);
         }
         TRY(law);
         bps = radio->modes[moment->mode].mbps * BITS_PER_MBIT * decoding_chance(law, data, ack);

@@ -142,16 +142,12 @@ double promised_bits_per_hz(int capacity, double snr, double kappa) {
     return greater(0, (log1p(snr * (1 + SNR_ROUNDING)) - offset) / M_LN2);
 }
 
-double least_fade(const Radio *radio, int mode, double snr, double ack_snr) {
-    double for_data = from_db(radio->modes[mode].snr_db) / snr,
-           for_ack = from_db(radio->modes[0].snr_db) / ack_snr;
-    return greater(for_data, for_ack) * (1 - SNR_ROUNDING);
+static double fade_to_reach(const Radio *radio, double snr_db, Arrival arrival) {
+    return greater(from_db(snr_db) * arrival.noise_mw, radio->sensitivity_mw) / arrival.mw;
 }
 
-double promised_mode_bps(const Radio *radio, int mode, double snr, double ack_snr,
-                         const Fading *law) {
-    double fade = least_fade(radio, mode, snr, ack_snr);
-    if (isnan(fade))
-        return 0;
-    return radio->modes[mode].mbps * BITS_PER_MBIT * (1 - fading_cdf(law, log(fade)));
+double least_fade(const Radio *radio, const RadioMode *mode, Arrival data, Arrival ack) {
+    double fade = greater(fade_to_reach(radio, mode->snr_db, data),
+                          fade_to_reach(radio, mode->ack_snr_db, ack));
+    return given_or(fade, INFINITY) * (1 - SNR_ROUNDING);
 }

@@ -26,12 +26,13 @@ double exceed_chance(double gain, Neighbour *neighbours, int count);
 /* `snr` is from the mapped gain, before fading. */
 double promised_bits_per_hz(int capacity, double snr, double kappa);
 
-/* The least factor of fading and map error at which a mode gets through. `ack_snr` is infinite
- * without acknowledgements. */
-double least_fade(const Radio *radio, int mode, double snr, double ack_snr);
+/* One direction of a link, before its own fade. */
+typedef struct Arrival {
+    double mw, noise_mw;
+} Arrival;
+#define NO_ACKNOWLEDGEMENT ((Arrival){INFINITY, 1})
 
-/* The mean rate of one mode. */
-double promised_mode_bps(const Radio *radio, int mode, double snr, double ack_snr,
-                         const Fading *law);
+/* The least factor of fading and map error at which a mode gets through. */
+double least_fade(const Radio *radio, const RadioMode *mode, Arrival data, Arrival ack);
 
 #endif

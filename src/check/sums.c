@@ -89,13 +89,14 @@ static double defeat_chance(Need need, double fade) {
     if (need.alone == 0)
         return 0;
     double spare = fade / need.alone - 1 - need.mean;
-    if (spare < 0)
+    if (spare < 0 || fade < need.sensed)
         return 1;
     return need.deviation == 0 ? 0 : 1 / (1 + square(spare / need.deviation));
 }
 
 static double fade_for(Need need, double deviations) {
-    return need.alone * (1 + need.mean + deviations * need.deviation) * (1 + 1e-12);
+    return greater(need.alone * (1 + need.mean + deviations * need.deviation), need.sensed) *
+           (1 + 1e-12);
 }
 
 double decoding_chance(const Fading *law, Need data, Need ack) {

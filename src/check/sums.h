@@ -21,6 +21,7 @@ double sum_exceed_chance(const Summand *summands, int count, double limit_mw);
 typedef struct Need {
     double alone;
     double mean, deviation; /* of that interference */
+    double sensed;          /* nor may the fade be below this, for the sensitivity */
 } Need;
 
 /* A lower bound on the chance that one fade meets both needs, whatever the interference's law. */

@@ -64,11 +64,11 @@ static void load_direction(const Tracer *tracer, int from, int to, int block,
     channel_noise(tracer->scenario, &stretch, direction->noise_mw);
 }
 
-/* Before fading, and after the plan's margin. */
-static double mapped_snr(const Plan *plan, const LinkDirection *direction, int lane,
-                         double power_mw) {
-    return power_mw * from_db(direction->channel.gain_db[lane] - plan_margin_db(plan)) /
-           direction->noise_mw[lane];
+/* After the plan's margin. */
+static Arrival mapped_arrival(const Plan *plan, const LinkDirection *direction, int lane,
+                              double power_mw) {
+    return (Arrival){power_mw * from_db(direction->channel.gain_db[lane] - plan_margin_db(plan)),
+                     direction->noise_mw[lane]};
 }
 
 static bool find_rate(const Tracer *tracer, const LinkDirection *forward, const LinkDirection *back,
@@ -77,16 +77,19 @@ static bool find_rate(const Tracer *tracer, const LinkDirection *forward, const 
     const Radio *radio = &tracer->scenario->radio;
     const Channel *channel = &forward->channel;
     int lane = moment->slot % BLOCK;
-    double snr = mapped_snr(plan, forward, lane, moment->power_mw), rate_bps = 0;
+    Arrival data = mapped_arrival(plan, forward, lane, moment->power_mw), ack = NO_ACKNOWLEDGEMENT;
+    double snr = data.mw / data.noise_mw, rate_bps = 0;
     if (!radio->mode_count) {
         rate_bps = tracer->scenario->bandwidth_hz *
                    promised_bits_per_hz(plan->options.capacity, snr, channel->kappa[lane]);
     } else if (moment->mode >= 0 && moment->mode < radio->mode_count) {
         const Fading *law = fading_find(laws, channel->kappa[lane], channel->error_db[lane]);
         TRY(law);
-        double ack_snr =
-            radio->acknowledged ? mapped_snr(plan, back, lane, moment->ack_power_mw) : INFINITY;
-        rate_bps = promised_mode_bps(radio, moment->mode, snr, ack_snr, law);
+        if (radio->acknowledged)
+            ack = mapped_arrival(plan, back, lane, moment->ack_power_mw);
+        const RadioMode *mode = &radio->modes[moment->mode];
+        rate_bps = mode->mbps * BITS_PER_MBIT *
+                   (1 - fading_cdf(law, log(least_fade(radio, mode, data, ack))));
     }
     moment->snr = snr;
     moment->rate_bps = rate_bps / overhead_factor(&plan->options);

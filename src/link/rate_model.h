@@ -6,10 +6,18 @@
 #include "core/fading.h"
 #include "link/power.h"
 
-/* The rows of gains. Every model has the first: the SNR of 1 mW. A rate table has the next two, and
- * the last if it has acknowledgements. */
-enum { SNR_ROW = 0, KAPPA_ROW = BLOCK, ERROR_ROW = 2 * BLOCK, BACK_SNR_ROW = 3 * BLOCK };
-enum { MOST_GAIN_ROWS = 4 };
+/* The rows of gains. Every model has the first: the SNR of 1 mW. A rate table has the next two, the
+ * fourth if it has acknowledgements, and all if it has a sensitivity. The last two hold what 1 mW
+ * is received as, over that sensitivity. */
+enum {
+    SNR_ROW = 0,
+    KAPPA_ROW = BLOCK,
+    ERROR_ROW = 2 * BLOCK,
+    BACK_SNR_ROW = 3 * BLOCK,
+    SENSED_ROW = 4 * BLOCK,
+    BACK_SENSED_ROW = 5 * BLOCK
+};
+enum { MOST_GAIN_ROWS = 6 };
 
 /* One direction of a link in one block of slots, whatever the power. */
 typedef struct LinkPath {

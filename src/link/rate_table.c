@@ -16,15 +16,16 @@
 typedef struct RateTable {
     RateModel base;
     const Radio *radio;
-    double *log_threshold, *rate_bps; /* by mode */
-
+    double *log_threshold, *log_ack_threshold, *rate_bps; /* by mode */
+    double least_ack_threshold;
     ModeCeiling ceiling;
 } RateTable;
 
-/* A mode gets through if the logarithm of the fade is at least its shortfall: the larger of its
- * threshold less `log_snr`, and `ack_shortfall`. */
+/* A mode gets through if the logarithm of the fade is at least its shortfall: the largest of its
+ * two thresholds less their SNRs, and `faintness`, by which either end falls short of the
+ * sensitivity. */
 typedef struct Lanes {
-    double log_snr[BLOCK], ack_shortfall[BLOCK];
+    double log_snr[BLOCK], log_ack_snr[BLOCK], faintness[BLOCK];
     double rate_bps[BLOCK],
         mode[BLOCK]; /* the best so far; both are doubles, for the vector code */
 } Lanes;
@@ -42,11 +43,18 @@ LANEWISE void fill_snrs(LinkPath path, double margin_db, double *restrict snr) {
 
 VECTORISED static void tabulate(const RateModel *model, LinkPath forward, LinkPath back,
                                 double margin_db, double *restrict gains) {
+    double sensitivity_mw = ((const RateTable *)model)->radio->sensitivity_mw;
     fill_snrs(forward, margin_db, gains + SNR_ROW);
     memcpy(gains + KAPPA_ROW, forward.channel->kappa, sizeof forward.channel->kappa);
     memcpy(gains + ERROR_ROW, forward.channel->error_db, sizeof forward.channel->error_db);
     if (back.channel)
         fill_snrs(back, margin_db, gains + BACK_SNR_ROW);
+    for (int i = 0; sensitivity_mw > 0 && i < BLOCK; i++) {
+        gains[SENSED_ROW + i] = gains[SNR_ROW + i] * forward.noise_mw[i] / sensitivity_mw;
+        if (back.channel)
+            gains[BACK_SENSED_ROW + i] =
+                gains[BACK_SNR_ROW + i] * back.noise_mw[i] / sensitivity_mw;
+    }
 }
 
 LANEWISE double bounded_log(double snr) {
@@ -54,21 +62,39 @@ LANEWISE double bounded_log(double snr) {
 }
 
 VECTORISED static void start_lanes(const RateTable *table, Signal signal, Lanes *restrict lanes) {
+    const double *gains = signal.gains, *ack_mw = signal.ack_power_mw;
     for (int i = 0; i < BLOCK; i++) {
-        lanes->log_snr[i] = bounded_log(signal.power_mw[i] * signal.gains[SNR_ROW + i]);
-        lanes->ack_shortfall[i] = -INFINITY;
+        lanes->log_snr[i] = bounded_log(signal.power_mw[i] * gains[SNR_ROW + i]);
+        lanes->log_ack_snr[i] = INFINITY;
+        lanes->faintness[i] = -INFINITY;
         lanes->rate_bps[i] = lanes->mode[i] = 0;
     }
-    if (!signal.ack_power_mw)
+    if (ack_mw)
+        for (int i = 0; i < BLOCK; i++)
+            lanes->log_ack_snr[i] = bounded_log(ack_mw[i] * gains[BACK_SNR_ROW + i]);
+    if (table->radio->sensitivity_mw == 0)
         return;
-    double lowest = table->log_threshold[0];
-    for (int i = 0; i < BLOCK; i++)
-        lanes->ack_shortfall[i] =
-            lowest - bounded_log(signal.ack_power_mw[i] * signal.gains[BACK_SNR_ROW + i]);
+    for (int i = 0; i < BLOCK; i++) {
+        double sensed = signal.power_mw[i] * gains[SENSED_ROW + i];
+        if (ack_mw)
+            sensed = lesser(sensed, ack_mw[i] * gains[BACK_SENSED_ROW + i]);
+        lanes->faintness[i] = -bounded_log(sensed);
+    }
 }
 
-LANEWISE double shortfall_of(const Lanes *lanes, int lane, double log_threshold) {
-    return greater(log_threshold - lanes->log_snr[lane], lanes->ack_shortfall[lane]);
+/* A mode's thresholds, as logarithms. */
+typedef struct Thresholds {
+    double data, ack;
+} Thresholds;
+
+LANEWISE Thresholds thresholds_of(const RateTable *table, int mode) {
+    return (Thresholds){table->log_threshold[mode], table->log_ack_threshold[mode]};
+}
+
+LANEWISE double shortfall_of(const Lanes *lanes, int lane, Thresholds needed) {
+    return greater(
+        greater(needed.data - lanes->log_snr[lane], needed.ack - lanes->log_ack_snr[lane]),
+        lanes->faintness[lane]);
 }
 
 /* Of two modes that are as good, the lower is safer. Modes are offered from the top down. */
@@ -93,10 +119,10 @@ VECTORISED static void offer_fading_mode(const RateTable *table, int mode, FadeS
                                          Lanes *restrict lanes) {
     const double *restrict cubic = span.law->cubic[0];
     double first = span.law->first, per_step = span.law->per_step, high = span.law->high;
-    double steps = span.law->steps, log_threshold = table->log_threshold[mode],
-           rate_bps = table->rate_bps[mode];
+    double steps = span.law->steps, rate_bps = table->rate_bps[mode];
+    Thresholds needed = thresholds_of(table, mode);
     for (int i = span.first; i < span.end; i++) {
-        double shortfall = shortfall_of(lanes, i, log_threshold);
+        double shortfall = shortfall_of(lanes, i, needed);
         double position = clamp((shortfall - first) * per_step, 0, steps);
         int step = (int)position, at = 4 * step;
         double u = position - step;
@@ -107,17 +133,18 @@ VECTORISED static void offer_fading_mode(const RateTable *table, int mode, FadeS
 
 VECTORISED static void offer_steady_mode(const RateTable *table, int mode, FadeSpan span,
                                          Lanes *restrict lanes) {
-    double log_threshold = table->log_threshold[mode], rate_bps = table->rate_bps[mode];
+    double rate_bps = table->rate_bps[mode];
+    Thresholds needed = thresholds_of(table, mode);
     for (int i = span.first; i < span.end; i++)
         offer_mode(lanes, i, mode,
-                   shortfall_of(lanes, i, log_threshold) < THRESHOLD_ROUNDING ? rate_bps : 0);
+                   shortfall_of(lanes, i, needed) < THRESHOLD_ROUNDING ? rate_bps : 0);
 }
 
 /* Only modes that can get through somewhere, and that can beat the worst rate so far, are tried. */
 static void choose_modes(const RateTable *table, FadeSpan span, Lanes *lanes) {
     double hopeless = hopeless_shortfall(span.law), best_log_snr = -INFINITY;
     for (int i = span.first; i < span.end; i++)
-        if (lanes->ack_shortfall[i] < hopeless)
+        if (table->least_ack_threshold - lanes->log_ack_snr[i] < hopeless)
             best_log_snr = greater(best_log_snr, lanes->log_snr[i]);
     int top = table->radio->mode_count - 1;
     for (int mode = top, weak = span.first; mode >= 0; mode--) {
@@ -135,7 +162,7 @@ static void choose_modes(const RateTable *table, FadeSpan span, Lanes *lanes) {
     if (!span.law->steps || table->log_threshold[top] - best_log_snr >= span.law->first)
         return;
     for (int i = span.first; i < span.end; i++) { /* the lower tail, which the kernel leaves out */
-        double shortfall = shortfall_of(lanes, i, table->log_threshold[top]);
+        double shortfall = shortfall_of(lanes, i, thresholds_of(table, top));
         if (shortfall < span.law->first)
             offer_mode(lanes, i, top, table->rate_bps[top] * success(span.law, shortfall));
     }
@@ -194,26 +221,37 @@ typedef struct Trimmer {
     double top_shortfall; /* the top mode needs no less */
 } Trimmer;
 
+/* The power at which one direction just reaches its threshold and the sensitivity, without a fade.
+ */
+static double reaching_mw(const Trimmer *trimmer, double log_threshold, int lane, bool is_back) {
+    const double *gains = trimmer->signal.gains + lane;
+    double power_mw = exp(log_threshold) / gains[is_back ? BACK_SNR_ROW : SNR_ROW];
+    if (trimmer->table->radio->sensitivity_mw > 0)
+        return greater(power_mw, 1 / gains[is_back ? BACK_SENSED_ROW : SENSED_ROW]);
+    return power_mw;
+}
+
 /* Lowers the power of the top mode, and then that of the acknowledgements until they would bind. */
 static void trim_slot(const Trimmer *trimmer, const Lanes *lanes, const Fading *law, int lane,
                       Setting *setting) {
     const RateTable *table = trimmer->table;
-    const double *gains = trimmer->signal.gains;
     int mode = setting->mode;
-    double threshold = table->log_threshold[mode], shortfall = shortfall_of(lanes, lane, threshold);
+    Thresholds needed = thresholds_of(table, mode);
+    double shortfall = shortfall_of(lanes, lane, needed);
     if (mode == table->radio->mode_count - 1) {
-        double snr = exp(threshold - greater(shortfall, trimmer->top_shortfall));
+        double reach_mw = reaching_mw(trimmer, needed.data, lane, false);
         double power_mw =
-            round_power_up(table->radio, trimmer->sender, snr / gains[SNR_ROW + lane]);
+            round_power_up(table->radio, trimmer->sender,
+                           reach_mw * exp(-greater(shortfall, trimmer->top_shortfall)));
         if (power_mw < setting->power_mw) {
             setting->power_mw = power_mw;
-            shortfall = greater(shortfall, threshold - log(power_mw * gains[SNR_ROW + lane]));
+            shortfall = greater(shortfall, log(reach_mw / power_mw));
             setting->rate_bps = table->rate_bps[mode] * success(law, shortfall);
         }
     }
     if (!trimmer->signal.ack_power_mw)
         return;
-    double ack_mw = exp(table->log_threshold[0] - shortfall) / gains[BACK_SNR_ROW + lane];
+    double ack_mw = reaching_mw(trimmer, needed.ack, lane, true) * exp(-shortfall);
     setting->ack_power_mw =
         lesser(setting->ack_power_mw, round_power_up(table->radio, trimmer->receiver, ack_mw));
 }
@@ -258,11 +296,13 @@ RateModel *rate_table_new(Pool *pool, const Scenario *scenario, const PlanOption
     RateTable *table;
     FadingCache *laws;
     bool ok = ALLOC(pool, table, 1) && ALLOC(pool, table->log_threshold, radio->mode_count) &&
+              ALLOC(pool, table->log_ack_threshold, radio->mode_count) &&
               ALLOC(pool, table->rate_bps, radio->mode_count) &&
               (laws = fading_caches(pool, workers));
     if (!ok)
         return NULL;
-    table->base = (RateModel){.gain_rows = BACK_SNR_ROW / BLOCK + radio->acknowledged,
+    int rows = BACK_SNR_ROW / BLOCK + radio->acknowledged;
+    table->base = (RateModel){.gain_rows = radio->sensitivity_mw > 0 ? MOST_GAIN_ROWS : rows,
                               .mode_bps = table->rate_bps,
                               .laws = laws,
                               .tabulate = tabulate,
@@ -270,9 +310,13 @@ RateModel *rate_table_new(Pool *pool, const Scenario *scenario, const PlanOption
                               .settings = find_settings,
                               .ceilings = ceilings};
     table->radio = radio;
+    table->least_ack_threshold = INFINITY;
     double useful_share = 1 / overhead_factor(options);
     for (int m = 0; m < radio->mode_count; m++) {
         table->log_threshold[m] = radio->modes[m].snr_db * NATS_PER_DB;
+        table->log_ack_threshold[m] = radio->modes[m].ack_snr_db * NATS_PER_DB;
+        table->least_ack_threshold =
+            lesser(table->least_ack_threshold, table->log_ack_threshold[m]);
         table->rate_bps[m] = radio->modes[m].mbps * BITS_PER_MBIT * useful_share;
     }
     if (scenario->map->ceiling_exponent != 0)

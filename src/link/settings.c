@@ -25,6 +25,8 @@ bool link_slots_load(const Links *links, BlockKey key, double level_log_mw, Link
     for (int i = 0; scenario->radio.mode_count && i < BLOCK; i++) {
         slots[i].kappa = gains[KAPPA_ROW + i];
         slots[i].error_db = gains[ERROR_ROW + i];
+        if (scenario->radio.sensitivity_mw > 0)
+            slots[i].sensed_mw = 1 / gains[SENSED_ROW + i];
     }
     if (!scenario->radio.acknowledged)
         return true;
@@ -33,6 +35,8 @@ bool link_slots_load(const Links *links, BlockKey key, double level_log_mw, Link
     for (int i = 0; i < BLOCK; i++) {
         slots[i].ack_snr_per_mw = gains[BACK_SNR_ROW + i];
         slots[i].most_ack_mw = most_ack_mw[i];
+        if (scenario->radio.sensitivity_mw > 0)
+            slots[i].ack_sensed_mw = 1 / gains[BACK_SENSED_ROW + i];
     }
     return true;
 }
@@ -74,9 +78,11 @@ static bool mode_use(const Links *links, const LinkSlot *slot, const Fading *law
                      law,
                      mode,
                      .rate_bps = links->rate_model->mode_bps[mode],
-                     .power_mw = from_db(radio->modes[mode].snr_db) / slot->snr_per_mw};
+                     .power_mw = greater(from_db(radio->modes[mode].snr_db) / slot->snr_per_mw,
+                                         slot->sensed_mw)};
     if (radio->acknowledged)
-        use->ack_power_mw = from_db(radio->modes[0].snr_db) / slot->ack_snr_per_mw;
+        use->ack_power_mw = greater(from_db(radio->modes[mode].ack_snr_db) / slot->ack_snr_per_mw,
+                                    slot->ack_sensed_mw);
     double most = margin_of(use, slot->most_mw, slot->most_ack_mw);
     if (!law->steps)
         return most >= -POWER_ROUNDING;
@@ -104,13 +110,16 @@ static Setting setting_with_margin(const ModeUse *use, double margin) {
 
 typedef VEC(Setting) Settings;
 
-/* Would the next mode be faster at the power that gives this one its margin? */
+/* Would the next mode be faster at the powers that give this one its margin? */
 static bool next_mode_wins(const ModeUse *use, double margin) {
     if (use->mode + 1 == use->radio->mode_count)
         return false;
     const RadioMode *mode = &use->radio->modes[use->mode];
-    double next_margin = margin - (mode[1].snr_db - mode[0].snr_db) * NATS_PER_DB;
-    return mode[1].mbps * success(use, next_margin) > mode[0].mbps * success(use, margin);
+    double step_db = mode[1].snr_db - mode[0].snr_db;
+    if (use->radio->acknowledged)
+        step_db = greater(step_db, mode[1].ack_snr_db - mode[0].ack_snr_db);
+    return mode[1].mbps * success(use, margin - step_db * NATS_PER_DB) >
+           mode[0].mbps * success(use, margin);
 }
 
 static bool list_settings(Pool *pool, const ModeUse *use, Settings *settings) {
@@ -157,9 +166,9 @@ bool link_slot_prepare(Pool *pool, const Links *links, LinkSlot *slot) {
     ModeUse use;
     const Fading *law = law_of(links, slot);
     TRY(law && PUSH(&scratch, all, (Setting){0}));
-    for (int m = 0; m < links->scenario->radio.mode_count && mode_use(links, slot, law, m, &use);
-         m++)
-        TRY(list_settings(&scratch, &use, &all));
+    for (int m = 0; m < links->scenario->radio.mode_count; m++)
+        if (mode_use(links, slot, law, m, &use))
+            TRY(list_settings(&scratch, &use, &all));
     SORT(all, compare_settings);
     Setting *top = all.at;
     for (int i = 1; i < all.count; i++) {

@@ -14,7 +14,8 @@
 typedef struct LinkSlot {
     const Site *sender, *receiver;
     double snr_per_mw, ack_snr_per_mw;
-    double most_mw, most_ack_mw; /* within the caps and the limit on interference */
+    double sensed_mw, ack_sensed_mw; /* the powers that just reach the sensitivity */
+    double most_mw, most_ack_mw;     /* within the caps and the limit on interference */
     double kappa, error_db;
     /* With a rate table: silence, and then each setting that is best at some worth. */
     const Setting *hull;

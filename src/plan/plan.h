@@ -91,6 +91,7 @@ struct skf_plan {
     PlanOptions options;
     bool whole_slots; /* its powers keep the limit throughout each slot, and not only at the middle
                        */
+    int preset_revision; /* of the radio's preset; 0 without one, and in a plan of release 1.1 */
     double interference_dbm, lower_bound_dbm;
     double direct_dbm;  /* without relays; infinite if that cannot work */
     double delayed_dbm; /* what the transfers in `limited_by` need alone, with twice the time */

@@ -32,6 +32,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     Slots slots;
     TRY(planner_options(request, &plan->options, &slots, pool->error));
     plan->whole_slots = plan->options.power == POWER_SCHEDULED;
+    plan->preset_revision = request->scenario->radio.revision;
     control_describe(control, "reading the radio map");
     SCRATCH(scratch, pool->error);
     const Links *links = links_new(&scratch, request->scenario, &plan->options, slots, control);

@@ -55,4 +55,8 @@ void channel_noise(const Scenario *scenario, const Stretch *receiver, double *no
 /* How far the ends of a link move before its map error decorrelates. */
 double channel_error_distance_m(const Scenario *scenario, int a, int b);
 
+/* How long one fade of the path between two sites lasts, at each of a block of instants. */
+void channel_fade_s(const Scenario *scenario, const Stretch *from, const Stretch *to,
+                    double *fade_s);
+
 #endif

@@ -311,7 +311,9 @@ bool verdict_write(Pool *pool, const Scenario *scenario, const Plan *plan, const
 static void write_radio(const Scenario *scenario, Text *text) {
     const Radio *radio = &scenario->radio;
     if (radio->acknowledged)
-        text_put(text, "Receivers acknowledge in the lowest mode, and keep to the limit too.\n");
+        text_put(text, "Receivers acknowledge, and keep to the limit too.\n");
+    if (radio->sensitivity_mw > 0)
+        text_add(text, "Nothing below %g dBm is received.\n", to_db(radio->sensitivity_mw));
     if (radio->power_step_db > 0)
         text_add(text, "Power is set in steps of %g dB.\n", radio->power_step_db);
     if (radio->guard_s > 0)

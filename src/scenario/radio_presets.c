@@ -7,7 +7,7 @@
 
 #include "core/text.h"
 
-enum { MOST_PRESET_MODES = 15 };
+enum { MOST_PRESET_MODES = 15, MOST_REVISIONS = 2 };
 
 typedef struct PresetTable {
     double bandwidth_mhz;
@@ -18,15 +18,36 @@ typedef struct PresetTable {
 /* clang-format off */
 
 /* Row i is MCS i, with one spatial stream, the long guard interval and convolutional coding. Losses
- * are those of ns-3's TableBasedErrorRateModel. Rates are those of its ad hoc MAC with aggregation,
- * when the block acknowledgements arrive at 6 Mbit/s and at the threshold of row 0. */
+ * are those of ns-3's TableBasedErrorRateModel, and no frame is seen below the 4 dB that its
+ * preamble needs. Rates are those of its ad hoc MAC with aggregation. */
 static const PresetTable WIFI_N[] = {
+    {20, 8, {{4.0, 5.71}, {4.7, 11.5}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
+             {18.0, 46.4}, {19.4, 52.4}, {20.6, 58.1}}},
+    {40, 8, {{4.0, 12}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
+             {18.0, 95.9}, {19.4, 107}, {20.6, 118}}},
+};
+static const PresetTable WIFI_AC[] = {
+    {20, 9, {{4.0, 5.71}, {4.7, 11.5}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
+             {18.0, 46.4}, {19.4, 52.4}, {20.6, 58.1}, {24.8, 69.7}}},
+    {40, 10, {{4.0, 12}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
+              {18.0, 95.9}, {19.4, 107}, {20.6, 118}, {24.8, 140}, {26.2, 154}}},
+    {80, 10, {{4.0, 26.1}, {4.7, 52.4}, {7.2, 78.5}, {10.5, 103}, {13.6, 151},
+              {18.0, 196}, {19.4, 219}, {20.6, 240}, {24.8, 281}, {26.2, 307}}},
+    {160, 10, {{4.0, 52.3}, {4.7, 103}, {7.2, 151}, {10.5, 197}, {13.6, 281},
+               {18.0, 357}, {19.4, 395}, {20.6, 429}, {24.8, 493}, {26.2, 532}}},
+};
+
+/* By MCS: what its acknowledgement needs at the standard's rate, which is 6, 12 or 24 Mbit/s. */
+static const double STANDARD_ACK_DB[] = {4.0, 4.5, 4.5, 9.8, 9.8, 9.8, 9.8, 9.8, 9.8, 9.8};
+
+/* Revision 1 knew nothing of preambles, and took every acknowledgement to go at 6 Mbit/s. */
+static const PresetTable WIFI_N_1[] = {
     {20, 8, {{1.6, 5.71}, {4.7, 11.5}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
              {18.0, 46.4}, {19.4, 52.4}, {20.6, 58.1}}},
     {40, 8, {{1.6, 12}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
              {18.0, 95.9}, {19.4, 107}, {20.6, 118}}},
 };
-static const PresetTable WIFI_AC[] = {
+static const PresetTable WIFI_AC_1[] = {
     {20, 9, {{1.6, 5.71}, {4.7, 11.5}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
              {18.0, 46.4}, {19.4, 52.4}, {20.6, 58.1}, {24.8, 69.7}}},
     {40, 10, {{1.6, 12}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
@@ -63,18 +84,25 @@ static const PresetTable LTE[] = {
 
 /* clang-format on */
 
-typedef struct Preset {
+typedef struct Revision {
     const PresetTable *tables;
     int count;
+    const double *standard_ack_db; /* NULL: the threshold of row 0 */
+} Revision;
+
+typedef struct Preset {
     bool acknowledged;
+    int latest;
+    Revision revisions[MOST_REVISIONS]; /* from revision 1 on */
 } Preset;
 
 static const char *const NAMES[] = {"802.11n", "802.11ac", "lte", NULL};
-static const Preset PRESETS[] = {{WIFI_N, COUNT_OF(WIFI_N), true},
-                                 {WIFI_AC, COUNT_OF(WIFI_AC), true},
-                                 {LTE, COUNT_OF(LTE), false}};
+static const Preset PRESETS[] = {
+    {true, 2, {{WIFI_N_1, COUNT_OF(WIFI_N_1)}, {WIFI_N, COUNT_OF(WIFI_N), STANDARD_ACK_DB}}},
+    {true, 2, {{WIFI_AC_1, COUNT_OF(WIFI_AC_1)}, {WIFI_AC, COUNT_OF(WIFI_AC), STANDARD_ACK_DB}}},
+    {false, 1, {{LTE, COUNT_OF(LTE)}}}};
 
-static bool lacks_bandwidth(const char *name, const Preset *preset, double bandwidth_mhz,
+static bool lacks_bandwidth(const char *name, const Revision *preset, double bandwidth_mhz,
                             Error *error) {
     char choices[80];
     int length = snprintf(choices, sizeof choices, "%g", preset->tables[0].bandwidth_mhz);
@@ -85,20 +113,32 @@ static bool lacks_bandwidth(const char *name, const Preset *preset, double bandw
                      digits_exact(bandwidth_mhz).text);
 }
 
-bool radio_preset(const char *name, double bandwidth_mhz, const RadioMode **modes, int *count,
-                  bool *acknowledged, Error *error) {
+static bool copy_table(Pool *pool, const PresetTable *table, const double *ack_db, Radio *radio) {
+    RadioMode *modes = pool_copy(pool, table->modes, table->count, sizeof *modes);
+    TRY(modes);
+    for (int m = 0; m < table->count; m++)
+        modes[m].ack_snr_db = ack_db ? ack_db[m] : modes[0].snr_db;
+    radio->modes = modes;
+    radio->mode_count = table->count;
+    return true;
+}
+
+bool radio_load_preset(Pool *pool, Radio *radio, double bandwidth_mhz, int revision) {
     const double same_mhz = 1e-9; /* the caller may have converted from Hz */
     int index;
-    TRY(word_choose(NAMES, name, &index, error));
+    TRY(word_choose(NAMES, radio->preset, &index, pool->error));
     const Preset *preset = &PRESETS[index];
-    for (const PresetTable *table = preset->tables; table < preset->tables + preset->count;
-         table++) {
-        if (fabs(table->bandwidth_mhz - bandwidth_mhz) < same_mhz) {
-            *modes = table->modes;
-            *count = table->count;
-            *acknowledged = preset->acknowledged;
-            return true;
-        }
-    }
-    return lacks_bandwidth(name, preset, bandwidth_mhz, error);
+    if (revision > preset->latest)
+        return BAD_INPUT(pool->error,
+                         "the preset \"%s\" has no revision %d; that is from a later Skyferry",
+                         radio->preset, revision);
+    radio->preset = NAMES[index];
+    radio->revision = revision == LATEST_REVISION ? preset->latest : revision;
+    radio->acknowledged = preset->acknowledged;
+    const Revision *chosen = &preset->revisions[radio->revision - 1];
+    const double *ack_db = radio->ack_rate == ACK_STANDARD ? chosen->standard_ack_db : NULL;
+    for (int t = 0; t < chosen->count; t++)
+        if (fabs(chosen->tables[t].bandwidth_mhz - bandwidth_mhz) < same_mhz)
+            return copy_table(pool, &chosen->tables[t], ack_db, radio);
+    return lacks_bandwidth(radio->preset, chosen, bandwidth_mhz, pool->error);
 }

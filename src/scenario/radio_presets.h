@@ -1,17 +1,15 @@
-/* The rate tables that a scenario can name. A released preset's numbers never change. */
+/* The rate tables that a scenario can name. A released revision's numbers never change, so that a
+ * plan can be checked by the numbers that it was made with. */
 #ifndef SKF_SCENARIO_RADIO_PRESETS_H
 #define SKF_SCENARIO_RADIO_PRESETS_H
 
-#include "core/error.h"
+#include "core/pool.h"
+#include "scenario/radio.h"
 
-/* Moves `mbps`, net of protocol overhead, once the SNR over the whole band reaches `snr_db`. */
-typedef struct RadioMode {
-    double snr_db, mbps;
-} RadioMode;
+enum { LATEST_REVISION = 0 };
 
-/* Points `modes` at a constant table in which both columns rise strictly. An unknown name, or a
+/* Gives the radio a revision of its `preset`, for its `ack_rate`. An unknown name or revision, or a
  * bandwidth that the preset lacks, is bad input. */
-bool radio_preset(const char *name, double bandwidth_mhz, const RadioMode **modes, int *count,
-                  bool *acknowledged, Error *error);
+bool radio_load_preset(Pool *pool, Radio *radio, double bandwidth_mhz, int revision);
 
 #endif

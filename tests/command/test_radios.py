@@ -80,7 +80,7 @@ class ClosedForms(Pair):
 
 class Reference(Pair):
     def test_cases(self):
-        for name in ["radio-table", "radio-steps", "radio-acknowledged"]:
+        for name in ["radio-table", "radio-steps", "radio-acknowledged", "radio-ack-modes"]:
             for method in ["auto", "brute"]:
                 plan = self.plan(CASES / name / "scenario.json", "--method", method)
                 self.assertEqual(plan["status"], "optimal")

@@ -1,3 +1,5 @@
+#include <limits.h>
+
 #include "core/limits.h"
 #include "formats/plan/plan_file.h"
 #include "formats/text/doc.h"
@@ -190,6 +192,7 @@ static bool read_figures(Plan *plan, const Doc *root) {
         doc_number(root, "direct_dbm", -1000, 1000, &plan->direct_dbm) &&
         doc_number(root, "delayed_dbm", -1000, 1000, &plan->delayed_dbm) &&
         doc_flag(root, "whole_slots", &plan->whole_slots) &&
+        doc_whole(root, "preset_revision", 1, INT_MAX, &plan->preset_revision) &&
         doc_number(root, "solve_s", 0, ANY, &plan->solve_s) &&
         doc_number(root, "confidence_margin_db", 0, 100, &plan->confidence_margin_db) &&
         doc_number(root, "confidence_cost_db", -1000, 1000, &plan->confidence_cost_db));
@@ -225,7 +228,7 @@ static bool read_root(Plan *plan, const Doc *root) {
     TRY(doc_version(root) &&
         doc_keys(root, "!skyferry $schema status reason would_work options access interference_dbm "
                        "whole_slots lower_bound_dbm direct_dbm objective confidence_margin_db "
-                       "confidence_cost_db "
+                       "confidence_cost_db preset_revision "
                        "limited_by delayed_dbm solve_s history transfers") &&
         require_unless_draft(plan, root, "status") &&
         doc_word(root, "status", STATUS_NAMES, &status) &&

@@ -2,20 +2,28 @@
 
 #include "core/limits.h"
 #include "core/units.h"
+#include "scenario/radio_presets.h"
 
 #define MOST_SNR_DB 200.0
 #define LEAST_MBPS 1e-9
 #define MOST_MBPS 1e9
 #define LEAST_STEP_DB 0.001
 #define MOST_STEP_DB 100.0
+#define LEAST_SENSITIVITY_DBM (-300.0)
+#define LEAST_FADE_S 1e-6
 
-/* `before` is the row above, or NULL. */
-static bool read_mode(const Doc *row, const RadioMode *before, RadioMode *mode) {
-    double pair[2];
-    TRY(doc_numbers(row, 2, MOST_MBPS, "[snr_db, mbps]", pair));
-    *mode = (RadioMode){pair[0], pair[1]};
-    if (fabs(mode->snr_db) > MOST_SNR_DB)
-        return DOC_FAIL(row, "an SNR of %g dB is not within %g dB of the noise", mode->snr_db,
+/* The rows above `index` have been read. */
+static bool read_mode(const Doc *row, RadioMode *modes, int index) {
+    RadioMode *mode = &modes[index];
+    const RadioMode *before = index ? mode - 1 : NULL;
+    double columns[3] = {0, 0, NAN};
+    TRY(doc_numbers(row, doc_count(row) == 3 ? 3 : 2, MOST_MBPS,
+                    "[snr_db, mbps] or [snr_db, mbps, ack_snr_db]", columns));
+    *mode = (RadioMode){columns[0], columns[1]};
+    mode->ack_snr_db = given_or(columns[2], modes[0].snr_db);
+    double farthest_db = fabs(mode->snr_db) > MOST_SNR_DB ? mode->snr_db : mode->ack_snr_db;
+    if (fabs(farthest_db) > MOST_SNR_DB)
+        return DOC_FAIL(row, "an SNR of %g dB is not within %g dB of the noise", farthest_db,
                         MOST_SNR_DB);
     if (mode->mbps < LEAST_MBPS)
         return DOC_FAIL(row, "the rate must be at least %g Mbit/s, not %g; a row is [snr_db, mbps]",
@@ -35,8 +43,9 @@ static bool read_rates(const Doc *doc, Scenario *scenario) {
     if (!rates.value)
         return true;
     if (json_is_string(rates.value)) {
-        if (!radio_preset(json_string_value(rates.value), scenario->bandwidth_hz / 1e6,
-                          &radio->modes, &radio->mode_count, &radio->acknowledged, doc->error))
+        radio->preset = json_string_value(rates.value);
+        if (!radio_load_preset(&scenario->pool, radio, scenario->bandwidth_hz / 1e6,
+                               LATEST_REVISION))
             return DOC_FAILED(&rates);
         return true;
     }
@@ -47,24 +56,53 @@ static bool read_rates(const Doc *doc, Scenario *scenario) {
     TRY(ALLOC(&scenario->pool, modes, doc_count(&rates)));
     for (int i = 0; i < doc_count(&rates); i++) {
         Doc row = doc_item(&rates, i);
-        TRY(read_mode(&row, i ? &modes[i - 1] : NULL, &modes[i]));
+        TRY(read_mode(&row, modes, i));
     }
     radio->modes = modes;
     radio->mode_count = doc_count(&rates);
     return true;
 }
 
+static bool has_ack_column(const Doc *doc) {
+    Doc rates = doc_get(doc, "rates");
+    for (int i = 0; i < doc_count(&rates); i++)
+        if (json_array_size(json_array_get(rates.value, i)) == 3)
+            return true;
+    return false;
+}
+
+/* Refuses a key that could have no effect. */
+static bool check_keys_agree(const Doc *doc, const Radio *radio) {
+    if (radio->acknowledged && !radio->mode_count)
+        return DOC_FAIL(doc, "\"acknowledged\" needs \"rates\", which give the SNR that an "
+                             "acknowledgement needs");
+    if (radio->sensitivity_mw > 0 && !radio->mode_count)
+        return DOC_FAIL(doc, "\"sensitivity_dbm\" needs \"rates\", since the ideal radio receives "
+                             "at any power");
+    if (doc_has(doc, "ack_rate") && !(radio->preset && radio->acknowledged))
+        return DOC_FAIL(doc, "\"ack_rate\" needs a preset with acknowledgements; in a table of "
+                             "your own, write rows of [snr_db, mbps, ack_snr_db]");
+    return true;
+}
+
 bool read_radio_spec(const Doc *doc, Scenario *scenario) {
+    static const char *const ACK_RATES[] = {"standard", "lowest", NULL};
     Radio *radio = &scenario->radio;
-    TRY(read_rates(doc, scenario) && doc_flag(doc, "acknowledged", &radio->acknowledged) &&
+    double sensitivity_dbm = -INFINITY;
+    TRY(doc_word(doc, "ack_rate", ACK_RATES, &radio->ack_rate) && read_rates(doc, scenario) &&
+        doc_flag(doc, "acknowledged", &radio->acknowledged) &&
+        doc_number(doc, "sensitivity_dbm", LEAST_SENSITIVITY_DBM, 0, &sensitivity_dbm) &&
+        doc_number(doc, "fade_s", LEAST_FADE_S, MAX_TIME_S, &radio->fade_s) &&
         doc_number(doc, "power_step_db", LEAST_STEP_DB, MOST_STEP_DB, &radio->power_step_db) &&
         doc_number(doc, "guard_s", 0, MAX_TIME_S, &radio->guard_s));
-    if (radio->acknowledged && !radio->mode_count)
-        return DOC_FAIL(doc, "\"acknowledged\" needs \"rates\", since acknowledgements are sent in "
-                             "the lowest mode");
+    radio->sensitivity_mw = from_db(sensitivity_dbm);
+    TRY(check_keys_agree(doc, radio));
     if (radio->guard_s >= scenario->horizon_s)
         return DOC_FAIL(doc, "guard_s (%g) leaves nothing of horizon_s (%g)", radio->guard_s,
                         scenario->horizon_s);
+    if (has_ack_column(doc) && !doc_has(doc, "acknowledged"))
+        return note(&scenario->notes, "radio.rates has thresholds for acknowledgements, but they "
+                                      "count only with \"acknowledged\": true");
     return true;
 }
 

@@ -5,7 +5,7 @@
 #include "formats/text/doc.h"
 #include "scenario/scenario.h"
 
-#define RADIO_SPEC_KEYS "rates acknowledged power_step_db guard_s"
+#define RADIO_SPEC_KEYS "rates acknowledged ack_rate sensitivity_dbm fade_s power_step_db guard_s"
 
 /* Fills in scenario->radio from the object "radio". The bandwidth and the horizon must be set. */
 bool read_radio_spec(const Doc *doc, Scenario *scenario);

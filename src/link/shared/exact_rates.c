@@ -150,7 +150,8 @@ static bool keep_limit(BlockChannels *block, LinkSet *set, double limit_mw, doub
 
 /* One direction of a link. Interference is over the receiver's noise. */
 typedef struct Reception {
-    double snr; /* of the mapped gain */
+    double snr;       /* of the mapped gain */
+    double least_snr; /* the sensitivity */
     double kappa, error_db;
     double mean, deviation;
 } Reception;
@@ -184,14 +185,18 @@ static bool receive(BlockChannels *block, const LinkSet *set, const SetLink *own
     double gain = from_db((*channel)->gain_db[lane] - air->links->margin_db);
     *reception = (Reception){(back ? own->ack_power_mw : own->power_mw) * gain *
                                  (1 - air->reserve) / noise_mw,
-                             (*channel)->kappa[lane], (*channel)->error_db[lane],
-                             mean_mw / noise_mw, sqrt(variance) / noise_mw};
+                             air->curve.radio->sensitivity_mw / noise_mw,
+                             (*channel)->kappa[lane],
+                             (*channel)->error_db[lane],
+                             mean_mw / noise_mw,
+                             sqrt(variance) / noise_mw};
     return true;
 }
 
 /* The fade that reaches `sinr` against interference of this many deviations above its mean. */
 static double fade_needed(const Reception *reception, double sinr, double deviations) {
-    return sinr * (1 + reception->mean + deviations * reception->deviation) / reception->snr;
+    double snr = sinr * (1 + reception->mean + deviations * reception->deviation);
+    return greater(snr, reception->least_snr) / reception->snr;
 }
 
 /* Cantelli's bound on the chance that interference spoils this fade. */
@@ -244,7 +249,7 @@ static bool rate_link(BlockChannels *block, const LinkSet *set, SetLink *link) {
         double bps =
             curve->mode_bps[m] * success_chance(law, &forward, from_db(radio->modes[m].snr_db),
                                                 radio->acknowledged ? &back : NULL,
-                                                from_db(radio->modes[0].snr_db));
+                                                from_db(radio->modes[m].ack_snr_db));
         if (bps > link->rate_bps) {
             link->rate_bps = bps;
             link->mode = m;

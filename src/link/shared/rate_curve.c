@@ -59,6 +59,7 @@ bool rate_curve_start(Pool *pool, const Links *links, RateCurve *curve) {
     if (!curve->radio->mode_count)
         return true;
     choose_envelope(curve);
+    curve->lowest_sinr = from_db(curve->radio->modes[0].snr_db);
     SCRATCH(scratch, pool->error);
     FadingCache *laws = fading_caches(&scratch, 1);
     TRY(laws && ALLOC(pool, curve->expected_bps, SPREADS * SINR_STEPS));

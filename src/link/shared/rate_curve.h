@@ -11,6 +11,7 @@ typedef struct RateCurve {
     /* The envelope min(top_bps, bps_per_nat * ln(1 + snr_factor * SINR)) is concave, and no rate
      * lies above it. Without a rate table, it is the rate. */
     double bps_per_nat, snr_factor, top_bps;
+    double lowest_sinr;  /* with a table: the threshold of its first row */
     float *expected_bps; /* with a table: of the best mode, by [fading][SINR] */
 } RateCurve;
 

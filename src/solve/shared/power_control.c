@@ -125,6 +125,11 @@ bool power_control_add(PowerControl *control, int from, int to, double price, do
         link.least_share =
             greater(link.least_share, node_site(&shared->air, to)->min_power_mw / link.ack_solo_mw);
     }
+    const double *noise_mw = &gains->noise_mw[(size_t)control->slot * gains->nodes];
+    double received_mw = link.snr * noise_mw[to];
+    if (link.ack_solo_mw > 0)
+        received_mw = lesser(received_mw, link.ack_snr * noise_mw[from]);
+    link.sensed = received_mw / shared->air.curve.radio->sensitivity_mw;
     link.share = clamp(power_mw / link.solo_mw, link.least_share, 1);
     control->members[control->count++] = link;
     couple(control, control->count - 1);
@@ -275,11 +280,16 @@ static double rate_of(const PowerControl *control, int member) {
     const SetMember *link = &control->members[member];
     double bps = curve_rate_bps(curve, link->share * link->snr / (1 + control->forward_sum[member]),
                                 link->spread);
-    if (link->ack_solo_mw == 0 || bps == 0)
+    if (!curve->expected_bps || bps == 0)
         return bps;
-    double ack_sinr = link->share * link->ack_snr / (1 + control->backward_sum[member]);
-    double lowest_bps = curve->mode_bps[0];
-    return bps * lesser(1, curve_rate_bps(curve, ack_sinr, link->spread) / lowest_bps);
+    /* The sensitivity and the acknowledgement each count as one more frame in the lowest mode. */
+    double weakest_sinr = link->share * link->sensed * curve->lowest_sinr;
+    if (link->ack_solo_mw > 0)
+        weakest_sinr =
+            lesser(weakest_sinr, link->share * link->ack_snr / (1 + control->backward_sum[member]));
+    if (isinf(weakest_sinr))
+        return bps;
+    return bps * lesser(1, curve_rate_bps(curve, weakest_sinr, link->spread) / curve->mode_bps[0]);
 }
 
 static double value_of(const PowerControl *control) {

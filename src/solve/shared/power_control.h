@@ -13,6 +13,7 @@ typedef struct SetMember {
     double share, least_share;
     double solo_mw, ack_solo_mw;
     double snr, ack_snr, spread; /* at a share of 1 */
+    double sensed;               /* the same: the weaker end over the sensitivity */
     double harm;                 /* the value that it loses to one more noise of interference */
     double surplus;              /* its value, less what it costs the towers and the other links */
 } SetMember;
