@@ -1,0 +1,168 @@
+#include "check/rays.h"
+
+#include "core/units.h"
+
+#define NEGLIGIBLE_DB 35.0    /* a tower this far below the loudest keeps its mean gain, */
+#define NEGLIGIBLE_NOISE 1e-4 /* and so does another sender at this share of the noise */
+#define LEAST_EXPOSURE 1e-40  /* keeps adaptive power finite */
+enum { SIDES = SIDE_HIGH + 1 };
+
+static int ray_index(const Flying *flying, Side side, int site) {
+    return (int)side * flying->sky.scenario->sites.count + site;
+}
+
+Ray *find_ray(Flying *flying, int from, int to, Side side) {
+    Ray **place = &flying->stations[from]->rays[ray_index(flying, side, to)];
+    bool is_new = !*place;
+    if (is_new && !ALLOC(flying->pool, *place, 1))
+        return NULL;
+    Ray *ray = *place;
+    if (is_new || (ray->viewed_run != flying->run->index && sky_varies(&flying->sky, from, to))) {
+        *ray = (Ray){from, to, side, .viewed_run = flying->run->index};
+        sky_view(&flying->sky, from, to, side, &ray->view);
+        flying->batch->work += BLOCK;
+    }
+    return ray;
+}
+
+static Drift *find_drift(const Flying *flying, const Ray *ray) {
+    Batch *batch = flying->batch;
+    Drift ***row = &batch->drifts[imin(ray->from, ray->to)];
+    if (!*row && !ALLOC(batch->pool, *row, SIDES * flying->sky.scenario->sites.count))
+        return NULL;
+    Drift **by_run = &(*row)[ray_index(flying, ray->side, imax(ray->from, ray->to))];
+    if (!*by_run && !ALLOC(batch->pool, *by_run, batch->room))
+        return NULL;
+    return &(*by_run)[flying->run->index];
+}
+
+bool draw_fade(Flying *flying, Ray *ray) {
+    const Channel *channel = &ray->view.channel;
+    Random *random = &flying->run->random;
+    int lane = flying->lane;
+    if (ray->drawn_step == flying->step)
+        return true;
+    ray->drawn_step = flying->step;
+    ray->fade = random_fading(random, channel->kappa[lane]);
+    if (channel->error_db[lane] == 0)
+        return true;
+    Drift *drift = find_drift(flying, ray);
+    TRY(drift);
+    ray->fade *=
+        from_db(channel->error_db[lane] * drift_next(flying->sky.scenario, ray->from, ray->to,
+                                                     &ray->view, lane, drift, random));
+    return true;
+}
+
+static bool look_at_towers(Flying *flying, int node, Station *station) {
+    const Scenario *scenario = flying->sky.scenario;
+    for (int i = 0; i < BLOCK; i++) {
+        station->noise_mw[i] = scenario->sites.at[node].noise_mw;
+        station->loudest_db[i] = -INFINITY;
+    }
+    for (int j = 0; j < protected_count(scenario); j++) {
+        const Site *tower = protected_site(scenario, j);
+        if (!flying->flights->towers && tower->transmit_mw == 0)
+            continue;
+        const Ray *ray = find_ray(flying, node, tower->index, SIDE_HIGH);
+        TRY(ray);
+        const Channel *channel = &ray->view.channel;
+        for (int i = 0; i < BLOCK; i++)
+            station->loudest_db[i] =
+                greater(station->loudest_db[i], channel->gain_db[i] + tower->extra_protection_db);
+        for (int i = 0; tower->transmit_mw > 0 && i < BLOCK; i++)
+            station->noise_mw[i] += tower->transmit_mw * ray->view.gain[i] *
+                                    exp(square(channel->error_db[i] * NATS_PER_DB) / 2);
+    }
+    return true;
+}
+
+bool visit_station(Flying *flying, int node) {
+    const Scenario *scenario = flying->sky.scenario;
+    Station *station = flying->stations[node];
+    bool varies = flying->flights->towers_move || scenario->sites.at[node].timing_error_s > 0;
+    if (station && (station->viewed_run == flying->run->index || !varies))
+        return true;
+    if (!station)
+        TRY(ALLOC(flying->pool, station, 1) &&
+            ALLOC(flying->pool, station->rays, SIDES * scenario->sites.count) &&
+            ALLOC(flying->pool, station->heard, flying->flights->towers));
+    flying->stations[node] = station;
+    station->viewed_run = flying->run->index;
+    station->drawn_step = 0;
+    return look_at_towers(flying, node, station);
+}
+
+bool draw_towers(Flying *flying, int node) {
+    Station *station = flying->stations[node];
+    int lane = flying->lane;
+    if (station->drawn_step == flying->step)
+        return true;
+    station->drawn_step = flying->step;
+    station->strongest = 0;
+    for (int j = 0; j < flying->flights->towers; j++) {
+        const Site *tower = protected_site(flying->sky.scenario, j);
+        Ray *ray = station->rays[ray_index(flying, SIDE_HIGH, tower->index)];
+        const Channel *channel = &ray->view.channel;
+        double likely_most_db =
+            channel->gain_db[lane] + tower->extra_protection_db + 5 * channel->error_db[lane];
+        station->heard[j] = ray->view.gain[lane];
+        if (!(likely_most_db < station->loudest_db[lane] - NEGLIGIBLE_DB)) {
+            TRY(draw_fade(flying, ray));
+            station->heard[j] *= ray->fade;
+        }
+        if (tower->extra_protection_db != 0)
+            station->heard[j] *= from_db(tower->extra_protection_db);
+        station->strongest = greater(station->strongest, station->heard[j]);
+    }
+    flying->batch->work += flying->flights->towers;
+    return true;
+}
+
+const Moment *moment_of(const Flying *flying, const Overlap *overlap, int place) {
+    return &flying->flights->trace->moments.at[overlap->moments[place]];
+}
+
+double sent_mw(const Flying *flying, const Moment *moment) {
+    if (flying->flights->plan->options.power != POWER_ADAPTIVE || !flying->flights->towers)
+        return moment->power_mw;
+    return lesser(moment->limit_mw /
+                      greater(flying->stations[moment->from]->strongest, LEAST_EXPOSURE),
+                  flying->sky.scenario->sites.at[moment->from].max_power_mw);
+}
+
+Ray *louder_end(Flying *flying, const Moment *moment, int site, double *power_mw) {
+    Ray *data = find_ray(flying, moment->from, site, SIDE_HIGH);
+    *power_mw = moment->power_mw;
+    if (!data || moment->ack_power_mw == 0)
+        return data;
+    Ray *ack = find_ray(flying, moment->to, site, SIDE_HIGH);
+    if (ack && moment->ack_power_mw * ack->view.gain[flying->lane] <=
+                   *power_mw * data->view.gain[flying->lane])
+        return data;
+    *power_mw = moment->ack_power_mw;
+    return ack;
+}
+
+bool find_arrival(Flying *flying, const Overlap *overlap, const Ray *link, double power_mw,
+                  Arrival *arrival) {
+    int node = link->to, lane = flying->lane;
+    double noise_mw = flying->stations[node]->noise_mw[lane],
+           faint_mw = NEGLIGIBLE_NOISE * noise_mw;
+    for (int i = 0; i < overlap->count; i++) {
+        const Moment *other = moment_of(flying, overlap, i);
+        if (other->from == node || other->to == node)
+            continue;
+        double mw;
+        Ray *ray = louder_end(flying, other, node, &mw);
+        TRY(ray);
+        mw *= ray->view.gain[lane];
+        if (mw > faint_mw || ray->view.channel.error_db[lane] > 0) {
+            TRY(draw_fade(flying, ray));
+            mw *= ray->fade;
+        }
+        noise_mw += mw;
+    }
+    *arrival = (Arrival){power_mw * link->view.gain[lane] * flying->link_kept, noise_mw};
+    return true;
+}
