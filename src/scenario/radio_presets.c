@@ -19,26 +19,27 @@ typedef struct PresetTable {
 
 /* Row i is MCS i, with one spatial stream, the long guard interval and convolutional coding. Losses
  * are those of ns-3's TableBasedErrorRateModel, and no frame is seen below the 4 dB that its
- * preamble needs. Rates are those of its ad hoc MAC with aggregation. */
+ * preamble needs. Rates are those of its ad hoc MAC with aggregation, and with answers at 6 Mbit/s.
+ * At the standard's rates for answers, it carries up to 4% more. */
 static const PresetTable WIFI_N[] = {
-    {20, 8, {{4.0, 5.71}, {4.7, 11.5}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
+    {20, 8, {{4.1, 5.78}, {4.7, 11.6}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
              {18.0, 46.4}, {19.4, 52.4}, {20.6, 58.1}}},
-    {40, 8, {{4.0, 12}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
+    {40, 8, {{4.1, 12.1}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
              {18.0, 95.9}, {19.4, 107}, {20.6, 118}}},
 };
 static const PresetTable WIFI_AC[] = {
-    {20, 9, {{4.0, 5.71}, {4.7, 11.5}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
+    {20, 9, {{4.1, 5.78}, {4.7, 11.6}, {7.2, 17.4}, {10.5, 23.2}, {13.6, 34.8},
              {18.0, 46.4}, {19.4, 52.4}, {20.6, 58.1}, {24.8, 69.7}}},
-    {40, 10, {{4.0, 12}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
+    {40, 10, {{4.1, 12.1}, {4.7, 24.1}, {7.2, 36.2}, {10.5, 48.3}, {13.6, 72.4},
               {18.0, 95.9}, {19.4, 107}, {20.6, 118}, {24.8, 140}, {26.2, 154}}},
-    {80, 10, {{4.0, 26.1}, {4.7, 52.4}, {7.2, 78.5}, {10.5, 103}, {13.6, 151},
+    {80, 10, {{4.1, 26.4}, {4.7, 52.4}, {7.2, 78.5}, {10.5, 103}, {13.6, 151},
               {18.0, 196}, {19.4, 219}, {20.6, 240}, {24.8, 281}, {26.2, 307}}},
-    {160, 10, {{4.0, 52.3}, {4.7, 103}, {7.2, 151}, {10.5, 197}, {13.6, 281},
+    {160, 10, {{4.1, 52.8}, {4.7, 103}, {7.2, 151}, {10.5, 196}, {13.6, 281},
                {18.0, 357}, {19.4, 395}, {20.6, 429}, {24.8, 493}, {26.2, 532}}},
 };
 
 /* By MCS: what its acknowledgement needs at the standard's rate, which is 6, 12 or 24 Mbit/s. */
-static const double STANDARD_ACK_DB[] = {4.0, 4.5, 4.5, 9.8, 9.8, 9.8, 9.8, 9.8, 9.8, 9.8};
+static const double STANDARD_ACK_DB[] = {4.1, 4.1, 4.1, 9.2, 9.2, 9.2, 9.2, 9.2, 9.2, 9.2};
 
 /* Revision 1 knew nothing of preambles, and took every acknowledgement to go at 6 Mbit/s. */
 static const PresetTable WIFI_N_1[] = {
