@@ -9,9 +9,11 @@
 
 #include "core/units.h"
 #include "formats/flight/flight.h"
+#include "formats/radio/msi.h"
 #include "formats/radio/npy.h"
 #include "formats/terrain/mosaic.h"
 #include "formats/text/save.h"
+#include "radiomap/antenna.h"
 #include "study/journal.h"
 
 struct Harness {
@@ -155,6 +157,20 @@ static bool parse_terrain(const Harness *harness, const char *path, Error *error
     return mosaic_build(&pool, &tiles, &frame, (Box){{-300, -300}, {300, 300}}, &terrain);
 }
 
+/* A pattern that reads has a gain in every direction, and none above its peak. */
+static bool parse_pattern(const Harness *harness, const char *path, Error *error) {
+    Scenario scenario = {.pool.error = error, .notes.pool = &scenario.pool};
+    Antenna antenna = {.sectors = 1, .gain_dbi = NAN, .downtilt_deg = 3};
+    bool ok = msi_read(&scenario, path, &antenna);
+    for (int i = 0; ok && i < 100; i++) {
+        double gain_db = antenna_gain_db(&antenna, (Point){0}, (Point){sin(i), cos(i), tan(3 * i)});
+        if (!isfinite(gain_db) || gain_db > antenna_peak_db(&antenna))
+            abort();
+    }
+    pool_clear(&scenario.pool);
+    return ok;
+}
+
 #define AMES "{'lat':42.03,'lon':-93.64}"
 #define EQUATOR "{'lat':0,'lon':10}"
 #define MAST "'protected':[{'id':'mast','position':[9,9,9]}],"
@@ -184,6 +200,7 @@ static const Harness HARNESSES[] = {
     {"towers", parse_in_scenario, NULL, AMES, MODEL "},'protected':[{'height_m':30,'file':", "}]"},
     {"buildings", parse_in_scenario, NULL, EQUATOR,
      MAST MODEL ",'buildings':{'height_m':9,'file':", "}}"},
+    {"msi", parse_pattern},
     {"links", parse_in_scenario, NULL, AMES, MAST "'radio_map':{'type':'links','file':", "}"},
 };
 

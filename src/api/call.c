@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "check/verify.h"
 #include "formats/text/save.h"
 #include "plan/plan.h"
 #include "scenario/radio_presets.h"
@@ -84,12 +85,19 @@ skf_code skf_text_save(const char *text, const char *path, skf_error *error) {
                                save_file(path, text, &call.error));
 }
 
-bool call_as_planned(Call *call, const Scenario **scenario, const Plan *plan) {
+static Scenario *copy_with_sites(Pool *pool, const Scenario *scenario) {
+    Scenario *copy = pool_copy(pool, scenario, 1, sizeof *copy);
+    if (copy)
+        copy->sites.at = pool_copy(pool, scenario->sites.at, scenario->sites.count, sizeof(Site));
+    return copy && copy->sites.at ? copy : NULL;
+}
+
+static bool with_planned_preset(Call *call, const Scenario **scenario, const Plan *plan) {
     const Radio *radio = &(*scenario)->radio;
     int revision = imax(plan->preset_revision, 1);
-    if (!radio->preset || revision == radio->revision || plan->is_draft)
+    if (!radio->preset || revision == radio->revision)
         return true;
-    Scenario *as_planned = pool_copy(&call->pool, *scenario, 1, sizeof *as_planned);
+    Scenario *as_planned = copy_with_sites(&call->pool, *scenario);
     TRY(as_planned && radio_load_preset(&call->pool, &as_planned->radio,
                                         as_planned->bandwidth_hz / 1e6, revision));
     as_planned->radio.acknowledged = radio->acknowledged;
@@ -98,4 +106,40 @@ bool call_as_planned(Call *call, const Scenario **scenario, const Plan *plan) {
                 "the plan was made with revision %d of the preset \"%s\", and is taken by those "
                 "numbers; real radios need more than they say, so plan again",
                 revision, radio->preset);
+}
+
+/* `holds` is left false by a broken rule. Any other failure is an error. */
+static bool try_plan(Call *call, const Scenario *scenario, const Plan *plan, bool *holds) {
+    SCRATCH(scratch, &call->error);
+    Trace trace;
+    *holds = verify_quietly(&scratch, scenario, plan, &call->control, &trace);
+    return *holds || call->error.code == SKF_REJECTED;
+}
+
+/* A plan does not name its release, so one that may be old is tried under both kinds of tilt. */
+static bool with_planned_tilt(Call *call, const Scenario **scenario, const Plan *plan) {
+    bool tilted = false, holds = false;
+    for (int s = 0; s < (*scenario)->sites.count; s++)
+        tilted |= (*scenario)->sites.at[s].antenna.downtilt_deg != 0;
+    if (!tilted || plan->whole_slots || plan->preset_revision)
+        return true;
+    TRY(try_plan(call, *scenario, plan, &holds));
+    if (holds)
+        return true;
+    Scenario *as_planned = copy_with_sites(&call->pool, *scenario);
+    TRY(as_planned);
+    for (int s = 0; s < as_planned->sites.count; s++)
+        as_planned->sites.at[s].antenna.tilts_all_round = true;
+    TRY(try_plan(call, as_planned, plan, &holds));
+    if (!holds)
+        return true;
+    *scenario = as_planned;
+    return note(&call->notes, "the plan holds only if a downtilt is the same at every bearing, as "
+                              "releases 1.0 and 1.1 had it, and is taken that way; that "
+                              "understates interference, so plan again");
+}
+
+bool call_as_planned(Call *call, const Scenario **scenario, const Plan *plan) {
+    return plan->is_draft ||
+           (with_planned_preset(call, scenario, plan) && with_planned_tilt(call, scenario, plan));
 }

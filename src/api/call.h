@@ -28,8 +28,8 @@ static inline bool call_needs(Call *call, bool present, const char *what) {
     return present || BAD_INPUT(&call->error, "none of these may be NULL: %s", what);
 }
 
-/* Makes `scenario` one with the revision of its preset that the plan was made with, and notes if
- * that has been corrected since. */
+/* Makes `scenario` one with the revision of its preset, and the kind of tilt, that the plan was
+ * made with, and notes if either has been corrected since. */
 bool call_as_planned(Call *call, const skf_scenario **scenario, const skf_plan *plan);
 
 /* Is this a list of `count` strings? */

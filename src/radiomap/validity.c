@@ -138,14 +138,36 @@ static bool review_distances(Scenario *scenario, const ValiditySurvey *survey, M
                 by_horizon.limit_m / 1000);
 }
 
+/* What is probably wrong with an antenna, or NULL. */
+static const char *antenna_doubt(const Antenna *antenna) {
+    enum { NARROW_DEG = 35, MOST_ELEMENT_DBI = 11 };
+    if (!antenna->sectors || antenna->pattern)
+        return NULL;
+    if (antenna->electrical_tilt_deg != 0 && antenna->elements < 2)
+        return "has one element, so its electrical tilt has no array to steer; give it "
+               "\"elements\"";
+    if (antenna->elements > 1 && antenna->gain_dbi > MOST_ELEMENT_DBI)
+        return "probably has its gain counted twice: gain_dbi is for one of its \"elements\", and "
+               "a "
+               "data sheet gives the whole array's";
+    if (antenna->beamwidth_deg < NARROW_DEG && antenna->elements < 2 &&
+        antenna->vertical_beamwidth_deg == 0)
+        return "has a narrow beam, but is taken as 65 degrees wide from top to bottom; give it a "
+               "\"vertical_beamwidth_deg\"";
+    return NULL;
+}
+
+/* Each doubt is noted for the first antenna that raises it. */
 static bool review_antennas(Scenario *scenario) {
-    for (const Site *site = scenario->sites.at; site <= &LAST(scenario->sites); site++)
-        if (site->antenna.electrical_tilt_deg != 0 && site->antenna.elements < 2)
-            return note(
-                &scenario->notes,
-                "the antenna of \"%s\" has one element, so its electrical tilt has no array "
-                "to steer; give it \"elements\"",
-                site->id);
+    const char *noted[4] = {NULL};
+    int count = 0;
+    for (const Site *site = scenario->sites.at; site <= &LAST(scenario->sites); site++) {
+        const char *doubt = antenna_doubt(&site->antenna);
+        if (!doubt || word_index(noted, doubt) >= 0)
+            continue;
+        noted[count++] = doubt;
+        TRY(note(&scenario->notes, "the antenna of \"%s\" %s", site->id, doubt));
+    }
     return true;
 }
 

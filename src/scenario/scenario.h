@@ -7,12 +7,28 @@
 #include "scenario/track.h"
 
 enum { MAX_SECTORS = 12 };
+#define MOST_ANTENNA_DBI 50.0
+
+/* A measured antenna: its loss against the peak in two planes, each by angles that rise within one
+ * turn. They run clockwise in one, and downwards from the horizon in the other. */
+typedef struct CutRow {
+    double angle_deg, loss_db;
+} CutRow;
+typedef VEC(CutRow) Cut;
+typedef struct Pattern {
+    Cut horizontal, vertical;
+    double common_db; /* the loss straight ahead, where both cuts include it */
+} Pattern;
 
 typedef struct Antenna {
     int sectors; /* 0: `gain_dbi` in all directions */
     double azimuth_deg[MAX_SECTORS], beamwidth_deg, gain_dbi;
     double downtilt_deg, electrical_tilt_deg; /* of the whole panel, and of the array alone */
     int elements;                             /* stacked vertically */
+    double vertical_beamwidth_deg;            /* 0: the default */
+    const Pattern *pattern; /* in place of the beamwidths and the array; or NULL */
+    bool tilts_all_round;   /* as releases 1.0 and 1.1 had it; only for checking their plans */
+    bool tracking;          /* it points at the other end of each link */
 } Antenna;
 
 /* A node of the fleet, or a protected receiver. */

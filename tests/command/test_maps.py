@@ -248,7 +248,7 @@ class Surroundings(Probe):
         plain, _ = self.gains(points, {"position": [0, 0, 30]})
         antenna = {"azimuth_deg": 90, "downtilt_deg": 13}
         gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
-        expected = [8 - 0.48, 8 - 0.48 - 12 * (90 / 65) ** 2, -22, 8 - 12 * (58 / 65) ** 2]
+        expected = [8 - 0.48, 8 - 12 * (90 / 65) ** 2, -22, 8 - 12 * (58 / 65) ** 2]
         np.testing.assert_allclose(np.subtract(gains, plain), expected, atol=1e-6)
         antenna = {"azimuth_deg": [0, 90], "elements": 8}
         gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})

@@ -2,10 +2,9 @@
 #ifndef SKF_FORMATS_ANTENNA_SPEC_H
 #define SKF_FORMATS_ANTENNA_SPEC_H
 
-#include "formats/text/doc.h"
-#include "scenario/scenario.h"
+#include "formats/ground/placing.h"
 
 /* Leaves `antenna` alone if the entry has none. */
-bool read_antenna(const Doc *entry, Antenna *antenna);
+bool read_antenna(const Placing *placing, const Doc *entry, Antenna *antenna);
 
 #endif

@@ -66,9 +66,10 @@ static bool read_map_of(Placing *placing, const Doc *entry, Site *site) {
 }
 
 /* What flies or follows a track is a drone, and what has a position is a mast. */
-static bool read_mounting(const Doc *entry, Site *site) {
+static bool read_mounting(const Placing *placing, const Doc *entry, Site *site) {
     site->airborne |= doc_has(entry, "flight") || doc_has(entry, "track");
-    return doc_flag(entry, "airborne", &site->airborne) && read_antenna(entry, &site->antenna);
+    return doc_flag(entry, "airborne", &site->airborne) &&
+           read_antenna(placing, entry, &site->antenna);
 }
 
 /* The drone may run early or late, so only the time that it is sure to be flying counts. */
@@ -114,21 +115,23 @@ static bool read_node(Placing *placing, const Doc *doc, Site site) {
         doc_flag(doc, "relay", &site.relay));
     site.buffer_bits = buffer_mbit * BITS_PER_MBIT;
     return place_site(placing, doc, &site) && read_active(scenario, doc, &site) &&
-           read_mounting(doc, &site) && read_map_of(placing, doc, &site) &&
+           read_mounting(placing, doc, &site) && read_map_of(placing, doc, &site) &&
            PUSH(&scenario->pool, scenario->sites, site);
 }
 
-static bool read_protection(const Doc *doc, Site *site) {
-    return read_power(doc, "transmit_dbm", &site->transmit_mw) &&
-           doc_number(doc, "extra_protection_db", -200, 200, &site->extra_protection_db) &&
-           read_mounting(doc, site);
+static bool read_protection(const Placing *placing, const Doc *doc, Site *site) {
+    TRY(read_power(doc, "transmit_dbm", &site->transmit_mw) &&
+        doc_number(doc, "extra_protection_db", -200, 200, &site->extra_protection_db) &&
+        read_mounting(placing, doc, site));
+    return !site->antenna.tracking ||
+           DOC_FAIL(doc, "only a node of the fleet has links for its antenna to track");
 }
 
 static bool read_tower_file(Placing *placing, const Doc *doc) {
     SCRATCH(scratch, doc->error);
     TowerFile file = {.height_m = NAN, .radius_m = NAN};
     return doc_keys(doc, "!file height_m radius_m " PROTECTED_KEYS) &&
-           read_protection(doc, &file.like) &&
+           read_protection(placing, doc, &file.like) &&
            (file.path = placing_path(placing, &scratch, doc, "file")) &&
            doc_number(doc, "height_m", 0, 1e5, &file.height_m) &&
            doc_number(doc, "radius_m", 0, 1e5, &file.radius_m) &&
@@ -143,7 +146,7 @@ static bool amend_tower(Placing *placing, const Doc *doc, int first) {
         Site *tower = &scenario->sites.at[s];
         if (s == first ||
             (tower->track.fixes.count && is_sector_of(tower->id, site_id(scenario, first))))
-            TRY(read_protection(doc, tower) && read_map_of(placing, doc, tower));
+            TRY(read_protection(placing, doc, tower) && read_map_of(placing, doc, tower));
     }
     return true;
 }
@@ -168,7 +171,7 @@ static bool read_protected(Placing *placing, const Doc *doc) {
             strcasecmp(site_id(scenario, s), site.id) == 0)
             return DOC_FAIL(doc, "\"%s\" has no position; did you mean \"%s\"?", site.id,
                             site_id(scenario, s));
-    return read_protection(doc, &site) && read_map_of(placing, doc, &site) &&
+    return read_protection(placing, doc, &site) && read_map_of(placing, doc, &site) &&
            add_protected(scenario, site);
 }
 
