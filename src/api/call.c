@@ -101,6 +101,9 @@ static bool with_planned_preset(Call *call, const Scenario **scenario, const Pla
     TRY(as_planned && radio_load_preset(&call->pool, &as_planned->radio,
                                         as_planned->bandwidth_hz / 1e6, revision));
     as_planned->radio.acknowledged = radio->acknowledged;
+    for (int n = 0; n < as_planned->node_count; n++)
+        if (as_planned->sites.at[n].modes == radio->modes)
+            as_planned->sites.at[n].modes = as_planned->radio.modes;
     *scenario = as_planned;
     return note(&call->notes,
                 "the plan was made with revision %d of the preset \"%s\", and is taken by those "

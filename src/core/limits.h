@@ -29,5 +29,11 @@ enum {
 
 #define MAX_TIME_S 1e7
 #define MAX_DISTANCE_M 5e5
+#define LOWEST_CARRIER_GHZ 0.01
+#define HIGHEST_CARRIER_GHZ 1000.0
+#define NARROWEST_MHZ 1e-6
+#define WIDEST_MHZ 1e5
+#define MOST_LIMIT_DB 300.0 /* in any unit of a licence */
+#define MOST_NOISE_FIGURE_DB 100.0
 
 #endif

@@ -6,7 +6,7 @@
 #include "scenario/radio.h"
 #include "scenario/track.h"
 
-enum { MAX_SECTORS = 12 };
+enum { MAX_SECTORS = 12, MAX_CHANNELS = 8 };
 #define MOST_ANTENNA_DBI 50.0
 
 /* A measured antenna: its loss against the peak in two planes, each by angles that rise within one
@@ -31,6 +31,29 @@ typedef struct Antenna {
     bool tracking;          /* it points at the other end of each link */
 } Antenna;
 
+typedef enum {
+    LIMIT_NONE,
+    LIMIT_POWER,
+    LIMIT_I_OVER_N,
+    LIMIT_DENSITY,
+    LIMIT_FIELD,
+    LIMIT_KINDS
+} LimitKind;
+
+/* A centre of NaN stands for every channel, and a width of NaN for that of ours. */
+typedef struct Band {
+    double listen_ghz, send_ghz, width_mhz;
+} Band;
+
+/* A protected node's terms, as the user states them. licence.h has their arithmetic. */
+typedef struct Licence {
+    const Band *bands; /* the limit holds in each; without any, it hears all of every channel */
+    int band_count;
+    LimitKind kind;
+    double limit; /* in the unit of its kind */
+    double rejection_db, noise_figure_db;
+} Licence;
+
 /* A node of the fleet, or a protected receiver. */
 typedef struct Site {
     const char *id;
@@ -41,12 +64,20 @@ typedef struct Site {
     bool airborne; /* the models treat it as a drone, and otherwise as a mast */
     Antenna antenna;
     const struct RadioMap *own_map;
+    double active_from_s, active_to_s; /* infinite where it is always on */
     /* Fleet nodes. Where there is no limit, it is infinite. */
-    double max_power_mw, noise_mw, buffer_bits, active_from_s, active_to_s;
+    double max_power_mw, noise_mw, buffer_bits;
     double min_power_mw; /* 0 where there is none */
+    double max_eirp_dbm;
+    bool eirp_binds; /* then `max_power_mw` has been lowered to keep it */
     bool relay;
+    unsigned channels;      /* bit c is set if it can use channel c */
+    const RadioMode *modes; /* its own table, or else the radio's */
+    int mode_count;
     /* Protected nodes. */
     double transmit_mw, extra_protection_db;
+    Licence licence;
+    double limit_mw; /* its own limit, as a power that it takes in; infinite if it has none */
     bool on_doubtful_ground; /* then no hill shields it */
 } Site;
 
@@ -84,6 +115,10 @@ struct skf_scenario {
     double slot_s;     /* NaN if the file leaves it open */
     double row_step_s; /* every change in a "links" map falls on a multiple of this; or 0 */
     double carrier_ghz, bandwidth_hz, noise_mw;
+    double channels_ghz[MAX_CHANNELS]; /* of the whole fleet, rising; or else the carrier alone */
+    int channel_count;
+    bool names_channels; /* the file has "channels_ghz" */
+    double limit_dbm;    /* for protected nodes without their own; NaN if not given */
     Radio radio;
     bool geographic; /* then `frame` ties positions to the globe */
     Frame frame;

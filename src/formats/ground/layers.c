@@ -40,12 +40,14 @@ bool is_layer_file(const Source *source) {
 static const char *whole_name(const char *name) {
     enum { KEPT = 10 };
     static const char *const NAMES[] = {
-        "antenna_height",   "antenna_azimuth", "antenna_type",    "structure_height",
-        "tower_height",     "mast_height",     "azimuth_deg",     "downtilt_deg",
-        "beamwidth_deg",    "electrical_tilt", "mechanical_tilt", "transmit_dbm",
-        "tx_power_dbm",     "tx_ant_height",   "tx_ant_azimuth",  "tx_ant_gain",
-        "extra_protection", "building:levels", "building_levels", "building:height",
-        "bldg_height",      "measuredHeight"};
+        "antenna_height",    "antenna_azimuth",  "antenna_type",    "structure_height",
+        "tower_height",      "mast_height",      "azimuth_deg",     "downtilt_deg",
+        "beamwidth_deg",     "electrical_tilt",  "mechanical_tilt", "transmit_dbm",
+        "tx_power_dbm",      "tx_ant_height",    "tx_ant_azimuth",  "tx_ant_gain",
+        "extra_protection",  "building:levels",  "building_levels", "building:height",
+        "bldg_height",       "measuredHeight",   "carrier_ghz",     "frequency_mhz",
+        "bandwidth_mhz",     "rejection_db",     "noise_figure",    "limit_i_over_n",
+        "limit_dbm_per_mhz", "limit_dbuv_per_m", "active_from",     "active_to_s"};
     for (int i = 0; strlen(name) == KEPT && i < COUNT_OF(NAMES); i++)
         if (strncasecmp(name, NAMES[i], KEPT) == 0)
             return NAMES[i];

@@ -72,9 +72,18 @@ static bool read_setting(const Match *match, int column, TowerRow *row) {
     if (json_is_number(property->value))
         *value = json_number_value(property->value);
     else if (!text || !parse_number(text, value))
+        *value = INFINITY;
+    if (isinf(*value) && !is_registry_column(column))
         return DOC_FAIL(property, "must be a number");
+    row->bare_frequency |= column >= TOWER_CARRIER && isfinite(*value) && match->scale == 0;
     *value *= scale;
     return true;
+}
+
+static bool read_active(const Doc *property, TowerRow *row) {
+    row->active = json_string_value(property->value);
+    return !property->value || row->active ||
+           doc_numbers(property, 2, 1e15, "[from, to]", &row->value[TOWER_ACTIVE_FROM]);
 }
 
 /* Maps draw a water tower or a chimney as its outline. The tower stands at the corners' mean. */
@@ -133,6 +142,7 @@ static bool read_feature(void *context, const Doc *feature, const char *type,
         row.omnidirectional |= is_omnidirectional(&reader->matches[c], c);
     for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++)
         TRY(read_setting(&reader->matches[c], c, &row));
+    TRY(read_active(&reader->matches[TOWER_ACTIVE].property, &row));
     if (!tower_list_add(&reader->list, row))
         return DOC_FAILED(coordinates);
     return true;

@@ -1,5 +1,6 @@
 #include "formats/ground/tower_list.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -9,9 +10,11 @@
 #include "formats/ground/layers.h"
 #include "formats/text/columns.h"
 #include "radiomap/antenna.h"
+#include "scenario/licence.h"
 
 enum { BUCKETS = 4096 };
 #define ALL_ROUND_DEG 360.0
+#define LOWEST_BARE_MHZ 30.0 /* a lower frequency without a unit is not in MHz */
 #define BETWEEN_AZIMUTHS ",;/| "
 
 /* A power or a gain counts only with its unit, since registries also give them in watts or dBd.
@@ -66,6 +69,25 @@ const Column TOWER_COLUMNS[TOWER_COLUMN_COUNT] = {
     [TOWER_GAIN] = {"gain_dbi antenna_gain_dbi ant_gain_dbi tx_ant_gain rx_ant_gain", DECIBELS},
     [TOWER_TRANSMIT] = {"transmit transmit_power_dbm tx_power_dbm power_dbm", DECIBELS},
     [TOWER_EXTRA] = {"extra_protection", DECIBELS},
+    [TOWER_LIMIT] = {"limit_dbm", DECIBELS},
+    {"limit_i_over_n limit_i_n i_over_n", DECIBELS},
+    {"limit_dbm_per_mhz limit_dbm_mhz", DECIBELS},
+    {"limit_dbuv_per_m limit_dbuv_m", DECIBELS},
+    [TOWER_REJECTION] = {"rejection", DECIBELS},
+    [TOWER_ACTIVE] = {"active_s", PLAIN},
+    [TOWER_ACTIVE_FROM] = {"active_from_s", DURATION},
+    [TOWER_ACTIVE_TO] = {"active_to_s", DURATION},
+    [TOWER_NOISE_FIGURE] = {"noise_figure", DECIBELS},
+    [TOWER_VERTICAL_BEAMWIDTH] = {"vertical_beamwidth tx_ant_vert_beamwidth rx_ant_vert_beamwidth",
+                                  ANGLE},
+    [TOWER_EIRP] = {"eirp_dbm", DECIBELS},
+    [TOWER_CARRIER] = {"frequency freq centre_frequency center_frequency carrier_frequency carrier",
+                       FREQUENCY},
+    [TOWER_LISTEN] = {"rx_frequency rx_freq receive_frequency receive_freq uplink_frequency",
+                      FREQUENCY},
+    [TOWER_SEND] = {"tx_frequency tx_freq transmit_frequency transmit_freq downlink_frequency",
+                    FREQUENCY},
+    [TOWER_BANDWIDTH] = {"bandwidth channel_bandwidth channel_width bw", FREQUENCY},
 };
 
 typedef struct ListedTower {
@@ -74,6 +96,7 @@ typedef struct ListedTower {
     int earlier; /* the tower before it with the same hash, plus 1 */
     Point at;
     double value[TOWER_COLUMN_COUNT];
+    VEC(Band) bands;
 } ListedTower;
 
 static bool is_one_of(const char *text, const char *const *words) {
@@ -135,6 +158,12 @@ static bool check_row(const TowerRow *row, Error *error) {
         fabs(value[TOWER_EXTRA]) > 200 || value[TOWER_BEAMWIDTH] < 1 ||
         value[TOWER_BEAMWIDTH] > ALL_ROUND_DEG || fabs(value[TOWER_GAIN]) > 50)
         return BAD_INPUT(error, "an angle or a level is out of range");
+    for (int c = TOWER_LIMIT; c <= TOWER_REJECTION; c++)
+        if (fabs(value[c]) > MOST_LIMIT_DB || value[TOWER_REJECTION] < 0)
+            return BAD_INPUT(error, "a limit or the rejection is out of range");
+    if (value[TOWER_ACTIVE_TO] < value[TOWER_ACTIVE_FROM])
+        return BAD_INPUT(error, "active_s ends at %g s, before it starts at %g s",
+                         value[TOWER_ACTIVE_TO], value[TOWER_ACTIVE_FROM]);
     return *row->id ? check_id(row->id, error) : true;
 }
 
@@ -170,9 +199,21 @@ static bool is_same_antenna(const ListedTower *a, const ListedTower *b) {
 
 /* Keeps, of each setting, the one that exposes the tower most to a drone. */
 static void merge(ListedTower *tower, const ListedTower *band) {
-    for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++)
-        tower->value[c] = (c == TOWER_DOWNTILT || c == TOWER_ELECTRICAL_TILT ? fmin : fmax)(
-            tower->value[c], band->value[c]);
+    for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++) {
+        bool least = c == TOWER_DOWNTILT || c == TOWER_ELECTRICAL_TILT || c == TOWER_NOISE_FIGURE ||
+                     (c >= TOWER_LIMIT && c <= TOWER_ACTIVE_FROM);
+        tower->value[c] = (least ? fmin : fmax)(tower->value[c], band->value[c]);
+    }
+}
+
+static bool add_band(const TowerList *list, const TowerRow *row, ListedTower *tower) {
+    const double *mhz = row->value;
+    const Licence *like = &list->file->like.licence;
+    Band band = {given_or(mhz[TOWER_LISTEN], mhz[TOWER_CARRIER]) / 1e3,
+                 given_or(mhz[TOWER_SEND], mhz[TOWER_CARRIER]) / 1e3, mhz[TOWER_BANDWIDTH]};
+    if (like->band_count)
+        band = band_or(band, like->bands[0]);
+    return PUSH(list->source->text.pool, tower->bands, band);
 }
 
 static bool add_antenna(TowerList *list, const TowerRow *row) {
@@ -189,7 +230,7 @@ static bool add_antenna(TowerList *list, const TowerRow *row) {
         if (is_same_antenna(other, &tower)) {
             merge(other, &tower);
             list->merged++;
-            return true;
+            return add_band(list, row, other);
         }
         tower.sector++;
         elsewhere |= point_distance(other->at, tower.at) >= ONE_MAST_M;
@@ -207,7 +248,7 @@ static bool add_antenna(TowerList *list, const TowerRow *row) {
                          "the towers near the fleet",
                          MAX_PROTECTED);
     tower.id = pool_string(pool, row->id);
-    TRY(tower.id && PUSH(pool, list->towers, tower));
+    TRY(tower.id && add_band(list, row, &tower) && PUSH(pool, list->towers, tower));
     *bucket = list->towers.count;
     return true;
 }
@@ -230,12 +271,61 @@ static bool add_sectors(TowerList *list, TowerRow *row) {
     return true;
 }
 
+/* Such as "60 300", "60-300" or "[60, 300]". */
+static bool split_active(TowerRow *row, Error *error) {
+    char from[32], to[32];
+    int end = 0;
+    if (!row->active || !*row->active)
+        return true;
+    const char *text = row->active + (*row->active == '[');
+    if (sscanf(text, " %31[0-9.]%*[-,;/| ]%31[0-9.] %n", from, to, &end) == 2 &&
+        (!text[end] || strcmp(text + end, "]") == 0) &&
+        parse_number(from, &row->value[TOWER_ACTIVE_FROM]) &&
+        parse_number(to, &row->value[TOWER_ACTIVE_TO]))
+        return true;
+    return BAD_INPUT(error, "active_s: \"%.60s\" is not two times, such as 60-300", row->active);
+}
+
+/* Without its band, a tower hears every channel, so no doubt about one lessens its protection. */
+static bool drop_doubtful(const TowerList *list, TowerRow *row) {
+    double *value = row->value,
+           lowest_mhz = row->bare_frequency ? LOWEST_BARE_MHZ : 1e3 * LOWEST_CARRIER_GHZ;
+    const char *name = list->source->name;
+    bool doubtful = value[TOWER_BANDWIDTH] < NARROWEST_MHZ || value[TOWER_BANDWIDTH] > WIDEST_MHZ;
+    for (int c = TOWER_CARRIER; c < TOWER_BANDWIDTH; c++)
+        doubtful |= value[c] < lowest_mhz || value[c] > 1e3 * HIGHEST_CARRIER_GHZ ||
+                    value[TOWER_BANDWIDTH] > value[c];
+    for (int c = TOWER_CARRIER; doubtful && c <= TOWER_BANDWIDTH; c++)
+        value[c] = NAN;
+    if (doubtful || row->bare_frequency)
+        TRY(note(list->source->notes, "%s: %s", name,
+                 doubtful
+                     ? "some frequencies or bandwidths are not understood, so those towers "
+                       "hear every channel; give one number in a cell, and its unit in the heading"
+                     : "frequencies and bandwidths without a unit are taken as MHz"));
+    static const double RANGES[][2] = {{0, MOST_NOISE_FIGURE_DB}, {1, ALL_ROUND_DEG}, {-200, 200}};
+    for (int c = TOWER_NOISE_FIGURE; c < TOWER_CARRIER; c++) {
+        const double *range = RANGES[c - TOWER_NOISE_FIGURE];
+        const char *key = TOWER_COLUMNS[c].names;
+        if (value[c] < range[0] || value[c] > range[1]) {
+            value[c] = NAN;
+            TRY(note(list->source->notes,
+                     "%s: cells of %.*s that are not from %g to %g are not used", name,
+                     (int)strcspn(key, " "), key, range[0], range[1]));
+        }
+    }
+    return true;
+}
+
 bool tower_list_add(TowerList *list, TowerRow row) {
     list->rows++;
     if (!is_wanted(list, &row))
         return true;
     list->near++;
     double *value = row.value;
+    TRY(split_active(&row, list->source->text.pool->error) && drop_doubtful(list, &row));
+    value[TOWER_ACTIVE_FROM] = given_or(value[TOWER_ACTIVE_FROM], list->file->like.active_from_s);
+    value[TOWER_ACTIVE_TO] = given_or(value[TOWER_ACTIVE_TO], list->file->like.active_to_s);
     value[TOWER_DOWNTILT] = given_or(value[TOWER_DOWNTILT], -value[TOWER_UPTILT]);
     if (value[TOWER_BEAMWIDTH] == 0) /* a registry's way to leave it open */
         value[TOWER_BEAMWIDTH] = NAN;
@@ -262,6 +352,8 @@ static bool apply_settings(const TowerList *list, const double *value, Site *sit
     site->extra_protection_db = given_or(value[TOWER_EXTRA], site->extra_protection_db);
     if (antenna->sectors) {
         antenna->beamwidth_deg = given_or(value[TOWER_BEAMWIDTH], antenna->beamwidth_deg);
+        antenna->vertical_beamwidth_deg =
+            given_or(value[TOWER_VERTICAL_BEAMWIDTH], antenna->vertical_beamwidth_deg);
         antenna->downtilt_deg = given_or(value[TOWER_DOWNTILT], antenna->downtilt_deg);
         antenna->electrical_tilt_deg =
             given_or(value[TOWER_ELECTRICAL_TILT], antenna->electrical_tilt_deg);
@@ -272,6 +364,31 @@ static bool apply_settings(const TowerList *list, const double *value, Site *sit
                     "downtilt and beamwidth are not used",
                     list->source->name);
     }
+    return true;
+}
+
+/* The antenna must be complete. */
+static bool apply_licence(const TowerList *list, const ListedTower *tower, Site *site) {
+    Scenario *scenario = list->placing->scenario;
+    const double *value = tower->value;
+    Licence *licence = &site->licence;
+    site->active_from_s = value[TOWER_ACTIVE_FROM];
+    site->active_to_s = value[TOWER_ACTIVE_TO];
+    licence->rejection_db = given_or(value[TOWER_REJECTION], licence->rejection_db);
+    licence->noise_figure_db = given_or(value[TOWER_NOISE_FIGURE], licence->noise_figure_db);
+    licence->bands = pool_copy(&scenario->pool, tower->bands.at, tower->bands.count, sizeof(Band));
+    licence->band_count = tower->bands.count;
+    TRY(licence->bands);
+    if (!licence_set_limit(scenario, value + TOWER_LIMIT - LIMIT_POWER, licence))
+        return FAILED_AT(scenario->pool.error, "tower \"%s\"", tower->id);
+    if (isnan(value[TOWER_EIRP]) || !isnan(value[TOWER_TRANSMIT]))
+        return true;
+    /* Release 1.1 dropped the column, and the plans that it made must still hold. */
+    if (licence->kind == LIMIT_NONE && isnan(scenario->limit_dbm) && !scenario->names_channels)
+        return note(list->source->notes,
+                    "%s: eirp_dbm is not used until the scenario states a limit or channels_ghz",
+                    list->source->name);
+    site->transmit_mw = from_db(value[TOWER_EIRP] - antenna_peak_db(&site->antenna));
     return true;
 }
 
@@ -294,7 +411,7 @@ bool tower_list_finish(TowerList *list, const char *unused) {
         Site site = list->file->like;
         const char *id =
             tower->sector ? pool_format(pool, "%s#%d", tower->id, tower->sector + 1) : tower->id;
-        TRY(id && apply_settings(list, tower->value, &site));
+        TRY(id && apply_settings(list, tower->value, &site) && apply_licence(list, tower, &site));
         TRY(add_tower(list->placing, list->file, site, id,
                       (Point){tower->at.x, tower->at.y, tower->value[TOWER_HEIGHT]}));
     }

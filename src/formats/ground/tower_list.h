@@ -30,6 +30,7 @@ enum {
     TOWER_PATTERN,     /* words for the kind of antenna */
     TOWER_OMNI,        /* yes or no */
     TOWER_DIRECTIONAL, /* the same, the other way round */
+    TOWER_ACTIVE,      /* two times in one cell */
     TOWER_HEIGHT,      /* from here on, the columns are a tower's settings */
     TOWER_AZIMUTH,
     TOWER_DOWNTILT,
@@ -39,9 +40,26 @@ enum {
     TOWER_GAIN,
     TOWER_TRANSMIT,
     TOWER_EXTRA,
+    TOWER_LIMIT, /* and one for each further LimitKind */
+    TOWER_REJECTION = TOWER_LIMIT + LIMIT_KINDS - LIMIT_POWER,
+    TOWER_ACTIVE_FROM,
+    TOWER_ACTIVE_TO,
+    /* Registries fill the rest in ways of their own. A cell that is not understood is read as
+     * infinite, and then passed over with a note. */
+    TOWER_NOISE_FIGURE,
+    TOWER_VERTICAL_BEAMWIDTH,
+    TOWER_EIRP,
+    TOWER_CARRIER, /* in MHz, like the next three */
+    TOWER_LISTEN,
+    TOWER_SEND,
+    TOWER_BANDWIDTH,
     TOWER_COLUMN_COUNT
 };
 extern const Column TOWER_COLUMNS[TOWER_COLUMN_COUNT];
+
+static inline bool is_registry_column(int column) {
+    return column >= TOWER_NOISE_FIGURE;
+}
 
 typedef struct TowerRow {
     const char *id;  /* empty if the row has none */
@@ -50,6 +68,8 @@ typedef struct TowerRow {
     double x, y;
     bool omnidirectional;
     const char *azimuths;             /* a list of several, as text; or NULL */
+    const char *active;               /* two times, as text; or NULL */
+    bool bare_frequency;              /* one of them has no unit */
     double value[TOWER_COLUMN_COUNT]; /* of the settings; NaN where the row has none */
 } TowerRow;
 

@@ -100,7 +100,8 @@ int tower_heading_match(const char *heading, int column, double *scale) {
     *scale = 0;
     if (column == TOWER_STRAY_PART)
         return looks_like_part(heading) ? 0 : -1;
-    return heading_match(heading, &TOWER_COLUMNS[column], scale);
+    int rank = heading_match(heading, &TOWER_COLUMNS[column], scale);
+    return is_registry_column(column) && rank >= 0 && isnan(*scale) ? -1 : rank;
 }
 
 bool check_position_columns(const Table *table) {

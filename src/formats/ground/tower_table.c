@@ -8,7 +8,7 @@
 
 #define MAY_REPEAT                                                                                 \
     (NEED(TOWER_NAME) | NEED(TOWER_CELL) | NEED(TOWER_COUNTRY) | NEED(TOWER_PAIR) |                \
-     NEED(TOWER_STRAY_PART) | NEED(TOWER_PATTERN))
+     NEED(TOWER_STRAY_PART) | NEED(TOWER_PATTERN) | ~(NEED(TOWER_NOISE_FIGURE) - 1))
 
 static const Layout LAYOUT = {TOWER_COLUMNS,
                               TOWER_COLUMN_COUNT,
@@ -77,6 +77,17 @@ static bool read_azimuths(Table *table, TowerRow *row) {
                 table->source->name, table->heading[TOWER_AZIMUTH]);
 }
 
+static bool read_registry_cell(Table *table, int column, TowerRow *row) {
+    const char *text = table_text(table, column);
+    if (!table_number(table, column, &row->value[column])) {
+        row->value[column] = INFINITY;
+        return table->cells.pool->error->code == SKF_BAD_INPUT;
+    }
+    row->bare_frequency |= column >= TOWER_CARRIER && !isnan(row->value[column]) &&
+                           table->scale[column] == 0 && !strpbrk(text, "zZ");
+    return true;
+}
+
 static bool read_row(void *context, Table *table) {
     TowerTableReader *reader = context;
     if (is_footnote(table))
@@ -85,6 +96,7 @@ static bool read_row(void *context, Table *table) {
     TowerRow row = {csv_field_text(table_text(table, reader->id_column)),
                     reader->id_column == TOWER_ID, reader->geographic};
     TRY(read_position(table, &row));
+    row.active = table_text(table, TOWER_ACTIVE);
     for (int c = TOWER_PATTERN; c <= TOWER_DIRECTIONAL; c++)
         row.omnidirectional |= says_omnidirectional(c, table_text(table, c));
     for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++) {
@@ -94,6 +106,8 @@ static bool read_row(void *context, Table *table) {
             row.omnidirectional = true;
         else if (c == TOWER_AZIMUTH)
             TRY(read_azimuths(table, &row));
+        else if (is_registry_column(c))
+            TRY(read_registry_cell(table, c, &row));
         else
             TRY(table_number(table, c == TOWER_HEIGHT ? reader->height_column : c, &row.value[c]));
     }
@@ -102,7 +116,7 @@ static bool read_row(void *context, Table *table) {
 
 /* OpenCelliD and its kin give cells and positions. An operator's own list has more. */
 static bool lists_bare_cells(const Table *table) {
-    for (int c = TOWER_HEIGHT; c < TOWER_COLUMN_COUNT; c++)
+    for (int c = TOWER_HEIGHT; !is_registry_column(c); c++)
         if (table_has(table, c))
             return false;
     return table_has(table, TOWER_COUNTRY) && table_has(table, TOWER_CELL) &&

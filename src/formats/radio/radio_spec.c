@@ -37,8 +37,7 @@ static bool read_mode(const Doc *row, RadioMode *modes, int index) {
     return true;
 }
 
-static bool read_rates(const Doc *doc, Scenario *scenario) {
-    Radio *radio = &scenario->radio;
+static bool read_rates(const Doc *doc, Scenario *scenario, Radio *radio) {
     Doc rates = doc_get(doc, "rates");
     if (!rates.value)
         return true;
@@ -89,8 +88,8 @@ bool read_radio_spec(const Doc *doc, Scenario *scenario) {
     static const char *const ACK_RATES[] = {"standard", "lowest", NULL};
     Radio *radio = &scenario->radio;
     double sensitivity_dbm = -INFINITY;
-    TRY(doc_word(doc, "ack_rate", ACK_RATES, &radio->ack_rate) && read_rates(doc, scenario) &&
-        doc_flag(doc, "acknowledged", &radio->acknowledged) &&
+    TRY(doc_word(doc, "ack_rate", ACK_RATES, &radio->ack_rate) &&
+        read_rates(doc, scenario, radio) && doc_flag(doc, "acknowledged", &radio->acknowledged) &&
         doc_number(doc, "sensitivity_dbm", LEAST_SENSITIVITY_DBM, 0, &sensitivity_dbm) &&
         doc_number(doc, "fade_s", LEAST_FADE_S, MAX_TIME_S, &radio->fade_s) &&
         doc_number(doc, "power_step_db", LEAST_STEP_DB, MOST_STEP_DB, &radio->power_step_db) &&
@@ -103,6 +102,17 @@ bool read_radio_spec(const Doc *doc, Scenario *scenario) {
     if (has_ack_column(doc) && !doc_has(doc, "acknowledged"))
         return note(&scenario->notes, "radio.rates has thresholds for acknowledgements, but they "
                                       "count only with \"acknowledged\": true");
+    return true;
+}
+
+bool read_node_rates(const Doc *doc, Scenario *scenario, Site *node) {
+    Radio own = scenario->radio;
+    if (doc_has(doc, "rates") && !own.mode_count)
+        return DOC_FAIL(doc, "\"rates\" overrides the table of the radio, which has none; give "
+                             "\"radio\" its \"rates\" too");
+    TRY(read_rates(doc, scenario, &own));
+    node->modes = own.modes;
+    node->mode_count = own.mode_count;
     return true;
 }
 

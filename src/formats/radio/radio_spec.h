@@ -10,6 +10,9 @@
 /* Fills in scenario->radio from the object "radio". The bandwidth and the horizon must be set. */
 bool read_radio_spec(const Doc *doc, Scenario *scenario);
 
+/* Gives a node its own rate table, or else the radio's. */
+bool read_node_rates(const Doc *doc, Scenario *scenario, Site *node);
+
 /* Refuses a minimum power above the maximum. */
 bool check_power_range(const Doc *doc, const Site *site);
 

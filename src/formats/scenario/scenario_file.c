@@ -8,19 +8,22 @@
 #include "core/units.h"
 #include "formats/ground/towers.h"
 #include "formats/radio/antenna_spec.h"
+#include "formats/radio/licence_spec.h"
 #include "formats/radio/map_spec.h"
 #include "formats/radio/own_map.h"
 #include "formats/radio/radio_spec.h"
 #include "formats/scenario/transfers_spec.h"
 #include "formats/terrain/terrain_spec.h"
 #include "formats/text/date.h"
+#include "scenario/licence.h"
 #include "terrain/clearance.h"
 #include "terrain/doubts.h"
 #include "terrain/flight_time.h"
 
 #define MOST_DBM 300.0
 #define THERMAL_DBM_PER_HZ (-174.0)
-#define PROTECTED_KEYS "airborne antenna transmit_dbm extra_protection_db"
+#define PROTECTED_KEYS "airborne antenna transmit_dbm extra_protection_db active_s " LICENCE_KEYS
+#define FLEET_KEYS "max_power_dbm min_power_dbm max_eirp_dbm channels_ghz"
 
 static bool read_power(const Doc *doc, const char *key, double *power_mw) {
     double dbm = NAN;
@@ -30,25 +33,34 @@ static bool read_power(const Doc *doc, const char *key, double *power_mw) {
     return true;
 }
 
+/* What the radio gives every node, and a node may override. */
+static bool read_powers(const Doc *doc, Site *site) {
+    return read_power(doc, "noise_dbm", &site->noise_mw) &&
+           read_power(doc, "max_power_dbm", &site->max_power_mw) &&
+           read_power(doc, "min_power_dbm", &site->min_power_mw) &&
+           doc_number(doc, "max_eirp_dbm", -MOST_DBM, MOST_DBM, &site->max_eirp_dbm);
+}
+
 /* `like` gets the settings that every fleet node starts from. */
-static bool read_radio(const Doc *doc, Scenario *scenario, Site *like) {
+static bool read_radio(const Doc *root, Scenario *scenario, Site *like) {
+    Doc doc = doc_get(root, "radio");
     double bandwidth_mhz = 0;
     *like = (Site){.max_power_mw = INFINITY,
+                   .max_eirp_dbm = INFINITY,
                    .buffer_bits = INFINITY,
                    .active_from_s = -INFINITY,
                    .active_to_s = INFINITY,
                    .relay = true};
-    TRY(doc_keys(
-            doc,
-            "carrier_ghz !bandwidth_mhz !noise_dbm max_power_dbm min_power_dbm " RADIO_SPEC_KEYS) &&
-        doc_number(doc, "carrier_ghz", 0.01, 1000, &scenario->carrier_ghz) &&
-        doc_number(doc, "bandwidth_mhz", 1e-6, 1e5, &bandwidth_mhz) &&
-        read_power(doc, "noise_dbm", &like->noise_mw) &&
-        read_power(doc, "max_power_dbm", &like->max_power_mw) &&
-        read_power(doc, "min_power_dbm", &like->min_power_mw) && check_power_range(doc, like));
+    TRY(doc_keys(&doc, "carrier_ghz !bandwidth_mhz !noise_dbm " FLEET_KEYS " " RADIO_SPEC_KEYS) &&
+        doc_number(&doc, "carrier_ghz", LOWEST_CARRIER_GHZ, HIGHEST_CARRIER_GHZ,
+                   &scenario->carrier_ghz) &&
+        doc_number(&doc, "bandwidth_mhz", NARROWEST_MHZ, WIDEST_MHZ, &bandwidth_mhz) &&
+        read_powers(&doc, like) && check_power_range(&doc, like) &&
+        gather_channels(root, scenario));
+    like->channels = channels_of_radio(&doc, scenario);
     scenario->bandwidth_hz = bandwidth_mhz * 1e6;
     scenario->noise_mw = like->noise_mw;
-    TRY(read_radio_spec(doc, scenario));
+    TRY(read_radio_spec(&doc, scenario));
     double thermal_dbm = THERMAL_DBM_PER_HZ + to_db(scenario->bandwidth_hz),
            noise_dbm = to_db(like->noise_mw);
     return (noise_dbm > thermal_dbm - 10 && noise_dbm <= 0) ||
@@ -72,14 +84,16 @@ static bool read_mounting(const Placing *placing, const Doc *entry, Site *site) 
            read_antenna(placing, entry, &site->antenna);
 }
 
-/* The drone may run early or late, so only the time that it is sure to be flying counts. */
+/* A drone may run early or late. One of the fleet is on only while it is sure to be flying, and a
+ * protected one whenever it may be. */
 static bool activate_in_flight(const Scenario *scenario, const Doc *active, Site *site) {
     if (site->track.fixes.count < 2)
         return DOC_FAIL(active, "is \"flight\", but \"%s\" has no \"flight\" or \"track\" to fly",
                         site->id);
     FlightTime flight = flight_time(scenario, &site->track);
-    site->active_from_s = flight.from_s + site->timing_error_s;
-    site->active_to_s = greater(site->active_from_s, flight.to_s - site->timing_error_s);
+    double unsure_s = site->protected ? -site->timing_error_s : site->timing_error_s;
+    site->active_from_s = flight.from_s + unsure_s;
+    site->active_to_s = greater(site->active_from_s, flight.to_s - unsure_s);
     return true;
 }
 
@@ -103,33 +117,32 @@ static bool read_node(Placing *placing, const Doc *doc, Site site) {
     Scenario *scenario = placing->scenario;
     Doc id = doc_get(doc, "id");
     double buffer_mbit = INFINITY;
-    TRY(doc_keys(doc, "!id " PLACING_KEYS
-                      " max_power_dbm min_power_dbm noise_dbm buffer_mbit relay active_s map "
+    TRY(doc_keys(doc, "!id " PLACING_KEYS " " FLEET_KEYS
+                      " rates noise_dbm buffer_mbit relay active_s map "
                       "airborne antenna") &&
-        doc_id(&scenario->pool, &id, &site.id) &&
-        read_power(doc, "max_power_dbm", &site.max_power_mw) &&
-        read_power(doc, "min_power_dbm", &site.min_power_mw) &&
-        check_node_powers(doc, &scenario->radio, &site) &&
-        read_power(doc, "noise_dbm", &site.noise_mw) &&
+        doc_id(&scenario->pool, &id, &site.id) && read_powers(doc, &site) &&
+        check_node_powers(doc, &scenario->radio, &site) && read_node_rates(doc, scenario, &site) &&
         doc_number(doc, "buffer_mbit", 0, 1e15, &buffer_mbit) &&
         doc_flag(doc, "relay", &site.relay));
     site.buffer_bits = buffer_mbit * BITS_PER_MBIT;
+    site.channels = channels_of(doc, scenario, site.channels);
     return place_site(placing, doc, &site) && read_active(scenario, doc, &site) &&
            read_mounting(placing, doc, &site) && read_map_of(placing, doc, &site) &&
-           PUSH(&scenario->pool, scenario->sites, site);
+           apply_eirp_cap(doc, scenario, &site) && PUSH(&scenario->pool, scenario->sites, site);
 }
 
 static bool read_protection(const Placing *placing, const Doc *doc, Site *site) {
     TRY(read_power(doc, "transmit_dbm", &site->transmit_mw) &&
         doc_number(doc, "extra_protection_db", -200, 200, &site->extra_protection_db) &&
-        read_mounting(placing, doc, site));
+        read_mounting(placing, doc, site) && read_active(placing->scenario, doc, site) &&
+        read_licence(doc, placing->scenario, site));
     return !site->antenna.tracking ||
            DOC_FAIL(doc, "only a node of the fleet has links for its antenna to track");
 }
 
 static bool read_tower_file(Placing *placing, const Doc *doc) {
     SCRATCH(scratch, doc->error);
-    TowerFile file = {.height_m = NAN, .radius_m = NAN};
+    TowerFile file = {.like = default_protected(), .height_m = NAN, .radius_m = NAN};
     return doc_keys(doc, "!file height_m radius_m " PROTECTED_KEYS) &&
            read_protection(placing, doc, &file.like) &&
            (file.path = placing_path(placing, &scratch, doc, "file")) &&
@@ -155,7 +168,7 @@ static bool read_protected(Placing *placing, const Doc *doc) {
     Scenario *scenario = placing->scenario;
     if (doc_has(doc, "file"))
         return read_tower_file(placing, doc);
-    Site site = {0};
+    Site site = default_protected();
     Doc id = doc_get(doc, "id");
     TRY(doc_keys(doc, "id file map " PLACING_KEYS " " PROTECTED_KEYS));
     if (id.value)
@@ -246,25 +259,25 @@ static bool survey_terrain(Placing *placing, const Doc *root, Site like) {
 
 static bool read_root(const Doc *root, const char *folder, double seed, Scenario *scenario) {
     Placing placing = {.scenario = scenario, .folder = folder};
-    Doc radio = doc_get(root, "radio"), origin = doc_get(root, "origin"),
-        map = doc_get(root, "radio_map"), transfers;
+    Doc origin = doc_get(root, "origin"), map = doc_get(root, "radio_map"), transfers;
     Site like;
     Slots slots;
     if (doc_has(root, "status"))
         return BAD_INPUT(root->error, "this is a plan, not a scenario");
     TRY(doc_version(root) &&
-        doc_keys(root,
-                 "!skyferry $schema description horizon_s slot_s start_utc origin terrain !radio "
-                 "!radio_map !nodes protected !transfers") &&
+        doc_keys(root, "!skyferry $schema description horizon_s slot_s start_utc origin terrain "
+                       "limit_dbm !radio "
+                       "!radio_map !nodes protected !transfers") &&
         doc_number(root, "horizon_s", 1e-6, MAX_TIME_S, &scenario->horizon_s) &&
         doc_number(root, "slot_s", 1e-9, MAX_TIME_S, &scenario->slot_s) &&
+        doc_number(root, "limit_dbm", -MOST_LIMIT_DB, MOST_LIMIT_DB, &scenario->limit_dbm) &&
         doc_list(root, "transfers", MAX_TRANSFERS, &transfers) && read_start(root, scenario) &&
-        read_radio(&radio, scenario, &like) &&
+        read_radio(root, scenario, &like) &&
         (!origin.value || placing_set_origin(&placing, &origin)) &&
         survey_terrain(&placing, root, like) && read_sites(&placing, root, like) &&
         clearance_review(scenario) && doubt_ground_of_sites(scenario) &&
         scenario_slots(scenario, NAN, &slots, root->error));
-    TRY(read_transfers(scenario, &transfers));
+    TRY(read_transfers(scenario, &transfers) && finish_licences(scenario));
     if (!isnan(seed))
         json_real_set(doc_get(&map, "seed").value, seed);
     return read_radio_map(&placing, &map);
@@ -289,6 +302,7 @@ static Scenario *load(const char *path, const char *json, const char *folder, do
                            .horizon_s = INFINITY, /* until the file or its flights give one */
                            .slot_s = NAN,
                            .carrier_ghz = NAN,
+                           .limit_dbm = NAN,
                            .start_unix_s = NAN,
                            .notes.pool = &scenario->pool};
     scenario->name = pool_string(&scenario->pool, source_name(path));

@@ -35,6 +35,10 @@ static const Unit UNITS[] = {
     {ANGLE, "e7 deg_e7", 1e-7},
     {ANGLE, "rad radians", 1 / RADIANS_PER_DEGREE},
     {DECIBELS, "db dbm dbi", 1},
+    {FREQUENCY, "mhz", 1},
+    {FREQUENCY, "ghz", 1e3},
+    {FREQUENCY, "khz", 1e-3},
+    {FREQUENCY, "hz", 1e-6},
 };
 
 enum { LONGEST = 128 };

@@ -4,7 +4,7 @@
 
 #include "formats/text/source.h"
 
-typedef enum { PLAIN, LENGTH, DURATION, SPEED, ANGLE, DECIBELS } Measure;
+typedef enum { PLAIN, LENGTH, DURATION, SPEED, ANGLE, DECIBELS, FREQUENCY } Measure;
 
 typedef struct Column {
     const char *names; /* with spaces between them, best first; underscores do not matter */

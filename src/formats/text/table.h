@@ -7,7 +7,7 @@
 #include "formats/text/heading.h"
 #include "formats/text/source.h"
 
-enum { MOST_COLUMNS = 40 };
+enum { MOST_COLUMNS = 56 };
 #define NEED(column) (1ULL << (column))
 
 typedef struct Layout {
