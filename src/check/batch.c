@@ -1,5 +1,6 @@
 #include "check/batch.h"
 
+#include "check/carrying.h"
 #include "check/rays.h"
 #include "core/units.h"
 
@@ -26,7 +27,7 @@ bool flights_start(Pool *pool, const Scenario *scenario, const Plan *plan, const
                          .ends = scenario->radio.acknowledged ? LINK_ENDS : 1};
     if (!settings->delivery_only || plan->options.power == POWER_ADAPTIVE)
         flights->towers = protected_count(scenario);
-    for (int j = 0; j < protected_count(scenario); j++)
+    for (int j = 0; j < protected_count(scenario) && !settings->fast_fading_only; j++)
         flights->towers_move |= protected_site(scenario, j)->timing_error_s > 0;
     flights->limit_mw = from_db(plan->interference_dbm) * (1 + LIMIT_ROUNDING);
     int slots_each = BLOCK / settings->steps_per_slot;
@@ -35,54 +36,27 @@ bool flights_start(Pool *pool, const Scenario *scenario, const Plan *plan, const
     return cut_scenes_at_windows(pool, trace, slots_each, &flights->scenes);
 }
 
-bool batch_start(Pool *pool, const Flights *flights, int first, int count, Batch *batch) {
+bool batch_start(Pool *pool, const Flights *flights, FadingCache *laws, int first, int count,
+                 Batch *batch) {
     const Scenario *scenario = flights->scenario;
     int hops = flights->plan->hop_count;
-    *batch = (Batch){pool, flights, .count = count, .room = count};
+    *batch = (Batch){pool, flights, laws, .count = count, .room = count};
+    laws->pool.error = pool->error;
+    fading_trim(laws);
     TRY(ALLOC(pool, batch->runs, count) && ALLOC(pool, batch->drifts, scenario->node_count) &&
-        ALLOC(pool, batch->on_air, scenario->node_count));
+        ALLOC(pool, batch->on_air, scenario->node_count) && ALLOC(pool, batch->hops, hops));
     for (int e = 0; e < LINK_ENDS; e++)
         TRY(ALLOC(pool, batch->exposures[e], flights->towers));
     for (int r = 0; r < count; r++) {
         SimulatedRun *run = &batch->runs[r];
         *run = (SimulatedRun){r, random_start(flights->settings->seed, (uint64_t)first + r)};
+        run->fades = random_bits(&run->random);
         TRY(ALLOC(pool, run->offset_s, scenario->sites.count) && ALLOC(pool, run->bits, hops) &&
             ALLOC(pool, run->elasticity, hops) &&
             ALLOC(pool, run->tower_exceed_s, flights->towers));
-        for (int s = 0; s < scenario->sites.count; s++)
+        for (int s = 0; s < scenario->sites.count && !flights->settings->fast_fading_only; s++)
             run->offset_s[s] =
                 scenario->sites.at[s].timing_error_s * random_between(&run->random, -1, 1);
-    }
-    return true;
-}
-
-/* Both directions of a link share one fade. */
-static bool fly_link(Flying *flying, const Overlap *overlap, const Moment *moment) {
-    const Flights *flights = flying->flights;
-    const Radio *radio = &flights->scenario->radio;
-    SimulatedRun *run = flying->run;
-    int hop = flights->plan->airings.at[moment->airing].hop_number;
-    double useful_s = flying->duration_s / overhead_factor(&flights->plan->options);
-    Arrival data, ack = NO_ACKNOWLEDGEMENT;
-    Ray *link = find_ray(flying, moment->from, moment->to, SIDE_LOW);
-    TRY(link && draw_fade(flying, link) &&
-        find_arrival(flying, overlap, link, sent_mw(flying, moment), &data));
-    flying->batch->work += overlap->count;
-    if (!radio->mode_count) {
-        double bits_per_nat = flights->scenario->bandwidth_hz * M_LOG2E * useful_s;
-        double sinr = data.mw * link->fade / data.noise_mw;
-        run->bits[hop] += log1p(sinr) * bits_per_nat;
-        run->elasticity[hop] += sinr / (1 + sinr) * bits_per_nat;
-        return true;
-    }
-    if (radio->acknowledged) {
-        const Ray *back = find_ray(flying, moment->to, moment->from, SIDE_LOW);
-        TRY(back && find_arrival(flying, overlap, back, moment->ack_power_mw, &ack));
-    }
-    if (link->fade >= least_fade(radio, &radio->modes[moment->mode], data, ack)) {
-        double bits = radio->modes[moment->mode].mbps * BITS_PER_MBIT * useful_s;
-        run->bits[hop] += bits;
-        run->elasticity[hop] += bits; /* a staircase has no slope; see Simulation.spare_db */
     }
     return true;
 }
@@ -125,15 +99,18 @@ static bool expose_to_sum(Flying *flying, const Overlap *overlap) {
 
 static bool fly_step(Flying *flying, const Overlap *overlap) {
     const Flights *flights = flying->flights;
-    for (int i = 0; flights->towers && i < overlap->count; i++) {
+    long instant = flying->instant;
+    for (int i = 0; i < overlap->count; i++)
+        TRY(fly_link(flying, overlap, moment_of(flying, overlap, i)));
+    if (flights->settings->delivery_only || !flights->towers)
+        return true;
+    if (flying->sample >= 0 || flying->instant == instant) /* no link has drawn its fades */
+        move_to(flying, flying->start_s + flying->duration_s / 2, -1);
+    for (int i = 0; i < overlap->count; i++) {
         TRY(draw_towers(flying, moment_of(flying, overlap, i)->from));
         if (flights->ends == LINK_ENDS)
             TRY(draw_towers(flying, moment_of(flying, overlap, i)->to));
     }
-    for (int i = 0; i < overlap->count; i++)
-        TRY(fly_link(flying, overlap, moment_of(flying, overlap, i)));
-    if (flights->settings->delivery_only)
-        return true;
     if (plan_is_shared(flights->plan))
         return expose_to_sum(flying, overlap);
     expose_to_one(flying, moment_of(flying, overlap, 0));
@@ -148,14 +125,43 @@ static bool fly_overlap(Flying *flying, const Overlap *overlap) {
         TRY(visit_station(flying, moment_of(flying, overlap, i)->to));
     }
     for (int step = overlap->slot * steps; step < (overlap->slot + 1) * steps; step++) {
-        flying->duration_s =
-            lesser(overlap->end_s, (step + 1) * step_s) - greater(overlap->start_s, step * step_s);
+        flying->start_s = greater(overlap->start_s, step * step_s);
+        flying->duration_s = lesser(overlap->end_s, (step + 1) * step_s) - flying->start_s;
         if (flying->duration_s <= 0)
             continue;
-        if (flying->lane != step % BLOCK) /* overlaps in one step share its fades */
+        if (flying->lane != step % BLOCK) /* overlaps in one step share its map errors */
             flying->step++;
         flying->lane = step % BLOCK;
         TRY(fly_step(flying, overlap));
+    }
+    return true;
+}
+
+static bool fly_run(Flying *flying, int scene, const Ints *hops) {
+    const Flights *flights = flying->flights;
+    OverlapSweep sweep =
+        sweep_start(flights->trace, &flights->scenes, scene, flying->batch->on_air);
+    bool is_known = flights->settings->delivery_only && flying->common_count > 0 &&
+                    flying->common_count == flying->is_common.count;
+    flying->sky.offset_s = flying->run->offset_s;
+    flying->lane = -1;
+    flying->links_flown = 0;
+    for (Overlap overlap; !is_known && sweep_next(&sweep, &overlap);)
+        TRY(fly_overlap(flying, &overlap));
+    for (int h = 0; h < hops->count; h++)
+        draw_tally(flying, hops->at[h]);
+    return true;
+}
+
+/* Lists the hops that are on the air in a scene, and starts their tallies. */
+static bool open_hops(Pool *pool, Batch *batch, int scene, Ints *hops) {
+    const Flights *flights = batch->flights;
+    for (int i = flights->scenes.first[scene]; i < flights->scenes.first[scene + 1]; i++) {
+        const Moment *moment = &flights->trace->moments.at[flights->scenes.moments[i]];
+        int hop = flights->plan->airings.at[moment->airing].hop_number;
+        if (batch->hops[hop].span_s == 0)
+            TRY(PUSH(pool, *hops, hop));
+        batch->hops[hop].span_s += moment_s(moment);
     }
     return true;
 }
@@ -172,14 +178,13 @@ bool batch_fly(Batch *batch, int scene) {
         &scratch, batch, flights,
         .sky = {flights->scenario, flights->trace->slots.length_s, steps, slot * steps / BLOCK},
         .link_kept = from_db(-flights->settings->loss_db)};
-    TRY(ALLOC(&scratch, flying.stations, flights->scenario->node_count));
-    for (flying.run = batch->runs; flying.run < batch->runs + batch->count; flying.run++) {
-        OverlapSweep sweep = sweep_start(flights->trace, scenes, scene, batch->on_air);
-        flying.sky.offset_s = flying.run->offset_s;
-        flying.lane = -1;
-        for (Overlap overlap; sweep_next(&sweep, &overlap);)
-            TRY(fly_overlap(&flying, &overlap));
-    }
+    Ints hops = {0};
+    TRY(ALLOC(&scratch, flying.stations, flights->scenario->node_count) &&
+        open_hops(&scratch, batch, scene, &hops));
+    for (flying.run = batch->runs; flying.run < batch->runs + batch->count; flying.run++)
+        TRY(fly_run(&flying, scene, &hops));
+    for (int h = 0; h < hops.count; h++)
+        batch->hops[hops.at[h]] = (HopInScene){0};
     return true;
 }
 

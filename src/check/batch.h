@@ -7,6 +7,7 @@
 #include "check/overlaps.h"
 #include "check/trace.h"
 #include "check/weather.h"
+#include "core/fading.h"
 
 enum { SIMULATION_STEPS = 4 }; /* in each slot; must divide BLOCK */
 enum { SENDER, RECEIVER, LINK_ENDS };
@@ -21,6 +22,7 @@ typedef struct Simulation {
     int runs, steps_per_slot;
     uint64_t seed;
     double loss_db;        /* taken off every data link */
+    bool fast_fading_only; /* draws no map error and no timing error */
     bool delivery_only;    /* skips the protected nodes where they do not set the power */
     bool keeps_time_limit; /* fails with SKF_STOPPED once the control has expired */
     /* By [run][transfer]. */
@@ -28,6 +30,7 @@ typedef struct Simulation {
     /* About how much weaker every link could have been; negative if the transfer failed. With a
      * rate table, only its sign can be relied on. */
     double *spare_db;
+    double *hop_shares; /* by [run][hop], if the caller gives room: carried over planned data */
     /* By run: the share of airtime in which any protected node was over the limit. A shared plan's
      * promise is for each node, so there it is that of the node which is over it most often. */
     double *exceed_fraction;
@@ -51,15 +54,28 @@ typedef struct Flights {
 typedef struct SimulatedRun {
     int index; /* in its batch */
     Random random;
+    uint64_t fades;            /* the seed of its fades */
     double *offset_s;          /* by site */
     double *bits, *elasticity; /* by hop: what has arrived, and its slope against ln(gain) */
     double *tower_exceed_s;    /* of a shared plan, by tower */
     double exceed_s[LINK_ENDS];
 } SimulatedRun;
 
+/* What a hop carries in those fades of a scene that are drawn as one sum. All are in bits. */
+typedef struct Tally {
+    double full; /* if every frame got through */
+    double mean, variance, slope;
+} Tally;
+
+typedef struct HopInScene {
+    double span_s;
+    Tally common, own; /* to all runs, and to the one in hand */
+} HopInScene;
+
 typedef struct Batch {
     Pool *pool;
     const Flights *flights;
+    FadingCache *laws;
     SimulatedRun *runs; /* those that are still flown */
     int count, room;
     /* By tower, summed over time. The first has the sum of all senders of a shared plan. */
@@ -68,13 +84,15 @@ typedef struct Batch {
     /* Private. */
     Drift ***drifts; /* [node][side and site], each by run */
     int *on_air;
+    HopInScene *hops;
 } Batch;
 
 bool flights_start(Pool *pool, const Scenario *scenario, const Plan *plan, const Trace *trace,
                    const Simulation *settings, Flights *flights);
 
 /* Starts the runs with numbers from `first` on. */
-bool batch_start(Pool *pool, const Flights *flights, int first, int count, Batch *batch);
+bool batch_start(Pool *pool, const Flights *flights, FadingCache *laws, int first, int count,
+                 Batch *batch);
 
 bool batch_fly(Batch *batch, int scene);
 

@@ -1,6 +1,7 @@
 #include "check/rays.h"
 
 #include "core/units.h"
+#include "core/vmath.h"
 
 #define NEGLIGIBLE_DB 35.0    /* a tower this far below the loudest keeps its mean gain, */
 #define NEGLIGIBLE_NOISE 1e-4 /* and so does another sender at this share of the noise */
@@ -17,7 +18,10 @@ Ray *find_ray(Flying *flying, int from, int to, Side side) {
     if (is_new && !ALLOC(flying->pool, *place, 1))
         return NULL;
     Ray *ray = *place;
-    if (is_new || (ray->viewed_run != flying->run->index && sky_varies(&flying->sky, from, to))) {
+    bool varies =
+        !flying->flights->settings->fast_fading_only && sky_varies(&flying->sky, from, to);
+    flying->runs_differ |= varies;
+    if (is_new || (varies && ray->viewed_run != flying->run->index)) {
         *ray = (Ray){from, to, side, .viewed_run = flying->run->index};
         sky_view(&flying->sky, from, to, side, &ray->view);
         flying->batch->work += BLOCK;
@@ -36,21 +40,91 @@ static Drift *find_drift(const Flying *flying, const Ray *ray) {
     return &(*by_run)[flying->run->index];
 }
 
-bool draw_fade(Flying *flying, Ray *ray) {
-    const Channel *channel = &ray->view.channel;
-    Random *random = &flying->run->random;
-    int lane = flying->lane;
+bool draw_error(Flying *flying, Ray *ray) {
+    double error_db =
+        flying->flights->settings->fast_fading_only ? 0 : ray->view.channel.error_db[flying->lane];
+    flying->runs_differ |= error_db > 0;
     if (ray->drawn_step == flying->step)
         return true;
     ray->drawn_step = flying->step;
-    ray->fade = random_fading(random, channel->kappa[lane]);
-    if (channel->error_db[lane] == 0)
+    ray->error = 1;
+    if (error_db == 0)
         return true;
     Drift *drift = find_drift(flying, ray);
     TRY(drift);
-    ray->fade *=
-        from_db(channel->error_db[lane] * drift_next(flying->sky.scenario, ray->from, ray->to,
-                                                     &ray->view, lane, drift, random));
+    ray->error = from_db(error_db * drift_next(flying->sky.scenario, ray->from, ray->to, &ray->view,
+                                               flying->lane, drift, &flying->run->random));
+    return true;
+}
+
+const Fading *fast_law(const Flying *flying, const Ray *ray) {
+    return fading_find(flying->batch->laws, ray->view.channel.kappa[flying->lane], 0);
+}
+
+/* Time is cut into fades, and each has a random stream of its own. So a fade is the same in both
+ * directions, and in every step and window that it lasts through. */
+static double held_fade(Flying *flying, Ray *ray) {
+    Fade *held = &ray->held;
+    double fade_s = ray->view.fade_s[flying->lane], kappa = ray->view.channel.kappa[flying->lane];
+    Fade now = {flying->run->fades, (uint64_t)(flying->now_s / fade_s), fade_s, kappa};
+    flying->runs_differ = true;
+    if (now.run == held->run && now.number == held->number && fade_s == held->length_s &&
+        kappa == held->kappa)
+        return held->factor;
+    uint64_t path = (uint64_t)imin(ray->from, ray->to) << 32 |
+                    (uint64_t)ray_index(flying, ray->side, imax(ray->from, ray->to));
+    Random random = random_start(now.run ^ bits_of(fade_s) ^ path, now.number);
+    now.factor = random_fading(&random, kappa);
+    *held = now;
+    return held->factor;
+}
+
+/* The middles of strata of equal chance. The outer two are then moved so that the mean and the mean
+ * logarithm are exact, on which a rate depends at a low and at a high SNR. */
+static void cut_strata(const Fading *law, double *strata) {
+    double sum = 0, log_sum = 0;
+    for (int s = 0; s < STRATA; s++) {
+        double log_fade = fading_quantile(law, (s + 0.5) / STRATA);
+        strata[s] = exp(log_fade);
+        sum += strata[s];
+        log_sum += log_fade;
+    }
+    double top = strata[STRATA - 1] + (STRATA - sum);
+    strata[0] *= exp(lesser(0, STRATA * law->mean - log_sum - log(top / strata[STRATA - 1])));
+    strata[STRATA - 1] = top;
+}
+
+/* The rays of a round form a lattice with a random shift, so each takes every stratum once. */
+static bool sample_fade(Flying *flying, Ray *ray, double *fade) {
+    static const int STRIDES[] = {1, 7, 5, 3, 9, 11, 13, 15};
+    double kappa = ray->view.channel.kappa[flying->lane];
+    if (ray->strata_kappa != kappa) {
+        const Fading *law = fast_law(flying, ray);
+        TRY(law);
+        cut_strata(law, ray->strata);
+        ray->strata_kappa = kappa;
+    }
+    if (ray->drawn_round != flying->round) {
+        ray->drawn_round = flying->round;
+        ray->stride = STRIDES[flying->sampled_rays++ % COUNT_OF(STRIDES)];
+        ray->shift = random_below(&flying->run->random, STRATA);
+    }
+    *fade = ray->strata[(flying->sample * ray->stride + ray->shift) % STRATA];
+    return true;
+}
+
+bool draw_fade(Flying *flying, Ray *ray) {
+    if (ray->drawn_instant == flying->instant)
+        return true;
+    ray->drawn_instant = flying->instant;
+    TRY(draw_error(flying, ray));
+    if (isinf(ray->view.channel.kappa[flying->lane]))
+        ray->fade = 1;
+    else if (flying->sample >= 0 && has_many_fades(flying, ray))
+        TRY(sample_fade(flying, ray, &ray->fade));
+    else
+        ray->fade = held_fade(flying, ray);
+    ray->fade *= ray->error;
     return true;
 }
 
@@ -89,16 +163,16 @@ bool visit_station(Flying *flying, int node) {
             ALLOC(flying->pool, station->heard, flying->flights->towers));
     flying->stations[node] = station;
     station->viewed_run = flying->run->index;
-    station->drawn_step = 0;
+
     return look_at_towers(flying, node, station);
 }
 
 bool draw_towers(Flying *flying, int node) {
     Station *station = flying->stations[node];
     int lane = flying->lane;
-    if (station->drawn_step == flying->step)
+    if (station->drawn_instant == flying->instant)
         return true;
-    station->drawn_step = flying->step;
+    station->drawn_instant = flying->instant;
     station->strongest = 0;
     for (int j = 0; j < flying->flights->towers; j++) {
         const Site *tower = protected_site(flying->sky.scenario, j);

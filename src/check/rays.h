@@ -5,14 +5,27 @@
 #include "check/batch.h"
 #include "check/promise.h"
 
+/* More fades than this are taken together, by as many samples that are spread over their law. */
+enum { FEW_FADES = 16, STRATA = FEW_FADES };
+
+typedef struct Fade {
+    uint64_t run, number;
+    double length_s, kappa, factor;
+} Fade;
+
 /* The path from a node to a site: a data link on the low side, and interference on the high. */
 typedef struct Ray {
     int from, to;
     Side side;
     View view;
-    int viewed_run;  /* that `view` is for */
-    long drawn_step; /* that `fade` is for */
-    double fade;
+    int viewed_run; /* that `view` is for */
+    double fade;    /* the factor that fading and map error put on its gain */
+    double error;   /* that of the map error alone */
+    /* Private. */
+    long drawn_instant, drawn_step, drawn_round; /* that `fade`, `error` and `shift` are for */
+    Fade held;
+    double strata[STRATA], strata_kappa;
+    int stride, shift; /* the order in which a round goes through the strata */
 } Ray;
 
 /* One node in the scene in hand. */
@@ -20,7 +33,7 @@ typedef struct Station {
     Ray **rays; /* [side and site], as they are asked for */
     int viewed_run;
     double noise_mw[BLOCK], loudest_db[BLOCK]; /* with the towers that transmit; to any tower */
-    long drawn_step;
+    long drawn_instant;
     double *heard, strongest; /* the gains to the towers that were drawn last */
 } Station;
 
@@ -32,16 +45,39 @@ typedef struct Flying {
     Station **stations;
     Sky sky;
     SimulatedRun *run;
-    long step; /* counts the steps of all runs, from 1 */
+    long step, round, instant; /* these count on through all runs, from 1 */
     int lane;
-    double duration_s;
+    double start_s, duration_s; /* of the part of the step that one overlap has */
+    double now_s;
+    int sample;       /* of the round in hand, or -1 where each fade is drawn */
+    int sampled_rays; /* in that round */
+    bool runs_differ; /* it has met a fade that it drew, or a gain that differs from run to run */
+    double span_s;    /* the airtime that the hop in hand has in this scene */
+    VEC(bool) is_common; /* by link and step, in the order in which every run meets them */
+    int links_flown, common_count;
     double link_kept; /* of a data link's gain */
 } Flying;
+
+static inline void move_to(Flying *flying, double now_s, int sample) {
+    flying->instant++;
+    flying->now_s = now_s;
+    flying->sample = sample;
+}
+
+static inline bool has_many_fades(const Flying *flying, const Ray *ray) {
+    return flying->span_s > FEW_FADES * ray->view.fade_s[flying->lane];
+}
+
+/* The law of a ray's fast fading alone. NULL when out of memory. */
+const Fading *fast_law(const Flying *flying, const Ray *ray);
 
 /* `from` must have its station. */
 Ray *find_ray(Flying *flying, int from, int to, Side side);
 
-/* The factor that fading and map error put on a gain. A ray keeps it for one step. */
+/* Sets the ray's `error`, which it keeps for one step. */
+bool draw_error(Flying *flying, Ray *ray);
+
+/* Sets its `fade` for the instant in hand. */
 bool draw_fade(Flying *flying, Ray *ray);
 
 /* Makes the node's station, or brings it up to date for a run that sees it differently. */

@@ -9,6 +9,7 @@ typedef struct Simulator {
     Flights flights;
     Simulation *simulation;
     Control *control;
+    FadingCache *laws;              /* [worker] */
     double airtime_s;               /* in which anyone sends */
     double *exceed_s[LINK_ENDS];    /* by run */
     double *tower_exceed_s;         /* of a shared plan: [run][tower] */
@@ -27,6 +28,8 @@ static void score_run(const Plan *plan, const SimulatedRun *run, int number,
             for (int h = 0; h < piece->hops.count; h++, hop++) {
                 double ratio = run_hop_share(run, hop, hop_mbit(piece, h));
                 share = lesser(share, ratio);
+                if (simulation->hop_shares)
+                    simulation->hop_shares[(size_t)number * plan->hop_count + hop] = ratio;
                 spare = lesser(spare, ratio > 0 ? log(ratio) * run->bits[hop] / run->elasticity[hop]
                                                 : -INFINITY);
             }
@@ -46,7 +49,7 @@ static bool fly_batch(void *context, int number, int worker, Error *error) {
     SCRATCH(scratch, error);
     size_t first = (size_t)number * RUNS_PER_BATCH, towers = flights->towers;
     Batch batch;
-    TRY(batch_start(&scratch, flights, (int)first,
+    TRY(batch_start(&scratch, flights, &simulator->laws[worker], (int)first,
                     imin(RUNS_PER_BATCH, simulation->runs - (int)first), &batch));
     for (int scene = 0; scene < flights->scenes.blocks; scene++) {
         if (control_cancelled(simulator->control) ||
@@ -117,6 +120,7 @@ bool simulate(Pool *pool, const Scenario *scenario, const Plan *plan, const Trac
         ALLOC(pool, simulation->exceed_fraction, simulation->runs) &&
         ALLOC(pool, simulation->exposures, protected_count(scenario)));
 
+    TRY(simulator.laws = fading_caches(&scratch, control->threads));
     TRY(flights_start(&scratch, scenario, plan, trace, simulation, &simulator.flights));
     if (plan_is_shared(plan)) {
         simulator.airtime_s = trace->sharing->busy_s;

@@ -26,12 +26,15 @@ void sky_view(const Sky *sky, int from, int to, Side side, View *view) {
     Channel channel;
     stretch_fill(scenario, from, first_s + from_s, step_s, &a);
     stretch_fill(scenario, to, first_s + to_s, step_s, &b);
+    double fade_s[BLOCK];
     channel_on_side(scenario, &a, &b, side, &channel);
+    channel_fade_s(scenario, &a, &b, fade_s);
     for (int i = 0; i < BLOCK; i++) {
         view->channel.gain_db[i] = channel.gain_db[i / held];
         view->channel.kappa[i] = channel.kappa[i / held];
         view->channel.error_db[i] = channel.error_db[i / held];
         view->gain[i] = from_db(channel.gain_db[i / held]);
+        view->fade_s[i] = fade_s[i / held];
         view->from[i] = stretch_point(&a, i / held);
         view->to[i] = stretch_point(&b, i / held);
     }

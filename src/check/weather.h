@@ -16,7 +16,7 @@ typedef struct Sky {
 
 typedef struct View {
     Channel channel;
-    double gain[BLOCK];
+    double gain[BLOCK], fade_s[BLOCK];
     Point from[BLOCK], to[BLOCK];
 } View;
 

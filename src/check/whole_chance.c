@@ -17,12 +17,12 @@ static void drop_failed_runs(Batch *batch, const Airing *airing) {
 }
 
 /* `hop_ends` has, by hop, the number of the moment after its last. */
-static bool add_batch(const Flights *flights, const int *hop_ends, double *work,
+static bool add_batch(const Flights *flights, FadingCache *laws, const int *hop_ends, double *work,
                       WholeChance *chance, Error *error) {
     SCRATCH(scratch, error);
     const Trace *trace = flights->trace;
     Batch batch;
-    TRY(batch_start(&scratch, flights, chance->runs, RUNS_AT_ONCE, &batch));
+    TRY(batch_start(&scratch, flights, laws, chance->runs, RUNS_AT_ONCE, &batch));
     const Agenda *scenes = &flights->scenes;
     for (int scene = 0; scene < scenes->blocks && batch.count; scene++) {
         if (batch.work > MOST_WORK) {
@@ -50,13 +50,14 @@ bool whole_chance(const Scenario *scenario, const Plan *plan, const Trace *trace
     Simulation settings = {.steps_per_slot = SIMULATION_STEPS, .seed = SEED, .delivery_only = true};
     Flights flights;
     int *hop_ends;
-    TRY(flights_start(&scratch, scenario, plan, trace, &settings, &flights) &&
+    FadingCache *laws = fading_caches(&scratch, 1);
+    TRY(laws && flights_start(&scratch, scenario, plan, trace, &settings, &flights) &&
         ALLOC(&scratch, hop_ends, plan->hop_count));
     for (int i = 0; i < trace->moments.count; i++)
         hop_ends[plan->airings.at[trace->moments.at[i].airing].hop_number] = i + 1;
     *chance = (WholeChance){0};
     double work = 0;
     while (chance->runs < MOST_RUNS && work < WORK_FOR_MORE_RUNS)
-        TRY(add_batch(&flights, hop_ends, &work, chance, error));
+        TRY(add_batch(&flights, laws, hop_ends, &work, chance, error));
     return true;
 }

@@ -1,8 +1,10 @@
 #include "core/fading.h"
 
+#include <float.h>
 #include <string.h>
 
 #include "core/random.h"
+#include "core/root.h"
 #include "core/special.h"
 #include "core/vmath.h"
 
@@ -232,4 +234,25 @@ FadingCache *fading_caches(Pool *pool, int count) {
             return NULL;
     }
     return caches;
+}
+
+typedef struct Share {
+    const Fading *law;
+    double share;
+} Share;
+
+static double share_surplus(void *context, double y) {
+    const Share *wanted = context;
+    return fading_cdf(wanted->law, y) - wanted->share;
+}
+
+double fading_quantile(const Fading *law, double share) {
+    const double tolerance = 1e-6;
+    if (!law->steps)
+        return 0;
+    if (share == 0)
+        return -INFINITY;
+    return root_find(share_surplus, &(Share){law, share}, law->low, log(DBL_MIN), law->last,
+                     tolerance)
+        .fails;
 }

@@ -47,4 +47,7 @@ void fading_trim(FadingCache *cache);
 /* One cache for each of `count` threads, cleared with `pool`. */
 FadingCache *fading_caches(Pool *pool, int count);
 
+/* The y below which the law has this share, from the safe side: fading_cdf is no higher there. */
+double fading_quantile(const Fading *law, double share);
+
 #endif

@@ -64,3 +64,21 @@ double random_fading(Random *random, double kappa) {
     double boosted = draw_gamma(random, kappa + 1);
     return boosted * pow(random_unit(random), 1 / kappa) / kappa;
 }
+
+double random_binomial(Random *random, double count, double chance) {
+    const double normal_from = 50; /* expected tries with the rarer outcome */
+    double rare = fmin(chance, 1 - chance), hits = 0;
+    if (count * rare > normal_from) {
+        hits = round(count * rare + sqrt(count * rare * (1 - rare)) * random_normal(random));
+        hits = fmin(fmax(hits, 0), count);
+    } else if (rare > 0) { /* by inversion */
+        double left = random_unit(random), term = exp(count * log1p(-rare)),
+               odds = rare / (1 - rare);
+        while (left > term && hits < count && term > 0) {
+            left -= term;
+            term *= odds * (count - hits) / (hits + 1);
+            hits++;
+        }
+    }
+    return chance < 0.5 ? hits : count - hits;
+}

@@ -26,4 +26,7 @@ double random_normal(Random *random);
 /* Gamma fading with mean 1 and shape `kappa`; 1 when that is infinite. */
 double random_fading(Random *random, double kappa);
 
+/* How many of `count` tries succeed, each with this chance. */
+double random_binomial(Random *random, double count, double chance);
+
 #endif

@@ -3,7 +3,6 @@
 #include <float.h>
 
 #include "core/fading.h"
-#include "core/root.h"
 #include "core/vmath.h"
 #include "link/mode_ceiling.h"
 #include "link/power_steps.h"
@@ -11,7 +10,6 @@
 /* In nats. An SNR this little below a threshold reaches it, as when all figures are round numbers.
  */
 #define THRESHOLD_ROUNDING 1e-10
-#define QUANTILE_TOLERANCE 1e-6
 
 typedef struct RateTable {
     RateModel base;
@@ -193,27 +191,6 @@ static bool rates(RateModel *model, Asker asker, Signal signal, double *rate_bps
     return true;
 }
 
-typedef struct PacketLoss {
-    const Fading *law;
-    double share;
-} PacketLoss;
-
-static double loss_surplus(void *context, double shortfall) {
-    const PacketLoss *loss = context;
-    return fading_cdf(loss->law, shortfall) - loss->share;
-}
-
-/* The shortfall at which a mode loses at most this share of its packets. */
-static double shortfall_losing(const Fading *law, double share) {
-    if (!law->steps)
-        return 0;
-    if (share == 0)
-        return -INFINITY;
-    PacketLoss loss = {law, share};
-    return root_find(loss_surplus, &loss, law->low, log(DBL_MIN), law->last, QUANTILE_TOLERANCE)
-        .fails;
-}
-
 typedef struct Trimmer {
     const RateTable *table;
     Signal signal;
@@ -279,7 +256,7 @@ static bool find_settings(RateModel *model, Asker asker, Signal signal, const Si
             if (!trim.on)
                 continue;
             if (mode == table->radio->mode_count - 1 && isnan(trimmer.top_shortfall))
-                trimmer.top_shortfall = shortfall_losing(span.law, trim.top_loss);
+                trimmer.top_shortfall = fading_quantile(span.law, trim.top_loss);
             trim_slot(&trimmer, &lanes, span.law, i, &settings[i]);
         }
     }

@@ -270,8 +270,10 @@ void channel_noise(const Scenario *scenario, const Stretch *receiver, double *no
 
 #define FADE_LENGTH_M 0.5
 #define LONGEST_FADE_S 1.0
-#define FADES_PER_ROW 4  /* of a table of links */
-#define SPEED_SPAN_S 0.5 /* either side of an instant, which evens out a log's jitter */
+#define MOST_FADES_PER_S 1e6
+#define SPEEDS_PER_OCTAVE 32 /* so that a steady speed gives fades of just one length */
+#define FADES_PER_ROW 4      /* of a table of links */
+#define SPEED_SPAN_S 0.5     /* either side of an instant, which evens out a log's jitter */
 
 static void raise_to_speeds(const Stretch *stretch, double *speed_mps) {
     const Track *track = &stretch->site->track;
@@ -296,6 +298,11 @@ void channel_fade_s(const Scenario *scenario, const Stretch *from, const Stretch
         raise_to_speeds(from, speed_mps);
         raise_to_speeds(to, speed_mps);
     }
-    for (int i = 0; i < BLOCK; i++)
-        fade_s[i] = fixed_s > 0 ? fixed_s : lesser(FADE_LENGTH_M / speed_mps[i], LONGEST_FADE_S);
+    for (int i = 0; i < BLOCK; i++) {
+        double octaves =
+            vlog(clamp(speed_mps[i] * LONGEST_FADE_S / FADE_LENGTH_M, 1, MOST_FADES_PER_S)) *
+            M_LOG2E;
+        double rounded = nearest_whole(octaves * SPEEDS_PER_OCTAVE) / SPEEDS_PER_OCTAVE;
+        fade_s[i] = fixed_s > 0 ? fixed_s : LONGEST_FADE_S * vexp(-rounded * M_LN2);
+    }
 }
