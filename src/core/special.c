@@ -74,3 +74,11 @@ double normal_cdf(double z) {
 double normal_pdf(double z) {
     return exp(-z * z / 2) / sqrt(2 * M_PI);
 }
+
+/* Newton's method on the logarithm of the tail, which is concave. */
+double normal_deviations(double chance) {
+    double z = sqrt(-2 * log(chance));
+    for (int step = 0; step < 8; step++)
+        z += (log(normal_cdf(-z)) - log(chance)) * normal_cdf(-z) / normal_pdf(z);
+    return z;
+}

@@ -15,4 +15,7 @@ double fading_log_pdf(double kappa, double y);
 double normal_cdf(double z);
 double normal_pdf(double z);
 
+/* The z that a standard normal exceeds with this chance, which is at most a half. */
+double normal_deviations(double chance);
+
 #endif

@@ -46,6 +46,7 @@ typedef struct Piece {
     VEC(Hop) hops;
     double skipped_mbit; /* of produced data, left out between the previous piece and this one */
     double offset_mbit;  /* how much of the transfer lies before it; plan_index sets this */
+    int first_stop;      /* while it is planned: its place in the schedule that it comes from */
 } Piece;
 
 typedef struct Delivery {

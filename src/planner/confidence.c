@@ -1,158 +1,38 @@
-/* --confidence: one more margin on every data link, found by flying the plan in simulation. Bounds
- * on correlated map error, fading and timing together would waste several dB. Nothing is assumed of
- * how a plan changes with the margin: the result is always one that the simulation has passed. */
-#include "check/simulate.h"
+/* --confidence. Each hop gets spare airtime against fast fading. Slow errors, the map's and the
+ * timing's, hit a whole hop at once, and get one margin on every link, which also makes up for what
+ * the spare airtime falls short of. Nothing is assumed of how a plan changes with either: the
+ * result is always one that a simulation has passed. */
 #include "core/units.h"
-#include "planner/planning.h"
+#include "planner/test_flights.h"
+#include "solve/exclusive/parts.h"
 #include "solve/exclusive/solve.h"
 #include "solve/problem/tolerances.h"
 
+#define PLANNED_RISK 0.6 /* of what is allowed, so that the simulation can show it to be kept */
 #define CLOSE_DB 0.15
 #define MOST_MARGIN_DB 100.0
 #define LONGEST_STEP_DB 20.0
-#define FIRST_TABLE_MARGIN_DB 2.0
-#define SEED 0x636f6e666964656eU /* none that a user can give to simulate */
-#define ONE_SIDED_95 1.645
-#define REFUTING_DEVIATIONS 3.0 /* of a plan that has shown its confidence before */
-#define FAILURES_TO_SEE 60      /* on average, if the confidence is just met */
-#define CLEAN_RUN_FAILURES 3    /* runs that should see this many, and see none, show it at 95% */
-enum { MOST_ROUNDS = 16, SHANNON_ROUGH_ROUNDS = 2, ROUGH_DIVISOR = 8 };
-enum { FEWEST_FULL_RUNS = 2000, MOST_RUNS = 30000, FEWEST_STEPS = 1000 };
-
-/* Under a time limit. */
-#define STAGE_SHARE 0.2 /* of the time that is left, for each solve and each simulation */
-#define HURRY_DB 2.0    /* more margin, so that the last rounds pass */
-#define GRACE_SHARE 0.1 /* of the limit: overtime, while no plan has passed */
-#define LEAST_GRACE_S 1.0
-enum { LAST_ROUNDS = 3, TIMING_RUNS = 64 };
+#define LONGEST_FIRST_STEP_DB 2.0 /* with a rate table */
+#define TABLE_STEP_FACTOR 4.0     /* its rates rise less than in proportion to the gain */
+#define FIRST_WIDENING_DB 0.5
+#define WORTH_SOLVING_DB 1.0 /* a narrower margin seldom changes the best routes */
+#define WORTH_WIDENING 0.01  /* 0.04 dB, or 1% of a time or a volume */
+#define HURRY_DB 2.0         /* more margin, so that the last rounds under a time limit pass */
+enum { MOST_ROUNDS = 16, SPARING_PASSES = 2 };
 
 typedef struct MarginSearch {
     Planning *planning;
+    TestFlights flights;
     double margin_db;
     double low_db, high_db; /* one is too little; the other is enough, or has no plan */
-    double plain_bound;     /* without a margin, so it holds with any */
-    Answer last;            /* the latest that was found for one sender at a time */
-    Timetable best;         /* of those that have passed */
+    Answer solved; /* the latest that was found for one sender at a time, without spare airtime */
+    Problem solved_problem;
+    double solved_db;
+    double solve_s; /* what that took */
+    Timetable best; /* of those that have passed */
     Problem best_problem;
     double best_db;
-    double limit_s;                 /* of the whole search */
-    double solve_s, check_s, run_s; /* what a solve, a trace and one run took; 0 until known */
 } MarginSearch;
-
-static double spent_s(const Control *control) {
-    return clock_s() - control->started_s;
-}
-
-/* When the search must end, so that the plan can still be written out and checked. */
-static double closing_s(const MarginSearch *search) {
-    double grace_s = !timetable_exists(&search->best)
-                         ? greater(GRACE_SHARE * search->limit_s, LEAST_GRACE_S)
-                         : 0;
-    return search->limit_s + grace_s - 2 * search->check_s;
-}
-
-static double time_left_s(const MarginSearch *search) {
-    return closing_s(search) - spent_s(search->planning->problem.control);
-}
-
-static double risk_of(const MarginSearch *search) {
-    return 1 - search->planning->plan->options.confidence;
-}
-
-static int fewest_runs(const MarginSearch *search) {
-    return (int)ceil(CLEAN_RUN_FAILURES / risk_of(search));
-}
-
-/* Fewer runs only make the test stricter, so a time limit costs margin and not confidence. */
-static int count_runs(const MarginSearch *search, bool rough) {
-    double runs = clamp(FAILURES_TO_SEE / risk_of(search), FEWEST_FULL_RUNS, MOST_RUNS);
-    if (rough)
-        runs /= ROUGH_DIVISOR;
-    if (isinf(search->limit_s))
-        return (int)runs;
-    double affordable =
-        search->run_s > 0 ? STAGE_SHARE * time_left_s(search) / search->run_s : TIMING_RUNS;
-    return (int)greater(lesser(runs, affordable), rough ? TIMING_RUNS : fewest_runs(search));
-}
-
-/* Are only a few more rounds of the smallest size possible? */
-static bool is_hurried(const MarginSearch *search) {
-    return time_left_s(search) <
-           LAST_ROUNDS * (search->check_s + fewest_runs(search) * search->run_s);
-}
-
-static bool fly(MarginSearch *search, const Plan *plan, Pool *pool, bool rough,
-                Simulation *simulation) {
-    Planning *planning = search->planning;
-    const Scenario *scenario = planning->problem.scenario;
-    Control *control = planning->problem.control;
-    double started_s = clock_s();
-    Trace trace;
-    TRY(trace_plan(pool, scenario, plan, control, &trace));
-    search->check_s = clock_s() - started_s;
-    *simulation = (Simulation){.runs = count_runs(search, rough),
-                               .steps_per_slot = SIMULATION_STEPS,
-                               .seed = SEED,
-                               .loss_db = given_or(plan->options.margin_db, 0),
-                               .delivery_only = true,
-                               .keeps_time_limit = true};
-    while (simulation->steps_per_slot > 1 &&
-           trace.moments.count * simulation->steps_per_slot >= 2 * FEWEST_STEPS)
-        simulation->steps_per_slot /= 2;
-    control->limit_s = closing_s(search);
-    started_s = clock_s();
-    TRY(simulate(pool, scenario, plan, &trace, control, simulation));
-    search->run_s = (clock_s() - started_s) / simulation->runs;
-    return true;
-}
-
-/* How much weaker the links could be, with each transfer failing this many deviations less often
- * than allowed. A rough round forecasts what a full one would find. */
-static bool measure_spare(MarginSearch *search, const Plan *plan, bool rough, double deviations,
-                          double *spare_db) {
-    SCRATCH(scratch, search->planning->pool->error);
-    Simulation simulation;
-    double *values;
-    TRY(fly(search, plan, &scratch, rough, &simulation) &&
-        ALLOC(&scratch, values, simulation.runs));
-    double risk = risk_of(search), expected = simulation.runs * risk;
-    if (rough)
-        deviations /= sqrt(ROUGH_DIVISOR);
-    int allowed = (int)clamp(expected - deviations * sqrt(expected * (1 - risk)) - 0.5, 0,
-                             simulation.runs - 1);
-    int transfers = plan->deliveries.count;
-    *spare_db = INFINITY;
-    for (int t = 0; t < transfers; t++) {
-        for (int run = 0; run < simulation.runs; run++)
-            values[run] = simulation.spare_db[(size_t)run * transfers + t];
-        sort_items(values, simulation.runs, sizeof *values, compare_doubles);
-        *spare_db = lesser(*spare_db, values[allowed]);
-    }
-    return true;
-}
-
-/* For an ideal radio without caps, a margin only moves the level, and the best schedule stays the
- * best. */
-static bool margin_only_shifts(const Problem *problem, const Answer *answer) {
-    for (int n = 0; n < problem->scenario->node_count; n++)
-        if (isfinite(problem->scenario->sites.at[n].max_power_mw))
-            return false;
-    return answer->objective->is_level && isfinite(answer->value) &&
-           !scenario_scheduling_key(problem->scenario);
-}
-
-/* A published method keeps its own level. Settling its windows as tightly as they go would credit
- * it with what is Skyferry's layout. */
-static bool reuse_last_schedule(MarginSearch *search, double shift, bool published) {
-    const Problem *problem = &search->planning->problem;
-    Answer *answer = &search->planning->answer;
-    double guess =
-        answer->objective->is_level ? search->last.schedule.point.level_log_mw + shift : 0;
-    TRY(schedule_copy(&answer->schedule, &search->last.schedule) &&
-        ASSIGN(answer->schedule.pool, answer->limiting, search->last.limiting));
-    return schedule_settle(problem, &answer->schedule, answer->objective,
-                           published ? guess : -INFINITY, guess, &answer->value);
-}
 
 bool set_confidence_margin(Planning *planning, double margin_db) {
     Problem *problem = &planning->problem;
@@ -162,66 +42,110 @@ bool set_confidence_margin(Planning *planning, double margin_db) {
     return problem->links != NULL;
 }
 
-static bool solve_with_margin(MarginSearch *search, double margin_db) {
+static bool keep_solved(MarginSearch *search) {
+    const Planning *planning = search->planning;
+    if (isinf(planning->answer.value) || problem_is_narrowed(planning))
+        return true;
+    search->solved = planning->answer;
+    search->solved.schedule = (Schedule){.pool = planning->pool};
+    search->solved_problem = planning->problem;
+    search->solved_db = search->margin_db;
+    return schedule_copy(&search->solved.schedule, &planning->answer.schedule);
+}
+
+/* A published method keeps its own level. Settling its windows as tightly as they go would credit
+ * it with what is Skyferry's layout. */
+static bool reuse_solved(MarginSearch *search) {
+    Planning *planning = search->planning;
+    Answer *answer = &planning->answer;
+    double shift = dbm_to_level(search->margin_db - search->solved_db);
+    bool keeps_level =
+        answer->objective->is_level && method_is_published(planning->plan->options.method);
+    planning->problem.demands = search->solved_problem.demands;
+    answer->value = search->solved.value;
+    TRY(schedule_copy(&answer->schedule, &search->solved.schedule) &&
+        ASSIGN(planning->pool, answer->limiting, search->solved.limiting));
+    return settle_again(&planning->problem, keeps_level ? answer->value + shift : -INFINITY, shift,
+                        answer);
+}
+
+/* The routes that were solved for are timed anew. They are sought again only `afresh`, or where
+ * they no longer work, or where another choice of data may fit. */
+static bool plan_with_margin(MarginSearch *search, double margin_db, bool afresh) {
     Planning *planning = search->planning;
     Problem *problem = &planning->problem;
-    Answer *answer = &planning->answer, before = *answer;
-    double before_db = problem->links->margin_db;
-    bool shifts = margin_only_shifts(problem, answer);
-    bool published = method_is_published(planning->plan->options.method);
+    Answer *answer = &planning->answer;
+    problem->natural_log_mw += dbm_to_level(margin_db - search->margin_db);
     search->margin_db = margin_db;
+    control_describe(problem->control, "trying a margin of %.1f dB", margin_db);
     TRY(set_confidence_margin(planning, margin_db));
-    double shift = dbm_to_level(problem->links->margin_db - before_db);
-    problem->natural_log_mw += shift;
-    if (problem_is_narrowed(planning)) { /* another choice of data may fit now */
-        problem->demands = planning->asked.demands;
-        search->last.value = INFINITY;
-        search->plain_bound = -INFINITY;
-        shifts = false;
-    } else if (isfinite(before.value)) {
-        search->last = before;
-    }
-    *answer = answer_like(planning->pool, &before);
-    answer->bound = shifts ? before.bound + shift : search->plain_bound;
-    if (isfinite(search->last.value))
-        TRY(reuse_last_schedule(search, shift, published));
-    bool affordable = search->solve_s < STAGE_SHARE * time_left_s(search);
-    bool reuses = isfinite(answer->value) && (shifts || !affordable);
-    if (published && !reuses)
-        answer->value = INFINITY;
-    double started_s = clock_s();
-    problem->control->limit_s = closing_s(search);
+    *answer = answer_like(planning->pool, answer);
+    problem->control->limit_s = closing_s(&search->flights);
     control_shorten(problem->control, STAGE_SHARE);
-    if (reuses)
+    if (isfinite(search->solved.value))
+        TRY(reuse_solved(search));
+    if (isfinite(answer->value) && !afresh)
         return finish_timetable(planning);
+    problem->demands = planning->asked.demands;
+    if (method_is_published(planning->plan->options.method) || problem_has_parts(problem))
+        *answer = answer_like(planning->pool, answer);
+    double started_s = clock_s();
     TRY(find_timetable(planning));
     search->solve_s = clock_s() - started_s;
+    return keep_solved(search);
+}
+
+/* Shared air and the least energy time their windows themselves, and have only the margin. So does
+ * a plan that has no room for spare airtime. */
+static bool spare_each_hop(MarginSearch *search) {
+    Planning *planning = search->planning;
+    const PlanOptions *options = &planning->plan->options;
+    bool fits = !planning->problem.shares_air && options->objective != OBJECTIVE_ENERGY;
+    for (int pass = 0; pass < SPARING_PASSES && fits; pass++) {
+        SCRATCH(scratch, planning->pool->error);
+        const Scatter *scatter = measure_scatter(&scratch, &search->flights);
+        TRY(scatter &&
+            add_spare_airtime(&planning->problem, scatter, PLANNED_RISK * (1 - options->confidence),
+                              pass == 0, &planning->answer, &fits));
+        TRY(finish_timetable(planning));
+        fits &= !is_hurried(&search->flights);
+    }
     return true;
 }
 
-/* Of two plans that are as good, the later has the lower margin. */
-static void keep_if_best(MarginSearch *search) {
+/* Gives the planning's timetable its spare airtime, and keeps it if it passes and is the best so
+ * far. Of two that are as good, the later is kept. `spare_db` is NaN if it is not tested: there is
+ * no plan, or it `must_win` and does not. */
+static bool try_timetable(MarginSearch *search, bool must_win, double *spare_db) {
     const Planning *planning = search->planning;
-    if (timetable_beats(planning, &search->best, &planning->timetable, LEAST_GAIN))
-        return;
+    *spare_db = NAN;
+    if (!timetable_exists(&planning->timetable))
+        return true;
+    if (planning->timetable.pieces.count)
+        TRY(spare_each_hop(search));
+    if (must_win && !timetable_beats(planning, &planning->timetable, &search->best, LEAST_GAIN))
+        return true;
+    TRY(test_timetable(&search->flights, spare_db));
+    if (*spare_db < 0 || timetable_beats(planning, &search->best, &planning->timetable, LEAST_GAIN))
+        return true;
     search->best = planning->timetable;
     search->best_problem = planning->problem;
     search->best_db = search->margin_db;
+    search->flights.has_passed = true;
+    return true;
 }
 
-/* With the Shannon rate, the spare says how far off the margin is. A rate table's steps say only on
- * which side it is, so the margin doubles until it is enough, and is then bisected. */
+/* With the Shannon rate, the spare says how far off the margin is. A rate table's steps say little
+ * more than on which side it is, so the margin doubles until it is enough, and is then bisected. */
 static double next_margin_db(const MarginSearch *search, double spare_db) {
-    double middle_db = (greater(search->low_db, 0) + search->high_db) / 2, next_db;
+    double middle_db = (greater(search->low_db, 0) + search->high_db) / 2, next_db = middle_db;
     if (!search->planning->problem.scenario->radio.mode_count)
         next_db = search->margin_db - greater(spare_db, -LONGEST_STEP_DB) + CLOSE_DB / 3;
-    else if (isfinite(search->high_db))
-        next_db = middle_db;
-    else if (spare_db >= 0)
-        next_db = search->margin_db;
-    else
-        next_db = greater(2 * search->margin_db, FIRST_TABLE_MARGIN_DB);
-    if (!timetable_exists(&search->best) && is_hurried(search))
+    else if (isinf(search->high_db))
+        next_db = search->margin_db +
+                  greater(search->margin_db,
+                          clamp(-TABLE_STEP_FACTOR * spare_db, CLOSE_DB, LONGEST_FIRST_STEP_DB));
+    if (!search->flights.has_passed && is_hurried(&search->flights))
         next_db += HURRY_DB;
     next_db = clamp(ceil(100 * next_db) / 100, 0, MOST_MARGIN_DB);
     if (isnan(spare_db) || next_db <= search->low_db || next_db >= search->high_db)
@@ -229,39 +153,60 @@ static double next_margin_db(const MarginSearch *search, double spare_db) {
     return next_db;
 }
 
-static bool search_margin(MarginSearch *search) {
-    const Problem *problem = &search->planning->problem;
-    bool has_modes = problem->scenario->radio.mode_count > 0, rough = true;
+static bool has_time(const MarginSearch *search) {
+    return time_left_s(&search->flights) >= 0 &&
+           !(search->flights.has_passed && is_hurried(&search->flights));
+}
 
+static bool find_least_margin(MarginSearch *search) {
+    bool has_modes = search->planning->problem.scenario->radio.mode_count > 0;
     for (int round = 0; round < MOST_ROUNDS; round++) {
-        double spare_db = NAN; /* where there is no plan */
-        control_describe(problem->control, "simulating a margin of %.1f dB", search->margin_db);
-        if (timetable_exists(&search->planning->timetable))
-            TRY(publish(search->planning, &search->planning->timetable) &&
-                measure_spare(search, search->planning->plan, rough, ONE_SIDED_95, &spare_db));
-        bool passed = !rough && spare_db >= 0;
-        if (isnan(spare_db) || passed)
-            search->high_db = search->margin_db;
-        else if (spare_db < 0 && (!rough || has_modes))
+        double spare_db;
+        TRY(try_timetable(search, false, &spare_db));
+        if (spare_db < 0)
             search->low_db = search->margin_db;
-        if (passed) {
-            keep_if_best(search);
-            if (search->margin_db == 0 || (!has_modes && spare_db < CLOSE_DB))
-                return true;
-        }
-        if (search->high_db - search->low_db < CLOSE_DB || search->low_db == MOST_MARGIN_DB)
-            return true;
-        if (time_left_s(search) < 0 || (timetable_exists(&search->best) && is_hurried(search)))
-            return true;
-        /* Rough rounds end once they have come near. */
-        bool is_near = has_modes ? !(spare_db < 0) : round + 1 >= SHANNON_ROUGH_ROUNDS;
-        if (is_near || is_hurried(search))
-            rough = false;
-        double next_db = next_margin_db(search, spare_db);
-        if (next_db != search->margin_db)
-            TRY(solve_with_margin(search, next_db));
+        else
+            search->high_db = search->margin_db;
+        bool is_least =
+            spare_db >= 0 && (search->margin_db == 0 || (!has_modes && spare_db < CLOSE_DB));
+        bool is_closed = search->high_db - search->low_db < CLOSE_DB * (1 + LEAST_GAIN) ||
+                         search->low_db == MOST_MARGIN_DB;
+        if (is_least || is_closed || !has_time(search))
+            break;
+        TRY(plan_with_margin(search, next_margin_db(search, spare_db), false));
     }
     return true;
+}
+
+/* A hop of a few fades needs much spare airtime, and a wider margin can cost less than that. */
+static bool try_wider_margins(MarginSearch *search) {
+    const Planning *planning = search->planning;
+    double least_db = search->best_db, wider_db = FIRST_WIDENING_DB, spare_db;
+    for (int round = 0;
+         round < MOST_ROUNDS && has_time(search) && least_db + wider_db <= MOST_MARGIN_DB;
+         round++) {
+        TRY(plan_with_margin(search, least_db + wider_db, false));
+        if (!timetable_beats(planning, &planning->timetable, &search->best, WORTH_WIDENING))
+            break;
+        TRY(try_timetable(search, true, &spare_db));
+        wider_db += greater(FIRST_WIDENING_DB, wider_db / 2);
+    }
+    return true;
+}
+
+static bool search_margin(MarginSearch *search) {
+    const Planning *planning = search->planning;
+    double spare_db;
+    TRY(keep_solved(search) && find_least_margin(search));
+    if (!search->flights.has_passed || isinf(search->solved.value))
+        return true;
+    if (!planning->problem.shares_air && planning->plan->options.objective != OBJECTIVE_ENERGY)
+        TRY(try_wider_margins(search));
+    bool is_affordable = search->solve_s < STAGE_SHARE * time_left_s(&search->flights);
+    if (fabs(search->best_db - search->solved_db) < WORTH_SOLVING_DB || !is_affordable)
+        return true;
+    return plan_with_margin(search, search->best_db, true) &&
+           try_timetable(search, true, &spare_db);
 }
 
 static bool give_up(const MarginSearch *search) {
@@ -269,7 +214,7 @@ static bool give_up(const MarginSearch *search) {
     TRY(publish(search->planning, &search->best));
     if (control_cancelled(search->planning->problem.control))
         plan->reason = "stopped before any plan showed the confidence";
-    else if (time_left_s(search) < 0)
+    else if (time_left_s(&search->flights) < 0)
         plan->reason = "the time limit ran out before any plan showed the confidence";
     else
         plan->reason = pool_format(
@@ -284,16 +229,15 @@ static bool give_up(const MarginSearch *search) {
 static bool meet_confidence(Planning *planning, double solve_s) {
     Control *control = planning->problem.control;
     MarginSearch search = {.planning = planning,
+                           .flights = {planning, control->limit_s},
                            .low_db = -INFINITY,
                            .high_db = INFINITY,
-                           .plain_bound = planning->answer.bound,
-                           .last = planning->answer,
+                           .solved = answer_like(planning->pool, &planning->answer),
+                           .solve_s = solve_s,
                            .best = timetable_start(planning->pool),
-                           .best_db = NAN,
-                           .limit_s = control->limit_s,
-                           .solve_s = solve_s};
+                           .best_db = NAN};
     bool finished = search_margin(&search);
-    control->limit_s = search.limit_s;
+    control->limit_s = search.flights.limit_s;
     if (!finished && !was_stopped(planning->pool->error))
         return false;
     planning->timetable = search.best;
@@ -301,7 +245,7 @@ static bool meet_confidence(Planning *planning, double solve_s) {
     if (!timetable_exists(&search.best))
         return give_up(&search);
     planning->problem.demands = search.best_problem.demands;
-
+    planning->timetable.bound = problem_is_narrowed(planning) ? -INFINITY : planning->plain_bound;
     return true;
 }
 
@@ -319,14 +263,4 @@ bool find_confident_timetable(Planning *planning, const Timetable *to_beat) {
     if (!has_confidence || !planning->timetable.pieces.count)
         return true;
     return meet_confidence(planning, clock_s() - started_s);
-}
-
-bool confidence_is_refuted(Planning *planning, const Plan *plan, bool *refuted) {
-    Control *control = planning->problem.control;
-    MarginSearch search = {planning, .best = timetable_start(planning->pool), .limit_s = INFINITY};
-    double spare_db, limit_s = control->limit_s;
-    bool ok = measure_spare(&search, plan, isfinite(limit_s), -REFUTING_DEVIATIONS, &spare_db);
-    control->limit_s = limit_s;
-    *refuted = !ok || spare_db < 0;
-    return ok || was_stopped(planning->pool->error);
 }

@@ -18,12 +18,13 @@ static bool offer_known_plan(Planning *planning, Timetable known, double margin_
     Plan *plan = planning->plan;
     if (!timetable_beats(planning, &known, best, LEAST_GAIN))
         return true;
-    /* A bound covers one choice of data, and no narrower margin than its own. */
+    /* A bound covers one choice of data. */
     double best_db = plan->confidence_margin_db;
     bool has_confidence = !isnan(plan->options.confidence), holds;
     bool carries_more = plan->options.partial == true &&
                         timetable_compare_sizes(planning->problem.scenario, &known, best) > 0;
-    known.bound = has_confidence && !(margin_db >= best_db) ? planning->plain_bound : best->bound;
+    known.bound =
+        has_confidence && !problem_is_narrowed(planning) ? planning->plain_bound : best->bound;
     if (known.bound == INFINITY || carries_more)
         known.bound = -INFINITY;
     else if (!known.limiting.count)
@@ -64,10 +65,10 @@ typedef bool (*Narrowing)(const Planning *planning, Problem *problem);
 static bool may_lose_to_others(const Planning *planning) {
     const PlanOptions *options = &planning->plan->options;
     const Problem *asked = &planning->asked;
+    if (!isnan(options->confidence))
+        return !method_is_published(options->method);
     if (options->method != METHOD_AUTO)
         return false;
-    if (!isnan(options->confidence))
-        return true;
     double size =
         problem_pieces(asked) * square(asked->links->node_count) * asked->links->slots.count;
     bool is_proven =
@@ -82,8 +83,8 @@ static bool without_relays(const Planning *planning, Problem *problem) {
                           planning->plan->options.objective == OBJECTIVE_ENERGY ||
                           !isnan(planning->plan->options.confidence);
     problem->direct_only = true;
-    return has_own_search && isnan(planning->plan->options.time_limit_s) &&
-           may_lose_to_others(planning);
+    return has_own_search && !planning->asked.direct_only &&
+           isnan(planning->plan->options.time_limit_s) && may_lose_to_others(planning);
 }
 
 /* Under a time limit, no later search may get as far as this plan. */
@@ -103,6 +104,13 @@ static bool as_whole_pieces(const Planning *planning, Problem *problem) {
         differs = true;
     }
     return differs && may_lose_to_others(planning);
+}
+
+/* A confidence is met by trial, so the wider of two problems does not always end lower. */
+static bool whole_without_relays(const Planning *planning, Problem *problem) {
+    problem->direct_only = true;
+    return !isnan(planning->plan->options.confidence) && !planning->asked.direct_only &&
+           as_whole_pieces(planning, problem);
 }
 
 static bool one_sender_at_a_time(const Planning *planning, Problem *problem) {
@@ -159,7 +167,8 @@ static bool offer_narrower_plan(Planning *planning, Narrowing narrow) {
 static bool offer_narrower_plans(Planning *planning) {
     return offer_narrower_plan(planning, without_limit) &&
            offer_narrower_plan(planning, without_relays) &&
-           offer_narrower_plan(planning, as_whole_pieces);
+           offer_narrower_plan(planning, as_whole_pieces) &&
+           offer_narrower_plan(planning, whole_without_relays);
 }
 
 /* The search for a shared plan starts from an exclusive one, but with a share of the time, and

@@ -101,6 +101,7 @@ bool timetable_add_pieces(Timetable *timetable, const Problem *problem, const Sc
                                         piece->bits * schedule->point.scale,
                                         &schedule->stops.at[piece->first], piece->hops);
         TRY(hops);
+        LAST(timetable->pieces).piece.first_stop = piece->first;
         for (int h = 0; h < piece->hops; h++)
             hop_of[piece->first + h] = &hops[h];
     }

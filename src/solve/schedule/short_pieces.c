@@ -12,15 +12,17 @@ typedef struct Kept {
 } Kept;
 
 /* A demand always keeps its largest piece, and one that is no stream keeps all. */
-static void choose_pieces(const Problem *problem, const Schedule *schedule, Kept *kept) {
+static void choose_pieces(const Problem *problem, const Schedule *schedule, double least_share,
+                          Kept *kept) {
     const Radio *radio = &problem->scenario->radio;
     const ScheduledPiece *first = schedule->pieces.at, *end = first + schedule->pieces.count;
-    double frame_bits =
-        SHORTEST_AIRTIME_S * radio->modes[radio->mode_count - 1].mbps * BITS_PER_MBIT;
+    double top_mbps = radio->mode_count ? radio->modes[radio->mode_count - 1].mbps : 0;
+    double frame_bits = SHORTEST_AIRTIME_S * top_mbps * BITS_PER_MBIT / schedule->point.scale;
     for (const ScheduledPiece *piece = first; piece < end; piece++)
         if (problem->demands.at[piece->demand].split == SPLIT_STREAM)
             kept[piece->demand].least_bits =
-                clamp(piece->bits, kept[piece->demand].least_bits, frame_bits);
+                greater(kept[piece->demand].least_bits,
+                        clamp(frame_bits, least_share * piece->bits, piece->bits));
     for (const ScheduledPiece *piece = first; piece < end; piece++) {
         kept[piece->demand].all_bits += piece->bits;
         if (piece->bits >= kept[piece->demand].least_bits)
@@ -32,9 +34,14 @@ static double growth(const Kept *kept) {
     return kept->all_bits / kept->kept_bits;
 }
 
-static bool copy_kept(const Schedule *schedule, const Kept *kept, Schedule *target) {
-    int *new_index;
-    TRY(ALLOC(target->pool, new_index, schedule->pieces.count));
+bool drop_short_pieces(const Problem *problem, const Schedule *schedule, double least_share,
+                       Schedule *target, int *new_index) {
+    SCRATCH(scratch, problem->error);
+    Kept *kept;
+    TRY(ALLOC(&scratch, kept, problem->demands.count));
+    choose_pieces(problem, schedule, least_share, kept);
+    schedule_clear(target);
+    target->point = schedule->point;
     for (int p = 0; p < schedule->pieces.count; p++) {
         const ScheduledPiece *piece = &schedule->pieces.at[p];
         new_index[p] = piece->bits >= kept[piece->demand].least_bits ? target->pieces.count : -1;
@@ -55,20 +62,17 @@ static bool copy_kept(const Schedule *schedule, const Kept *kept, Schedule *targ
 }
 
 bool absorb_short_pieces(const Problem *problem, Answer *answer) {
-    /* Under the volume objective, a piece's bits are not yet its size. */
-    if (!problem->scenario->radio.mode_count || isinf(answer->value) || answer->objective->is_scale)
+    if (!problem->scenario->radio.mode_count || isinf(answer->value))
         return true;
     SCRATCH(scratch, problem->error);
     Schedule trial = {.pool = &scratch};
-    Kept *kept;
+    int *new_index;
     double value;
-    TRY(ALLOC(&scratch, kept, problem->demands.count));
-    choose_pieces(problem, &answer->schedule, kept);
-    TRY(copy_kept(&answer->schedule, kept, &trial));
+    TRY(ALLOC(&scratch, new_index, answer->schedule.pieces.count));
+    TRY(drop_short_pieces(problem, &answer->schedule, 0, &trial, new_index));
     if (trial.pieces.count == answer->schedule.pieces.count)
         return true;
-    double guess = answer->objective->is_level ? answer->value : 0;
-    TRY(schedule_settle(problem, &trial, answer->objective, -INFINITY, guess, &value));
+    TRY(schedule_settle(problem, &trial, answer->objective, -INFINITY, answer->value, &value));
     if (isinf(value))
         return true;
     answer->value = value;
