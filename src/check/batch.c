@@ -149,11 +149,11 @@ static bool fly_run(Flying *flying, int scene, const Ints *hops) {
     for (Overlap overlap; !is_known && sweep_next(&sweep, &overlap);)
         TRY(fly_overlap(flying, &overlap));
     for (int h = 0; h < hops->count; h++)
-        draw_tally(flying, hops->at[h]);
+        draw_fade_sum(flying, hops->at[h]);
     return true;
 }
 
-/* Lists the hops that are on the air in a scene, and starts their tallies. */
+/* Lists the hops that are on the air in a scene, and starts their sums. */
 static bool open_hops(Pool *pool, Batch *batch, int scene, Ints *hops) {
     const Flights *flights = batch->flights;
     for (int i = flights->scenes.first[scene]; i < flights->scenes.first[scene + 1]; i++) {

@@ -20,15 +20,15 @@ typedef struct Crossing {
 } Crossing;
 
 /* Both directions of a link share one fade. Among many fades, its law gives the chance exactly. */
-static bool find_passing_chance(const Crossing *crossing, Arrival data, double *chance) {
+static bool find_passing_chance(const Crossing *crossing, Received data, double *chance) {
     Flying *flying = crossing->flying;
     const Moment *moment = crossing->moment;
     const Radio *radio = &flying->flights->scenario->radio;
     Ray *link = crossing->link;
-    Arrival ack = NO_ACKNOWLEDGEMENT;
+    Received ack = NO_ACKNOWLEDGEMENT;
     if (radio->acknowledged) {
         const Ray *back = find_ray(flying, moment->to, moment->from, SIDE_LOW);
-        TRY(back && find_arrival(flying, crossing->overlap, back, moment->ack_power_mw, &ack));
+        TRY(back && find_received(flying, crossing->overlap, back, moment->ack_power_mw, &ack));
     }
     double least = least_fade(radio, &radio->modes[moment->mode], data, ack);
     if (flying->sample < 0) {
@@ -47,11 +47,11 @@ static bool find_passing_chance(const Crossing *crossing, Arrival data, double *
 static bool add_instant(const Crossing *crossing, double weight, Yield *sum) {
     Flying *flying = crossing->flying;
     const Moment *moment = crossing->moment;
-    Arrival data;
+    Received data;
     double value, slope;
     if (flying->flights->plan->options.power == POWER_ADAPTIVE)
         TRY(draw_towers(flying, moment->from));
-    TRY(find_arrival(flying, crossing->overlap, crossing->link, sent_mw(flying, moment), &data));
+    TRY(find_received(flying, crossing->overlap, crossing->link, sent_mw(flying, moment), &data));
     flying->batch->work += crossing->overlap->count;
     if (flying->flights->scenario->radio.mode_count) {
         TRY(find_passing_chance(crossing, data, &value));
@@ -115,14 +115,14 @@ static bool sample_fades(const Crossing *crossing, Yield *yield, bool *sampled) 
     return true;
 }
 
-static void add_to_tally(const Crossing *crossing, Yield yield, double full_bits, Tally *tally) {
+static void add_to_sum(const Crossing *crossing, Yield yield, double full_bits, FadeSum *sum) {
     const Flying *flying = crossing->flying;
     double mean_square = flying->flights->scenario->radio.mode_count ? yield.mean : yield.square;
     double fades = flying->duration_s / crossing->link->view.fade_s[flying->lane];
-    tally->full += full_bits;
-    tally->mean += full_bits * yield.mean;
-    tally->variance += square(full_bits) * greater(0, mean_square - square(yield.mean)) / fades;
-    tally->slope += full_bits * yield.slope;
+    sum->full += full_bits;
+    sum->mean += full_bits * yield.mean;
+    sum->variance += square(full_bits) * greater(0, mean_square - square(yield.mean)) / fades;
+    sum->slope += full_bits * yield.slope;
 }
 
 bool fly_link(Flying *flying, const Overlap *overlap, const Moment *moment) {
@@ -147,7 +147,7 @@ bool fly_link(Flying *flying, const Overlap *overlap, const Moment *moment) {
     if (sampled) {
         *is_common = !flying->runs_differ;
         flying->common_count += *is_common;
-        add_to_tally(&crossing, yield, full_bits, *is_common ? &in_scene->common : &in_scene->own);
+        add_to_sum(&crossing, yield, full_bits, *is_common ? &in_scene->common : &in_scene->own);
         return true;
     }
     TRY(draw_each_fade(&crossing, &yield));
@@ -157,13 +157,13 @@ bool fly_link(Flying *flying, const Overlap *overlap, const Moment *moment) {
 }
 
 /* The sum is about normal. With modes it is binomial, as it matters whether any fade is lost. */
-void draw_tally(Flying *flying, int hop) {
-    const Tally *common = &flying->batch->hops[hop].common;
-    Tally *own = &flying->batch->hops[hop].own;
+void draw_fade_sum(Flying *flying, int hop) {
+    const FadeSum *common = &flying->batch->hops[hop].common;
+    FadeSum *own = &flying->batch->hops[hop].own;
     SimulatedRun *run = flying->run;
     double full = common->full + own->full, bits = common->mean + own->mean;
     double variance = common->variance + own->variance, slope = common->slope + own->slope;
-    *own = (Tally){0};
+    *own = (FadeSum){0};
     if (variance > 0 && flying->flights->scenario->radio.mode_count) {
         double fades = greater(1, round(bits * (full - bits) / variance));
         slope = bits = full * random_binomial(&run->random, fades, lesser(1, bits / full)) / fades;

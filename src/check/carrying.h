@@ -5,10 +5,10 @@
 
 #include "check/rays.h"
 
-/* Adds to the bits of the moment's hop, or to its tally. */
+/* Adds to the bits of the moment's hop, or to its sum of fades. */
 bool fly_link(Flying *flying, const Overlap *overlap, const Moment *moment);
 
-/* At the end of a scene, turns a hop's tally into bits of the run in hand. */
-void draw_tally(Flying *flying, int hop);
+/* At the end of a scene, turns a hop's sum of fades into bits of the run in hand. */
+void draw_fade_sum(Flying *flying, int hop);
 
 #endif

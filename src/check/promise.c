@@ -142,11 +142,11 @@ double promised_bits_per_hz(int capacity, double snr, double kappa) {
     return greater(0, (log1p(snr * (1 + SNR_ROUNDING)) - offset) / M_LN2);
 }
 
-static double fade_to_reach(const Radio *radio, double snr_db, Arrival arrival) {
-    return greater(from_db(snr_db) * arrival.noise_mw, radio->sensitivity_mw) / arrival.mw;
+static double fade_to_reach(const Radio *radio, double snr_db, Received received) {
+    return greater(from_db(snr_db) * received.noise_mw, radio->sensitivity_mw) / received.mw;
 }
 
-double least_fade(const Radio *radio, const RadioMode *mode, Arrival data, Arrival ack) {
+double least_fade(const Radio *radio, const RadioMode *mode, Received data, Received ack) {
     double fade = greater(fade_to_reach(radio, mode->snr_db, data),
                           fade_to_reach(radio, mode->ack_snr_db, ack));
     return given_or(fade, INFINITY) * (1 - SNR_ROUNDING);

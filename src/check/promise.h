@@ -27,12 +27,12 @@ double exceed_chance(double gain, Neighbour *neighbours, int count);
 double promised_bits_per_hz(int capacity, double snr, double kappa);
 
 /* One direction of a link, before its own fade. */
-typedef struct Arrival {
+typedef struct Received {
     double mw, noise_mw;
-} Arrival;
-#define NO_ACKNOWLEDGEMENT ((Arrival){INFINITY, 1})
+} Received;
+#define NO_ACKNOWLEDGEMENT ((Received){INFINITY, 1})
 
 /* The least factor of fading and map error at which a mode gets through. */
-double least_fade(const Radio *radio, const RadioMode *mode, Arrival data, Arrival ack);
+double least_fade(const Radio *radio, const RadioMode *mode, Received data, Received ack);
 
 #endif

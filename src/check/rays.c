@@ -218,8 +218,8 @@ Ray *louder_end(Flying *flying, const Moment *moment, int site, double *power_mw
     return ack;
 }
 
-bool find_arrival(Flying *flying, const Overlap *overlap, const Ray *link, double power_mw,
-                  Arrival *arrival) {
+bool find_received(Flying *flying, const Overlap *overlap, const Ray *link, double power_mw,
+                   Received *received) {
     int node = link->to, lane = flying->lane;
     double noise_mw = flying->stations[node]->noise_mw[lane],
            faint_mw = NEGLIGIBLE_NOISE * noise_mw;
@@ -237,6 +237,6 @@ bool find_arrival(Flying *flying, const Overlap *overlap, const Ray *link, doubl
         }
         noise_mw += mw;
     }
-    *arrival = (Arrival){power_mw * link->view.gain[lane] * flying->link_kept, noise_mw};
+    *received = (Received){power_mw * link->view.gain[lane] * flying->link_kept, noise_mw};
     return true;
 }

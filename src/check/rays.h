@@ -2,8 +2,8 @@
 #ifndef SKF_CHECK_RAYS_H
 #define SKF_CHECK_RAYS_H
 
-#include "check/batch.h"
 #include "check/promise.h"
+#include "check/runs.h"
 
 /* More fades than this are taken together, by as many samples that are spread over their law. */
 enum { FEW_FADES = 16, STRATA = FEW_FADES };
@@ -95,7 +95,7 @@ double sent_mw(const Flying *flying, const Moment *moment);
 Ray *louder_end(Flying *flying, const Moment *moment, int site, double *power_mw);
 
 /* A data link under the other links of the overlap. */
-bool find_arrival(Flying *flying, const Overlap *overlap, const Ray *link, double power_mw,
-                  Arrival *arrival);
+bool find_received(Flying *flying, const Overlap *overlap, const Ray *link, double power_mw,
+                   Received *received);
 
 #endif

@@ -65,10 +65,10 @@ static void load_direction(const Tracer *tracer, int from, int to, int block,
 }
 
 /* After the plan's margin. */
-static Arrival mapped_arrival(const Plan *plan, const LinkDirection *direction, int lane,
-                              double power_mw) {
-    return (Arrival){power_mw * from_db(direction->channel.gain_db[lane] - plan_margin_db(plan)),
-                     direction->noise_mw[lane]};
+static Received mapped_power(const Plan *plan, const LinkDirection *direction, int lane,
+                             double power_mw) {
+    return (Received){power_mw * from_db(direction->channel.gain_db[lane] - plan_margin_db(plan)),
+                      direction->noise_mw[lane]};
 }
 
 static bool find_rate(const Tracer *tracer, const LinkDirection *forward, const LinkDirection *back,
@@ -77,7 +77,7 @@ static bool find_rate(const Tracer *tracer, const LinkDirection *forward, const 
     const Radio *radio = &tracer->scenario->radio;
     const Channel *channel = &forward->channel;
     int lane = moment->slot % BLOCK;
-    Arrival data = mapped_arrival(plan, forward, lane, moment->power_mw), ack = NO_ACKNOWLEDGEMENT;
+    Received data = mapped_power(plan, forward, lane, moment->power_mw), ack = NO_ACKNOWLEDGEMENT;
     double snr = data.mw / data.noise_mw, rate_bps = 0;
     if (!radio->mode_count) {
         rate_bps = tracer->scenario->bandwidth_hz *
@@ -86,7 +86,7 @@ static bool find_rate(const Tracer *tracer, const LinkDirection *forward, const 
         const Fading *law = fading_find(laws, channel->kappa[lane], channel->error_db[lane]);
         TRY(law);
         if (radio->acknowledged)
-            ack = mapped_arrival(plan, back, lane, moment->ack_power_mw);
+            ack = mapped_power(plan, back, lane, moment->ack_power_mw);
         const RadioMode *mode = &radio->modes[moment->mode];
         rate_bps = mode->mbps * BITS_PER_MBIT *
                    (1 - fading_cdf(law, log(least_fade(radio, mode, data, ack))));

@@ -8,7 +8,7 @@
 #include "solve/exclusive/solve.h"
 #include "solve/problem/tolerances.h"
 
-#define PLANNED_RISK 0.6 /* of what is allowed, so that the simulation can show it to be kept */
+#define PLANNED_RISK 0.8 /* of what is allowed, so that the simulation can show it to be kept */
 #define CLOSE_DB 0.15
 #define MOST_MARGIN_DB 100.0
 #define LONGEST_STEP_DB 20.0

@@ -10,6 +10,8 @@
 #define TIME_FOR_CONFIDENT_DIRECT 0.3
 #define TIME_BEFORE_NARROWER 0.6
 
+#define DEAR_CONFIDENCE (1.5 * NATS_PER_DB)
+enum { MOST_STREAMS_TO_SPLIT = 4 };
 #define SMALL_PROBLEM 2e4 /* pieces times links times slots */
 
 /* Makes `known` the timetable if it is better, and verifies under its margin for confidence. */
@@ -94,16 +96,38 @@ static bool without_relays_first(const Planning *planning, Problem *problem) {
            planning->plan->options.method == METHOD_AUTO;
 }
 
-static bool as_whole_pieces(const Planning *planning, Problem *problem) {
+/* Returns whether any demand was a stream. */
+static bool split_streams(Problem *problem, int pieces) {
     bool differs = false;
     for (int d = 0; d < problem->demands.count; d++) {
         Demand *demand = &problem->demands.at[d];
         if (demand->split != SPLIT_STREAM || demand->produced)
             continue;
-        demand->split = 1;
+        demand->split = pieces;
         differs = true;
     }
-    return differs && may_lose_to_others(planning);
+    return differs;
+}
+
+static bool as_whole_pieces(const Planning *planning, Problem *problem) {
+    return split_streams(problem, 1) && may_lose_to_others(planning);
+}
+
+/* A stream's many small pieces each need spare airtime, so a few large ones can do better. */
+static bool is_confidence_dear(const Planning *planning) {
+    const Timetable plain = {.value = planning->plain_value, .pieces = planning->timetable.pieces};
+    return !isnan(planning->plan->options.confidence) && may_lose_to_others(planning) &&
+           !planning->asked.shares_air &&
+           problem_pieces(&planning->asked) <= MOST_STREAMS_TO_SPLIT &&
+           timetable_beats(planning, &plain, &planning->timetable, DEAR_CONFIDENCE);
+}
+
+static bool in_halves(const Planning *planning, Problem *problem) {
+    return split_streams(problem, 2) && is_confidence_dear(planning);
+}
+
+static bool in_thirds(const Planning *planning, Problem *problem) {
+    return split_streams(problem, 3) && is_confidence_dear(planning);
 }
 
 /* A confidence is met by trial, so the wider of two problems does not always end lower. */
@@ -168,7 +192,8 @@ static bool offer_narrower_plans(Planning *planning) {
     return offer_narrower_plan(planning, without_limit) &&
            offer_narrower_plan(planning, without_relays) &&
            offer_narrower_plan(planning, as_whole_pieces) &&
-           offer_narrower_plan(planning, whole_without_relays);
+           offer_narrower_plan(planning, whole_without_relays) &&
+           offer_narrower_plan(planning, in_halves) && offer_narrower_plan(planning, in_thirds);
 }
 
 /* The search for a shared plan starts from an exclusive one, but with a share of the time, and

@@ -10,6 +10,12 @@
 #define CLEAN_RUN_FAILURES 3    /* runs that should see this many, and see none, show it at 95% */
 enum { ROUGH_DIVISOR = 8, FEWEST_FULL_RUNS = 2000, MOST_RUNS = 30000, FEWEST_STEPS = 1000 };
 
+/* 802.11 takes time that its mean rates do not show: to agree on block acknowledgements, to end an
+ * exchange within its window, and to back off after a fade. These cover what ns-3's MAC loses. */
+#define STARTUP_S_PER_HOP 6e-3
+#define STARTUP_S_PER_WINDOW 1e-3
+#define BACKOFF_SHARE 0.02 /* of a hop that fades */
+
 /* Under a time limit. */
 #define GRACE_SHARE 0.1 /* of the limit */
 #define LEAST_GRACE_S 1.0
@@ -101,21 +107,37 @@ bool test_timetable(TestFlights *flights, double *spare_db) {
     return *spare_db < 0 || measure_spare(flights, planning->plan, false, ONE_SIDED_95, spare_db);
 }
 
+static double startup_share(const Radio *radio, const Hop *hop) {
+    double airtime_s = 0;
+    for (int w = 0; w < hop->windows.count; w++)
+        airtime_s += hop->windows.at[w].end_s - hop->windows.at[w].start_s - radio->guard_s;
+    if (!radio->preset || !radio->acknowledged || !(airtime_s > 0))
+        return 0;
+    return (STARTUP_S_PER_HOP + hop->windows.count * STARTUP_S_PER_WINDOW) / airtime_s;
+}
+
 /* `shares` has, for each run, what the hop carried over its `due_bits`. */
-static Scatter scatter_of(const double *shares, int runs, size_t stride, double due_bits,
-                          double planned_bits) {
+static Scatter scatter_of(const double *shares, int runs, size_t stride, double startup,
+                          double due_bits, double planned_bits) {
     double mean = 0, second = 0, third = 0, failures = 0;
+    bool fades = false;
     for (int run = 0; run < runs; run++) {
         mean += shares[run * stride] / runs;
-        failures += shares[run * stride] < 1;
+        fades |= shares[run * stride] != shares[0];
     }
+    if (startup > 0 && fades)
+        startup += BACKOFF_SHARE;
     for (int run = 0; run < runs; run++) {
-        double short_bits = (mean - shares[run * stride]) * due_bits;
+        double short_bits = fades ? (mean - shares[run * stride]) * due_bits : 0;
         second += square(short_bits) / runs;
         third += square(short_bits) * short_bits / runs;
+        failures += shares[run * stride] < 1 + startup * mean;
     }
-    return (Scatter){mean * due_bits / planned_bits, second / planned_bits,
-                     second > 0 ? third / second : 0, failures / runs};
+    return (Scatter){.mean = mean * due_bits / planned_bits,
+                     .variance = second / planned_bits,
+                     .skew_bits = fades ? third / second : 0,
+                     .startup_bits = startup * mean * due_bits,
+                     .failures = failures / runs};
 }
 
 /* Its runs are not those of the test, which the spare airtime would otherwise be fitted to. */
@@ -136,10 +158,11 @@ Scatter *measure_scatter(Pool *pool, TestFlights *flights) {
         for (const Piece *piece = delivery->pieces.at;
              piece < delivery->pieces.at + delivery->pieces.count; piece++)
             for (int h = 0; h < piece->hops.count; h++, hop++)
-                scatter[piece->first_stop + h] =
-                    scatter_of(&simulation.hop_shares[hop], simulation.runs, plan->hop_count,
-                               hop_mbit(piece, h) * BITS_PER_MBIT / schedule->point.scale,
-                               planned_bits[piece->first_stop + h]);
+                scatter[piece->first_stop + h] = scatter_of(
+                    &simulation.hop_shares[hop], simulation.runs, plan->hop_count,
+                    startup_share(&planning->problem.scenario->radio, &piece->hops.at[h]),
+                    hop_mbit(piece, h) * BITS_PER_MBIT / schedule->point.scale,
+                    planned_bits[piece->first_stop + h]);
     }
     return ok ? scatter : NULL;
 }

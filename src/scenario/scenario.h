@@ -27,7 +27,7 @@ typedef struct Antenna {
     int elements;                             /* stacked vertically */
     double vertical_beamwidth_deg;            /* 0: the default */
     const Pattern *pattern; /* in place of the beamwidths and the array; or NULL */
-    bool tilts_all_round;   /* as releases 1.0 and 1.1 had it; only for checking their plans */
+    bool tilts_all_round;   /* for a file of release 1.0, or a plan of 1.1 */
     bool tracking;          /* it points at the other end of each link */
 } Antenna;
 

@@ -4,7 +4,6 @@ from support import CASES, DEMO, PROJECT, SAMPLES, Case, ferry, json, rows
 
 RELEASES = sorted((PROJECT / "tests/stored").iterdir())
 MAY_CHANGE = {"pieces", "hops", "delivered_fraction"}  # with the solver, or the random draws
-CORRECTED_DB = {"1.0": 0.5}  # its plan was made before a tilt rotated the pattern
 
 
 def load(path):
@@ -25,8 +24,7 @@ class Stored(Case):
             for name in ["plan.json", "replan.json"]:
                 self.run_command("verify", scenario, release / name)
             self.assertAlmostEqual(self.dbm(scenario),
-                                   load(release / "plan.json")["interference_dbm"],
-                                   delta=CORRECTED_DB.get(release.name, 0.02))
+                                   load(release / "plan.json")["interference_dbm"], delta=0.02)
             self.same_rows(self.run_command("sweep", release / "study.json").stdout,
                            release / "study.csv")
             self.same_rows(self.run_command("map", "query", release / "map.json",

@@ -12,6 +12,7 @@
 #include "formats/radio/map_spec.h"
 #include "formats/radio/own_map.h"
 #include "formats/radio/radio_spec.h"
+#include "formats/scenario/first_release.h"
 #include "formats/scenario/transfers_spec.h"
 #include "formats/terrain/terrain_spec.h"
 #include "formats/text/date.h"
@@ -277,7 +278,8 @@ static bool read_root(const Doc *root, const char *folder, double seed, Scenario
         survey_terrain(&placing, root, like) && read_sites(&placing, root, like) &&
         clearance_review(scenario) && doubt_ground_of_sites(scenario) &&
         scenario_slots(scenario, NAN, &slots, root->error));
-    TRY(read_transfers(scenario, &transfers) && finish_licences(scenario));
+    TRY(read_transfers(scenario, &transfers) && finish_licences(scenario) &&
+        keep_first_release_tilt(root, scenario));
     if (!isnan(seed))
         json_real_set(doc_get(&map, "seed").value, seed);
     return read_radio_map(&placing, &map);

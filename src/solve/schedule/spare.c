@@ -5,8 +5,9 @@
 #include "solve/problem/tolerances.h"
 #include "solve/schedule/short_pieces.h"
 
-#define LEAST_MEAN 0.05 /* a hop that carries less than this of its plan is beyond spare airtime   \
-                         */
+#define LEAST_MEAN                                                                                 \
+    0.05 /* a hop that carries less than this of its plan is beyond spare airtime                  \
+          */
 #define MOST_LOWERING_WORK 2e5 /* transfers times windows */
 
 /* Of a stream's largest piece: what is tried as the least that is kept. */
@@ -31,7 +32,7 @@ static double bits_to_plan(Scatter scatter, double due_bits, double risk) {
     if (scatter.failures <= risk || scatter.mean < LEAST_MEAN)
         return due_bits;
     double z = normal_deviations(risk), spread = z * sqrt(scatter.variance);
-    due_bits += greater(0, (z * z - 1) / 6 * scatter.skew_bits);
+    due_bits += scatter.startup_bits + greater(0, (z * z - 1) / 6 * scatter.skew_bits);
     return square((spread + sqrt(square(spread) + 4 * scatter.mean * due_bits)) /
                   (2 * scatter.mean));
 }

@@ -8,8 +8,9 @@
 /* How the bits that one hop carries are spread, for each bit that it is planned for. */
 typedef struct Scatter {
     double mean, variance;
-    double skew_bits; /* the third moment of its shortfall, over the variance */
-    double failures;  /* the share of runs in which it fell short */
+    double skew_bits;    /* the third moment of its shortfall, over the variance */
+    double startup_bits; /* that it could send while its radios' protocol gets going */
+    double failures;     /* the share of runs in which it fell short, with those */
 } Scatter;
 
 /* Plans each hop for enough more bits that no transfer fails with more than this `risk`. `scatter`
