@@ -22,7 +22,7 @@ plan_demo = $(BUILD)/skyferry plan $(demo_scenario) --confidence 0.95
 
 .PHONY: all library demo install package with-tests test test-browser test-install test-threads \
         test-clang test-aarch64 with-replay replay test-replay node node-package rehearse test-radio \
-        bench-node coverage fuzz bench lint format clean
+        bench-confidence bench-node coverage fuzz bench lint format clean
 
 all:
 	@scripts/dependencies build node
@@ -96,6 +96,10 @@ test-radio: all
 	@$(call compile,--target medium)
 	cd tests/radio && SKYFERRY=$(abspath $(BUILD))/skyferry RADIO_RUNS=$(RADIO_RUNS) PYTHONPATH=../command \
 	    $(PYTHON) -B -m unittest
+
+bench-confidence: all
+	$(PYTHON) -B bench/confidence.py $(BUILD)/skyferry examples/storm/scenario.json \
+	    tests/cases/delivery-hour/scenario.json $(MORE)
 
 bench-node: all
 	$(PYTHON) -B bench/node.py $(BUILD)

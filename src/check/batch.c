@@ -40,7 +40,7 @@ bool batch_start(Pool *pool, const Flights *flights, FadingCache *laws, int firs
                  Batch *batch) {
     const Scenario *scenario = flights->scenario;
     int hops = flights->plan->hop_count;
-    *batch = (Batch){pool, flights, laws, .count = count, .room = count};
+    *batch = (Batch){pool, flights, laws, .count = count};
     laws->pool.error = pool->error;
     fading_trim(laws);
     TRY(ALLOC(pool, batch->runs, count) && ALLOC(pool, batch->drifts, scenario->node_count) &&

@@ -35,7 +35,7 @@ static Drift *find_drift(const Flying *flying, const Ray *ray) {
     if (!*row && !ALLOC(batch->pool, *row, SIDES * flying->sky.scenario->sites.count))
         return NULL;
     Drift **by_run = &(*row)[ray_index(flying, ray->side, imax(ray->from, ray->to))];
-    if (!*by_run && !ALLOC(batch->pool, *by_run, batch->room))
+    if (!*by_run && !ALLOC(batch->pool, *by_run, batch->count))
         return NULL;
     return &(*by_run)[flying->run->index];
 }

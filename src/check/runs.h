@@ -74,8 +74,8 @@ typedef struct Batch {
     Pool *pool;
     const Flights *flights;
     FadingCache *laws;
-    SimulatedRun *runs; /* those that are still flown */
-    int count, room;
+    SimulatedRun *runs;
+    int count;
     /* By tower, summed over time. The first has the sum of all senders of a shared plan. */
     Exposure *exposures[LINK_ENDS];
     double work; /* gains looked up or drawn so far */

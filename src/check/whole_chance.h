@@ -1,4 +1,4 @@
-/* A quick estimate of the chance that every transfer of a plan arrives whole. */
+/* A quick estimate of how much of a plan's data arrives, and how often all of it does. */
 #ifndef SKF_CHECK_WHOLE_CHANCE_H
 #define SKF_CHECK_WHOLE_CHANCE_H
 
@@ -6,6 +6,8 @@
 
 typedef struct WholeChance {
     int runs, whole_runs;
+    double
+        share; /* of the data, over all runs. A piece arrives as far as its worst hop carries it */
     bool cut_short; /* only the start of the plan was flown, so more of the runs may fail */
 } WholeChance;
 

@@ -13,8 +13,7 @@ void write_left_out(const Plan *plan, Verdict *verdict) {
     int count = 0;
     for (int t = 0; t < plan->deliveries.count; t++)
         mbit += delivery_mbit(&plan->deliveries.at[t]);
-    text_add(text, "Not everything fits, so the plan delivers %.6g of %.6g Mbit.\nIt leaves out",
-             mbit, mbit + plan_left_out_mbit(plan));
+    text_put(text, "It leaves out");
     for (int t = 0; t < plan->deliveries.count; t++) {
         const Delivery *delivery = &plan->deliveries.at[t];
         if (delivery->left_out_mbit == 0 || count++ >= MOST_LISTED)

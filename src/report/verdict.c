@@ -57,28 +57,56 @@ static const char *only_sink(const Delivery *delivery) {
     return sink;
 }
 
-static void write_arrival(const Scenario *scenario, const Plan *plan, Text *text) {
+/* Shares are rounded down, so that 100% means all. */
+static double percent_below(double share, double steps) {
+    return floor(100 * share * steps + 1e-9) / steps;
+}
+
+/* Ends the first line with what a simulation makes of it. */
+static void put_simulated(WholeChance chance, Text *text) {
+    if (chance.runs == 0)
+        text_put(text, ".\n");
+    else if (chance.cut_short)
+        text_add(text, "; in simulation, at most %.1f%% of the data arrives.\n",
+                 percent_below(chance.share, 10));
+    else if (chance.whole_runs == chance.runs)
+        text_put(text, "; in simulation, 100% of the data arrives.\n");
+    else
+        text_add(text,
+                 "; in simulation, %.1f%% of the data arrives, and all of it in %.0f%% of runs.\n",
+                 lesser(percent_below(chance.share, 10), 99.9),
+                 percent_below((double)chance.whole_runs / chance.runs, 1));
+}
+
+static void write_arrival(const Scenario *scenario, const Plan *plan, WholeChance chance,
+                          Text *text) {
     double mbit = 0, arrival_s = NAN;
     for (int d = 0; d < plan->deliveries.count; d++) {
         mbit += delivery_mbit(&plan->deliveries.at[d]);
         arrival_s = fmax(arrival_s, delivery_arrival_s(&plan->deliveries.at[d]));
     }
     const Transfer *first = scenario->transfers.at;
+    const char *reaches =
+        chance.whole_runs == chance.runs && !chance.cut_short ? "reaches" : "is planned to reach";
     if (arrival_s > 100)
         arrival_s = round(arrival_s * 10) / 10;
-    if (isnan(arrival_s))
-        text_put(text, "Everything has arrived already.\n");
+    if (plan->status == SKF_PARTIAL)
+        text_add(text, "Not everything fits, so the plan delivers %.6g of %.6g Mbit", mbit,
+                 mbit + plan_left_out_mbit(plan));
+    else if (isnan(arrival_s))
+        text_put(text, "Everything has arrived already");
     else if (plan->deliveries.count == 1 && !only_sink(plan->deliveries.at))
-        text_add(text, "\"%s\" (%.6g Mbit) reaches its sinks by %.5g s, for a deadline of %g s.\n",
-                 first->id, mbit, arrival_s, first->deadline_s);
+        text_add(text, "\"%s\" (%.6g Mbit) %s its sinks by %.5g s, for a deadline of %g s",
+                 first->id, mbit, reaches, arrival_s, first->deadline_s);
     else if (plan->deliveries.count == 1)
-        text_add(text, "\"%s\" (%.6g Mbit) reaches \"%s\" at %.5g s, for a deadline of %g s.\n",
-                 first->id, mbit, only_sink(plan->deliveries.at), arrival_s, first->deadline_s);
+        text_add(text, "\"%s\" (%.6g Mbit) %s \"%s\" at %.5g s, for a deadline of %g s", first->id,
+                 mbit, reaches, only_sink(plan->deliveries.at), arrival_s, first->deadline_s);
     else
         text_add(text,
                  "All %d transfers (%.6g Mbit) are planned to meet their deadlines; the last "
-                 "arrives at %.5g s.\n",
+                 "arrives at %.5g s",
                  plan->deliveries.count, mbit, arrival_s);
+    put_simulated(chance, text);
 }
 
 /* The plan's rates are means, so a transfer that is on time on average often is not. */
@@ -87,8 +115,7 @@ static void write_chance(const Plan *plan, WholeChance chance, Verdict *verdict)
     Fact *fact = &verdict->facts[FACT_CHANCE];
     double share = (double)chance.whole_runs / chance.runs;
     text_add(text, "Everything arrives whole in %s%.0f%% of %d simulated runs",
-             chance.cut_short ? "at most " : "",
-             chance.whole_runs < chance.runs ? lesser(100 * share, 99) : 100, chance.runs);
+             chance.cut_short ? "at most " : "", percent_below(share, 1), chance.runs);
     if (chance.cut_short)
         text_put(text, ", which flew only the start of this large plan; simulate flies it all");
     if (!isnan(plan->options.confidence)) {
@@ -168,7 +195,7 @@ static void write_energy(const Scenario *scenario, const Plan *plan, Verdict *ve
              scenario->radio.acknowledged ? ", acknowledgements included" : "");
 }
 
-/* Which plans a proof covers. Another plan may reach the same confidence with less margin. */
+/* Which plans a proof covers. In a plan of release 1.1, a bound holds only for its link margin. */
 static const char *scope_of_proof(const Plan *plan) {
     if (plan->confidence_margin_db > 0)
         return plan_is_shared(plan) ? " among plans with its link margin"
@@ -230,10 +257,10 @@ static void write_direct(const Plan *plan, Text *text) {
 static void write_confidence(const Plan *plan, Text *text) {
     if (isnan(plan->options.confidence))
         return;
-    text_add(
-        text,
-        "Each transfer arrives whole with a confidence of %g%%, through a link margin of %.1f dB",
-        100 * plan->options.confidence, given_or(plan->confidence_margin_db, 0));
+    text_add(text, "Each transfer arrives whole with a confidence of %g%%",
+             100 * plan->options.confidence);
+    if (plan->confidence_margin_db > 0)
+        text_add(text, ", with a link margin of %.1f dB", plan->confidence_margin_db);
     if (!isnan(plan->confidence_cost_db))
         text_add(text, "; that costs %.1f dB of interference", plan->confidence_cost_db);
     text_put(text, ".\n");
@@ -254,14 +281,14 @@ static void write_history(const History *history, Text *text) {
 static bool write_plan(const Scenario *scenario, const Plan *plan, const Trace *trace,
                        Verdict *verdict) {
     Text *text = &verdict->sentences;
+    WholeChance chance = {0};
+    if (trace->moments.count)
+        TRY(whole_chance(scenario, plan, trace, &chance, text->pool->error));
+    write_arrival(scenario, plan, chance, text);
     if (plan->status == SKF_PARTIAL)
         write_left_out(plan, verdict);
-    else
-        write_arrival(scenario, plan, text);
     write_ages(scenario, plan, text);
     if (trace->moments.count) {
-        WholeChance chance;
-        TRY(whole_chance(scenario, plan, trace, &chance, text->pool->error));
         write_chance(plan, chance, verdict);
         write_interference(scenario, plan, trace, verdict);
         write_energy(scenario, plan, verdict);

@@ -18,11 +18,18 @@ class Job:
 class Draw:
     def __init__(self, seed):
         self.random = random.Random(seed)
+        self.later = random.Random(-1 - seed)  # for later features, so that a seed keeps the others
         self.features = set()
         self.horizon_s = self.random.choice([20, 40, 60])
 
     def has(self, feature, chance):
         if self.random.random() >= chance:
+            return False
+        self.features.add(feature)
+        return True
+
+    def also(self, feature, chance):
+        if self.later.random() >= chance:
             return False
         self.features.add(feature)
         return True
@@ -38,6 +45,12 @@ class Draw:
         if self.has("rates", 0.4):
             radio["rates"] = self.random.choice(["802.11n", [[2, 4], [9, 15], [18, 40]]])
             radio["acknowledged"] = self.has("acknowledged", 0.5)
+            if radio["rates"] != "802.11n" and self.also("ack thresholds", 0.5):
+                radio["rates"] = [[2, 4, 2], [9, 15, 11], [18, 40, 11]]
+            if self.also("sensitivity", 0.25):
+                radio["sensitivity_dbm"] = -85
+        if self.also("fade length", 0.15):
+            radio["fade_s"] = self.later.choice([0.005, 2])
         if self.has("power steps", 0.15):
             radio["power_step_db"] = self.random.choice([1, 3])
         if self.has("least power", 0.1):

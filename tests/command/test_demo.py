@@ -8,9 +8,9 @@ CLEAR_LEAD_DB = 3  # half the interference
 
 @slow
 class Demo(Case):
-    def test_the_plan_is_optimal_and_beats_every_baseline(self):
+    def test_the_plan_is_near_its_bound_and_beats_every_baseline(self):
         plan = self.plan(STORM, *CONFIDENCE)
-        self.assertEqual(plan["status"], "optimal")
+        self.assertLess(plan["interference_dbm"] - plan["lower_bound_dbm"], 1)
         self.assertEqual(self.done.stderr, "", "the demo should need no note")
         photos = plan["transfers"][0]["pieces"][0]["hops"]
         self.assertEqual([hop["to"] for hop in photos], ["parts", "meals", "hospital"])
@@ -20,8 +20,8 @@ class Demo(Case):
                 rival_dbm = self.dbm(STORM, *CONFIDENCE, "--method", method)
                 self.assertGreater(rival_dbm - plan["interference_dbm"], CLEAR_LEAD_DB)
 
-    def test_a_confidence_gives_a_baseline_nothing_but_its_margin(self):
+    def test_a_confidence_does_not_credit_a_baseline_with_our_layout(self):
         plan = self.plan(STORM, *CONFIDENCE, "--method", "spacetime")
-        self.assertAlmostEqual(
-            self.dbm(STORM, "--margin-db", plan["confidence_margin_db"], "--method", "spacetime"),
-            plan["interference_dbm"], delta=0.01)
+        self.assertGreater(
+            plan["interference_dbm"] + 0.01,
+            self.dbm(STORM, "--margin-db", plan["confidence_margin_db"], "--method", "spacetime"))

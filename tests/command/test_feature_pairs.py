@@ -75,13 +75,12 @@ class FeaturePairs(Case):
                                  why)
 
     def assert_bound_covers(self, wider, plan, why):
-        """A bound is for the data that its plan carries, and for its plan's margin or more."""
+        """A bound is for the data that its plan carries."""
         if plan["status"] == "partial":
             return
         self.assertNotEqual(wider["status"], "infeasible", why)
         bound_db = figure_db(wider, "bound")
-        if (bound_db is not None and wider["status"] != "partial"
-                and wider.get("confidence_margin_db", 0) <= plan.get("confidence_margin_db", 0)):
+        if bound_db is not None and wider["status"] != "partial":
             self.assertLessEqual(bound_db, figure_db(plan, "value") + 1e-4, f"{why}: the bound")
 
     def check_exceed(self, plan):

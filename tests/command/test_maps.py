@@ -246,10 +246,14 @@ class Surroundings(Probe):
     def test_sector_antenna(self):
         points = [[100, 0, 30], [0, 100, 30], [-100, 0, 30], [100, 0, 130]]
         plain, _ = self.gains(points, {"position": [0, 0, 30]})
-        antenna = {"azimuth_deg": 90, "downtilt_deg": 13}
+        antenna = {"azimuth_deg": 90, "downtilt_deg": 13, "electrical_tilt_deg": 0}
         gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
         expected = [8 - 0.48, 8 - 12 * (90 / 65) ** 2, -22, 8 - 12 * (58 / 65) ** 2]
         np.testing.assert_allclose(np.subtract(gains, plain), expected, atol=1e-6)
+        del antenna["electrical_tilt_deg"]  # which leaves a file of release 1.0
+        gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
+        self.assertAlmostEqual(gains[1] - plain[1], expected[1] - 0.48, delta=1e-6)
+        self.assertIn("only the keys of release 1.0", self.done.stderr)
         antenna = {"azimuth_deg": [0, 90], "elements": 8}
         gains, _ = self.gains(points, {"position": [0, 0, 30], "antenna": antenna})
         np.testing.assert_allclose(np.subtract(gains, plain)[:2], 8 + 10 * math.log10(8), atol=1e-6)

@@ -104,8 +104,8 @@ class Reference(Pair):
     def test_confidence(self):
         for keys in [{}, {"power_step_db": 2, "guard_s": 0.5}]:
             plan = self.plan(wifi(**keys), "--confidence", 0.9)
-            self.assertGreater(plan["confidence_margin_db"], 0)
-            self.assertLess(plan["confidence_margin_db"], 4)
+            self.assertGreater(plan["confidence_cost_db"], 0)
+            self.assertLess(plan["confidence_cost_db"], 4)
             self.run_command("simulate", "scenario.json", "plan.json", "-o", "runs.json")
             runs = json.loads(self.read("runs.json"))
             self.assertGreater(runs["whole_probability"], 0.88)

@@ -40,7 +40,7 @@ class Sinks(Case):
         for split in 2, "stream":
             scenario = self.two_gateways(split=split)
             self.assertAlmostEqual(self.dbm(scenario), level_dbm(1), delta=0.01)
-            self.assertIn("reaches its sinks", self.done.stdout)
+            self.assertIn(" its sinks by ", self.done.stdout)
         for name in "schedule", "report":
             self.run_command("export", "scenario.json", "plan.json", "--format", name)
 
