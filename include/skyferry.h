@@ -120,13 +120,22 @@ SKF_API skf_code skf_track(const char *flight_path, const skf_options *options, 
 SKF_API const char *skf_scenario_node_id(const skf_scenario *scenario, size_t index);
 SKF_API const char *skf_scenario_protected_id(const skf_scenario *scenario, size_t index);
 
+/* The text that the scenario was read from, without the gains that were set later. It lives as long
+ * as the scenario. */
+SKF_API const char *skf_scenario_json(const skf_scenario *scenario);
+
+/* The transfers with their defaults filled in, as a JSON list. Each has "id", "source", "sinks",
+ * "size_mbit", "release_s" and "deadline_s". */
+SKF_API skf_code skf_scenario_transfers(const skf_scenario *scenario, char **json,
+                                        skf_error *error);
+
 /* The slots that a plan with this option "slot_s" has. Slot i starts at i * slot_s, and the last
  * one ends at the horizon. */
 SKF_API skf_code skf_scenario_slots(const skf_scenario *scenario, const skf_options *options,
                                     size_t *count, double *slot_s, double *horizon_s,
                                     skf_error *error);
 
-/* The next three fill the caller's array of exactly `count` values, in which the last index varies
+/* The next six fill the caller's array of exactly `count` values, in which the last index varies
  * fastest. Each value holds at the middle of its slot. */
 
 /* [node, then protected node][slot][east, north, up]. NaN for a node without a position. */
@@ -137,12 +146,26 @@ SKF_API skf_code skf_scenario_positions(const skf_scenario *scenario, const skf_
 SKF_API skf_code skf_scenario_gains(const skf_scenario *scenario, const skf_options *options,
                                     double *gain_db, size_t count, skf_error *error);
 
+/* The shapes of the Gamma fading on those gains, in the same order. INFINITY for no fading. */
+SKF_API skf_code skf_scenario_kappas(const skf_scenario *scenario, const skf_options *options,
+                                     double *kappa, size_t count, skf_error *error);
+
+/* [node][slot]: its noise, with the mean power of protected nodes that transmit. */
+SKF_API skf_code skf_scenario_noise(const skf_scenario *scenario, const skf_options *options,
+                                    double *noise_dbm, size_t count, skf_error *error);
+
 /* [from node][to node][slot]: the rates that a plan with this interference and these options counts
  * on. A rate is averaged over its slot, so it is 0 while either radio is off. It follows "power",
  * "exceed", "margin_db", "overhead" and "capacity". */
 SKF_API skf_code skf_scenario_rates(const skf_scenario *scenario, double interference_dbm,
                                     const skf_options *options, double *rate_mbps, size_t count,
                                     skf_error *error);
+
+/* The same for a lone sender, with the powers [node][slot] for data and acknowledgements. They are
+ * taken as given, whatever the radio's cap and steps. -INFINITY is silence. */
+SKF_API skf_code skf_scenario_rates_at_powers(const skf_scenario *scenario, const double *power_dbm,
+                                              const skf_options *options, double *rate_mbps,
+                                              size_t count, skf_error *error);
 
 /* ---- Radio maps from measurements ---- */
 

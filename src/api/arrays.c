@@ -1,18 +1,23 @@
 /* A scenario's gains, rates and positions, for callers with algorithms of their own. */
 #include "api/call.h"
 #include "core/units.h"
+#include "formats/text/escape.h"
 #include "link/links.h"
 #include "planner/planner.h"
 #include "radiomap/channel.h"
 
+#define MOST_DBM 1000.0
+
 typedef struct ResultArray {
     const Scenario *scenario;
-    Slots slots;
     double *values;
     size_t count;
+    Slots slots;
     Control control;
     PlanOptions options;
-    double level_log_mw;
+    bool wants_kappas;
+    double interference_dbm;
+    const double *power_dbm; /* [node][slot], in place of the interference; or NULL */
     const Links *links;
 } ResultArray;
 
@@ -24,6 +29,38 @@ const char *skf_scenario_protected_id(const skf_scenario *scenario, size_t index
     return scenario && index < (size_t)protected_count(scenario)
                ? protected_site(scenario, (int)index)->id
                : NULL;
+}
+
+const char *skf_scenario_json(const skf_scenario *scenario) {
+    return scenario ? scenario->json : NULL;
+}
+
+static bool put_transfers(const Scenario *scenario, Text *json) {
+    text_put(json, "[");
+    for (int t = 0; t < scenario->transfers.count; t++) {
+        const Transfer *transfer = &scenario->transfers.at[t];
+        text_put(json, t ? ",\n{\"id\": " : "{\"id\": ");
+        put_json_string(json, transfer->id);
+        text_put(json, ", \"source\": ");
+        put_json_string(json, site_id(scenario, transfer->from));
+        for (int i = 0; i < transfer->sinks.count; i++) {
+            text_put(json, i ? ", " : ", \"sinks\": [");
+            put_json_string(json, site_id(scenario, transfer->sinks.at[i]));
+        }
+        text_add(json, "], \"size_mbit\": %s, \"release_s\": %s, \"deadline_s\": %s}",
+                 digits_exact(transfer->size_mbit).text, digits_exact(transfer->release_s).text,
+                 digits_exact(transfer->deadline_s).text);
+    }
+    text_put(json, "]\n");
+    return text_done(json);
+}
+
+skf_code skf_scenario_transfers(const skf_scenario *scenario, char **json, skf_error *error) {
+    Call call;
+    CLEAR_RESULT(json);
+    return call_end(&call, call_begin(&call, NULL, error) &&
+                               call_needs(&call, scenario && json, "scenario, json") &&
+                               put_transfers(scenario, &call.text) && call_give_text(&call, json));
 }
 
 skf_code skf_scenario_slots(const skf_scenario *scenario, const skf_options *options, size_t *count,
@@ -74,6 +111,11 @@ static bool fill_positions(Call *call, ResultArray *array) {
     return true;
 }
 
+/* The array has room only for the block's slots that lie before the horizon. */
+static int slots_from(const ResultArray *array, int first) {
+    return imin(BLOCK, array->slots.count - first);
+}
+
 static bool fill_senders_gains(void *context, int from, int worker, Error *error) {
     const ResultArray *array = context;
     const Scenario *scenario = array->scenario;
@@ -82,13 +124,17 @@ static bool fill_senders_gains(void *context, int from, int worker, Error *error
         stretch_of_block(scenario, from, array->slots, first / BLOCK, &sender);
         for (int to = 0; to < scenario->sites.count; to++) {
             Channel channel;
-            double *gain_db = row_of(array, from, to, scenario->sites.count) + first;
+            for (int i = 0; i < BLOCK; i++) {
+                channel.gain_db[i] = -INFINITY;
+                channel.kappa[i] = INFINITY;
+            }
             if (to != from) {
                 stretch_of_block(scenario, to, array->slots, first / BLOCK, &receiver);
                 channel_between(scenario, &sender, &receiver, &channel);
             }
-            for (int i = 0; i < imin(BLOCK, array->slots.count - first); i++)
-                gain_db[i] = to == from ? -INFINITY : channel.gain_db[i];
+            copy_items(row_of(array, from, to, scenario->sites.count) + first,
+                       array->wants_kappas ? channel.kappa : channel.gain_db,
+                       slots_from(array, first), sizeof(double));
         }
     }
     return true;
@@ -100,6 +146,21 @@ static bool fill_gains(Call *call, ResultArray *array) {
            parallel_for(&array->control, nodes, fill_senders_gains, array, true, &call->error);
 }
 
+static bool fill_noise(Call *call, ResultArray *array) {
+    TRY(begin_array(call, array, (size_t)array->scenario->node_count));
+    for (int node = 0; node < array->scenario->node_count; node++) {
+        for (int first = 0; first < array->slots.count; first += BLOCK) {
+            Stretch receiver;
+            double noise_mw[BLOCK];
+            stretch_of_block(array->scenario, node, array->slots, first / BLOCK, &receiver);
+            channel_noise(array->scenario, &receiver, noise_mw);
+            for (int i = 0; i < slots_from(array, first); i++)
+                row_of(array, node, 0, 1)[first + i] = to_db(noise_mw[i]);
+        }
+    }
+    return true;
+}
+
 /* The share of a slot in which both radios are on. */
 static double active_share(const Links *links, int from, int to, int slot) {
     double start_s = slot * links->slots.length_s;
@@ -109,15 +170,32 @@ static double active_share(const Links *links, int from, int to, int slot) {
     return off_s > on_s ? (off_s - on_s) / (end_s - start_s) : 0;
 }
 
+/* The receiver acknowledges with its own power. */
+static bool rates_at_powers(const ResultArray *array, const Links *view, Asker asker, BlockKey key,
+                            double *rate_bps) {
+    double power_mw[BLOCK] = {0}, ack_power_mw[BLOCK] = {0};
+    size_t slots = (size_t)array->slots.count, first = (size_t)key.block * BLOCK;
+    for (int i = 0; i < slots_from(array, key.block * BLOCK); i++) {
+        power_mw[i] = from_db(array->power_dbm[key.from * slots + first + i]);
+        ack_power_mw[i] = from_db(array->power_dbm[key.to * slots + first + i]);
+    }
+    Signal signal = {power_mw, links_gains(view, key),
+                     array->scenario->radio.acknowledged ? ack_power_mw : NULL};
+    return signal.gains && view->rate_model->rates(view->rate_model, asker, signal, rate_bps);
+}
+
 static bool fill_senders_rates(void *context, int from, int worker, Error *error) {
     const ResultArray *array = context;
     Links view = links_view(array->links, worker, error);
     for (int first = 0; first < array->slots.count; first += BLOCK) {
         for (int to = 0; to < view.node_count; to++) {
             double rate_bps[BLOCK], *rate_mbps = row_of(array, from, to, view.node_count) + first;
-            TRY(links_rates(&view, (BlockKey){from, to, first / BLOCK}, array->level_log_mw,
-                            rate_bps));
-            for (int i = 0; i < imin(BLOCK, array->slots.count - first); i++)
+            BlockKey key = {from, to, first / BLOCK};
+            if (array->power_dbm && to != from)
+                TRY(rates_at_powers(array, &view, (Asker){worker, error}, key, rate_bps));
+            else
+                TRY(links_rates(&view, key, dbm_to_level(array->interference_dbm), rate_bps));
+            for (int i = 0; i < slots_from(array, first); i++)
                 rate_mbps[i] =
                     rate_bps[i] / BITS_PER_MBIT * active_share(&view, from, to, first + i);
         }
@@ -125,48 +203,65 @@ static bool fill_senders_rates(void *context, int from, int worker, Error *error
     return true;
 }
 
-static bool fill_rates(Call *call, ResultArray *array, double interference_dbm) {
+static bool fill_rates(Call *call, ResultArray *array) {
     const Scenario *scenario = array->scenario;
     int nodes = scenario->node_count;
-    if (!(fabs(interference_dbm) <= 1000))
-        return BAD_INPUT(&call->error, "the interference is %g dBm, but must be within 1000 dBm",
-                         interference_dbm);
+    if (!(fabs(array->interference_dbm) <= MOST_DBM))
+        return BAD_INPUT(&call->error, "the interference is %g dBm, but must be within %g dBm",
+                         array->interference_dbm, MOST_DBM);
     Request request = {scenario, &call->options, &call->notes, .brief = true};
     array->options = options_unset().plan;
     TRY(begin_array(call, array, (size_t)nodes * nodes) &&
         planner_options(&request, &array->options, &array->slots, &call->error));
-    const Links *links =
-        links_new(&call->pool, scenario, &array->options, array->slots, &array->control);
-    TRY(links);
-    array->level_log_mw = dbm_to_level(interference_dbm);
-    array->links = links;
-    return parallel_for(&array->control, nodes, fill_senders_rates, array, true, &call->error);
+    for (size_t i = 0; array->power_dbm && i < array->count / nodes; i++)
+        if (!(array->power_dbm[i] <= MOST_DBM))
+            return BAD_INPUT(&call->error, "a power is %g dBm, but must be at most %g dBm",
+                             array->power_dbm[i], MOST_DBM);
+    array->links = links_new(&call->pool, scenario, &array->options, array->slots, &array->control);
+    return array->links &&
+           parallel_for(&array->control, nodes, fill_senders_rates, array, true, &call->error);
+}
+
+static skf_code give_array(bool (*fill)(Call *, ResultArray *), ResultArray array,
+                           const skf_options *options, skf_error *error) {
+    Call call;
+    return call_end(&call,
+                    call_begin(&call, options, error) &&
+                        call_needs(&call, array.scenario && array.values, "scenario, arrays") &&
+                        fill(&call, &array));
 }
 
 skf_code skf_scenario_positions(const skf_scenario *scenario, const skf_options *options,
                                 double *position_m, size_t count, skf_error *error) {
-    Call call;
-    ResultArray array = {scenario, .values = position_m, .count = count};
-    return call_end(&call, call_begin(&call, options, error) &&
-                               call_needs(&call, scenario && position_m, "scenario, position_m") &&
-                               fill_positions(&call, &array));
+    return give_array(fill_positions, (ResultArray){scenario, position_m, count}, options, error);
 }
 
 skf_code skf_scenario_gains(const skf_scenario *scenario, const skf_options *options,
                             double *gain_db, size_t count, skf_error *error) {
-    Call call;
-    ResultArray array = {scenario, .values = gain_db, .count = count};
-    return call_end(&call, call_begin(&call, options, error) &&
-                               call_needs(&call, scenario && gain_db, "scenario, gain_db") &&
-                               fill_gains(&call, &array));
+    return give_array(fill_gains, (ResultArray){scenario, gain_db, count}, options, error);
+}
+
+skf_code skf_scenario_kappas(const skf_scenario *scenario, const skf_options *options,
+                             double *kappa, size_t count, skf_error *error) {
+    ResultArray array = {scenario, kappa, count, .wants_kappas = true};
+    return give_array(fill_gains, array, options, error);
+}
+
+skf_code skf_scenario_noise(const skf_scenario *scenario, const skf_options *options,
+                            double *noise_dbm, size_t count, skf_error *error) {
+    return give_array(fill_noise, (ResultArray){scenario, noise_dbm, count}, options, error);
 }
 
 skf_code skf_scenario_rates(const skf_scenario *scenario, double interference_dbm,
                             const skf_options *options, double *rate_mbps, size_t count,
                             skf_error *error) {
-    Call call;
-    ResultArray array = {scenario, .values = rate_mbps, .count = count};
-    return call_end(&call, call_begin(&call, options, error) &&
-                               call_needs(&call, scenario && rate_mbps, "scenario, rate_mbps") &&
-                               fill_rates(&call, &array, interference_dbm));
+    ResultArray array = {scenario, rate_mbps, count, .interference_dbm = interference_dbm};
+    return give_array(fill_rates, array, options, error);
+}
+
+skf_code skf_scenario_rates_at_powers(const skf_scenario *scenario, const double *power_dbm,
+                                      const skf_options *options, double *rate_mbps, size_t count,
+                                      skf_error *error) {
+    ResultArray array = {scenario, power_dbm ? rate_mbps : NULL, count, .power_dbm = power_dbm};
+    return give_array(fill_rates, array, options, error);
 }

@@ -36,9 +36,9 @@ skf_code skf_scenario_parse(const char *json, const char *folder, const skf_opti
         call_begin(&call, options, error) && call_needs(&call, json && scenario, "json, scenario");
     const char *start = ok && folder && *folder ? pool_format(&call.pool, "%s/", folder) : "";
     return call_end(
-        &call, ok && start &&
-                   give_scenario(&call, scenario_parse(json, "scenario", start, NAN, &call.error),
-                                 scenario));
+        &call,
+        ok && start &&
+            give_scenario(&call, scenario_parse(json, "scenario", start, &call.error), scenario));
 }
 
 static bool set_gains(Call *call, Scenario *scenario, const char *from, const char *to,

@@ -178,8 +178,7 @@ static bool check_draft(const Draft *draft, int *towers) {
     SCRATCH(scratch, draft->pool->error);
     Text json = {.pool = &scratch};
     TRY(write_draft(draft, &json));
-    Scenario *scenario =
-        scenario_parse(json.at, "scenario.json", draft->folder, NAN, scratch.error);
+    Scenario *scenario = scenario_parse(json.at, "scenario.json", draft->folder, scratch.error);
     TRY(scenario);
     *towers = protected_count(scenario);
     scenario_free(scenario);

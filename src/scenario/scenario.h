@@ -110,7 +110,7 @@ static inline double produced_at_s(const Transfer *transfer, double share) {
 
 struct skf_scenario {
     Pool pool;
-    const char *name; /* of the file */
+    const char *name, *json; /* of the file */
     double horizon_s;
     double slot_s;     /* NaN if the file leaves it open */
     double row_step_s; /* every change in a "links" map falls on a multiple of this; or 0 */

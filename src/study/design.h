@@ -21,6 +21,7 @@ typedef struct Study {
     const char *scenario, *scenario_text; /* NULL for generated scenarios */
     const char *folder;                   /* where the scenario's paths start */
     bool unseeded;                        /* that scenario has no seed to replace */
+    bool has_places;                      /* some parameter names one */
     VEC(Parameter) parameters;
     VEC(Method) methods;
     Doubles seeds;

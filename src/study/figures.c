@@ -74,7 +74,7 @@ static bool put_route(double horizon_s, int method, Text *csv) {
     options.plan.method = method;
     options.plan.capacity = method == METHOD_AUTO ? CAPACITY_TIGHT : CAPACITY_APPROX2;
     Scenario *scenario = generate_scenario(&options, &json)
-                             ? scenario_parse(json.at, "Fig. 6", "", NAN, scratch.error)
+                             ? scenario_parse(json.at, "Fig. 6", "", scratch.error)
                              : NULL;
     TRY(scenario && pool_defer(&scratch, scenario_free, scenario));
     Plan *plan = planner_run(

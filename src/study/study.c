@@ -80,6 +80,7 @@ static bool read_parameter(Pool *pool, const Doc *doc, const char *name, Study *
     if (strpbrk(name, "\r\n"))
         return DOC_FAIL(doc, "must have a name of one line");
     parameter.place = place_of(study, parameter.name);
+    study->has_places |= parameter.place != NULL;
     if (study->scenario && !parameter.place && option_group(name) == GROUP_GENERATE)
         return DOC_FAIL(doc, "shapes generated scenarios, but the study names a scenario file");
     if (doc_has(doc, "uniform"))

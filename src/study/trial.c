@@ -73,38 +73,32 @@ static bool choose_values(const Study *study, int run, Options *options, const c
     return true;
 }
 
-/* Rewrites the scenario's text with the values of the parameters that name a place in it. */
-static bool apply_settings(Pool *pool, const Study *study, const char *const *values,
-                           const char **json) {
-    Doc root = {NULL};
+/* Rewrites the scenario's text with the seed, and the parameters that name a place in it. */
+static bool apply_settings(const Study *study, const char *const *values, double seed, Text *json) {
+    SCRATCH(scratch, json->pool->error);
+    Doc root;
+    TRY(doc_parse(&scratch, study->scenario ? study->scenario_text : json->at, &root));
     for (int p = 0; p < study->parameters.count; p++) {
         const Parameter *parameter = &study->parameters.at[p];
-        if (!parameter->place)
-            continue;
-        if (!root.value)
-            TRY(doc_parse(pool, *json, &root));
-        if (!setting_apply(root.value, parameter->place, values[p], pool->error))
-            return FAILED_AT(pool->error, "parameters.%s", parameter->name);
+        if (parameter->place &&
+            !setting_apply(root.value, parameter->place, values[p], scratch.error))
+            return FAILED_AT(scratch.error, "parameters.%s", parameter->name);
     }
-    if (!root.value)
-        return true;
-    Text changed = {.pool = pool};
-    TRY(put_json(&changed, root.value));
-    *json = changed.at;
-    return true;
+    json_real_set(json_object_get(json_object_get(root.value, "radio_map"), "seed"), seed);
+    json->size = 0;
+    return put_json(json, root.value);
 }
 
 static Scenario *make_scenario(Pool *pool, const Study *study, const Options *options,
                                const char *const *values) {
-    Text generated = {.pool = pool};
-    if (!study->scenario && !generate_scenario(options, &generated))
+    Text json = {.pool = pool};
+    if (!study->scenario && !generate_scenario(options, &json))
         return NULL;
-    const char *json = study->scenario ? study->scenario_text : generated.at;
-    if (!apply_settings(pool, study, values, &json))
+    if ((study->scenario || study->has_places) &&
+        !apply_settings(study, values, options->seed, &json))
         return NULL;
-    Scenario *scenario =
-        scenario_parse(json, study->scenario ? study->scenario : "the generated scenario",
-                       study->folder, options->seed, pool->error);
+    const char *name = study->scenario ? study->scenario : "the generated scenario";
+    Scenario *scenario = scenario_parse(json.at, name, study->folder, pool->error);
     return scenario && pool_defer(pool, scenario_free, scenario) ? scenario : NULL;
 }
 

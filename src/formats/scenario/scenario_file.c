@@ -258,7 +258,7 @@ static bool survey_terrain(Placing *placing, const Doc *root, Site like) {
     return ok;
 }
 
-static bool read_root(const Doc *root, const char *folder, double seed, Scenario *scenario) {
+static bool read_root(const Doc *root, const char *folder, Scenario *scenario) {
     Placing placing = {.scenario = scenario, .folder = folder};
     Doc origin = doc_get(root, "origin"), map = doc_get(root, "radio_map"), transfers;
     Site like;
@@ -280,8 +280,6 @@ static bool read_root(const Doc *root, const char *folder, double seed, Scenario
         scenario_slots(scenario, NAN, &slots, root->error));
     TRY(read_transfers(scenario, &transfers) && finish_licences(scenario) &&
         keep_first_release_tilt(root, scenario));
-    if (!isnan(seed))
-        json_real_set(doc_get(&map, "seed").value, seed);
     return read_radio_map(&placing, &map);
 }
 
@@ -292,9 +290,18 @@ void scenario_free(void *scenario) {
 }
 
 /* Reads `json`, or if that is NULL, the file `path`. */
-static Scenario *load(const char *path, const char *json, const char *folder, double seed,
-                      Error *error) {
-    SCRATCH(scratch, error);
+static bool read_text(const char *path, const char *json, const char *folder, Scenario *scenario) {
+    SCRATCH(scratch, scenario->pool.error);
+    Source source;
+    Doc root;
+    if (!json)
+        TRY(source_open(&scratch, path, &scenario->notes, &source) && source_finish(&source));
+    TRY(scenario->json = pool_string(&scenario->pool, json ? json : source.text.at));
+    pool_clear(&scratch);
+    return doc_parse(&scratch, scenario->json, &root) && read_root(&root, folder, scenario);
+}
+
+static Scenario *load(const char *path, const char *json, const char *folder, Error *error) {
     Scenario *scenario = malloc(sizeof *scenario);
     if (!scenario) {
         (void)NO_MEMORY(error);
@@ -308,24 +315,19 @@ static Scenario *load(const char *path, const char *json, const char *folder, do
                            .start_unix_s = NAN,
                            .notes.pool = &scenario->pool};
     scenario->name = pool_string(&scenario->pool, source_name(path));
-    Doc root;
-    if (scenario->name &&
-        (json ? doc_parse(&scratch, json, &root)
-              : doc_read(&scratch, path, &scenario->notes, &root)) &&
-        read_root(&root, folder, seed, scenario))
+    if (scenario->name && read_text(path, json, folder, scenario))
         return scenario;
     error_locate(error, "%s", source_name(path));
     scenario_free(scenario);
     return NULL;
 }
 
-Scenario *scenario_parse(const char *json, const char *name, const char *folder, double seed,
-                         Error *error) {
-    return load(name, json, folder, seed, error);
+Scenario *scenario_parse(const char *json, const char *name, const char *folder, Error *error) {
+    return load(name, json, folder, error);
 }
 
 Scenario *scenario_read(const char *path, Error *error) {
     SCRATCH(scratch, error);
     const char *folder = folder_of(&scratch, path);
-    return folder ? load(path, NULL, folder, NAN, error) : NULL;
+    return folder ? load(path, NULL, folder, error) : NULL;
 }

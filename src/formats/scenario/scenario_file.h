@@ -7,10 +7,8 @@
 /* NULL on failure. */
 Scenario *scenario_read(const char *path, Error *error);
 
-/* `folder` is where paths start: empty, or ending in a slash. A `seed` that is not NaN replaces
- * that of a seeded radio map. */
-Scenario *scenario_parse(const char *json, const char *name, const char *folder, double seed,
-                         Error *error);
+/* `folder` is where paths start: empty, or ending in a slash. */
+Scenario *scenario_parse(const char *json, const char *name, const char *folder, Error *error);
 void scenario_free(void *scenario);
 
 #endif
