@@ -261,6 +261,14 @@ SKF_API skf_code skf_export_folder(const skf_scenario *scenario, const skf_plan 
 /* A random scenario, in the paper's setting or another "layout", as JSON for skf_scenario_parse. */
 SKF_API skf_code skf_generate(const skf_options *options, char **json, skf_error *error);
 
+/* Runs the methods of a study that have the key "function", on any of the study's threads. It gets
+ * the method's name, and the run's scenario as skf_scenario_parse takes it. It gives a draft, which
+ * the library scores as skf_evaluate does, and frees. With SKF_REJECTED or SKF_BAD_INPUT, only that
+ * run fails, and the message is its reason. Any other error ends the study. */
+typedef skf_code (*skf_method_fn)(void *user, const char *name, const char *scenario_json,
+                                  const char *folder, skf_plan **draft, skf_error *error);
+SKF_API void skf_options_on_method(skf_options *options, skf_method_fn callback, void *user);
+
 /* Runs a study file. With `csv_path`, it writes the rows there and resumes an earlier run that was
  * cut short. Either that or `csv` may be NULL. To spread a study over processes, call this in each
  * with the option "worker" as "I/N", and then in one without it. */

@@ -38,3 +38,10 @@ void skf_options_on_progress(skf_options *options, skf_progress_fn callback, voi
     options->on_progress = callback;
     options->progress_user = user;
 }
+
+void skf_options_on_method(skf_options *options, skf_method_fn callback, void *user) {
+    if (!options)
+        return;
+    options->on_method = callback;
+    options->method_user = user;
+}

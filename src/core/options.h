@@ -51,7 +51,8 @@ struct skf_options {
     Share shard, worker;
     skf_note_fn on_note;
     skf_progress_fn on_progress;
-    void *note_user, *progress_user;
+    skf_method_fn on_method;
+    void *note_user, *progress_user, *method_user;
 };
 typedef struct skf_options Options;
 

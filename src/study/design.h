@@ -14,6 +14,7 @@ typedef struct Parameter {
 typedef struct Method {
     const char *label;
     Options options;
+    bool is_function; /* the caller's, whose drafts are evaluated */
 } Method;
 
 typedef struct Study {

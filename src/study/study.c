@@ -105,7 +105,7 @@ static bool read_parameter(Pool *pool, const Doc *doc, const char *name, Study *
 /* "paper", or {"name": "mine", "method": "auto", "split": 4}. A name that is a method's chooses it.
  */
 static bool read_method(Pool *pool, const Doc *doc, Study *study) {
-    Method method = {.options = options_unset()};
+    Method method = {.options = options_unset(), .is_function = doc_has(doc, "function")};
     Doc label =
         json_is_object(doc->value) ? doc_get(doc, doc_has(doc, "name") ? "name" : "method") : *doc;
     if (!label.value)
@@ -115,7 +115,7 @@ static bool read_method(Pool *pool, const Doc *doc, Study *study) {
     for (void *at = json_object_iter(doc->value); at; at = json_object_iter_next(doc->value, at)) {
         const char *key = json_object_iter_key(at);
         Doc value = doc_get(doc, key);
-        if (strcmp(key, "name") != 0)
+        if (strcmp(key, "name") != 0 && strcmp(key, "function") != 0)
             TRY(doc_option(&value, GROUP_PLAN, key, &method.options));
     }
     Options named = options_unset();

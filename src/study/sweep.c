@@ -9,6 +9,7 @@
 
 typedef struct Sweeping {
     const Study *study;
+    const Options *options;
     Journal journal;
     Control control;
     Ints pending;
@@ -20,7 +21,7 @@ static bool run_one(void *context, int index, int worker, Error *error) {
     Sweeping *s = context;
     SCRATCH(scratch, error);
     Text row = {.pool = &scratch};
-    TRY(trial_run(s->study, s->pending.at[index], &s->control, &row));
+    TRY(trial_run(s->study, s->pending.at[index], s->options, &s->control, &row));
     pthread_mutex_lock(&s->lock);
     bool ok = journal_add(&s->journal, s->pending.at[index], row.at, error);
     int done = ++s->done;
@@ -45,9 +46,13 @@ static Share or_everything(Share share) {
 bool sweep_run(const Study *study, const char *csv_path, const Options *options, Notes *notes,
                Text *csv) {
     Error *error = csv->pool->error;
-    Sweeping s = {.study = study, .lock = PTHREAD_MUTEX_INITIALIZER};
+    Sweeping s = {.study = study, .options = options, .lock = PTHREAD_MUTEX_INITIALIZER};
     SCRATCH(scratch, error);
     Share shard = or_everything(options->shard), worker = or_everything(options->worker);
+    for (const Method *method = study->methods.at; method <= &LAST(study->methods); method++)
+        if (method->is_function && !options->on_method)
+            return BAD_INPUT(error, "%s: \"%s\" is a function, which only a program can supply",
+                             study->name, method->label);
     struct stat output;
     bool journals = csv_path && (stat(csv_path, &output) != 0 || S_ISREG(output.st_mode));
     TRY(journal_open(&scratch, study, journals ? csv_path : NULL, shard, worker, &s.journal));

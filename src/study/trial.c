@@ -1,6 +1,6 @@
 #include "study/trial.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 #include "check/verify.h"
 #include "core/random.h"
@@ -130,9 +130,27 @@ static int is_cancelled(void *control, const char *activity) {
     return control_cancelled(control);
 }
 
-bool trial_run(const Study *study, int run, Control *control, Text *row) {
+/* NULL with SKF_REJECTED or SKF_BAD_INPUT if only this run is lost. */
+static Plan *run_function(const Study *study, const Method *method, const Options *given,
+                          Request request, Error *error) {
+    Plan *draft = NULL;
+    double started_s = clock_s();
+    *error = (Error){SKF_OK, "it gave no plan"};
+    skf_code code = given->on_method(given->method_user, method->label, request.scenario->json,
+                                     study->folder, &draft, error);
+    error->code = code ? code : SKF_REJECTED;
+    request.draft = draft;
+    Plan *plan = !code && draft ? planner_run(&request, error) : NULL;
+    plan_free(draft);
+    if (plan)
+        plan->solve_s = clock_s() - started_s;
+    return plan;
+}
+
+bool trial_run(const Study *study, int run, const Options *given, Control *control, Text *row) {
     Error *error = row->pool->error;
     SCRATCH(scratch, error);
+    const Method *method = &study->methods.at[run % study->methods.count];
     Options options = options_unset();
     options.threads = 1;
     options.on_progress = is_cancelled;
@@ -144,13 +162,15 @@ bool trial_run(const Study *study, int run, Control *control, Text *row) {
     if (!scenario)
         return FAILED_AT(error, "%s: run %d", study->name, run);
     Notes notes = {.pool = &scratch};
-    Plan *plan = planner_run(
-        &(Request){.scenario = scenario, .options = &options, .notes = &notes, .brief = true},
-        error);
-    if (!plan && error->code != SKF_BAD_INPUT)
-        return false;
+    Request request = {.scenario = scenario, .options = &options, .notes = &notes, .brief = true};
+    Plan *plan = method->is_function ? run_function(study, method, given, request, error)
+                                     : planner_run(&request, error);
     if (plan)
         TRY(pool_defer(&scratch, plan_free, plan));
+    else if (error->code == SKF_BAD_INPUT || (method->is_function && error->code == SKF_REJECTED))
+        error->message[strcspn(error->message, "\r\n")] = '\0'; /* a row is one line */
+    else
+        return false;
     if (control_cancelled(control))
         return FAIL(error, SKF_STOPPED, "stopped on request");
 
@@ -158,7 +178,8 @@ bool trial_run(const Study *study, int run, Control *control, Text *row) {
     bool found = plan && plan_exists(plan);
     for (int d = 0; found && d < plan->deliveries.count; d++)
         pieces += plan->deliveries.at[d].pieces.count;
-    text_add(row, ",%s", plan ? STATUS_NAMES[plan->status] : "refused");
+    const char *lost = method->is_function ? "failed" : "refused";
+    text_add(row, ",%s", plan ? STATUS_NAMES[plan->status] : lost);
     put_figure(row, found ? plan->interference_dbm : NAN);
     put_figure(row, found ? plan->lower_bound_dbm : NAN);
     put_figure(row, found ? plan->objective_value : NAN);
