@@ -15,6 +15,8 @@ const Command GENERATE_COMMAND = {
     "  --drones N          four cargo drones to each patrol; default: 5\n"
     "  --towers N          default: 3\n"
     "  --transfers N       each between its own pair of nodes; default: 1\n"
+    "  --pairs P           ground (default) adds sources and sinks as the transfers need them;\n"
+    "                      any keeps one of each, and pairs drones too\n"
     "  --size-mbit S       of each transfer; default: 50\n"
     "  --horizon-s T       also the deadline; default: 20\n"
     "  --slot-s S          default: left to the planner\n"

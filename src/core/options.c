@@ -23,6 +23,7 @@ static const char *const POWERS[] = {"adaptive", "scheduled", NULL};
 static const char *const OBJECTIVES[] = {"interference", "time", "volume", "energy", NULL};
 static const char *const MINIMISED[] = {"peak", "all", NULL};
 static const char *const LAYOUTS[] = {"paper", "city", NULL};
+static const char *const PAIRS[] = {"ground", "any", NULL};
 static const char *const ACCESSES[] = {"exclusive", "shared", NULL};
 static const char *const AUTOPILOTS[] = {"ardupilot", "px4", NULL};
 static const char *const VEHICLES[] = {"multirotor", "plane", "vtol", NULL};
@@ -48,6 +49,7 @@ static const OptionEntry ENTRIES[] = {
     {PLAN_FIELD(align_s), GROUP_PLAN, REAL, 1e-6, MAX_TIME_S, NULL},
     {PLAN_FIELD(time_limit_s), GROUP_PLAN, REAL, 0, MAX_TIME_S, NULL},
     {FIELD(layout), GROUP_GENERATE, WORD, 0, 0, LAYOUTS},
+    {FIELD(pairs), GROUP_GENERATE, WORD, 0, 0, PAIRS},
     {FIELD(drones), GROUP_GENERATE, COUNT, 0, MAX_NODES - 100, NULL},
     {FIELD(towers), GROUP_GENERATE, COUNT, 1, MAX_PROTECTED, NULL},
     {FIELD(transfers), GROUP_GENERATE, COUNT, 1, MAX_TRANSFERS, NULL},

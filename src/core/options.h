@@ -13,6 +13,7 @@ enum { POWER_ADAPTIVE, POWER_SCHEDULED };
 enum { OBJECTIVE_INTERFERENCE, OBJECTIVE_TIME, OBJECTIVE_VOLUME, OBJECTIVE_ENERGY };
 enum { MINIMISE_PEAK, MINIMISE_ALL };
 enum { LAYOUT_PAPER, LAYOUT_CITY };
+enum { PAIRS_GROUND, PAIRS_ANY };
 enum { ACCESS_EXCLUSIVE, ACCESS_SHARED };
 enum { AUTOPILOT_ARDUPILOT, AUTOPILOT_PX4 };
 enum { VEHICLE_MULTIROTOR, VEHICLE_PLANE, VEHICLE_VTOL };
@@ -33,7 +34,7 @@ typedef struct PlanOptions {
 struct skf_options {
     PlanOptions plan; /* first, so that one table of offsets serves both structs */
     /* The generator. */
-    int layout, drones, towers, transfers;
+    int layout, pairs, drones, towers, transfers;
     double horizon_s, size_mbit, side_m;
     /* Flying a mission. */
     double speed_mps, climb_mps, descent_mps, accel_mps2, pause_s, height_m, ground_m;

@@ -8,30 +8,33 @@
 #include "planner/planner.h"
 #include "study/generate.h"
 
-enum { TOWERS = 3 };
+enum { FEWEST_TOWERS = 3, MOST_TOWERS = 4 }; /* the paper does not say how many */
 
-static double monte_carlo(const double *ratios, int draws, double snr) {
-    double bits = 0;
-    for (int i = 0; i < draws; i++)
-        bits += log1p(snr * ratios[i]);
-    return bits / draws / M_LN2;
-}
-
-static bool put_capacities(FadingCache *laws, double kappa, const double *ratios, int draws,
+/* `ratios` has room for the draws of a link's fading over that of the strongest tower. */
+static bool put_capacities(FadingCache *laws, int count, double kappa, double *ratios, int draws,
                            Text *csv) {
     static const char *const MODELS[] = {"tight", "bound", "approx1", "approx2"};
+    Random random = random_start(4, 0);
+    Neighbour towers[MOST_TOWERS];
+    for (int j = 0; j < count; j++)
+        TRY((towers[j] = (Neighbour){0, fading_find(laws, kappa, 0)}).law);
+    for (int i = 0; i < draws; i++) {
+        double strongest = 0;
+        for (int j = 0; j < count; j++)
+            strongest = greater(strongest, random_fading(&random, kappa));
+        ratios[i] = random_fading(&random, kappa) / strongest;
+    }
     for (int snr_db = -10; snr_db <= 30; snr_db += 2) {
-        double snr = from_db(snr_db), expected = monte_carlo(ratios, draws, snr);
-        text_add(csv, "%g,%d,Monte Carlo,%.6g,\n", kappa, snr_db, expected);
+        double snr = from_db(snr_db), expected = 0;
+        for (int i = 0; i < draws; i++)
+            expected += log1p(snr * ratios[i]) / draws / M_LN2;
+        text_add(csv, "%g,%d,Monte Carlo,%.6g,,%d\n", kappa, snr_db, expected, count);
         for (int model = 0; model < COUNT_OF(MODELS); model++) {
-            Neighbour towers[TOWERS];
-            for (int j = 0; j < TOWERS; j++)
-                TRY((towers[j] = (Neighbour){0, fading_find(laws, kappa, 0)}).law);
             double power =
-                promised_power_mw(&(PlanOptions){.capacity = model}, snr, INFINITY, towers, TOWERS);
+                promised_power_mw(&(PlanOptions){.capacity = model}, snr, INFINITY, towers, count);
             double rate = promised_bits_per_hz(model, power, kappa);
-            text_add(csv, "%g,%d,%s,%.6g,%s\n", kappa, snr_db, MODELS[model], rate,
-                     rate > 0 ? digits_rounded(to_db(expected / rate), 4).text : "");
+            text_add(csv, "%g,%d,%s,%.6g,%s,%d\n", kappa, snr_db, MODELS[model], rate,
+                     rate > 0 ? digits_rounded(to_db(expected / rate), 4).text : "", count);
         }
     }
     return true;
@@ -43,17 +46,10 @@ bool figure_capacity(int draws, Text *csv) {
     FadingCache *laws = fading_caches(&scratch, 1);
     double *ratios;
     TRY(laws && ALLOC(&scratch, ratios, draws));
-    text_put(csv, "kappa,snr_db,method,bits_per_hz,gap_db\n");
-    for (int k = 0; k < COUNT_OF(KAPPAS); k++) {
-        Random random = random_start(4, (uint64_t)k);
-        for (int i = 0; i < draws; i++) {
-            double strongest = 0;
-            for (int j = 0; j < TOWERS; j++)
-                strongest = greater(strongest, random_fading(&random, KAPPAS[k]));
-            ratios[i] = random_fading(&random, KAPPAS[k]) / strongest;
-        }
-        TRY(put_capacities(laws, KAPPAS[k], ratios, draws, csv));
-    }
+    text_put(csv, "kappa,snr_db,method,bits_per_hz,gap_db,towers\n");
+    for (int towers = FEWEST_TOWERS; towers <= MOST_TOWERS; towers++)
+        for (int k = 0; k < COUNT_OF(KAPPAS); k++)
+            TRY(put_capacities(laws, towers, KAPPAS[k], ratios, draws, csv));
     return text_done(csv);
 }
 

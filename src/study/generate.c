@@ -11,6 +11,7 @@ enum { FLEET_PATTERN = 5, CIRCLE_CORNERS = 48 }; /* four cargo drones, then one 
 typedef struct PaperLayout {
     uint64_t seed;
     double side_m;
+    int drones, ends; /* there are `ends` sources, and as many sinks */
     Text *json;
 } PaperLayout;
 
@@ -70,9 +71,13 @@ static double put_patrol(const PaperLayout *setting, Random *random, int index, 
     return period_s;
 }
 
+static bool is_patrol(int drone) {
+    return drone % FLEET_PATTERN == FLEET_PATTERN - 1;
+}
+
 static void put_drone(const PaperLayout *setting, int index) {
     Random random = stream_of(setting, DRONES, index);
-    bool patrol = index % FLEET_PATTERN == FLEET_PATTERN - 1;
+    bool patrol = is_patrol(index);
     double speed_mps = random_between(&random, 5, 20), phase = random_unit(&random);
     text_add(setting->json, ",\n    {\"id\": \"%s%d\", \"repeat\": true, \"track\": [",
              patrol ? "patrol" : "cargo", index + 1);
@@ -80,15 +85,43 @@ static void put_drone(const PaperLayout *setting, int index) {
     text_add(setting->json, "], \"start_s\": %s}", digits_rounded(-phase * period_s, 4).text);
 }
 
+/* The nodes count through the sources, the drones and the sinks. */
+static void put_end(const PaperLayout *setting, const char *key, int node) {
+    int drone = node - setting->ends, sink = drone - setting->drones;
+    const char *drone_name = is_patrol(drone) ? "patrol" : "cargo";
+    const char *name = drone < 0 ? "source" : sink < 0 ? drone_name : "sink";
+    text_add(setting->json, ", \"%s\": \"%s%d\"", key, name,
+             1 + (drone < 0  ? node
+                  : sink < 0 ? drone
+                             : sink));
+}
+
+/* The first leads from a source to a sink. No pair comes again until all have had their turn. */
+static void put_transfer(const PaperLayout *setting, const Options *options, int t) {
+    int ends = setting->ends, nodes = setting->drones + 2 * ends;
+    int from = t % ends, to = nodes - ends + (t + t / ends) % ends;
+    if (options->pairs == PAIRS_ANY) {
+        from = t % nodes;
+        to = (from + nodes - 1 - t / nodes % (nodes - 1)) % nodes;
+    }
+    text_add(setting->json, "%s\n    {\"id\": \"t%d\"", t ? "," : "", t + 1);
+    put_end(setting, "from", from);
+    put_end(setting, "to", to);
+    text_add(setting->json, ", \"size_mbit\": %s}",
+             digits_exact(given_or(options->size_mbit, 50)).text);
+}
+
 bool generate_scenario(const Options *options, Text *json) {
+    if (options->layout == LAYOUT_CITY && options->pairs == PAIRS_ANY)
+        return BAD_INPUT(json->pool->error, "--pairs any needs --layout paper");
     if (options->layout == LAYOUT_CITY)
         return generate_city(options, json);
-    PaperLayout setting = {(uint64_t)given_or(options->seed, 1), given_or(options->side_m, 200),
-                           json};
     int drones = options->drones < 0 ? FLEET_PATTERN : options->drones,
         towers = options->towers < 0 ? 3 : options->towers;
-    int transfers = imax(1, options->transfers),
-        ends = (int)ceil(sqrt(transfers)); /* enough for each to have its own pair */
+    int transfers = imax(1, options->transfers);
+    int ends = options->pairs == PAIRS_ANY ? 1 : (int)ceil(sqrt(transfers));
+    PaperLayout setting = {(uint64_t)given_or(options->seed, 1), given_or(options->side_m, 200),
+                           drones, ends, json};
     Scenario size = {.horizon_s = given_or(options->horizon_s, 20),
                      .node_count = drones + 2 * ends};
     Slots slots;
@@ -114,11 +147,7 @@ bool generate_scenario(const Options *options, Text *json) {
         put_ground_node(&setting, "tower", TOWERS, i, 0.3, 0.7, 5);
     text_put(json, "\n  ],\n  \"transfers\": [");
     for (int t = 0; t < transfers; t++)
-        text_add(json,
-                 "%s\n    {\"id\": \"t%d\", \"from\": \"source%d\", \"to\": \"sink%d\", "
-                 "\"size_mbit\": %s}",
-                 t ? "," : "", t + 1, t % ends + 1, (t + t / ends) % ends + 1,
-                 digits_exact(given_or(options->size_mbit, 50)).text);
+        put_transfer(&setting, options, t);
     text_put(json, "\n  ]\n}\n");
     return text_done(json);
 }

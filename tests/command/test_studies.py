@@ -1,5 +1,6 @@
 """The generator, sweeps and the simulator."""
 import hashlib
+import itertools
 import json
 import math
 import os
@@ -38,6 +39,14 @@ class Generate(Case):
         for track in tracks:
             speed = math.dist(track[1][1:], track[2][1:]) / (track[2][0] - track[1][0])
             self.assertTrue(4.9 < speed < 20.1)
+
+    def test_any_pairs_leave_the_fleet_as_it_is(self):
+        one = json.loads(self.run_command("generate").stdout)
+        many = json.loads(self.run_command("generate", "--pairs", "any", "--transfers", 42).stdout)
+        self.assertEqual({**many, "transfers": many["transfers"][:1]}, one)
+        self.assertEqual(sorted((t["from"], t["to"]) for t in many["transfers"]),
+                         sorted(itertools.permutations([node["id"] for node in one["nodes"]], 2)))
+        self.refused(["generate", "--pairs", "any", "--layout", "city"], "needs --layout paper")
 
     def test_methods_refuse_what_they_cannot_do(self):
         self.run_command("generate", "--drones", 11, "-o", "big.json")
@@ -182,6 +191,7 @@ class Sweep(Case):
                                ({"methods": ["auto", "auto"]}, "twice"),
                                ({"seeds": {"from": 3, "to": 1}}, "upward"),
                                ({"parameters": {"exceed": 0.1}}, "--exceed needs --power"),
+                               ({"methods": [{"name": "f", "function": 1}]}, "only a program"),
                                ({"seeds": 2000000}, "limit")]:
             self.refused(["sweep", self.write("bad.json", {**STUDY, **change})], "bad.json", phrase)
 

@@ -129,7 +129,7 @@ function acrossSplits(rows) {
 function drawFigures() {
   const time = { label: "Time allowed, T (s)", type: "logarithmic" };
   document.getElementById("quick").hidden = !DATA.quick;
-  capacityFigure(rowsOf(4));
+  capacityFigure(where(rowsOf(4), { towers: 3 }));
   routeFigure(rowsOf(6));
   sweepFigure(addSection(7, "delivered over planned data", "Each plan is flown once through drawn fading. At 1 or above, all the data arrived."),
     rowsOf(7), (row) => `${row.size_mbit} Mbit`, "horizon_s", time, "delivered_fraction", "Delivered / planned");
@@ -138,7 +138,7 @@ function drawFigures() {
     rowsOf(9), (row) => `${row.size_mbit} Mbit`, "horizon_s", time);
   sweepFigure(addSection(10, "protected nodes", "One transfer of 50 Mbit."),
     rowsOf(10), (row) => `T = ${row.horizon_s} s`, "towers", { label: "Protected nodes" });
-  sweepFigure(addSection(11, "many transfers", "T = 20 s, and each transfer has its own pair of ends."),
+  sweepFigure(addSection(11, "many transfers", "T = 20 s, on the same seven nodes. Each transfer has its own pair of them as its ends."),
     rowsOf(11), (row) => `${row.size_mbit} Mbit each`, "transfers", { label: "Transfers" });
   sweepFigure(addSection(12, "segmenting", "One transfer in equal pieces. “stream” divides it freely, which no number of pieces can beat."),
     acrossSplits(rowsOf(12)), (row) => `${row.size_mbit} Mbit, T = ${row.horizon_s} s`, "split", { label: "Pieces", type: "logarithmic" });

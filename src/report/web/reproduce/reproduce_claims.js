@@ -45,27 +45,20 @@ function leadOverBaselines(rows) {
   return `On average it interferes ${leads.join(", and ")}.`;
 }
 
-function capacityGap(rows, kappa, method, snrDb) {
-  return decibels(where(rows, { kappa, method, snr_db: snrDb })[0]?.gap_db, 2);
-}
-
-function boundGaps(rows) {
-  const [, topDb] = extent(rows.map((row) => row.snr_db));
-  return `At an SNR of ${topDb} dB, it is ${capacityGap(rows, "inf", "bound", topDb)} too low without fading, and ${capacityGap(rows, 1, "bound", topDb)} at κ = 1.`;
-}
-
-function approximationGaps(rows) {
-  const [lowDb, topDb] = extent(rows.map((row) => row.snr_db));
-  const gap = (snrDb) => `${capacityGap(rows, 1, "approx2", snrDb)} at an SNR of ${fixed(snrDb, 0)} dB`;
-  return `At κ = 1, it is too low by ${gap(lowDb)}, and by ${gap(topDb)}.`;
-}
-
-function relayCounts(rows) {
-  const counts = groupBy(where(rows, { method: "paper" }), (row) => row.horizon_s).map(([horizon, own]) => {
-    const relays = hopsOf(own).length - 1;
-    return `${relays} ${relays === 1 ? "relay" : "relays"} in ${horizon} s`;
+function capacityGaps(rows, method, ...cases) {
+  return sentencesBy(where(rows, { method }), "towers", (towers, own) => {
+    const gaps = cases.map(([kappa, snrDb]) =>
+      `${decibels(where(own, { kappa, snr_db: snrDb })[0]?.gap_db, 2)} ${kappa === "inf" ? "without fading" : `at κ = ${kappa} and an SNR of ${snrDb} dB`}`);
+    return `With ${towers} protected nodes, it is too low by ${gaps.join(", and by ")}.`;
   });
-  return `The paper's method uses ${counts.join(", and ")}. The geometry is ours, so the routes differ.`;
+}
+
+// Two examples show no trend, so this counts over the tasks of Fig. 9.
+function relayCounts() {
+  const routed = where(rowsOf(9), { method: "paper", size_mbit: 50 }).filter((row) => row.hops !== null);
+  const counts = groupBy(routed, (row) => row.horizon_s).map(([horizon, own]) => `${fixed(mean(own.map((row) => row.hops - 1)), 2)} in ${horizon} s`);
+  if (!counts.length) throw new MissingRows();
+  return `Over the tasks of Fig. 9 with 50 Mbit, its method's mean number of relays is ${counts.join(", ")}.`;
 }
 
 function deliveredMedians(rows) {
@@ -77,7 +70,9 @@ function deliveredMedians(rows) {
 
 function distanceFromOptimum(rows) {
   const gapsDb = aboveMethod(rows, "paper", "brute");
-  return `It is within ${decibels(NEAR_OPTIMAL_DB)} of brute in ${percent(gapsDb, (gap) => gap <= NEAR_OPTIMAL_DB)} of ${gapsDb.length} tasks, ` +
+  const [paperDbm, bruteDbm] = ["paper", "brute"].map((method) => where(rows, { method }).map((row) => row.interference_dbm).filter((dbm) => dbm !== null));
+  const apart = [0.25, 0.5, 0.75].map((share) => decibels(quantile(paperDbm, share) - quantile(bruteDbm, share)));
+  return `At their quartiles, the two distributions are ${apart.join(", ")} apart. Task by task, it is within ${decibels(NEAR_OPTIMAL_DB)} of brute in ${percent(gapsDb, (gap) => gap <= NEAR_OPTIMAL_DB)} of ${gapsDb.length} tasks, ` +
     `and over ${decibels(FAR_FROM_OPTIMAL_DB, 0)} above it in ${percent(gapsDb, (gap) => gap > FAR_FROM_OPTIMAL_DB)}.`;
 }
 
@@ -104,8 +99,9 @@ function gainOfPieces(rows) {
 
 const CLAIMS = {
   4: [
-    { paper: "Its lower bound (24), here “bound”, is exact without fading. Under Rayleigh fading, where κ = 1, it is 0.43 dB too low at a high SNR.", measure: boundGaps },
-    { paper: "Its approximation (26), here “approx2”, follows the true rate from low SNR to high. It is furthest off at κ = 1, by 0.10 dB.", measure: approximationGaps },
+    { paper: "Its lower bound (24), here “bound”, is exact without fading. Under Rayleigh fading, where κ = 1, it is 0.43 dB too low at a high SNR.", measure: (rows) => capacityGaps(rows, "bound", ["inf", 30], [1, 30]) },
+    { paper: "Its approximation (25), here “approx1”, is close at a high SNR: 0.076 dB too low at κ = 1.", measure: (rows) => capacityGaps(rows, "approx1", [1, 30]) },
+    { paper: "Its approximation (26), here “approx2”, follows the true rate from low SNR to high. It is furthest off at κ = 1, by 0.10 dB.", measure: (rows) => capacityGaps(rows, "approx2", [1, 0], [1, 30]) },
   ],
   6: [
     { paper: "With time to spare, drones carry the data close to the next node. In a hurry, more relays shorten the links instead. Its examples use 2 relays in 20 s, and 3 in 2 s.", measure: relayCounts },
@@ -114,7 +110,7 @@ const CLAIMS = {
     { paper: "Whatever time is allowed, its method delivers more than the planned data in the median.", measure: deliveredMedians },
   ],
   8: [
-    { paper: "Its method does almost exactly as well as trying every route.", measure: distanceFromOptimum },
+    { paper: "Its method's distribution is almost exactly that of trying every route.", measure: distanceFromOptimum },
     { paper: "It interferes about 13 dB less than the baselines.", measure: leadOverBaselines },
   ],
   9: [
