@@ -1,10 +1,10 @@
-"""One function for each command."""
+"""One function for each command. `skyferry COMMAND --help` explains its options."""
 from __future__ import annotations
 
 import json
 import os
 from ctypes import c_char_p, c_double, c_size_t
-from typing import Any, Iterable, Mapping
+from typing import Any, Iterable, Mapping, NoReturn
 
 from ._errors import Rejected
 from ._library import Owned, PathLike, Task, Text, call, encode, library
@@ -17,30 +17,49 @@ def _strings(items: PathLike | Iterable[PathLike]) -> tuple[Any, c_size_t]:
     return (c_char_p * len(encoded))(*encoded), c_size_t(len(encoded))
 
 
-def plan(scenario: ScenarioLike, **options: object) -> Plan:
-    """Plans the scenario's transfers. If no plan exists, the result's status says so."""
-    task, source, result = Task(options, "plan"), opened(scenario), Owned(library.skf_plan_free)
+def plan(scenario: ScenarioLike, *, objective: str | None = None, limit_dbm: float | None = None,
+         minimise: str | None = None, split: int | str | None = None, partial: bool | None = None,
+         align_s: float | None = None, access: str | None = None, power: str | None = None,
+         exceed: float | None = None, confidence: float | None = None,
+         margin_db: float | None = None, overhead: float | None = None, method: str | None = None,
+         capacity: str | None = None, slot_s: float | None = None,
+         time_limit_s: float | None = None, threads: int | None = None,
+         **unknown: NoReturn) -> Plan:
+    """Plans the scenario's transfers. If no plan exists, the result's status says so.
+
+    `skyferry plan --help` explains the options, and gives the defaults that None stands for.
+    """
+    task = Task.of(locals(), "plan")
+    source, result = opened(scenario), Owned(library.skf_plan_free)
     task.run(library.skf_solve, source.pointer, task.options, result.out)
     return from_c(result)
 
 
 def replan(scenario: ScenarioLike, previous: Plan, at_s: float, *, lost: str | Iterable[str] = (),
-           **options: object) -> Plan:
+           recount: bool | None = None, partial: bool | None = None, limit_dbm: float | None = None,
+           confidence: float | None = None, margin_db: float | None = None,
+           overhead: float | None = None, access: str | None = None, split: int | str | None = None,
+           time_limit_s: float | None = None, threads: int | None = None,
+           **unknown: NoReturn) -> Plan:
     """Keeps what `previous` has sent by `at_s`, and plans the rest without the `lost` nodes."""
-    task = Task(options, "replan")
+    task = Task.of(locals(), "replan")
     source, old, result = opened(scenario), to_c(previous), Owned(library.skf_plan_free)
     task.run(library.skf_replan, source.pointer, old.pointer, c_double(at_s), *_strings(lost),
              task.options, result.out)
     return from_c(result)
 
 
-def evaluate(scenario: ScenarioLike, plan: Plan | Mapping[str, Any] | PathLike,
-             **options: object) -> Plan:
+def evaluate(scenario: ScenarioLike, plan: Plan | Mapping[str, Any] | PathLike, *,
+             split: int | str | None = None, align_s: float | None = None, power: str | None = None,
+             exceed: float | None = None, margin_db: float | None = None,
+             overhead: float | None = None, capacity: str | None = None,
+             slot_s: float | None = None, time_limit_s: float | None = None,
+             threads: int | None = None, **unknown: NoReturn) -> Plan:
     """Scores a plan of your own: the least interference at which its windows deliver.
 
     Hops without windows are timed first. Raises Rejected if the plan breaks a rule.
     """
-    task = Task(options, "evaluate")
+    task = Task.of(locals(), "evaluate")
     source, draft, result = opened(scenario), to_draft(plan), Owned(library.skf_plan_free)
     task.run(library.skf_evaluate, source.pointer, draft.pointer, task.options, result.out)
     return from_c(result)
@@ -55,17 +74,20 @@ def verify(scenario: ScenarioLike, plan: Plan) -> None:
         raise Rejected(str(findings).strip() or str(rejected)) from None
 
 
-def simulate(scenario: ScenarioLike, plan: Plan, **options: object) -> dict[str, Any]:
+def simulate(scenario: ScenarioLike, plan: Plan, *, runs: int | None = None,
+             seed: int | None = None, threads: int | None = None,
+             **unknown: NoReturn) -> dict[str, Any]:
     """Flies the plan through random fading. Has "delivered_fraction" and "exceed_fraction"."""
-    task = Task(options, "simulate")
+    task = Task.of(locals(), "simulate")
     source, flown, text = opened(scenario), to_c(plan), Text()
     task.run(library.skf_simulate, source.pointer, flown.pointer, task.options, text.out, None)
     return dict(json.loads(str(text)))
 
 
-def export(scenario: ScenarioLike, plan: Plan, format: str, **options: object) -> str:
+def export(scenario: ScenarioLike, plan: Plan, format: str, *, compare: bool | None = None,
+           tiles: str | None = None, threads: int | None = None, **unknown: NoReturn) -> str:
     """The plan as "summary", "report", "schedule", "ion", "hdtn", "geojson" or "kml"."""
-    task = Task(options, "export")
+    task = Task.of(locals(), "export")
     source, shown, text = opened(scenario), to_c(plan), Text()
     task.run(library.skf_export, source.pointer, shown.pointer, encode(format), task.options,
              text.out)
@@ -79,32 +101,45 @@ def export_folder(scenario: ScenarioLike, plan: Plan, format: str, folder: PathL
              encode(folder), task.options)
 
 
-def channel(scenario: ScenarioLike, **options: object) -> str:
+def channel(scenario: ScenarioLike, *, slot_s: float | None = None, **unknown: NoReturn) -> str:
     """Every gain of the scenario, as CSV."""
-    task, source, text = Task(options, "channel"), opened(scenario), Text()
+    task, source, text = Task.of(locals(), "channel"), opened(scenario), Text()
     task.run(library.skf_channel, source.pointer, task.options, text.out)
     return str(text)
 
 
-def track(flight: PathLike, **options: object) -> str:
+def track(flight: PathLike, *, params: PathLike | None = None, speed_mps: float | None = None,
+          climb_mps: float | None = None, descent_mps: float | None = None,
+          accel_mps2: float | None = None, pause_s: float | None = None,
+          height_m: float | None = None, ground_m: float | None = None,
+          autopilot: str | None = None, vehicle: str | None = None, node: str | int | None = None,
+          horizon_s: float | None = None, **unknown: NoReturn) -> str:
     """The timed positions of a mission or a log, as CSV."""
-    task = Task(options, "track")
+    task = Task.of(locals(), "track")
     text = Text()
     task.run(library.skf_track, encode(flight), task.options, text.out)
     return str(text)
 
 
-def generate(**options: object) -> dict[str, Any]:
+def generate(*, layout: str | None = None, seed: int | None = None, drones: int | None = None,
+             towers: int | None = None, transfers: int | None = None, pairs: str | None = None,
+             size_mbit: float | None = None, horizon_s: float | None = None,
+             slot_s: float | None = None, side_m: float | None = None,
+             **unknown: NoReturn) -> dict[str, Any]:
     """A random scenario, in the paper's setting or with `layout="city"`."""
-    task = Task(options, "generate")
+    task = Task.of(locals(), "generate")
     text = Text()
     task.run(library.skf_generate, task.options, text.out)
     return dict(json.loads(str(text)))
 
 
-def fit_map(logs: PathLike | Iterable[PathLike], output: PathLike, **options: object) -> str:
+def fit_map(logs: PathLike | Iterable[PathLike], output: PathLike, *,
+            transmitter: Iterable[float] | str | None = None, carrier_ghz: float | None = None,
+            power_dbm: float | None = None, floor_dbm: float | None = None,
+            height_m: float | None = None, cell: str | int | None = None,
+            **unknown: NoReturn) -> str:
     """Fits and saves a map, given `transmitter` and `carrier_ghz`. Returns its summary."""
-    task = Task(options, "map fit")
+    task = Task.of(locals(), "map fit")
     text, summary = Text(), Text()
     task.run(library.skf_map_fit, *_strings(logs), task.options, text.out, summary.out)
     call(library.skf_text_save, text.pointer, encode(output))

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import ctypes
 import os
+import re
 import threading
 import warnings
 import weakref
@@ -32,7 +33,7 @@ def _load() -> ctypes.CDLL:
     bundled = Path(__file__).with_name("libskyferry.so")
     loaded = ctypes.CDLL(str(bundled) if bundled.exists() else "libskyferry.so.1")
     for function in (loaded.skf_version, loaded.skf_option_name, loaded.skf_scenario_node_id,
-                     loaded.skf_scenario_protected_id):
+                     loaded.skf_scenario_protected_id, loaded.skf_scenario_json):
         function.restype = c_char_p
     loaded.skf_options_new.restype = c_void_p
     loaded.skf_plan_window.restype = POINTER(CWindow)
@@ -64,6 +65,11 @@ def encode(text: PathLike) -> bytes:
     if b"\0" in encoded:
         raise BadInput(f"{text!r:.60} holds a zero byte")
     return encoded
+
+
+def unguarded(field: str) -> str:
+    """Our CSV has an apostrophe before text that a spreadsheet would take for a formula."""
+    return re.sub(r"^'(?=[' ]*[=+\-@])", "", field)
 
 
 def call(function: Callable[..., int], *arguments: object) -> None:
@@ -109,6 +115,16 @@ class Task:
                 call(library.skf_options_set, self.options, encode(name), encode(_spell(value)))
             if name not in allowed:
                 raise BadInput(f"this call takes {', '.join(allowed)}; not {name}")
+
+    @staticmethod
+    def of(arguments: Mapping[str, Any], command: str = "", also: tuple[str, ...] = ()) -> Task:
+        """For a function that names each option, from its `locals()`.
+
+        Its `**unknown` has a type that nothing fits, so a type checker refuses what this does.
+        """
+        allowed = names(library.skf_option_name, encode(command)) + also
+        named = {name: value for name, value in arguments.items() if name in allowed}
+        return Task({**named, **arguments["unknown"]}, command, also)
 
     def run(self, function: Callable[..., int], *arguments: object) -> None:
         notes: list[bytes] = []

@@ -1,14 +1,16 @@
 """Plans as plain values."""
 from __future__ import annotations
 
+import csv
+import io
 import json
 from ctypes import c_size_t
 from dataclasses import dataclass, field
-from typing import Any, Mapping
+from typing import Any, Mapping, NamedTuple
 
-from ._library import Owned, PathLike, Text, call, encode, library
+from ._library import Owned, PathLike, Task, Text, call, encode, library, unguarded
 from ._notebook import plan_html
-from ._scenario import plain
+from ._scenario import ScenarioLike, opened, plain
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,18 @@ class Window:
     start_s: float
     end_s: float
     size_mbit: float
+
+
+class Power(NamedTuple):
+    """A stretch of a window at one power."""
+
+    transfer: str
+    piece: int
+    sender: str
+    receiver: str
+    start_s: float
+    end_s: float
+    power_dbm: float
 
 
 @dataclass(frozen=True, init=False)
@@ -58,9 +72,33 @@ class Plan:
         """Every field of the plan's file."""
         return dict(json.loads(self._json))
 
+    @property
+    def routes(self) -> dict[str, list[tuple[str, ...]]]:
+        """For each transfer, the nodes that each of its pieces passes, from first to last."""
+        return {transfer["id"]: [_route(piece) for piece in transfer["pieces"]]
+                for transfer in self.to_dict()["transfers"]}
+
+    def powers(self, scenario: ScenarioLike) -> list[Power]:
+        """Each sender's powers in order of time, as in the exported schedule.
+
+        Adaptive power follows the fading, so it is the power that the rate is reckoned with.
+        """
+        task, source, shown, text = Task({}), opened(scenario), to_c(self), Text()
+        task.run(library.skf_export, source.pointer, shown.pointer, b"schedule", task.options,
+                 text.out)
+        return [Power(unguarded(row["transfer"]), int(row["piece"]) - 1, unguarded(row["node"]),
+                      unguarded(row["to"]), float(row["start_s"]), float(row["end_s"]),
+                      float(row["power_dbm"]))
+                for row in csv.DictReader(io.StringIO(str(text)))]
+
     def _repr_html_(self) -> str:
         """What a notebook shows."""
         return plan_html(self.to_dict(), self.windows)
+
+
+def _route(piece: Mapping[str, Any]) -> tuple[str, ...]:
+    hops = piece["hops"]
+    return (hops[0]["from"], *(hop["to"] for hop in hops)) if hops else ()
 
 
 def from_c(owned: Owned) -> Plan:

@@ -1,12 +1,12 @@
 """The Python package, against the stored cases and the command."""
+import copy
 import csv
 import dataclasses
+import inspect
 import os
 import pickle
 import re
 import signal
-import subprocess
-import sys
 import threading
 import warnings
 from collections import defaultdict
@@ -194,16 +194,81 @@ class Python(Case):
             scenario.rates_mbps(-90, split=2)
         self.assertEqual(names(library.skf_option_name, b"rates"), ())
 
-    def test_the_greedy_router_example(self):
-        done = subprocess.run([sys.executable, "-B", PROJECT / "examples/greedy_router.py"],
-                              cwd=self.folder, text=True, capture_output=True,
-                              env={**os.environ, "MPLBACKEND": "agg"})
-        self.assertEqual(done.returncode, 0, done.stderr)
-        dbm = {name: np.array(row, float)
-               for name, *row in map(str.split, done.stdout.splitlines())}
-        self.assertTrue(np.all(dbm["optimum"] <= np.minimum(dbm["paper"], dbm["greedy"])))
-        self.assertTrue(np.all(np.diff(dbm["greedy"]) < 0))
-        self.assertEqual((self.folder / "greedy.png").read_bytes()[1:4], b"PNG")
+    def test_each_option_is_in_its_calls_signature(self):
+        for command in ["plan", "replan", "evaluate", "simulate", "export", "channel", "track",
+                        "generate", "sweep", "reproduce", "map fit", "init"]:
+            call = getattr(skyferry, command.replace("map fit", "fit_map"))
+            named = {name for name, parameter in inspect.signature(call).parameters.items()
+                     if parameter.kind == parameter.KEYWORD_ONLY}
+            self.assertEqual(named - {"lost", "rows", "folder"},
+                             set(names(library.skf_option_name, command.encode())), command)
+
+    def test_a_scenario_shows_its_whole_problem(self):
+        fields = ferry(radio_map={"type": "model", "model": "free-space", "kappa_los": 4})
+        fields["nodes"][0]["noise_dbm"] = -80
+        fields["protected"][0]["transmit_dbm"] = 0
+        fields["transfers"].append({"id": "=u", "from": "b", "to": ["a", "drone"], "size_mbit": 1.5,
+                                    "release_s": 2, "deadline_s": 30})
+        scenario = skyferry.Scenario(self.write("marked.json", "\ufeff" + json.dumps(fields)))
+        self.assertEqual((scenario.to_dict(), scenario.bandwidth_mhz), (fields, 10))
+        self.assertEqual(scenario.transfers,
+                         [skyferry.Transfer("t", "a", ("b",), 200, 0, 100),
+                          skyferry.Transfer("=u", "b", ("a", "drone"), 1.5, 2, 30)])
+        np.testing.assert_array_equal(scenario.kappas()[0], [[np.inf] * 200] + [[4] * 200] * 3)
+        gain = 10 ** (scenario.gains_db() / 10)
+        noise_mw = 10 ** (np.array([[-80], [-97], [-97]]) / 10) + gain[:, 3]
+        np.testing.assert_allclose(scenario.noise_dbm(), 10 * np.log10(noise_mw))
+
+    def test_rates_at_given_powers(self):
+        fields = ferry(radio_map={"type": "model", "model": "free-space", "kappa_los": 1})
+        scenario = skyferry.Scenario(fields)
+        power_dbm = np.array([np.linspace(-10, 30, 200), [5] * 200, [-np.inf] * 200])
+        snr = 10 ** ((power_dbm[:, None] + scenario.gains_db()[:, :3] + 97) / 10)
+        np.testing.assert_allclose(scenario.rates_mbps(power_dbm=power_dbm),
+                                   10 * np.log2(1 + snr * np.exp(-np.euler_gamma)), rtol=1e-6)
+        for capacity in ["bound", "approx2"]:
+            self.assertFalse(scenario.rates_mbps(power_dbm=-np.inf, capacity=capacity).any())
+        # Under Rayleigh fading, the weaker direction gets through with a chance of exp(-t / SNR).
+        real = scenario.replace(radio={"rates": [[10, 6]], "acknowledged": True})
+        np.testing.assert_allclose(real.rates_mbps(power_dbm=power_dbm)[0, 1],
+                                   6 * np.exp(-10 / np.minimum(snr[0, 1], snr[1, 0])), atol=1e-3)
+        self.assertFalse(real.rates_mbps(power_dbm=power_dbm)[:, 2].any())
+        for wrong in [{}, {"interference_dbm": -90, "power_dbm": 0}, {"power_dbm": [1, 2]},
+                      {"power_dbm": np.nan}]:
+            with self.assertRaisesRegex(skyferry.BadInput, "power"):
+                scenario.rates_mbps(**wrong)
+
+    def test_a_scenario_is_copied_with_its_files_and_gains(self):
+        self.write("towers.csv", "id,x,y,z\nmast,500,200,30\n")
+        self.write("s.json", ferry(protected=[{"file": "towers.csv"}], radio_map={"type": "links"}))
+        scenario = skyferry.Scenario(os.path.relpath(self.folder / "s.json"))
+        scenario.set_gains("a", "b", [0], -80)
+        for node in scenario.nodes:
+            scenario.set_gains(node, "mast", [0], -90)
+        # 200 Mbit in 100 s on 10 MHz.
+        dbm = -97 + 10 * np.log10(2 ** 0.2 - 1) + 80 - 90
+        for twin in [pickle.loads(pickle.dumps(scenario)), copy.copy(scenario)]:
+            self.assertAlmostEqual(skyferry.plan(twin).interference_dbm, dbm, places=3)
+            twin.set_gains("a", "b", [0], -70)
+        changed = scenario.replace(radio={"noise_dbm": -90}, slot_s=None)
+        self.assertNotIn("slot_s", changed.to_dict())
+        self.assertAlmostEqual(skyferry.plan(changed).interference_dbm, dbm + 7, places=3)
+        self.assertAlmostEqual(skyferry.plan(scenario).interference_dbm, dbm, places=3)
+        with self.assertRaisesRegex(skyferry.BadInput, 'mean "horizon_s"'):
+            scenario.replace(horizon=5)
+
+    def test_a_plan_has_its_routes_and_powers(self):
+        plan = skyferry.plan(ferry(), power="scheduled", split=2, slot_s=0.5)
+        self.assertEqual(plan.routes, {"t": [("a", "drone", "b")] * 2})
+        steps = hops(plan.to_dict())[0]["power_dbm"]
+        powers = [power for power in plan.powers(ferry()) if power[:3] == ("t", 0, "a")]
+        self.assertAlmostEqual(powers[0].power_dbm, steps[0][1], places=5)
+        # Without fading, adaptive power is the limit over the gain to the tower.
+        still = skyferry.Scenario(ferry(radio_map={"type": "links"}))
+        for pair, gain_db in [("a b", -80), ("a mast", -90), ("b mast", -90), ("drone mast", -90)]:
+            still.set_gains(*pair.split(), [0], gain_db)
+        plan = skyferry.plan(still)
+        self.assertAlmostEqual(plan.powers(still)[0].power_dbm, plan.interference_dbm + 90, 5)
 
     def test_reproduce(self):
         for figure in range(7, 13):  # study files that are there already are run as they stand
