@@ -9,7 +9,7 @@ if(TARGET skyferry-mpi)
   install(TARGETS skyferry-mpi COMPONENT mpi) # left out of the package, which then needs no MPI
 endif()
 install(FILES include/skyferry.h TYPE INCLUDE)
-install(DIRECTORY examples schemas DESTINATION ${CMAKE_INSTALL_DATADIR}/skyferry)
+install(DIRECTORY examples schemas python/skyferry/suites DESTINATION ${CMAKE_INSTALL_DATADIR}/skyferry)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md CITATION.cff ${SKF_NOTICES} TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)

@@ -1,49 +1,36 @@
-"""Scores a greedy router against the paper's method and the optimum, and plots all three."""
-import matplotlib.pyplot as plt
+"""Scores a greedy router on the suite "single", beside the paper's method and the optimum."""
 import numpy as np
 import skyferry
 
-SIZE_MBIT, DEADLINES_S, SEEDS = 50, [5, 10, 20, 40], range(1, 11)
 
-
-def greedy_route(scenario, source, sink, interference_dbm):
+def route_at(scenario, transfer, interference_dbm):
     """Hands the data to whichever node gets it to the sink soonest, until none helps."""
     slot_mbit = scenario.rates_mbps(interference_dbm) * scenario.slot_lengths_s()
-    slots = slot_mbit.shape[2]
+    nodes = scenario.nodes
 
     def done(sender, receiver, start):  # the slot after the one in which the hop ends
-        return start + 1 + np.searchsorted(slot_mbit[sender, receiver, start:].cumsum(), SIZE_MBIT)
+        sent_mbit = slot_mbit[sender, receiver, start:].cumsum()
+        return start + 1 + np.searchsorted(sent_mbit, transfer.size_mbit)
 
-    route, now, sink = [scenario.nodes.index(source)], 0, scenario.nodes.index(sink)
+    route, now, sink = [nodes.index(transfer.source)], 0, nodes.index(transfer.sinks[0])
     while route[-1] != sink:
-        arrivals = [done(route[-1], node, now) for node in range(len(scenario.nodes))]
-        finishes = [at if node == sink else done(node, sink, at)
-                    for node, at in enumerate(arrivals)]
-        best = min(range(len(arrivals)), key=lambda node: (finishes[node], node != sink))
-        if finishes[best] > slots:
+        arrivals = [done(route[-1], node, now) for node in range(len(nodes))]
+        ends = [at if node == sink else done(node, sink, at) for node, at in enumerate(arrivals)]
+        best = min(range(len(nodes)), key=lambda node: (ends[node], node != sink))
+        if ends[best] > slot_mbit.shape[2]:
             return None
         route, now = route + [best], arrivals[best]
-    return [scenario.nodes[node] for node in route]
+    return [nodes[node] for node in route]
 
 
-def greedy_plan(scenario):
+def greedy(scenario):
     """Takes the route at the lowest level that has one. Skyferry times it and scores it."""
-    routes = (greedy_route(scenario, "source1", "sink1", dbm) for dbm in range(-130, 0, 3))
-    route = next(route for route in routes if route)
-    hops = [{"from": sender, "to": receiver} for sender, receiver in zip(route, route[1:])]
-    return skyferry.evaluate(scenario, {"transfers": [{"id": "t1", "pieces": [{"hops": hops}]}]})
+    transfer, = scenario.transfers
+    for dbm in range(-130, 0, 3):
+        if route := route_at(scenario, transfer, dbm):
+            hops = [{"from": sender, "to": receiver} for sender, receiver in zip(route, route[1:])]
+            return {"transfers": [{"id": transfer.id, "pieces": [{"hops": hops}]}]}
 
 
-METHODS = {"greedy": greedy_plan, "paper": lambda scenario: skyferry.plan(scenario, method="paper"),
-           "optimum": skyferry.plan}
-scenarios = [[skyferry.Scenario(skyferry.generate(seed=seed, horizon_s=deadline_s, drones=10,
-                                                  size_mbit=SIZE_MBIT)) for seed in SEEDS]
-             for deadline_s in DEADLINES_S]
-for name, method in METHODS.items():
-    dbm = np.array([[method(scenario).interference_dbm for scenario in row] for row in scenarios])
-    print(f"{name:8}", *(f"{mean:7.1f}" for mean in dbm.mean(axis=1)))
-    plt.plot(DEADLINES_S, dbm.mean(axis=1), marker="o", label=name)
-plt.xlabel("deadline (s)")
-plt.ylabel("mean of the worst interference (dBm)")
-plt.legend()
-plt.savefig("greedy.png")
+if __name__ == "__main__":
+    print(skyferry.compare([greedy, "paper", "auto"], suite="single", plot="greedy.png"))

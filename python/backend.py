@@ -24,6 +24,10 @@ Version: {VERSION}
 Summary: Plans how data rides on drones, with the least interference to ground networks
 License: MIT
 Requires-Python: >=3.9
+Provides-Extra: research
+Requires-Dist: numpy; extra == "research"
+Requires-Dist: scipy; extra == "research"
+Requires-Dist: matplotlib; extra == "research"
 """
 SOURCES = ["CITATION.cff", "CMakeLists.txt", "LICENSE", "Makefile", "README.md", "pyproject.toml",
            "cli", "cmake", "examples", "include", "packaging", "python", "schemas", "scripts",
@@ -62,8 +66,9 @@ def _record(name: str, data: bytes) -> str:
 def build_wheel(wheel_directory: str, config_settings: object = None,
                 metadata_directory: str | None = None) -> str:
     tag = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
-    files = {f"skyferry/{path.name}": path.read_bytes()
-             for path in sorted(Path("python/skyferry").iterdir()) if path.is_file()}
+    files = {str(path.relative_to("python")): path.read_bytes()
+             for path in sorted(Path("python/skyferry").rglob("*"))
+             if path.is_file() and path.suffix != ".pyc"}
     files.update(_build())
     files[f"{INFO}/METADATA"] = METADATA.encode()
     files[f"{INFO}/LICENSE"] = Path("LICENSE").read_bytes()

@@ -59,7 +59,8 @@ endforeach()
 
 # Python cannot load a sanitized library, and a sanitizer cannot start under a memory cap.
 if(SKF_SANITIZE)
-  set_tests_properties(command_test_python command_test_docs command_test_limits PROPERTIES DISABLED ON)
+  set_tests_properties(command_test_python command_test_benchmark command_test_docs command_test_limits
+                       PROPERTIES DISABLED ON)
 endif()
 
 # A test that hangs fails. Sanitized and emulated code needs longer.

@@ -67,13 +67,14 @@ bool sweep_run(const Study *study, const char *csv_path, const Options *options,
     if (options->worker.index >= 0)
         return text_done(csv);
 
-    int refused = 0;
+    int refused = 0, failed = 0;
     const char *refusal = "";
     trial_header(study, csv);
     for (int run = 0; run < study->runs; run++) {
         if (!s.journal.rows[run])
             continue;
         text_put(csv, s.journal.rows[run]);
+        failed += strstr(s.journal.rows[run], ",failed,") != NULL;
         const char *status = strstr(s.journal.rows[run], ",refused,");
         if (status && refused++ == 0)
             refusal = status + strlen(",refused") + strspn(status + strlen(",refused"), ",\"'");
@@ -90,9 +91,10 @@ bool sweep_run(const Study *study, const char *csv_path, const Options *options,
     if (alike)
         TRY(note(notes, "%s: its radio map has no \"seed\", so every seed gives the same row",
                  study->scenario));
-    TRY(text_done(csv) &&
-        (!refused || note(notes, "%s: %d runs were refused; the column \"reason\" says why",
-                          study->name, refused)));
+    if (refused || failed)
+        TRY(note(notes, "%s: %d runs were refused%s; the column \"reason\" says why", study->name,
+                 refused + failed, failed ? " or failed" : ""));
+    TRY(text_done(csv));
     if (csv_path)
         TRY(save_file(csv_path, csv->at, error));
     journal_remove(&s.journal);

@@ -49,6 +49,7 @@ class Install(unittest.TestCase):
         self.run_first_examples()
         self.assertIn("Agafonkin",
                       (prefix / "share/doc/skyferry/third-party-licences.txt").read_text())
+        self.assertEqual(len(list(prefix.glob("share/skyferry/suites/*.json"))), 5)
         scenario = prefix / "share/skyferry/examples/delivery/scenario.json"
         self.assertIn("optimal", self.shell(f"skyferry plan {scenario} -o p.json"))
         self.shell(f"skyferry verify {scenario} p.json")
@@ -110,6 +111,8 @@ class Install(unittest.TestCase):
         self.assertTrue(next(self.folder.glob("venv/lib/*/site-packages/skyferry/py.typed")))
         program = "import skyferry; print(skyferry.plan(skyferry.generate()).status)"
         self.assertEqual(self.shell(f"venv/bin/python -c '{program}'"), "optimal\n")
+        program = 'import skyferry; print(len(skyferry.instances("wifi")))'
+        self.assertEqual(self.shell(f"venv/bin/python -c '{program}'"), "24\n")
         self.assertIn("Agafonkin", next(self.folder.rglob("third-party-licences.txt")).read_text())
         self.environment["PATH"] = f"{self.folder}/venv/bin:{os.environ['PATH']}"
         self.assertEqual(self.shell("command -v skyferry"), f"{self.folder}/venv/bin/skyferry\n")

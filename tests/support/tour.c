@@ -33,7 +33,7 @@ static bool set(Luggage *l, const char *name, const char *value) {
 /* Scores a draft, and reads the scenario's rates. */
 static bool evaluate(Luggage *l) {
     enum { NODES = 4, SLOTS = 8 };
-    double rate_mbps[NODES * NODES * SLOTS];
+    double rate_mbps[NODES * NODES * SLOTS], power_dbm[NODES * SLOTS];
     skf_plan_free(l->second);
     TRY(!skf_draft_parse(
         "{\"skyferry\": 1, \"transfers\": [{\"id\": \"t1\", \"pieces\": [{\"hops\": ["
@@ -42,6 +42,10 @@ static bool evaluate(Luggage *l) {
         &l->second, l->error));
     skf_plan_free(l->plan);
     return !skf_evaluate(l->scenario, l->second, l->options, &l->plan, l->error) &&
+           digest(l, skf_scenario_transfers(l->scenario, &l->text, l->error)) &&
+           !skf_scenario_noise(l->scenario, l->options, power_dbm, COUNT_OF(power_dbm), l->error) &&
+           !skf_scenario_rates_at_powers(l->scenario, power_dbm, l->options, rate_mbps,
+                                         COUNT_OF(rate_mbps), l->error) &&
            !skf_scenario_rates(l->scenario, -90, l->options, rate_mbps, COUNT_OF(rate_mbps),
                                l->error);
 }
