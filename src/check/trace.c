@@ -80,8 +80,11 @@ static bool find_rate(const Tracer *tracer, const LinkDirection *forward, const 
     Received data = mapped_power(plan, forward, lane, moment->power_mw), ack = NO_ACKNOWLEDGEMENT;
     double snr = data.mw / data.noise_mw, rate_bps = 0;
     if (!radio->mode_count) {
+        /* One Gamma law with the mean and the variance of fading times map error. */
+        double spread = plan->one_gamma ? exp(square(channel->error_db[lane] * NATS_PER_DB)) : 1;
+        double kappa = 1 / (spread - 1 + spread / channel->kappa[lane]);
         rate_bps = tracer->scenario->bandwidth_hz *
-                   promised_bits_per_hz(plan->options.capacity, snr, channel->kappa[lane]);
+                   promised_bits_per_hz(plan->options.capacity, snr * sqrt(spread), kappa);
     } else if (moment->mode >= 0 && moment->mode < radio->mode_count) {
         const Fading *law = fading_find(laws, channel->kappa[lane], channel->error_db[lane]);
         TRY(law);

@@ -47,9 +47,9 @@ Ceilings *ceilings_new(Pool *pool, const Links *links, bool enabled) {
     ceilings->links = links;
     const Scenario *scenario = links->scenario;
     int nodes = links->node_count;
-    /* Timing error can only lower the tight model's gains, but may raise those of the paper's. */
+    /* Errors of timing and of the map may raise the gains of the paper's models. */
     for (int n = 0; links->options->capacity != CAPACITY_TIGHT && n < nodes; n++)
-        enabled &= scenario->sites.at[n].timing_error_s == 0;
+        enabled &= scenario->sites.at[n].timing_error_s == 0 && scenario->map->most_error_db == 0;
     if (!enabled || scenario->map->ceiling_exponent == 0)
         return ceilings;
     bool ok = ALLOC(pool, ceilings->balls, nodes * links->block_count) &&

@@ -15,12 +15,20 @@ typedef struct Shannon {
     ErgodicTables *tables; /* [worker] */
 } Shannon;
 
-static double fading_term(int capacity, double kappa) {
+typedef struct FadingTerms {
+    double log_gain, second_row;
+} FadingTerms;
+
+/* Map error has a mean logarithm of 0, so it costs the tight model nothing. The paper's models take
+ * the Gamma law that has the mean and the variance of fading times map error (its footnote 1). */
+static FadingTerms fading_terms(int capacity, double kappa, double error_db) {
     if (capacity == CAPACITY_TIGHT)
-        return fading_mean_log(kappa);
-    if (capacity == CAPACITY_APPROX2)
-        return kappa;
-    return exp(-1 / kappa) * (1 + 0.5 / kappa);
+        return (FadingTerms){fading_mean_log(kappa)};
+    double error2 = square(error_db * NATS_PER_DB);
+    if (error2 > 0)
+        kappa = 1 / (expm1(error2) + exp(error2) / kappa);
+    double factor = exp(-1 / kappa) * (1 + 0.5 / kappa);
+    return (FadingTerms){error2 / 2, capacity == CAPACITY_APPROX2 ? kappa : factor};
 }
 
 VECTORISED static void tabulate(const RateModel *model, LinkPath forward, LinkPath back,
@@ -28,19 +36,21 @@ VECTORISED static void tabulate(const RateModel *model, LinkPath forward, LinkPa
     const Channel *channel = forward.channel;
     const double *noise_mw = forward.noise_mw;
     int capacity = ((const Shannon *)model)->capacity;
-    double kappa = channel->kappa[0], term = fading_term(capacity, kappa), log_fading[BLOCK] = {0};
-    double *terms = capacity == CAPACITY_TIGHT ? log_fading : gains + BLOCK;
+    const double *kappa = channel->kappa, *error_db = channel->error_db;
+    FadingTerms terms = fading_terms(capacity, kappa[0], error_db[0]);
+    double log_fading[BLOCK], unused[BLOCK];
+    double *second_row = capacity == CAPACITY_TIGHT ? unused : gains + BLOCK;
     long changes = 0;
-    for (int i = 0; i < BLOCK; i++)
-        changes += channel->kappa[i] != kappa;
-    for (int i = 0; i < BLOCK; i++)
-        terms[i] = term;
-    for (int i = 0; changes > 0 && i < BLOCK; i++) {
-        if (channel->kappa[i] != kappa) {
-            kappa = channel->kappa[i];
-            term = fading_term(capacity, kappa);
-        }
-        terms[i] = term;
+    for (int i = 0; i < BLOCK; i++) {
+        changes += (kappa[i] != kappa[0]) + (error_db[i] != error_db[0]);
+        log_fading[i] = terms.log_gain;
+        second_row[i] = terms.second_row;
+    }
+    for (int i = 1; changes > 0 && i < BLOCK; i++) {
+        if (kappa[i] != kappa[i - 1] || error_db[i] != error_db[i - 1])
+            terms = fading_terms(capacity, kappa[i], error_db[i]);
+        log_fading[i] = terms.log_gain;
+        second_row[i] = terms.second_row;
     }
     for (int i = 0; i < BLOCK; i++)
         gains[i] =

@@ -93,6 +93,7 @@ struct skf_plan {
     bool whole_slots; /* its powers keep the limit throughout each slot, and not only at the middle
                        */
     int preset_revision; /* of the radio's preset; 0 without one, and in a plan of release 1.1 */
+    bool one_gamma; /* its capacity model, one of the paper's, counts a data link's map error */
     double interference_dbm, lower_bound_dbm;
     double direct_dbm;  /* without relays; infinite if that cannot work */
     double delayed_dbm; /* what the transfers in `limited_by` need alone, with twice the time */

@@ -33,6 +33,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     TRY(planner_options(request, &plan->options, &slots, pool->error));
     plan->whole_slots = plan->options.power == POWER_SCHEDULED;
     plan->preset_revision = request->scenario->radio.revision;
+    plan->one_gamma = plan->options.capacity != CAPACITY_TIGHT;
     control_describe(control, "reading the radio map");
     SCRATCH(scratch, pool->error);
     const Links *links = links_new(&scratch, request->scenario, &plan->options, slots, control);

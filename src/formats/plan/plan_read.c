@@ -193,9 +193,11 @@ static bool read_figures(Plan *plan, const Doc *root) {
         doc_number(root, "delayed_dbm", -1000, 1000, &plan->delayed_dbm) &&
         doc_flag(root, "whole_slots", &plan->whole_slots) &&
         doc_whole(root, "preset_revision", 1, INT_MAX, &plan->preset_revision) &&
+        doc_flag(root, "one_gamma", &plan->one_gamma) &&
         doc_number(root, "solve_s", 0, ANY, &plan->solve_s) &&
         doc_number(root, "confidence_margin_db", 0, 100, &plan->confidence_margin_db) &&
         doc_number(root, "confidence_cost_db", -1000, 1000, &plan->confidence_cost_db));
+    plan->one_gamma &= plan->options.capacity != CAPACITY_TIGHT;
     if (json_is_null(json_object_get(root->value, "direct_dbm")))
         plan->direct_dbm = INFINITY;
     if (objective.value)
@@ -229,6 +231,7 @@ static bool read_root(Plan *plan, const Doc *root) {
         doc_keys(root, "!skyferry $schema status reason would_work options access interference_dbm "
                        "whole_slots lower_bound_dbm direct_dbm objective confidence_margin_db "
                        "confidence_cost_db preset_revision "
+                       "one_gamma "
                        "limited_by delayed_dbm solve_s history transfers") &&
         require_unless_draft(plan, root, "status") &&
         doc_word(root, "status", STATUS_NAMES, &status) &&

@@ -126,6 +126,8 @@ bool plan_write(const Plan *plan, Text *json) {
         text_put(json, ",\n  \"whole_slots\": true");
     if (plan->preset_revision)
         put_figure(json, "preset_revision", plan->preset_revision);
+    if (plan->one_gamma)
+        text_put(json, ",\n  \"one_gamma\": true");
     put_key_number(json, ",\n  ", "interference_dbm", plan->interference_dbm);
     put_figure(json, "lower_bound_dbm", plan->lower_bound_dbm);
     put_figure(json, "direct_dbm", plan->direct_dbm);
