@@ -82,6 +82,8 @@ const Command PLAN_COMMAND = {
     "  --overhead F        the share that protocols add to the data; ION needs 0.07\n"
     "\nHow to solve:\n"
     "  --method M          auto (default), paper, spacetime, aggregate, brute or direct\n"
+    "  --backtracking A    the step of method paper, from 0 to 0.99; default: 0.5\n"
+    "  --start-seed N      draws that method's first hop times, or its first shares of airtime\n"
     "  --capacity C        tight (default), or the paper's bound, approx1 or approx2\n"
     "  --slot-s S          the slot length, if the scenario sets none\n"
     "  --time-limit-s S    stop improving after S seconds; Ctrl-C also keeps the best plan\n"

@@ -48,6 +48,8 @@ static const OptionEntry ENTRIES[] = {
     {PLAN_FIELD(limit_dbm), GROUP_PLAN, REAL, -300, 300, NULL},
     {PLAN_FIELD(align_s), GROUP_PLAN, REAL, 1e-6, MAX_TIME_S, NULL},
     {PLAN_FIELD(time_limit_s), GROUP_PLAN, REAL, 0, MAX_TIME_S, NULL},
+    {PLAN_FIELD(backtracking), GROUP_PLAN, REAL, 0, 0.99, NULL},
+    {PLAN_FIELD(start_seed), GROUP_PLAN, WHOLE_REAL, 0, 0x1p53, NULL},
     {FIELD(layout), GROUP_GENERATE, WORD, 0, 0, LAYOUTS},
     {FIELD(pairs), GROUP_GENERATE, WORD, 0, 0, PAIRS},
     {FIELD(drones), GROUP_GENERATE, COUNT, 0, MAX_NODES - 100, NULL},

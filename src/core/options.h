@@ -29,6 +29,7 @@ typedef struct Share {
 typedef struct PlanOptions {
     int method, capacity, power, objective, access, minimise, split, partial;
     double exceed, confidence, margin_db, overhead, limit_dbm, align_s, time_limit_s, slot_s;
+    double backtracking, start_seed; /* of the paper's own method */
 } PlanOptions;
 
 struct skf_options {

@@ -102,6 +102,7 @@ struct skf_plan {
     double largest_size_mbit, earliest_deadline_s;   /* what would work instead */
     Remedy remedy;
     double solve_s;
+    Doubles iterations_dbm; /* of the paper's method; infinite where one found no level */
     VEC(Delivery) deliveries;
     History history;
     VEC(Airing) airings; /* every window in order of time */

@@ -62,6 +62,8 @@ static void set_implied(const Request *request, PlanOptions *options) {
         options->power = POWER_SCHEDULED;
     if (scenario->radio.mode_count)
         options->capacity = CAPACITY_TIGHT;
+    if (options->method != METHOD_PAPER)
+        options->backtracking = options->start_seed = NAN;
     options_complete(options);
 }
 
@@ -116,6 +118,9 @@ bool planner_options(const Request *request, PlanOptions *options, Slots *slots,
     if (options->align_s > scenario->horizon_s)
         return BAD_INPUT(error, "--align-s %g is longer than the horizon of %g s", options->align_s,
                          scenario->horizon_s);
+    const PlanOptions *asked = &request->options->plan;
+    if (options->method != METHOD_PAPER && (asked->backtracking >= 0 || asked->start_seed >= 0))
+        TRY(note(request->notes, "--backtracking and --start-seed change only --method paper"));
     if (options->overhead > 1)
         TRY(note(request->notes, "--overhead is a share, so %g adds %g%% to the data",
                  options->overhead, 100 * options->overhead));

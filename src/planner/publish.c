@@ -115,6 +115,9 @@ bool publish(const Planning *planning, const Timetable *timetable) {
     plan->deliveries.count = plan->airings.count = plan->hop_count = plan->limited_by.count = 0;
     plan->interference_dbm = plan->lower_bound_dbm = plan->confidence_cost_db = NAN;
     plan->objective_value = plan->objective_bound = NAN;
+    TRY(ASSIGN(&plan->pool, plan->iterations_dbm, planning->answer.iterations));
+    for (int i = 0; i < plan->iterations_dbm.count; i++)
+        plan->iterations_dbm.at[i] = level_to_dbm(plan->iterations_dbm.at[i]);
     if (!timetable_exists(timetable))
         return true;
     TRY(add_deliveries(planning, timetable));

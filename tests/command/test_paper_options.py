@@ -1,8 +1,10 @@
-"""The paper's footnote on map error."""
+"""The paper's footnote on map error, and the iterations of its method."""
+import json
 import math
 
+import jsonschema
 import numpy as np
-from support import Case, ferry, hops
+from support import PROJECT, Case, ferry, hops
 
 
 class MapError(Case):
@@ -42,3 +44,35 @@ class MapError(Case):
         self.refused(["verify", path, "plan.json"], "too few bits", status=1)
         del plan["one_gamma"]
         self.run_command("verify", path, self.write("earlier.json", plan))
+
+
+class Iterations(Case):
+    def levels(self, *options):
+        plan = self.plan("drawn.json", "--method", "paper", *options)
+        jsonschema.validate(plan, json.loads((PROJECT / "schemas/plan.schema.json").read_text()))
+        levels = plan["iterations_dbm"]
+        self.assertTrue(np.all(np.diff(levels) < 1e-3), levels)  # Sections III-D1 and IV-D1
+        self.assertAlmostEqual(levels[-1], plan["interference_dbm"], delta=0.01)
+        return levels
+
+    def test_the_step_sets_how_fast_algorithm_2_settles(self):
+        self.run_command("generate", "-o", "drawn.json")
+        self.assertEqual(self.levels("--backtracking", 0.5), self.levels())
+        counts = [len(self.levels("--backtracking", alpha)) for alpha in (0, 0.5, 0.8)]
+        self.assertTrue(counts[0] < counts[1] < counts[2], counts)
+        # Its first step starts from the route and the times of space-time routing.
+        self.assertLessEqual(self.levels()[0], self.dbm("drawn.json", "--method", "spacetime"))
+
+    def test_a_seed_fixes_the_start(self):
+        for transfers in (1, 3):
+            self.run_command("generate", "--transfers", transfers, "--slot-s", 1, "-o",
+                             "drawn.json")
+            first = self.levels("--start-seed", 1)
+            self.assertEqual(self.levels("--start-seed", 1), first)
+            self.assertNotEqual(self.levels("--start-seed", 2)[0], first[0])
+        self.assertEqual(self.levels("--start-seed", 0), self.levels())
+
+    def test_other_methods_have_neither(self):
+        plan = self.plan(ferry(), "--backtracking", 0.1)
+        self.assertIn("only --method paper", self.done.stderr)
+        self.assertEqual({"iterations_dbm", "backtracking"} & {*plan, *plan["options"]}, set())

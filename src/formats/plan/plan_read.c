@@ -222,6 +222,19 @@ static bool read_limited_by(Plan *plan, const Doc *root) {
     return true;
 }
 
+static bool read_iterations(Plan *plan, const Doc *root) {
+    Doc list;
+    TRY(doc_list(root, "iterations_dbm", MAX_ROWS, &list));
+    for (int i = 0; i < doc_count(&list); i++) {
+        Doc item = doc_item(&list, i);
+        if (!json_is_number(item.value) && !json_is_null(item.value))
+            return DOC_FAIL(&item, "must be a number or null");
+        TRY(PUSH(&plan->pool, plan->iterations_dbm,
+                 json_is_number(item.value) ? json_number_value(item.value) : INFINITY));
+    }
+    return true;
+}
+
 static bool read_root(Plan *plan, const Doc *root) {
     Doc options = doc_get(root, "options"), history = doc_get(root, "history"), transfers;
     int status = 0;
@@ -230,15 +243,15 @@ static bool read_root(Plan *plan, const Doc *root) {
     TRY(doc_version(root) &&
         doc_keys(root, "!skyferry $schema status reason would_work options access interference_dbm "
                        "whole_slots lower_bound_dbm direct_dbm objective confidence_margin_db "
-                       "confidence_cost_db preset_revision "
-                       "one_gamma "
+                       "confidence_cost_db preset_revision one_gamma iterations_dbm "
                        "limited_by delayed_dbm solve_s history transfers") &&
         require_unless_draft(plan, root, "status") &&
         doc_word(root, "status", STATUS_NAMES, &status) &&
         doc_string(root, "reason", &plan->reason) &&
         (!plan->reason || (plan->reason = pool_string(&plan->pool, plan->reason))) &&
         read_options(plan, root, &options) && read_figures(plan, root) &&
-        read_limited_by(plan, root) && (!history.value || read_history(plan, &history)) &&
+        read_limited_by(plan, root) && read_iterations(plan, root) &&
+        (!history.value || read_history(plan, &history)) &&
         doc_list(root, "transfers", MAX_TRANSFERS, &transfers));
     plan->status = plan->is_draft ? SKF_UNKNOWN : (skf_status)status;
     for (int i = 0; i < doc_count(&transfers); i++) {

@@ -139,6 +139,11 @@ bool plan_write(const Plan *plan, Text *json) {
         put_key_number(json, ", ", "bound", plan->objective_bound);
         text_put(json, "}");
     }
+    for (int i = 0; i < plan->iterations_dbm.count; i++) {
+        text_put(json, i ? ", " : ",\n  \"iterations_dbm\": [");
+        put_json_number(json, plan->iterations_dbm.at[i]);
+    }
+    text_put(json, plan->iterations_dbm.count ? "]" : "");
     put_figure(json, "solve_s", round(plan->solve_s * 1e6) / 1e6);
     if (plan_is_replan(plan))
         put_history(json, &plan->history);

@@ -4,7 +4,10 @@
 
 #include "solve/paper/package.h"
 
-#define BACKTRACKING 0.5 /* alpha, from Table II */
+/* Alpha of (27). The default is from Table II. */
+static inline double backtracking(const Problem *problem) {
+    return given_or(problem->links->options->backtracking, 0.5);
+}
 
 /* Step 2 of Algorithm 1: writes the route's boundaries at a level to `times`, with each virtual
  * edge keeping `alpha` of its last duration. The last is t_M(theta). `slack` is the share of the
@@ -16,7 +19,7 @@ bool walk_route(const Package *package, double level_log_mw, double alpha, doubl
 /* Algorithm 1: the least level of the package's route, and its boundaries. */
 bool algorithm_1(Package *package, double alpha);
 
-/* Algorithm 2 for one package. `levels`, if not NULL, gets the level after each iteration. */
+/* Algorithm 2 for one package. `levels` gets the level after each iteration. */
 bool algorithm_2(Package *package, Pool *pool, Doubles *levels);
 
 /* Algorithm 3: the least level of all routes and boundaries as they stand, and the shares. */

@@ -26,9 +26,11 @@ bool paper_can_solve(const Problem *problem, const Answer *answer) {
            check_size(problem, &refusal);
 }
 
-static bool run_method(Packages *all, int method) {
+static bool run_method(Packages *all, int method, Pool *pool, Doubles *levels) {
+    levels->count = 0;
     if (method == METHOD_PAPER)
-        return all->count == 1 ? algorithm_2(all->at, NULL, NULL) : algorithm_4(all, NULL, NULL);
+        return all->count == 1 ? algorithm_2(all->at, pool, levels)
+                               : algorithm_4(all, pool, levels);
     /* Space-time routing (Section V-2) is the bottleneck path at the first, equal boundaries. */
     for (int z = 0; z < all->count; z++)
         if (method == METHOD_SPACETIME)
@@ -46,7 +48,8 @@ bool paper_solve(const Problem *problem, int method, Answer *answer) {
         return brute_force(problem, answer);
     TRY(packages_start(&scratch, problem, &all));
     /* A method that is stopped between its steps still holds a route and boundaries that work. */
-    if (!run_method(&all, method) && problem->error->code != SKF_STOPPED)
+    if (!run_method(&all, method, answer->schedule.pool, &answer->iterations) &&
+        problem->error->code != SKF_STOPPED)
         return false;
     return packages_offer(&all, answer);
 }

@@ -133,8 +133,9 @@ bool algorithm_3(Packages *all) {
 }
 
 static void share_randomly(Packages *all) {
-    Random random = random_start(0, 0);
-    for (int slot = 0; slot < all->at->problem->links->slots.count; slot++) {
+    const Links *links = all->at->problem->links;
+    Random random = random_start((uint64_t)given_or(links->options->start_seed, 0), 0);
+    for (int slot = 0; slot < links->slots.count; slot++) {
         double total = 1e-300;
         for (int z = 0; z < all->count; z++)
             total += all->at[z].share[slot] *= random_unit(&random);
@@ -155,13 +156,13 @@ bool algorithm_4(Packages *all, Pool *pool, Doubles *levels) {
             TRY(bottleneck_path(&all->at[z]));
             if (isinf(all->at[z].level_log_mw))
                 return true;
-            TRY(algorithm_1(&all->at[z], BACKTRACKING)); /* if it fails, other shares may yet do */
+            /* If this finds no level, other shares may yet do. */
+            TRY(algorithm_1(&all->at[z], backtracking(problem)));
             copy_items(&before[z * slots], all->at[z].share, slots, sizeof(double));
         }
         TRY(algorithm_3(all)); /* step 2 */
         double level_log_mw = packages_level(all), moved = 0;
-        if (levels)
-            TRY(PUSH(pool, *levels, level_log_mw));
+        TRY(PUSH(pool, *levels, level_log_mw));
         for (int z = 0; z < all->count; z++)
             for (int slot = 0; slot < slots; slot++)
                 moved = greater(moved, fabs(all->at[z].share[slot] - before[z * slots + slot]));

@@ -1,4 +1,5 @@
 /* Algorithms 1 and 2: one package. */
+#include "core/random.h"
 #include "core/units.h"
 #include "solve/paper/algorithms.h"
 #include "solve/paper/graph.h"
@@ -66,19 +67,30 @@ bool algorithm_1(Package *package, double alpha) {
     return true;
 }
 
+/* The paper starts from equal hop times, and so does a plan without a seed. */
+static void draw_boundaries(Package *package, double seed) {
+    Random random = random_start((uint64_t)seed, 0);
+    double *times = package->times;
+    for (int k = 1; k + 1 < package->layers; k++)
+        times[k] = random_between(&random, times[0], times[package->layers - 1]);
+    sort_items(times, package->layers, sizeof *times, compare_doubles);
+}
+
 bool algorithm_2(Package *package, Pool *pool, Doubles *levels) {
     SCRATCH(scratch, package->problem->error);
     const Demand *demand = package_demand(package);
     double *before, allowed_s = demand->deadline_s - demand->release_s;
     TRY(ALLOC(&scratch, before, package->layers));
+    double seed = package->problem->links->options->start_seed;
+    if (!isnan(seed))
+        draw_boundaries(package, seed);
     for (int i = 0; i < MOST_ITERATIONS; i++) {
         copy_items(before, package->times, package->layers, sizeof(double));
         TRY(bottleneck_path(package)); /* steps 1 and 2 */
         if (isinf(package->level_log_mw))
             return true;
-        TRY(algorithm_1(package, BACKTRACKING)); /* step 3 */
-        if (levels)
-            TRY(PUSH(pool, *levels, package->level_log_mw));
+        TRY(algorithm_1(package, backtracking(package->problem))); /* step 3 */
+        TRY(PUSH(pool, *levels, package->level_log_mw));
         if (isinf(package->level_log_mw))
             return true;
         double moved_s = 0;

@@ -7,9 +7,10 @@
 typedef struct Answer {
     const Objective *objective;
     Schedule schedule;
-    double value;  /* INFINITY until a schedule is found */
-    double bound;  /* no plan has a lower value; INFINITY if there is none at all */
-    Ints limiting; /* the demands that seem to set the value, by their duals or their bounds */
+    double value;       /* INFINITY until a schedule is found */
+    double bound;       /* no plan has a lower value; INFINITY if there is none at all */
+    Ints limiting;      /* the demands that seem to set the value, by their duals or their bounds */
+    Doubles iterations; /* the level after each of the paper's Algorithm 2 or 4 */
 } Answer;
 
 /* `objective` is the option's number, such as OBJECTIVE_TIME. */
