@@ -26,10 +26,10 @@ typedef struct Command {
 /* One run of a command. Whatever it holds is freed when the command returns. */
 struct Session {
     const Command *command;
-    const char **inputs, **lost;
-    int input_count, lost_count;
+    const char **inputs, **lost, **flown, **sent;
+    int input_count, lost_count, flown_count, sent_count;
     bool compare, tiles; /* flags that concern only the report */
-    const char *output, *report, *format, *at_s;
+    const char *output, *report, *csv, *format, *at_s;
     skf_options *options;
     skf_scenario *scenario;
     skf_plan *plan;
@@ -76,6 +76,7 @@ void clear_progress(void);
 
 extern const Command INIT_COMMAND, PLAN_COMMAND, EVALUATE_COMMAND, VERIFY_COMMAND, CHANNEL_COMMAND,
     TRACK_COMMAND, GENERATE_COMMAND, SIMULATE_COMMAND, SWEEP_COMMAND, REPRODUCE_COMMAND,
-    MAP_FIT_COMMAND, MAP_QUERY_COMMAND, REPLAN_COMMAND, EXPORT_COMMAND, REPORT_COMMAND;
+    MAP_FIT_COMMAND, MAP_QUERY_COMMAND, REPLAN_COMMAND, EXPORT_COMMAND, REPORT_COMMAND,
+    AUDIT_COMMAND;
 
 #endif

@@ -80,6 +80,12 @@ static int set_flag(Session *session, const char *flag, const char *value) {
         session->at_s = value;
     else if (strcmp(flag, "--lost") == 0)
         session->lost[session->lost_count++] = value;
+    else if (strcmp(flag, "--flown") == 0)
+        session->flown[session->flown_count++] = value;
+    else if (strcmp(flag, "--sent") == 0)
+        session->sent[session->sent_count++] = value;
+    else if (strcmp(flag, "--csv") == 0)
+        session->csv = value;
     else if (skf_options_set(session->options, flag + 2, value, &session->error) != SKF_OK)
         return usage_error(session, "--%s", session->error.message);
     return 0;
@@ -122,6 +128,17 @@ bool same_file(const char *a, const char *b) {
            first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
+static bool same_name(const char *a, const char *b) {
+    return a && b && strcmp(a, b) == 0;
+}
+
+static int check_kept(const Session *session, const char *input) {
+    if (same_file(session->output, input) || same_file(session->report, input) ||
+        same_file(session->csv, input))
+        return usage_error(session, "the output would overwrite the input \"%s\"", input);
+    return 0;
+}
+
 static int check_arguments(const Session *session) {
     const Command *command = session->command;
     if (session->input_count < command->fewest_inputs)
@@ -134,16 +151,21 @@ static int check_arguments(const Session *session) {
     bool writes_report = session->report || strcmp(command->name, "report") == 0;
     if ((session->compare || session->tiles) && !writes_report)
         return usage_error(session, "%s needs --report", session->tiles ? "--tiles" : "--compare");
-    if (session->output && session->report && strcmp(session->output, session->report) == 0)
+    if (same_name(session->output, session->report))
         return usage_error(session, "-o and --report name the same file");
+    if (same_name(session->csv, session->output) || same_name(session->csv, session->report))
+        return usage_error(session, "--csv names the same file as another output");
     bool replaces_plan =
         strcmp(command->name, "replan") == 0; /* the new plan holds the old one's history */
-    for (int i = 0; i < session->input_count - replaces_plan; i++)
-        if (same_file(session->output, session->inputs[i]) ||
-            same_file(session->report, session->inputs[i]))
-            return usage_error(session, "the output would overwrite the input \"%s\"",
-                               session->inputs[i]);
-    return 0;
+    int status = 0;
+    for (int i = 0; !status && i < session->input_count - replaces_plan; i++)
+        status = check_kept(session, session->inputs[i]);
+    for (int i = 0; !status && i < session->sent_count; i++)
+        status = check_kept(session, session->sent[i]);
+    for (int i = 0; !status && i < session->flown_count; i++)
+        if (strchr(session->flown[i], '='))
+            status = check_kept(session, strchr(session->flown[i], '=') + 1);
+    return status;
 }
 
 /* A note that meets a closed pipe must not end the command before its files are written. So
@@ -168,9 +190,11 @@ int run_command(const Command *command, int count, char **arguments) {
     Session session = {.command = command,
                        .options = skf_options_new(),
                        .inputs = calloc((size_t)count + 1, sizeof(char *)),
-                       .lost = calloc((size_t)count + 1, sizeof(char *))};
+                       .lost = calloc((size_t)count + 1, sizeof(char *)),
+                       .flown = calloc((size_t)count + 1, sizeof(char *)),
+                       .sent = calloc((size_t)count + 1, sizeof(char *))};
     int status = EXIT_SYSTEM;
-    if (session.options && session.inputs && session.lost) {
+    if (session.options && session.inputs && session.lost && session.flown && session.sent) {
         skf_options_on_note(session.options, print_note, NULL);
         status = parse(&session, count, arguments);
         if (!status)
@@ -187,6 +211,8 @@ int run_command(const Command *command, int count, char **arguments) {
     skf_options_free(session.options);
     free(session.inputs);
     free(session.lost);
+    free(session.flown);
+    free(session.sent);
     return status;
 }
 

@@ -171,6 +171,22 @@ static bool parse_pattern(const Harness *harness, const char *path, Error *error
     return ok;
 }
 
+static bool parse_sent_log(const Harness *harness, const char *path, Error *error) {
+    skf_scenario *scenario = NULL;
+    skf_plan *plan = NULL;
+    Options options = options_unset();
+    char *json = NULL;
+    options.threads = 1;
+    if (!skf_scenario_read(PROJECT_DIR "/tests/stored/1.0/scenario.json", NULL, &scenario, error) &&
+        !skf_draft_read(PROJECT_DIR "/tests/stored/1.0/plan.json", &plan, error))
+        skf_audit(scenario, plan, NULL, 0, &path, 1, &options, &json, NULL, NULL, NULL, error);
+    bool ok = json;
+    skf_text_free(json);
+    skf_plan_free(plan);
+    skf_scenario_free(scenario);
+    return ok;
+}
+
 #define AMES "{'lat':42.03,'lon':-93.64}"
 #define EQUATOR "{'lat':0,'lon':10}"
 #define MAST "'protected':[{'id':'mast','position':[9,9,9]}],"
@@ -201,6 +217,7 @@ static const Harness HARNESSES[] = {
     {"buildings", parse_in_scenario, NULL, EQUATOR,
      MAST MODEL ",'buildings':{'height_m':9,'file':", "}}"},
     {"msi", parse_pattern},
+    {"sent", parse_sent_log},
     {"links", parse_in_scenario, NULL, AMES, MAST "'radio_map':{'type':'links','file':", "}"},
 };
 

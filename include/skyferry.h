@@ -246,6 +246,14 @@ SKF_API skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan
                               const skf_options *options, char **json, char **summary,
                               skf_error *error);
 
+/* What a plan or a draft does as it is written. `flown` lists "NODE=LOG" for tracks that were
+ * flown, and `sent` the paths of the nodes' logs. Any of the four results may be NULL. They are
+ * also given with SKF_REJECTED, if that is because a limit or a deadline was missed. */
+SKF_API skf_code skf_audit(const skf_scenario *scenario, const skf_plan *plan,
+                           const char *const *flown, size_t flown_count, const char *const *sent,
+                           size_t sent_count, const skf_options *options, char **json, char **csv,
+                           char **html, char **summary, skf_error *error);
+
 /* `format` is "summary", "report" (HTML), "schedule", "ion", "hdtn", "geojson" or "kml".
  * SKF_REJECTED if the plan fails its check, or would after the format's rounding. */
 SKF_API skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,

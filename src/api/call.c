@@ -85,21 +85,15 @@ skf_code skf_text_save(const char *text, const char *path, skf_error *error) {
                                save_file(path, text, &call.error));
 }
 
-static Scenario *copy_with_sites(Pool *pool, const Scenario *scenario) {
-    Scenario *copy = pool_copy(pool, scenario, 1, sizeof *copy);
-    if (copy)
-        copy->sites.at = pool_copy(pool, scenario->sites.at, scenario->sites.count, sizeof(Site));
-    return copy && copy->sites.at ? copy : NULL;
-}
-
 static bool with_planned_preset(Call *call, const Scenario **scenario, const Plan *plan) {
     const Radio *radio = &(*scenario)->radio;
     int revision = imax(plan->preset_revision, 1);
     if (!radio->preset || revision == radio->revision)
         return true;
-    Scenario *as_planned = copy_with_sites(&call->pool, *scenario);
+    Scenario *as_planned = scenario_copy(&call->pool, *scenario);
     TRY(as_planned && radio_load_preset(&call->pool, &as_planned->radio,
                                         as_planned->bandwidth_hz / 1e6, revision));
+    as_planned->notes = (*scenario)->notes;
     as_planned->radio.acknowledged = radio->acknowledged;
     for (int n = 0; n < as_planned->node_count; n++)
         if (as_planned->sites.at[n].modes == radio->modes)
@@ -129,8 +123,9 @@ static bool with_planned_tilt(Call *call, const Scenario **scenario, const Plan 
     TRY(try_plan(call, *scenario, plan, &holds));
     if (holds)
         return true;
-    Scenario *as_planned = copy_with_sites(&call->pool, *scenario);
+    Scenario *as_planned = scenario_copy(&call->pool, *scenario);
     TRY(as_planned);
+    as_planned->notes = (*scenario)->notes;
     for (int s = 0; s < as_planned->sites.count; s++)
         as_planned->sites.at[s].antenna.tilts_all_round = true;
     TRY(try_plan(call, as_planned, plan, &holds));

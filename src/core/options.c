@@ -99,6 +99,7 @@ static const struct {
     {"evaluate", 0,
      "split align_s power exceed margin_db overhead capacity slot_s time_limit_s threads"},
     {"simulate", 0, "runs seed threads"},
+    {"audit", 0, "limit_dbm threads"},
     {"export", 0, "compare tiles threads"},
     {"channel", 0, "slot_s"},
     {"track", GROUP_TRACK, "horizon_s"},

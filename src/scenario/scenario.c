@@ -31,6 +31,19 @@ bool scenario_index(Scenario *scenario) {
     return true;
 }
 
+Scenario *scenario_copy(Pool *pool, const Scenario *scenario) {
+    Scenario *copy = pool_copy(pool, scenario, 1, sizeof *copy);
+    if (!copy)
+        return NULL;
+    copy->pool = (Pool){NULL, pool->error};
+    copy->notes = (Notes){.pool = &copy->pool};
+    copy->sites.at = NULL;
+    copy->sites.room = 0;
+    return pool_adopt(pool, &copy->pool) && ASSIGN(&copy->pool, copy->sites, scenario->sites)
+               ? copy
+               : NULL;
+}
+
 int scenario_find(const Scenario *scenario, const char *id) {
     for (int low = 0, high = scenario->sites.count; low < high;) {
         int middle = (low + high) / 2, order = strcmp(id, scenario->by_id[middle]->id);

@@ -150,6 +150,9 @@ static inline const char *site_id(const Scenario *scenario, int index) {
 /* Numbers the sites and sorts their ids, once all are added. Refuses an id that is used twice. */
 bool scenario_index(Scenario *scenario);
 
+/* A copy with sites of its own, an empty pool and no notes. It goes with `pool`. */
+Scenario *scenario_copy(Pool *pool, const Scenario *scenario);
+
 /* The index of the site, or -1. */
 int scenario_find(const Scenario *scenario, const char *id);
 

@@ -57,6 +57,7 @@ typedef struct Flight {
     bool endless;           /* it was cut off at the horizon */
     double home_altitude_m; /* above sea level, by the file; 0 or NaN if it does not say */
     double start_unix_s;    /* when the track's clock read 0; NaN if the file does not say */
+    double first_stamp_s;   /* what a log's own clock read then */
 } Flight;
 
 #endif

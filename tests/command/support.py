@@ -67,7 +67,7 @@ def rows(text):
 
 def report_data(html):
     """What a report's scripts draw from."""
-    return json.loads(re.search(r'type="application/json">(.*?)</script>', html)[1])
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', html, re.DOTALL)[1])
 
 
 def hops(plan):

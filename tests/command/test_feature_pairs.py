@@ -62,6 +62,7 @@ class FeaturePairs(Case):
         self.assertEqual(done.returncode, 0 if exists(plan) else 1, done.stderr)
         if exists(plan):
             self.run_command("verify", scenario, f"{name}.json")
+            self.run_command("audit", scenario, f"{name}.json", "--threads=1")
         else:
             self.assertTrue(plan["reason"])
         return plan

@@ -82,6 +82,15 @@ class Python(Case):
         soonest = skyferry.plan(ferry(), objective="time", limit_dbm=-80)
         self.assertEqual(soonest.objective_value, soonest.windows[-1].end_s)
 
+    def test_an_audit_is_a_dict_even_if_a_limit_is_passed(self):
+        plan = skyferry.plan(ferry(), power="scheduled")
+        self.assertTrue(skyferry.audit(ferry(), plan)["kept"])
+        audit = skyferry.audit(ferry(), plan.to_dict(), limit_dbm=plan.interference_dbm - 3,
+                               report=self.folder / "audit.html")
+        self.assertFalse(audit["kept"])
+        self.assertAlmostEqual(audit["headroom_db"], -3, delta=0.01)
+        self.assertIn("the limit was passed", self.read("audit.html"))
+
     def test_notes_are_warnings(self):
         scenario = ferry(protected=[])
         scenario["radio"]["max_power_dbm"] = 20

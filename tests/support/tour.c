@@ -83,6 +83,18 @@ static bool two_lanes(Luggage *l) {
     return open_scenario(l, SAMPLES "two-lanes.json") && solve(l);
 }
 
+static bool audit(Luggage *l) {
+    const char *flown = "drone=" SAMPLES "late-drone.csv",
+               *sent = PROJECT_DIR "/fuzz/corpus/sent/seed.csv";
+    skf_plan_free(l->plan);
+    l->plan = NULL;
+    TRY(open_scenario(l, STORED "1.0/scenario.json") &&
+        !skf_draft_read(STORED "1.0/plan.json", &l->plan, l->error));
+    skf_code code = skf_audit(l->scenario, l->plan, &flown, 1, &sent, 1, l->options, NULL, &l->text,
+                              NULL, &l->summary, l->error);
+    return digest(l, code == SKF_REJECTED ? SKF_OK : code);
+}
+
 static bool share_the_air(Luggage *l) {
     return set(l, "access", "shared") && set(l, "runs", "3") && two_lanes(l) &&
            digest(l,
@@ -147,7 +159,7 @@ static bool walk(Luggage *l, Tour tour) {
         return set(l, "drones", "2") && set(l, "method", "paper") && solve_generated(l) &&
                evaluate(l);
     case TOUR_FILES:
-        return files(l);
+        return files(l) && audit(l);
     case TOUR_SHARED:
         return share_the_air(l);
     case TOUR_ENERGY:

@@ -155,6 +155,7 @@ static bool settle_times(Logbook *log, int first, int last, Pool *pool, Flight *
     for (int i = first; i <= last; i++)
         TRY(track_append(pool, &flight->track, entries[i].time_s - start_s, entries[i].at));
     flight->start_unix_s = log->clock_unix_s + start_s;
+    flight->first_stamp_s = start_s;
     flight->measured = true;
     return note_gap(source, entries + first, last - first + 1);
 }

@@ -179,6 +179,22 @@ static bool set_on_terrain(Scenario *scenario, const Flight *flight, Track *trac
     return flight->follows_ground ? track_drape(&scenario->pool, terrain, track) : true;
 }
 
+bool place_flight(Placing *placing, const char *what, const char *path, const Options *options,
+                  Flight *flight) {
+    Scenario *scenario = placing->scenario;
+    if (!fly(placing, path, options, flight) || (!flight->geographic && !place_local(placing)))
+        return FAILED_AT(scenario->pool.error, "%s", what);
+    for (int i = 0; flight->geographic && i < flight->track.fixes.count; i++) {
+        Point *at = &flight->track.fixes.at[i].at;
+        if (!place_geographic(placing, what, frame_unproject(&flight->frame, *at), at->z, at))
+            return FAILED_AT(scenario->pool.error, "%s: %s", what, path);
+    }
+    if (scenario->terrain && flight->geographic)
+        TRY(doubt_unit(scenario, path, given_or(options->ground_m, flight->home_altitude_m),
+                       terrain_elevation_m(scenario, flight->frame.origin)));
+    return !scenario->terrain || set_on_terrain(scenario, flight, &flight->track);
+}
+
 static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
     Scenario *scenario = placing->scenario;
     SCRATCH(scratch, entry->error);
@@ -201,8 +217,7 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
     Flight flight;
     const char *path = placing_path(placing, &scratch, entry, "flight");
     TRY(path);
-    if (!fly(placing, path, &options, &flight) || (!flight.geographic && !place_local(placing)))
-        return DOC_FAILED(&doc);
+    TRY(place_flight(placing, doc.place, path, &options, &flight));
     if (flight.endless && !has_horizon)
         return DOC_FAIL(&doc, "%s flies for ever, so the scenario needs horizon_s", path);
     if (flown && !flight.from_mission)
@@ -210,16 +225,6 @@ static bool read_flight(Placing *placing, const Doc *entry, Site *site) {
                  "%s: a log has its own times, so the speed settings of \"%s\" are not used", path,
                  site->id));
     site->track.fixes = flight.track.fixes;
-    for (int i = 0; flight.geographic && i < site->track.fixes.count; i++) {
-        Point *at = &site->track.fixes.at[i].at;
-        if (!place_geographic(placing, doc.place, frame_unproject(&flight.frame, *at), at->z, at))
-            return FAILED_AT(entry->error, "%s: %s", doc.place, path);
-    }
-    if (scenario->terrain && flight.geographic)
-        TRY(doubt_unit(scenario, path, given_or(options.ground_m, flight.home_altitude_m),
-                       terrain_elevation_m(scenario, flight.frame.origin)));
-    if (scenario->terrain)
-        TRY(set_on_terrain(scenario, &flight, &site->track));
     return align_clock(placing, entry, path, &flight, site);
 }
 

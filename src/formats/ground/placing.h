@@ -22,6 +22,10 @@ bool place_geographic(Placing *placing, const char *what, LatLon place, double h
 /* Notes that the scenario has a position in metres. */
 bool place_local(Placing *placing);
 
+/* Reads a mission or a log, and brings its fixes into the scenario's frame. */
+bool place_flight(Placing *placing, const char *what, const char *path, const Options *options,
+                  Flight *flight);
+
 /* Reads whichever of "position", "flight" and "track" an entry has, if any, into site->track. */
 #define PLACING_KEYS                                                                               \
     "position flight track start_s repeat timing_error_s speed_mps climb_mps descent_mps "         \

@@ -1,0 +1,37 @@
+"""Audits, and questions of "what if"."""
+from __future__ import annotations
+
+import json
+import os
+from typing import Any, Iterable, Mapping
+
+from ._calls import _strings
+from ._errors import Rejected
+from ._library import PathLike, Task, Text, call, encode, library
+from ._plan import Plan, to_draft
+from ._scenario import ScenarioLike, opened
+
+
+def audit(scenario: ScenarioLike, plan: Plan | Mapping[str, Any] | PathLike, *,
+          flown: Mapping[str, PathLike] | None = None, sent: PathLike | Iterable[PathLike] = (),
+          csv: PathLike | None = None, report: PathLike | None = None,
+          **options: object) -> dict[str, Any]:
+    """What a plan or a draft does as written; "kept" says if it keeps every limit and deadline.
+
+    `flown` maps nodes to the logs of their tracks, and `sent` lists the nodes' sent.csv files.
+    `csv` and `report` are paths to write.
+    """
+    task, source, audited = Task(options, "audit"), opened(scenario), to_draft(plan)
+    tracks = [f"{node}={os.fspath(log)}" for node, log in (flown or {}).items()]
+    text, files = Text(), [(csv, Text()), (report, Text())]
+    try:
+        task.run(library.skf_audit, source.pointer, audited.pointer, *_strings(tracks),
+                 *_strings(sent), task.options, text.out,
+                 *(None if path is None else content.out for path, content in files), None)
+    except Rejected:
+        if not text.pointer:
+            raise
+    for path, content in files:
+        if path is not None:
+            call(library.skf_text_save, content.pointer, encode(path))
+    return dict(json.loads(str(text)))
