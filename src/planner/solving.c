@@ -5,7 +5,6 @@
 #include "solve/exclusive/parts.h"
 #include "solve/quiet/quiet.h"
 #include "solve/schedule/finish.h"
-#include "solve/schedule/short_pieces.h"
 
 /* Of what is left of a time limit. */
 #define TIME_BEFORE_PARTIAL 0.5 /* for trying to carry everything */
@@ -90,8 +89,7 @@ bool finish_timetable(Planning *planning) {
 
 static bool polish_and_finish(Planning *planning) {
     const PlanOptions *options = &planning->plan->options;
-    if (!isnan(options->confidence))
-        TRY(absorb_short_pieces(&planning->problem, &planning->answer));
+
     if (options->minimise == MINIMISE_ALL || options->objective == OBJECTIVE_ENERGY)
         TRY(quieten(&planning->problem, &planning->answer));
     return finish_timetable(planning);

@@ -60,21 +60,3 @@ bool drop_short_pieces(const Problem *problem, const Schedule *schedule, double 
     }
     return true;
 }
-
-bool absorb_short_pieces(const Problem *problem, Answer *answer) {
-    if (!problem->scenario->radio.mode_count || isinf(answer->value))
-        return true;
-    SCRATCH(scratch, problem->error);
-    Schedule trial = {.pool = &scratch};
-    int *new_index;
-    double value;
-    TRY(ALLOC(&scratch, new_index, answer->schedule.pieces.count));
-    TRY(drop_short_pieces(problem, &answer->schedule, 0, &trial, new_index));
-    if (trial.pieces.count == answer->schedule.pieces.count)
-        return true;
-    TRY(schedule_settle(problem, &trial, answer->objective, -INFINITY, answer->value, &value));
-    if (isinf(value))
-        return true;
-    answer->value = value;
-    return schedule_copy(&answer->schedule, &trial);
-}

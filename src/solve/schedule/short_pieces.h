@@ -3,16 +3,12 @@
 #ifndef SKF_SOLVE_SCHEDULE_SHORT_PIECES_H
 #define SKF_SOLVE_SCHEDULE_SHORT_PIECES_H
 
-#include "solve/schedule/answer.h"
+#include "solve/schedule/schedule.h"
 
 /* Copies a schedule without such pieces, or any below `least_share` of their stream's largest. The
  * stream's other pieces take over their data. `new_index` gets each piece's number in the copy, or
  * -1. */
 bool drop_short_pieces(const Problem *problem, const Schedule *schedule, double least_share,
                        Schedule *target, int *new_index);
-
-/* Does that to an answer, and settles it again. The value
- * may get worse. If that leaves no schedule at all, the answer stays as it was. */
-bool absorb_short_pieces(const Problem *problem, Answer *answer);
 
 #endif
