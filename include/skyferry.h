@@ -259,7 +259,8 @@ SKF_API skf_code skf_audit(const skf_scenario *scenario, const skf_plan *plan,
 SKF_API skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,
                             const skf_options *options, char **text, skf_error *error);
 
-/* The same for "nodes" and "ion-nodes", which are many files. Makes `folder` if it is missing. */
+/* The same for "nodes", "ion-nodes" and "replay", which are many files. Makes `folder` if it is
+ * missing. */
 SKF_API skf_code skf_export_folder(const skf_scenario *scenario, const skf_plan *plan,
                                    const char *format, const char *folder,
                                    const skf_options *options, skf_error *error);

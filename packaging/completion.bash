@@ -7,7 +7,7 @@ _skyferry() {
     --capacity) words="tight bound approx1 approx2" ;;
     --power) words="adaptive scheduled" ;;
     --objective) words="interference time volume energy" ;;
-    --format) words="nodes schedule ion ion-nodes hdtn geojson kml summary" ;;
+    --format) words="nodes schedule ion ion-nodes hdtn replay geojson kml summary" ;;
     --split) words=stream ;;
     esac
     if ((COMP_CWORD == 1)); then

@@ -95,7 +95,7 @@ def export(scenario: ScenarioLike, plan: Plan, format: str, *, compare: bool | N
 
 
 def export_folder(scenario: ScenarioLike, plan: Plan, format: str, folder: PathLike) -> None:
-    """Writes a format that is many files: "nodes" or "ion-nodes"."""
+    """Writes a format that is many files: "nodes", "ion-nodes" or "replay"."""
     task, source, shown = Task({}), opened(scenario), to_c(plan)
     task.run(library.skf_export_folder, source.pointer, shown.pointer, encode(format),
              encode(folder), task.options)

@@ -52,8 +52,8 @@ skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
                         call_give_both(&call, json, &words, summary));
 }
 
-static const char *const FOLDER_FORMATS[] = {"ion-nodes", "nodes", NULL};
-static FolderExporter *const FOLDER_EXPORTERS[] = {export_ion_nodes, export_nodes};
+static const char *const FOLDER_FORMATS[] = {"ion-nodes", "nodes", "replay", NULL};
+static FolderExporter *const FOLDER_EXPORTERS[] = {export_ion_nodes, export_nodes, export_replay};
 
 static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
                         const char *format) {

@@ -1,12 +1,21 @@
 #include "api/call.h"
 #include "formats/plan/plan_file.h"
 #include "planner/planner.h"
+#include "report/schedule_rows.h"
 
 static bool give_plan(Plan *plan, skf_plan **result) {
     TRY(plan);
     plan->pool.error = NULL;
     *result = plan;
     return true;
+}
+
+static bool run_planner(Call *call, const Request *request, skf_plan **result) {
+    Plan *plan = planner_run(request, &call->error);
+    if (plan && note_linux_powers(request->scenario, plan, &call->notes))
+        return give_plan(plan, result);
+    plan_free(plan);
+    return false;
 }
 
 skf_code skf_solve(const skf_scenario *scenario, const skf_options *options, skf_plan **plan,
@@ -16,7 +25,7 @@ skf_code skf_solve(const skf_scenario *scenario, const skf_options *options, skf
     CLEAR_RESULT(plan);
     return call_end(&call, call_begin(&call, options, error) &&
                                call_needs(&call, scenario && plan, "scenario, plan") &&
-                               give_plan(planner_run(&request, &call.error), plan));
+                               run_planner(&call, &request, plan));
 }
 
 skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previous, double at_s,
@@ -35,7 +44,7 @@ skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previous, doub
         &call, call_begin(&call, options, error) &&
                    call_needs(&call, scenario && previous && plan && all_named(lost, lost_count),
                               "scenario, previous, plan, the lost ids") &&
-                   give_plan(planner_run(&request, &call.error), plan));
+                   run_planner(&call, &request, plan));
 }
 
 skf_code skf_evaluate(const skf_scenario *scenario, const skf_plan *draft,
@@ -46,7 +55,7 @@ skf_code skf_evaluate(const skf_scenario *scenario, const skf_plan *draft,
     return call_end(&call,
                     call_begin(&call, options, error) &&
                         call_needs(&call, scenario && draft && plan, "scenario, draft, plan") &&
-                        give_plan(planner_run(&request, &call.error), plan));
+                        run_planner(&call, &request, plan));
 }
 
 skf_code skf_draft_read(const char *path, skf_plan **draft, skf_error *error) {

@@ -18,6 +18,6 @@ Exporter export_schedule, export_ion, export_hdtn, export_geojson, export_kml;
 
 /* These write a folder, and no text. */
 typedef bool FolderExporter(const Export *out, const char *folder);
-FolderExporter export_ion_nodes, export_nodes;
+FolderExporter export_ion_nodes, export_nodes, export_replay;
 
 #endif

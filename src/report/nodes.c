@@ -31,35 +31,26 @@ typedef struct NodeFile {
     bool *handles; /* by transfer */
 } NodeFile;
 
-static void put_number(Text *text, const char *key, double value) {
-    if (isfinite(value))
-        text_add(text, ", \"%s\": %s", key, digits_exact(value).text);
-}
-
-static void put_string(Text *text, const char *lead, const char *key, const char *value) {
-    text_add(text, "%s\"%s\": ", lead, key);
-    put_json_string(text, value);
-}
-
 /* Without acknowledgements in the plan, a receiver has no power of its own. */
 static void put_row(NodeFile *file, const ScheduleRow *row) {
     const Scenario *scenario = file->out->scenario;
     const Moment *first = row->first;
     Text *text = &file->windows;
     text_add(text, "\n    {\"start_s\": %s", digits_exact(first->start_s).text);
-    put_number(text, "end_s", row->end_s);
-    put_number(text, "channel_ghz", scenario->carrier_ghz);
+    put_json_finite(text, "end_s", row->end_s);
+    put_json_finite(text, "channel_ghz", scenario->carrier_ghz);
     bool sends = first->from == file->node;
     if (sends)
-        put_number(text, "power_dbm", row_power_dbm(file->out, row));
+        put_json_finite(text, "power_dbm", row_power_dbm(file->out, row));
     else if (first->ack_power_mw > 0)
-        put_number(text, "power_dbm", rounded_dbm(first->ack_power_mw));
+        put_json_finite(text, "power_dbm", rounded_dbm(first->ack_power_mw));
     int mode = sends ? first->mode : imin(first->mode, 0);
     if (mode >= 0)
-        put_number(text, "mode", mode);
-    put_number(text, "air_mbps",
-               mode >= 0 ? scenario->radio.modes[mode].mbps : raw_mbps(file->out, first->rate_bps));
-    put_number(text, "rate_mbps", row->bits / (row->end_s - first->start_s) / BITS_PER_MBIT);
+        put_json_finite(text, "mode", mode);
+    put_json_finite(text, "air_mbps",
+                    mode >= 0 ? scenario->radio.modes[mode].mbps
+                              : raw_mbps(file->out, first->rate_bps));
+    put_json_finite(text, "rate_mbps", row->bits / (row->end_s - first->start_s) / BITS_PER_MBIT);
     text_put(text, "}");
 }
 
@@ -70,11 +61,11 @@ static bool open_window(NodeFile *file, const skf_window *window, const ByteRang
     if (strcmp(window->from, id) != 0 && strcmp(window->to, id) != 0)
         return false;
     file->handles[scenario_find_transfer(file->out->scenario, window->transfer)] = true;
-    put_string(text, text->size ? ",\n  {" : "\n  {", "from", window->from);
-    put_string(text, ", ", "to", window->to);
-    put_string(text, ", ", "transfer", window->transfer);
-    put_number(text, "start_s", window->start_s);
-    put_number(text, "end_s", window->end_s);
+    put_json_key(text, text->size ? ",\n  {" : "\n  {", "from", window->from);
+    put_json_key(text, ", ", "to", window->to);
+    put_json_key(text, ", ", "transfer", window->transfer);
+    put_json_finite(text, "start_s", window->start_s);
+    put_json_finite(text, "end_s", window->end_s);
     text_put(text, ", \"bytes\": [");
     for (int i = 0; i < ranges->count; i++)
         text_add(text, "%s[%" PRId64 ", %" PRId64 "]", i ? ", " : "", ranges->at[i].first,
@@ -102,8 +93,9 @@ static void put_windows(NodeFile *file) {
         Window lifetime =
             piece_lifetime(&file->out->scenario->transfers.at[airing->delivery],
                            &plan->deliveries.at[airing->delivery], airing_piece(plan, airing));
-        put_number(&file->windows, "ready_s", clamp(lifetime.start_s, 0, airing->window.start_s));
-        put_number(&file->windows, "deadline_s", lifetime.end_s);
+        put_json_finite(&file->windows, "ready_s",
+                        clamp(lifetime.start_s, 0, airing->window.start_s));
+        put_json_finite(&file->windows, "deadline_s", lifetime.end_s);
         text_put(&file->windows, ", \"rows\": [");
         for (int i = trace->first_moment[a]; i < trace->first_moment[a + 1];) {
             text_put(&file->windows, i > trace->first_moment[a] ? "," : "");
@@ -120,13 +112,13 @@ static void put_transfers(const NodeFile *file, Text *text) {
         const Transfer *transfer = &scenario->transfers.at[t];
         if (!file->handles[t])
             continue;
-        put_string(text, listed++ ? ",\n  {" : "\n  {", "id", transfer->id);
-        put_string(text, ", ", "from", site_id(scenario, transfer->from));
+        put_json_key(text, listed++ ? ",\n  {" : "\n  {", "id", transfer->id);
+        put_json_key(text, ", ", "from", site_id(scenario, transfer->from));
         text_add(text, ", \"size_bytes\": %" PRId64 ", \"sink\": %s",
                  delivery_bytes(&file->out->plan->deliveries.at[t]),
                  ints_contain(&transfer->sinks, file->node) ? "true" : "false");
         if (transfer->produced)
-            put_number(text, "produced_to_s", transfer->produced_to_s);
+            put_json_finite(text, "produced_to_s", transfer->produced_to_s);
         text_put(text, "}");
     }
 }
@@ -138,16 +130,17 @@ static void put_schedule(const NodeFile *file, Text *text) {
     for (int a = 0; a < plan->airings.count; a++)
         end_s = greater(end_s, plan->airings.at[a].window.end_s);
     text_put(text, "{\"skyferry\": 1");
-    put_string(text, ", ", "node", site_id(scenario, file->node));
+    put_json_key(text, ", ", "node", site_id(scenario, file->node));
     if (!isnan(scenario->start_unix_s))
-        put_string(text, ", ", "start_utc", format_utc(scenario->start_unix_s).text);
-    put_number(text, "from_s", plan->history.at_s);
-    put_number(text, "end_s", end_s);
-    put_number(text, "guard_s", scenario->radio.guard_s);
-    put_number(text, "bandwidth_mhz", scenario->bandwidth_hz / 1e6);
-    put_number(text, "min_power_dbm", rounded_dbm(scenario->sites.at[file->node].min_power_mw));
+        put_json_key(text, ", ", "start_utc", format_utc(scenario->start_unix_s).text);
+    put_json_finite(text, "from_s", plan->history.at_s);
+    put_json_finite(text, "end_s", end_s);
+    put_json_finite(text, "guard_s", scenario->radio.guard_s);
+    put_json_finite(text, "bandwidth_mhz", scenario->bandwidth_hz / 1e6);
+    put_json_finite(text, "min_power_dbm",
+                    rounded_dbm(scenario->sites.at[file->node].min_power_mw));
     if (plan_is_replan(plan))
-        put_number(text, "slack_bytes", REPLAN_SLACK_BYTES);
+        put_json_finite(text, "slack_bytes", REPLAN_SLACK_BYTES);
     text_put(text, ",\n \"transfers\": [");
     put_transfers(file, text);
     text_add(text, "],\n \"windows\": [%s]}\n", file->windows.at);
@@ -252,7 +245,7 @@ static bool note_limits(const Export *out) {
     if (!out->scenario->radio.acknowledged && protected_count(out->scenario))
         TRY(note(out->notes, "a receiver answers at its least power, which this plan does not "
                              "count; to plan the answers, set radio.acknowledged"));
-    return note_adaptive_power(out);
+    return note_powers(out);
 }
 
 bool export_nodes(const Export *out, const char *folder) {

@@ -78,5 +78,5 @@ bool export_schedule(const Export *out) {
         else
             put_shannon_row(out, &row);
     }
-    return note_adaptive_power(out);
+    return note_powers(out);
 }

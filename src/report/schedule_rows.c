@@ -1,5 +1,7 @@
 #include "report/schedule_rows.h"
 
+#include <string.h>
+
 #include "core/units.h"
 
 enum { POWER_DECIMALS = 3 };
@@ -42,9 +44,37 @@ double raw_mbps(const Export *out, double rate_bps) {
     return rate_bps * overhead_factor(&out->plan->options) / BITS_PER_MBIT;
 }
 
-bool note_adaptive_power(const Export *out) {
+bool is_wifi(const Radio *radio) {
+    return radio->preset && strstr(radio->preset, "802.11");
+}
+
+/* The first that is negative or fractional, or else `found`. */
+static double odd_dbm(const Steps *powers, double found) {
+    for (int i = 0; i < powers->count && isnan(found); i++) {
+        double dbm = rounded_dbm(from_db(powers->at[i].value));
+        if (isfinite(dbm) && (dbm < 0 || dbm != floor(dbm)))
+            found = dbm;
+    }
+    return found;
+}
+
+bool note_linux_powers(const Scenario *scenario, const Plan *plan, Notes *notes) {
+    double dbm = NAN;
+    for (int a = 0; a < plan->airings.count && is_wifi(&scenario->radio); a++) {
+        const Airing *airing = &plan->airings.at[a];
+        const Hop *hop = &airing_piece(plan, airing)->hops.at[airing->hop];
+        dbm = odd_dbm(&hop->ack_powers, odd_dbm(&hop->powers, dbm));
+    }
+    return isnan(dbm) ||
+           note(notes,
+                "Linux sets Wi-Fi only to whole dBm from 0 up, and this plan has %g; to fly it, "
+                "give a whole max_power_dbm, a min_power_dbm of 0 and a power_step_db of 1",
+                dbm);
+}
+
+bool note_powers(const Export *out) {
     if (out->plan->options.power == POWER_SCHEDULED || !protected_count(out->scenario))
-        return true;
+        return note_linux_powers(out->scenario, out->plan, out->notes);
     return note(out->notes, "this plan's power is adaptive, so the schedule lists its mean in dBm; "
                             "for powers to set before take-off, plan with --power scheduled");
 }

@@ -20,6 +20,12 @@ double row_power_dbm(const Export *out, const ScheduleRow *row);
 /* With the plan's overhead. */
 double raw_mbps(const Export *out, double rate_bps);
 
-bool note_adaptive_power(const Export *out);
+bool is_wifi(const Radio *radio);
+
+/* Notes if a plan for Wi-Fi has a power that Linux cannot set. */
+bool note_linux_powers(const Scenario *scenario, const Plan *plan, Notes *notes);
+
+/* The same, or that the plan's power is adaptive. */
+bool note_powers(const Export *out);
 
 #endif

@@ -117,6 +117,53 @@ class Reference(Pair):
         self.assertGreater(json.loads(self.read("runs.json"))["whole_probability"], 0.88)
 
 
+class LinuxPowers(Pair):
+    NOTE = "Linux sets Wi-Fi only to whole dBm from 0 up"
+
+    def notes(self, gain_db, **radio):
+        """Whether planning and each export have the note. MCS 0 is enough, and needs 4.1 dB."""
+        self.plan(self.pair(10, [f"0,a,b,{gain_db},"], **{
+            "bandwidth_mhz": 20, "rates": "802.11n", "max_power_dbm": 20, **radio}))
+        export = ["export", "scenario.json", "plan.json", "--format"]
+        return {self.NOTE in done.stderr for done in [
+            self.done, self.run_command(*export, "schedule"),
+            self.run_command(*export, "nodes", "-o", "nodes")]}
+
+    def test_a_fraction_or_a_negative_power_gets_a_note(self):
+        self.assertEqual(self.notes(-90), {True})
+        self.assertEqual(self.notes(-80, power_step_db=1), {True})
+        self.assertIn("this plan has -5;", self.done.stderr)
+        self.assertEqual(self.notes(-80, power_step_db=1, min_power_dbm=0), {False})
+        self.assertEqual(self.notes(-80, rates="lte"), {False})
+
+
+class ReplayFolder(Pair):
+    EXPORT = ["export", "scenario.json", "plan.json", "--format", "replay", "-o", "out"]
+
+    def test_it_holds_the_radio_the_times_and_the_gains_in_use(self):
+        scenario = self.pair(10, ["0,a,b,-90,4", "0,b,a,-93,"], bandwidth_mhz=40, rates="802.11n",
+                             ack_rate="lowest", sensitivity_dbm=-85, fade_s=0.03)
+        scenario["nodes"][1]["noise_dbm"] = -92
+        scenario["transfers"][0].update(release_s=3, deadline_s=4)
+        self.plan(scenario)
+        self.run_command(*self.EXPORT)
+        replay = json.loads(self.read("out/replay.json"))
+        self.assertEqual(replay["wifi"], {
+            "rates": "802.11n", "ack_rate": "lowest", "bandwidth_mhz": 40, "sensitivity_dbm": -85,
+            "noise_dbm": {"a": -90, "b": -92}})
+        self.assertEqual(replay["transfers"], [{"id": "t", "pieces": [{
+            "hops": [{"from": "a", "to": "b"}], "size_mbit": 10, "sent_mbit": 0, "release_s": 3,
+            "deadline_s": 4}]}])
+        self.assertEqual(rows(self.read("out/schedule.csv")), self.schedule())
+        self.assertEqual(self.read("out/channel.csv").split(), [
+            "time_s,from,to,gain_db,kappa,fade_s", "3,a,b,-90,4,0.03", "3,b,a,-93,inf,0.03"])
+
+    def test_another_radio_is_refused(self):
+        self.plan(self.pair())
+        self.refused(self.EXPORT, "the replay flies only Wi-Fi")
+        self.assertFalse((self.folder / "out").exists())
+
+
 class Damage(Case):
     def rejected(self, change, *phrases):
         plan = self.plan(wifi(power_step_db=1, min_power_dbm=-30))

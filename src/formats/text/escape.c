@@ -19,6 +19,16 @@ void put_json_number(Text *text, double value) {
     text_put(text, isfinite(value) ? digits_exact(value).text : "null");
 }
 
+void put_json_key(Text *text, const char *lead, const char *key, const char *string) {
+    text_add(text, "%s\"%s\": ", lead, key);
+    put_json_string(text, string);
+}
+
+void put_json_finite(Text *text, const char *key, double value) {
+    if (isfinite(value))
+        text_add(text, ", \"%s\": %s", key, digits_exact(value).text);
+}
+
 static bool needs_apostrophe(const char *string) {
     string += strspn(string, "' ");
     return *string && strchr("=+-@", *string);
