@@ -1,6 +1,7 @@
 /* The air between the radios of mac80211_hwsim. Linux hands each frame to this program, which takes
- * its airtime, and delivers it if its SNR reaches its mode's threshold. It does what hardware
- * would: aggregates, acknowledges, backs off and tries again. One radio sends at a time.
+ * its airtime, and delivers it if its SNR reaches the thresholds of its preamble and mode. It does
+ * what hardware would: aggregates, acknowledges, backs off and tries again. One radio sends at a
+ * time.
  *
  * Usage: medium GAINS START_UNIX_S NAMESPACE...
  * GAINS holds a Physics, and then for each fade a matrix of gains in dB, as floats. Radio N is
@@ -67,7 +68,7 @@ enum { MOST_RADIOS = 16, QUEUE = 256, SOCKET_BYTES = 8 << 20, EVERYONE = -1 };
 #define LONGEST_BURST_S 0.5
 
 typedef struct Physics {
-    float noise_dbm, fade_s, threshold_db[MODES];
+    float noise_dbm, fade_s, preamble_db, threshold_db[MODES];
 } Physics;
 
 typedef struct Frame {
@@ -150,7 +151,8 @@ static double snr_db(int from, int to, double power_dbm, double time_s) {
 }
 
 static bool decodes(double snr, int mode) {
-    return snr >= air.physics->threshold_db[mode == BASIC ? 0 : mode];
+    return snr >= air.physics->preamble_db &&
+           snr >= air.physics->threshold_db[mode == BASIC ? 0 : mode];
 }
 
 /* NaN for a radio that is in no network. */

@@ -14,7 +14,8 @@ import numpy
 from support import PROJECT, Case, rows
 
 RUNS = int(os.environ.get("RADIO_RUNS") or 0)
-FADES_PER_SLOT = 4
+FADES_PER_SLOT = 12  # of 42 ms, in which a drone flies about half a metre
+PREAMBLE_DB = 4  # below this, ns-3 sees no frame at all
 # The least SNR at which ns-3 loses at most 1% of the packets, for MCS 0 to 7.
 THRESHOLDS_DB = [1.6, 4.7, 7.2, 10.5, 13.6, 18.0, 19.4, 20.6]
 LEAST_DBM = 0
@@ -68,6 +69,7 @@ class Storm(Case):
         shutil.copytree(PROJECT / "examples/storm", self.folder, dirs_exist_ok=True)
         self.scenario = json.loads(self.read("scenario.json"))
         self.scenario["radio"]["rates"] = "802.11n"
+        self.scenario["radio"]["fade_s"] = self.scenario["slot_s"] / FADES_PER_SLOT
         if not RUNS:
             self.scenario["transfers"] = [each for each in self.scenario["transfers"]
                                           if each["id"] == "x-rays"]
@@ -103,7 +105,7 @@ class Storm(Case):
                 gain_db, kappa = series.repeat(FADES_PER_SLOT, axis=0).T
                 gains[:, a, b] = gains[:, b, a] = gain_db + 10 * numpy.log10(
                     random.gamma(kappa, 1 / kappa))
-        physics = [self.scenario["radio"]["noise_dbm"], fade_s, *THRESHOLDS_DB]
+        physics = [self.scenario["radio"]["noise_dbm"], fade_s, PREAMBLE_DB, *THRESHOLDS_DB]
         self.write("root/gains", numpy.append(physics, gains).astype("<f4").tobytes())
 
     def flight(self):
