@@ -63,16 +63,10 @@ with-replay: all
 	@$(configure_replay)
 	@cmake --build $(BUILD)/replay -j $(JOBS) -- -s
 
-# The replay reads no scenario, so its flags repeat the demo's radio, releases and deadlines.
 replay: with-replay
 	$(plan_demo) -o $(BUILD)/replay/plan.json
-	$(BUILD)/skyferry export $(demo_scenario) $(BUILD)/replay/plan.json \
-	    --format schedule -o $(BUILD)/replay/schedule.csv
-	$(BUILD)/skyferry channel $(demo_scenario) -o $(BUILD)/replay/channel.csv
-	cd $(BUILD)/replay && ./skyferry-replay plan.json schedule.csv channel.csv \
-	    --radio 802.11ac --bandwidth-mhz 20 --noise-dbm -94 --runs $(REPLAY_RUNS) \
-	    --release-s levee-video=60 --release-s line-photos=240 --release-s x-rays=300 \
-	    --deadline-s 900 --deadline-s x-rays=660
+	$(BUILD)/skyferry export $(demo_scenario) $(BUILD)/replay/plan.json --format replay -o $(BUILD)/replay/storm
+	$(BUILD)/replay/skyferry-replay $(BUILD)/replay/storm --runs $(REPLAY_RUNS)
 
 test-replay: with-replay
 	cd tests/replay && SKYFERRY=$(abspath $(BUILD))/skyferry PYTHONPATH=../command $(PYTHON) -B -m unittest

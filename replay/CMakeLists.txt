@@ -12,10 +12,10 @@ endif()
 
 # The flags in Debian's pkg-config files for ns-3 do not link, so its libraries are named here.
 add_library(wifi STATIC wifi.cpp)
-target_link_libraries(wifi PUBLIC ns3-wifi ns3-network ns3-core)
+target_link_libraries(wifi PUBLIC ns3-wifi ns3-propagation ns3-mobility ns3-network ns3-core)
 
 add_executable(skyferry-replay main.cpp csv_table.cpp inputs.cpp air.cpp link.cpp flight.cpp results.cpp)
 target_link_libraries(skyferry-replay PRIVATE wifi jansson csv)
 
 add_executable(measure-presets EXCLUDE_FROM_ALL measure_presets.cpp)
-target_link_libraries(measure-presets PRIVATE wifi ns3-lte ns3-spectrum ns3-mobility ns3-propagation)
+target_link_libraries(measure-presets PRIVATE wifi ns3-lte ns3-spectrum)

@@ -1,49 +1,54 @@
-/* The radios of one run and the fading channel between them. A radio is an ns-3 PHY. It decodes
- * only the frames that are addressed to it, and every other frame is interference. */
+/* The fading channel between the stations of one run, and the judge of every frame on it. */
 #ifndef SKF_REPLAY_AIR_H
 #define SKF_REPLAY_AIR_H
 
 #include <functional>
 
+#include <ns3/propagation-loss-model.h>
 #include <ns3/random-variable-stream.h>
-#include <ns3/wifi-ppdu.h>
 #include <ns3/wifi-psdu.h>
 
 #include "setup.h"
 
-using Frame = ns3::Ptr<const ns3::WifiPsdu>;
-
-/* Gets a frame of which some packets were decoded, and which those are. */
-using Receiver = std::function<void(const Frame &frame, const std::vector<bool> &decoded)>;
-
-class Air {
+class Air : public ns3::PropagationLossModel {
   public:
-    explicit Air(const Setup &run_setup);
-    ~Air();
+    /* Is told of each frame that a station sends, as it starts. */
+    using Listener = std::function<void(const ns3::Time &duration)>;
 
-    /* Sends at once, without sensing the carrier. Returns how long the frame lasts. */
-    ns3::Time send(int from, int to, const Frame &frame, const ns3::WifiTxVector &vector,
-                   double power_dbm, Receiver receiver);
+    explicit Air(const Setup &run_setup);
+
+    /* The two stations of the link that a row uses, with the sender's first. */
+    std::pair<Station, Station> add_link(const Row &row, const Listener &listener);
 
     /* A frame is loud if it is above the power that the schedule gives its sender, which outside
-     * that node's rows is none. */
+     * its link's rows is none. */
     int64_t frames = 0, loud_frames = 0;
 
   private:
-    class Radio;
+    /* One end of a link. */
+    struct End {
+        int node;
+        size_t link;
+    };
     struct Fade {
-        int64_t step = -1;
-        double db = 0;
+        double until_s = 0, db = 0;
     };
 
-    void propagate(int from, int to, const ns3::Ptr<const ns3::WifiPpdu> &ppdu, double power_dbm);
-    void audit(int from, ns3::Time duration, double power_dbm);
-    double faded_gain_db(int from, int to);
+    Station add_station(End end, const Listener &listener);
+    const Row *row_of(End end) const;
+    void audit(End sender, double power_dbm);
+    double faded_gain_db(int from, int to) const;
+    double DoCalcRxPower(double power_dbm, ns3::Ptr<ns3::MobilityModel> from,
+                         ns3::Ptr<ns3::MobilityModel> to) const override;
+    int64_t DoAssignStreams(int64_t first) override;
 
     const Setup &setup;
-    std::vector<ns3::Ptr<Radio>> radios;
-    std::map<std::pair<int, int>, Fade> fades; /* both directions of a link share one */
+    ns3::YansWifiChannel *channel = nullptr; /* of the last link; ns-3's list of channels owns it */
+    std::map<const ns3::MobilityModel *, End> ends;
+    double frame_end_s = 0;                            /* of the frame that started last */
+    mutable std::map<std::pair<int, int>, Fade> fades; /* both directions of a link share one */
     ns3::Ptr<ns3::GammaRandomVariable> gamma;
+    int64_t next_stream;
 };
 
 #endif

@@ -30,6 +30,10 @@ static const std::string &field_of(const CsvRow &row, const char *column) {
 }
 
 /* Skyferry puts an apostrophe before text that a spreadsheet would take for a formula. */
+bool CsvRow::has(const char *column) const {
+    return std::find(header.begin(), header.end(), column) != header.end();
+}
+
 std::string CsvRow::text(const char *column) const {
     const std::string &field = field_of(*this, column);
     size_t first = field.find_first_not_of("' ");

@@ -10,6 +10,7 @@
 struct CsvRow {
     const std::vector<std::string> &header, &fields;
 
+    bool has(const char *column) const;
     std::string text(const char *column) const;
     double number(const char *column) const; /* may be infinite */
     double finite(const char *column) const;

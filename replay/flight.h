@@ -6,8 +6,7 @@
 
 struct Arrival {
     int64_t planned_bytes = 0, delivered_bytes = 0;
-    bool whole = true; /* every piece is */
-    double last_s = 0; /* when the last byte that was needed reached the sink */
+    bool whole = true, on_time = true; /* every piece is */
 };
 
 struct Flight {

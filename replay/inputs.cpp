@@ -31,11 +31,11 @@ static int64_t to_bytes(double mbit) {
 }
 
 static Piece read_piece(json_t *json) {
-    double size_mbit = 0, sent_mbit = 0;
+    double size_mbit = 0, sent_mbit = 0, release_s = 0, deadline_s = INFINITY;
     json_t *hops = nullptr;
-    unpack(json, "{s:F, s?F, s:o}", "size_mbit", &size_mbit, "sent_mbit", &sent_mbit, "hops",
-           &hops);
-    Piece piece = {to_bytes(size_mbit), to_bytes(sent_mbit), {}};
+    unpack(json, "{s:F, s?F, s?F, s?F, s:o}", "size_mbit", &size_mbit, "sent_mbit", &sent_mbit,
+           "release_s", &release_s, "deadline_s", &deadline_s, "hops", &hops);
+    Piece piece = {to_bytes(size_mbit), to_bytes(sent_mbit), release_s, deadline_s, {}};
     for (size_t h = 0; h < json_array_size(hops); h++) {
         const char *from = "", *to = "";
         unpack(json_array_get(hops, h), "{s:s, s:s}", "from", &from, "to", &to);
@@ -48,6 +48,18 @@ static Piece read_piece(json_t *json) {
     return piece;
 }
 
+static void read_radio(json_t *json, Plan &plan) {
+    const char *rates = "", *ack_rate = "", *node = "";
+    json_t *noise = nullptr, *dbm = nullptr;
+    unpack(json, "{s:s, s:F, s:s, s?F, s:o}", "rates", &rates, "bandwidth_mhz", &plan.bandwidth_mhz,
+           "ack_rate", &ack_rate, "sensitivity_dbm", &plan.sensitivity_dbm, "noise_dbm", &noise);
+    plan.radio = rates;
+    plan.ack_rate = ack_rate;
+    json_object_foreach(noise, node, dbm) {
+        unpack(dbm, "F", &plan.noise_dbm[node]);
+    }
+}
+
 Plan read_plan(const std::string &path) try {
     json_error_t error;
     std::unique_ptr<json_t, void (*)(json_t *)> json(json_load_file(path.c_str(), 0, &error),
@@ -55,10 +67,12 @@ Plan read_plan(const std::string &path) try {
     if (!json)
         throw std::runtime_error(
             (error.line > 0 ? "line " + std::to_string(error.line) + ": " : "") + error.text);
-    Plan plan = {};
-    json_t *transfers = nullptr;
-    unpack(json.get(), "{s:{s:F}, s:o}", "options", "slot_s", &plan.slot_s, "transfers",
-           &transfers);
+    Plan plan;
+    json_t *transfers = nullptr, *radio = nullptr;
+    unpack(json.get(), "{s:{s:F}, s?o, s:o}", "options", "slot_s", &plan.slot_s, "wifi", &radio,
+           "transfers", &transfers);
+    if (radio)
+        read_radio(radio, plan);
     for (size_t t = 0; t < json_array_size(transfers); t++) {
         const char *id = "";
         json_t *pieces = nullptr;
@@ -119,7 +133,7 @@ static Row read_row(const CsvRow &csv, const Plan &plan, int mode_count, Schedul
     row.from = number_node(schedule, csv.text("node"));
     row.to = number_node(schedule, csv.text("to"));
     find_hop(csv, plan, row);
-    if (!std::count(csv.header.begin(), csv.header.end(), "mode"))
+    if (!csv.has("mode"))
         throw std::runtime_error("there is no column \"mode\"; plan with a preset in radio.rates");
     if (csv.text("ack_power_dbm").empty())
         throw std::runtime_error("ack_power_dbm is empty, and only acknowledged radios replay");
@@ -132,40 +146,48 @@ static Row read_row(const CsvRow &csv, const Plan &plan, int mode_count, Schedul
 Schedule read_schedule(const std::string &path, const Plan &plan, int mode_count) {
     constexpr double TOUCHING_S = 1e-6;
     Schedule schedule;
+    std::vector<Row> rows;
     read_csv(path, [&](const CsvRow &csv) {
         Row row = read_row(csv, plan, mode_count, schedule);
         if (row.end_s > row.start_s + TOUCHING_S)
-            schedule.rows.push_back(row);
+            rows.push_back(row);
     });
-    std::stable_sort(schedule.rows.begin(), schedule.rows.end(),
+    std::stable_sort(rows.begin(), rows.end(),
                      [](const Row &a, const Row &b) { return a.start_s < b.start_s; });
-    schedule.rows_of.resize(schedule.nodes.size());
-    for (const Row &row : schedule.rows) {
+    std::map<std::pair<int, int>, size_t> links;
+    std::vector<double> busy_until_s(schedule.nodes.size());
+    double air_busy_until_s = 0;
+    for (Row &row : rows) {
         for (int node : {row.from, row.to}) {
-            std::vector<Row> &rows = schedule.rows_of[node];
-            if (!rows.empty() && rows.back().end_s > row.start_s + TOUCHING_S)
+            if (busy_until_s[node] > row.start_s + TOUCHING_S)
                 throw std::runtime_error(path + ": \"" + schedule.nodes[node] +
                                          "\" is in two rows at " + std::to_string(row.start_s) +
                                          " s");
-            rows.push_back(row);
+            busy_until_s[node] = row.end_s;
         }
+        schedule.is_shared |= air_busy_until_s > row.start_s + TOUCHING_S;
+        air_busy_until_s = std::max(air_busy_until_s, row.end_s);
+        row.link = links.try_emplace({row.from, row.to}, links.size()).first->second;
+        schedule.rows_of.resize(links.size());
+        schedule.rows_of[row.link].push_back(row);
     }
     return schedule;
 }
 
-const Row *Schedule::row_during(int node, double start_s, double end_s) const {
-    auto row = std::partition_point(rows_of[node].begin(), rows_of[node].end(),
+const Row *Schedule::row_during(size_t link, double start_s, double end_s) const {
+    auto row = std::partition_point(rows_of[link].begin(), rows_of[link].end(),
                                     [&](const Row &earlier) { return earlier.end_s <= start_s; });
-    return row != rows_of[node].end() && row->start_s < end_s ? &*row : nullptr;
+    return row != rows_of[link].end() && row->start_s < end_s ? &*row : nullptr;
 }
 
 /* ---- The channel table ---- */
 
 static Gain read_gain(const CsvRow &csv) {
     Gain gain = {csv.finite("time_s"), csv.number("gain_db"),
-                 csv.text("kappa").empty() ? INFINITY : csv.number("kappa")};
-    if (gain.kappa <= 0 || gain.gain_db == INFINITY)
-        throw std::runtime_error("kappa must be above 0, and gain_db below infinity");
+                 csv.text("kappa").empty() ? INFINITY : csv.number("kappa"),
+                 csv.has("fade_s") ? csv.finite("fade_s") : NAN};
+    if (gain.kappa <= 0 || gain.fade_s <= 0 || gain.gain_db == INFINITY)
+        throw std::runtime_error("kappa and fade_s must be above 0, and gain_db below infinity");
     return gain;
 }
 
@@ -181,16 +203,7 @@ Gains read_gains(const std::string &path, const Schedule &schedule) {
     for (auto &pair : gains)
         std::stable_sort(pair.second.begin(), pair.second.end(),
                          [](const Gain &a, const Gain &b) { return a.start_s < b.start_s; });
-    for (int from = 0; from < nodes; from++) {
-        for (int to = 0; to < nodes; to++) {
-            if (from == to || gains.count({from, to}))
-                continue;
-            if (!gains.count({to, from}))
-                throw std::runtime_error(path + ": there is no gain between \"" +
-                                         schedule.nodes[from] + "\" and \"" + schedule.nodes[to] +
-                                         "\"");
-            gains[{from, to}] = gains[{to, from}];
-        }
-    }
+    for (const auto &[pair, series] : gains)
+        gains.try_emplace({pair.second, pair.first}, series);
     return gains;
 }

@@ -2,6 +2,7 @@
 #ifndef SKF_REPLAY_INPUTS_H
 #define SKF_REPLAY_INPUTS_H
 
+#include <cmath>
 #include <cstdint>
 #include <map>
 #include <string>
@@ -13,6 +14,7 @@ struct Hop {
 
 struct Piece {
     int64_t bytes, sent_bytes; /* after a replan, the first hop's receiver has some already */
+    double release_s, deadline_s;
     std::vector<Hop> hops;
 };
 
@@ -21,42 +23,47 @@ struct Transfer {
     std::vector<Piece> pieces;
 };
 
-/* Of the plan file, only the sizes, the routes and the length of a slot are used. */
+/* From an exported replay.json, or from a plan file, which has only the slots, sizes and routes. */
 struct Plan {
-    double slot_s;
+    double slot_s = 0;
     std::vector<Transfer> transfers;
+    std::string radio, ack_rate = "standard";
+    double bandwidth_mhz = NAN, sensitivity_dbm = -INFINITY;
+    std::map<std::string, double> noise_dbm; /* by node */
 };
 
 Plan read_plan(const std::string &path);
 
-/* One row of the schedule. Nodes are positions in Schedule::nodes, and the rest in the plan. */
+/* One row of the schedule. Nodes and links are positions in the schedule, and the rest in the plan.
+ */
 struct Row {
     double start_s, end_s;
     int from, to;
-    size_t transfer, piece, hop;
+    size_t link, transfer, piece, hop;
     int mode;
     double power_dbm, ack_power_dbm;
 };
 
 struct Schedule {
     std::vector<std::string> nodes;
-    std::vector<Row> rows;
-    std::vector<std::vector<Row>> rows_of; /* by node: where it sends or receives, by time */
+    std::vector<std::vector<Row>> rows_of; /* by link, which is a sender and a receiver; by time */
+    bool is_shared = false;                /* some rows overlap */
 
-    /* The node's first row that lasts into this time, or null. */
-    const Row *row_during(int node, double start_s, double end_s) const;
+    /* The link's first row that lasts into this time, or null. */
+    const Row *row_during(size_t link, double start_s, double end_s) const;
 };
 
 Schedule read_schedule(const std::string &path, const Plan &plan, int mode_count);
 
 /* Holds until the next. The first also holds before its time. */
 struct Gain {
-    double start_s, gain_db, kappa;
+    double start_s, gain_db, kappa, fade_s;
 };
 
-/* By sender and receiver, for every pair of the schedule's nodes. */
+/* By sender and receiver. A pair that is given one way holds both ways. */
 using Gains = std::map<std::pair<int, int>, std::vector<Gain>>;
 
+/* Where the table has no column fade_s, that is NaN. */
 Gains read_gains(const std::string &path, const Schedule &schedule);
 
 #endif

@@ -2,26 +2,27 @@
 
 #include <algorithm>
 
-#include <ns3/ctrl-headers.h>
+#include <ns3/ht-frame-exchange-manager.h>
 #include <ns3/simulator.h>
+#include <ns3/wifi-mac-queue.h>
 #include <ns3/wifi-phy.h>
 
 using namespace ns3;
 
 namespace {
 
-constexpr int SIFS_US = 16;
-/* An ordinary station's mean wait between exchanges: AIFS, and half of the least contention window.
- * One that owns the air waits only SIFS. */
-constexpr int BACKOFF_NS = 43000 + 67500;
+constexpr int TID = 0; /* best effort */
 constexpr int LONGEST_FRAME_US = 5484, LARGEST_AGGREGATE_BYTES = 65535;
-constexpr int BLOCK_ACK_BYTES = 32, BLOCK_ACK_PACKETS = 64, SEQUENCE_NUMBERS = 4096;
-constexpr int HEADER_BYTES = LLC_BYTES + UDP_IP_BYTES;
+/* These hold at the slowest rate, and each includes the gaps of 16 us. */
+constexpr int ANSWER_US = 84;
+constexpr int CONTROL_EXCHANGE_US = 160; /* a request or an action frame, and its answer */
+constexpr int ACCESS_US = 43 + 15 * 9;   /* the longest wait for idle air, after a success */
+constexpr int TICK_US = 20;              /* of the driver, while a row's end is within a frame */
 
 /* The size of the largest frame that lasts no longer than `time`; negative if there is none. */
 int bytes_within(Time time, const WifiTxVector &vector) {
     constexpr int SYMBOL_US = 4, SERVICE_AND_TAIL_BITS = 16 + 2 * 6; /* for two encoders */
-    time = std::min(time, MicroSeconds(LONGEST_FRAME_US)) -
+    time = std::clamp(time, Time(0), MicroSeconds(LONGEST_FRAME_US)) -
            WifiPhy::CalculatePhyPreambleAndHeaderDuration(vector);
     int64_t symbols = time.GetMicroSeconds() / SYMBOL_US,
             symbol_bits = int64_t(vector.GetMode().GetDataRate(vector)) * SYMBOL_US / 1000000;
@@ -29,123 +30,190 @@ int bytes_within(Time time, const WifiTxVector &vector) {
                                  LARGEST_AGGREGATE_BYTES));
 }
 
-template <typename Body> Frame control_frame(WifiMacType type, const Body &body) {
-    auto packet = Create<Packet>();
-    packet->AddHeader(body);
-    return Create<WifiPsdu>(packet, WifiMacHeader(type));
+int payload_bytes(const Packet &ip_packet) {
+    return int(ip_packet.GetSize()) - UDP_IP_BYTES;
 }
 
-Ptr<WifiMpdu> data_packet(int64_t number, int payload_bytes) {
-    WifiMacHeader header(WIFI_MAC_QOSDATA);
-    header.SetSequenceNumber(number % SEQUENCE_NUMBERS);
-    return Create<WifiMpdu>(Create<Packet>(HEADER_BYTES + payload_bytes), header);
-}
-
-/* The number of the packet with this sequence number that lies nearest to `near`. */
-int64_t unwrap(int sequence_number, int64_t near) {
-    int64_t ahead =
-        (sequence_number - near % SEQUENCE_NUMBERS + SEQUENCE_NUMBERS) % SEQUENCE_NUMBERS;
-    return near + (ahead < SEQUENCE_NUMBERS / 2 ? ahead : ahead - SEQUENCE_NUMBERS);
+int subframe_bytes_of(const WifiMpdu &frame) {
+    return subframe_bytes(payload_bytes(*frame.GetPacket()) - LLC_BYTES);
 }
 
 } // namespace
 
-Link::Link(Air &run_air, const Setup &run_setup, std::function<void(int bytes)> on_arrival)
-    : air(run_air), setup(run_setup), arrive(std::move(on_arrival)) {
+Link::Link(Air &air, const Setup &run_setup, const Row &any_row)
+    : Link(run_setup, air.add_link(any_row, [this](const Time &frame) { step_in(frame); })) {
 }
 
-void Link::supply(int64_t bytes) {
-    waiting_bytes += bytes;
+Link::Link(const Setup &run_setup, const std::pair<Station, Station> &stations)
+    : setup(run_setup), sender(stations.first), receiver(stations.second),
+      txop(sender.device->GetMac()->GetQosTxop(TID)) {
+    receiver.device->SetReceiveCallback(NetDevice::ReceiveCallback(
+        [this](const Ptr<NetDevice> &, const Ptr<const Packet> &packet, uint16_t, const Address &) {
+            receive(*packet);
+            return true;
+        }));
+    using DropCallback = Callback<void, WifiMacDropReason, Ptr<const WifiMpdu>>;
+    sender.device->GetMac()->TraceConnectWithoutContext(
+        "DroppedMpdu",
+        DropCallback([this](WifiMacDropReason reason, const Ptr<const WifiMpdu> &frame) {
+            drop(reason, *frame);
+        }));
+    receiver.device->GetMac()->TraceConnectWithoutContext(
+        "DroppedMpdu",
+        DropCallback([this](WifiMacDropReason, const Ptr<const WifiMpdu> &) { step_in(Time(0)); }));
+    txop->GetBaManager()->TraceConnectWithoutContext(
+        "AgreementState", Callback<void, Time, Mac48Address, uint8_t, Agreement::State>(
+                              [this](const Time &, Mac48Address, uint8_t, Agreement::State state) {
+                                  follow_agreement(state);
+                              }));
 }
 
-/* Either radio may have been sending until now, so it first turns around. */
-void Link::follow(const Row &next_row) {
-    row = &next_row;
-    next_exchange.Cancel();
-    next_exchange = Simulator::Schedule(MicroSeconds(SIFS_US), &Link::start_exchange, this);
+void Link::follow(const Row *next_row, Leg *next_leg) {
+    row = next_row;
+    leg = next_leg;
+    vector = setup.radio.data_vector(row->mode);
+    sender.set_mode(vector.GetMode());
+    sender.set_power(row->power_dbm - setup.weaker_db);
+    receiver.set_power(row->ack_power_dbm - setup.weaker_db);
+    for (const Station *station : {&sender, &receiver})
+        station->queue()->WipeAllExpiredMpdus();
+    step();
 }
 
-/* ---- The sender ---- */
-
-/* After a frame that got no answer, it asks what has arrived before it sends more. */
-void Link::start_exchange() {
-    Time answer = MicroSeconds(SIFS_US) + WifiPhy::CalculateTxDuration(BLOCK_ACK_BYTES,
-                                                                       setup.radio.control_vector(),
-                                                                       WIFI_PHY_BAND_5GHZ);
-    WifiTxVector vector =
-        unanswered ? setup.radio.control_vector() : setup.radio.data_vector(row->mode);
-    int room_bytes = bytes_within(Seconds(row->end_s) - Simulator::Now() - answer, vector);
-    Frame frame = unanswered ? acknowledgement_request() : next_aggregate(room_bytes);
-    if (!frame || int(frame->GetSize()) > room_bytes)
-        return;
-    unanswered = true;
-    Time duration = air.send(row->from, row->to, frame, vector, row->power_dbm,
-                             [this](auto &heard, auto &decoded) { receive(heard, decoded); });
-    Time pause = setup.backoff ? NanoSeconds(BACKOFF_NS) : MicroSeconds(SIFS_US);
-    next_exchange = Simulator::Schedule(duration + answer + pause, &Link::start_exchange, this);
+/* After each frame and each loss, once the MAC has dealt with it. */
+void Link::step_in(const Time &delay) {
+    Simulator::Schedule(delay + MicroSeconds(1), &Link::step, this);
 }
 
-/* Lost packets go first. The last new one may be short, to use up the row. */
-Frame Link::next_aggregate(int room_bytes) {
-    std::vector<Ptr<WifiMpdu>> packets;
-    for (size_t i = 0; i < BLOCK_ACK_PACKETS; i++) {
-        if (i == in_flight.size()) {
-            int fits = room_bytes / 4 * 4 - subframe_bytes(0),
-                bytes = int(std::min<int64_t>({waiting_bytes, PAYLOAD_BYTES, fits}));
-            if (bytes <= 0)
-                break;
-            in_flight.push_back({bytes, false});
-            waiting_bytes -= bytes;
-        }
-        if (in_flight[i].acknowledged || subframe_bytes(in_flight[i].bytes) > room_bytes)
-            continue;
-        packets.push_back(data_packet(oldest + int64_t(i), in_flight[i].bytes));
-        room_bytes -= subframe_bytes(in_flight[i].bytes);
+void Link::step() {
+    if (is_half_agreed() && receiver.queue()->IsEmpty())
+        ask_again();
+    feed();
+    steer();
+}
+
+/* The largest aggregate that could start after the delay, and be answered inside the row. */
+int Link::room_bytes(const Time &delay) const {
+    return bytes_within(Seconds(row->end_s) - Simulator::Now() - delay - MicroSeconds(ANSWER_US),
+                        vector);
+}
+
+/* ---- The source ---- */
+
+/* Keeps the MAC's queue filled with one aggregate, or with what still fits into the row. */
+void Link::feed() {
+    int room = room_bytes(MicroSeconds(ACCESS_US + TICK_US));
+    bool ends_row = room < bytes_within(MicroSeconds(LONGEST_FRAME_US), vector);
+    for (const Ptr<WifiMpdu> &frame : queued_data())
+        room -= subframe_bytes_of(*frame);
+    while (Block *block = next_block(room, ends_row)) {
+        block->queued = true;
+        room -= subframe_bytes(payload_bytes(*block->packet));
+        sender.send(block->packet->Copy(), receiver);
     }
-    return packets.empty() ? nullptr : Create<WifiPsdu>(packets);
 }
 
-Frame Link::acknowledgement_request() const {
-    CtrlBAckRequestHeader request;
-    request.SetType(BlockAckReqType::COMPRESSED);
-    request.SetStartingSequence(oldest % SEQUENCE_NUMBERS);
-    return control_frame(WIFI_MAC_CTL_BACKREQ, request);
-}
-
-void Link::receive_acknowledgement(const Frame &frame) {
-    CtrlBAckResponseHeader answer;
-    frame->GetPayload(0)->PeekHeader(answer);
-    unanswered = false;
-    for (size_t i = 0; i < in_flight.size(); i++)
-        in_flight[i].acknowledged |= answer.IsPacketReceived((oldest + i) % SEQUENCE_NUMBERS);
-    for (; !in_flight.empty() && in_flight.front().acknowledged; oldest++)
-        in_flight.pop_front();
-}
-
-/* ---- The receiver ---- */
-
-void Link::receive(const Frame &frame, const std::vector<bool> &decoded) {
-    for (size_t i = 0; i < decoded.size(); i++) {
-        if (!decoded[i] || !frame->GetHeader(i).IsQosData())
-            continue;
-        size_t number = unwrap(frame->GetHeader(i).GetSequenceNumber(), int64_t(received.size()));
-        received.resize(std::max(received.size(), number + 1));
-        if (!received[number])
-            arrive(int(frame->GetPayload(i)->GetSize()) - HEADER_BYTES);
-        received[number] = true;
+/* Lost blocks go first. A new one is cut short only to use up a row. */
+Link::Block *Link::next_block(int room, bool ends_row) {
+    int most_bytes = room / 4 * 4 - subframe_bytes(0);
+    if (!leg->lost.empty()) {
+        Block *block = &blocks.at(leg->lost.front());
+        if (payload_bytes(*block->packet) > most_bytes)
+            return nullptr;
+        leg->lost.pop_front();
+        return block;
     }
-    Simulator::Schedule(MicroSeconds(SIFS_US), &Link::acknowledge, this);
+    int bytes = int(std::min<int64_t>(leg->waiting_bytes, PAYLOAD_BYTES));
+    if (bytes > most_bytes)
+        bytes = ends_row ? most_bytes : 0;
+    if (bytes <= 0)
+        return nullptr;
+    leg->waiting_bytes -= bytes;
+    auto packet = Create<Packet>(UDP_IP_BYTES + bytes);
+    return &(blocks[packet->GetUid()] = {packet, leg});
 }
 
-void Link::acknowledge() {
-    size_t first = received.size() - std::min<size_t>(received.size(), BLOCK_ACK_PACKETS);
-    CtrlBAckResponseHeader answer;
-    answer.SetType(BlockAckType::COMPRESSED);
-    answer.SetStartingSequence(first % SEQUENCE_NUMBERS);
-    for (size_t number = first; number < received.size(); number++)
-        if (received[number])
-            answer.SetReceivedPacket(number % SEQUENCE_NUMBERS);
-    air.send(row->to, row->from, control_frame(WIFI_MAC_CTL_BACKRESP, answer),
-             setup.radio.control_vector(), row->ack_power_dbm,
-             [this](auto &heard, auto &) { receive_acknowledgement(heard); });
+void Link::receive(const Packet &packet) {
+    Block &block = blocks.at(packet.GetUid());
+    if (!block.arrived)
+        block.leg->arrive(payload_bytes(packet));
+    block.arrived = true;
+}
+
+void Link::drop(WifiMacDropReason reason, const WifiMpdu &frame) {
+    if (frame.GetHeader().IsQosData()) {
+        Block &block = blocks.at(frame.GetPacket()->GetUid());
+        if (block.queued)
+            block.leg->lost.push_back(block.packet->GetUid());
+        block.queued = false;
+    } else if (reason == WIFI_MAC_DROP_EXPIRED_LIFETIME &&
+               txop->GetBaManager()->ExistsAgreementInState(receiver.address(), TID,
+                                                            Agreement::PENDING)) {
+        ask_again();
+    }
+    step_in(Time(0));
+}
+
+std::vector<Ptr<WifiMpdu>> Link::queued_data() const {
+    std::vector<Ptr<WifiMpdu>> frames;
+    for (Ptr<WifiMpdu> frame;
+         (frame = sender.queue()->PeekByTidAndAddress(TID, receiver.address(), frame));)
+        frames.push_back(frame);
+    return frames;
+}
+
+/* ---- The driver ---- */
+
+/* The MAC picks its own moment to send. So until the next call, no aggregate may be so large that
+ * it would outlast the row, and the air counts as reserved if even one packet would. */
+void Link::steer() {
+    Time left = Seconds(row->end_s) - Simulator::Now(), lead = MicroSeconds(TICK_US);
+    int largest_bytes = 0;
+    bool may_expire = false;
+    for (const Ptr<WifiMpdu> &frame : queued_data()) {
+        largest_bytes = std::max(largest_bytes, subframe_bytes_of(*frame));
+        may_expire |= frame->GetExpiryTime() <= Seconds(row->end_s);
+    }
+    if (may_expire) /* the MAC then follows an answer with a request, whatever is reserved */
+        lead += MicroSeconds(CONTROL_EXCHANGE_US);
+    int room = room_bytes(lead);
+    bool is_open = left >= lead + MicroSeconds(CONTROL_EXCHANGE_US);
+    sender.limit_aggregates(std::max(room, 1));
+    sender.keep_quiet(is_half_agreed() || !is_open || largest_bytes > room);
+    receiver.keep_quiet(!is_open);
+    Time calm = left - MicroSeconds(LONGEST_FRAME_US + ANSWER_US + CONTROL_EXCHANGE_US);
+    next_steer.Cancel();
+    if (is_open)
+        next_steer = Simulator::Schedule(std::max(calm, MicroSeconds(TICK_US)), &Link::steer, this);
+}
+
+/* ---- Three faults of ns-3 3.37, each of which would stall a link for good ---- */
+
+/* A sender whose request for block acknowledgements gets no response in time sends single packets.
+ * If the response comes after all, the receiver waits for those packets again, and holds back the
+ * next. A block acknowledgement request moves it on. */
+void Link::follow_agreement(Agreement::State state) {
+    if (state == Agreement::NO_REPLY)
+        next_request = Simulator::Now() + txop->GetFailedAddBaTimeout();
+    if (state == Agreement::ESTABLISHED && !next_request.IsZero())
+        txop->ScheduleBar(txop->PrepareBlockAckRequest(receiver.address(), TID));
+}
+
+/* The MAC does not notice when its request expires in the queue, or the receiver gives up on its
+ * response. If it is due to ask again anyway, that stands. */
+void Link::ask_again() {
+    Time due = next_request;
+    txop->GetBaManager()->NotifyAgreementNoReply(receiver.address(), TID);
+    next_request = due;
+    if (due <= Simulator::Now())
+        txop->ResetBa(receiver.address(), TID);
+}
+
+/* A receiver knows of the agreement only once its response is acknowledged, and an aggregate that
+ * comes sooner crashes it. */
+bool Link::is_half_agreed() const {
+    auto exchanges =
+        StaticCast<HtFrameExchangeManager>(receiver.device->GetMac()->GetFrameExchangeManager());
+    return txop->GetBaAgreementEstablished(receiver.address(), TID) &&
+           !exchanges->GetBaAgreementEstablished(sender.address(), TID);
 }

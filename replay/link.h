@@ -1,51 +1,64 @@
-/* One hop of one piece: 802.11 aggregates, block acknowledgements and retries, in the rows of the
- * schedule. ns-3's own MAC cannot be used, as it senses the carrier and runs past a row's end. */
+/* What stands above the MAC on one link: a source that feeds it, and a driver that sets the power
+ * and the mode, and keeps it inside the schedule's rows. The MAC itself is ns-3's. */
 #ifndef SKF_REPLAY_LINK_H
 #define SKF_REPLAY_LINK_H
 
 #include <deque>
+#include <unordered_map>
 
 #include <ns3/event-id.h>
+#include <ns3/qos-txop.h>
+#include <ns3/wifi-mac.h>
 
 #include "air.h"
 
+/* One hop of one piece. */
+struct Leg {
+    int64_t waiting_bytes = 0;             /* at the sender, and never yet given to the MAC */
+    std::deque<uint64_t> lost;             /* packets that the MAC gave up on */
+    std::function<void(int bytes)> arrive; /* for each packet, the first time */
+};
+
 class Link {
   public:
-    /* `on_arrival` gets the size of each packet that reaches the receiver for the first time. */
-    Link(Air &run_air, const Setup &run_setup, std::function<void(int bytes)> on_arrival);
+    /* The link that `any_row` uses. */
+    Link(Air &air, const Setup &run_setup, const Row &any_row);
+    Link(const Link &) = delete; /* its stations call back */
 
-    /* Gives the sender more data. */
-    void supply(int64_t bytes);
-
-    /* Sends what it has from now to the end of the row, which must outlive the run. */
-    void follow(const Row &next_row);
+    /* Sends what the leg has from now to the end of the row. Both must outlive the run. */
+    void follow(const Row *next_row, Leg *next_leg);
 
   private:
-    struct Unconfirmed {
-        int bytes;
-        bool acknowledged;
+    using Agreement = ns3::OriginatorBlockAckAgreement;
+    struct Block {
+        ns3::Ptr<ns3::Packet> packet;
+        Leg *leg;
+        bool queued = false, arrived = false;
     };
 
-    void start_exchange();
-    Frame next_aggregate(int room_bytes);
-    Frame acknowledgement_request() const;
-    void receive(const Frame &frame, const std::vector<bool> &decoded);
-    void acknowledge();
-    void receive_acknowledgement(const Frame &frame);
+    Link(const Setup &run_setup, const std::pair<Station, Station> &stations);
+    void step();
+    void step_in(const ns3::Time &delay);
+    int room_bytes(const ns3::Time &delay) const;
+    void feed();
+    Block *next_block(int room, bool ends_row);
+    void receive(const ns3::Packet &packet);
+    void drop(ns3::WifiMacDropReason reason, const ns3::WifiMpdu &frame);
+    std::vector<ns3::Ptr<ns3::WifiMpdu>> queued_data() const;
+    void steer();
+    void follow_agreement(Agreement::State state);
+    void ask_again();
+    bool is_half_agreed() const;
 
-    Air &air;
     const Setup &setup;
-    std::function<void(int bytes)> arrive;
+    Station sender, receiver;
+    ns3::Ptr<ns3::QosTxop> txop; /* the sender's queue and agreements */
     const Row *row = nullptr;
-    ns3::EventId next_exchange;
-
-    /* The sender's side. Packets are numbered from 0. */
-    int64_t waiting_bytes = 0;
-    std::deque<Unconfirmed> in_flight; /* from the oldest packet that is not acknowledged */
-    int64_t oldest = 0;
-    bool unanswered = false;
-
-    std::vector<bool> received; /* the receiver's side, by packet */
+    Leg *leg = nullptr;
+    ns3::WifiTxVector vector;
+    ns3::EventId next_steer;
+    ns3::Time next_request; /* when the MAC asks for an agreement again, after the last failure */
+    std::unordered_map<uint64_t, Block> blocks; /* by their packets' ids */
 };
 
 #endif

@@ -13,27 +13,36 @@
 namespace {
 
 const char HELP[] =
-    "Usage: skyferry-replay PLAN SCHEDULE CHANNEL --radio NAME --bandwidth-mhz B --noise-dbm N\n"
-    "\nFlies a plan packet by packet over 802.11 in ns-3. SCHEDULE comes from\n"
+    "Usage: skyferry-replay FOLDER\n"
+    "       skyferry-replay PLAN SCHEDULE CHANNEL --radio NAME --bandwidth-mhz B --noise-dbm N\n"
+    "\nFlies a plan packet by packet on ns-3's stock 802.11 stack. FOLDER comes from\n"
+    "'skyferry export --format replay'. In the second form, SCHEDULE comes from\n"
     "'skyferry export --format schedule', and CHANNEL from 'skyferry channel'.\n"
-    "\nFrom the scenario:\n"
-    "  --radio NAME          802.11n or 802.11ac\n"
-    "  --bandwidth-mhz B\n"
-    "  --noise-dbm [ID=]N    at every node, or at one; may be repeated\n"
-    "  --release-s [ID=]S    of every transfer, or of one; default 0\n"
-    "  --deadline-s [ID=]S   likewise; by default, whatever arrives in its windows is on time\n"
     "\nOptions:\n"
     "  --runs N              default 10\n"
     "  --seed N              default 1\n"
     "  --weaker-db D         lowers every power by D dB\n"
-    "  --fade-s S            how long a fade lasts; default: a quarter of a slot, as in simulate\n"
     "  --saturate            senders never run out of data, so room to spare shows as over 100%\n"
-    "  --backoff             senders pause between exchanges as an ordinary station does\n"
     "  -o JSON               also write the results to a file\n"
-    "\nThe exit code is 1 if a frame went above its planned power, and 2 for bad input.\n";
+    "\nA folder holds the following, and these flags override it:\n"
+    "  --radio NAME          802.11n or 802.11ac\n"
+    "  --bandwidth-mhz B\n"
+    "  --ack-rate R          standard (default), or lowest\n"
+    "  --sensitivity-dbm S   by default, only the noise limits what is received\n"
+    "  --noise-dbm [ID=]N    at every node, or at one; may be repeated\n"
+    "  --release-s [ID=]S    of every transfer, or of one; default 0\n"
+    "  --deadline-s [ID=]S   likewise; by default, whatever arrives in its windows is on time\n"
+    "  --fade-s S            how long a fade lasts; default: a quarter of a slot\n"
+    "\n--backoff is accepted and changes nothing, as the stock MAC always backs off.\n"
+    "The exit code is 1 if a frame went above its planned power, and 2 for bad input.\n";
 
 enum { EXIT_LOUD = 1, EXIT_BAD_INPUT = 2 };
 constexpr int DEFAULT_RUNS = 10, FADES_PER_SLOT = 4;
+constexpr double MOST_DB = 200;
+
+double given_or(double value, double fallback) {
+    return std::isnan(value) ? fallback : value;
+}
 
 struct Arguments {
     std::vector<std::string> files;
@@ -43,10 +52,10 @@ struct Arguments {
         return flags.count(flag) > 0;
     }
 
-    const std::string &text(const std::string &flag) const {
-        if (!has(flag))
+    std::string text(const std::string &flag, const std::string &fallback = "") const {
+        if (!has(flag) && fallback.empty())
             throw std::runtime_error("--" + flag + " is missing");
-        return flags.at(flag).back();
+        return has(flag) ? flags.at(flag).back() : fallback;
     }
 
     double number(const std::string &flag, double fallback, double low, double high) const {
@@ -66,9 +75,11 @@ struct Arguments {
         return int(value);
     }
 
-    /* A value for each id. One that is given as ID=VALUE beats one that is given for all. */
-    std::vector<double> for_each(const std::string &flag, const std::vector<std::string> &ids,
-                                 double fallback) const {
+    /* A value for each id, or NaN. One that is given as ID=VALUE beats one that is given for all.
+     */
+    std::vector<double> for_each(const std::string &flag,
+                                 const std::vector<std::string> &ids) const {
+        double fallback = NAN;
         std::vector<double> values(ids.size(), NAN);
         for (const std::string &given : has(flag) ? flags.at(flag) : std::vector<std::string>()) {
             size_t equals = given.rfind('=');
@@ -82,11 +93,8 @@ struct Arguments {
                                          given.substr(0, equals) + "\"");
             values[index] = parse_number("--" + flag, given.substr(equals + 1));
         }
-        for (size_t i = 0; i < ids.size(); i++) {
-            values[i] = std::isnan(values[i]) ? fallback : values[i];
-            if (std::isnan(values[i]))
-                throw std::runtime_error("--" + flag + " is missing for \"" + ids[i] + "\"");
-        }
+        for (double &value : values)
+            value = given_or(value, fallback);
         return values;
     }
 };
@@ -96,8 +104,8 @@ Arguments parse_arguments(int count, char **words) {
                                    {"help", no_argument, nullptr, 'h'},
                                    {"saturate", no_argument, nullptr, 0},
                                    {"backoff", no_argument, nullptr, 0}};
-    for (const char *name : {"radio", "bandwidth-mhz", "noise-dbm", "release-s", "deadline-s",
-                             "runs", "seed", "weaker-db", "fade-s"})
+    for (const char *name : {"radio", "bandwidth-mhz", "ack-rate", "sensitivity-dbm", "noise-dbm",
+                             "release-s", "deadline-s", "runs", "seed", "weaker-db", "fade-s"})
         options.push_back({name, required_argument, nullptr, 0});
     options.push_back({});
     Arguments arguments;
@@ -110,12 +118,17 @@ Arguments parse_arguments(int count, char **words) {
         arguments.flags[options[index].name].push_back(optarg ? optarg : "");
     }
     arguments.files.assign(words + optind, words + count);
+    if (arguments.files.size() == 1) {
+        std::filesystem::path folder = arguments.files[0];
+        arguments.files = {folder / "replay.json", folder / "schedule.csv", folder / "channel.csv"};
+    }
     return arguments;
 }
 
 void check_files(const Arguments &arguments) {
     if (arguments.files.size() != 3)
-        throw std::runtime_error("it needs a plan, a schedule and a channel table; see --help");
+        throw std::runtime_error(
+            "it needs a folder, or a plan, a schedule and a channel table; see --help");
     std::error_code no_such_file;
     for (const std::string &input : arguments.files)
         if (arguments.has("output") &&
@@ -123,26 +136,70 @@ void check_files(const Arguments &arguments) {
             throw std::runtime_error("the output would overwrite the input \"" + input + "\"");
 }
 
-Setup read_setup(const Arguments &arguments) {
-    constexpr double SHORTEST_FADE_S = 1e-6, MOST_DB = 200;
-    WifiRadio radio(arguments.text("radio"),
-                    parse_number("--bandwidth-mhz", arguments.text("bandwidth-mhz")));
-    Plan plan = read_plan(arguments.files[0]);
-    Schedule schedule = read_schedule(arguments.files[1], plan, radio.mode_count());
+WifiRadio choose_radio(const Arguments &arguments, const Plan &plan) {
+    std::string name = arguments.text("radio", plan.radio);
+    bool has_bandwidth = !arguments.has("bandwidth-mhz") && !std::isnan(plan.bandwidth_mhz);
+    WifiRadio radio(name, has_bandwidth
+                              ? plan.bandwidth_mhz
+                              : parse_number("--bandwidth-mhz", arguments.text("bandwidth-mhz")));
+    std::string ack_rate = arguments.text("ack-rate", plan.ack_rate);
+    if (ack_rate != "standard" && ack_rate != "lowest")
+        throw std::runtime_error("the ack rate must be standard or lowest, not \"" + ack_rate +
+                                 "\"");
+    radio.lowest_acks = ack_rate == "lowest";
+    radio.sensitivity_dbm =
+        arguments.number("sensitivity-dbm", plan.sensitivity_dbm, -INFINITY, MOST_DB);
+    return radio;
+}
+
+void choose_times(const Arguments &arguments, Plan &plan) {
     std::vector<std::string> ids(plan.transfers.size());
     for (size_t t = 0; t < ids.size(); t++)
         ids[t] = plan.transfers[t].id;
+    std::vector<double> release_s = arguments.for_each("release-s", ids),
+                        deadline_s = arguments.for_each("deadline-s", ids);
+    for (size_t t = 0; t < ids.size(); t++) {
+        for (Piece &piece : plan.transfers[t].pieces) {
+            piece.release_s = given_or(release_s[t], piece.release_s);
+            piece.deadline_s = given_or(deadline_s[t], piece.deadline_s);
+        }
+    }
+}
+
+std::vector<double> choose_noise(const Arguments &arguments, const Plan &plan,
+                                 const std::vector<std::string> &nodes) {
+    std::vector<double> noise_dbm = arguments.for_each("noise-dbm", nodes);
+    for (size_t node = 0; node < nodes.size(); node++) {
+        if (plan.noise_dbm.count(nodes[node]))
+            noise_dbm[node] = given_or(noise_dbm[node], plan.noise_dbm.at(nodes[node]));
+        if (std::isnan(noise_dbm[node]))
+            throw std::runtime_error("--noise-dbm is missing for \"" + nodes[node] + "\"");
+    }
+    return noise_dbm;
+}
+
+void choose_fades(const Arguments &arguments, const Plan &plan, Gains &gains) {
+    constexpr double SHORTEST_FADE_S = 1e-6;
+    double fade_s = arguments.number("fade-s", NAN, SHORTEST_FADE_S, INFINITY);
+    for (auto &pair : gains)
+        for (Gain &gain : pair.second)
+            gain.fade_s = given_or(fade_s, given_or(gain.fade_s, plan.slot_s / FADES_PER_SLOT));
+}
+
+Setup read_setup(const Arguments &arguments) {
+    Plan plan = read_plan(arguments.files[0]);
+    choose_times(arguments, plan);
+    WifiRadio radio = choose_radio(arguments, plan);
+    Schedule schedule = read_schedule(arguments.files[1], plan, radio.mode_count());
+    Gains gains = read_gains(arguments.files[2], schedule);
+    choose_fades(arguments, plan, gains);
     return {radio,
             plan,
             schedule,
-            read_gains(arguments.files[2], schedule),
-            arguments.for_each("noise-dbm", schedule.nodes, NAN),
-            arguments.for_each("release-s", ids, 0),
-            arguments.for_each("deadline-s", ids, INFINITY),
-            arguments.number("fade-s", plan.slot_s / FADES_PER_SLOT, SHORTEST_FADE_S, INFINITY),
+            gains,
+            choose_noise(arguments, plan, schedule.nodes),
             arguments.number("weaker-db", 0, -MOST_DB, MOST_DB),
-            arguments.has("saturate"),
-            arguments.has("backoff")};
+            arguments.has("saturate")};
 }
 
 } // namespace

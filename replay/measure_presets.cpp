@@ -1,5 +1,4 @@
-/* Measures the rate tables in src/scenario/radio_presets.c and prints them. Wi-Fi runs on ns-3's
- * own MAC and not on the replay's, so the presets owe nothing to the program that judges them. */
+/* Measures the rate tables in src/scenario/radio_presets.c and prints them. */
 #include <cmath>
 #include <cstdio>
 #include <functional>
@@ -9,17 +8,11 @@
 #include <ns3/lte-amc.h>
 #include <ns3/lte-mi-error-model.h>
 #include <ns3/lte-spectrum-value-helper.h>
-#include <ns3/mobility-helper.h>
-#include <ns3/propagation-delay-model.h>
 #include <ns3/propagation-loss-model.h>
-#include <ns3/qos-txop.h>
-#include <ns3/string.h>
+#include <ns3/simulator.h>
 #include <ns3/table-based-error-rate-model.h>
-#include <ns3/wifi-mac-queue.h>
-#include <ns3/wifi-mac.h>
-#include <ns3/wifi-net-device.h>
-#include <ns3/yans-wifi-channel.h>
-#include <ns3/yans-wifi-helper.h>
+#include <ns3/wifi-remote-station-manager.h>
+#include <ns3/wifi-utils.h>
 
 #include "wifi.h"
 
@@ -29,6 +22,7 @@ namespace {
 
 constexpr double MOST_LOSS = 0.01; /* of packets, at a mode's threshold */
 constexpr double KEPT = 0.99;      /* of the measured rate: the rest covers frames cut short */
+constexpr double NOISE_DBM = -80, STRONG_DB = 50;
 constexpr int IP_PACKET_BYTES = PAYLOAD_BYTES + UDP_IP_BYTES;
 
 /* The least SNR, in tenths of a dB, at which `loss` is at most MOST_LOSS. */
@@ -39,107 +33,112 @@ double threshold_db(const std::function<double(double snr_db)> &loss) {
     return tenths / 10.0;
 }
 
-/* The rate is rounded down to three digits. */
-void print_mode(double snr_db, double mbps) {
-    double unit = std::pow(10, std::floor(std::log10(mbps)) - 2);
-    std::printf(" {%.1f, %.3g},", snr_db, std::floor(mbps / unit) * unit);
+/* Rounded down to three digits. */
+double kept_mbps(double measured_mbps) {
+    double mbps = KEPT * measured_mbps, unit = std::pow(10, std::floor(std::log10(mbps)) - 2);
+    return std::floor(mbps / unit) * unit;
+}
+
+Ptr<YansWifiChannel> lossless_channel() {
+    auto loss = CreateObject<MatrixPropagationLossModel>();
+    loss->SetDefaultLoss(0);
+    return make_channel(loss);
+}
+
+/* Two stations, of which one always has data for the other. It has been running for a while. */
+class BusyLink {
+  public:
+    BusyLink(const WifiRadio &radio, int mcs)
+        : sender(radio, channel, NOISE_DBM, stream), receiver(radio, channel, NOISE_DBM, stream),
+          ack_noise_dbm(NOISE_DBM - RatioToDb(radio.bandwidth_mhz / 20.0)) {
+        constexpr int WARM_UP_PACKETS = 100;
+        join(radio, sender, receiver);
+        sender.set_mode(radio.data_vector(mcs).GetMode());
+        receiver.device->SetReceiveCallback(NetDevice::ReceiveCallback(
+            [this](const Ptr<NetDevice> &, const Ptr<const Packet> &, uint16_t, const Address &) {
+                return ++received > 0;
+            }));
+        mbps(STRONG_DB, STRONG_DB, WARM_UP_PACKETS);
+    }
+    BusyLink(const BusyLink &) = delete;
+
+    ~BusyLink() {
+        Simulator::Destroy();
+    }
+
+    WifiTxVector ack_vector(const WifiTxVector &data) const {
+        return receiver.device->GetRemoteStationManager()->GetBlockAckTxVector(sender.address(),
+                                                                               data);
+    }
+
+    /* The UDP payload that it carries over so many packets, or 0 if it stalls. */
+    double mbps(double snr_db, double ack_snr_db, int packets) {
+        constexpr int QUEUED_PACKETS = 100;
+        const Time step = MicroSeconds(250), patience = MilliSeconds(100);
+        sender.set_power(NOISE_DBM + snr_db);
+        receiver.set_power(ack_noise_dbm + ack_snr_db);
+        Time start = Simulator::Now(), last_heard = start;
+        for (received = 0; received < packets;) {
+            int before = received;
+            while (sender.queue()->GetNPackets() < QUEUED_PACKETS)
+                sender.send(Create<Packet>(IP_PACKET_BYTES), receiver);
+            Simulator::Stop(step);
+            Simulator::Run();
+            if (received > before)
+                last_heard = Simulator::Now();
+            if (Simulator::Now() > last_heard + patience)
+                return 0;
+        }
+        return 8e-6 * PAYLOAD_BYTES * received / (Simulator::Now() - start).GetSeconds();
+    }
+
+  private:
+    Ptr<YansWifiChannel> channel = lossless_channel();
+    int64_t stream = 0;
+    Station sender, receiver;
+    /* ns-3 answers in 20 MHz of a wide band, whereas a radio may spread the same power over all of
+     * it. A threshold for the noise in the answer's own width holds for both. */
+    double ack_noise_dbm;
+    int received = 0;
+};
+
+double frame_loss(const WifiTxVector &vector, int bytes, double snr_db) {
+    return 1 - CreateObject<TableBasedErrorRateModel>()->GetChunkSuccessRate(
+                   vector.GetMode(), vector, DbToRatio(snr_db), 8 * uint64_t(bytes));
+}
+
+/* Detection is all or nothing, so it must still work once a schedule's powers are rounded. */
+bool is_detected(const WifiRadio &radio, int mcs, double snr_db, double ack_snr_db) {
+    constexpr double ROUNDING_DB = 0.01;
+    constexpr int PACKETS = 150; /* more than can be under way without an answer */
+    return BusyLink(radio, mcs).mbps(snr_db - ROUNDING_DB, ack_snr_db - ROUNDING_DB, PACKETS) > 0;
+}
+
+void print_wifi_mode(const WifiRadio &radio, int mcs) {
+    constexpr int BLOCK_ACK_BYTES = 32, PACKETS = 30000;
+    WifiTxVector data = radio.data_vector(mcs), ack = BusyLink(radio, mcs).ack_vector(data);
+    double snr_db = threshold_db([&](double db) {
+        double loss = frame_loss(data, subframe_bytes(PAYLOAD_BYTES), db);
+        return loss > MOST_LOSS || is_detected(radio, mcs, db, STRONG_DB) ? loss : 1;
+    });
+    double ack_snr_db = threshold_db([&](double db) {
+        double loss = frame_loss(ack, BLOCK_ACK_BYTES, db);
+        return loss > MOST_LOSS || is_detected(radio, mcs, STRONG_DB, db) ? loss : 1;
+    });
+    double mbps = BusyLink(radio, mcs).mbps(snr_db, ack_snr_db, PACKETS);
+    if (mbps == 0)
+        throw std::runtime_error("the link has stalled at its thresholds");
+    std::printf(" {%.1f, %.3g, %.1f},", snr_db, kept_mbps(mbps), ack_snr_db);
     std::fflush(stdout);
 }
 
-double wifi_threshold_db(const WifiRadio &radio, int mcs) {
-    auto errors = CreateObject<TableBasedErrorRateModel>();
-    WifiTxVector vector = radio.data_vector(mcs);
-    return threshold_db([&](double snr_db) {
-        return 1 - errors->GetChunkSuccessRate(vector.GetMode(), vector, DbToRatio(snr_db),
-                                               8 * subframe_bytes(PAYLOAD_BYTES));
-    });
-}
-
-/* Two ad hoc stations with no loss between them. */
-NetDeviceContainer make_link(const WifiRadio &radio, int mcs) {
-    NodeContainer nodes(2);
-    MobilityHelper().Install(nodes);
-    auto loss = CreateObject<MatrixPropagationLossModel>();
-    loss->SetDefaultLoss(0);
-    auto channel = CreateObject<YansWifiChannel>();
-    channel->SetPropagationLossModel(loss);
-    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
-    YansWifiPhyHelper phy;
-    phy.SetChannel(channel);
-    phy.DisablePreambleDetectionModel();
-    phy.Set("ChannelSettings",
-            StringValue("{0, " + std::to_string(radio.bandwidth_mhz) + ", BAND_5GHZ, 0}"));
-    WifiHelper wifi;
-    wifi.SetStandard(radio.standard);
-    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "DataMode",
-                                 WifiModeValue(radio.data_vector(mcs).GetMode()), "ControlMode",
-                                 WifiModeValue(radio.control_vector().GetMode()));
-    WifiMacHelper mac;
-    mac.SetType("ns3::AdhocWifiMac");
-    NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
-    wifi.AssignStreams(devices, 0);
-    return devices;
-}
-
-void set_snr(const WifiRadio &radio, const Ptr<WifiNetDevice> &sender, double snr_db) {
-    constexpr double NOISE_FIGURE_DB = 20; /* keeps every signal above ns-3's sensitivity */
-    double power_dbm = radio.thermal_noise_dbm() + NOISE_FIGURE_DB + snr_db;
-    sender->GetPhy()->SetRxNoiseFigure(NOISE_FIGURE_DB);
-    sender->GetPhy()->SetTxPowerStart(power_dbm);
-    sender->GetPhy()->SetTxPowerEnd(power_dbm);
-}
-
-/* On first meeting a peer, ns-3 would add 12 and 24 Mbit/s to the rates for acknowledgements. */
-void introduce(const WifiRadio &radio, const Ptr<WifiNetDevice> &device,
-               const Ptr<WifiNetDevice> &other) {
-    Mac48Address peer = other->GetMac()->GetAddress();
-    auto manager = device->GetRemoteStationManager();
-    manager->AddBasicMode(radio.control_vector().GetMode());
-    manager->AddAllSupportedMcs(peer);
-    manager->AddStationHtCapabilities(peer, other->GetMac()->GetHtCapabilities(0));
-    if (radio.standard == WIFI_STANDARD_80211ac)
-        manager->AddStationVhtCapabilities(peer, other->GetMac()->GetVhtCapabilities(0));
-    manager->RecordDisassociated(peer);
-}
-
-/* The UDP payload that a saturated link carries, with both directions at their thresholds. */
-double wifi_mbps(const WifiRadio &radio, int mcs) {
-    constexpr int WARM_UP_PACKETS = 500, PACKETS = 30000, QUEUED_PACKETS = 160, IPV4 = 0x0800;
-    NetDeviceContainer devices = make_link(radio, mcs);
-    auto sender = DynamicCast<WifiNetDevice>(devices.Get(0)),
-         receiver = DynamicCast<WifiNetDevice>(devices.Get(1));
-    introduce(radio, sender, receiver);
-    introduce(radio, receiver, sender);
-    set_snr(radio, sender, wifi_threshold_db(radio, mcs));
-    set_snr(radio, receiver, wifi_threshold_db(radio, 0));
-    int received = 0;
-    double first_s = 0, last_s = 0;
-    receiver->SetReceiveCallback(NetDevice::ReceiveCallback(
-        [&](const Ptr<NetDevice> &, const Ptr<const Packet> &, uint16_t, const Address &) {
-            received++;
-            if (received == WARM_UP_PACKETS)
-                first_s = Simulator::Now().GetSeconds();
-            if (received == WARM_UP_PACKETS + PACKETS)
-                last_s = Simulator::Now().GetSeconds();
-            return true;
-        }));
-    while (last_s == 0) {
-        if (Simulator::Now() > Minutes(2))
-            throw std::runtime_error("the link has stalled");
-        while (sender->GetMac()->GetTxopQueue(AC_BE)->GetNPackets() < QUEUED_PACKETS)
-            sender->Send(Create<Packet>(IP_PACKET_BYTES), receiver->GetAddress(), IPV4);
-        Simulator::Stop(MicroSeconds(500));
-        Simulator::Run();
-    }
-    Simulator::Destroy();
-    return 8e-6 * PAYLOAD_BYTES * PACKETS / (last_s - first_s);
-}
-
-void print_wifi(const std::string &name, int bandwidth_mhz) {
+void print_wifi(const std::string &name, int bandwidth_mhz, bool lowest_acks) {
     WifiRadio radio(name, bandwidth_mhz);
-    std::printf("%s, %d MHz:", name.c_str(), bandwidth_mhz);
+    radio.lowest_acks = lowest_acks;
+    std::printf("%s, %d MHz, ack_rate %s:", name.c_str(), bandwidth_mhz,
+                lowest_acks ? "lowest" : "standard");
     for (int mcs = 0; mcs < radio.mode_count(); mcs++)
-        print_mode(wifi_threshold_db(radio, mcs), KEPT * wifi_mbps(radio, mcs));
+        print_wifi_mode(radio, mcs);
     std::printf("\n");
 }
 
@@ -160,7 +159,8 @@ void print_lte(double bandwidth_mhz, int blocks) {
             return LteMiErrorModel::GetTbDecodificationStats(snr, used, bytes, mcs, {}).tbler;
         });
         double payload_share = double(PAYLOAD_BYTES) / (IP_PACKET_BYTES + PDCP_BYTES);
-        print_mode(snr_db, KEPT * (1 - MOST_LOSS) * payload_share * 8e-3 * (bytes - MAC_RLC_BYTES));
+        double mbps = (1 - MOST_LOSS) * payload_share * 8e-3 * (bytes - MAC_RLC_BYTES);
+        std::printf(" {%.1f, %.3g},", snr_db, kept_mbps(mbps));
     }
     std::printf("\n");
 }
@@ -171,10 +171,12 @@ int main() try {
     for (auto [bandwidth_mhz, blocks] :
          {std::pair{1.4, 6}, {3, 15}, {5, 25}, {10, 50}, {15, 75}, {20, 100}})
         print_lte(bandwidth_mhz, blocks);
-    for (int bandwidth_mhz : {20, 40})
-        print_wifi("802.11n", bandwidth_mhz);
-    for (int bandwidth_mhz : {20, 40, 80, 160})
-        print_wifi("802.11ac", bandwidth_mhz);
+    for (bool lowest_acks : {false, true}) {
+        for (int bandwidth_mhz : {20, 40})
+            print_wifi("802.11n", bandwidth_mhz, lowest_acks);
+        for (int bandwidth_mhz : {20, 40, 80, 160})
+            print_wifi("802.11ac", bandwidth_mhz, lowest_acks);
+    }
 } catch (const std::exception &error) {
     std::fprintf(stderr, "measure-presets: %s\n", error.what());
     return 1;

@@ -7,11 +7,11 @@
 
 #include <jansson.h>
 
-void Results::Tally::add(const Arrival &arrival, double deadline_s) {
+void Results::Tally::add(const Arrival &arrival) {
     planned_bytes += double(arrival.planned_bytes);
     delivered_bytes += double(arrival.delivered_bytes);
     whole += arrival.whole;
-    on_time += arrival.whole && arrival.last_s <= deadline_s;
+    on_time += arrival.on_time;
 }
 
 double Results::Tally::delivered_fraction() const {
@@ -27,8 +27,8 @@ void Results::add(const Flight &flight) {
     frames += flight.frames;
     loud_frames += flight.loud_frames;
     for (size_t t = 0; t < tallies.size(); t++) {
-        tallies[t].add(flight.arrivals[t], setup.deadline_s[t]);
-        total.add(flight.arrivals[t], setup.deadline_s[t]);
+        tallies[t].add(flight.arrivals[t]);
+        total.add(flight.arrivals[t]);
     }
 }
 

@@ -19,7 +19,7 @@ class Results {
         double planned_bytes = 0, delivered_bytes = 0;
         int whole = 0, on_time = 0;
 
-        void add(const Arrival &arrival, double deadline_s);
+        void add(const Arrival &arrival);
         double delivered_fraction() const;
     };
 

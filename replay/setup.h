@@ -10,12 +10,9 @@ struct Setup {
     Plan plan;
     Schedule schedule;
     Gains gains;
-    std::vector<double> noise_dbm;             /* by node */
-    std::vector<double> release_s, deadline_s; /* by transfer */
-    double fade_s;                             /* how long one draw of the fading lasts */
-    double weaker_db;                          /* taken off every power */
-    bool saturate;                             /* no sender ever runs out of data */
-    bool backoff;                              /* senders pause as if they had to contend */
+    std::vector<double> noise_dbm; /* by node */
+    double weaker_db;              /* taken off every power */
+    bool saturate;                 /* no sender ever runs out of data */
 };
 
 #endif

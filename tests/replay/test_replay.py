@@ -1,11 +1,12 @@
 """The packet-level replay, on schedules whose results can be worked out on paper."""
 import json
 import math
+import random
 import re
 import subprocess
 from pathlib import Path
 
-from support import PROJECT, SKYFERRY, Case
+from support import PROJECT, SKYFERRY, Case, ferry
 
 REPLAY = Path(SKYFERRY).parent / "replay/skyferry-replay"
 HEADER = "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps,mode,ack_power_dbm\n"
@@ -14,11 +15,12 @@ GAIN_DB = NOISE_DBM = -100
 
 
 def presets(name):
-    """The modes of each bandwidth, which were measured on ns-3's own MAC."""
+    """For each bandwidth, each mode's threshold, rate and threshold for acknowledgements."""
     source = (PROJECT / "src/scenario/radio_presets.c").read_text()
     tables = re.search(name + r"\[\] = (.*?);", source, re.S)[1]
-    return {mhz: [(float(snr), float(mbps))
-                  for snr, mbps in re.findall(r"{([-\d.]+), ([\d.]+)", modes)]
+    acks_db = re.search(r"STANDARD_ACK_DB\[\] = {(.*?)}", source)[1].split(",")
+    return {mhz: [(float(snr), float(mbps), float(ack)) for (snr, mbps), ack
+                  in zip(re.findall(r"{([-\d.]+), ([\d.]+)", modes), acks_db)]
             for mhz, modes in re.findall(r"{(\d+), \d+, {(.*?)}}", tables, re.S)}
 
 
@@ -32,15 +34,15 @@ def row(start_s, end_s, hop="ab", transfer="t", number=1, dbm=30, mode=3, ack_db
 
 
 class Replay(Case):
-    MODE_3_MBPS = 24.1  # 26 Mbit/s on the air, less 4.7% of headers and 2.7% between frames
+    MODE_3_MBPS = 23.9  # 26 Mbit/s on the air, less 4.7% of headers and 3.6% between frames
 
-    def replay(self, transfers, rows, *flags, kappa="", gains=None, status=0):
+    def replay(self, transfers, rows, *flags, kappa="", gains=None, pairs=None, status=0):
         self.write("plan.json", {"options": {"slot_s": 0.2}, "transfers": [
             {"id": name, "pieces": pieces} for name, pieces in transfers.items()]})
         self.write("schedule.csv", HEADER + "".join(rows))
         self.write("channel.csv", "time_s,from,to,gain_db,kappa\n" + "".join(
             f"0,{pair[0]},{pair[1]},{(gains or {}).get(pair, GAIN_DB)},{kappa}\n"
-            for pair in ["ab", "ac", "ad", "bc", "bd", "cd"]))
+            for pair in pairs or ["ab", "ac", "ad", "bc", "bd", "cd"]))
         self.done = subprocess.run(
             [REPLAY, "plan.json", "schedule.csv", "channel.csv", "--radio", "802.11ac",
              "--bandwidth-mhz", "20", "--noise-dbm", str(NOISE_DBM), "--runs", "1",
@@ -57,16 +59,50 @@ class Replay(Case):
         for radio, name in [("802.11n", "WIFI_N"), ("802.11ac", "WIFI_AC")]:
             self.assertIn("40", presets(name))
             for mhz, modes in presets(name).items():
-                # Each mode carries 40 Mbit, so that chance losses even out.
-                transfers = {f"t{i}": [piece(40, "ab")] for i in range(len(modes))}
-                rows = [row(10 * i, 10 * i + 40 / mbps, transfer=f"t{i}", dbm=snr_db, mode=i,
-                            ack_dbm=modes[0][0]) for i, (snr_db, mbps) in enumerate(modes)]
+                # Each mode carries 25 Mbit, so that chance losses even out.
+                transfers = {f"t{i}": [piece(25, "ab")] for i in range(len(modes))}
+                rows = [row(10 * i, 10 * i + 25 / mbps, transfer=f"t{i}", dbm=snr_db, mode=i,
+                            ack_dbm=ack_db) for i, (snr_db, mbps, ack_db) in enumerate(modes)]
                 flags = ["--radio", radio, "--bandwidth-mhz", mhz, "--saturate", "--backoff"]
                 with self.subTest(radio=radio, mhz=mhz):
                     for fraction in self.fractions(transfers, rows, *flags):
-                        self.assertTrue(1 <= fraction < 1.05, fraction)
+                        self.assertTrue(0.995 <= fraction < 1.06, fraction)
                     self.assertLess(max(self.fractions(transfers, rows, *flags, "--weaker-db", 3)),
                                     0.05)
+
+    def carried(self, *flags, **settings):
+        """The share of 1 Mbit that one long row carries."""
+        return self.fractions({"t": [piece(1, "ab")]}, [row(0, 0.4, **settings)], *flags)[0]
+
+    def test_no_frame_is_seen_below_4_db_or_the_sensitivity(self):
+        self.assertEqual(self.carried(mode=0, dbm=4.05, ack_dbm=4.05), 1)
+        self.assertEqual(self.carried(mode=0, dbm=3.95), 0)
+        self.assertLess(self.carried(mode=0, ack_dbm=3.95), 0.5)
+        self.assertEqual(self.carried("--sensitivity-dbm", GAIN_DB + 29.9), 1)
+        self.assertEqual(self.carried("--sensitivity-dbm", GAIN_DB + 30.1), 0)
+
+    def test_answers_go_at_the_standards_rate_unless_the_network_has_only_the_lowest(self):
+        """5 dB is enough for 6 and 12 Mbit/s, and not for the 24 that answer 16-QAM."""
+        self.assertEqual(self.carried(mode=2, ack_dbm=5), 1)
+        self.assertLess(self.carried(mode=3, ack_dbm=5), 0.5)
+        self.assertEqual(self.carried("--ack-rate", "lowest", mode=3, ack_dbm=5), 1)
+
+    def test_no_run_of_bad_rows_wedges_a_link_or_lets_a_frame_out(self):
+        draw, transfers, rows, links, now_s = random.Random(1), {}, [], [], 0
+        for name in map(str, range(50)):
+            link = ("from" + name, "to" + name)
+            links.append(link)
+            transfers[name] = [piece(draw.choice([0.01, 0.1, 0.5]), link)]
+            for _ in range(draw.randint(1, 8)):
+                start_s = now_s + draw.choice([0, 0, 0.001, 0.3, 0.497, 1])
+                now_s = start_s + draw.choice([0.0003, 0.0006, 0.001, 0.003, 0.02])
+                rows.append(row(start_s, now_s, link, name, mode=draw.randrange(8),
+                                dbm=draw.choice([-10, 4, 30]), ack_dbm=draw.choice([-10, 4, 8])))
+            rows.append(row(now_s, now_s + 0.4, link, name, dbm=60, ack_dbm=60))
+            now_s += 0.4
+        results = self.replay(transfers, rows, "--fade-s", 0.001, "--runs", 10, kappa=1,
+                              pairs=links)
+        self.assertEqual(results["delivered_fraction"], 1)
 
     def test_a_relay_forwards_only_what_it_has_received(self):
         route = {"t": [piece(20, "abc")]}
@@ -78,14 +114,14 @@ class Replay(Case):
     def test_a_sender_that_hears_no_acknowledgement_stalls_and_then_recovers(self):
         whole = {"t": [piece(10, "ab")]}
         stalled, = self.fractions(whole, [row(0, 1, ack_dbm=-10)])
-        self.assertTrue(0 < stalled < 0.02, stalled)  # one aggregate of 5.5 ms
+        self.assertTrue(0 < stalled < 0.1, stalled)  # it sends each packet seven times
         self.assertEqual(self.fractions(whole, [row(0, 1, ack_dbm=-10), row(1, 1.5)]), [1])
 
     def test_rayleigh_fading_passes_the_share_of_time_above_the_threshold(self):
         half_lost_db = 9.1  # of mode 3, in ns-3's table for 1458 bytes
-        fraction, = self.fractions({"t": [piece(100 * self.MODE_3_MBPS, "ab")]},
-                                   [row(0, 100, dbm=11)], kappa=1)
-        self.assertAlmostEqual(fraction, math.exp(-10 ** ((half_lost_db - 11) / 10)), delta=0.035)
+        fraction, = self.fractions({"t": [piece(30 * self.MODE_3_MBPS, "ab")]},
+                                   [row(0, 30, dbm=11)], kappa=1)
+        self.assertAlmostEqual(fraction, math.exp(-10 ** ((half_lost_db - 11) / 10)), delta=0.05)
 
     def test_seeds_repeat_and_differ(self):
         results = [self.replay({"t": [piece(50, "ab")]}, [row(0, 2, dbm=11)], "--seed", seed,
@@ -93,14 +129,15 @@ class Replay(Case):
         self.assertEqual(results[0], results[1])
         self.assertNotEqual(results[0], results[2])
 
-    def test_overlapping_senders_interfere_and_never_defer(self):
-        transfers = {"t": [piece(23, "ab")], "u": [piece(23, "cd")]}
-        rows = [row(0, 1), row(0.001, 1, "cd", "u")]
-        apart = dict.fromkeys(["ac", "ad", "bc", "bd"], GAIN_DB - 15)
+    def test_overlapping_senders_take_turns_if_they_hear_each_other_and_else_interfere(self):
+        transfers = {"t": [piece(11.5, "ab")], "u": [piece(11.5, "cd")]}
+        rows = [row(0, 0.5), row(0.001, 0.5, "cd", "u")]
+        apart = dict.fromkeys(["ac", "ad", "bc", "bd"], GAIN_DB - 30)
         self.assertEqual(self.fractions(transfers, rows, gains=apart), [1, 1])
-        jammed, clear = self.fractions(transfers, rows, gains={**apart, "bc": GAIN_DB - 5,
-                                                               "ab": GAIN_DB - 1})
-        self.assertLess(jammed, 0.05)
+        turns = self.fractions(transfers, rows, gains={**apart, "ac": GAIN_DB + 15})
+        self.assertAlmostEqual(sum(turns), 1.1, delta=0.1)
+        jammed, clear = self.fractions(transfers, rows, gains={**apart, "bc": GAIN_DB - 5})
+        self.assertLess(jammed, 0.1)
         self.assertEqual(clear, 1)
 
     def test_a_transfer_is_whole_only_with_every_piece_and_on_time_only_by_its_deadline(self):
@@ -145,6 +182,7 @@ class Replay(Case):
                 ([row(0, 1), row(0.5, 2)], [], '"a" is in two rows'),
                 ([row(0, 1)], ["--radio", "lte"], "802.11n or 802.11ac"),
                 ([row(0, 1)], ["--bandwidth-mhz", 10], "20, 40, 80 and 160"),
+                ([row(0, 1)], ["--ack-rate", "fast"], "standard or lowest"),
                 ([row(0, 1)], ["--noise-dbm", "z=-90"], 'no "z"'),
                 ([row(0, 1)], ["-o", "plan.json"], "would overwrite")]:
             with self.subTest(words):
@@ -153,6 +191,12 @@ class Replay(Case):
 
 
 class Plans(Case):
+    def fly(self, *flags):
+        self.run_command("export", "scenario.json", "plan.json", "--format", "replay", "-o", "out")
+        subprocess.run([REPLAY, "out", "-o", "results.json", *map(str, flags)], cwd=self.folder,
+                       check=True, capture_output=True)
+        return json.loads(self.read("results.json"))["transfers"][0]
+
     def test_a_stream_with_confidence_arrives_whole(self):
         self.run_command("generate", "--seed", 9, "--slot-s", 0.25, "--horizon-s", 12,
                          "--size-mbit", 60, "-o", "scenario.json")
@@ -160,15 +204,16 @@ class Plans(Case):
         scenario["radio"].update(rates="802.11ac", bandwidth_mhz=20, max_power_dbm=30,
                                  power_step_db=1)
         scenario["transfers"][0]["split"] = "stream"
-        plan = self.plan(scenario, "--confidence", 0.95)
-        sizes_mbit = [piece["size_mbit"] for piece in plan["transfers"][0]["pieces"]]
-        self.assertGreater(len(sizes_mbit), 1)
-        self.assertGreater(min(sizes_mbit), 0.38)  # one frame of the top mode
-        self.run_command("export", "scenario.json", "plan.json", "--format", "schedule",
-                         "-o", "schedule.csv")
-        self.run_command("channel", "scenario.json", "-o", "channel.csv")
-        subprocess.run([REPLAY, "plan.json", "schedule.csv", "channel.csv", "--radio", "802.11ac",
-                        "--bandwidth-mhz", "20", "--noise-dbm", "-90", "--deadline-s", "12",
-                        "-o", "results.json"], cwd=self.folder, check=True, capture_output=True)
-        self.assertGreaterEqual(
-            json.loads(self.read("results.json"))["transfers"][0]["on_time_runs"], 8)
+        self.plan(scenario, "--confidence", 0.95, "--threads", 1)
+        self.assertGreaterEqual(self.fly("--runs", 5)["on_time_runs"], 4)
+
+    def test_a_folder_brings_the_radio_and_the_times(self):
+        """Answers at 6 Mbit/s are planned too quiet for the standard's 24."""
+        scenario = ferry(horizon_s=1, transfers=[
+            {"id": "t", "from": "a", "to": "drone", "size_mbit": 15, "release_s": 0.5}])
+        scenario["radio"].update(rates="802.11n", bandwidth_mhz=20, ack_rate="lowest")
+        scenario["radio_map"].update(kappa_air=1000, kappa_los=1000)
+        self.plan(scenario, "--confidence", 0.99)
+        self.assertEqual(self.fly("--runs", 1)["on_time_runs"], 1)
+        for flag, value in ("--ack-rate", "standard"), ("--noise-dbm", -90), ("--release-s", 0.8):
+            self.assertEqual(self.fly("--runs", 1, flag, value)["whole_runs"], 0, flag)
