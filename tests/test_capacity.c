@@ -59,7 +59,7 @@ static double planned_rate(const Exposed *setting, const char *settings, double 
     const Links *links = links_new(&scratch, scenario, &options.plan, (Slots){1, 1}, &control);
     assert_true(links_rates(links, (BlockKey){0, 1, 0}, 0, rate_bps));
     if (power_mw)
-        *power_mw = links_power(links, 0, 0, 0)[0];
+        *power_mw = power_block(links->power, links->asker, (End){0, 0, 1}, 0, 0)[0];
     skf_scenario_free(scenario);
     return rate_bps[0] / 1e6;
 }

@@ -5,6 +5,7 @@
 #include "link/links.h"
 #include "planner/planner.h"
 #include "radiomap/channel.h"
+#include "scenario/licence.h"
 
 #define MOST_DBM 1000.0
 
@@ -153,7 +154,8 @@ static bool fill_noise(Call *call, ResultArray *array) {
             Stretch receiver;
             double noise_mw[BLOCK];
             stretch_of_block(array->scenario, node, array->slots, first / BLOCK, &receiver);
-            channel_noise(array->scenario, &receiver, noise_mw);
+            int lowest_channel = __builtin_ctz(receiver.site->channels);
+            channel_noise(array->scenario, &receiver, lowest_channel, AIMED_AT_ALL, noise_mw);
             for (int i = 0; i < slots_from(array, first); i++)
                 row_of(array, node, 0, 1)[first + i] = to_db(noise_mw[i]);
         }
@@ -171,7 +173,7 @@ static double active_share(const Links *links, int from, int to, int slot) {
 }
 
 /* The receiver acknowledges with its own power. */
-static bool rates_at_powers(const ResultArray *array, const Links *view, Asker asker, BlockKey key,
+static bool rates_at_powers(const ResultArray *array, const Links *view, BlockKey key,
                             double *rate_bps) {
     double power_mw[BLOCK] = {0}, ack_power_mw[BLOCK] = {0};
     size_t slots = (size_t)array->slots.count, first = (size_t)key.block * BLOCK;
@@ -179,9 +181,7 @@ static bool rates_at_powers(const ResultArray *array, const Links *view, Asker a
         power_mw[i] = from_db(array->power_dbm[key.from * slots + first + i]);
         ack_power_mw[i] = from_db(array->power_dbm[key.to * slots + first + i]);
     }
-    Signal signal = {power_mw, links_gains(view, key),
-                     array->scenario->radio.acknowledged ? ack_power_mw : NULL};
-    return signal.gains && view->rate_model->rates(view->rate_model, asker, signal, rate_bps);
+    return links_rates_at(view, key, power_mw, ack_power_mw, rate_bps);
 }
 
 static bool fill_senders_rates(void *context, int from, int worker, Error *error) {
@@ -192,7 +192,7 @@ static bool fill_senders_rates(void *context, int from, int worker, Error *error
             double rate_bps[BLOCK], *rate_mbps = row_of(array, from, to, view.node_count) + first;
             BlockKey key = {from, to, first / BLOCK};
             if (array->power_dbm && to != from)
-                TRY(rates_at_powers(array, &view, (Asker){worker, error}, key, rate_bps));
+                TRY(rates_at_powers(array, &view, key, rate_bps));
             else
                 TRY(links_rates(&view, key, dbm_to_level(array->interference_dbm), rate_bps));
             for (int i = 0; i < slots_from(array, first); i++)
@@ -217,6 +217,7 @@ static bool fill_rates(Call *call, ResultArray *array) {
         if (!(array->power_dbm[i] <= MOST_DBM))
             return BAD_INPUT(&call->error, "a power is %g dBm, but must be at most %g dBm",
                              array->power_dbm[i], MOST_DBM);
+    TRY(scenario = scenario_under_limit(&call->pool, scenario, array->options.limit_dbm));
     array->links = links_new(&call->pool, scenario, &array->options, array->slots, &array->control);
     return array->links &&
            parallel_for(&array->control, nodes, fill_senders_rates, array, true, &call->error);

@@ -54,19 +54,19 @@ static bool take_in(Ear *ear, const Moment *moment, const Site *site, Sight *sig
         Stretch sender;
         *sight = (Sight){block + 1, moment->to, site->index};
         stretch_of_block(scenario, moment->from, ear->census->air->slots, block, &sender);
-        channel_exposure(scenario, &sender, site->index, ear->census->audit->plan->whole_slots,
-                         &sight->channel);
+        channel_exposure(scenario, &sender, moment->to, site->index,
+                         ear->census->audit->plan->whole_slots, &sight->channel);
     }
     const Channel *channel = &sight->channel;
-    *summand =
-        (Summand){moment->power_mw * from_db(greater(channel->gain_db[lane], WEAKEST_EXPOSURE_DB)),
-                  fading_find(ear->laws, channel->kappa[lane], channel->error_db[lane])};
+    double gain_db = channel->gain_db[lane] + site->taken_db[moment->channel];
+    *summand = (Summand){moment->power_mw * from_db(greater(gain_db, WEAKEST_EXPOSURE_DB)),
+                         fading_find(ear->laws, channel->kappa[lane], channel->error_db[lane])};
     return summand->law != NULL;
 }
 
 /* How much more than the plan's level a power at this node counts. */
 static double weight_of(const Site *site) {
-    return from_db(site->extra_protection_db);
+    return from_db(offset_db(site));
 }
 
 /* How far the chance that one fade is e^x times another lies below `exceed`. */

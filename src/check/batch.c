@@ -121,8 +121,8 @@ static bool fly_overlap(Flying *flying, const Overlap *overlap) {
     int steps = flying->sky.steps_per_slot;
     double step_s = flying->sky.slot_s / steps;
     for (int i = 0; i < overlap->count; i++) {
-        TRY(visit_station(flying, moment_of(flying, overlap, i)->from));
-        TRY(visit_station(flying, moment_of(flying, overlap, i)->to));
+        TRY(visit_station(flying, sending_end(moment_of(flying, overlap, i))));
+        TRY(visit_station(flying, receiving_end(moment_of(flying, overlap, i))));
     }
     for (int step = overlap->slot * steps; step < (overlap->slot + 1) * steps; step++) {
         flying->start_s = greater(overlap->start_s, step * step_s);

@@ -17,6 +17,7 @@ typedef struct Crossing {
     const Overlap *overlap;
     const Moment *moment;
     Ray *link;
+    RadioMode mode;
 } Crossing;
 
 /* Both directions of a link share one fade. Among many fades, its law gives the chance exactly. */
@@ -30,7 +31,7 @@ static bool find_passing_chance(const Crossing *crossing, Received data, double 
         const Ray *back = find_ray(flying, moment->to, moment->from, SIDE_LOW);
         TRY(back && find_received(flying, crossing->overlap, back, moment->ack_power_mw, &ack));
     }
-    double least = least_fade(radio, &radio->modes[moment->mode], data, ack);
+    double least = least_fade(radio, &crossing->mode, data, ack);
     if (flying->sample < 0) {
         TRY(draw_fade(flying, link));
         *chance = link->fade >= least;
@@ -135,13 +136,17 @@ bool fly_link(Flying *flying, const Overlap *overlap, const Moment *moment) {
         return true;
     int hop = flights->plan->airings.at[moment->airing].hop_number;
     HopInScene *in_scene = &flying->batch->hops[hop];
-    double full_bps = radio->mode_count ? radio->modes[moment->mode].mbps * BITS_PER_MBIT
-                                        : flights->scenario->bandwidth_hz * M_LOG2E;
-    double full_bits = full_bps * flying->duration_s / overhead_factor(&flights->plan->options);
+
     flying->span_s = in_scene->span_s;
     flying->runs_differ = flights->towers_move || flying->run != flying->batch->runs;
     Crossing crossing = {flying, overlap, moment,
                          find_ray(flying, moment->from, moment->to, SIDE_LOW)};
+    double full_bps = flights->scenario->bandwidth_hz * M_LOG2E;
+    if (radio->mode_count) {
+        crossing.mode = link_mode(flights->scenario, moment->from, moment->to, moment->mode);
+        full_bps = crossing.mode.mbps * BITS_PER_MBIT;
+    }
+    double full_bits = full_bps * flying->duration_s / overhead_factor(&flights->plan->options);
     Yield yield = {0};
     TRY(crossing.link && sample_fades(&crossing, &yield, &sampled));
     if (sampled) {

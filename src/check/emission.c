@@ -3,6 +3,7 @@
 #include "check/promise.h"
 #include "core/units.h"
 #include "radiomap/channel.h"
+#include "scenario/licence.h"
 
 /* One thread's view of the protected nodes, from the sender in hand. */
 typedef struct Listener {
@@ -23,23 +24,31 @@ typedef struct Hearing {
     FadingCache *laws;   /* [worker] */
 } Hearing;
 
+/* The peer matters only to a tracking antenna, and is otherwise left out. */
+static int compare_ends(End a, End b) {
+    if (a.node != b.node)
+        return ORDER(a.node, b.node);
+    return a.channel != b.channel ? ORDER(a.channel, b.channel) : ORDER(a.peer, b.peer);
+}
+
 static int compare_emissions(const void *left, const void *right) {
     const Emission *a = *(Emission *const *)left, *b = *(Emission *const *)right;
-    if (a->node != b->node)
-        return ORDER(a->node, b->node);
+    if (compare_ends(a->end, b->end))
+        return compare_ends(a->end, b->end);
     return a->slot != b->slot ? ORDER(a->slot, b->slot) : ORDER(a, b);
 }
 
 /* Moves on to one slot of the block. For a sender that stands still, nothing changes. */
 static bool listen_in_slot(const Scenario *scenario, Listener *listener, FadingCache *laws,
-                           int lane, bool *changed) {
+                           int on_channel, int lane, bool *changed) {
     int towers = protected_count(scenario);
     listener->loudest_log_gain = -INFINITY;
     for (int j = 0; j < towers; j++) {
         const Channel *channel = &listener->channels[j];
         Neighbour *neighbour = &listener->by_tower[j];
         const Fading *law = neighbour->law;
-        double gain_db = channel->gain_db[lane] + protected_site(scenario, j)->extra_protection_db;
+        double gain_db =
+            channel->gain_db[lane] + protection_db(protected_site(scenario, j), on_channel);
         double log_gain = NATS_PER_DB * greater(gain_db, WEAKEST_EXPOSURE_DB);
         if (!law || law->kappa != channel->kappa[lane] || law->error_db != channel->error_db[lane])
             TRY(law = fading_find(laws, channel->kappa[lane], channel->error_db[lane]));
@@ -60,7 +69,7 @@ static Heard hear(const Hearing *hearing, const Listener *listener, const Emissi
     copy_items(listener->reordered, listener->by_tower, towers, sizeof(Neighbour));
     if (isnan(heard.power_mw))
         heard.power_mw = promised_power_mw(&hearing->plan->options, emission->limit_mw,
-                                           scenario->sites.at[emission->node].max_power_mw,
+                                           scenario->sites.at[emission->end.node].max_power_mw,
                                            listener->reordered, towers);
     else
         heard.exceed =
@@ -88,10 +97,10 @@ static bool hear_group(void *context, int group, int worker, Error *error) {
     laws->pool.error = error;
     fading_trim(laws);
     Stretch sender;
-    stretch_of_block(scenario, (*first)->node, hearing->slots, (*first)->slot / BLOCK, &sender);
+    stretch_of_block(scenario, (*first)->end.node, hearing->slots, (*first)->slot / BLOCK, &sender);
     for (int j = 0; j < protected_count(scenario); j++) {
-        channel_exposure(scenario, &sender, scenario->node_count + j, hearing->plan->whole_slots,
-                         &listener->channels[j]);
+        channel_exposure(scenario, &sender, (*first)->end.peer, scenario->node_count + j,
+                         hearing->plan->whole_slots, &listener->channels[j]);
         listener->by_tower[j].law = NULL;
     }
     const Emission *before = NULL;
@@ -100,7 +109,7 @@ static bool hear_group(void *context, int group, int worker, Error *error) {
         int lane = emission->slot % BLOCK;
         bool changed = false;
         if (!before || before->slot != emission->slot)
-            TRY(listen_in_slot(scenario, listener, laws, lane, &changed));
+            TRY(listen_in_slot(scenario, listener, laws, emission->end.channel, lane, &changed));
         bool repeats = before && !changed && same_setting(before, emission);
         emission->heard = repeats ? before->heard : hear(hearing, listener, emission);
         if (emission->heard.site >= 0)
@@ -112,11 +121,14 @@ static bool hear_group(void *context, int group, int worker, Error *error) {
 static bool form_groups(Pool *pool, Emission *emissions, int count, Hearing *hearing) {
     Emission **order;
     TRY(ALLOC(pool, order, count));
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         order[i] = &emissions[i];
+        if (!hearing->scenario->sites.at[emissions[i].end.node].antenna.tracking)
+            emissions[i].end.peer = AIMED_AT_ALL;
+    }
     sort_items(order, count, sizeof(Emission *), compare_emissions);
     for (int i = 0; i < count; i++)
-        if (i == 0 || order[i]->node != order[i - 1]->node ||
+        if (i == 0 || compare_ends(order[i]->end, order[i - 1]->end) ||
             order[i]->slot / BLOCK != order[i - 1]->slot / BLOCK)
             TRY(PUSH(pool, hearing->groups, i));
     hearing->order = order;

@@ -4,7 +4,7 @@
 
 #include "core/control.h"
 #include "plan/plan.h"
-#include "scenario/scenario.h"
+#include "radiomap/channel.h"
 
 typedef struct Heard {
     double power_mw; /* that is sent */
@@ -14,9 +14,10 @@ typedef struct Heard {
     bool guessed;
 } Heard;
 
-/* One node that sends in one slot. */
+/* One end of a link that sends in one slot. */
 typedef struct Emission {
-    int node, slot;
+    End end;
+    int slot;
     double limit_mw;
     double power_mw; /* NaN: whatever the limit allows */
     Heard heard;

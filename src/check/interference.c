@@ -5,6 +5,7 @@
 #include "check/sums.h"
 #include "core/units.h"
 #include "radiomap/channel.h"
+#include "scenario/licence.h"
 
 #define LIMIT_ROUNDING 1e-8
 
@@ -21,13 +22,16 @@ typedef struct Tracing {
 /* The mean and the deviation of a gain that only interferes. */
 typedef struct Leak {
     float mean[BLOCK], deviation[BLOCK];
+    int peers[2];      /* that its ends aimed at */
+    Channel *exposure; /* of a path to a protected node */
 } Leak;
 
 typedef struct SiteView {
     Stretch stretch;
+    End tuned; /* what `noise_mw` is for */
     double noise_mw[BLOCK];
     Leak **leaks;    /* to each site, as they are asked for */
-    Channel **links; /* the same, as data links or exposures */
+    Channel **links; /* the same, as data links */
 } SiteView;
 
 /* The work on one block. */
@@ -55,7 +59,7 @@ static SiteView *listener_of(BlockScene *scene, int site) {
     stretch_of_block(scenario, site, scene->tracing->trace->slots, scene->block,
                      &listener->stretch);
     if (site < scenario->node_count) {
-        channel_noise(scenario, &listener->stretch, listener->noise_mw);
+        listener->tuned.channel = -1;
         if (!ALLOC(scene->pool, listener->leaks, scenario->sites.count) ||
             !ALLOC(scene->pool, listener->links, scenario->sites.count))
             return NULL;
@@ -69,39 +73,67 @@ static const Channel *link_of(BlockScene *scene, int from, int to) {
         return NULL;
     if (a->links[to] || !ALLOC(scene->pool, a->links[to], 1))
         return a->links[to];
-    const Scenario *scenario = scene->tracing->scenario;
-    if (to < scenario->node_count)
-        channel_planned_between(scenario, &a->stretch, &b->stretch, a->links[to]);
-    else
-        channel_exposure(scenario, &a->stretch, to, scene->tracing->plan->whole_slots,
-                         a->links[to]);
+    channel_planned_between(scene->tracing->scenario, &a->stretch, &b->stretch, a->links[to]);
     return a->links[to];
 }
 
-static const Leak *load_leak(BlockScene *scene, int from, int to) {
-    const Scenario *scenario = scene->tracing->scenario;
-    const SiteView *a = listener_of(scene, from), *b = listener_of(scene, to);
-    if (!a || !b || !ALLOC(scene->pool, a->leaks[to], 1))
-        return NULL;
-    Channel channel;
-    if (to < scenario->node_count)
-        channel_interfering(scenario, &a->stretch, &b->stretch, &channel);
-    else
-        channel_exposure(scenario, &a->stretch, to, scene->tracing->plan->whole_slots, &channel);
-    for (int i = 0; i < BLOCK; i++) {
-        double widening = channel.error_db[i] ? exp(square(channel.error_db[i] * NATS_PER_DB)) : 1;
-        double mean = from_db(channel.gain_db[i] + scenario->sites.at[to].extra_protection_db) *
-                      sqrt(widening);
-        a->leaks[to]->mean[i] = (float)mean;
-        a->leaks[to]->deviation[i] =
-            (float)(mean * sqrt(widening * (1 + 1 / channel.kappa[i]) - 1));
-    }
-    return a->leaks[to];
+static int aim_of(const BlockScene *scene, End end) {
+    return scene->tracing->scenario->sites.at[end.node].antenna.tracking ? end.peer : AIMED_AT_ALL;
 }
 
-static const Leak *leak_of(BlockScene *scene, int from, int to) {
-    const SiteView *sender = scene->sites[from];
-    return sender && sender->leaks[to] ? sender->leaks[to] : load_leak(scene, from, to);
+/* The end must have its listener. */
+static double noise_of(const BlockScene *scene, End end, int lane) {
+    SiteView *listener = scene->sites[end.node];
+    end.peer = aim_of(scene, end);
+    if (listener->tuned.channel != end.channel || listener->tuned.peer != end.peer)
+        channel_noise(scene->tracing->scenario, &listener->stretch, end.channel, end.peer,
+                      listener->noise_mw);
+    listener->tuned = end;
+    return listener->noise_mw[lane];
+}
+
+static const Leak *load_leak(BlockScene *scene, End from, End to) {
+    const Scenario *scenario = scene->tracing->scenario;
+    const SiteView *a = listener_of(scene, from.node), *b = listener_of(scene, to.node);
+    if (!a || !b || (!a->leaks[to.node] && !ALLOC(scene->pool, a->leaks[to.node], 1)))
+        return NULL;
+    Leak *leak = a->leaks[to.node];
+    Channel room, *channel = &room;
+    leak->peers[0] = aim_of(scene, from);
+    leak->peers[1] = aim_of(scene, to);
+    if (to.node < scenario->node_count) {
+        channel_interfering(scenario, &a->stretch, &b->stretch,
+                            (Aiming){leak->peers[0], leak->peers[1]}, channel);
+    } else {
+        if (!leak->exposure && !ALLOC(scene->pool, leak->exposure, 1))
+            return NULL;
+        channel = leak->exposure;
+        channel_exposure(scenario, &a->stretch, from.peer, to.node,
+                         scene->tracing->plan->whole_slots, channel);
+    }
+    for (int i = 0; i < BLOCK; i++) {
+        double widening =
+            channel->error_db[i] ? exp(square(channel->error_db[i] * NATS_PER_DB)) : 1;
+        double mean = from_db(channel->gain_db[i]) * sqrt(widening);
+        leak->mean[i] = (float)mean;
+        leak->deviation[i] = (float)(mean * sqrt(widening * (1 + 1 / channel->kappa[i]) - 1));
+    }
+    return leak;
+}
+
+static const Leak *leak_of(BlockScene *scene, End from, End to) {
+    const Leak *leak = scene->sites[from.node] ? scene->sites[from.node]->leaks[to.node] : NULL;
+    if (leak && leak->peers[0] == aim_of(scene, from) && leak->peers[1] == aim_of(scene, to))
+        return leak;
+    return load_leak(scene, from, to);
+}
+
+/* What the channels, and a protected node's terms, put on the gain to a listener. */
+static double factor_to(const Scenario *scenario, int channel, End listener) {
+    const Site *site = &scenario->sites.at[listener.node];
+    if (!site->protected)
+        return scenario->channel_gain[channel][listener.channel];
+    return protection_db(site, channel) == 0 ? 1 : from_db(protection_db(site, channel));
 }
 
 /* The interference at one site, in mW. */
@@ -125,35 +157,38 @@ static void rank(Din *din, int site, double mw) {
 }
 
 /* Either end of an acknowledged link may be on the air, so the louder counts. */
-static bool listen(BlockScene *scene, const Overlap *overlap, int site, Din *din) {
+static bool listen(BlockScene *scene, const Overlap *overlap, End listener, Din *din) {
     int lane = overlap->slot % BLOCK;
     *din = (Din){.loudest = {-1, -1}};
     for (int i = 0; i < overlap->count; i++) {
         const Moment *other = &scene->tracing->trace->moments.at[overlap->moments[i]];
-        if (other->from == site || other->to == site)
+        if (other->from == listener.node || other->to == listener.node)
             continue;
-        const Leak *data = leak_of(scene, other->from, site);
-        const Leak *ack = other->ack_power_mw > 0 ? leak_of(scene, other->to, site) : data;
+        const Leak *data = leak_of(scene, sending_end(other), listener);
+        const Leak *ack =
+            other->ack_power_mw > 0 ? leak_of(scene, receiving_end(other), listener) : data;
         TRY(data && ack);
-        double data_mw = other->power_mw * data->mean[lane];
-        double ack_mw = other->ack_power_mw * ack->mean[lane];
-        din->mean += greater(data_mw, ack_mw);
-        din->variance += square(greater(other->power_mw * data->deviation[lane],
-                                        other->ack_power_mw * ack->deviation[lane]));
-        rank(din, ack_mw > data_mw ? other->to : other->from, greater(data_mw, ack_mw));
+        double factor = factor_to(scene->tracing->scenario, other->channel, listener);
+        double data_mw = other->power_mw * data->mean[lane],
+               ack_mw = other->ack_power_mw * ack->mean[lane];
+        din->mean += factor * greater(data_mw, ack_mw);
+        din->variance += square(factor * greater(other->power_mw * data->deviation[lane],
+                                                 other->ack_power_mw * ack->deviation[lane]));
+        rank(din, ack_mw > data_mw ? other->to : other->from, factor * greater(data_mw, ack_mw));
     }
     return true;
 }
 
-static double snr_of(const BlockScene *scene, const Channel *channel, int lane, int to,
+static double snr_of(const BlockScene *scene, const Channel *channel, int lane, End to,
                      double power_mw) {
-    return power_mw * from_db(channel->gain_db[lane] - plan_margin_db(scene->tracing->plan)) /
-           scene->sites[to]->noise_mw[lane];
+    return power_mw * scene->tracing->scenario->channel_gain[to.channel][to.channel] *
+           from_db(channel->gain_db[lane] - plan_margin_db(scene->tracing->plan)) /
+           noise_of(scene, to, lane);
 }
 
-static Need need_of(const BlockScene *scene, int lane, int to, double snr, double snr_db,
+static Need need_of(const BlockScene *scene, int lane, End to, double snr, double snr_db,
                     const Din *din) {
-    double noise_mw = scene->sites[to]->noise_mw[lane];
+    double noise_mw = noise_of(scene, to, lane);
     double least_snr = scene->tracing->scenario->radio.sensitivity_mw / noise_mw;
     snr *= 1 + SNR_ROUNDING;
     return (Need){from_db(snr_db) / snr, din->mean / noise_mw, sqrt(din->variance) / noise_mw,
@@ -168,27 +203,30 @@ static bool rate_under(BlockScene *scene, const Overlap *overlap, int place) {
     const Moment *moment = &scene->tracing->trace->moments.at[overlap->moments[place]];
     const Channel *link = link_of(scene, moment->from, moment->to);
     int lane = overlap->slot % BLOCK;
+    End sender = sending_end(moment), receiver = receiving_end(moment);
     Din din, ack_din = {0};
-    TRY(link && listen(scene, overlap, moment->to, &din));
-    double snr = snr_of(scene, link, lane, moment->to, moment->power_mw), bps = 0;
-    scene->noise_rise[place] = 1 + din.mean / scene->sites[moment->to]->noise_mw[lane];
+    TRY(link && listen(scene, overlap, receiver, &din));
+    double snr = snr_of(scene, link, lane, receiver, moment->power_mw), bps = 0;
+    scene->noise_rise[place] = 1 + din.mean / noise_of(scene, receiver, lane);
     if (!radio->mode_count) {
         double sinr = snr / scene->noise_rise[place];
         bps = scenario->bandwidth_hz *
               promised_bits_per_hz(options->capacity, sinr, link->kappa[lane]);
-    } else if (moment->mode >= 0 && moment->mode < radio->mode_count) {
+    } else if (moment->mode >= 0 &&
+               moment->mode < link_mode_count(scenario, moment->from, moment->to)) {
+        RadioMode mode = link_mode(scenario, moment->from, moment->to, moment->mode);
         const Fading *law = fading_find(scene->laws, link->kappa[lane], link->error_db[lane]);
-        Need data = need_of(scene, lane, moment->to, snr, radio->modes[moment->mode].snr_db, &din);
+        Need data = need_of(scene, lane, receiver, snr, mode.snr_db, &din);
         Need ack = {0};
         if (radio->acknowledged) {
             const Channel *back = link_of(scene, moment->to, moment->from);
-            TRY(back && listen(scene, overlap, moment->from, &ack_din));
-            ack = need_of(scene, lane, moment->from,
-                          snr_of(scene, back, lane, moment->from, moment->ack_power_mw),
-                          radio->modes[moment->mode].ack_snr_db, &ack_din);
+            TRY(back && listen(scene, overlap, sender, &ack_din));
+            ack = need_of(scene, lane, sender,
+                          snr_of(scene, back, lane, sender, moment->ack_power_mw), mode.ack_snr_db,
+                          &ack_din);
         }
         TRY(law);
-        bps = radio->modes[moment->mode].mbps * BITS_PER_MBIT * decoding_chance(law, data, ack);
+        bps = mode.mbps * BITS_PER_MBIT * decoding_chance(law, data, ack);
     }
     const Din *worse = ack_din.mean > din.mean ? &ack_din : &din;
     scene->rate_bps[place] = bps / overhead_factor(options);
@@ -197,12 +235,13 @@ static bool rate_under(BlockScene *scene, const Overlap *overlap, int place) {
     return true;
 }
 
-static bool summand_of(BlockScene *scene, int from, int site, int lane, double power_mw,
+static bool summand_of(BlockScene *scene, End from, int site, int lane, double power_mw,
                        Summand *summand) {
-    const Channel *channel = link_of(scene, from, site);
-    TRY(channel);
-    double gain_db =
-        channel->gain_db[lane] + scene->tracing->scenario->sites.at[site].extra_protection_db;
+    const Leak *leak = leak_of(scene, from, (End){site});
+    TRY(leak);
+    const Channel *channel = leak->exposure;
+    double gain_db = channel->gain_db[lane] +
+                     protection_db(&scene->tracing->scenario->sites.at[site], from.channel);
     *summand = (Summand){power_mw * from_db(greater(gain_db, WEAKEST_EXPOSURE_DB)),
                          fading_find(scene->laws, channel->kappa[lane], channel->error_db[lane])};
     return summand->law != NULL;
@@ -215,10 +254,10 @@ static bool chance_over(BlockScene *scene, const Overlap *overlap, int site, dou
     for (int i = 0; i < overlap->count; i++) {
         const Moment *moment = &scene->tracing->trace->moments.at[overlap->moments[i]];
         Summand *data = &scene->summands[i], ack;
-        TRY(summand_of(scene, moment->from, site, lane, moment->power_mw, data));
+        TRY(summand_of(scene, sending_end(moment), site, lane, moment->power_mw, data));
         if (!(moment->ack_power_mw > 0))
             continue;
-        TRY(summand_of(scene, moment->to, site, lane, moment->ack_power_mw, &ack));
+        TRY(summand_of(scene, receiving_end(moment), site, lane, moment->ack_power_mw, &ack));
         if (summand_quantile_mw(ack, exceed) > summand_quantile_mw(*data, exceed))
             *data = ack;
     }
@@ -235,7 +274,7 @@ static bool check_sums(BlockScene *scene, const Overlap *overlap, Excess *worst)
          site++) {
         Din din;
         double chance;
-        TRY(listen(scene, overlap, site, &din));
+        TRY(listen(scene, overlap, (End){site}, &din));
         if (din.mean + sqrt(din.variance * (1 / plan->options.exceed - 1)) < 0.999 * limit_mw)
             continue;
         TRY(chance_over(scene, overlap, site, limit_mw, &chance));
@@ -248,7 +287,8 @@ static bool check_sums(BlockScene *scene, const Overlap *overlap, Excess *worst)
 
 static bool same_setting(const Moment *a, const Moment *b) {
     return a->slot == b->slot && a->from == b->from && a->to == b->to && a->mode == b->mode &&
-           a->power_mw == b->power_mw && a->ack_power_mw == b->ack_power_mw;
+           a->channel == b->channel && a->power_mw == b->power_mw &&
+           a->ack_power_mw == b->ack_power_mw;
 }
 
 /* Is everyone in the overlap also among these, with the same settings? */

@@ -42,6 +42,14 @@ static void hold_settings(const Cutter *cutter, const Hop *hop, Moment *moment) 
         moment->ack_power_mw = given_or(from_db(hold_setting(&hop->ack_powers, slot_s, moment)), 0);
 }
 
+int hop_channel(const Scenario *scenario, const Hop *hop, int from, int to) {
+    if (hop->channel_ghz > 0)
+        return scenario_find_channel(scenario, hop->channel_ghz);
+    FOR_CHANNELS (c, link_channels(scenario, from, to))
+        return c;
+    return -1;
+}
+
 static bool cut_airing(Cutter *cutter, int number) {
     const Scenario *scenario = cutter->scenario;
     const Airing *airing = &cutter->plan->airings.at[number];
@@ -57,6 +65,7 @@ static bool cut_airing(Cutter *cutter, int number) {
     if (imin(moment.from, moment.to) < 0 || imax(moment.from, moment.to) >= scenario->node_count ||
         moment.from == moment.to)
         return true;
+    moment.channel = imax(0, hop_channel(scenario, hop, moment.from, moment.to));
     double end_s = lesser(airing->window.end_s, scenario->horizon_s);
     moment.start_s = clamp(airing_ready_s(cutter->plan, airing, scenario->radio.guard_s), 0,
                            scenario->horizon_s);

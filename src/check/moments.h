@@ -4,12 +4,12 @@
 
 #include "core/control.h"
 #include "plan/plan.h"
-#include "radiomap/radiomap.h"
+#include "radiomap/channel.h"
 
 /* The part of one window that lies in one slot, and in which the radios' settings stay the same.
  * Guard time and silent time have no moments. */
 typedef struct Moment {
-    int airing, slot, from, to;
+    int airing, slot, from, to, channel;
     double start_s, end_s;
     double limit_mw;     /* the interference that its hop keeps to */
     double power_mw;     /* scheduled; or for adaptive power, its geometric mean */
@@ -36,6 +36,18 @@ typedef struct Trace {
 static inline double moment_s(const Moment *moment) {
     return moment->end_s - moment->start_s;
 }
+
+static inline End sending_end(const Moment *moment) {
+    return (End){moment->from, moment->channel, moment->to};
+}
+
+static inline End receiving_end(const Moment *moment) {
+    return (End){moment->to, moment->channel, moment->from};
+}
+
+/* The channel that a hop names; or if it names none, the lowest that its link has. -1 if the
+ * scenario has no such channel. */
+int hop_channel(const Scenario *scenario, const Hop *hop, int from, int to);
 
 /* Fills in the trace's moments with what the plan says. A power that it leaves open is NaN. */
 bool cut_into_moments(Pool *pool, const Scenario *scenario, const Plan *plan, Trace *trace);

@@ -2,6 +2,8 @@
 
 #include "core/units.h"
 #include "core/vmath.h"
+#include "radiomap/antenna.h"
+#include "scenario/licence.h"
 
 #define NEGLIGIBLE_DB 35.0    /* a tower this far below the loudest keeps its mean gain, */
 #define NEGLIGIBLE_NOISE 1e-4 /* and so does another sender at this share of the noise */
@@ -12,18 +14,27 @@ static int ray_index(const Flying *flying, Side side, int site) {
     return (int)side * flying->sky.scenario->sites.count + site;
 }
 
+static bool runs_off_time(const Flying *flying, int site) {
+    return site >= 0 && !flying->flights->settings->fast_fading_only &&
+           flying->sky.scenario->sites.at[site].timing_error_s > 0;
+}
+
 Ray *find_ray(Flying *flying, int from, int to, Side side) {
     Ray **place = &flying->stations[from]->rays[ray_index(flying, side, to)];
     bool is_new = !*place;
     if (is_new && !ALLOC(flying->pool, *place, 1))
         return NULL;
     Ray *ray = *place;
-    bool varies =
-        !flying->flights->settings->fast_fading_only && sky_varies(&flying->sky, from, to);
+    const Station *far = to < flying->sky.scenario->node_count ? flying->stations[to] : NULL;
+    Aiming aiming = {flying->stations[from]->end.peer, far ? far->end.peer : AIMED_AT_ALL};
+    bool varies = runs_off_time(flying, from) || runs_off_time(flying, to) ||
+                  runs_off_time(flying, aiming.from_peer) || runs_off_time(flying, aiming.to_peer);
     flying->runs_differ |= varies;
-    if (is_new || (varies && ray->viewed_run != flying->run->index)) {
-        *ray = (Ray){from, to, side, .viewed_run = flying->run->index};
-        sky_view(&flying->sky, from, to, side, &ray->view);
+    if (is_new || (varies && ray->viewed_run != flying->run->index) ||
+        ray->peers[0] != aiming.from_peer || ray->peers[1] != aiming.to_peer) {
+        *ray = (Ray){
+            from, to, side, {aiming.from_peer, aiming.to_peer}, .viewed_run = flying->run->index};
+        sky_view(&flying->sky, from, to, side, aiming, &ray->view);
         flying->batch->work += BLOCK;
     }
     return ray;
@@ -143,19 +154,32 @@ static bool look_at_towers(Flying *flying, int node, Station *station) {
         const Channel *channel = &ray->view.channel;
         for (int i = 0; i < BLOCK; i++)
             station->loudest_db[i] =
-                greater(station->loudest_db[i], channel->gain_db[i] + tower->extra_protection_db);
-        for (int i = 0; tower->transmit_mw > 0 && i < BLOCK; i++)
-            station->noise_mw[i] += tower->transmit_mw * ray->view.gain[i] *
-                                    exp(square(channel->error_db[i] * NATS_PER_DB) / 2);
+                greater(station->loudest_db[i],
+                        channel->gain_db[i] + protection_db(tower, station->end.channel));
+        double transmit_mw = licence_transmit_mw(scenario, tower, station->end.channel);
+        for (int i = 0; transmit_mw > 0 && i < BLOCK; i++) {
+            double antenna_db =
+                licence_ignores_antenna(tower)
+                    ? antenna_gain_db(&tower->antenna, ray->view.to[i], ray->view.from[i])
+                    : 0;
+            station->noise_mw[i] +=
+                transmit_mw * ray->view.gain[i] *
+                exp(antenna_db * NATS_PER_DB + square(channel->error_db[i] * NATS_PER_DB) / 2);
+        }
     }
     return true;
 }
 
-bool visit_station(Flying *flying, int node) {
+bool visit_station(Flying *flying, End end) {
     const Scenario *scenario = flying->sky.scenario;
+    int node = end.node;
     Station *station = flying->stations[node];
-    bool varies = flying->flights->towers_move || scenario->sites.at[node].timing_error_s > 0;
-    if (station && (station->viewed_run == flying->run->index || !varies))
+    if (!scenario->sites.at[node].antenna.tracking)
+        end.peer = AIMED_AT_ALL;
+    bool varies = flying->flights->towers_move || runs_off_time(flying, node) ||
+                  runs_off_time(flying, end.peer);
+    if (station && station->end.channel == end.channel && station->end.peer == end.peer &&
+        (station->viewed_run == flying->run->index || !varies))
         return true;
     if (!station)
         TRY(ALLOC(flying->pool, station, 1) &&
@@ -163,7 +187,7 @@ bool visit_station(Flying *flying, int node) {
             ALLOC(flying->pool, station->heard, flying->flights->towers));
     flying->stations[node] = station;
     station->viewed_run = flying->run->index;
-
+    station->end = end;
     return look_at_towers(flying, node, station);
 }
 
@@ -178,15 +202,15 @@ bool draw_towers(Flying *flying, int node) {
         const Site *tower = protected_site(flying->sky.scenario, j);
         Ray *ray = station->rays[ray_index(flying, SIDE_HIGH, tower->index)];
         const Channel *channel = &ray->view.channel;
-        double likely_most_db =
-            channel->gain_db[lane] + tower->extra_protection_db + 5 * channel->error_db[lane];
+        double added_db = protection_db(tower, station->end.channel);
+        double likely_most_db = channel->gain_db[lane] + added_db + 5 * channel->error_db[lane];
         station->heard[j] = ray->view.gain[lane];
         if (!(likely_most_db < station->loudest_db[lane] - NEGLIGIBLE_DB)) {
             TRY(draw_fade(flying, ray));
             station->heard[j] *= ray->fade;
         }
-        if (tower->extra_protection_db != 0)
-            station->heard[j] *= from_db(tower->extra_protection_db);
+        if (added_db != 0)
+            station->heard[j] *= from_db(added_db);
         station->strongest = greater(station->strongest, station->heard[j]);
     }
     flying->batch->work += flying->flights->towers;
@@ -220,7 +244,8 @@ Ray *louder_end(Flying *flying, const Moment *moment, int site, double *power_mw
 
 bool find_received(Flying *flying, const Overlap *overlap, const Ray *link, double power_mw,
                    Received *received) {
-    int node = link->to, lane = flying->lane;
+    const Scenario *scenario = flying->sky.scenario;
+    int node = link->to, lane = flying->lane, channel = flying->stations[node]->end.channel;
     double noise_mw = flying->stations[node]->noise_mw[lane],
            faint_mw = NEGLIGIBLE_NOISE * noise_mw;
     for (int i = 0; i < overlap->count; i++) {
@@ -230,13 +255,14 @@ bool find_received(Flying *flying, const Overlap *overlap, const Ray *link, doub
         double mw;
         Ray *ray = louder_end(flying, other, node, &mw);
         TRY(ray);
-        mw *= ray->view.gain[lane];
+        mw *= ray->view.gain[lane] * scenario->channel_gain[other->channel][channel];
         if (mw > faint_mw || ray->view.channel.error_db[lane] > 0) {
             TRY(draw_fade(flying, ray));
             mw *= ray->fade;
         }
         noise_mw += mw;
     }
-    *received = (Received){power_mw * link->view.gain[lane] * flying->link_kept, noise_mw};
+    double gain = link->view.gain[lane] * scenario->channel_gain[channel][channel];
+    *received = (Received){power_mw * gain * flying->link_kept, noise_mw};
     return true;
 }

@@ -17,6 +17,7 @@ typedef struct Fade {
 typedef struct Ray {
     int from, to;
     Side side;
+    int peers[2]; /* that its ends aim at */
     View view;
     int viewed_run; /* that `view` is for */
     double fade;    /* the factor that fading and map error put on its gain */
@@ -31,6 +32,7 @@ typedef struct Ray {
 /* One node in the scene in hand. */
 typedef struct Station {
     Ray **rays; /* [side and site], as they are asked for */
+    End end;    /* of the link that it is on; it aims at all unless its antenna tracks */
     int viewed_run;
     double noise_mw[BLOCK], loudest_db[BLOCK]; /* with the towers that transmit; to any tower */
     long drawn_instant;
@@ -80,8 +82,8 @@ bool draw_error(Flying *flying, Ray *ray);
 /* Sets its `fade` for the instant in hand. */
 bool draw_fade(Flying *flying, Ray *ray);
 
-/* Makes the node's station, or brings it up to date for a run that sees it differently. */
-bool visit_station(Flying *flying, int node);
+/* Makes the node's station, or brings it up to date for another link or run. */
+bool visit_station(Flying *flying, End end);
 
 bool draw_towers(Flying *flying, int node);
 

@@ -1,8 +1,10 @@
 /* Does what the plan says of itself make sense? */
 #include "check/rules.h"
 #include "core/units.h"
+#include "scenario/licence.h"
 
 #define LEVEL_ROUNDING_DB 1e-9
+#define HEADROOM_ROUNDING_DB 1e-6
 #define BOUND_ROUNDING 1e-9 /* of a time or a volume */
 
 static void check_hop_levels(Checker *checker) {
@@ -43,9 +45,13 @@ void check_claims(Checker *checker) {
     if (protected_count(scenario) && isnan(plan->interference_dbm) && plan->airings.count)
         breach(checker, "no interference limit",
                "the scenario has protected nodes, but interference_dbm is null");
-    if (plan->interference_dbm > plan->options.limit_dbm + LEVEL_ROUNDING_DB)
+    double limit_dbm = licence_strictest_dbm(scenario, plan->options.limit_dbm);
+    if (plan->interference_dbm > limit_dbm + LEVEL_ROUNDING_DB)
         breach(checker, "over the limit", "%.9g dBm is above the limit of %.9g dBm",
-               plan->interference_dbm, plan->options.limit_dbm);
+               plan->interference_dbm, limit_dbm);
+    else if (plan->headroom_db > limit_dbm - plan->interference_dbm + HEADROOM_ROUNDING_DB)
+        breach(checker, "wrong headroom", "it is %.9g dB, not the %.9g dB that the plan claims",
+               limit_dbm - plan->interference_dbm, plan->headroom_db);
     check_hop_levels(checker);
     if (checker->counts_bits)
         check_bound(checker);

@@ -42,6 +42,22 @@ static Window span_of(const Hop *hop) {
     return span;
 }
 
+static void check_channel(Checker *checker, const Hop *hop) {
+    const Site *from = fleet_node(checker, hop->from), *to = fleet_node(checker, hop->to);
+    if (!from || !to)
+        return;
+    unsigned common = link_channels(checker->scenario, from->index, to->index);
+    int channel = hop_channel(checker->scenario, hop, from->index, to->index);
+    if (!common)
+        breach(checker, "wrong channel", "the two ends have no channel in common");
+    else if (channel < 0 || !(common >> channel & 1))
+        breach(checker, "wrong channel", "%g GHz is not a channel that both ends have",
+               hop->channel_ghz);
+    else if (hop->channel_ghz == 0 && common != 1U << channel && !checker->plan->is_draft)
+        breach(checker, "missing setting",
+               "the link has several channels, and the hop has no \"channel_ghz\"");
+}
+
 static void check_link(Checker *checker, const Transfer *transfer, const Hop *hop,
                        const char *holder) {
     const Site *sender = fleet_node(checker, hop->from);
@@ -75,6 +91,7 @@ static void check_piece(Checker *checker, const Transfer *transfer, const Piece 
                  "transfer \"%s\", piece %d, hop %d (%.150s -> %.150s): ", transfer->id, number + 1,
                  h + 1, hop->from, hop->to);
         check_link(checker, transfer, hop, holder);
+        check_channel(checker, hop);
         for (int w = 0; w < hop->windows.count; w++)
             check_window(checker, transfer, hop, hop->windows.at[w]);
         if (hop->guard_paid_s > 0 &&

@@ -11,10 +11,12 @@
 /* No link beats the top mode, or the Shannon rate at full power over a path that loses nothing. */
 static double highest_rate_bps(const Checker *checker, const Flown *flown) {
     const Scenario *scenario = checker->scenario;
-    const Radio *radio = &scenario->radio;
-    if (radio->mode_count)
-        return radio->modes[radio->mode_count - 1].mbps * BITS_PER_MBIT;
     const Site *from = fleet_node(checker, flown->from), *to = fleet_node(checker, flown->to);
+    int count = scenario->radio.mode_count;
+    const RadioMode *modes =
+        from ? node_modes(scenario, from->index, &count) : scenario->radio.modes;
+    if (count)
+        return modes[count - 1].mbps * BITS_PER_MBIT;
     double snr = from_db(MOST_SNR_DB);
     if (from && to && isfinite(from->max_power_mw)) {
         double antennas_db = antenna_peak_db(&from->antenna) + antenna_peak_db(&to->antenna);

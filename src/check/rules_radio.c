@@ -17,8 +17,8 @@ static void check_power(Checker *checker, int node, double power_mw, double time
     double step_db = checker->scenario->radio.power_step_db;
     if (power_mw > site->max_power_mw * (1 + CAP_TOLERANCE)) {
         if (!reported->too_high)
-            breach(checker, "too much power", "\"%s\" sends %.6g dBm at %.9g s, above its cap",
-                   site->id, to_db(power_mw), time_s);
+            breach(checker, "too much power", "\"%s\" sends %.6g dBm at %.9g s, above its cap%s",
+                   site->id, to_db(power_mw), time_s, site->eirp_binds ? " on EIRP" : "");
         reported->too_high = true;
     } else if (site->min_power_mw > 0 && to_db(site->min_power_mw / power_mw) > POWER_ROUNDING_DB) {
         if (!reported->too_low)
@@ -75,11 +75,11 @@ void check_settings(Checker *checker, const Trace *trace) {
         check_power(checker, moment->from, moment->power_mw, moment->start_s, &reported);
         if (moment->ack_power_mw > 0)
             check_power(checker, moment->to, moment->ack_power_mw, moment->start_s, &reported);
-        if (moment->mode < scenario->radio.mode_count || reported.no_such_mode)
+        int modes = link_mode_count(scenario, moment->from, moment->to);
+        if (moment->mode < modes || reported.no_such_mode)
             continue;
         breach(checker, "wrong mode", "\"%s\" sends in mode %d at %.9g s, but the last mode is %d",
-               site_id(scenario, moment->from), moment->mode, moment->start_s,
-               scenario->radio.mode_count - 1);
+               site_id(scenario, moment->from), moment->mode, moment->start_s, modes - 1);
         reported.no_such_mode = true;
     }
 }

@@ -18,7 +18,7 @@ typedef struct Tracer {
 /* One direction of a link in one block. */
 typedef struct LinkDirection {
     Channel channel;
-    double noise_mw[BLOCK];
+    double noise_mw[BLOCK], shift;
 } LinkDirection;
 
 /* Fills in each moment's power, where the plan leaves it open, and what the protected nodes hear.
@@ -29,11 +29,13 @@ static bool trace_exposure(const Tracer *tracer, Control *control, Error *error)
     VEC(Emission) emissions = {0};
     for (int i = 0; i < trace->moments.count; i++) {
         const Moment *moment = &trace->moments.at[i];
-        TRY(PUSH(&scratch, emissions,
-                 (Emission){moment->from, moment->slot, moment->limit_mw, moment->power_mw}));
+        TRY(PUSH(
+            &scratch, emissions,
+            (Emission){sending_end(moment), moment->slot, moment->limit_mw, moment->power_mw}));
         if (moment->ack_power_mw > 0)
             TRY(PUSH(&scratch, emissions,
-                     (Emission){moment->to, moment->slot, moment->limit_mw, moment->ack_power_mw}));
+                     (Emission){receiving_end(moment), moment->slot, moment->limit_mw,
+                                moment->ack_power_mw}));
     }
     TRY(hear_emissions(tracer->scenario, tracer->plan, trace->slots, emissions.at, emissions.count,
                        control, error));
@@ -55,19 +57,22 @@ static bool trace_exposure(const Tracer *tracer, Control *control, Error *error)
     return true;
 }
 
-static void load_direction(const Tracer *tracer, int from, int to, int block,
+static void load_direction(const Tracer *tracer, End receiver, int block,
                            LinkDirection *direction) {
+    const Scenario *scenario = tracer->scenario;
     Stretch stretch;
-    stretch_of_block(tracer->scenario, from, tracer->trace->slots, block, &stretch);
-    channel_planned(tracer->scenario, &stretch, to, &direction->channel);
-    stretch_of_block(tracer->scenario, to, tracer->trace->slots, block, &stretch);
-    channel_noise(tracer->scenario, &stretch, direction->noise_mw);
+    stretch_of_block(scenario, receiver.peer, tracer->trace->slots, block, &stretch);
+    channel_planned(scenario, &stretch, receiver.node, &direction->channel);
+    stretch_of_block(scenario, receiver.node, tracer->trace->slots, block, &stretch);
+    channel_noise(scenario, &stretch, receiver.channel, receiver.peer, direction->noise_mw);
+    direction->shift = scenario->channel_gain[receiver.channel][receiver.channel];
 }
 
 /* After the plan's margin. */
 static Received mapped_power(const Plan *plan, const LinkDirection *direction, int lane,
                              double power_mw) {
-    return (Received){power_mw * from_db(direction->channel.gain_db[lane] - plan_margin_db(plan)),
+    return (Received){power_mw * direction->shift *
+                          from_db(direction->channel.gain_db[lane] - plan_margin_db(plan)),
                       direction->noise_mw[lane]};
 }
 
@@ -85,14 +90,15 @@ static bool find_rate(const Tracer *tracer, const LinkDirection *forward, const 
         double kappa = 1 / (spread - 1 + spread / channel->kappa[lane]);
         rate_bps = tracer->scenario->bandwidth_hz *
                    promised_bits_per_hz(plan->options.capacity, snr * sqrt(spread), kappa);
-    } else if (moment->mode >= 0 && moment->mode < radio->mode_count) {
+    } else if (moment->mode >= 0 &&
+               moment->mode < link_mode_count(tracer->scenario, moment->from, moment->to)) {
         const Fading *law = fading_find(laws, channel->kappa[lane], channel->error_db[lane]);
         TRY(law);
         if (radio->acknowledged)
             ack = mapped_power(plan, back, lane, moment->ack_power_mw);
-        const RadioMode *mode = &radio->modes[moment->mode];
-        rate_bps = mode->mbps * BITS_PER_MBIT *
-                   (1 - fading_cdf(law, log(least_fade(radio, mode, data, ack))));
+        RadioMode mode = link_mode(tracer->scenario, moment->from, moment->to, moment->mode);
+        rate_bps = mode.mbps * BITS_PER_MBIT *
+                   (1 - fading_cdf(law, log(least_fade(radio, &mode, data, ack))));
     }
     moment->snr = snr;
     moment->rate_bps = rate_bps / overhead_factor(&plan->options);
@@ -108,9 +114,9 @@ static bool rate_group(void *context, int group, int worker, Error *error) {
     laws->pool.error = error;
     fading_trim(laws);
     LinkDirection forward, back;
-    load_direction(tracer, first->from, first->to, first->slot / BLOCK, &forward);
+    load_direction(tracer, receiving_end(first), first->slot / BLOCK, &forward);
     if (tracer->scenario->radio.acknowledged)
-        load_direction(tracer, first->to, first->from, first->slot / BLOCK, &back);
+        load_direction(tracer, sending_end(first), first->slot / BLOCK, &back);
     for (int i = tracer->groups.at[group]; i < tracer->groups.at[group + 1]; i++)
         TRY(find_rate(tracer, &forward, &back, laws, tracer->order[i]));
     return true;
@@ -120,7 +126,10 @@ static int compare_link_blocks(const void *left, const void *right) {
     const Moment *a = *(Moment *const *)left, *b = *(Moment *const *)right;
     if (a->from != b->from)
         return ORDER(a->from, b->from);
-    return a->to != b->to ? ORDER(a->to, b->to) : ORDER(a->slot / BLOCK, b->slot / BLOCK);
+    if (a->to != b->to)
+        return ORDER(a->to, b->to);
+    return a->channel != b->channel ? ORDER(a->channel, b->channel)
+                                    : ORDER(a->slot / BLOCK, b->slot / BLOCK);
 }
 
 static bool trace_rates(Tracer *tracer, Control *control, Error *error) {

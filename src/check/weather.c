@@ -3,12 +3,7 @@
 #include "core/units.h"
 #include "radiomap/channel.h"
 
-bool sky_varies(const Sky *sky, int from, int to) {
-    return sky->scenario->sites.at[from].timing_error_s > 0 ||
-           sky->scenario->sites.at[to].timing_error_s > 0;
-}
-
-void sky_view(const Sky *sky, int from, int to, Side side, View *view) {
+void sky_view(const Sky *sky, int from, int to, Side side, Aiming aiming, View *view) {
     const Scenario *scenario = sky->scenario;
     /* A made-up field has no values between the middles of slots. */
     int held = scenario->map->per_slot ? sky->steps_per_slot : 1;
@@ -27,7 +22,13 @@ void sky_view(const Sky *sky, int from, int to, Side side, View *view) {
     stretch_fill(scenario, from, first_s + from_s, step_s, &a);
     stretch_fill(scenario, to, first_s + to_s, step_s, &b);
     double fade_s[BLOCK];
-    channel_on_side(scenario, &a, &b, side, &channel);
+    aiming.offset_s = sky->offset_s;
+    aiming.is_exposure = b.site->protected;
+    channel_on_side(scenario, &a, &b, side, aiming, &channel);
+    for (int i = 0; b.site->protected && i < BLOCK; i++)
+        if (!is_active_between(b.site, first_s + (i - 0.499) * step_s,
+                               first_s + (i + 0.499) * step_s))
+            channel.gain_db[i] = -INFINITY;
     channel_fade_s(scenario, &a, &b, fade_s);
     for (int i = 0; i < BLOCK; i++) {
         view->channel.gain_db[i] = channel.gain_db[i / held];

@@ -20,9 +20,7 @@ typedef struct View {
     Point from[BLOCK], to[BLOCK];
 } View;
 
-/* Does this pair's channel differ from run to run? */
-bool sky_varies(const Sky *sky, int from, int to);
-void sky_view(const Sky *sky, int from, int to, Side side, View *view);
+void sky_view(const Sky *sky, int from, int to, Side side, Aiming aiming, View *view);
 
 /* The map's error between two sites, in either direction. It starts as zeros. */
 typedef struct Drift {

@@ -149,7 +149,8 @@ VECTORISED static void mix_rates(const RateModel *model, const PowerMix *mix,
 
 /* Sets every bound to infinity if nothing bounds this sender. */
 static bool is_unbounded(const Ceilings *ceilings, int from, double *rate_bps) {
-    if (ceilings->balls && !ceilings->links->scenario->sites.at[from].own_map)
+    const Site *site = &ceilings->links->scenario->sites.at[from];
+    if (ceilings->balls && !site->own_map && !(site->antenna.tracking && isinf(site->max_power_mw)))
         return false;
     for (int i = 0; i < ceilings->count; i++)
         rate_bps[i] = INFINITY;
@@ -180,8 +181,8 @@ bool ceilings_rates(const Ceilings *ceilings, const Links *view, int from, doubl
     *duration_s = (BLOCK - first_slot) * slot_s * (1 + ROUNDING);
     if (is_unbounded(ceilings, from, rate_bps))
         return true;
-    const double *power_mw = links_power(view, from, ceilings->block, level_log_mw);
-    TRY(power_mw);
+    double power_mw[BLOCK];
+    TRY(links_most_power(view, from, ceilings->block, level_log_mw, power_mw));
     PowerMix mix = view->rate_model->concave
                        ? mean_power(power_mw + first_slot, BLOCK - first_slot)
                        : rounded_powers(power_mw + first_slot, BLOCK - first_slot);
@@ -193,8 +194,8 @@ bool ceilings_peak_rates(const Ceilings *ceilings, const Links *view, int from, 
                          double *rate_bps) {
     if (is_unbounded(ceilings, from, rate_bps))
         return true;
-    const double *power_mw = links_power(view, from, ceilings->block, level_log_mw);
-    TRY(power_mw);
+    double power_mw[BLOCK];
+    TRY(links_most_power(view, from, ceilings->block, level_log_mw, power_mw));
     double peak_mw = 0;
     for (int i = 0; i < BLOCK; i++)
         peak_mw = greater(peak_mw, power_mw[i]);

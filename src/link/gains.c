@@ -26,7 +26,7 @@ struct Gains {
     int block_count, workers;
     Slots slots;
     double margin_db;
-    double *noise_mw;  /* [node][slot], or NULL where it is constant */
+
     double ****cached; /* [from][to][block] */
     atomic_size_t bytes;
     bool never_forgets; /* FULL_START_OVER then keeps nothing instead */
@@ -50,71 +50,35 @@ static void forget(Gains *gains) {
     gains->bytes = 0;
 }
 
-static bool fill_noise(void *context, int index, int worker, Error *error) {
-    const Gains *gains = context;
-    Stretch receiver;
-    stretch_of_block(gains->scenario, index / gains->block_count, gains->slots,
-                     index % gains->block_count, &receiver);
-    channel_noise(gains->scenario, &receiver, &gains->noise_mw[(size_t)index * BLOCK]);
-    return true;
-}
-
-static Gains *empty_cache(Pool *pool, const Gains *like, double margin_db) {
+Gains *gains_new(Pool *pool, const Scenario *scenario, const RateModel *model, Slots slots,
+                 double margin_db, int workers) {
     Gains *gains;
     if (!ALLOC(pool, gains, 1))
         return NULL;
-    *gains = (Gains){.scenario = like->scenario,
-                     .model = like->model,
-                     .block_count = like->block_count,
-                     .workers = like->workers,
-                     .slots = like->slots,
-                     .margin_db = margin_db,
-                     .noise_mw = like->noise_mw,
-                     .pools = pool_branches(pool, like->workers)};
-    if (!gains->pools || !ALLOC(pool, gains->stores, gains->workers) ||
-        !ALLOC(pool, gains->cached, gains->scenario->node_count))
+    *gains = (Gains){scenario, model,     (slots.count + BLOCK - 1) / BLOCK,    workers,
+                     slots,    margin_db, .pools = pool_branches(pool, workers)};
+    if (!gains->pools || !ALLOC(pool, gains->stores, workers) ||
+        !ALLOC(pool, gains->cached, scenario->node_count))
         return NULL;
     forget(gains);
     return gains;
 }
 
-Gains *gains_new(Pool *pool, const Scenario *scenario, const RateModel *model, Slots slots,
-                 double margin_db, Control *control) {
-    Gains like = {scenario, model, (slots.count + BLOCK - 1) / BLOCK, control->threads, slots};
-    bool noise_varies = false;
-    for (int j = 0; j < protected_count(scenario); j++)
-        noise_varies |= protected_site(scenario, j)->transmit_mw > 0;
-    int count = scenario->node_count * like.block_count;
-    if (noise_varies && !(ALLOC(pool, like.noise_mw, (size_t)count * BLOCK) &&
-                          parallel_for(control, count, fill_noise, &like, true, pool->error)))
-        return NULL;
-    return empty_cache(pool, &like, margin_db);
-}
-
 Gains *gains_with_margin(Pool *pool, Gains *gains, double margin_db) {
     forget(gains);
-    return empty_cache(pool, gains, margin_db);
+    return gains_new(pool, gains->scenario, gains->model, gains->slots, margin_db, gains->workers);
 }
 
 void gains_stop_forgetting(Gains *gains) {
     gains->never_forgets = true;
 }
 
-/* `room` takes a noise that is the same in every slot. */
-static const double *noise_of(const Gains *gains, int node, int block, double *room) {
-    if (gains->noise_mw)
-        return &gains->noise_mw[((size_t)node * gains->block_count + block) * BLOCK];
-    for (int i = 0; i < BLOCK; i++)
-        room[i] = gains->scenario->sites.at[node].noise_mw;
-    return room;
-}
-
 static void fill(const Gains *gains, const Channel *channel, const Channel *back_channel,
                  BlockKey key, double *rows) {
-    double room[BLOCK], back_room[BLOCK];
-    LinkPath forward = {channel, noise_of(gains, key.to, key.block, room)}, back = {0};
+    const Site *sites = gains->scenario->sites.at;
+    LinkPath forward = {channel, sites[key.to].noise_mw}, back = {0};
     if (gains->scenario->radio.acknowledged)
-        back = (LinkPath){back_channel, noise_of(gains, key.from, key.block, back_room)};
+        back = (LinkPath){back_channel, sites[key.from].noise_mw};
     gains->model->tabulate(gains->model, forward, back, gains->margin_db, rows);
 }
 

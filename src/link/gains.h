@@ -1,4 +1,5 @@
-/* Data links' gains over the noise, computed a block at a time on first use, and cached. */
+/* Data links' gains at the carrier, over their receivers' own noise, computed a block at a time on
+ * first use, and cached. */
 #ifndef SKF_LINK_GAINS_H
 #define SKF_LINK_GAINS_H
 
@@ -8,6 +9,7 @@ typedef struct Gains Gains;
 
 typedef struct BlockKey {
     int from, to, block;
+    unsigned channels; /* those that may be used; 0 for all that the link has */
 } BlockKey;
 
 /* What a miss does once the cache is full. Only a lone thread may start over. */
@@ -15,7 +17,7 @@ typedef enum { FULL_START_OVER, FULL_KEEP_NOTHING, FULL_GROW } WhenFull;
 
 /* The margin is taken off every gain. */
 Gains *gains_new(Pool *pool, const Scenario *scenario, const RateModel *model, Slots slots,
-                 double margin_db, Control *control);
+                 double margin_db, int workers);
 
 /* Another cache, for another margin. Empties `gains`. */
 Gains *gains_with_margin(Pool *pool, Gains *gains, double margin_db);

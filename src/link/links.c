@@ -3,6 +3,7 @@
 #include "core/units.h"
 #include "link/rate_table.h"
 #include "link/shannon.h"
+#include "link/signal.h"
 
 #define SLOT_ROUNDING 1e-11    /* of a slot: a time this near its edge lies on it */
 #define ROUND_UP (1 + 0x1p-51) /* rounding must lengthen a window, however short it is */
@@ -39,12 +40,14 @@ const Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *
                      .off_s = off_s,
                      .margin_db = given_or(options->margin_db, 0),
                      .guard_s = scenario->radio.guard_s,
+                     .channels = ~0U,
                      .asker.error = pool->error,
                      .when_full = FULL_START_OVER};
     bool ok = (links->rate_model = rate_model_new(pool, scenario, options, control->threads)) &&
               (links->power = power_new(pool, scenario, options, slots, control->threads)) &&
-              (links->gains =
-                   gains_new(pool, scenario, links->rate_model, slots, links->margin_db, control));
+              (links->gains = gains_new(pool, scenario, links->rate_model, slots, links->margin_db,
+                                        control->threads)) &&
+              signal_start(pool, links);
     return ok ? links : NULL;
 }
 
@@ -65,6 +68,13 @@ const Links *links_among(Pool *pool, const Links *links, const Ints *nodes) {
     for (int i = 0; i < nodes->count; i++)
         off_s[nodes->at[i]] = links->off_s[nodes->at[i]];
     fewer->off_s = off_s;
+    return fewer;
+}
+
+const Links *links_on_channels(Pool *pool, const Links *links, unsigned channels) {
+    Links *fewer = pool_copy(pool, links, 1, sizeof *links);
+    if (fewer)
+        fewer->channels &= channels;
     return fewer;
 }
 
@@ -136,82 +146,6 @@ void links_stop_forgetting(const Links *links) {
     gains_stop_forgetting(links->gains);
 }
 
-const double *links_power(const Links *links, int from, int block, double level_log_mw) {
-    return power_block(links->power, links->asker, from, block, level_log_mw);
-}
-
-bool links_least_level(const Links *links, int node, int slot, double power_mw,
-                       double *level_log_mw) {
-    const double *per_limit = power_per_limit(links->power, links->asker, node, slot / BLOCK);
-    TRY(per_limit);
-    *level_log_mw = log(power_mw / per_limit[slot % BLOCK]);
-    return true;
-}
-
-const double *links_gains(const Links *links, BlockKey key) {
-    return gains_block(links->gains, links->asker, key, links->when_full);
-}
-
-/* `ack_room` takes the receiver's powers. Its own cache of them may be another thread's to change.
- */
-static bool find_signal(const Links *links, BlockKey key, double level_log_mw, double *ack_room,
-                        Signal *signal) {
-    TRY(signal->gains = links_gains(links, key));
-    TRY(signal->power_mw = links_power(links, key.from, key.block, level_log_mw));
-    signal->ack_power_mw = NULL;
-    if (!links->scenario->radio.acknowledged)
-        return true;
-    bool needed = power_is_known(links->power, key.to, key.block);
-    if (!needed) { /* computing them is dear, and of no use where no data would get through */
-        TRY(links->rate_model->rates(links->rate_model, links->asker, *signal, ack_room));
-        for (int i = 0; i < BLOCK; i++)
-            needed |= ack_room[i] > 0;
-    }
-    signal->ack_power_mw = ack_room;
-    if (!needed)
-        return true; /* the room holds zeros */
-    return power_scheduled(links->power, links->asker, key.to, key.block, level_log_mw, ack_room);
-}
-
-static bool find_settings(const Links *links, BlockKey key, Signal signal, Setting *settings) {
-    const Site *sites = links->scenario->sites.at;
-    return links->rate_model->settings(links->rate_model, links->asker, signal, &sites[key.from],
-                                       &sites[key.to], links->trim, settings);
-}
-
-static bool find_rates(const Links *links, BlockKey key, Signal signal, double *rate_bps) {
-    if (!links->trim.on)
-        return links->rate_model->rates(links->rate_model, links->asker, signal, rate_bps);
-    Setting settings[BLOCK];
-    TRY(find_settings(links, key, signal, settings));
-    for (int i = 0; i < BLOCK; i++)
-        rate_bps[i] = settings[i].rate_bps;
-    return true;
-}
-
-bool links_rates(const Links *links, BlockKey key, double level_log_mw, double *rate_bps) {
-    if (key.from == key.to) {
-        for (int i = 0; i < BLOCK; i++)
-            rate_bps[i] = 0;
-        return true;
-    }
-    Signal signal;
-    double ack_room[BLOCK];
-    return find_signal(links, key, level_log_mw, ack_room, &signal) &&
-           find_rates(links, key, signal, rate_bps);
-}
-
-bool links_settings(const Links *links, BlockKey key, double level_log_mw, Setting *settings) {
-    Signal signal;
-    double ack_room[BLOCK];
-    TRY(find_signal(links, key, level_log_mw, ack_room, &signal));
-    if (links->rate_model->settings)
-        return find_settings(links, key, signal, settings);
-    for (int i = 0; i < BLOCK; i++)
-        settings[i] = (Setting){.power_mw = signal.power_mw[i]};
-    return true;
-}
-
 typedef struct Loading {
     const Links *links;
     const Ints *senders, *receivers;
@@ -221,11 +155,14 @@ static bool load_sender(void *context, int index, int worker, Error *error) {
     const Loading *loading = context;
     Links view = links_keeping_view(loading->links, worker, error);
     int from = loading->senders->at[index];
+    double power_mw[BLOCK];
     for (int block = 0; block < view.block_count; block++) {
-        TRY(power_per_limit(view.power, view.asker, from, block));
+        TRY(links_most_power(&view, from, block, 0, power_mw));
         for (int r = 0; r < loading->receivers->count; r++)
             if (loading->receivers->at[r] != from)
-                TRY(links_gains(&view, (BlockKey){from, loading->receivers->at[r], block}));
+                TRY(gains_block(view.gains, view.asker,
+                                (BlockKey){from, loading->receivers->at[r], block},
+                                view.when_full));
     }
     return true;
 }
@@ -281,40 +218,61 @@ static bool send_freely(const Links *links, Use use, double bits, Sent *sent) {
     int end_slot = imin((int)ceil(use.limit_s / slot_s - SLOT_ROUNDING), links->slots.count);
     end_slot = imax(end_slot, first_slot + 1);
     for (int block = first_slot / BLOCK; block * BLOCK < end_slot && isinf(sent->end_s); block++) {
-        BlockKey key = {use.from, use.to, block};
+        BlockKey key = {use.from, use.to, block, use.channels};
+        SignalRoom room;
         Signal signal;
-        double ack_room[BLOCK];
-        TRY(find_signal(links, key, use.level_log_mw, ack_room, &signal));
-        bool inner_block =
-            sent->bits > 0 && block * BLOCK > first_slot && (block + 1) * BLOCK < end_slot;
-        if (inner_block && model->block_bits && !use.share) {
-            double block_bits = model->block_bits(model, signal, slot_s);
+        double rate_bps[BLOCK];
+        if (use.switches) {
+            TRY(links_rates(links, key, use.level_log_mw, rate_bps));
+        } else {
+            TRY(find_signal(links, key, sent->channel, use.level_log_mw, &room, &signal));
+            bool inner_block =
+                sent->bits > 0 && block * BLOCK > first_slot && (block + 1) * BLOCK < end_slot;
+            double block_bits = inner_block && model->block_bits && !use.share
+                                    ? model->block_bits(model, signal, slot_s)
+                                    : INFINITY;
             if (sent->bits + block_bits < bits) {
                 sent->bits += block_bits;
                 continue;
             }
+            TRY(signal_rates(links, signal, rate_bps));
         }
-        double rate_bps[BLOCK];
-        TRY(find_rates(links, key, signal, rate_bps));
         send_slots(links, &use, imax(first_slot, block * BLOCK),
                    imin(end_slot, (block + 1) * BLOCK), rate_bps, bits, sent);
     }
     return true;
 }
 
-bool links_send(const Links *links, Use use, double bits, Sent *sent) {
-    double limit_s = lesser(use.limit_s, lesser(links->off_s[use.from], links->off_s[use.to]));
-    if (use.guard_s > 0)
-        use.start_s = links_ready_s(links, use.from, use.to, use.start_s);
-    else
-        use.start_s = both_on_s(links, use.from, use.to, use.start_s);
-    *sent = (Sent){0, use.start_s, INFINITY};
+static bool send_around_taken(const Links *links, Use use, double bits, Sent *sent) {
+    double limit_s = use.limit_s;
     for (int next = next_taken(links, use.start_s); use.start_s < limit_s && isinf(sent->end_s);
          next++) {
         Span taken = next < links->taken_count ? links->taken[next] : (Span){INFINITY, INFINITY};
         use.limit_s = lesser(limit_s, taken.start_s);
         TRY(send_freely(links, use, bits, sent));
         use.start_s = taken.end_s + links->guard_s;
+    }
+    return true;
+}
+
+/* The best channel ends first or, if none ends, carries most. */
+bool links_send(const Links *links, Use use, double bits, Sent *sent) {
+    unsigned channels = links_channels(links, use.from, use.to, use.channels);
+    use.switches &= (channels & (channels - 1)) != 0;
+    use.limit_s = lesser(use.limit_s, lesser(links->off_s[use.from], links->off_s[use.to]));
+    if (use.guard_s > 0)
+        use.start_s = links_ready_s(links, use.from, use.to, use.start_s);
+    else
+        use.start_s = both_on_s(links, use.from, use.to, use.start_s);
+    *sent = (Sent){0, use.start_s, INFINITY, -1};
+    FOR_CHANNELS (c, channels) {
+        Sent trial = {0, use.start_s, INFINITY, c};
+        TRY(send_around_taken(links, use, bits, &trial));
+        if (sent->channel < 0 || trial.end_s < sent->end_s || trial.bits > sent->bits)
+            *sent = trial;
+        if (use.switches)
+            break;
+        use.limit_s = lesser(use.limit_s, sent->end_s);
     }
     return true;
 }
@@ -336,30 +294,15 @@ bool links_most_bits(const Links *links, Use use, double *bits) {
     int block = (int)(from_slot / BLOCK), first = block * BLOCK;
     if (block >= links->block_count || to_slot > first + BLOCK)
         return true;
-    Signal signal;
-    double ack_room[BLOCK];
-    TRY(find_signal(links, (BlockKey){use.from, use.to, block}, use.level_log_mw, ack_room,
-                    &signal));
-    *bits = model->most_bps(model, signal, from_slot - first, to_slot - first) *
-            (use.limit_s - use.start_s) * (1 + BOUND_ROUNDING);
-    return true;
-}
-
-bool links_natural_level(const Links *links, int from, double *level_log_mw) {
-    double best_snr = 0; /* at a limit of 1 mW, in the first block that has any link */
-    for (int block = 0; block < links->block_count && best_snr == 0; block++) {
-        const double *per_limit = power_per_limit(links->power, links->asker, from, block);
-        TRY(per_limit);
-        for (int to = 0; to < links->node_count; to++) {
-            if (to == from)
-                continue;
-            const double *gain = links_gains(links, (BlockKey){from, to, block});
-            TRY(gain);
-            for (int i = 0; i < BLOCK; i++)
-                best_snr = greater(best_snr, gain[i] * per_limit[i]);
-        }
+    double most_bps = 0;
+    FOR_CHANNELS (c, links_channels(links, use.from, use.to, use.channels)) {
+        SignalRoom room;
+        Signal signal;
+        TRY(find_signal(links, (BlockKey){use.from, use.to, block}, c, use.level_log_mw, &room,
+                        &signal));
+        most_bps =
+            greater(most_bps, model->most_bps(model, signal, from_slot - first, to_slot - first));
     }
-    bool found = best_snr > 0 && isfinite(best_snr);
-    *level_log_mw = found ? -log(best_snr) : log(links->scenario->noise_mw);
+    *bits = most_bps * (use.limit_s - use.start_s) * (1 + BOUND_ROUNDING);
     return true;
 }

@@ -32,6 +32,7 @@ typedef struct Links {
     const double *on_s, *off_s; /* by node: when its radio can be used, on the grid of windows */
     double margin_db;           /* taken off every data link */
     double guard_s;             /* the radio's; see Use */
+    unsigned channels;          /* that may be used */
     RateModel *rate_model;
     /* Private. */
     Trim trim;
@@ -40,6 +41,7 @@ typedef struct Links {
     OpenLinks open;
     Power *power;
     Gains *gains;
+    EndTable *noise; /* see signal.c; NULL where no protected node transmits */
     Asker asker;
     WhenFull when_full;
 } Links;
@@ -52,6 +54,14 @@ const Links *links_with_margin(Pool *pool, const Links *links, double margin_db)
 
 /* With the radios of all other nodes off. */
 const Links *links_among(Pool *pool, const Links *links, const Ints *nodes);
+
+/* With only these channels. */
+const Links *links_on_channels(Pool *pool, const Links *links, unsigned channels);
+
+/* The channels that a link can use of those that are `wanted`, which may be 0 for all. */
+static inline unsigned links_channels(const Links *links, int from, int to, unsigned wanted) {
+    return link_channels(links->scenario, from, to) & links->channels & (wanted ? wanted : ~0U);
+}
 
 /* With these links on the air. The caller keeps them. */
 const Links *links_resuming(Pool *pool, const Links *links, OpenLinks open);
@@ -77,24 +87,27 @@ Links links_keeping_view(const Links *links, int worker, Error *error);
 /* From now on, a full cache is not emptied to make room. */
 void links_stop_forgetting(const Links *links);
 
-/* BLOCK powers in mW. NULL when out of memory. */
-const double *links_power(const Links *links, int from, int block, double level_log_mw);
+/* In each slot of a block, the most that a node may send to anyone, times its channel's gain. */
+bool links_most_power(const Links *links, int from, int block, double level_log_mw,
+                      double *power_mw);
 
 /* Loads and keeps every link from `senders` to `receivers`. */
 bool links_prepare(const Links *links, const Ints *senders, const Ints *receivers);
 
-/* The rate in each slot of a block, whether or not the radios are on. */
+/* The rate in each slot of a block on that slot's best channel, whether or not the radios are on.
+ */
 bool links_rates(const Links *links, BlockKey key, double level_log_mw, double *rate_bps);
 
-/* The BLOCK settings behind those rates. Without a rate table, only the sender's power is set. */
+/* The same at given powers of both ends. */
+bool links_rates_at(const Links *links, BlockKey key, const double *power_mw,
+                    const double *ack_power_mw, double *rate_bps);
+
+/* The BLOCK settings behind those rates. */
 bool links_settings(const Links *links, BlockKey key, double level_log_mw, Setting *settings);
 
-/* The least level that lets a node send this power in a slot. */
-bool links_least_level(const Links *links, int node, int slot, double power_mw,
+/* The least level that lets one end of a link send this power in a slot. */
+bool links_least_level(const Links *links, End end, int slot, double power_mw,
                        double *level_log_mw);
-
-/* The rate model's rows for one link, valid until the next query. NULL when out of memory. */
-const double *links_gains(const Links *links, BlockKey key);
 
 /* One use of a link. */
 typedef struct Use {
@@ -103,12 +116,15 @@ typedef struct Use {
     double level_log_mw;
     const double *share; /* by slot: the fraction of the airtime that it gets; NULL for all */
     double guard_s; /* lost once both radios are on: links->guard_s, if this use opens a window */
+    unsigned channels; /* as in a BlockKey. It stays on the one that serves it best, */
+    bool switches;     /* unless it may take the best of each slot */
 } Use;
 
 typedef struct Sent {
     double bits;
     double first_s; /* when the first bit moves */
     double end_s;   /* when the last does; INFINITY if the limit comes first */
+    int channel;    /* unless it switches */
 } Sent;
 
 /* When data can first move in a window that may open from `start_s` on. */
@@ -120,7 +136,7 @@ bool links_send(const Links *links, Use use, double bits, Sent *sent);
 /* All that a use can carry. */
 bool links_capacity(const Links *links, Use use, double *bits);
 
-/* A quick upper bound on that, or INFINITY if none is quick. */
+/* A quick upper bound on that, for a use that does not switch, or INFINITY if none is quick. */
 bool links_most_bits(const Links *links, Use use, double *bits);
 
 /* A level near which the links of `from` come alive. It moves exactly with any common scaling of

@@ -41,22 +41,21 @@ static double timing_lift(const Scenario *scenario, double kappa) {
     return 0;
 }
 
-void mode_ceiling_fill(const Scenario *scenario, double useful_share, ModeCeiling *ceiling) {
-    const Radio *radio = &scenario->radio;
+void mode_ceiling_fill(const Scenario *scenario, const RateModel *model, ModeCeiling *ceiling) {
+    const RadioMode *modes = model->best_modes, *top = modes + model->best_mode_count - 1;
     const RadioMap *map = scenario->map;
-    double first = (radio->modes[0].snr_db - DEPTH_DB) * NATS_PER_DB,
-           last = radio->modes[radio->mode_count - 1].snr_db * NATS_PER_DB;
+    double first = (modes->snr_db - DEPTH_DB) * NATS_PER_DB, last = top->snr_db * NATS_PER_DB;
     double bin = (last - first) / (CEILING_BINS - 1), chance[CEILING_BINS];
     bound_chances(map->least_kappa, map->most_error_db * NATS_PER_DB, bin, chance);
     for (int i = 1; map->most_error_db == 0 && i < CEILING_BINS; i++)
         chance[i] = lesser(chance[i], TABLE_ERROR * gamma_tail_above(map->least_kappa, i * bin));
     *ceiling = (ModeCeiling){(float)((first - timing_lift(scenario, map->least_kappa)) * M_LOG2E),
                              (float)(M_LN2 / bin)};
-    for (const RadioMode *mode = radio->modes; mode < radio->modes + radio->mode_count; mode++) {
+    for (const RadioMode *mode = modes; mode <= top; mode++) {
         /* One bin lower than the threshold, which covers single precision in the SNR. */
         int threshold =
             imin((int)((mode->snr_db * NATS_PER_DB - first) / bin), CEILING_BINS - 1) - 1;
-        double rate_bps = mode->mbps * BITS_PER_MBIT * useful_share;
+        double rate_bps = mode->mbps * BITS_PER_MBIT * model->useful_share;
         for (int i = 0; i < CEILING_BINS; i++)
             ceiling->rate_bps[i] =
                 greater(ceiling->rate_bps[i], rate_bps * chance[imax(0, threshold - i)]);

@@ -2,7 +2,7 @@
 #ifndef SKF_LINK_MODE_CEILING_H
 #define SKF_LINK_MODE_CEILING_H
 
-#include "radiomap/radiomap.h"
+#include "link/rate_model.h"
 
 enum { CEILING_BINS = 512 };
 
@@ -12,8 +12,7 @@ typedef struct ModeCeiling {
     double rate_bps[CEILING_BINS];
 } ModeCeiling;
 
-/* The rates are the table's, times `useful_share`. */
-void mode_ceiling_fill(const Scenario *scenario, double useful_share, ModeCeiling *ceiling);
+void mode_ceiling_fill(const Scenario *scenario, const RateModel *model, ModeCeiling *ceiling);
 
 void mode_ceiling_rates(const ModeCeiling *ceiling, const float *log2_snr, int count,
                         double *rate_bps);

@@ -1,22 +1,12 @@
 #include "link/power.h"
 
-#include <sched.h>
-
 #include "core/vmath.h"
 #include "link/peak.h"
 #include "link/power_steps.h"
 #include "link/towers.h"
-#include "radiomap/channel.h"
+#include "scenario/licence.h"
 
 enum { FEWEST_TOWERS_TO_PRUNE = 16 };
-enum { BLOCK_EMPTY, BLOCK_FILLING, BLOCK_FILLED };
-
-typedef struct PowerBlock {
-    atomic_int state; /* of `per_limit` */
-    double per_limit[BLOCK];
-    double level_log_mw; /* of `power_mw` */
-    double power_mw[BLOCK];
-} PowerBlock;
 
 /* Where a cap meets adaptive power, E[max(ln H, c)] replaces E[ln H]. Its curves are computed
  * only for blocks in which c falls between `floor` and `top`. */
@@ -26,33 +16,41 @@ typedef struct CapBlock {
     int first_knot[BLOCK + 1];
 } CapBlock;
 
+typedef struct PowerBlock {
+    double per_limit[BLOCK];
+    double level_log_mw; /* of `power_mw` */
+    double power_mw[BLOCK];
+    CapBlock *cap; /* or NULL */
+} PowerBlock;
+
 struct Power {
     const Scenario *scenario;
     const PlanOptions *options;
     Slots slots;
-    int block_count;
-    PowerBlock *blocks; /* [node][block] */
-    CapBlock **caps;    /* [node], or NULL for a node that needs none */
-    FadingCache *laws;  /* [worker] */
-    Term *terms;        /* [worker][lane][protected] */
-    double *ceilings;   /* [worker][protected] */
-    bool *steady;       /* by node: its first block stands for all */
-    Pool *curves;       /* [worker] */
+    EndTable *blocks;
+    FadingCache *laws; /* [worker] */
+    Term *terms;       /* [worker][lane][protected] */
+    double *ceilings;  /* [worker][protected] */
 };
 
-static void exposure_channel(const Power *power, const Stretch *sender, int tower, Channel *channel,
+/* One end of a link in one block. */
+typedef struct Sender {
+    End end;
+    Stretch stretch;
+} Sender;
+
+static void exposure_channel(const Power *power, const Sender *sender, int tower, Channel *channel,
                              double *log_gain) {
     const Site *site = protected_site(power->scenario, tower);
-    channel_exposure(power->scenario, sender, site->index, power->options->power == POWER_SCHEDULED,
-                     channel);
+    double added_db = protection_db(site, sender->end.channel);
+    channel_exposure(power->scenario, &sender->stretch, sender->end.peer, site->index,
+                     power->options->power == POWER_SCHEDULED, channel);
     for (int i = 0; i < BLOCK; i++)
-        log_gain[i] =
-            greater(channel->gain_db[i] + site->extra_protection_db, WEAKEST_EXPOSURE_DB) *
-            NATS_PER_DB;
+        log_gain[i] = greater(channel->gain_db[i] + added_db, WEAKEST_EXPOSURE_DB) * NATS_PER_DB;
 }
 
 /* Adds one protected node's gain in each slot to that slot's peak. */
-static bool add_terms(const Power *power, FadingCache *laws, const Stretch *sender, int tower,
+static bool add_terms(const Power *power, FadingCache *laws, const Sender *sender, int tower,
                       Peak *peaks) {
     Channel channel;
     double log_gain[BLOCK];
@@ -79,14 +77,14 @@ static double lowest_floor(const Peak *peaks) {
 
 /* Goes outwards from the nearest protected node in rings, and stops where even the highest fade of
  * the map's widest law would stay under every slot's floor. Such terms would be trimmed anyway. */
-static bool add_near_terms(const Power *power, FadingCache *laws, const Stretch *sender,
+static bool add_near_terms(const Power *power, FadingCache *laws, const Sender *sender,
                            double *ceilings, Peak *peaks) {
     static const double RING = 6 * NATS_PER_DB, WIDER_LAWS = 0.5;
     const RadioMap *map = power->scenario->map;
     int towers = protected_count(power->scenario);
     const Fading *widest = fading_find(laws, map->least_kappa, map->most_error_db);
     TRY(widest);
-    tower_ceilings(power->scenario, sender, ceilings);
+    tower_ceilings(power->scenario, &sender->stretch, sender->end.channel, ceilings);
     for (double inner = INFINITY, done = NAN; inner > -INFINITY;) {
         double outer = inner - RING, next = -INFINITY;
         double needed = lowest_floor(peaks) - widest->high - WIDER_LAWS;
@@ -104,7 +102,7 @@ static bool add_near_terms(const Power *power, FadingCache *laws, const Stretch 
     return true;
 }
 
-static bool gather_peaks(const Power *power, int node, int block, int worker, Error *error,
+static bool gather_peaks(const Power *power, End end, int block, int worker, Error *error,
                          Peak *peaks) {
     int towers = protected_count(power->scenario);
     FadingCache *laws = &power->laws[worker];
@@ -113,8 +111,9 @@ static bool gather_peaks(const Power *power, int node, int block, int worker, Er
     for (int i = 0; i < BLOCK; i++)
         peaks[i] =
             (Peak){&power->terms[((size_t)worker * BLOCK + i) * towers], 0, towers == 1, -INFINITY};
-    Stretch sender;
-    stretch_of_block(power->scenario, node, power->slots, block, &sender);
+    Sender sender;
+    sender.end = end;
+    stretch_of_block(power->scenario, end.node, power->slots, block, &sender.stretch);
     if (towers >= FEWEST_TOWERS_TO_PRUNE && power->scenario->map->ceiling_exponent > 0)
         return add_near_terms(power, laws, &sender, &power->ceilings[(size_t)worker * towers],
                               peaks);
@@ -124,10 +123,11 @@ static bool gather_peaks(const Power *power, int node, int block, int worker, Er
 }
 
 /* The denominator of the paper's (24) to (26): the strongest mean gain plus alpha deviations. */
-static void paper_exposure(const Power *power, int node, int block, double *per_limit) {
+static void paper_exposure(const Power *power, End end, int block, double *per_limit) {
     double strongest[BLOCK] = {0}, variance[BLOCK] = {0};
-    Stretch sender;
-    stretch_of_block(power->scenario, node, power->slots, block, &sender);
+    Sender sender;
+    sender.end = end;
+    stretch_of_block(power->scenario, end.node, power->slots, block, &sender.stretch);
     for (int j = 0; j < protected_count(power->scenario); j++) {
         Channel channel;
         double log_gain[BLOCK];
@@ -150,26 +150,31 @@ static void repeat_last_slot(double *row, int real_slots) {
         row[i] = row[i - 1];
 }
 
-static bool fill_block(const Power *power, Asker asker, int node, int block, PowerBlock *out) {
+static bool fill_block(const void *context, Asker asker, Pool *pool, End end, int block,
+                       void *entry) {
+    const Power *power = context;
+    PowerBlock *out = entry;
     bool scheduled = power->options->power == POWER_SCHEDULED;
     if (protected_count(power->scenario) == 0) {
         for (int i = 0; i < BLOCK; i++)
             out->per_limit[i] = INFINITY;
     } else if (!scheduled && power->options->capacity != CAPACITY_TIGHT) {
-        paper_exposure(power, node, block, out->per_limit);
+        paper_exposure(power, end, block, out->per_limit);
     } else {
         Peak peaks[BLOCK];
-        TRY(gather_peaks(power, node, block, asker.worker, asker.error, peaks));
+        TRY(gather_peaks(power, end, block, asker.worker, asker.error, peaks));
+        if (!scheduled && isfinite(power->scenario->sites.at[end.node].max_power_mw))
+            TRY(ALLOC(pool, out->cap, 1));
         int real_slots = imin(BLOCK, power->slots.count - block * BLOCK);
         for (int i = 0; i < real_slots; i++) {
             double top = peak_trim(&peaks[i]);
             double log_peak =
                 scheduled ? peak_quantile(&peaks[i], power->options->exceed) : peak_mean(&peaks[i]);
             out->per_limit[i] = exp(-greater(log_peak, WEAKEST_EXPOSURE_DB * NATS_PER_DB));
-            if (!power->caps[node])
+            if (!out->cap)
                 continue;
-            power->caps[node][block].floor[i] = peaks[i].floor;
-            power->caps[node][block].top[i] = top;
+            out->cap->floor[i] = peaks[i].floor;
+            out->cap->top[i] = top;
         }
         repeat_last_slot(out->per_limit, real_slots);
     }
@@ -177,33 +182,19 @@ static bool fill_block(const Power *power, Asker asker, int node, int block, Pow
     return true;
 }
 
-const double *power_per_limit(Power *power, Asker asker, int node, int block) {
-    if (power->steady[node])
-        block = 0;
-    PowerBlock *out = &power->blocks[node * power->block_count + block];
-    /* The first thread to come fills the block, and any other waits for it. */
-    while (out->state != BLOCK_FILLED) {
-        int expected = BLOCK_EMPTY;
-        if (!atomic_compare_exchange_strong(&out->state, &expected, BLOCK_FILLING)) {
-            sched_yield();
-            continue;
-        }
-        bool filled = fill_block(power, asker, node, block, out);
-        out->state = filled ? BLOCK_FILLED : BLOCK_EMPTY;
-        if (!filled)
-            return NULL;
-    }
-    return out->per_limit;
+const double *power_per_limit(Power *power, Asker asker, End end, int block) {
+    const PowerBlock *out = end_table_entry(power->blocks, asker, end, block);
+    return out ? out->per_limit : NULL;
 }
 
-bool power_is_known(const Power *power, int node, int block) {
-    return power->blocks[node * power->block_count + block].state == BLOCK_FILLED;
+bool power_is_known(const Power *power, End end, int block) {
+    return end_table_has(power->blocks, end, block);
 }
 
-bool power_scheduled(Power *power, Asker asker, int node, int block, double level_log_mw,
+bool power_scheduled(Power *power, Asker asker, End end, int block, double level_log_mw,
                      double *power_mw) {
-    const Site *site = &power->scenario->sites.at[node];
-    const double *per_limit = power_per_limit(power, asker, node, block);
+    const Site *site = &power->scenario->sites.at[end.node];
+    const double *per_limit = power_per_limit(power, asker, end, block);
     TRY(per_limit);
     double limit_mw = exp(level_log_mw), cap_mw = site->max_power_mw;
     for (int i = 0; i < BLOCK; i++)
@@ -217,31 +208,22 @@ Power *power_new(Pool *pool, const Scenario *scenario, const PlanOptions *option
     Power *power;
     if (!ALLOC(pool, power, 1))
         return NULL;
-    int blocks = (slots.count + BLOCK - 1) / BLOCK, nodes = scenario->node_count,
-        towers = protected_count(scenario);
-    *power = (Power){scenario, options, slots, blocks, .laws = fading_caches(pool, workers)};
-    if (!power->laws || !ALLOC(pool, power->blocks, nodes * blocks) ||
-        !ALLOC(pool, power->caps, nodes) || !ALLOC(pool, power->steady, nodes) ||
-        !ALLOC(pool, power->ceilings, (size_t)workers * towers) ||
-        !(power->curves = pool_branches(pool, workers)) ||
-        !ALLOC(pool, power->terms, (size_t)workers * BLOCK * towers))
-        return NULL;
-    for (int n = 0; n < nodes; n++)
-        power->steady[n] = exposure_is_steady(scenario, n);
-    bool curved = towers && options->power == POWER_ADAPTIVE && options->capacity == CAPACITY_TIGHT;
-    for (int n = 0; curved && n < nodes; n++)
-        if (isfinite(scenario->sites.at[n].max_power_mw) && !ALLOC(pool, power->caps[n], blocks))
-            return NULL;
-    return power;
+    int blocks = (slots.count + BLOCK - 1) / BLOCK, towers = protected_count(scenario);
+    *power = (Power){
+        scenario, options, slots,
+        end_table_new(pool, scenario, blocks, workers, sizeof(PowerBlock), fill_block, power),
+        fading_caches(pool, workers)};
+    bool ok = power->blocks && power->laws &&
+              ALLOC(pool, power->ceilings, (size_t)workers * towers) &&
+              ALLOC(pool, power->terms, (size_t)workers * BLOCK * towers);
+    return ok ? power : NULL;
 }
 
-static bool draw_curves(Power *power, Asker asker, int node, int block) {
-    CapBlock *cap = &power->caps[node][block];
+static bool draw_curves(Power *power, Asker asker, End end, int block, CapBlock *cap) {
     Peak peaks[BLOCK];
     Knots knots = {0};
-    Pool *pool = &power->curves[asker.worker];
-    pool->error = asker.error;
-    TRY(gather_peaks(power, node, block, asker.worker, asker.error, peaks));
+    Pool *pool = end_table_pool(power->blocks, asker);
+    TRY(gather_peaks(power, end, block, asker.worker, asker.error, peaks));
     for (int i = 0; i < BLOCK; i++) {
         peak_trim(&peaks[i]);
         TRY(peak_curve(pool, &peaks[i], &knots));
@@ -258,17 +240,16 @@ static double tail_excess(double offset, double range) {
     return decay < -12 ? 0 : 1.1e-4 * vexp(decay);
 }
 
-const double *power_block(Power *power, Asker asker, int node, int block, double level_log_mw) {
-    if (power->steady[node])
-        block = 0;
-    PowerBlock *out = &power->blocks[node * power->block_count + block];
-    if (out->state == BLOCK_FILLED && out->level_log_mw == level_log_mw)
+const double *power_block(Power *power, Asker asker, End end, int block, double level_log_mw) {
+    PowerBlock *out = end_table_entry(power->blocks, asker, end, block);
+    if (out && out->level_log_mw == level_log_mw)
         return out->power_mw;
-    if (!power_scheduled(power, asker, node, block, level_log_mw, out->power_mw))
+    if (!out || !power_scheduled(power, asker, end, block, level_log_mw, out->power_mw))
         return NULL;
-    if (power->caps[node]) { /* adaptive power loses more to a cap than scheduled power does */
-        double limit_mw = exp(level_log_mw), cap_mw = power->scenario->sites.at[node].max_power_mw;
-        const CapBlock *cap = &power->caps[node][block];
+    CapBlock *cap = out->cap;
+    if (cap) { /* adaptive power loses more to a cap than scheduled power does */
+        double limit_mw = exp(level_log_mw),
+               cap_mw = power->scenario->sites.at[end.node].max_power_mw;
         double knee = level_log_mw - log(cap_mw);
         for (int i = 0; i < BLOCK; i++) {
             if (knee < cap->top[i] && cap->floor[i] < cap->top[i])
@@ -278,7 +259,7 @@ const double *power_block(Power *power, Asker asker, int node, int block, double
                                                         cap->top[i] - cap->floor[i])));
             if (knee <= cap->floor[i] || knee >= cap->top[i])
                 continue;
-            if (!cap->knots.count && !draw_curves(power, asker, node, block))
+            if (!cap->knots.count && !draw_curves(power, asker, end, block, cap))
                 return NULL;
             int first = cap->first_knot[i];
             double excess = curve_excess(&cap->knots.at[first], cap->first_knot[i + 1] - first,

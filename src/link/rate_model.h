@@ -22,7 +22,7 @@ enum { MOST_GAIN_ROWS = 6 };
 /* One direction of a link in one block of slots, whatever the power. */
 typedef struct LinkPath {
     const Channel *channel;
-    const double *noise_mw; /* at its far end */
+    double noise_mw; /* the own noise of its far end */
 } LinkPath;
 
 /* One link in one block of slots. */
@@ -30,6 +30,7 @@ typedef struct Signal {
     const double *power_mw;     /* the sender's */
     const double *gains;        /* the rows that the model has tabulated */
     const double *ack_power_mw; /* the receiver's; NULL without acknowledgements */
+    int from, to;
 } Signal;
 
 /* How far a radio with modes stays below the power that the level allows. */
@@ -43,6 +44,7 @@ typedef struct Trim {
 typedef struct Setting {
     double power_mw, ack_power_mw, rate_bps;
     int mode; /* a row of the rate table */
+    int channel;
 } Setting;
 
 /* A model embeds this as its first member. */
@@ -51,9 +53,13 @@ struct RateModel {
     int gain_rows; /* of BLOCK doubles each */
     bool concave;  /* in the power, so that the mean power bounds the mean rate */
     /* Rates are net of the overhead. */
-    double bps_per_nat;     /* of the Shannon rate */
-    const double *mode_bps; /* by row of the rate table */
-    FadingCache *laws;      /* [worker], with a rate table */
+    double bps_per_nat;  /* of the Shannon rate */
+    double useful_share; /* of a mode's rate */
+    /* With a rate table: a rising one that no link beats. It is the radio's, unless nodes have
+     * their own. */
+    const RadioMode *best_modes;
+    int best_mode_count;
+    FadingCache *laws; /* [worker], with a rate table */
 
     /* Keeps what the rates need of a channel, whatever the power. `back` is set only for a radio
      * with acknowledgements. */
@@ -64,8 +70,7 @@ struct RateModel {
     bool (*rates)(RateModel *model, Asker asker, Signal signal, double *rate_bps);
 
     /* The BLOCK settings behind the rates, after a trim. NULL for a model without modes. */
-    bool (*settings)(RateModel *model, Asker asker, Signal signal, const Site *sender,
-                     const Site *receiver, Trim trim, Setting *settings);
+    bool (*settings)(RateModel *model, Asker asker, Signal signal, Trim trim, Setting *settings);
 
     /* What the whole block carries. NULL if that is no quicker than adding up the rates. */
     double (*block_bits)(const RateModel *model, Signal signal, double slot_s);

@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "core/fading.h"
+#include "core/limits.h"
 #include "core/vmath.h"
 #include "link/mode_ceiling.h"
 #include "link/power_steps.h"
@@ -11,10 +12,21 @@
  */
 #define THRESHOLD_ROUNDING 1e-10
 
+/* A mode's thresholds, as logarithms, and its rate. */
+typedef struct Thresholds {
+    double data, ack, rate_bps;
+} Thresholds;
+
+typedef struct NodeTable {
+    const Thresholds *modes;
+    int count;
+} NodeTable;
+
 typedef struct RateTable {
     RateModel base;
+    const Scenario *scenario;
     const Radio *radio;
-    double *log_threshold, *log_ack_threshold, *rate_bps; /* by mode */
+    NodeTable *nodes;
     double least_ack_threshold;
     ModeCeiling ceiling;
 } RateTable;
@@ -26,6 +38,8 @@ typedef struct Lanes {
     double log_snr[BLOCK], log_ack_snr[BLOCK], faintness[BLOCK];
     double rate_bps[BLOCK],
         mode[BLOCK]; /* the best so far; both are doubles, for the vector code */
+    NodeTable sender, receiver;
+    int top; /* the highest mode that both have */
 } Lanes;
 
 /* Slots in a row that fade by one law. */
@@ -36,7 +50,7 @@ typedef struct FadeSpan {
 
 LANEWISE void fill_snrs(LinkPath path, double margin_db, double *restrict snr) {
     for (int i = 0; i < BLOCK; i++)
-        snr[i] = vexp((path.channel->gain_db[i] - margin_db) * NATS_PER_DB) / path.noise_mw[i];
+        snr[i] = vexp((path.channel->gain_db[i] - margin_db) * NATS_PER_DB) / path.noise_mw;
 }
 
 VECTORISED static void tabulate(const RateModel *model, LinkPath forward, LinkPath back,
@@ -48,10 +62,9 @@ VECTORISED static void tabulate(const RateModel *model, LinkPath forward, LinkPa
     if (back.channel)
         fill_snrs(back, margin_db, gains + BACK_SNR_ROW);
     for (int i = 0; sensitivity_mw > 0 && i < BLOCK; i++) {
-        gains[SENSED_ROW + i] = gains[SNR_ROW + i] * forward.noise_mw[i] / sensitivity_mw;
+        gains[SENSED_ROW + i] = gains[SNR_ROW + i] * forward.noise_mw / sensitivity_mw;
         if (back.channel)
-            gains[BACK_SENSED_ROW + i] =
-                gains[BACK_SNR_ROW + i] * back.noise_mw[i] / sensitivity_mw;
+            gains[BACK_SENSED_ROW + i] = gains[BACK_SNR_ROW + i] * back.noise_mw / sensitivity_mw;
     }
 }
 
@@ -61,6 +74,9 @@ LANEWISE double bounded_log(double snr) {
 
 VECTORISED static void start_lanes(const RateTable *table, Signal signal, Lanes *restrict lanes) {
     const double *gains = signal.gains, *ack_mw = signal.ack_power_mw;
+    lanes->sender = table->nodes[signal.from];
+    lanes->receiver = table->nodes[signal.to];
+    lanes->top = imin(lanes->sender.count, lanes->receiver.count) - 1;
     for (int i = 0; i < BLOCK; i++) {
         lanes->log_snr[i] = bounded_log(signal.power_mw[i] * gains[SNR_ROW + i]);
         lanes->log_ack_snr[i] = INFINITY;
@@ -80,13 +96,10 @@ VECTORISED static void start_lanes(const RateTable *table, Signal signal, Lanes 
     }
 }
 
-/* A mode's thresholds, as logarithms. */
-typedef struct Thresholds {
-    double data, ack;
-} Thresholds;
-
-LANEWISE Thresholds thresholds_of(const RateTable *table, int mode) {
-    return (Thresholds){table->log_threshold[mode], table->log_ack_threshold[mode]};
+/* As link_mode. */
+LANEWISE Thresholds thresholds_of(const Lanes *lanes, int mode) {
+    const Thresholds *sent = &lanes->sender.modes[mode], *received = &lanes->receiver.modes[mode];
+    return (Thresholds){received->data, sent->ack, lesser(sent->rate_bps, received->rate_bps)};
 }
 
 LANEWISE double shortfall_of(const Lanes *lanes, int lane, Thresholds needed) {
@@ -113,12 +126,11 @@ static double success(const Fading *law, double shortfall) {
 }
 
 /* The kernel: `success` for one mode, with the law's lower tail held at the table's first value. */
-VECTORISED static void offer_fading_mode(const RateTable *table, int mode, FadeSpan span,
+VECTORISED static void offer_fading_mode(Thresholds needed, int mode, FadeSpan span,
                                          Lanes *restrict lanes) {
     const double *restrict cubic = span.law->cubic[0];
     double first = span.law->first, per_step = span.law->per_step, high = span.law->high;
-    double steps = span.law->steps, rate_bps = table->rate_bps[mode];
-    Thresholds needed = thresholds_of(table, mode);
+    double steps = span.law->steps, rate_bps = needed.rate_bps;
     for (int i = span.first; i < span.end; i++) {
         double shortfall = shortfall_of(lanes, i, needed);
         double position = clamp((shortfall - first) * per_step, 0, steps);
@@ -129,10 +141,9 @@ VECTORISED static void offer_fading_mode(const RateTable *table, int mode, FadeS
     }
 }
 
-VECTORISED static void offer_steady_mode(const RateTable *table, int mode, FadeSpan span,
+VECTORISED static void offer_steady_mode(Thresholds needed, int mode, FadeSpan span,
                                          Lanes *restrict lanes) {
-    double rate_bps = table->rate_bps[mode];
-    Thresholds needed = thresholds_of(table, mode);
+    double rate_bps = needed.rate_bps;
     for (int i = span.first; i < span.end; i++)
         offer_mode(lanes, i, mode,
                    shortfall_of(lanes, i, needed) < THRESHOLD_ROUNDING ? rate_bps : 0);
@@ -144,25 +155,26 @@ static void choose_modes(const RateTable *table, FadeSpan span, Lanes *lanes) {
     for (int i = span.first; i < span.end; i++)
         if (table->least_ack_threshold - lanes->log_ack_snr[i] < hopeless)
             best_log_snr = greater(best_log_snr, lanes->log_snr[i]);
-    int top = table->radio->mode_count - 1;
-    for (int mode = top, weak = span.first; mode >= 0; mode--) {
-        if (table->log_threshold[mode] - best_log_snr >= hopeless)
+    Thresholds top = thresholds_of(lanes, lanes->top);
+    for (int mode = lanes->top, weak = span.first; mode >= 0; mode--) {
+        Thresholds needed = thresholds_of(lanes, mode);
+        if (needed.data - best_log_snr >= hopeless)
             continue;
-        while (weak < span.end && lanes->rate_bps[weak] > table->rate_bps[mode])
+        while (weak < span.end && lanes->rate_bps[weak] > needed.rate_bps)
             weak++;
         if (weak == span.end)
             break;
         if (span.law->steps)
-            offer_fading_mode(table, mode, span, lanes);
+            offer_fading_mode(needed, mode, span, lanes);
         else
-            offer_steady_mode(table, mode, span, lanes);
+            offer_steady_mode(needed, mode, span, lanes);
     }
-    if (!span.law->steps || table->log_threshold[top] - best_log_snr >= span.law->first)
+    if (!span.law->steps || top.data - best_log_snr >= span.law->first)
         return;
     for (int i = span.first; i < span.end; i++) { /* the lower tail, which the kernel leaves out */
-        double shortfall = shortfall_of(lanes, i, thresholds_of(table, top));
+        double shortfall = shortfall_of(lanes, i, top);
         if (shortfall < span.law->first)
-            offer_mode(lanes, i, top, table->rate_bps[top] * success(span.law, shortfall));
+            offer_mode(lanes, i, lanes->top, top.rate_bps * success(span.law, shortfall));
     }
 }
 
@@ -213,9 +225,9 @@ static void trim_slot(const Trimmer *trimmer, const Lanes *lanes, const Fading *
                       Setting *setting) {
     const RateTable *table = trimmer->table;
     int mode = setting->mode;
-    Thresholds needed = thresholds_of(table, mode);
+    Thresholds needed = thresholds_of(lanes, mode);
     double shortfall = shortfall_of(lanes, lane, needed);
-    if (mode == table->radio->mode_count - 1) {
+    if (mode == lanes->top) {
         double reach_mw = reaching_mw(trimmer, needed.data, lane, false);
         double power_mw =
             round_power_up(table->radio, trimmer->sender,
@@ -223,7 +235,7 @@ static void trim_slot(const Trimmer *trimmer, const Lanes *lanes, const Fading *
         if (power_mw < setting->power_mw) {
             setting->power_mw = power_mw;
             shortfall = greater(shortfall, log(reach_mw / power_mw));
-            setting->rate_bps = table->rate_bps[mode] * success(law, shortfall);
+            setting->rate_bps = needed.rate_bps * success(law, shortfall);
         }
     }
     if (!trimmer->signal.ack_power_mw)
@@ -233,10 +245,11 @@ static void trim_slot(const Trimmer *trimmer, const Lanes *lanes, const Fading *
         lesser(setting->ack_power_mw, round_power_up(table->radio, trimmer->receiver, ack_mw));
 }
 
-static bool find_settings(RateModel *model, Asker asker, Signal signal, const Site *sender,
-                          const Site *receiver, Trim trim, Setting *settings) {
+static bool find_settings(RateModel *model, Asker asker, Signal signal, Trim trim,
+                          Setting *settings) {
     const RateTable *table = (const RateTable *)model;
-    Trimmer trimmer = {table, signal, sender, receiver};
+    const Site *sites = table->scenario->sites.at;
+    Trimmer trimmer = {table, signal, &sites[signal.from], &sites[signal.to]};
     Lanes lanes;
     start_lanes(table, signal, &lanes);
     memset(settings, 0, BLOCK * sizeof *settings);
@@ -246,7 +259,7 @@ static bool find_settings(RateModel *model, Asker asker, Signal signal, const Si
         trimmer.top_shortfall = NAN;
         for (int i = span.first; i < span.end; i++) {
             int mode = (int)lanes.mode[i];
-            if (lanes.rate_bps[i] <= trim.least_share * table->rate_bps[0])
+            if (lanes.rate_bps[i] <= trim.least_share * thresholds_of(&lanes, 0).rate_bps)
                 continue;
             settings[i] =
                 (Setting){.power_mw = signal.power_mw[i],
@@ -255,7 +268,7 @@ static bool find_settings(RateModel *model, Asker asker, Signal signal, const Si
                           .mode = mode};
             if (!trim.on)
                 continue;
-            if (mode == table->radio->mode_count - 1 && isnan(trimmer.top_shortfall))
+            if (mode == lanes.top && isnan(trimmer.top_shortfall))
                 trimmer.top_shortfall = fading_quantile(span.law, trim.top_loss);
             trim_slot(&trimmer, &lanes, span.law, i, &settings[i]);
         }
@@ -267,36 +280,51 @@ static void ceilings(const RateModel *model, const float *log2_snr, int count, d
     mode_ceiling_rates(&((const RateTable *)model)->ceiling, log2_snr, count, rate_bps);
 }
 
+static bool load_node(Pool *pool, RateTable *table, int node, RadioMode *best) {
+    NodeTable *own = &table->nodes[node];
+    const RadioMode *modes = node_modes(table->scenario, node, &own->count);
+    Thresholds *rows;
+    TRY(ALLOC(pool, rows, own->count));
+    for (int m = 0; m < own->count; m++) {
+        rows[m] = (Thresholds){modes[m].snr_db * NATS_PER_DB, modes[m].ack_snr_db * NATS_PER_DB,
+                               modes[m].mbps * BITS_PER_MBIT * table->base.useful_share};
+        table->least_ack_threshold = lesser(table->least_ack_threshold, rows[m].ack);
+        if (m == table->base.best_mode_count)
+            best[table->base.best_mode_count++] = modes[m];
+        best[m].snr_db = lesser(best[m].snr_db, modes[m].snr_db);
+        best[m].mbps = greater(best[m].mbps, modes[m].mbps);
+    }
+    own->modes = rows;
+    return true;
+}
+
 RateModel *rate_table_new(Pool *pool, const Scenario *scenario, const PlanOptions *options,
                           int workers) {
     const Radio *radio = &scenario->radio;
     RateTable *table;
-    FadingCache *laws;
-    bool ok = ALLOC(pool, table, 1) && ALLOC(pool, table->log_threshold, radio->mode_count) &&
-              ALLOC(pool, table->log_ack_threshold, radio->mode_count) &&
-              ALLOC(pool, table->rate_bps, radio->mode_count) &&
-              (laws = fading_caches(pool, workers));
-    if (!ok)
+    RadioMode *best;
+    if (!ALLOC(pool, table, 1) || !ALLOC(pool, best, MAX_MODES))
         return NULL;
     int rows = BACK_SNR_ROW / BLOCK + radio->acknowledged;
-    table->base = (RateModel){.gain_rows = radio->sensitivity_mw > 0 ? MOST_GAIN_ROWS : rows,
-                              .mode_bps = table->rate_bps,
-                              .laws = laws,
-                              .tabulate = tabulate,
-                              .rates = rates,
-                              .settings = find_settings,
-                              .ceilings = ceilings};
-    table->radio = radio;
-    table->least_ack_threshold = INFINITY;
-    double useful_share = 1 / overhead_factor(options);
-    for (int m = 0; m < radio->mode_count; m++) {
-        table->log_threshold[m] = radio->modes[m].snr_db * NATS_PER_DB;
-        table->log_ack_threshold[m] = radio->modes[m].ack_snr_db * NATS_PER_DB;
-        table->least_ack_threshold =
-            lesser(table->least_ack_threshold, table->log_ack_threshold[m]);
-        table->rate_bps[m] = radio->modes[m].mbps * BITS_PER_MBIT * useful_share;
+    *table = (RateTable){{.gain_rows = radio->sensitivity_mw > 0 ? MOST_GAIN_ROWS : rows,
+                          .useful_share = 1 / overhead_factor(options),
+                          .best_modes = best,
+                          .laws = fading_caches(pool, workers),
+                          .tabulate = tabulate,
+                          .rates = rates,
+                          .settings = find_settings,
+                          .ceilings = ceilings},
+                         scenario,
+                         radio,
+                         .least_ack_threshold = INFINITY};
+    bool ok = table->base.laws && ALLOC(pool, table->nodes, scenario->node_count);
+    for (int n = 0; ok && n < scenario->node_count; n++)
+        ok = load_node(pool, table, n, best);
+    for (int m = 1, count = table->base.best_mode_count; m < count; m++) {
+        best[m].mbps = greater(best[m].mbps, best[m - 1].mbps);
+        best[count - 1 - m].snr_db = lesser(best[count - 1 - m].snr_db, best[count - m].snr_db);
     }
-    if (scenario->map->ceiling_exponent != 0)
-        mode_ceiling_fill(scenario, useful_share, &table->ceiling);
-    return &table->base;
+    if (ok && scenario->map->ceiling_exponent != 0)
+        mode_ceiling_fill(scenario, &table->base, &table->ceiling);
+    return ok ? &table->base : NULL;
 }

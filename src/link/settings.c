@@ -3,6 +3,7 @@
 #include "core/root.h"
 #include "core/units.h"
 #include "link/power_steps.h"
+#include "link/signal.h"
 
 #define POWER_ROUNDING 1e-10  /* in nats: a power this little past a cap is on it */
 #define COST_TOLERANCE 1e-9   /* as a share */
@@ -12,33 +13,50 @@
 #define MARGIN_TOLERANCE 5e-4 /* in nats: what bound_profit may overstate of a setting's cost */
 enum { MOST_COST_STEPS = 50 };
 
-bool link_slots_load(const Links *links, BlockKey key, double level_log_mw, LinkSlot *slots) {
-    const Scenario *scenario = links->scenario;
-    const double *gains = links_gains(links, key);
-    const double *most_mw = links_power(links, key.from, key.block, level_log_mw);
-    TRY(gains && most_mw);
-    for (int i = 0; i < BLOCK; i++)
-        slots[i] = (LinkSlot){.sender = &scenario->sites.at[key.from],
-                              .receiver = &scenario->sites.at[key.to],
-                              .snr_per_mw = gains[SNR_ROW + i],
-                              .most_mw = most_mw[i]};
-    for (int i = 0; scenario->radio.mode_count && i < BLOCK; i++) {
-        slots[i].kappa = gains[KAPPA_ROW + i];
-        slots[i].error_db = gains[ERROR_ROW + i];
-        if (scenario->radio.sensitivity_mw > 0)
-            slots[i].sensed_mw = 1 / gains[SENSED_ROW + i];
+static LinkSlot slot_of(const Scenario *scenario, Signal signal, int channel, int lane) {
+    const Radio *radio = &scenario->radio;
+    const double *gains = signal.gains + lane;
+    LinkSlot slot = {&scenario->sites.at[signal.from], &scenario->sites.at[signal.to], channel,
+                     .snr_per_mw = gains[SNR_ROW], .most_mw = signal.power_mw[lane]};
+    if (radio->mode_count) {
+        slot.kappa = gains[KAPPA_ROW];
+        slot.error_db = gains[ERROR_ROW];
     }
-    if (!scenario->radio.acknowledged)
-        return true;
-    const double *most_ack_mw = links_power(links, key.to, key.block, level_log_mw);
-    TRY(most_ack_mw);
-    for (int i = 0; i < BLOCK; i++) {
-        slots[i].ack_snr_per_mw = gains[BACK_SNR_ROW + i];
-        slots[i].most_ack_mw = most_ack_mw[i];
-        if (scenario->radio.sensitivity_mw > 0)
-            slots[i].ack_sensed_mw = 1 / gains[BACK_SENSED_ROW + i];
+    if (radio->acknowledged) {
+        slot.ack_snr_per_mw = gains[BACK_SNR_ROW];
+        slot.most_ack_mw = signal.ack_power_mw[lane];
+    }
+    if (radio->sensitivity_mw > 0) {
+        slot.sensed_mw = 1 / gains[SENSED_ROW];
+        slot.ack_sensed_mw = radio->acknowledged ? 1 / gains[BACK_SENSED_ROW] : 0;
+    }
+    return slot;
+}
+
+static double most_snr(const LinkSlot *slot) {
+    double snr = slot->snr_per_mw * slot->most_mw;
+    return slot->ack_snr_per_mw > 0 ? lesser(snr, slot->ack_snr_per_mw * slot->most_ack_mw) : snr;
+}
+
+bool link_slots_load(const Links *links, BlockKey key, double level_log_mw, LinkSlot *slots) {
+    const Site *sites = links->scenario->sites.at;
+    for (int i = 0; i < BLOCK; i++)
+        slots[i] = (LinkSlot){&sites[key.from], &sites[key.to], .channel = -1, .kappa = INFINITY};
+    FOR_CHANNELS (c, links_channels(links, key.from, key.to, key.channels)) {
+        SignalRoom room;
+        Signal signal;
+        TRY(find_signal(links, key, c, level_log_mw, &room, &signal));
+        for (int i = 0; i < BLOCK; i++) {
+            LinkSlot slot = slot_of(links->scenario, signal, c, i);
+            if (slots[i].channel < 0 || most_snr(&slot) > most_snr(&slots[i]))
+                slots[i] = slot;
+        }
     }
     return true;
+}
+
+static int mode_count_of(const Scenario *scenario, const LinkSlot *slot) {
+    return link_mode_count(scenario, slot->sender->index, slot->receiver->index);
 }
 
 /* The least power at or above this one that the node can set, but no more than `most_mw`. */
@@ -51,6 +69,7 @@ static double settable_mw(const Radio *radio, const Site *node, double power_mw,
 /* One row of the rate table in one slot. Its margin is the deepest fade, in nats, that both the
  * data and the acknowledgements survive. */
 typedef struct ModeUse {
+    const Scenario *scenario;
     const Radio *radio;
     const LinkSlot *slot;
     const Fading *law;
@@ -73,16 +92,17 @@ static bool mode_use(const Links *links, const LinkSlot *slot, const Fading *law
     const Radio *radio = &links->scenario->radio;
     if (slot->snr_per_mw == 0 || (radio->acknowledged && slot->ack_snr_per_mw == 0))
         return false;
-    *use = (ModeUse){radio,
+    RadioMode row = link_mode(links->scenario, slot->sender->index, slot->receiver->index, mode);
+    *use = (ModeUse){links->scenario,
+                     radio,
                      slot,
                      law,
                      mode,
-                     .rate_bps = links->rate_model->mode_bps[mode],
-                     .power_mw = greater(from_db(radio->modes[mode].snr_db) / slot->snr_per_mw,
-                                         slot->sensed_mw)};
+                     .rate_bps = row.mbps * BITS_PER_MBIT * links->rate_model->useful_share,
+                     .power_mw = greater(from_db(row.snr_db) / slot->snr_per_mw, slot->sensed_mw)};
     if (radio->acknowledged)
-        use->ack_power_mw = greater(from_db(radio->modes[mode].ack_snr_db) / slot->ack_snr_per_mw,
-                                    slot->ack_sensed_mw);
+        use->ack_power_mw =
+            greater(from_db(row.ack_snr_db) / slot->ack_snr_per_mw, slot->ack_sensed_mw);
     double most = margin_of(use, slot->most_mw, slot->most_ack_mw);
     if (!law->steps)
         return most >= -POWER_ROUNDING;
@@ -112,9 +132,11 @@ typedef VEC(Setting) Settings;
 
 /* Would the next mode be faster at the powers that give this one its margin? */
 static bool next_mode_wins(const ModeUse *use, double margin) {
-    if (use->mode + 1 == use->radio->mode_count)
+    if (use->mode + 1 == mode_count_of(use->scenario, use->slot))
         return false;
-    const RadioMode *mode = &use->radio->modes[use->mode];
+    int from = use->slot->sender->index, to = use->slot->receiver->index;
+    RadioMode mode[] = {link_mode(use->scenario, from, to, use->mode),
+                        link_mode(use->scenario, from, to, use->mode + 1)};
     double step_db = mode[1].snr_db - mode[0].snr_db;
     if (use->radio->acknowledged)
         step_db = greater(step_db, mode[1].ack_snr_db - mode[0].ack_snr_db);
@@ -166,7 +188,7 @@ bool link_slot_prepare(Pool *pool, const Links *links, LinkSlot *slot) {
     ModeUse use;
     const Fading *law = law_of(links, slot);
     TRY(law && PUSH(&scratch, all, (Setting){0}));
-    for (int m = 0; m < links->scenario->radio.mode_count; m++)
+    for (int m = 0; m < mode_count_of(links->scenario, slot); m++)
         if (mode_use(links, slot, law, m, &use))
             TRY(list_settings(&scratch, &use, &all));
     SORT(all, compare_settings);
@@ -273,7 +295,7 @@ bool bound_profit(const Links *links, const LinkSlot *slot, double worth, double
     ModeUse use;
     const Fading *law = law_of(links, slot);
     TRY(law);
-    for (int mode = links->scenario->radio.mode_count - 1; mode >= 0; mode--)
+    for (int mode = mode_count_of(links->scenario, slot) - 1; mode >= 0; mode--)
         if (mode_use(links, slot, law, mode, &use))
             bound_mode_profit(&use, worth, profit_mw);
     return true;

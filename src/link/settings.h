@@ -13,6 +13,7 @@
 
 typedef struct LinkSlot {
     const Site *sender, *receiver;
+    int channel;
     double snr_per_mw, ack_snr_per_mw;
     double sensed_mw, ack_sensed_mw; /* the powers that just reach the sensitivity */
     double most_mw, most_ack_mw;     /* within the caps and the limit on interference */
@@ -22,7 +23,7 @@ typedef struct LinkSlot {
     int hull_count;
 } LinkSlot;
 
-/* Fills BLOCK slots, without their hulls. */
+/* Fills BLOCK slots, without their hulls. Each has the channel on which it can be loudest. */
 bool link_slots_load(const Links *links, BlockKey key, double level_log_mw, LinkSlot *slots);
 
 /* Gives a slot the hull that best_setting and least_cost_per_bit need. */

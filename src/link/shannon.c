@@ -34,7 +34,7 @@ static FadingTerms fading_terms(int capacity, double kappa, double error_db) {
 VECTORISED static void tabulate(const RateModel *model, LinkPath forward, LinkPath back,
                                 double margin_db, double *restrict gains) {
     const Channel *channel = forward.channel;
-    const double *noise_mw = forward.noise_mw;
+
     int capacity = ((const Shannon *)model)->capacity;
     const double *kappa = channel->kappa, *error_db = channel->error_db;
     FadingTerms terms = fading_terms(capacity, kappa[0], error_db[0]);
@@ -53,8 +53,8 @@ VECTORISED static void tabulate(const RateModel *model, LinkPath forward, LinkPa
         second_row[i] = terms.second_row;
     }
     for (int i = 0; i < BLOCK; i++)
-        gains[i] =
-            vexp((channel->gain_db[i] - margin_db) * NATS_PER_DB + log_fading[i]) / noise_mw[i];
+        gains[i] = vexp((channel->gain_db[i] - margin_db) * NATS_PER_DB + log_fading[i]) /
+                   forward.noise_mw;
 }
 
 /* The gains for the kernel. The offset epsilon of (24) and (25), and their clamp at zero, amount

@@ -3,6 +3,7 @@
 #include "core/vmath.h"
 #include "radiomap/antenna.h"
 #include "radiomap/channel.h"
+#include "scenario/licence.h"
 
 #define ROUNDING_DB 0.01
 
@@ -10,7 +11,8 @@ static bool is_bounded(const Site *site) {
     return !site->own_map && site->timing_error_s == 0;
 }
 
-void tower_ceilings(const Scenario *scenario, const Stretch *sender, double *log_gain) {
+void tower_ceilings(const Scenario *scenario, const Stretch *sender, int channel,
+                    double *log_gain) {
     const RadioMap *map = scenario->map;
     Point centre = stretch_point(sender, BLOCK / 2);
     double radius_m = 0, sender_db = map->ceiling_db + antenna_peak_db(&sender->site->antenna);
@@ -24,17 +26,8 @@ void tower_ceilings(const Scenario *scenario, const Stretch *sender, double *log
             !tower->still)
             continue;
         double gap_m = point_distance(centre, tower->track.fixes.at[0].at) - radius_m;
-        double at_1m_db =
-            sender_db + antenna_peak_db(&tower->antenna) + tower->extra_protection_db + ROUNDING_DB;
+        double tower_db = licence_ignores_antenna(tower) ? 0 : antenna_peak_db(&tower->antenna);
+        double at_1m_db = sender_db + tower_db + protection_db(tower, channel) + ROUNDING_DB;
         log_gain[j] = at_1m_db * NATS_PER_DB - map->ceiling_exponent * vlog(greater(gap_m, 1));
     }
-}
-
-bool exposure_is_steady(const Scenario *scenario, int node) {
-    if (scenario->map->by_time || !scenario->sites.at[node].still)
-        return false;
-    for (int j = 0; j < protected_count(scenario); j++)
-        if (!protected_site(scenario, j)->still)
-            return false;
-    return true;
 }

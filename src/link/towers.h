@@ -5,10 +5,7 @@
 #include "radiomap/radiomap.h"
 
 /* Upper bounds on ln(gain) to each protected node throughout a block, from distance alone, with its
- * extra protection and before fading. Infinite where the map promises nothing. */
-void tower_ceilings(const Scenario *scenario, const Stretch *sender, double *log_gain);
-
-/* Are a node's gains to all protected nodes the same at all times? */
-bool exposure_is_steady(const Scenario *scenario, int node);
+ * protection_db and before fading. Infinite where the map promises nothing. */
+void tower_ceilings(const Scenario *scenario, const Stretch *sender, int channel, double *log_gain);
 
 #endif

@@ -19,6 +19,7 @@ Plan *plan_new(Error *error) {
                    .options = options_unset().plan,
                    .interference_dbm = NAN,
                    .lower_bound_dbm = NAN,
+                   .headroom_db = NAN,
                    .direct_dbm = NAN,
                    .delayed_dbm = NAN,
                    .objective_value = NAN,

@@ -31,10 +31,11 @@ typedef struct Hop {
     double interference_dbm; /* its own level; NaN where the plan's holds */
     VEC(Window) windows;
     double
-        guard_paid_s; /* of a window that starts at the replan: its link was on the air already */
-    Steps powers;     /* scheduled, in dBm; without them, the power follows from the scenario */
-    Steps modes;      /* rows of the scenario's rate table */
-    Steps ack_powers; /* the receiver's, in dBm */
+        guard_paid_s;   /* of a window that starts at the replan: its link was on the air already */
+    Steps powers;       /* scheduled, in dBm; without them, the power follows from the scenario */
+    Steps modes;        /* rows of the scenario's rate table */
+    Steps ack_powers;   /* the receiver's, in dBm */
+    double channel_ghz; /* 0 unless the scenario names channels */
 } Hop;
 
 typedef struct Piece {
@@ -95,6 +96,7 @@ struct skf_plan {
     int preset_revision; /* of the radio's preset; 0 without one, and in a plan of release 1.1 */
     bool one_gamma; /* its capacity model, one of the paper's, counts a data link's map error */
     double interference_dbm, lower_bound_dbm;
+    double headroom_db; /* the strictest limit, less the interference */
     double direct_dbm;  /* without relays; infinite if that cannot work */
     double delayed_dbm; /* what the transfers in `limited_by` need alone, with twice the time */
     double objective_value, objective_bound;

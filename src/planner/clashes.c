@@ -18,6 +18,7 @@ typedef enum {
     PARTIAL,
     REAL_RADIO,
     RATE_TABLE,
+    CHANNELS,
     STREAMS,
     SEVERAL_SINKS,
     EVALUATE,
@@ -44,6 +45,7 @@ static const char *const NAMES[FEATURES] = {
     [PARTIAL] = "--partial",
     [REAL_RADIO] = "a real radio",
     [RATE_TABLE] = "a radio with \"rates\"",
+    [CHANNELS] = "several channels",
     [STREAMS] = "a stream",
     [SEVERAL_SINKS] = "a list of sinks",
     [EVALUATE] = "evaluate",
@@ -85,6 +87,7 @@ static const struct {
     {PARTIAL, PAPER_METHOD, "the paper leaves no data out"},
     {PAPER_METHOD, OTHER_OBJECTIVE,
      "the paper minimises interference only, so it needs protected nodes"},
+    {PAPER_METHOD, CHANNELS, "the paper has one channel"},
     {PAPER_METHOD, STREAMS, "the paper cannot stream; give --split N"},
     {PAPER_METHOD, SEVERAL_SINKS, "the paper cannot choose among sinks; give \"to\" one node"},
 };
@@ -118,6 +121,7 @@ static void find_inputs(const Request *request, const PlanOptions *options, bool
     const Scenario *scenario = request->scenario;
     const Plan *given = request->draft ? request->draft : request->previous;
     has[REAL_RADIO] = scenario_scheduling_key(scenario) != NULL;
+    has[CHANNELS] = scenario->channel_count > 1;
     has[RATE_TABLE] = scenario->radio.mode_count > 0;
     for (int t = 0; t < scenario->transfers.count; t++) {
         const Transfer *transfer = &scenario->transfers.at[t];

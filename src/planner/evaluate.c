@@ -20,8 +20,10 @@ static bool copy_routes(Pool *pool, const Piece *source, Piece *piece) {
     piece->hops.count = piece->hops.room = 0;
     piece->hops.at = NULL;
     for (int h = 0; h < source->hops.count; h++) {
-        Hop hop = {
-            .from = source->hops.at[h].from, .to = source->hops.at[h].to, .interference_dbm = NAN};
+        Hop hop = {.from = source->hops.at[h].from,
+                   .to = source->hops.at[h].to,
+                   .interference_dbm = NAN,
+                   .channel_ghz = source->hops.at[h].channel_ghz};
         TRY(ASSIGN(pool, hop.windows, source->hops.at[h].windows));
         SORT(hop.windows, compare_windows);
         TRY(PUSH(pool, piece->hops, hop));
@@ -84,7 +86,8 @@ static Plan *checked_copy(const Planning *planning) {
     copy->is_draft = true;
     copy->options = planning->plan->options;
     copy->history = planning->plan->history;
-    copy->interference_dbm = to_db(scenario->noise_mw); /* any level serves */
+    copy->interference_dbm =
+        fmin(to_db(scenario->noise_mw), planning_limit_dbm(planning)); /* any level serves */
     Trace trace;
     bool ok =
         copy_deliveries(scenario, planning->request->draft, copy) &&
@@ -142,8 +145,12 @@ static bool add_piece(Planning *planning, int transfer, const Piece *piece, Sche
     TRY(problem_add(planning->pool, problem, demand) &&
         schedule_add_piece(schedule, problem->demands.count - 1, demand.bits, route.at,
                            piece->hops.count));
-    for (int h = 0; h < piece->hops.count; h++)
+    for (int h = 0; h < piece->hops.count; h++) {
+        int channel = scenario_find_channel(scenario, piece->hops.at[h].channel_ghz);
+        if (channel >= 0)
+            schedule->channels.at[LAST(schedule->pieces).first + h] = 1U << channel;
         TRY(add_windows(schedule, &piece->hops.at[h], h, hop_mbit(piece, h) * BITS_PER_MBIT));
+    }
     return true;
 }
 

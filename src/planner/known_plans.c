@@ -145,11 +145,10 @@ static bool one_sender_at_a_time(const Planning *planning, Problem *problem) {
 
 /* A search that may not pass the limit can miss a plan below it. */
 static bool without_limit(const Planning *planning, Problem *problem) {
-    const PlanOptions *options = &planning->plan->options;
     bool lacks_data = !timetable_exists(&planning->timetable) || problem_is_narrowed(planning);
     problem->levels.highest = problem_top_log_mw(problem);
-    return lacks_data && !planning->is_impossible && !isnan(options->limit_dbm) &&
-           planning->answer.objective->is_level && protected_count(problem->scenario);
+    return lacks_data && !planning->is_impossible && !isnan(planning_limit_dbm(planning)) &&
+           planning->answer.objective->is_level;
 }
 
 /* Leaves `found` empty unless it beats the planning's timetable. */

@@ -2,6 +2,7 @@
 #include "core/units.h"
 #include "planner/clashes.h"
 #include "radiomap/series.h"
+#include "scenario/licence.h"
 
 #define MOST_TIMING_SLOTS 2000
 
@@ -19,7 +20,9 @@ static bool inherit_from_draft(const Request *request, PlanOptions *options, Err
     options->objective = OBJECTIVE_INTERFERENCE;
     options->minimise = MINIMISE_PEAK;
     options->partial = -1;
-    options->confidence = options->limit_dbm = NAN;
+    options->confidence = NAN;
+    if (!licence_is_by_node(request->scenario)) /* or else it weighs the nodes against each other */
+        options->limit_dbm = NAN;
     options->time_limit_s = request->options->plan.time_limit_s;
     return true;
 }
@@ -30,7 +33,7 @@ static bool check_power_is_limited(const Request *request, const PlanOptions *op
     if (protected_count(scenario)) {
         bool needs_limit =
             options->objective == OBJECTIVE_TIME || options->objective == OBJECTIVE_VOLUME;
-        if (needs_limit && isnan(options->limit_dbm))
+        if (needs_limit && isnan(licence_strictest_dbm(scenario, options->limit_dbm)))
             return BAD_INPUT(error, "--objective %s needs --limit-dbm",
                              option_word(options, "objective"));
         return true;

@@ -4,6 +4,7 @@
 #include "check/warnings.h"
 #include "formats/plan/plan_file.h"
 #include "planner/planning.h"
+#include "scenario/licence.h"
 
 static bool score_draft(Planning *planning) {
     control_describe(planning->problem.control, "evaluating");
@@ -27,10 +28,12 @@ static bool find_plan(Planning *planning) {
     return isinf(planning->answer.value) || find_confident_timetable(planning, NULL);
 }
 
-static bool make_plan(const Request *request, Control *control, Plan *plan) {
+/* Weighs the request's scenario for the plan's limit. */
+static bool make_plan(Request *request, Control *control, Plan *plan) {
     Pool *pool = &plan->pool;
     Slots slots;
     TRY(planner_options(request, &plan->options, &slots, pool->error));
+    TRY(request->scenario = scenario_under_limit(pool, request->scenario, plan->options.limit_dbm));
     plan->whole_slots = plan->options.power == POWER_SCHEDULED;
     plan->preset_revision = request->scenario->radio.revision;
     plan->one_gamma = plan->options.capacity != CAPACITY_TIGHT;
@@ -43,7 +46,7 @@ static bool make_plan(const Request *request, Control *control, Plan *plan) {
     }
     Planning planning = {request, pool, plan,
                          .answer = answer_start(pool, plan->options.objective)};
-    double limit_dbm = protected_count(request->scenario) ? plan->options.limit_dbm : NAN;
+    double limit_dbm = licence_strictest_dbm(request->scenario, plan->options.limit_dbm);
     problem_start(&planning.problem, links, limit_dbm, pool->error);
     TRY(request->draft ? score_draft(&planning) : find_plan(&planning));
     if (!timetable_exists(&planning.timetable))
@@ -57,8 +60,10 @@ static bool review_plan(const Request *request, Control *control, const Plan *pl
     Trace trace;
     if (!plan_exists(plan))
         return true;
-    TRY(verify_quietly(&scratch, request->scenario, plan, control, &trace));
-    return warn_of_plan(request->scenario, &trace, request->notes);
+    const Scenario *scenario =
+        scenario_under_limit(&scratch, request->scenario, plan->options.limit_dbm);
+    TRY(scenario && verify_quietly(&scratch, scenario, plan, control, &trace));
+    return warn_of_plan(scenario, &trace, request->notes);
 }
 
 /* The plan as it reads back from its own text. */
@@ -66,7 +71,8 @@ static Plan *make_written_plan(const Request *request, Control *control, Error *
     SCRATCH(scratch, error);
     Plan *plan = plan_new(error);
     Text json = {.pool = &scratch};
-    bool ok = plan && pool_defer(&scratch, plan_free, plan) && make_plan(request, control, plan) &&
+    Request weighed = *request;
+    bool ok = plan && pool_defer(&scratch, plan_free, plan) && make_plan(&weighed, control, plan) &&
               plan_write(plan, &json);
     return ok ? plan_parse(json.at, error) : NULL;
 }

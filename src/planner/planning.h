@@ -3,6 +3,7 @@
 #define SKF_PLANNER_PLANNING_H
 
 #include "planner/request.h"
+#include "scenario/licence.h"
 #include "solve/problem/timetable.h"
 #include "solve/schedule/answer.h"
 
@@ -19,6 +20,11 @@ typedef struct Planning {
     Timetable old_plan; /* what is left of it in a replan; verify says whether that still holds */
     VEC(TimedPiece) arrived; /* before a replan; these have no hops */
 } Planning;
+
+/* The strictest limit of any protected node, or NaN. */
+static inline double planning_limit_dbm(const Planning *planning) {
+    return licence_strictest_dbm(planning->problem.scenario, planning->plan->options.limit_dbm);
+}
 
 /* Has --partial left data out of the problem? */
 static inline bool problem_is_narrowed(const Planning *planning) {

@@ -66,7 +66,8 @@ static void set_figures(const Planning *planning, const Timetable *timetable) {
     /* A bound on direct sending says nothing of plans with relays. */
     double bound =
         isfinite(timetable->bound) && !problem->direct_only ? lesser(timetable->bound, value) : NAN;
-    plan->interference_dbm = plan->options.limit_dbm;
+    double limit_dbm = planning_limit_dbm(planning);
+    plan->interference_dbm = limit_dbm;
     switch (plan->options.objective) {
     case OBJECTIVE_INTERFERENCE:
         plan->interference_dbm = level_to_dbm(value);
@@ -84,13 +85,15 @@ static void set_figures(const Planning *planning, const Timetable *timetable) {
         plan->objective_bound = mbit * exp(-bound);
         break;
     default:
-        plan->interference_dbm =
-            fmin(level_to_dbm(timetable->level_log_mw), plan->options.limit_dbm);
+        plan->interference_dbm = fmin(level_to_dbm(timetable->level_log_mw), limit_dbm);
         plan->objective_value = value / MJ_PER_J;
         plan->objective_bound = bound / MJ_PER_J;
     }
     if (!protected_count(problem->scenario))
         plan->interference_dbm = NAN;
+    plan->headroom_db = greater(limit_dbm - plan->interference_dbm, 0);
+    if (isnan(limit_dbm))
+        plan->headroom_db = NAN;
 }
 
 /* Marks the flown windows that the plan makes no use of. */
@@ -114,7 +117,7 @@ bool publish(const Planning *planning, const Timetable *timetable) {
     plan->status = SKF_UNKNOWN;
     plan->deliveries.count = plan->airings.count = plan->hop_count = plan->limited_by.count = 0;
     plan->interference_dbm = plan->lower_bound_dbm = plan->confidence_cost_db = NAN;
-    plan->objective_value = plan->objective_bound = NAN;
+    plan->objective_value = plan->objective_bound = plan->headroom_db = NAN;
     TRY(ASSIGN(&plan->pool, plan->iterations_dbm, planning->answer.iterations));
     for (int i = 0; i < plan->iterations_dbm.count; i++)
         plan->iterations_dbm.at[i] = level_to_dbm(plan->iterations_dbm.at[i]);

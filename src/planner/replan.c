@@ -45,7 +45,8 @@ static bool continue_hop(Replan *r, const Hop *old, Hop *hop) {
                  hop_limit_dbm(r->old, old),
                  .powers = old->powers,
                  .modes = old->modes,
-                 .ack_powers = old->ack_powers};
+                 .ack_powers = old->ack_powers,
+                 .channel_ghz = old->channel_ghz};
     for (int w = 0; w < old->windows.count; w++) {
         Window window = old->windows.at[w];
         if (window.end_s <= resume_s)

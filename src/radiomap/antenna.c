@@ -90,6 +90,15 @@ double antenna_peak_db(const Antenna *antenna) {
     return antenna->gain_dbi + (antenna->elements > 1 ? to_db(antenna->elements) : 0);
 }
 
+double antenna_floor_db(const Antenna *antenna) {
+    double loss_db = FLOOR_DB;
+    for (int i = 0; antenna->pattern && i < antenna->pattern->horizontal.count; i++)
+        loss_db = greater(loss_db, antenna->pattern->horizontal.at[i].loss_db);
+    for (int i = 0; antenna->pattern && i < antenna->pattern->vertical.count; i++)
+        loss_db = greater(loss_db, 2 * antenna->pattern->vertical.at[i].loss_db);
+    return antenna_peak_db(antenna) - loss_db - (antenna->elements > 1 ? NULL_DEPTH_DB : 0);
+}
+
 double antenna_gain_db(const Antenna *antenna, Point mast, Point target) {
     if (!antenna->sectors || antenna->tracking)
         return antenna_peak_db(antenna);

@@ -9,6 +9,9 @@ static inline bool antenna_is_isotropic(const Antenna *antenna) {
     return !antenna->sectors && antenna->gain_dbi == 0;
 }
 
+/* No direction has a lower gain. */
+double antenna_floor_db(const Antenna *antenna);
+
 /* No direction has a higher gain. */
 double antenna_peak_db(const Antenna *antenna);
 

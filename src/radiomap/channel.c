@@ -3,6 +3,7 @@
 #include "core/special.h"
 #include "core/vmath.h"
 #include "radiomap/antenna.h"
+#include "scenario/licence.h"
 #include "terrain/terrain.h"
 
 static void find_ground(const Terrain *terrain, Stretch *stretch) {
@@ -55,42 +56,75 @@ static const Site *map_owner(const Site *a, const Site *b) {
     return a->own_map ? a : b->own_map ? b : NULL;
 }
 
-static void add_antenna(const Stretch *end, const Stretch *other, Channel *channel) {
-    const Antenna *antenna = &end->site->antenna;
-    if (antenna_is_isotropic(antenna))
-        return;
+/* How many slots a site may be early or late. */
+static int timing_slots(const Site *site, double slot_s) {
+    return (int)ceil(site->timing_error_s / slot_s - 1e-9);
+}
+
+/* The highest gain over the places where the peer may be. */
+static void add_tracking(const Scenario *scenario, const Stretch *end, const Stretch *other,
+                         int peer, const double *offset_s, Channel *channel) {
+    const Site *aim = &scenario->sites.at[peer];
+    double first_s = end->first_s, best_db[BLOCK], x[BLOCK], y[BLOCK], z[BLOCK];
+    int reach = 0;
+    if (offset_s)
+        first_s += offset_s[peer] - offset_s[end->site->index];
+    else if (!aim->still)
+        reach = timing_slots(aim, end->step_s) + timing_slots(end->site, end->step_s);
+    for (int shift = -reach; shift <= reach; shift++) {
+        track_sample(&aim->track, first_s + shift * end->step_s, end->step_s, BLOCK, x, y, z);
+        for (int i = 0; i < BLOCK; i++) {
+            double gain_db =
+                antenna_aimed_gain_db(&end->site->antenna, stretch_point(end, i),
+                                      (Point){x[i], y[i], z[i]}, stretch_point(other, i));
+            best_db[i] = shift == -reach ? gain_db : greater(best_db[i], gain_db);
+        }
+    }
     for (int i = 0; i < BLOCK; i++)
-        channel->gain_db[i] +=
-            antenna_gain_db(antenna, stretch_point(end, i), stretch_point(other, i));
+        channel->gain_db[i] += best_db[i];
+}
+
+static void add_antenna(const Scenario *scenario, const Stretch *end, const Stretch *other,
+                        int peer, const Aiming *aiming, Channel *channel) {
+    const Antenna *antenna = &end->site->antenna;
+    if (antenna_is_isotropic(antenna) ||
+        (aiming->is_exposure && licence_ignores_antenna(end->site)))
+        return;
+    if (antenna->tracking && peer >= 0) {
+        add_tracking(scenario, end, other, peer, aiming->offset_s, channel);
+        return;
+    }
+    double floor_db = antenna->tracking && peer == AIMED_AWAY ? antenna_floor_db(antenna) : NAN;
+    for (int i = 0; i < BLOCK; i++)
+        channel->gain_db[i] += isnan(floor_db) ? antenna_gain_db(antenna, stretch_point(end, i),
+                                                                 stretch_point(other, i))
+                                               : floor_db;
 }
 
 void channel_on_side(const Scenario *scenario, const Stretch *from, const Stretch *to, Side side,
-                     Channel *channel) {
+                     Aiming aiming, Channel *channel) {
     memset(channel->guessed, 0, sizeof channel->guessed);
     scenario->map->sample(scenario->map, from, to, side, channel);
     /* An own map includes its owner's antenna, but not the one at the other end. */
     const Site *owner = map_owner(from->site, to->site);
     const Stretch *near = owner == from->site ? from : to, *far = near == to ? from : to;
-    add_antenna(near, far, channel);
+    add_antenna(scenario, near, far, near == from ? aiming.from_peer : aiming.to_peer, &aiming,
+                channel);
     if (owner)
         owner->own_map->sample(owner->own_map, near, far, side, channel);
-    add_antenna(far, near, channel);
+    add_antenna(scenario, far, near, near == from ? aiming.to_peer : aiming.from_peer, &aiming,
+                channel);
 }
 
 void channel_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
                      Channel *channel) {
     bool exposure = from->site->protected || to->site->protected;
-    channel_on_side(scenario, from, to, exposure ? SIDE_HIGH : SIDE_LOW, channel);
+    channel_on_side(scenario, from, to, exposure ? SIDE_HIGH : SIDE_LOW, UNAIMED, channel);
 }
 
 double channel_error_distance_m(const Scenario *scenario, int a, int b) {
     const Site *owner = map_owner(&scenario->sites.at[a], &scenario->sites.at[b]);
     return (owner ? owner->own_map : scenario->map)->error_distance_m;
-}
-
-/* How many slots a site may be early or late. */
-static int timing_slots(const Site *site, double slot_s) {
-    return (int)ceil(site->timing_error_s / slot_s - 1e-9);
 }
 
 /* Takes one sample into the worst case of lanes `first` to `last`. `worst` keeps sign * the mean
@@ -107,7 +141,7 @@ VECTORISED static void absorb(Channel *restrict worst, int first, int last, doub
 
 /* Covers every offset from `low` to `high` slots of `to`, with `from` a further `shift` ahead. */
 static void absorb_offsets(const Scenario *scenario, const Stretch *from, int to, Side side,
-                           int shift, int low, int high, Channel *worst) {
+                           Aiming aiming, int shift, int low, int high, Channel *worst) {
     double sign = side == SIDE_HIGH ? 1 : -1, step_s = from->step_s;
     double kappa = INFINITY, fading_db = 0;
     for (int start = low; start < BLOCK + high; start += BLOCK) {
@@ -116,7 +150,7 @@ static void absorb_offsets(const Scenario *scenario, const Stretch *from, int to
         stretch_fill(scenario, from->site->index, from->first_s + (start + shift) * step_s, step_s,
                      &a);
         stretch_fill(scenario, to, from->first_s + start * step_s, step_s, &b);
-        channel_on_side(scenario, &a, &b, side, &channel);
+        channel_on_side(scenario, &a, &b, side, aiming, &channel);
         for (int i = 0; i < BLOCK; i++) {
             if (channel.kappa[i] != kappa) {
                 kappa = channel.kappa[i];
@@ -129,8 +163,8 @@ static void absorb_offsets(const Scenario *scenario, const Stretch *from, int to
 }
 
 static void worst_on_side(const Scenario *scenario, const Stretch *from, const Stretch *to,
-                          Side side, Channel *channel) {
-    channel_on_side(scenario, from, to, side, channel);
+                          Side side, Aiming aiming, Channel *channel) {
+    channel_on_side(scenario, from, to, side, aiming, channel);
     int reach_from = timing_slots(from->site, from->step_s),
         reach_to = timing_slots(to->site, from->step_s);
     if (reach_from + reach_to == 0)
@@ -140,10 +174,10 @@ static void worst_on_side(const Scenario *scenario, const Stretch *from, const S
         channel->gain_db[i] = -INFINITY;
     if (scenario->map->by_time || from->site->still || to->site->still) {
         int reach = imax(reach_from, reach_to);
-        absorb_offsets(scenario, from, to->site->index, side, 0, -reach, reach, channel);
+        absorb_offsets(scenario, from, to->site->index, side, aiming, 0, -reach, reach, channel);
     } else {
         for (int shift = -reach_from - reach_to; shift <= reach_from + reach_to; shift++)
-            absorb_offsets(scenario, from, to->site->index, side, shift,
+            absorb_offsets(scenario, from, to->site->index, side, aiming, shift,
                            imax(-reach_to, -reach_from - shift), imin(reach_to, reach_from - shift),
                            channel);
     }
@@ -156,12 +190,12 @@ static void worst_on_side(const Scenario *scenario, const Stretch *from, const S
 void channel_planned_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
                              Channel *channel) {
     bool exposure = from->site->protected || to->site->protected;
-    worst_on_side(scenario, from, to, exposure ? SIDE_HIGH : SIDE_LOW, channel);
+    worst_on_side(scenario, from, to, exposure ? SIDE_HIGH : SIDE_LOW, UNAIMED, channel);
 }
 
 void channel_interfering(const Scenario *scenario, const Stretch *from, const Stretch *to,
-                         Channel *channel) {
-    worst_on_side(scenario, from, to, SIDE_HIGH, channel);
+                         Aiming aiming, Channel *channel) {
+    worst_on_side(scenario, from, to, SIDE_HIGH, aiming, channel);
 }
 
 void channel_planned(const Scenario *scenario, const Stretch *from, int to, Channel *channel) {
@@ -194,7 +228,7 @@ static int whole_eighths(double parts) {
 }
 
 /* Into how many parts a slot is cut; 0 if the gain cannot change within one. */
-static int parts_of_slot(const Scenario *scenario, const Stretch *from, const Site *to) {
+static int parts_of_slot(const Scenario *scenario, const Stretch *from, int peer, const Site *to) {
     const RadioMap *map = scenario->map;
     if (map->by_time) {
         double slots_per_row = scenario->row_step_s / from->step_s;
@@ -202,12 +236,15 @@ static int parts_of_slot(const Scenario *scenario, const Stretch *from, const Si
         return rows_hold ? 0 : whole_eighths(1 / slots_per_row);
     }
     double stride_m = stretch_stride_m(from, from->site) + stretch_stride_m(from, to);
+    bool sweeps = from->site->antenna.tracking && peer >= 0;
+    if (sweeps)
+        stride_m += stretch_stride_m(from, &scenario->sites.at[peer]);
     if (map->per_slot || stride_m == 0)
         return 0;
     if (stride_m <= SHORT_STRIDE_M)
         return 1;
-    bool is_smooth =
-        to->still && !scenario->buildings && !scenario->terrain && !map_owner(from->site, to);
+    bool is_smooth = to->still && !sweeps && !scenario->buildings && !scenario->terrain &&
+                     !map_owner(from->site, to);
     double nearest_m = is_smooth ? INFINITY : 0;
     for (int i = 0; is_smooth && i < BLOCK; i++)
         nearest_m =
@@ -233,76 +270,57 @@ static void keep_stronger(Channel *worst, const Channel *other) {
     }
 }
 
-void channel_exposure(const Scenario *scenario, const Stretch *from, int to, bool whole_slots,
-                      Channel *channel) {
-    int parts = whole_slots ? parts_of_slot(scenario, from, &scenario->sites.at[to]) : 0;
-    if (parts == 0) {
-        channel_planned(scenario, from, to, channel);
-        return;
+static void channel_to_protected(const Scenario *scenario, const Stretch *from, int to,
+                                 Aiming aiming, Channel *channel) {
+    Stretch other;
+    stretch_fill(scenario, to, from->first_s, from->step_s, &other);
+    worst_on_side(scenario, from, &other, SIDE_HIGH, aiming, channel);
+}
+
+static void cut_inactive_slots(const Stretch *from, const Site *to, Channel *channel) {
+    for (int i = 0; (isfinite(to->active_from_s) || isfinite(to->active_to_s)) && i < BLOCK; i++) {
+        double middle_s = from->first_s + i * from->step_s,
+               half_s = from->step_s * (0.5 - EDGE_INSET);
+        if (!is_active_between(to, middle_s - half_s, middle_s + half_s))
+            channel->gain_db[i] = -INFINITY;
     }
+}
+
+void channel_exposure(const Scenario *scenario, const Stretch *from, int peer, int to,
+                      bool whole_slots, Channel *channel) {
+    const Site *site = &scenario->sites.at[to];
+    Aiming aiming = {peer, AIMED_AT_ALL, .is_exposure = true};
+    int parts = whole_slots ? parts_of_slot(scenario, from, peer, site) : 0;
     double inset = scenario->map->by_time ? EDGE_INSET : 0;
-    for (int edge = 0; edge <= parts; edge++) {
+    if (parts == 0)
+        channel_to_protected(scenario, from, to, aiming, channel);
+    for (int edge = 0; parts > 0 && edge <= parts; edge++) {
         double offset = clamp((double)edge / parts, inset, 1 - inset) - 0.5;
         Stretch shifted;
         Channel sample;
         stretch_fill(scenario, from->site->index, from->first_s + offset * from->step_s,
                      from->step_s, &shifted);
-        channel_planned(scenario, &shifted, to, edge ? &sample : channel);
+        channel_to_protected(scenario, &shifted, to, aiming, edge ? &sample : channel);
         if (edge)
             keep_stronger(channel, &sample);
     }
+    cut_inactive_slots(from, site, channel);
 }
 
-void channel_noise(const Scenario *scenario, const Stretch *receiver, double *noise_mw) {
+void channel_noise(const Scenario *scenario, const Stretch *receiver, int channel, int peer,
+                   double *noise_mw) {
     for (int i = 0; i < BLOCK; i++)
         noise_mw[i] = receiver->site->noise_mw;
-    for (int j = scenario->node_count; j < scenario->sites.count; j++) {
-        double transmit_mw = scenario->sites.at[j].transmit_mw;
+    for (int j = 0; j < protected_count(scenario); j++) {
+        const Site *tower = protected_site(scenario, j);
+        double transmit_mw = licence_transmit_mw(scenario, tower, channel);
         if (transmit_mw == 0)
             continue;
-        Channel channel;
-        channel_planned(scenario, receiver, j, &channel);
+        Channel path;
+        channel_to_protected(scenario, receiver, tower->index, (Aiming){peer, AIMED_AT_ALL}, &path);
+        cut_inactive_slots(receiver, tower, &path);
         for (int i = 0; i < BLOCK; i++) /* the mean of a log-normal error lies above its median */
-            noise_mw[i] += transmit_mw * vexp(channel.gain_db[i] * NATS_PER_DB +
-                                              square(channel.error_db[i] * NATS_PER_DB) / 2);
-    }
-}
-
-#define FADE_LENGTH_M 0.5
-#define LONGEST_FADE_S 1.0
-#define MOST_FADES_PER_S 1e6
-#define SPEEDS_PER_OCTAVE 32 /* so that a steady speed gives fades of just one length */
-#define FADES_PER_ROW 4      /* of a table of links */
-#define SPEED_SPAN_S 0.5     /* either side of an instant, which evens out a log's jitter */
-
-static void raise_to_speeds(const Stretch *stretch, double *speed_mps) {
-    const Track *track = &stretch->site->track;
-    if (stretch->site->still || !track->fixes.count)
-        return;
-    double x[2][BLOCK], y[2][BLOCK], z[2][BLOCK];
-    track_sample(track, stretch->first_s - SPEED_SPAN_S, stretch->step_s, BLOCK, x[0], y[0], z[0]);
-    track_sample(track, stretch->first_s + SPEED_SPAN_S, stretch->step_s, BLOCK, x[1], y[1], z[1]);
-    for (int i = 0; i < BLOCK; i++) {
-        double moved_m2 =
-            square(x[1][i] - x[0][i]) + square(y[1][i] - y[0][i]) + square(z[1][i] - z[0][i]);
-        speed_mps[i] = greater(speed_mps[i], sqrt(moved_m2) / (2 * SPEED_SPAN_S));
-    }
-}
-
-void channel_fade_s(const Scenario *scenario, const Stretch *from, const Stretch *to,
-                    double *fade_s) {
-    double fixed_s = scenario->radio.fade_s, speed_mps[BLOCK] = {0};
-    if (fixed_s == 0 && scenario->map->by_time)
-        fixed_s = scenario->row_step_s > 0 ? scenario->row_step_s / FADES_PER_ROW : LONGEST_FADE_S;
-    if (fixed_s == 0) {
-        raise_to_speeds(from, speed_mps);
-        raise_to_speeds(to, speed_mps);
-    }
-    for (int i = 0; i < BLOCK; i++) {
-        double octaves =
-            vlog(clamp(speed_mps[i] * LONGEST_FADE_S / FADE_LENGTH_M, 1, MOST_FADES_PER_S)) *
-            M_LOG2E;
-        double rounded = nearest_whole(octaves * SPEEDS_PER_OCTAVE) / SPEEDS_PER_OCTAVE;
-        fade_s[i] = fixed_s > 0 ? fixed_s : LONGEST_FADE_S * vexp(-rounded * M_LN2);
+            noise_mw[i] += transmit_mw * vexp(path.gain_db[i] * NATS_PER_DB +
+                                              square(path.error_db[i] * NATS_PER_DB) / 2);
     }
 }

@@ -7,6 +7,27 @@
 /* Below this, a gain to a protected node counts as this. It keeps every power finite. */
 #define WEAKEST_EXPOSURE_DB (-400.0)
 
+/* A tracking antenna points at its `peer`, the node at the other end of its link. Where that is not
+ * known, it has its highest gain or its lowest in every direction. */
+enum { AIMED_AT_ALL = -1, AIMED_AWAY = -2 };
+
+/* One end of a link. */
+typedef struct End {
+    int node, channel, peer;
+} End;
+
+typedef struct Aiming {
+    int from_peer, to_peer;
+    bool is_exposure;       /* the path counts against a protected node's limit */
+    const double *offset_s; /* by site: how early it runs; NULL for the worst that it may */
+} Aiming;
+#define UNAIMED ((Aiming){AIMED_AT_ALL, AIMED_AT_ALL})
+
+/* Does a protected node listen and send at any time between these two? */
+static inline bool is_active_between(const Site *site, double from_s, double to_s) {
+    return to_s > site->active_from_s && from_s < site->active_to_s;
+}
+
 void stretch_fill(const Scenario *scenario, int site, double first_s, double step_s,
                   Stretch *stretch);
 
@@ -17,7 +38,7 @@ void stretch_finish(const Scenario *scenario, Stretch *stretch);
 void stretch_of_block(const Scenario *scenario, int site, Slots slots, int block, Stretch *stretch);
 
 void channel_on_side(const Scenario *scenario, const Stretch *from, const Stretch *to, Side side,
-                     Channel *channel);
+                     Aiming aiming, Channel *channel);
 
 /* On the high side if either end is protected, and otherwise on the low side. */
 void channel_between(const Scenario *scenario, const Stretch *from, const Stretch *to,
@@ -32,9 +53,10 @@ void channel_planned_between(const Scenario *scenario, const Stretch *from, cons
                              Channel *channel);
 
 /* The same to a protected node, from the middles of slots. With `whole_slots`, it is the strongest
- * within each slot, as a power that is fixed for the slot must allow for. */
-void channel_exposure(const Scenario *scenario, const Stretch *from, int to, bool whole_slots,
-                      Channel *channel);
+ * within each slot, as a power that is fixed for the slot must allow for. There is no path in a
+ * slot in which the node is not active. The caller adds its protection_db. */
+void channel_exposure(const Scenario *scenario, const Stretch *from, int peer, int to,
+                      bool whole_slots, Channel *channel);
 
 /* How far a site moves in one of a stretch's steps, where it is fastest. */
 double stretch_stride_m(const Stretch *stretch, const Site *site);
@@ -42,7 +64,7 @@ double stretch_stride_m(const Stretch *stretch, const Site *site);
 /* The same for a path between two nodes that only interferes: on the high side, at its strongest.
  */
 void channel_interfering(const Scenario *scenario, const Stretch *from, const Stretch *to,
-                         Channel *channel);
+                         Aiming aiming, Channel *channel);
 
 /* Is every gain the same in both directions? Only a table of links can say otherwise. */
 static inline bool channel_is_reciprocal(const Scenario *scenario) {
@@ -50,7 +72,8 @@ static inline bool channel_is_reciprocal(const Scenario *scenario) {
 }
 
 /* A receiver's noise plus its mean interference from protected nodes that transmit. */
-void channel_noise(const Scenario *scenario, const Stretch *receiver, double *noise_mw);
+void channel_noise(const Scenario *scenario, const Stretch *receiver, int channel, int peer,
+                   double *noise_mw);
 
 /* How far the ends of a link move before its map error decorrelates. */
 double channel_error_distance_m(const Scenario *scenario, int a, int b);

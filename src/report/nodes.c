@@ -48,7 +48,7 @@ static void put_row(NodeFile *file, const ScheduleRow *row) {
     if (mode >= 0)
         put_json_finite(text, "mode", mode);
     put_json_finite(text, "air_mbps",
-                    mode >= 0 ? scenario->radio.modes[mode].mbps
+                    mode >= 0 ? link_mode(scenario, first->from, first->to, mode).mbps
                               : raw_mbps(file->out, first->rate_bps));
     put_json_finite(text, "rate_mbps", row->bits / (row->end_s - first->start_s) / BITS_PER_MBIT);
     text_put(text, "}");

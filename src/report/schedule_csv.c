@@ -21,11 +21,18 @@ static void put_lead(const Export *out, const ScheduleRow *row, Digits start, Di
     text_add(out->text, ",%zu,", window->piece + 1);
 }
 
+static void end_row(const Export *out, const ScheduleRow *row) {
+    if (out->scenario->names_channels)
+        text_add(out->text, ",%s",
+                 digits_exact(out->scenario->channels_ghz[row->first->channel]).text);
+    text_put(out->text, "\n");
+}
+
 /* Times keep every digit, and the rest so many that the plan's own tolerance covers them. */
 static void put_shannon_row(const Export *out, const ScheduleRow *row) {
     put_lead(out, row, digits_exact(row->first->start_s), digits_exact(row->end_s));
-    text_add(out->text, "%.6f,%.9g\n", row_power_dbm(out, row),
-             raw_mbps(out, row->first->rate_bps));
+    text_add(out->text, "%.6f,%.9g", row_power_dbm(out, row), raw_mbps(out, row->first->rate_bps));
+    end_row(out, row);
 }
 
 /* A row that rounds to no time at all is left out. */
@@ -42,7 +49,7 @@ static void put_mode_row(const Export *out, const ScheduleRow *row, int time_dec
              raw_mbps(out, row->bits / (row->end_s - first->start_s)), first->mode);
     if (first->ack_power_mw > 0)
         text_put(out->text, digits_exact(rounded_dbm(first->ack_power_mw)).text);
-    text_put(out->text, "\n");
+    end_row(out, row);
 }
 
 /* Microseconds, or finer where a transfer is on the air for less than a second. */
@@ -69,8 +76,9 @@ bool export_schedule(const Export *out) {
     Moment *moments = pool_copy(&scratch, out->trace->moments.at, count, sizeof *moments);
     TRY(moments && choose_time_decimals(out, &time_decimals));
     sort_items(moments, count, sizeof *moments, compare_by_sender);
-    text_add(out->text, "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps%s\n",
-             has_modes ? ",mode,ack_power_dbm" : "");
+    text_add(out->text, "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps%s%s\n",
+             has_modes ? ",mode,ack_power_dbm" : "",
+             out->scenario->names_channels ? ",channel_ghz" : "");
     for (int i = 0; i < count;) {
         ScheduleRow row = next_row(moments, count, &i);
         if (has_modes)

@@ -155,3 +155,49 @@ bool licence_common_limit(const Scenario *scenario, double *limit_dbm, Error *er
                          scenario->name, with->id, without->id);
     return true;
 }
+
+static double node_limit_dbm(const Scenario *scenario, const Site *site, double limit_dbm) {
+    return site->licence.kind == LIMIT_NONE ? given_or(limit_dbm, scenario->limit_dbm)
+                                            : to_db(site->limit_mw);
+}
+
+double licence_strictest_dbm(const Scenario *scenario, double limit_dbm) {
+    double strictest_dbm = NAN;
+    for (int j = 0; j < protected_count(scenario); j++)
+        strictest_dbm =
+            fmin(strictest_dbm, node_limit_dbm(scenario, protected_site(scenario, j), limit_dbm));
+    return strictest_dbm;
+}
+
+void licence_weigh(Scenario *scenario, double limit_dbm) {
+    double strictest_dbm = licence_strictest_dbm(scenario, limit_dbm);
+    for (int c = 0; c < scenario->channel_count; c++) {
+        double shift_db = channel_shift_db(scenario, c);
+        for (int other = 0; other < scenario->channel_count; other++) {
+            double heard_mhz = other == c ? our_mhz(scenario)
+                                          : overlap_mhz(scenario, c, scenario->channels_ghz[other],
+                                                        our_mhz(scenario));
+            scenario->channel_gain[c][other] =
+                from_db(shift_db) *
+                greater(heard_mhz / our_mhz(scenario), from_db(-DEFAULT_REJECTION_DB));
+        }
+        for (Site *site = &scenario->sites.at[scenario->node_count]; site <= &LAST(scenario->sites);
+             site++) {
+            site->taken_db[c] = shift_db + to_db(licence_share(scenario, site, c));
+            site->limit_weight_db =
+                given_or(strictest_dbm - node_limit_dbm(scenario, site, limit_dbm), 0);
+        }
+    }
+}
+
+const Scenario *scenario_under_limit(Pool *pool, const Scenario *scenario, double limit_dbm) {
+    double common_dbm = limit_dbm;
+    if (!licence_common_limit(scenario, &common_dbm, pool->error))
+        return NULL;
+    if (isnan(limit_dbm) || !licence_is_by_node(scenario))
+        return scenario;
+    Scenario *copy = scenario_copy(pool, scenario);
+    if (copy)
+        licence_weigh(copy, limit_dbm);
+    return copy;
+}

@@ -155,3 +155,31 @@ bool scenario_slots(const Scenario *scenario, double wanted_s, Slots *slots, Err
     *slots = (Slots){length_s, (int)count};
     return true;
 }
+
+const RadioMode *node_modes(const Scenario *scenario, int node, int *count) {
+    const Site *site = &scenario->sites.at[node];
+    *count = site->modes ? site->mode_count : scenario->radio.mode_count;
+    return site->modes ? site->modes : scenario->radio.modes;
+}
+
+int link_mode_count(const Scenario *scenario, int from, int to) {
+    int sent, received;
+    node_modes(scenario, from, &sent);
+    node_modes(scenario, to, &received);
+    return imin(sent, received);
+}
+
+RadioMode link_mode(const Scenario *scenario, int from, int to, int mode) {
+    int count;
+    RadioMode sent = node_modes(scenario, from, &count)[mode],
+              received = node_modes(scenario, to, &count)[mode];
+    return (RadioMode){received.snr_db, lesser(sent.mbps, received.mbps), sent.ack_snr_db};
+}
+
+int scenario_find_channel(const Scenario *scenario, double centre_ghz) {
+    const double same_ghz = 1e-9;
+    for (int c = 0; c < scenario->channel_count; c++)
+        if (fabs(scenario->channels_ghz[c] - centre_ghz) < same_ghz)
+            return c;
+    return -1;
+}

@@ -78,6 +78,8 @@ typedef struct Site {
     double transmit_mw, extra_protection_db;
     Licence licence;
     double limit_mw; /* its own limit, as a power that it takes in; infinite if it has none */
+    double taken_db[MAX_CHANNELS]; /* what a channel adds to its gain: see licence.h */
+    double limit_weight_db;  /* how far the strictest limit of all lies above its own; at most 0 */
     bool on_doubtful_ground; /* then no hill shields it */
 } Site;
 
@@ -116,6 +118,8 @@ struct skf_scenario {
     double row_step_s; /* every change in a "links" map falls on a multiple of this; or 0 */
     double carrier_ghz, bandwidth_hz, noise_mw;
     double channels_ghz[MAX_CHANNELS]; /* of the whole fleet, rising; or else the carrier alone */
+    /* The factor on the map's gain, from a sender on one channel to a receiver on another. */
+    double channel_gain[MAX_CHANNELS][MAX_CHANNELS];
     int channel_count;
     bool names_channels; /* the file has "channels_ghz" */
     double limit_dbm;    /* for protected nodes without their own; NaN if not given */
@@ -146,6 +150,25 @@ static inline const Site *protected_site(const Scenario *scenario, int index) {
 static inline const char *site_id(const Scenario *scenario, int index) {
     return scenario->sites.at[index].id;
 }
+
+/* What a link's two ends have in common. A row takes each threshold from the end that receives. */
+int link_mode_count(const Scenario *scenario, int from, int to);
+RadioMode link_mode(const Scenario *scenario, int from, int to, int mode);
+
+/* A node's own table, or else the radio's. */
+const RadioMode *node_modes(const Scenario *scenario, int node, int *count);
+
+static inline unsigned link_channels(const Scenario *scenario, int from, int to) {
+    return scenario->sites.at[from].channels & scenario->sites.at[to].channels;
+}
+
+/* Goes through a set of channels, in which bit c stands for channel c. */
+#define FOR_CHANNELS(c, set)                                                                       \
+    for (int c = 0; (set) >> c; c++)                                                               \
+        if ((set) >> c & 1)
+
+/* The channel with this centre, or -1. */
+int scenario_find_channel(const Scenario *scenario, double centre_ghz);
 
 /* Numbers the sites and sorts their ids, once all are added. Refuses an id that is used twice. */
 bool scenario_index(Scenario *scenario);

@@ -43,7 +43,7 @@ static bool read_steps(Plan *plan, const Doc *hop, const char *key, StepReader *
                        Steps *steps) {
     Doc list;
     TRY(doc_list(hop, key, MAX_ROWS, &list));
-    if (list.value && plan->options.power != POWER_SCHEDULED)
+    if (list.value && plan->options.power != POWER_SCHEDULED && !plan->is_draft)
         return DOC_FAIL(&list, "belongs to a plan with scheduled power");
     for (int i = 0; i < doc_count(&list); i++) {
         Doc item = doc_item(&list, i);
@@ -65,11 +65,12 @@ static bool require_unless_draft(const Plan *plan, const Doc *object, const char
 static bool read_hop(Plan *plan, const Doc *doc, Piece *piece) {
     Hop hop = {.interference_dbm = NAN};
     Doc windows;
-    TRY(doc_keys(doc,
-                 "!from !to interference_dbm guard_paid_s windows power_dbm mode ack_power_dbm") &&
+    TRY(doc_keys(doc, "!from !to channel_ghz interference_dbm guard_paid_s windows power_dbm mode "
+                      "ack_power_dbm") &&
         require_unless_draft(plan, doc, "windows") && read_id(plan, doc, "from", &hop.from) &&
         read_id(plan, doc, "to", &hop.to) &&
         doc_number(doc, "interference_dbm", -MOST_DBM, MOST_DBM, &hop.interference_dbm) &&
+        doc_number(doc, "channel_ghz", 1e-3, 1e4, &hop.channel_ghz) &&
         doc_number(doc, "guard_paid_s", 0, MAX_TIME_S, &hop.guard_paid_s) &&
         doc_list(doc, "windows", MAX_ROWS, &windows));
     for (int i = 0; i < doc_count(&windows); i++) {
@@ -188,6 +189,7 @@ static bool read_remedy(Remedy *remedy, const Doc *would_work) {
 static bool read_figures(Plan *plan, const Doc *root) {
     Doc objective = doc_get(root, "objective"), instead = doc_get(root, "would_work");
     TRY(doc_number(root, "interference_dbm", -1000, 1000, &plan->interference_dbm) &&
+        doc_number(root, "headroom_db", -2000, 2000, &plan->headroom_db) &&
         doc_number(root, "lower_bound_dbm", -1000, 1000, &plan->lower_bound_dbm) &&
         doc_number(root, "direct_dbm", -1000, 1000, &plan->direct_dbm) &&
         doc_number(root, "delayed_dbm", -1000, 1000, &plan->delayed_dbm) &&
@@ -244,7 +246,7 @@ static bool read_root(Plan *plan, const Doc *root) {
         doc_keys(root, "!skyferry $schema status reason would_work options access interference_dbm "
                        "whole_slots lower_bound_dbm direct_dbm objective confidence_margin_db "
                        "confidence_cost_db preset_revision one_gamma iterations_dbm "
-                       "limited_by delayed_dbm solve_s history transfers") &&
+                       "headroom_db limited_by delayed_dbm solve_s history transfers") &&
         require_unless_draft(plan, root, "status") &&
         doc_word(root, "status", STATUS_NAMES, &status) &&
         doc_string(root, "reason", &plan->reason) &&

@@ -42,6 +42,8 @@ static void put_steps(Text *json, const char *key, const Steps *steps, double sl
 static void put_hop(Text *json, const Hop *hop, double slot_s) {
     put_key_string(json, "\n        {", "from", hop->from);
     put_key_string(json, ", ", "to", hop->to);
+    if (hop->channel_ghz > 0)
+        put_key_number(json, ", ", "channel_ghz", hop->channel_ghz);
     if (!isnan(hop->interference_dbm))
         put_key_number(json, ", ", "interference_dbm", hop->interference_dbm);
     if (hop->guard_paid_s > 0)
@@ -129,6 +131,7 @@ bool plan_write(const Plan *plan, Text *json) {
     if (plan->one_gamma)
         text_put(json, ",\n  \"one_gamma\": true");
     put_key_number(json, ",\n  ", "interference_dbm", plan->interference_dbm);
+    put_figure(json, "headroom_db", plan->headroom_db);
     put_figure(json, "lower_bound_dbm", plan->lower_bound_dbm);
     put_figure(json, "direct_dbm", plan->direct_dbm);
     put_figure(json, "delayed_dbm", plan->delayed_dbm);

@@ -175,5 +175,6 @@ bool finish_licences(Scenario *scenario) {
         TRY(finish_licence(scenario, &scenario->sites.at[s]));
     for (int t = 0; t < scenario->transfers.count; t++)
         TRY(review_ends(scenario, &scenario->transfers.at[t]));
+    licence_weigh(scenario, NAN);
     return true;
 }

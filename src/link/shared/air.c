@@ -18,6 +18,22 @@ bool shared_air_start(Pool *pool, const Links *links, const Ints *sites, double 
            gain_table_fill(pool, links, sites, &air->gains);
 }
 
+double channel_merit(const SharedAir *air, int slot, int channel, int from, int to) {
+    const double *loudest = &air->gains.loudest[node_row(&air->gains, slot, channel)];
+    double merit = link_snr(air, slot, channel, from, to) / loudest[from];
+    if (air->curve.radio->acknowledged)
+        return lesser(merit, link_snr(air, slot, channel, to, from) / loudest[to]);
+    return merit;
+}
+
+int best_channel(const SharedAir *air, int slot, int from, int to) {
+    int best = 0;
+    for (int c = 1; c < air->gains.channels; c++)
+        if (channel_merit(air, slot, c, from, to) > channel_merit(air, slot, best, from, to))
+            best = c;
+    return best;
+}
+
 double radio_power_mw(const SharedAir *air, int node, double power_mw) {
     const Site *site = node_site(air, node);
     double step_db = air->curve.radio->power_step_db;
@@ -32,7 +48,7 @@ double radio_power_mw(const SharedAir *air, int node, double power_mw) {
 static double strongest_db(const Scenario *scenario, const Stretch *a, const Stretch *b) {
     Channel channel;
     double gain_db = NO_PATH_DB;
-    channel_on_side(scenario, a, b, SIDE_HIGH, &channel);
+    channel_on_side(scenario, a, b, SIDE_HIGH, UNAIMED, &channel);
     for (int i = 0; i < BLOCK; i++)
         gain_db = greater(gain_db, channel.gain_db[i]);
     return gain_db;

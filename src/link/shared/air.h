@@ -25,10 +25,24 @@ static inline const Site *node_site(const SharedAir *air, int node) {
 }
 
 /* The most that a node may send if it is alone on the air. */
-static inline double solo_power_mw(const SharedAir *air, int slot, int node, double limit_mw) {
-    double loudest = air->gains.loudest[(size_t)slot * air->gains.nodes + node];
+static inline double solo_power_mw(const SharedAir *air, int slot, int channel, int node,
+                                   double limit_mw) {
+    double loudest = air->gains.loudest[node_row(&air->gains, slot, channel) + node];
     return lesser(limit_mw / loudest, node_site(air, node)->max_power_mw);
 }
+
+/* The SNR of 1 mW. */
+static inline double link_snr(const SharedAir *air, int slot, int channel, int from, int to) {
+    const GainTable *gains = &air->gains;
+    return unpack(gains->signal[pair_row(gains, slot, from) + to]) *
+           gains->signal_share[node_row(gains, slot, channel) + to];
+}
+
+/* The SNR that a link would reach alone on a channel, for each mW of the limit. */
+double channel_merit(const SharedAir *air, int slot, int channel, int from, int to);
+
+/* The channel of the highest merit. */
+int best_channel(const SharedAir *air, int slot, int from, int to);
 
 /* The highest power at or below `power_mw` that a node's radio has, or 0. */
 double radio_power_mw(const SharedAir *air, int node, double power_mw);

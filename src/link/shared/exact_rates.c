@@ -3,11 +3,12 @@
 #include "core/special.h"
 #include "link/shared/sum_quantile.h"
 #include "radiomap/channel.h"
+#include "scenario/licence.h"
 
 #define MODE_SPARE 1e-7      /* keeps a steady link on the right side of its threshold */
 #define INTEGRAL_SPARE 0.004 /* of what interference costs a mode at most, for a checker's grid */
 
-/* A path to a tower in one block, with its extra protection. */
+/* A path to a tower in one block, with its protection_db. */
 typedef struct TowerPath {
     float gain[BLOCK], mean[BLOCK], deviation[BLOCK], kappa[BLOCK], error_db[BLOCK];
 } TowerPath;
@@ -17,25 +18,49 @@ struct BlockChannels {
     const SharedAir *air;
     int slot;
     Stretch *stretches;    /* [node] */
-    TowerPath **exposures; /* [node], each by tower */
+    TowerPath **exposures; /* [node][channel], each by tower */
+    int *aimed_at;         /* the same: the peer that they are for */
     Channel **links;       /* [from][to] */
     FadingCache *laws;
     Interferer *arrivals;
     double *ceilings_mw; /* [tower] */
 };
 
-static bool load_exposures(BlockChannels *block, int node) {
+static End sender_of(const SetLink *link) {
+    return (End){link->from, link->channel, link->to};
+}
+
+static End receiver_of(const SetLink *link) {
+    return (End){link->to, link->channel, link->from};
+}
+
+static bool tracks(const BlockChannels *block, End end) {
+    return node_site(block->air, end.node)->antenna.tracking;
+}
+
+static int aim_of(const BlockChannels *block, End end) {
+    return tracks(block, end) ? block->air->sites.at[end.peer] : AIMED_AT_ALL;
+}
+
+static TowerPath **exposures_of(const BlockChannels *block, End end) {
+    return &block->exposures[end.node * block->air->gains.channels + end.channel];
+}
+
+static bool load_exposures(BlockChannels *block, End end) {
     const Scenario *scenario = block->air->links->scenario;
     const GainTable *gains = &block->air->gains;
-    if (block->exposures[node])
+    TowerPath **exposures = exposures_of(block, end);
+    int *aimed_at = &block->aimed_at[exposures - block->exposures];
+    if (*exposures && *aimed_at == aim_of(block, end))
         return true;
-    TRY(ALLOC(block->pool, block->exposures[node], gains->towers));
+    *aimed_at = aim_of(block, end);
+    TRY(*exposures || ALLOC(block->pool, *exposures, gains->towers));
     for (int t = 0; t < gains->towers; t++) {
-        TowerPath *exposure = &block->exposures[node][t];
+        TowerPath *exposure = &(*exposures)[t];
         Channel channel;
-        channel_exposure(scenario, &block->stretches[node], scenario->node_count + t, true,
-                         &channel);
-        double extra_db = protected_site(scenario, t)->extra_protection_db;
+        channel_exposure(scenario, &block->stretches[end.node], *aimed_at, scenario->node_count + t,
+                         true, &channel);
+        double extra_db = protection_db(protected_site(scenario, t), end.channel);
         for (int i = 0; i < BLOCK; i++) {
             double gain = greater(vexp((channel.gain_db[i] + extra_db) * NATS_PER_DB), 1e-37);
             double second = vexp(square(channel.error_db[i] * NATS_PER_DB));
@@ -50,9 +75,9 @@ static bool load_exposures(BlockChannels *block, int node) {
     return true;
 }
 
-static bool find_arrival(BlockChannels *block, int node, int tower, double power_mw,
+static bool find_arrival(BlockChannels *block, End end, int tower, double power_mw,
                          Interferer *arrival) {
-    const TowerPath *exposure = &block->exposures[node][tower];
+    const TowerPath *exposure = &(*exposures_of(block, end))[tower];
     int lane = block->slot % BLOCK;
     arrival->mapped_mw = power_mw * exposure->gain[lane];
     arrival->law = fading_find(block->laws, exposure->kappa[lane], exposure->error_db[lane]);
@@ -66,10 +91,10 @@ static bool tower_quantile_mw(BlockChannels *block, const LinkSet *set, int towe
     for (int l = 0; l < set->count; l++) {
         const SetLink *link = &set->links[l];
         Interferer *data = &block->arrivals[l], ack;
-        TRY(find_arrival(block, link->from, tower, link->power_mw, data));
+        TRY(find_arrival(block, sender_of(link), tower, link->power_mw, data));
         if (link->ack_power_mw == 0)
             continue;
-        TRY(find_arrival(block, link->to, tower, link->ack_power_mw, &ack));
+        TRY(find_arrival(block, receiver_of(link), tower, link->ack_power_mw, &ack));
         if (sum_quantile_mw(&ack, 1, exceed) > sum_quantile_mw(data, 1, exceed))
             *data = ack;
     }
@@ -82,8 +107,9 @@ static double tower_ceiling_mw(const BlockChannels *block, const LinkSet *set, i
     int lane = block->slot % BLOCK;
     double mean_mw = 0, variance = 0;
     for (const SetLink *link = set->links; link < set->links + set->count; link++) {
-        const TowerPath *data = &block->exposures[link->from][tower];
-        const TowerPath *ack = link->ack_power_mw > 0 ? &block->exposures[link->to][tower] : data;
+        const TowerPath *data = &(*exposures_of(block, sender_of(link)))[tower];
+        const TowerPath *ack =
+            link->ack_power_mw > 0 ? &(*exposures_of(block, receiver_of(link)))[tower] : data;
         mean_mw += greater(link->power_mw * data->mean[lane], link->ack_power_mw * ack->mean[lane]);
         variance += square(greater(link->power_mw * data->deviation[lane],
                                    link->ack_power_mw * ack->deviation[lane]));
@@ -95,9 +121,9 @@ static double tower_ceiling_mw(const BlockChannels *block, const LinkSet *set, i
 static bool set_peak_mw(BlockChannels *block, const LinkSet *set, double *peak_mw) {
     int towers = block->air->gains.towers;
     for (const SetLink *link = set->links; link < set->links + set->count; link++) {
-        TRY(load_exposures(block, link->from));
+        TRY(load_exposures(block, sender_of(link)));
         if (link->ack_power_mw > 0)
-            TRY(load_exposures(block, link->to));
+            TRY(load_exposures(block, receiver_of(link)));
     }
     for (int t = 0; t < towers; t++)
         block->ceilings_mw[t] = tower_ceiling_mw(block, set, t);
@@ -156,33 +182,65 @@ typedef struct Reception {
     double mean, deviation;
 } Reception;
 
+/* The mean of a gain that interferes, and its deviation. */
+typedef struct Coupling {
+    double mean, deviation;
+} Coupling;
+
+static Coupling coupling_of(const BlockChannels *block, End from, End to) {
+    const GainTable *gains = &block->air->gains;
+    if (!tracks(block, from) && !tracks(block, to)) {
+        size_t at = pair_row(gains, block->slot, from.node) + to.node;
+        double mean = unpack(gains->coupling[at]);
+        return (Coupling){mean,
+                          gains->coupling_spread ? mean * unpack(gains->coupling_spread[at]) : 0};
+    }
+    Channel path;
+    int lane = block->slot % BLOCK;
+    channel_interfering(block->air->links->scenario, &block->stretches[from.node],
+                        &block->stretches[to.node],
+                        (Aiming){aim_of(block, from), aim_of(block, to)}, &path);
+    double second = exp(square(path.error_db[lane] * NATS_PER_DB));
+    double mean = from_db(path.gain_db[lane]) * sqrt(second) * (1 + LIMIT_SPARE);
+    return (Coupling){mean, mean * sqrt(second * (1 + 1 / path.kappa[lane]) - 1)};
+}
+
+static double noise_of(const BlockChannels *block, End end) {
+    double noise_mw[BLOCK];
+    if (!tracks(block, end))
+        return block->air->gains
+            .noise_mw[node_row(&block->air->gains, block->slot, end.channel) + end.node];
+    channel_noise(block->air->links->scenario, &block->stretches[end.node], end.channel,
+                  aim_of(block, end), noise_mw);
+    return noise_mw[block->slot % BLOCK];
+}
+
 static bool receive(BlockChannels *block, const LinkSet *set, const SetLink *own, bool back,
                     Reception *reception) {
     const SharedAir *air = block->air;
-    const GainTable *gains = &air->gains;
-    int from = back ? own->to : own->from, to = back ? own->from : own->to;
+    const Scenario *scenario = air->links->scenario;
+    End to = back ? sender_of(own) : receiver_of(own);
     int lane = block->slot % BLOCK;
-    Channel **channel = &block->links[(size_t)own->from * gains->nodes + own->to];
+    Channel **channel = &block->links[(size_t)to.peer * air->gains.nodes + to.node];
     if (!*channel) {
         TRY(ALLOC(block->pool, *channel, 1));
-        channel_planned_between(air->links->scenario, &block->stretches[own->from],
-                                &block->stretches[own->to], *channel);
+        channel_planned_between(scenario, &block->stretches[to.peer], &block->stretches[to.node],
+                                *channel);
     }
-    double noise_mw = gains->noise_mw[(size_t)block->slot * gains->nodes + to];
-    double mean_mw = 0, variance = 0;
+    double noise_mw = noise_of(block, to), mean_mw = 0, variance = 0;
     for (const SetLink *link = set->links; link < set->links + set->count; link++) {
-        if (link->from == from || link->to == from)
+        if (link == own)
             continue;
-        size_t data = pair_row(gains, block->slot, link->from) + to;
-        size_t ack = pair_row(gains, block->slot, link->to) + to;
-        double data_mw = link->power_mw * unpack(gains->coupling[data]);
-        double ack_mw = link->ack_power_mw * unpack(gains->coupling[ack]);
-        mean_mw += greater(data_mw, ack_mw);
-        if (gains->coupling_spread)
-            variance += square(greater(data_mw * unpack(gains->coupling_spread[data]),
-                                       ack_mw * unpack(gains->coupling_spread[ack])));
+        Coupling data = coupling_of(block, sender_of(link), to), ack = {0};
+        if (link->ack_power_mw > 0)
+            ack = coupling_of(block, receiver_of(link), to);
+        double factor = scenario->channel_gain[link->channel][to.channel];
+        mean_mw += factor * greater(link->power_mw * data.mean, link->ack_power_mw * ack.mean);
+        variance += square(
+            factor * greater(link->power_mw * data.deviation, link->ack_power_mw * ack.deviation));
     }
-    double gain = from_db((*channel)->gain_db[lane] - air->links->margin_db);
+    double gain = from_db((*channel)->gain_db[lane] - air->links->margin_db) *
+                  scenario->channel_gain[to.channel][to.channel];
     *reception = (Reception){(back ? own->ack_power_mw : own->power_mw) * gain *
                                  (1 - air->reserve) / noise_mw,
                              air->curve.radio->sensitivity_mw / noise_mw,
@@ -245,11 +303,13 @@ static bool rate_link(BlockChannels *block, const LinkSet *set, SetLink *link) {
         TRY(receive(block, set, link, true, &back));
     const Fading *law = fading_find(block->laws, forward.kappa, forward.error_db);
     TRY(law);
-    for (int m = 0; m < radio->mode_count; m++) {
-        double bps =
-            curve->mode_bps[m] * success_chance(law, &forward, from_db(radio->modes[m].snr_db),
-                                                radio->acknowledged ? &back : NULL,
-                                                from_db(radio->modes[m].ack_snr_db));
+    const Scenario *scenario = block->air->links->scenario;
+    int from = block->air->sites.at[link->from], to = block->air->sites.at[link->to];
+    for (int m = 0; m < link_mode_count(scenario, from, to); m++) {
+        RadioMode mode = link_mode(scenario, from, to, m);
+        double bps = mode.mbps * curve->bps_per_mbps *
+                     success_chance(law, &forward, from_db(mode.snr_db),
+                                    radio->acknowledged ? &back : NULL, from_db(mode.ack_snr_db));
         if (bps > link->rate_bps) {
             link->rate_bps = bps;
             link->mode = m;
@@ -266,7 +326,8 @@ BlockChannels *block_channels_new(Pool *pool, const SharedAir *air, int index) {
         return NULL;
     *block = (BlockChannels){pool, air, .laws = fading_caches(pool, 1)};
     bool ok = block->laws && ALLOC(pool, block->stretches, nodes) &&
-              ALLOC(pool, block->exposures, nodes) &&
+              ALLOC(pool, block->exposures, nodes * air->gains.channels) &&
+              ALLOC(pool, block->aimed_at, nodes * air->gains.channels) &&
               ALLOC(pool, block->links, (size_t)nodes * nodes) &&
               ALLOC(pool, block->arrivals, nodes) && ALLOC(pool, block->ceilings_mw, towers);
     for (int s = 0; ok && s < nodes; s++)

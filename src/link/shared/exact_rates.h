@@ -5,7 +5,7 @@
 #include "link/shared/air.h"
 
 typedef struct SetLink {
-    int from, to, arc;
+    int from, to, channel, arc;
     int mode; /* a row of the rate table; set with the exact rates */
     double power_mw, ack_power_mw, rate_bps;
 } SetLink;

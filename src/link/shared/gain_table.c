@@ -3,6 +3,7 @@
 #include "core/special.h"
 #include "link/shared/sum_quantile.h"
 #include "radiomap/channel.h"
+#include "scenario/licence.h"
 
 #define MOST_TABLE_BYTES 4e9
 #define WEAKEST_GAIN 1e-36 /* a float holds nothing much smaller */
@@ -21,10 +22,10 @@ typedef struct Filling {
     const Ints *sites;
     GainTable *table;
     int block;
-    Stretch *stretches; /* [node] */
-    double (*noise_mw)[BLOCK];
-    double tilt;       /* of the relaxed gains */
-    FadingCache *laws; /* [worker] */
+    Stretch *stretches;          /* [node] */
+    double (*snr_per_mw)[BLOCK]; /* [node]: of 1 mW at the carrier, on its best channel */
+    double tilt;                 /* of the relaxed gains */
+    FadingCache *laws;           /* [worker] */
     LawFactors (*kept)[KEPT_LAWS];
     atomic_bool towers_fade;
 } Filling;
@@ -94,12 +95,34 @@ static bool choose_tilt(Filling *filling) {
     return true;
 }
 
+static int lanes_of(const Filling *filling) {
+    return imin(BLOCK, filling->links->slots.count - filling->block * BLOCK);
+}
+
 static bool fill_stretch(void *context, int index, int worker, Error *error) {
     const Filling *filling = context;
     const Scenario *scenario = filling->links->scenario;
-    stretch_of_block(scenario, filling->sites->at[index], filling->links->slots, filling->block,
+    const GainTable *table = filling->table;
+    int site = filling->sites->at[index];
+    unsigned own = links_channels(filling->links, site, site, 0);
+    double noise_mw[MAX_CHANNELS][BLOCK], *best = filling->snr_per_mw[index];
+    stretch_of_block(scenario, site, filling->links->slots, filling->block,
                      &filling->stretches[index]);
-    channel_noise(scenario, &filling->stretches[index], filling->noise_mw[index]);
+    memset(best, 0, sizeof *filling->snr_per_mw);
+    for (int c = 0; c < table->channels; c++) {
+        channel_noise(scenario, &filling->stretches[index], c, AIMED_AWAY, noise_mw[c]);
+        for (int i = 0; (own >> c & 1) && i < BLOCK; i++)
+            best[i] = greater(best[i], scenario->channel_gain[c][c] / noise_mw[c][i]);
+    }
+    for (int c = 0; c < table->channels; c++) {
+        for (int i = 0; i < lanes_of(filling); i++) {
+            size_t at = node_row(table, filling->block * BLOCK + i, c) + index;
+            table->noise_mw[at] = noise_mw[c][i];
+            table->signal_share[at] =
+                own >> c & 1 ? scenario->channel_gain[c][c] / noise_mw[c][i] / best[i] : 0;
+            table->loudest[at] = own >> c & 1 ? from_db(WEAKEST_EXPOSURE_DB) : INFINITY;
+        }
+    }
     return true;
 }
 
@@ -130,10 +153,6 @@ VECTORISED static void geometric_gains(const Channel *channel, double *restrict 
         gain[i] = vexp(channel->gain_db[i] * NATS_PER_DB + log_fading[i]);
 }
 
-static int lanes_of(const Filling *filling) {
-    return imin(BLOCK, filling->links->slots.count - filling->block * BLOCK);
-}
-
 static void store_pair(const Filling *filling, int from, int to, const double *values,
                        Packed *packed) {
     const GainTable *table = filling->table;
@@ -148,7 +167,10 @@ static void fill_pair(const Filling *filling, int from, int to) {
     Channel link, path;
     double values[BLOCK], kept = from_db(-filling->links->margin_db);
     channel_planned_between(scenario, &filling->stretches[from], &filling->stretches[to], &link);
-    channel_interfering(scenario, &filling->stretches[from], &filling->stretches[to], &path);
+    channel_interfering(scenario, &filling->stretches[from], &filling->stretches[to],
+                        (Aiming){AIMED_AWAY, AIMED_AWAY}, &path);
+    if (!links_channels(filling->links, filling->sites->at[from], filling->sites->at[to], 0))
+        kept = 0;
     if (table->signal_spread) {
         spreads(&link, values);
         store_pair(filling, from, to, values, table->signal_spread);
@@ -159,7 +181,7 @@ static void fill_pair(const Filling *filling, int from, int to) {
         geometric_gains(&link, values);
     }
     for (int i = 0; i < BLOCK; i++)
-        values[i] *= kept / filling->noise_mw[to][i];
+        values[i] *= kept * filling->snr_per_mw[to][i];
     store_pair(filling, from, to, values, table->signal);
     mean_gains(&path, values);
     store_pair(filling, from, to, values, table->coupling);
@@ -169,21 +191,29 @@ static bool fill_tower(Filling *filling, int worker, int node, int tower) {
     const Scenario *scenario = filling->links->scenario;
     GainTable *table = filling->table;
     Channel channel;
-    channel_exposure(scenario, &filling->stretches[node], scenario->node_count + tower, true,
-                     &channel);
-    double extra_db = protected_site(scenario, tower)->extra_protection_db;
+    channel_exposure(scenario, &filling->stretches[node], AIMED_AWAY, scenario->node_count + tower,
+                     true, &channel);
+    unsigned own =
+        links_channels(filling->links, filling->sites->at[node], filling->sites->at[node], 0);
     for (int i = 0, lanes = lanes_of(filling); i < lanes; i++) {
         const LawFactors *factors =
             factors_of(filling, worker, channel.kappa[i], channel.error_db[i]);
         TRY(factors);
         int slot = filling->block * BLOCK + i;
-        size_t at = tower_row(table, slot, node) + tower;
-        double gain = vexp((channel.gain_db[i] + extra_db) * NATS_PER_DB);
-        table->typical[at] = pack(gain * factors->typical);
-        table->excess[at] = pack(gain * factors->excess);
-        table->relaxed[at] = gain > WEAKEST_GAIN ? pack(gain * factors->relaxed) : 0;
-        double *loudest = &table->loudest[(size_t)slot * table->nodes + node];
-        *loudest = greater(*loudest, gain * (factors->typical + factors->excess));
+        double least_gain = STRONGEST_GAIN;
+        FOR_CHANNELS (c, own) {
+            size_t at = tower_row(table, layer_of(table, slot, c), node) + tower;
+            double gain =
+                vexp((channel.gain_db[i] + protection_db(protected_site(scenario, tower), c)) *
+                     NATS_PER_DB);
+            table->typical[at] = pack(gain * factors->typical);
+            table->excess[at] = pack(gain * factors->excess);
+            double *loudest = &table->loudest[node_row(table, slot, c) + node];
+            *loudest = greater(*loudest, gain * (factors->typical + factors->excess));
+            least_gain = lesser(least_gain, gain);
+        }
+        table->relaxed[tower_row(table, slot, node) + tower] =
+            least_gain > WEAKEST_GAIN ? pack(least_gain * factors->relaxed) : 0;
     }
     return true;
 }
@@ -194,11 +224,7 @@ static bool fill_sender(void *context, int from, int worker, Error *error) {
     if (control_expired(filling->links->control))
         return FAIL(error, SKF_STOPPED, "stopped before all gains were read");
     filling->laws[worker].pool.error = error;
-    for (int i = 0; i < lanes_of(filling); i++) {
-        size_t at = (size_t)(filling->block * BLOCK + i) * table->nodes + from;
-        table->noise_mw[at] = filling->noise_mw[from][i];
-        table->loudest[at] = from_db(WEAKEST_EXPOSURE_DB);
-    }
+
     for (int to = 0; to < table->nodes; to++)
         if (to != from)
             fill_pair(filling, from, to);
@@ -210,8 +236,10 @@ static bool fill_sender(void *context, int from, int worker, Error *error) {
 static bool allocate(Pool *pool, const Links *links, GainTable *table) {
     bool has_modes = links->scenario->radio.mode_count > 0;
     size_t rows = (size_t)links->slots.count * table->nodes;
-    size_t pairs = rows * table->nodes, exposures = rows * table->towers;
-    double bytes = sizeof(Packed) * ((has_modes ? 4.0 : 2.0) * pairs + 3.0 * exposures);
+    size_t pairs = rows * table->nodes, exposures = rows * table->towers,
+           channels = table->channels;
+    double bytes =
+        sizeof(Packed) * ((has_modes ? 4.0 : 2.0) * pairs + (2.0 * channels + 1) * exposures);
     if (bytes > MOST_TABLE_BYTES)
         return BAD_INPUT(pool->error,
                          "%s: --access shared needs %.3g GB for the gains of %d nodes in %d slots, "
@@ -221,19 +249,22 @@ static bool allocate(Pool *pool, const Links *links, GainTable *table) {
     if (has_modes)
         TRY(ALLOC(pool, table->signal_spread, pairs) && ALLOC(pool, table->coupling_spread, pairs));
     return ALLOC(pool, table->signal, pairs) && ALLOC(pool, table->coupling, pairs) &&
-           ALLOC(pool, table->typical, exposures) && ALLOC(pool, table->excess, exposures) &&
-           ALLOC(pool, table->relaxed, exposures) && ALLOC(pool, table->loudest, rows) &&
-           ALLOC(pool, table->noise_mw, rows);
+           ALLOC(pool, table->typical, channels * exposures) &&
+           ALLOC(pool, table->excess, channels * exposures) &&
+           ALLOC(pool, table->relaxed, exposures) && ALLOC(pool, table->loudest, channels * rows) &&
+           ALLOC(pool, table->noise_mw, channels * rows) &&
+           ALLOC(pool, table->signal_share, channels * rows);
 }
 
 bool gain_table_fill(Pool *pool, const Links *links, const Ints *sites, GainTable *table) {
     SCRATCH(scratch, pool->error);
     Control *control = links->control;
-    *table = (GainTable){sites->count, protected_count(links->scenario)};
+    *table =
+        (GainTable){sites->count, protected_count(links->scenario), links->scenario->channel_count};
     Filling filling = {links, sites, table, .laws = fading_caches(&scratch, control->threads)};
     TRY(filling.laws && allocate(pool, links, table) &&
         ALLOC(&scratch, filling.stretches, table->nodes) &&
-        ALLOC(&scratch, filling.noise_mw, table->nodes) &&
+        ALLOC(&scratch, filling.snr_per_mw, table->nodes) &&
         ALLOC(&scratch, filling.kept, control->threads));
     for (; filling.block < links->block_count; filling.block++) {
         TRY(parallel_for(control, table->nodes, fill_stretch, &filling, true, pool->error));

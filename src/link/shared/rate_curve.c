@@ -11,24 +11,23 @@
 enum { SINR_STEPS = 900, SPREADS = 16 };
 
 /* The least factor at which the envelope passes through or above every mode. */
-static double fit_envelope(const Radio *radio, double mbps_per_nat, double *slack_mbps) {
+static double fit_envelope(const RateCurve *curve, double mbps_per_nat, double *slack_mbps) {
     double factor = 0;
-    for (int m = 0; m < radio->mode_count; m++)
-        factor = greater(factor, expm1(radio->modes[m].mbps / mbps_per_nat) /
-                                     from_db(radio->modes[m].snr_db));
+    for (int m = 0; m < curve->mode_count; m++)
+        factor = greater(factor, expm1(curve->modes[m].mbps / mbps_per_nat) /
+                                     from_db(curve->modes[m].snr_db));
     *slack_mbps = 0;
-    for (int m = 0; m < radio->mode_count; m++)
+    for (int m = 0; m < curve->mode_count; m++)
         *slack_mbps +=
-            mbps_per_nat * log1p(factor * from_db(radio->modes[m].snr_db)) - radio->modes[m].mbps;
+            mbps_per_nat * log1p(factor * from_db(curve->modes[m].snr_db)) - curve->modes[m].mbps;
     return factor;
 }
 
 static void choose_envelope(RateCurve *curve) {
-    const Radio *radio = curve->radio;
-    double top_mbps = radio->modes[radio->mode_count - 1].mbps, least_slack_mbps = INFINITY;
-    curve->top_bps = curve->mode_bps[radio->mode_count - 1];
+    double top_mbps = curve->modes[curve->mode_count - 1].mbps, least_slack_mbps = INFINITY;
+    curve->top_bps = top_mbps * curve->bps_per_mbps;
     for (int top_nats = 2; top_nats <= 12; top_nats++) {
-        double slack_mbps, factor = fit_envelope(radio, top_mbps / top_nats, &slack_mbps);
+        double slack_mbps, factor = fit_envelope(curve, top_mbps / top_nats, &slack_mbps);
         if (slack_mbps >= least_slack_mbps)
             continue;
         least_slack_mbps = slack_mbps;
@@ -38,12 +37,12 @@ static void choose_envelope(RateCurve *curve) {
 }
 
 static void tabulate(const RateCurve *curve, const Fading *law, float *expected_bps) {
-    const Radio *radio = curve->radio;
     for (int step = 0; step < SINR_STEPS; step++) {
-        double sinr_db = radio->modes[0].snr_db + FIRST_DB + step * STEP_DB, best_bps = 0;
-        for (int m = 0; m < radio->mode_count; m++) {
-            double shortfall = (radio->modes[m].snr_db - sinr_db - 1e-9) * NATS_PER_DB;
-            best_bps = greater(best_bps, curve->mode_bps[m] * (1 - fading_cdf(law, shortfall)));
+        double sinr_db = curve->modes[0].snr_db + FIRST_DB + step * STEP_DB, best_bps = 0;
+        for (int m = 0; m < curve->mode_count; m++) {
+            double shortfall = (curve->modes[m].snr_db - sinr_db - 1e-9) * NATS_PER_DB;
+            best_bps = greater(best_bps, curve->modes[m].mbps * curve->bps_per_mbps *
+                                             (1 - fading_cdf(law, shortfall)));
         }
         expected_bps[step] = (float)best_bps;
     }
@@ -52,14 +51,16 @@ static void tabulate(const RateCurve *curve, const Fading *law, float *expected_
 bool rate_curve_start(Pool *pool, const Links *links, RateCurve *curve) {
 
     *curve = (RateCurve){.radio = &links->scenario->radio,
-                         .mode_bps = links->rate_model->mode_bps,
+                         .modes = links->rate_model->best_modes,
+                         .mode_count = links->rate_model->best_mode_count,
+                         .bps_per_mbps = BITS_PER_MBIT * links->rate_model->useful_share,
                          .bps_per_nat = links->rate_model->bps_per_nat,
                          .snr_factor = 1,
                          .top_bps = INFINITY};
-    if (!curve->radio->mode_count)
+    if (!curve->mode_count)
         return true;
     choose_envelope(curve);
-    curve->lowest_sinr = from_db(curve->radio->modes[0].snr_db);
+    curve->lowest_sinr = from_db(curve->modes[0].snr_db);
     SCRATCH(scratch, pool->error);
     FadingCache *laws = fading_caches(&scratch, 1);
     TRY(laws && ALLOC(pool, curve->expected_bps, SPREADS * SINR_STEPS));
@@ -75,7 +76,7 @@ double curve_rate_bps(const RateCurve *curve, double sinr, double spread) {
     if (!curve->expected_bps)
         return curve->bps_per_nat * vlog1p(sinr);
     double sinr_db = 10 * vlog10(greater(sinr, 1e-30)) - ROUNDING_DB;
-    double step = (sinr_db - curve->radio->modes[0].snr_db - FIRST_DB) / STEP_DB;
+    double step = (sinr_db - curve->modes[0].snr_db - FIRST_DB) / STEP_DB;
     if (step < 0)
         return 0;
     int fading = (int)lesser(spread / SPREAD_STEP + 0.8, SPREADS - 1);
@@ -83,5 +84,5 @@ double curve_rate_bps(const RateCurve *curve, double sinr, double spread) {
 }
 
 double curve_least_sinr(const RateCurve *curve) {
-    return curve->expected_bps ? from_db(curve->radio->modes[0].snr_db + ROUNDING_DB + STEP_DB) : 0;
+    return curve->expected_bps ? from_db(curve->modes[0].snr_db + ROUNDING_DB + STEP_DB) : 0;
 }

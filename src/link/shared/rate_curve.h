@@ -7,7 +7,9 @@
 
 typedef struct RateCurve {
     const Radio *radio;
-    const double *mode_bps; /* by row of the rate table, net of the overhead */
+    const RadioMode *modes; /* that no link beats */
+    int mode_count;
+    double bps_per_mbps; /* net of the overhead */
     /* The envelope min(top_bps, bps_per_nat * ln(1 + snr_factor * SINR)) is concave, and no rate
      * lies above it. Without a rate table, it is the rate. */
     double bps_per_nat, snr_factor, top_bps;

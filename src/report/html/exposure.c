@@ -6,6 +6,7 @@
 #include "core/special.h"
 #include "core/units.h"
 #include "radiomap/channel.h"
+#include "scenario/licence.h"
 
 #define FAINTEST_DBM (-300.0)
 
@@ -36,34 +37,38 @@ typedef struct ExposureSurvey {
 typedef struct Block {
     Pool *pool;
     int number;
-    Stretch *towers;
     float **gains; /* by node, once it has sent: [slot of the block][protected node] */
+    End *ends;     /* by node: what its gains are for */
 } Block;
 
 static double usual_gain(const ExposureSurvey *survey, const Channel *channel, int lane,
-                         int tower) {
-    double gain_db =
-        channel->gain_db[lane] + protected_site(survey->scenario, tower)->extra_protection_db;
+                         double added_db) {
     double shift_nats = survey->adaptive ? fading_mean_log(channel->kappa[lane])
                                          : square(channel->error_db[lane] * NATS_PER_DB) / 2;
-    return exp(gain_db * NATS_PER_DB + shift_nats);
+    return exp((channel->gain_db[lane] + added_db) * NATS_PER_DB + shift_nats);
 }
 
-static const float *gains_from(const ExposureSurvey *survey, Block *block, int node, int slot) {
-    if (!block->gains[node]) {
-        if (!ALLOC(block->pool, block->gains[node], BLOCK * survey->towers))
+static const float *gains_from(const ExposureSurvey *survey, Block *block, End end, int slot) {
+    const Scenario *scenario = survey->scenario;
+    float **gains = &block->gains[end.node];
+    End *known = &block->ends[end.node];
+    if (!*gains || known->channel != end.channel ||
+        (scenario->sites.at[end.node].antenna.tracking && known->peer != end.peer)) {
+        if (!*gains && !ALLOC(block->pool, *gains, BLOCK * survey->towers))
             return NULL;
         Stretch sender;
-        stretch_of_block(survey->scenario, node, survey->trace->slots, block->number, &sender);
+        *known = end;
+        stretch_of_block(scenario, end.node, survey->trace->slots, block->number, &sender);
         for (int j = 0; j < survey->towers; j++) {
+            const Site *tower = protected_site(scenario, j);
             Channel channel;
-            channel_between(survey->scenario, &sender, &block->towers[j], &channel);
+            channel_exposure(scenario, &sender, end.peer, tower->index, false, &channel);
             for (int i = 0; i < BLOCK; i++)
-                block->gains[node][i * survey->towers + j] =
-                    (float)usual_gain(survey, &channel, i, j);
+                (*gains)[i * survey->towers + j] =
+                    (float)usual_gain(survey, &channel, i, protection_db(tower, end.channel));
         }
     }
-    return &block->gains[node][(size_t)(slot % BLOCK) * survey->towers];
+    return &(*gains)[(size_t)(slot % BLOCK) * survey->towers];
 }
 
 /* Either end of an acknowledged link may be on the air, so the louder counts. */
@@ -72,9 +77,10 @@ static bool sum_overlap(const ExposureSurvey *survey, Block *block, const Overla
     memset(sum_mw, 0, survey->towers * sizeof *sum_mw);
     for (int i = 0; i < overlap->count; i++) {
         const Moment *moment = &survey->trace->moments.at[overlap->moments[i]];
-        const float *data = gains_from(survey, block, moment->from, moment->slot);
-        const float *ack =
-            moment->ack_power_mw > 0 ? gains_from(survey, block, moment->to, moment->slot) : data;
+        const float *data = gains_from(survey, block, sending_end(moment), moment->slot);
+        const float *ack = moment->ack_power_mw > 0
+                               ? gains_from(survey, block, receiving_end(moment), moment->slot)
+                               : data;
         TRY(data && ack);
         for (int j = 0; j < survey->towers; j++)
             sum_mw[j] += greater(moment->power_mw * data[j], moment->ack_power_mw * ack[j]);
@@ -100,12 +106,10 @@ static bool survey_block(Pool *pool, ExposureSurvey *survey, int number) {
     const Scenario *scenario = survey->scenario;
     Block block = {&scratch, number};
     double *sum_mw;
-    TRY(ALLOC(&scratch, block.towers, survey->towers) &&
+    TRY(ALLOC(&scratch, block.ends, scenario->node_count) &&
         ALLOC(&scratch, block.gains, scenario->node_count) &&
         ALLOC(&scratch, sum_mw, survey->towers));
-    for (int j = 0; j < survey->towers; j++)
-        stretch_of_block(scenario, scenario->node_count + j, survey->trace->slots, number,
-                         &block.towers[j]);
+
     OverlapSweep sweep = sweep_start(survey->trace, &survey->agenda, number, survey->on_air);
     for (Overlap overlap; sweep_next(&sweep, &overlap);) {
         if (overlap_is_rounding(&overlap, scenario->horizon_s))

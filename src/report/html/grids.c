@@ -2,6 +2,7 @@
 
 #include "core/units.h"
 #include "radiomap/channel.h"
+#include "scenario/licence.h"
 
 enum { COST_CELLS = 4 * BLOCK, FEWEST_RELIEF_CELLS = 32, MOST_RELIEF_CELLS = 400 }; /* on a side */
 
@@ -79,7 +80,7 @@ static void find_strongest(const Scenario *scenario, const Stretch *drone, doubl
         channel_between(scenario, drone, &tower, &channel);
         for (int i = 0; i < BLOCK; i++)
             strongest_db[i] =
-                greater(strongest_db[i], channel.gain_db[i] + tower.site->extra_protection_db);
+                greater(strongest_db[i], channel.gain_db[i] + protection_db(tower.site, 0));
     }
 }
 

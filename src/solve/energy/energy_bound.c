@@ -35,10 +35,10 @@ static double highest_rise(const Prover *prover, int from, int to, int cell) {
     return rise;
 }
 
-static bool bound_link(const Prover *prover, int from, int to) {
+static bool bound_link(const Prover *prover, int from, int to, int channel) {
     const PricedNetwork *network = prover->master->network;
     LinkSlot slots[BLOCK];
-    BlockKey key = {from, to, -1};
+    BlockKey key = {from, to, -1, 1U << channel};
     for (int cell = 0; cell < network->cells.count; cell++) {
         double rise = highest_rise(prover, from, to, cell);
         if (rise == 0 || !link_is_on(network, from, to, cell))
@@ -95,7 +95,8 @@ bool prove_energy_bound(const EnergyMaster *master, double *bound_mj) {
         if (control_expired(problem->control))
             return FAIL(problem->error, SKF_STOPPED, "stopped");
         for (int to = 0; to < network->node_count; to++)
-            TRY(bound_link(&prover, from, to));
+            FOR_CHANNELS (c, links_channels(problem->links, from, to, 0))
+                TRY(bound_link(&prover, from, to, c));
     }
     *bound_mj = worth_mj - total_profit_mj(&prover);
     return true;

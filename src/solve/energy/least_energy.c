@@ -8,6 +8,7 @@
 #include "solve/exclusive/parts.h"
 #include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
+#include "solve/schedule/channels.h"
 #include "solve/schedule/finish.h"
 
 /* All are shares of the energy. */
@@ -248,9 +249,12 @@ static bool write_timetable(const Problem *problem, const EnergyAnswer *answer,
         bool is_first = b == 0 || answer->bursts.at[b - 1].window != burst.window;
         double data_log_mw, ack_log_mw;
         TRY(add_burst(problem->links, burst, is_first, timetable->pool, hop_of[stop]));
-        TRY(links_least_level(problem->links, schedule->stops.at[stop], burst.slot,
+        int from = schedule->stops.at[stop], to = schedule->stops.at[stop + 1],
+            channel = burst.setting.channel;
+        hop_set_channel(problem->scenario, hop_of[stop], channel);
+        TRY(links_least_level(problem->links, (End){from, channel, to}, burst.slot,
                               burst.setting.power_mw, &data_log_mw));
-        TRY(links_least_level(problem->links, schedule->stops.at[stop + 1], burst.slot,
+        TRY(links_least_level(problem->links, (End){to, channel, from}, burst.slot,
                               burst.setting.ack_power_mw, &ack_log_mw));
         timetable->level_log_mw =
             greater(timetable->level_log_mw, greater(data_log_mw, ack_log_mw));
@@ -273,6 +277,8 @@ bool solve_least_energy(const Problem *problem, const Answer *first, Timetable *
     EnergyAnswer answer;
     double slack;
     TRY(schedule_copy(&laid_out, &first->schedule));
+    if (problem->scenario->channel_count > 1)
+        TRY(cut_at_channels(problem, &laid_out));
     TRY(schedule_lay_out(problem, &laid_out, laid_out.point, &slack));
     TRY(search_from(&scratch, problem, &laid_out, &answer));
     if (isinf(answer.energy_mj))

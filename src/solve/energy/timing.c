@@ -1,5 +1,7 @@
 #include "solve/energy/timing.h"
 
+#include <limits.h>
+
 #include "core/units.h"
 
 #define TYPICAL_WORTH 1e-8    /* only where the first search starts */
@@ -12,7 +14,7 @@
 enum { HALVINGS = 12, MOST_SWEEPS = 12 };
 
 typedef struct TimedLink {
-    int from, to;
+    int from, to, channel;
     LinkSlot **blocks; /* NULL until asked for */
 } TimedLink;
 
@@ -40,8 +42,9 @@ typedef struct DataSpan {
 
 static bool find_link(Timer *timer, TimedLink *link) {
     for (int i = 0; i < timer->links.count; i++) {
-        if (timer->links.at[i].from == link->from && timer->links.at[i].to == link->to) {
-            *link = timer->links.at[i];
+        const TimedLink *known = &timer->links.at[i];
+        if (known->from == link->from && known->to == link->to && known->channel == link->channel) {
+            *link = *known;
             return true;
         }
     }
@@ -50,7 +53,7 @@ static bool find_link(Timer *timer, TimedLink *link) {
 }
 
 static bool load_slot(Timer *timer, TimedLink link, int slot) {
-    BlockKey key = {link.from, link.to, slot / BLOCK};
+    BlockKey key = {link.from, link.to, slot / BLOCK, 1U << link.channel};
     if (!link.blocks[key.block])
         TRY(ALLOC(timer->pool, link.blocks[key.block], BLOCK) &&
             link_slots_load(timer->problem->links, key, timer->problem->levels.highest,
@@ -268,12 +271,14 @@ static bool add_bursts(const Timing *timing, int w, Pool *pool, Bursts *bursts) 
         }
         low.start_s = high.end_s;
         missing_bits -= extra_bits;
+        high.setting.channel = low.setting.channel = window->link.channel;
         TRY(add_burst(pool, bursts, w, high) && add_burst(pool, bursts, w, low));
     }
     return true;
 }
 
-static bool start_window(Timer *timer, const Schedule *schedule, int w, TimedWindow *window) {
+static bool start_window(Timer *timer, const Schedule *schedule, int w, int channel,
+                         TimedWindow *window) {
     const Problem *problem = timer->problem;
     const Links *links = problem->links;
     const ScheduledWindow *scheduled = &schedule->windows.at[w];
@@ -281,11 +286,48 @@ static bool start_window(Timer *timer, const Schedule *schedule, int w, TimedWin
     int stop = window_stop(schedule, scheduled);
     int from = schedule->stops.at[stop], to = schedule->stops.at[stop + 1];
     *window = (TimedWindow){
-        .link = {from, to},
+        .link = {from, to, channel},
         .bits = scheduled->bits,
         .open_s = greater(demand->release_s, greater(links->on_s[from], links->on_s[to])),
         .close_s = lesser(demand->deadline_s, lesser(links->off_s[from], links->off_s[to]))};
     return find_link(timer, &window->link);
+}
+
+/* What a hop's windows would take on one channel, between the schedule's own times. */
+typedef struct ChannelCost {
+    int channel, unsent; /* windows */
+    double energy_mj;
+} ChannelCost;
+
+static bool cost_hop(Timer *timer, const Schedule *schedule, int stop, ChannelCost *cost) {
+    for (int w = 0; w < schedule->windows.count; w++) {
+        TimedWindow window;
+        if (window_stop(schedule, &schedule->windows.at[w]) != stop)
+            continue;
+        TRY(start_window(timer, schedule, w, cost->channel, &window));
+        window.log_worth = log(TYPICAL_WORTH);
+        TRY(fill_window(timer, &window, w ? schedule->windows.at[w - 1].end_s : 0,
+                        schedule->windows.at[w].end_s));
+        cost->unsent += isinf(window.energy_mj) != 0;
+        cost->energy_mj += isinf(window.energy_mj) ? 0 : window.energy_mj;
+    }
+    return true;
+}
+
+static bool choose_channel(Timer *timer, const Schedule *schedule, int stop, int *channel) {
+    unsigned channels = links_channels(timer->problem->links, schedule->stops.at[stop],
+                                       schedule->stops.at[stop + 1], 0);
+    ChannelCost best = {0, INT_MAX};
+    FOR_CHANNELS (c, channels) {
+        ChannelCost cost = {c};
+        if (channels != 1U << c)
+            TRY(cost_hop(timer, schedule, stop, &cost));
+        if (cost.unsent < best.unsent ||
+            (cost.unsent == best.unsent && cost.energy_mj < best.energy_mj))
+            best = cost;
+    }
+    *channel = best.channel;
+    return true;
 }
 
 bool time_windows(Timer *timer, const Schedule *schedule, Pool *pool, Bursts *bursts,
@@ -294,8 +336,16 @@ bool time_windows(Timer *timer, const Schedule *schedule, Pool *pool, Bursts *bu
     Timing timing = {timer, schedule->windows.count};
     TRY(ALLOC(&scratch, timing.windows, timing.count) &&
         ALLOC(&scratch, timing.boundary_s, timing.count + 1));
+    int *channels; /* by stop */
+    TRY(ALLOC(&scratch, channels, schedule->stops.count));
+    for (const ScheduledPiece *piece = schedule->pieces.at; piece <= &LAST(schedule->pieces);
+         piece++)
+        for (int stop = piece->first; stop < piece->first + piece->hops; stop++)
+            TRY(choose_channel(timer, schedule, stop, &channels[stop]));
     for (int w = 0; w < timing.count; w++)
-        TRY(start_window(timer, schedule, w, &timing.windows[w]));
+        TRY(start_window(timer, schedule, w,
+                         channels[window_stop(schedule, &schedule->windows.at[w])],
+                         &timing.windows[w]));
     TRY(place_boundaries(&timing, schedule));
     bursts->count = 0;
     *energy_mj = total_mj(&timing);

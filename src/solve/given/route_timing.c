@@ -50,8 +50,7 @@ static bool time_pieces_alone(RouteTiming *timing, int *hopeless_piece) {
         int number = all->windows.at[first].piece;
         const ScheduledPiece *piece = &all->pieces.at[number];
         schedule_clear(alone);
-        TRY(schedule_add_piece(alone, piece->demand, piece->bits, &all->stops.at[piece->first],
-                               piece->hops));
+        TRY(schedule_copy_piece(alone, all, number, piece->demand, piece->bits));
         for (end = first; end < all->windows.count && all->windows.at[end].piece == number; end++) {
             TRY(PUSH(alone->pool, alone->windows, all->windows.at[end]));
             LAST(alone->windows).piece = 0;

@@ -19,6 +19,8 @@ static bool check_size(const Problem *problem, Error *error) {
 
 bool paper_can_solve(const Problem *problem, const Answer *answer) {
     Error refusal;
+    if (problem->scenario->channel_count > 1)
+        return false;
     for (int d = 0; d < problem->demands.count; d++)
         if (problem->demands.at[d].sinks.count > 1)
             return false;

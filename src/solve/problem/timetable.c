@@ -47,6 +47,11 @@ static double planned_dbm(double power_mw) {
     return floor(to_db(power_mw) * 1e8 + 1e-3) / 1e8;
 }
 
+void hop_set_channel(const Scenario *scenario, Hop *hop, int channel) {
+    if (scenario->names_channels)
+        hop->channel_ghz = scenario->channels_ghz[channel];
+}
+
 bool hop_set(Pool *pool, const Radio *radio, Hop *hop, double start_s, Setting setting) {
     if (setting.power_mw == 0)
         return steps_add(pool, &hop->powers, start_s, SILENT_DBM);

@@ -36,6 +36,8 @@ Hop *timetable_add_piece(Timetable *timetable, const Problem *problem, int deman
 /* With `joins`, the hop's last window grows to the end of this one instead. */
 bool hop_add_window(Pool *pool, Hop *hop, Window window, bool joins);
 
+void hop_set_channel(const Scenario *scenario, Hop *hop, int channel);
+
 /* The radios keep this setting from `start_s` on. */
 bool hop_set(Pool *pool, const Radio *radio, Hop *hop, double start_s, Setting setting);
 

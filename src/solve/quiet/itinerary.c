@@ -15,14 +15,8 @@ bool itinerary_copy(Itinerary *target, const Itinerary *source) {
 }
 
 Use itinerary_use(const Itinerary *itinerary, int piece, int hop, Span span) {
-    const Schedule *schedule = &itinerary->schedule;
-    const int *ends = &schedule->stops.at[schedule->pieces.at[piece].first + hop];
-    return (Use){.from = ends[0],
-                 .to = ends[1],
-                 .start_s = span.start_s,
-                 .limit_s = span.end_s,
-                 .level_log_mw = itinerary->level_log_mw[piece_transfer(itinerary, piece)],
-                 .guard_s = itinerary->problem->links->guard_s};
+    return schedule_use(itinerary->problem, &itinerary->schedule, piece, hop, span,
+                        itinerary->level_log_mw[piece_transfer(itinerary, piece)]);
 }
 
 bool itinerary_add_window(Itinerary *itinerary, int piece, int hop, Span span) {
@@ -48,17 +42,24 @@ bool itinerary_add_schedule(Itinerary *itinerary, const Schedule *schedule, cons
     int first_piece = itinerary->schedule.pieces.count, next = 0;
     for (int p = 0; p < schedule->pieces.count; p++) {
         const ScheduledPiece *piece = &schedule->pieces.at[p];
-        TRY(schedule_add_piece(&itinerary->schedule,
-                               demand_of ? demand_of[piece->demand] : piece->demand, piece->bits,
-                               &schedule->stops.at[piece->first], piece->hops));
+        TRY(schedule_copy_piece(&itinerary->schedule, schedule, p,
+                                demand_of ? demand_of[piece->demand] : piece->demand, piece->bits));
     }
     for (int w = 0; w < schedule->windows.count; w++) {
         const ScheduledWindow *window = &schedule->windows.at[w];
+        int piece = first_piece + window->piece;
+        /* A window may be divided below, and later moved, so its hop keeps the channel that it has.
+         */
+        if (window->end_s > window->start_s &&
+            !itinerary_use(itinerary, piece, window->hop, (Span){0}).switches)
+            itinerary->schedule.channels
+                .at[itinerary->schedule.pieces.at[piece].first + window->hop] = 1U
+                                                                                << window->channel;
         for (double start_s = window->start_s; start_s < window->end_s;) {
             while (next < taken->count && taken->at[next].end_s <= start_s)
                 next++;
             Span obstacle = next < taken->count ? taken->at[next] : (Span){INFINITY, INFINITY};
-            TRY(itinerary_add_window(itinerary, first_piece + window->piece, window->hop,
+            TRY(itinerary_add_window(itinerary, piece, window->hop,
                                      (Span){start_s, lesser(window->end_s, obstacle.start_s)}));
             start_s = obstacle.end_s;
         }

@@ -57,8 +57,7 @@ static bool copy_pieces(const Residual *r, bool of_group, Schedule *target) {
         int demand = of_group ? 0 : piece->demand;
         while (of_group && r->demand_of[demand] != piece->demand)
             demand++;
-        TRY(schedule_add_piece(target, demand, piece->bits, &source->stops.at[piece->first],
-                               piece->hops));
+        TRY(schedule_copy_piece(target, source, p, demand, piece->bits));
     }
     for (int w = 0; w < source->windows.count; w++) {
         ScheduledWindow window = source->windows.at[w];

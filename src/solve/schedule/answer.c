@@ -3,6 +3,7 @@
 #include "core/units.h"
 #include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
+#include "solve/schedule/channels.h"
 
 Answer answer_start(Pool *pool, int objective) {
     return (Answer){objective_of(objective), {.pool = pool}, INFINITY, -INFINITY};
@@ -44,8 +45,8 @@ static bool find_least_value(ScheduleTrial *settling, Interval range, double gue
     return true;
 }
 
-bool schedule_settle(const Problem *problem, Schedule *schedule, const Objective *objective,
-                     double least, double guess, double *value) {
+static bool settle_as_it_is(const Problem *problem, Schedule *schedule, const Objective *objective,
+                            double least, double guess, double *value) {
     ScheduleTrial settling = {problem, schedule, objective};
     double most_scale;
     *value = INFINITY;
@@ -66,6 +67,15 @@ bool schedule_settle(const Problem *problem, Schedule *schedule, const Objective
     if (range.lowest > range.highest)
         return true;
     return find_least_value(&settling, range, guess, value);
+}
+
+bool schedule_settle(const Problem *problem, Schedule *schedule, const Objective *objective,
+                     double least, double guess, double *value) {
+    bool changed = false;
+    TRY(settle_as_it_is(problem, schedule, objective, least, guess, value));
+    if (problem->scenario->channel_count > 1 && isfinite(*value))
+        TRY(pin_channels(problem, schedule, &changed));
+    return !changed || settle_as_it_is(problem, schedule, objective, least, *value, value);
 }
 
 bool answer_offer(const Problem *problem, Answer *answer, Schedule *candidate, double guess,

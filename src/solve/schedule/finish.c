@@ -1,6 +1,7 @@
 #include "solve/schedule/finish.h"
 
 #include "core/units.h"
+#include "solve/schedule/channels.h"
 
 #define TRIM_SHARE 0.5 /* of the gap within which a plan is optimal: what trimming may cost */
 
@@ -157,9 +158,11 @@ static bool add_window(const Problem *problem, const Schedule *schedule,
     const int *ends = &schedule->stops.at[window_stop(schedule, window)];
     hop->guard_paid_s = greater(hop->guard_paid_s,
                                 links_guard_paid_s(problem->links, ends[0], ends[1], span.start_s));
+    hop_set_channel(problem->scenario, hop, window->channel);
     if (problem->links->options->power != POWER_SCHEDULED)
         return add_span(problem->links, span, pool, hop);
-    return add_scheduled(problem, (BlockKey){ends[0], ends[1]}, level_log_mw, span, pool, hop);
+    return add_scheduled(problem, (BlockKey){ends[0], ends[1], .channels = 1U << window->channel},
+                         level_log_mw, span, pool, hop);
 }
 
 bool finish_answer(const Problem *problem, const Answer *answer, Timetable *timetable) {
@@ -172,6 +175,8 @@ bool finish_answer(const Problem *problem, const Answer *answer, Timetable *time
     f.problem.links = &f.links;
     *schedule = (Schedule){.pool = &scratch};
     TRY(schedule_copy(schedule, &answer->schedule));
+    if (problem->scenario->channel_count > 1 && problem_has_streams(problem))
+        TRY(cut_at_channels(problem, schedule));
     if (problem->scenario->radio.mode_count)
         TRY(trim(&f));
     TRY(schedule_lay_out(&f.problem, schedule, schedule->point, &slack));

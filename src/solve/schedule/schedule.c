@@ -5,7 +5,7 @@
 
 void schedule_clear(Schedule *schedule) {
     schedule->pieces.count = schedule->stops.count = schedule->spare_bits.count =
-        schedule->windows.count = 0;
+        schedule->channels.count = schedule->windows.count = 0;
 }
 
 bool schedule_copy(Schedule *target, const Schedule *source) {
@@ -13,6 +13,7 @@ bool schedule_copy(Schedule *target, const Schedule *source) {
     target->point = source->point;
     return ASSIGN(pool, target->pieces, source->pieces) &&
            ASSIGN(pool, target->stops, source->stops) &&
+           ASSIGN(pool, target->channels, source->channels) &&
            ASSIGN(pool, target->spare_bits, source->spare_bits) &&
            ASSIGN(pool, target->windows, source->windows);
 }
@@ -22,7 +23,17 @@ bool schedule_add_piece(Schedule *schedule, int demand, double bits, const int *
              (ScheduledPiece){demand, bits, schedule->stops.count, hops}));
     for (int i = 0; i <= hops; i++)
         TRY(PUSH(schedule->pool, schedule->stops, route[i]) &&
-            PUSH(schedule->pool, schedule->spare_bits, 0));
+            PUSH(schedule->pool, schedule->spare_bits, 0) &&
+            PUSH(schedule->pool, schedule->channels, 0));
+    return true;
+}
+
+bool schedule_copy_piece(Schedule *target, const Schedule *source, int piece, int demand,
+                         double bits) {
+    int first = source->pieces.at[piece].first, hops = source->pieces.at[piece].hops;
+    TRY(schedule_add_piece(target, demand, bits, &source->stops.at[first], hops));
+    copy_items(&target->channels.at[LAST(target->pieces).first], &source->channels.at[first], hops,
+               sizeof(unsigned));
     return true;
 }
 
@@ -46,6 +57,21 @@ bool schedule_add_route(const Problem *problem, Schedule *schedule, int demand, 
     return true;
 }
 
+Use schedule_use(const Problem *problem, const Schedule *schedule, int piece, int hop, Span span,
+                 double level_log_mw) {
+    const ScheduledPiece *scheduled = &schedule->pieces.at[piece];
+    int stop = scheduled->first + hop;
+    return (Use){schedule->stops.at[stop],
+                 schedule->stops.at[stop + 1],
+                 span.start_s,
+                 span.end_s,
+                 level_log_mw,
+                 .guard_s = problem->links->guard_s,
+                 .channels = schedule->channels.at[stop],
+                 .switches = problem->demands.at[scheduled->demand].split == SPLIT_STREAM &&
+                             !windows_cost_time(problem)};
+}
+
 /* The latest start of a window whose guard time is over when its first bit moves. */
 static double latest_start_s(const Links *links, Use use, double first_s) {
     if (use.guard_s == 0)
@@ -60,17 +86,18 @@ static double latest_start_s(const Links *links, Use use, double first_s) {
 }
 
 /* A pinned window carries nothing if what comes before it is not over in time. */
-static bool count_pinned_window(const Problem *problem, const ScheduledWindow *window, Use use,
+static bool count_pinned_window(const Problem *problem, ScheduledWindow *window, Use use,
                                 double bits, double *spare_bits, double *missing_bits) {
-    double carried_bits;
+    Sent sent;
     *missing_bits = greater(bits, 1);
     if (use.start_s > window->start_s + PINNED_OVERLAP * problem->scenario->horizon_s)
         return true;
     use.start_s = window->start_s;
     use.limit_s = window->end_s;
-    TRY(links_capacity(problem->links, use, &carried_bits));
-    *missing_bits = greater(0, bits - (*spare_bits + carried_bits));
-    *spare_bits = greater(0, *spare_bits + carried_bits - bits);
+    TRY(links_send(problem->links, use, INFINITY, &sent));
+    window->channel = sent.channel;
+    *missing_bits = greater(0, bits - (*spare_bits + sent.bits));
+    *spare_bits = greater(0, *spare_bits + sent.bits - bits);
     return true;
 }
 
@@ -89,6 +116,7 @@ static bool place_window(const Problem *problem, ScheduledWindow *window, Use us
     *spare_bits = 0;
     Sent sent;
     TRY(links_send(problem->links, use, bits, &sent));
+    window->channel = sent.channel;
     if (isinf(sent.end_s)) {
         *missing_bits = greater(bits - sent.bits, LEAST_SHORTFALL * bits);
         return true;
@@ -101,6 +129,7 @@ static bool place_window(const Problem *problem, ScheduledWindow *window, Use us
     use.start_s = sent.end_s;
     use.limit_s = window->end_s;
     use.guard_s = 0;
+    use.channels = 1U << sent.channel;
     return links_capacity(problem->links, use, spare_bits);
 }
 
@@ -118,12 +147,10 @@ bool schedule_lay_out(const Problem *problem, Schedule *schedule, OperatingPoint
         ScheduledWindow *window = &schedule->windows.at[w];
         const Demand *demand = &problem->demands.at[schedule->pieces.at[window->piece].demand];
         int stop = window_stop(schedule, window);
-        Use use = {.from = schedule->stops.at[stop],
-                   .to = schedule->stops.at[stop + 1],
-                   .start_s = greater(now_s, greater(demand->release_s, window->not_before_s)),
-                   .limit_s = demand->deadline_s,
-                   .level_log_mw = window_level_log_mw(schedule, window),
-                   .guard_s = problem->links->guard_s};
+        Span allowed = {greater(now_s, greater(demand->release_s, window->not_before_s)),
+                        demand->deadline_s};
+        Use use = schedule_use(problem, schedule, window->piece, window->hop, allowed,
+                               window_level_log_mw(schedule, window));
         double bits = window->bits * point.scale * (1 + LAYOUT_SPARE), missing_bits;
         TRY(place_window(problem, window, use, bits, &schedule->spare_bits.at[stop],
                          &missing_bits));

@@ -22,12 +22,16 @@ typedef struct ScheduledWindow {
     double start_s,
         end_s;   /* set by the layout, guard time included; equal if nothing was left to send */
     bool pinned; /* the times are given instead, and what it carries beyond `bits` is spare */
+    int channel; /* set by the layout, unless the window switches */
 } ScheduledWindow;
 
 typedef struct Schedule {
     Pool *pool;
     VEC(ScheduledPiece) pieces;
     Ints stops;
+    /* By stop: the one channel that the hop keeps to, as a set; or 0, and each window takes its
+     * best. */
+    VEC(unsigned) channels;
     Doubles spare_bits; /* by stop: what aligned windows carried beyond their due */
     VEC(ScheduledWindow) windows;
     OperatingPoint point; /* of the last layout */
@@ -38,6 +42,10 @@ bool schedule_copy(Schedule *target, const Schedule *source);
 
 /* `route` has hops + 1 nodes. */
 bool schedule_add_piece(Schedule *schedule, int demand, double bits, const int *route, int hops);
+
+/* Adds a piece of another schedule, with its route and channels. */
+bool schedule_copy_piece(Schedule *target, const Schedule *source, int piece, int demand,
+                         double bits);
 
 /* Lengthens the last window instead, if that is of the same hop. */
 bool schedule_add_window(Schedule *schedule, int piece, int hop, double bits);
@@ -55,6 +63,11 @@ static inline int window_stop(const Schedule *schedule, const ScheduledWindow *w
 static inline double window_level_log_mw(const Schedule *schedule, const ScheduledWindow *window) {
     return schedule->point.level_log_mw - schedule->pieces.at[window->piece].below_peak;
 }
+
+/* A hop's link, from one time to another. A stream may change its channel from slot to slot where
+ * windows cost nothing, since it can be cut into pieces that each keep to one. */
+Use schedule_use(const Problem *problem, const Schedule *schedule, int piece, int hop, Span span,
+                 double level_log_mw);
 
 /* Times the windows. `slack` is at least 0 if every deadline is met, and grows with the level. */
 bool schedule_lay_out(const Problem *problem, Schedule *schedule, OperatingPoint point,

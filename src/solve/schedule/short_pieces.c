@@ -47,8 +47,8 @@ bool drop_short_pieces(const Problem *problem, const Schedule *schedule, double 
         new_index[p] = piece->bits >= kept[piece->demand].least_bits ? target->pieces.count : -1;
         if (new_index[p] < 0)
             continue;
-        TRY(schedule_add_piece(target, piece->demand, piece->bits * growth(&kept[piece->demand]),
-                               &schedule->stops.at[piece->first], piece->hops));
+        TRY(schedule_copy_piece(target, schedule, p, piece->demand,
+                                piece->bits * growth(&kept[piece->demand])));
         LAST(target->pieces).below_peak = piece->below_peak;
     }
     for (int w = 0; w < schedule->windows.count; w++) {

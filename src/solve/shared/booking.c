@@ -42,17 +42,19 @@ static double solo_rate_bps(const SharedProblem *shared, int slot, int from, int
                             double limit_mw) {
     const GainTable *gains = &shared->air.gains;
     size_t at = pair_row(gains, slot, from) + to;
-    double power_mw = solo_power_mw(&shared->air, slot, from, limit_mw);
+    int channel = best_channel(&shared->air, slot, from, to);
+    double power_mw = solo_power_mw(&shared->air, slot, channel, from, limit_mw),
+           snr_per_mw = link_snr(&shared->air, slot, channel, from, to);
     if (power_mw < node_site(&shared->air, from)->min_power_mw)
         return 0;
     double spread = gains->signal_spread ? unpack(gains->signal_spread[at]) : 0;
     if (shared->air.curve.radio->acknowledged) {
-        double ack_mw = solo_power_mw(&shared->air, slot, to, limit_mw);
+        double ack_mw = solo_power_mw(&shared->air, slot, channel, to, limit_mw);
         if (ack_mw < node_site(&shared->air, to)->min_power_mw ||
-            ack_mw * unpack(gains->signal[at]) < curve_least_sinr(&shared->air.curve))
+            ack_mw * snr_per_mw < curve_least_sinr(&shared->air.curve))
             return 0;
     }
-    return curve_rate_bps(&shared->air.curve, power_mw * unpack(gains->signal[at]), spread);
+    return curve_rate_bps(&shared->air.curve, power_mw * snr_per_mw, spread);
 }
 
 typedef struct Rating {

@@ -84,8 +84,9 @@ static bool take_best_gains(void *context, int cell, int worker, Error *error) {
                 signal[to * r->nodes] = (float)greater(signal[to * r->nodes], unpack(pairs[to]));
             for (int t = 0; t < r->towers; t++)
                 relaxed[t] = (float)lesser(relaxed[t], unpack(towers[t]) / PACKED_ROUNDING);
-            r->loudest[node] =
-                lesser(r->loudest[node], gains->loudest[(size_t)slot * r->nodes + from]);
+            for (int c = 0; c < gains->channels; c++)
+                r->loudest[node] =
+                    lesser(r->loudest[node], gains->loudest[node_row(gains, slot, c) + from]);
         }
         for (int to = 0; to < r->nodes; to++)
             if (!node_is_on(r->shared, from, middle_s) || !node_is_on(r->shared, to, middle_s))

@@ -268,6 +268,7 @@ static bool add_burst(Sending *sending, Span burst, const SetLink *link) {
     if (problem->align_s > 0 && quiet_s < burst.start_s)
         TRY(hop_set(sending->pool, radio, hop, quiet_s, (Setting){0}));
     sending->quiet_s = burst.end_s;
+    hop_set_channel(problem->scenario, hop, link->channel);
     Setting setting = {link->power_mw, link->ack_power_mw, link->rate_bps, link->mode};
     return hop_add_window(sending->pool, hop, window, joins) &&
            hop_set(sending->pool, radio, hop, burst.start_s, setting);

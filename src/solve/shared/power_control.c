@@ -45,13 +45,14 @@ static double path_gain(const PowerControl *control, int from, int to) {
     return unpack(gains->coupling[at]) * (1 + PADDING_SPREADS * padding);
 }
 
-/* What the louder end of a link puts at a node, over that node's noise. */
-static double heard(const PowerControl *control, const SetMember *link, int node) {
-    const GainTable *gains = &control->shared->air.gains;
+/* What the louder end of a link puts at a node on a channel, over that node's noise. */
+static double heard(const PowerControl *control, const SetMember *link, int node, int channel) {
+    const SharedAir *air = &control->shared->air;
     double mw = link->solo_mw * path_gain(control, link->from, node);
     if (link->ack_solo_mw > 0)
         mw = greater(mw, link->ack_solo_mw * path_gain(control, link->to, node));
-    return mw / gains->noise_mw[(size_t)control->slot * gains->nodes + node];
+    return mw * air->links->scenario->channel_gain[link->channel][channel] /
+           air->gains.noise_mw[node_row(&air->gains, control->slot, channel) + node];
 }
 
 VECTORISED static void raise_loads(const Packed *typical, const Packed *excess, int towers,
@@ -71,10 +72,11 @@ static void load_towers(PowerControl *control, int member) {
     double *excess_squared = &control->excess_squared[member * stride];
     memset(typical, 0, stride * sizeof *typical);
     memset(excess_squared, 0, stride * sizeof *excess_squared);
-    size_t row = tower_row(gains, control->slot, link->from);
+    int layer = layer_of(gains, control->slot, link->channel);
+    size_t row = tower_row(gains, layer, link->from);
     raise_loads(&gains->typical[row], &gains->excess[row], gains->towers,
                 link->solo_mw / control->limit_mw, typical, excess_squared);
-    row = tower_row(gains, control->slot, link->to);
+    row = tower_row(gains, layer, link->to);
     if (link->ack_solo_mw > 0)
         raise_loads(&gains->typical[row], &gains->excess[row], gains->towers,
                     link->ack_solo_mw / control->limit_mw, typical, excess_squared);
@@ -86,25 +88,31 @@ static void couple(PowerControl *control, int member) {
     for (int m = 0; m < control->count; m++) {
         const SetMember *other = &control->members[m];
         bool same = m == member;
-        control->forward[member * room + m] = same ? 0 : heard(control, link, other->to);
-        control->forward[m * room + member] = same ? 0 : heard(control, other, link->to);
+        control->forward[member * room + m] =
+            same ? 0 : heard(control, link, other->to, other->channel);
+        control->forward[m * room + member] =
+            same ? 0 : heard(control, other, link->to, link->channel);
         if (link->ack_solo_mw == 0)
             continue;
-        control->backward[member * room + m] = same ? 0 : heard(control, link, other->from);
-        control->backward[m * room + member] = same ? 0 : heard(control, other, link->from);
+        control->backward[member * room + m] =
+            same ? 0 : heard(control, link, other->from, other->channel);
+        control->backward[m * room + member] =
+            same ? 0 : heard(control, other, link->from, link->channel);
     }
     load_towers(control, member);
 }
 
-bool power_control_add(PowerControl *control, int from, int to, double price, double power_mw) {
+bool power_control_add(PowerControl *control, int from, int to, int channel, double price,
+                       double power_mw) {
     const SharedProblem *shared = control->shared;
     const GainTable *gains = &shared->air.gains;
     size_t at = pair_row(gains, control->slot, from) + to;
-    double signal = unpack(gains->signal[at]);
+    double signal = link_snr(&shared->air, control->slot, channel, from, to);
     if (control->count == control->room || signal == 0)
         return false;
-    double solo_mw = solo_power_mw(&shared->air, control->slot, from, control->limit_mw);
-    SetMember link = {from, to, price, .solo_mw = radio_power_mw(&shared->air, from, solo_mw)};
+    double solo_mw = solo_power_mw(&shared->air, control->slot, channel, from, control->limit_mw);
+    SetMember link = {from, to, channel, price,
+                      .solo_mw = radio_power_mw(&shared->air, from, solo_mw)};
     if (link.solo_mw == 0)
         return false;
     link.snr = lesser(link.solo_mw * signal, STRONGEST_SNR);
@@ -116,16 +124,16 @@ bool power_control_add(PowerControl *control, int from, int to, double price, do
         double wanted_mw =
             greater(link.solo_mw, node_site(&shared->air, to)->min_power_mw *
                                       from_db(shared->air.curve.radio->power_step_db));
-        double allowed_mw = solo_power_mw(&shared->air, control->slot, to, control->limit_mw);
+        double allowed_mw =
+            solo_power_mw(&shared->air, control->slot, channel, to, control->limit_mw);
         link.ack_solo_mw = radio_power_mw(&shared->air, to, lesser(wanted_mw, allowed_mw));
         if (link.ack_solo_mw == 0)
             return false;
-        link.ack_snr =
-            link.ack_solo_mw * unpack(gains->signal[pair_row(gains, control->slot, to) + from]);
+        link.ack_snr = link.ack_solo_mw * link_snr(&shared->air, control->slot, channel, to, from);
         link.least_share =
             greater(link.least_share, node_site(&shared->air, to)->min_power_mw / link.ack_solo_mw);
     }
-    const double *noise_mw = &gains->noise_mw[(size_t)control->slot * gains->nodes];
+    const double *noise_mw = &gains->noise_mw[node_row(gains, control->slot, channel)];
     double received_mw = link.snr * noise_mw[to];
     if (link.ack_solo_mw > 0)
         received_mw = lesser(received_mw, link.ack_snr * noise_mw[from]);
@@ -289,7 +297,8 @@ static double rate_of(const PowerControl *control, int member) {
             lesser(weakest_sinr, link->share * link->ack_snr / (1 + control->backward_sum[member]));
     if (isinf(weakest_sinr))
         return bps;
-    return bps * lesser(1, curve_rate_bps(curve, weakest_sinr, link->spread) / curve->mode_bps[0]);
+    return bps * lesser(1, curve_rate_bps(curve, weakest_sinr, link->spread) /
+                               (curve->modes->mbps * curve->bps_per_mbps));
 }
 
 static double value_of(const PowerControl *control) {
@@ -409,7 +418,10 @@ void power_control_finish(PowerControl *control, LinkSet *set) {
     set->count = control->count;
     for (int m = 0; m < control->count; m++) {
         const SetMember *link = &control->members[m];
-        set->links[m] = (SetLink){link->from, link->to, .power_mw = link->share * link->solo_mw,
+        set->links[m] = (SetLink){link->from,
+                                  link->to,
+                                  link->channel,
+                                  .power_mw = link->share * link->solo_mw,
                                   .ack_power_mw = link->share * link->ack_solo_mw,
                                   .rate_bps = rate_of(control, m)};
     }

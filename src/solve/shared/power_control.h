@@ -8,7 +8,7 @@
 
 /* A link of the set. Its power is `share` of the most that it may send alone. */
 typedef struct SetMember {
-    int from, to;
+    int from, to, channel;
     double price; /* of a bit */
     double share, least_share;
     double solo_mw, ack_solo_mw;
@@ -39,7 +39,8 @@ bool power_control_new(Pool *pool, const SharedProblem *shared, PowerControl *co
 void power_control_open(PowerControl *control, int slot, double limit_mw);
 
 /* Adds a link, unless it cannot work even alone. Returns whether it did. */
-bool power_control_add(PowerControl *control, int from, int to, double price, double power_mw);
+bool power_control_add(PowerControl *control, int from, int to, int channel, double price,
+                       double power_mw);
 
 /* The last member takes its place. */
 void power_control_remove(PowerControl *control, int member);

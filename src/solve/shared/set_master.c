@@ -6,6 +6,40 @@
 #define SPARE_STEP 0.15
 enum { MOST_IDLE_ROUNDS = 2 };
 
+static int middle_slot(const Timeline *timeline, int cell) {
+    const PeriodCell *span = &timeline->cells.at[cell];
+    return timeline->periods.at[(span->first_period + span->end_period) / 2].slot;
+}
+
+int master_link_channel(const SetMaster *master, int cell, int from, int to) {
+    const SharedAir *air = &master->shared->air;
+    if (!master->hop_channels)
+        return 0;
+    int fixed = master->hop_channels[(size_t)from * air->sites.count + to];
+    return fixed ? fixed - 1 : best_channel(air, middle_slot(master->timeline, cell), from, to);
+}
+
+/* A hop of a whole piece spans cells, and takes the channel that is best over all of them. */
+static bool fix_hop_channels(SetMaster *master) {
+    const SharedAir *air = &master->shared->air;
+    TRY(ALLOC(master->pool, master->hop_channels, (size_t)air->sites.count * air->sites.count));
+    for (const SharedCommodity *hop = master->commodities.at; hop <= &LAST(master->commodities);
+         hop++) {
+        double best_merit = 0;
+        for (int c = 0; hop->piece >= 0 && c < air->gains.channels; c++) {
+            double merit = 0;
+            for (int cell = hop->first_cell; cell < hop->end_cell; cell++)
+                merit += sqrt(
+                    channel_merit(air, middle_slot(master->timeline, cell), c, hop->from, hop->to));
+            if (merit > best_merit)
+                master->hop_channels[(size_t)hop->from * air->sites.count + hop->to] =
+                    (char)(c + 1);
+            best_merit = greater(best_merit, merit);
+        }
+    }
+    return true;
+}
+
 bool master_start(Pool *pool, const SharedProblem *shared, const Timeline *timeline,
                   SharedCommodities commodities, Penalties penalties, SetMaster *master) {
     *master = (SetMaster){pool, shared, timeline, commodities, penalties};
@@ -25,7 +59,7 @@ bool master_start(Pool *pool, const SharedProblem *shared, const Timeline *timel
         commodity->pool = &path_pools[k];
         commodity->row.multiplier = 1 / (commodity->bits * commodities.count);
     }
-    return true;
+    return shared->air.gains.channels == 1 || fix_hop_channels(master);
 }
 
 int master_find_arc(const SetMaster *master, int cell, int from, int to) {

@@ -72,10 +72,11 @@ typedef struct SetMaster {
     SharedCommodities commodities;
     Penalties penalties;
     VEC(SharedArc) arcs;
-    int *first_arc;  /* [cell][sender], or -1 */
-    int *owners;     /* [cell][node]: the only hop that it may serve, or -1; see diving.h */
-    Ints *cell_arcs; /* [cell] */
-    LinkSets *sets;  /* [period] */
+    char *hop_channels; /* [from][to]: one more than the channel of a whole piece's hop; or NULL */
+    int *first_arc;     /* [cell][sender], or -1 */
+    int *owners;        /* [cell][node]: the only hop that it may serve, or -1; see diving.h */
+    Ints *cell_arcs;    /* [cell] */
+    LinkSets *sets;     /* [period] */
     double scale;
     double scale_guess; /* from the duals: sizes the commodities' rows while `scale` is far off */
     double least_arc_value;  /* for the penalties */
@@ -85,6 +86,9 @@ typedef struct SetMaster {
 /* Takes over the commodities. Every period starts silent. */
 bool master_start(Pool *pool, const SharedProblem *shared, const Timeline *timeline,
                   SharedCommodities commodities, Penalties penalties, SetMaster *master);
+
+/* The channel of a link in a cell. All its sets use the same, so that a hop stays on one. */
+int master_link_channel(const SetMaster *master, int cell, int from, int to);
 
 /* The arc, or -1. */
 int master_find_arc(const SetMaster *master, int cell, int from, int to);

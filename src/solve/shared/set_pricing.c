@@ -15,15 +15,16 @@
 #define FEWEST_PERIODS 100
 
 typedef struct Candidate {
-    int from, to;
+    int from, to, channel;
     double price, luck;
     double gain, power_mw; /* when it was last looked at; a gain only falls as links are added */
 } Candidate;
 
-/* One worker's space. Arrays are by node. */
+/* One worker's space. Arrays are by node, unless they say otherwise. */
 typedef struct Pricer {
     PowerControl control;
     bool *busy;
+    /* By [channel][node]. */
     double *solo_mw;
     double *noise_mw; /* with the set's interference */
     double *cost;     /* of sending 1 mW: to the towers, and to the set's links */
@@ -50,10 +51,10 @@ struct SetPricing {
 };
 
 static bool start_pricer(Pool *pool, const SharedProblem *shared, Pricer *pricer) {
-    int nodes = shared->air.sites.count;
+    int nodes = shared->air.sites.count, ends = nodes * shared->air.gains.channels;
     return power_control_new(pool, shared, &pricer->control) && ALLOC(pool, pricer->busy, nodes) &&
-           ALLOC(pool, pricer->solo_mw, nodes) && ALLOC(pool, pricer->noise_mw, nodes) &&
-           ALLOC(pool, pricer->cost, nodes) && ALLOC(pool, pricer->prices, nodes) &&
+           ALLOC(pool, pricer->solo_mw, ends) && ALLOC(pool, pricer->noise_mw, ends) &&
+           ALLOC(pool, pricer->cost, ends) && ALLOC(pool, pricer->prices, nodes) &&
            ALLOC(pool, pricer->scores, nodes) && ALLOC(pool, pricer->quiet, nodes) &&
            ALLOC(pool, pricer->candidates, RECEIVERS_EACH * nodes);
 }
@@ -87,24 +88,41 @@ VECTORISED static void add_row(double *restrict sum, const Packed *row, double f
         sum[n] += factor * unpack(row[n]);
 }
 
+/* The place of a node on a channel in a pricer's arrays. */
+static size_t end_at(const Pricer *pricer, int channel, int node) {
+    return (size_t)channel * pricer->control.shared->air.gains.nodes + node;
+}
+
+static double own_noise_mw(const Pricer *pricer, int channel, int node) {
+    const GainTable *gains = &pricer->control.shared->air.gains;
+    return gains->noise_mw[node_row(gains, pricer->control.slot, channel) + node];
+}
+
 /* Takes a member into the noise and the costs. A path is taken to be as strong both ways. */
 static void take_member(Pricer *pricer, const SetMember *link) {
     const PowerControl *control = &pricer->control;
     const GainTable *gains = &control->shared->air.gains;
-    double noise_mw = gains->noise_mw[(size_t)control->slot * gains->nodes + link->to];
+    const Scenario *scenario = control->shared->problem->scenario;
     pricer->busy[link->from] = pricer->busy[link->to] = true;
-    add_row(pricer->noise_mw, &gains->coupling[pair_row(gains, control->slot, link->from)],
-            link->share * link->solo_mw, gains->nodes);
-    add_row(pricer->cost, &gains->coupling[pair_row(gains, control->slot, link->to)],
-            link->harm / noise_mw, gains->nodes);
+    for (int c = 0; c < gains->channels; c++) {
+        add_row(&pricer->noise_mw[end_at(pricer, c, 0)],
+                &gains->coupling[pair_row(gains, control->slot, link->from)],
+                link->share * link->solo_mw * scenario->channel_gain[link->channel][c],
+                gains->nodes);
+        add_row(&pricer->cost[end_at(pricer, c, 0)],
+                &gains->coupling[pair_row(gains, control->slot, link->to)],
+                link->harm * scenario->channel_gain[c][link->channel] /
+                    own_noise_mw(pricer, link->channel, link->to),
+                gains->nodes);
+    }
 }
 
 static void charge_tower(Pricer *pricer, int tower, double price) {
     const PowerControl *control = &pricer->control;
     const GainTable *gains = &control->shared->air.gains;
-    size_t at = tower_row(gains, control->slot, 0) + tower;
+    size_t at = tower_row(gains, layer_of(gains, control->slot, 0), 0) + tower;
     double per_mw = price / control->limit_mw;
-    for (int n = 0; n < gains->nodes; n++, at += gains->towers)
+    for (int n = 0; n < gains->channels * gains->nodes; n++, at += gains->towers)
         pricer->cost[n] += per_mw * (unpack(gains->typical[at]) + unpack(gains->excess[at]) / 2);
 }
 
@@ -114,9 +132,12 @@ static void survey(Pricer *pricer, const Period *period) {
     const GainTable *gains = &shared->air.gains;
     for (int n = 0; n < gains->nodes; n++) {
         pricer->busy[n] = !node_is_on(shared, n, (period->start_s + period->end_s) / 2);
-        pricer->solo_mw[n] = solo_power_mw(&shared->air, period->slot, n, control->limit_mw);
-        pricer->noise_mw[n] = gains->noise_mw[(size_t)period->slot * gains->nodes + n];
-        pricer->cost[n] = 0;
+        for (int c = 0; c < gains->channels; c++) {
+            pricer->solo_mw[end_at(pricer, c, n)] =
+                solo_power_mw(&shared->air, period->slot, c, n, control->limit_mw);
+            pricer->noise_mw[end_at(pricer, c, n)] = own_noise_mw(pricer, c, n);
+            pricer->cost[end_at(pricer, c, n)] = 0;
+        }
     }
     for (int m = 0; m < control->count; m++)
         take_member(pricer, &control->members[m]);
@@ -161,21 +182,21 @@ VECTORISED static int take_best(float *restrict scores, int count, float *best) 
 /* At fixed costs, a link's best power is given by water-filling. */
 static void appraise(const Pricer *pricer, Candidate *link) {
     const PowerControl *control = &pricer->control;
-    const GainTable *gains = &control->shared->air.gains;
     const RateCurve *curve = &control->shared->air.curve;
+    size_t sender = end_at(pricer, link->channel, link->from),
+           receiver = end_at(pricer, link->channel, link->to);
     link->gain = 0;
     if (pricer->busy[link->from] || pricer->busy[link->to])
         return;
     double sinr_per_mw =
-        unpack(gains->signal[pair_row(gains, control->slot, link->from) + link->to]) *
-        gains->noise_mw[(size_t)control->slot * gains->nodes + link->to] /
-        pricer->noise_mw[link->to];
+        link_snr(&control->shared->air, control->slot, link->channel, link->from, link->to) *
+        own_noise_mw(pricer, link->channel, link->to) / pricer->noise_mw[receiver];
     double value_per_nat = link->price * curve->bps_per_nat,
-           cost = pricer->caution * pricer->cost[link->from];
+           cost = pricer->caution * pricer->cost[sender];
     double least_mw = greater(node_site(&control->shared->air, link->from)->min_power_mw,
                               curve_least_sinr(curve) / sinr_per_mw);
     double best_mw = value_per_nat / (cost + 1e-300) - 1 / (curve->snr_factor * sinr_per_mw);
-    link->power_mw = lesser(greater(best_mw, least_mw), pricer->solo_mw[link->from]);
+    link->power_mw = lesser(greater(best_mw, least_mw), pricer->solo_mw[sender]);
     double bps = curve->bps_per_nat * vlog1p(curve->snr_factor * sinr_per_mw * link->power_mw);
     link->gain = link->luck * (link->price * lesser(bps, curve->top_bps) - cost * link->power_mw);
 }
@@ -183,20 +204,28 @@ static void appraise(const Pricer *pricer, Candidate *link) {
 static void list_candidates(const SetPricing *pricing, Pricer *pricer, const Period *period,
                             Random *random) {
     const GainTable *gains = &pricing->master->shared->air.gains;
-    const double *own_noise_mw = &gains->noise_mw[(size_t)period->slot * gains->nodes];
-    for (int n = 0; n < gains->nodes; n++)
-        pricer->quiet[n] = pricer->busy[n] ? 0 : (float)(own_noise_mw[n] / pricer->noise_mw[n]);
+    for (int n = 0; n < gains->nodes; n++) {
+        double quiet = 0;
+        for (int c = 0; c < gains->channels && !pricer->busy[n]; c++)
+            quiet =
+                greater(quiet, own_noise_mw(pricer, c, n) / pricer->noise_mw[end_at(pricer, c, n)]);
+        pricer->quiet[n] = (float)quiet;
+    }
     pricer->candidate_count = 0;
     for (int from = 0; from < gains->nodes; from++) {
         if (pricer->busy[from])
             continue;
         link_prices(pricing->paths, period->cell, from, pricer->prices);
-        float best =
-            score_receivers(pricer, &gains->signal[pair_row(gains, period->slot, from)],
-                            (float)lesser(TRIAL_SHARE * pricer->solo_mw[from], 1e30), gains->nodes);
+        double solo_mw = 0;
+        for (int c = 0; c < gains->channels; c++)
+            solo_mw = greater(solo_mw, pricer->solo_mw[end_at(pricer, c, from)]);
+        float best = score_receivers(pricer, &gains->signal[pair_row(gains, period->slot, from)],
+                                     (float)lesser(TRIAL_SHARE * solo_mw, 1e30), gains->nodes);
         for (int r = 0; r < RECEIVERS_EACH && best > 0; r++) {
             int to = take_best(pricer->scores, gains->nodes, &best);
-            Candidate link = {from, to, pricer->prices[to], random_between(random, 0.7, 1.3)};
+            Candidate link = {from, to,
+                              master_link_channel(pricing->master, period->cell, from, to),
+                              pricer->prices[to], random_between(random, 0.7, 1.3)};
             appraise(pricer, &link);
             if (link.gain > 0)
                 pricer->candidates[pricer->candidate_count++] = link;
@@ -210,21 +239,26 @@ static void insert(Pricer *pricer, const Candidate *link) {
     PowerControl *control = &pricer->control;
     const GainTable *gains = &control->shared->air.gains;
     const RateCurve *curve = &control->shared->air.curve;
-    if (!power_control_add(control, link->from, link->to, link->price, link->power_mw))
+    if (!power_control_add(control, link->from, link->to, link->channel, link->price,
+                           link->power_mw))
         return;
+    size_t sender = end_at(pricer, link->channel, link->from),
+           receiver = end_at(pricer, link->channel, link->to);
     SetMember *member = &control->members[control->count - 1];
-    double noise_factor = pricer->noise_mw[link->to] /
-                          gains->noise_mw[(size_t)control->slot * gains->nodes + link->to];
+    double noise_factor =
+        pricer->noise_mw[receiver] / own_noise_mw(pricer, link->channel, link->to);
     double sinr = curve->snr_factor * member->share * member->snr / noise_factor;
     double benefit = link->price * curve->bps_per_nat * sinr / (1 + sinr);
-    double left = benefit - pricer->cost[link->from] * link->power_mw;
+    double left = benefit - pricer->cost[sender] * link->power_mw;
     member->harm = benefit / noise_factor;
     take_member(pricer, member);
     bool capped =
-        pricer->solo_mw[link->from] == node_site(&control->shared->air, link->from)->max_power_mw;
+        pricer->solo_mw[sender] == node_site(&control->shared->air, link->from)->max_power_mw;
     if (capped || left <= WORTH_A_COLUMN * benefit)
         return;
-    const Packed *typical = &gains->typical[tower_row(gains, control->slot, link->from)];
+    const Packed *typical =
+        &gains
+             ->typical[tower_row(gains, layer_of(gains, control->slot, link->channel), link->from)];
     int tower = 0;
     for (int t = 1; t < gains->towers; t++)
         tower = typical[t] > typical[tower] ? t : tower;
@@ -314,7 +348,10 @@ static bool price_period(void *context, int task, int worker, Error *error) {
         double price = link_price(pricing->paths, period->cell, link->from, link->to);
         if (price > 0 && node_is_on(shared, link->from, middle_s) &&
             node_is_on(shared, link->to, middle_s))
-            power_control_add(control, link->from, link->to, price, link->power_mw);
+            power_control_add(
+                control, link->from, link->to,
+                master_link_channel(pricing->master, period->cell, link->from, link->to), price,
+                link->power_mw);
     }
     power_control_tune(control, FIRST_TUNING);
     /* A small set loses more of its links, or it would seldom change. */
@@ -376,7 +413,7 @@ static bool refit_period(void *context, int index, int worker, Error *error) {
         for (int l = 0; l < set->count; l++) {
             const SetLink *link = &set->links[l];
             const SharedArc *arc = &master->arcs.at[link->arc];
-            power_control_add(control, link->from, link->to,
+            power_control_add(control, link->from, link->to, link->channel,
                               greater(arc->row.multiplier, arc->entering_price / 2),
                               link->power_mw * pricing->power_factor);
         }

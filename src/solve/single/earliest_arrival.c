@@ -38,7 +38,7 @@ struct EarliestArrival {
     int *rank;         /* a sender's place in `senders` */
     ArrivalProgress **progress; /* [sender][receiver] */
     double **short_bits;        /* the same: the least that a link still lacks, by its ceiling */
-    bool **overstated;          /* the same: faint blocks were counted at their ceiling */
+    bool **overstated; /* the same: blocks were counted at their ceiling, or on unlike channels */
     Ints senders, receivers, wave, route;
     const Ints *moving; /* the senders that threads are advancing */
 };
@@ -177,6 +177,7 @@ static bool advance(const EarliestArrival *search, const Links *links, int from,
         if (short_bits[to] > 0)
             continue;
         Sent sent;
+        search->overstated[from][to] |= links->scenario->channel_count > 1 && link->known_bits > 0;
         TRY(links_send(links, use, left_bits, &sent));
         if (isfinite(sent.end_s) && search->overstated[from][to]) { /* count again, exactly */
             search->overstated[from][to] = false;
