@@ -131,8 +131,9 @@ def print_results() -> None:
         for name in names:
             lost = sum(row["gap_db"] is None for row in comparison.rows if row["method"] == name)
             gap = comparison.gap_db(name)
-            cells.append(f"{round(gap.mean, 2) + 0:.2f} ± {gap.high - gap.mean:.2f}"
-                         + (f" ({lost} lost)" if lost else ""))
+            cell = f"{round(gap.mean, 2) + 0:.2f} ± {gap.high - gap.mean:.2f}"
+            cell += f" ({lost} lost)" if lost else ""
+            cells.append(cell if lost < len(instances) else "all lost")
         print(f"| `{suite}` |", " | ".join(cells), "|", flush=True)
         for row in comparison.rows:
             if row["gap_db"] is not None and row["interference_dbm"] < row["bound_dbm"]:

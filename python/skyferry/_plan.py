@@ -81,7 +81,7 @@ class Plan:
     def powers(self, scenario: ScenarioLike) -> list[Power]:
         """Each sender's powers in order of time, as in the exported schedule.
 
-        Adaptive power follows the fading, so it is the power that the rate is reckoned with.
+        Adaptive power follows the fading, so it is given as its mean in dBm.
         """
         task, source, shown, text = Task({}), opened(scenario), to_c(self), Text()
         task.run(library.skf_export, source.pointer, shown.pointer, b"schedule", task.options,

@@ -277,7 +277,8 @@ class Python(Case):
         for pair, gain_db in [("a b", -80), ("a mast", -90), ("b mast", -90), ("drone mast", -90)]:
             still.set_gains(*pair.split(), [0], gain_db)
         plan = skyferry.plan(still)
-        self.assertAlmostEqual(plan.powers(still)[0].power_dbm, plan.interference_dbm + 90, 5)
+        with self.assertWarnsRegex(skyferry.Note, "adaptive"):
+            self.assertAlmostEqual(plan.powers(still)[0].power_dbm, plan.interference_dbm + 90, 5)
 
     def test_reproduce(self):
         for figure in range(7, 13):  # study files that are there already are run as they stand
