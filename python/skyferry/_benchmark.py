@@ -70,41 +70,47 @@ def _least_verified_dbm(scenario: Scenario, draft: Mapping[str, Any],
     return works_dbm
 
 
-def _score(method: Method, fields: Mapping[str, Any], options: Mapping[str, Any]) -> float:
-    scenario = Scenario(fields)
-    if isinstance(method, str):
-        result = plan(scenario, method=method, minimise="peak", threads=1, **options)
-    else:
-        draft = draft_of(method, scenario)
-        if options.get("access") == "shared" and draft != without_settings(draft):
-            return _least_verified_dbm(scenario, draft, options)
+def _score(scenario: Scenario, answer: Plan | dict[str, Any], options: Mapping[str, Any]) -> float:
+    if not isinstance(answer, Plan):
+        routes = without_settings(answer)
+        if options.get("access") == "shared" and routes != answer:
+            return _least_verified_dbm(scenario, answer, options)
         exclusive = {name: value for name, value in options.items() if name != "access"}
-        result = evaluate(scenario, without_settings(draft), threads=1, **exclusive)
-    if result.reason or result.interference_dbm is None:
-        raise Lost(result.reason or "it found no plan")
-    return result.interference_dbm
+        answer = evaluate(scenario, routes, threads=1, **exclusive)
+    if answer.reason or answer.interference_dbm is None:
+        raise Lost(answer.reason or "it found no plan")
+    return answer.interference_dbm
 
 
 def _run(methods: Mapping[str, Method], options: Mapping[str, Any], name: str,
          instance: Mapping[str, Any]) -> dict[str, Any]:
-    started_s, dbm, gap_db, reason = time.perf_counter(), None, None, None
+    row = {"instance": instance["name"], "method": name, "interference_dbm": None,
+           "best_known_dbm": instance["best_known_dbm"], "bound_dbm": instance["bound_dbm"],
+           "gap_db": None, "seconds": None, "reason": None}
+    method, scenario = methods[name], Scenario(instance["scenario"])
+    started_s = time.perf_counter()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Note)
-            dbm = round(_score(methods[name], instance["scenario"], options), DECIMALS)
-        gap_db = round(dbm - instance["best_known_dbm"], DECIMALS)
+            try:
+                answer: Plan | dict[str, Any] = (
+                    draft_of(method, scenario) if callable(method)
+                    else plan(scenario, method=method, minimise="peak", threads=1, **options))
+            finally:
+                row["seconds"] = round(time.perf_counter() - started_s, DECIMALS)
+            dbm = round(_score(scenario, answer, options), DECIMALS)
+        row.update(interference_dbm=dbm, gap_db=round(dbm - row["best_known_dbm"], DECIMALS))
     except (Lost, Rejected, BadInput) as failure:
-        reason = str(Lost(str(failure)))
-    return {"instance": instance["name"], "method": name, "interference_dbm": dbm,
-            "best_known_dbm": instance["best_known_dbm"], "bound_dbm": instance["bound_dbm"],
-            "gap_db": gap_db, "seconds": time.perf_counter() - started_s, "reason": reason}
+        row["reason"] = str(Lost(str(failure)))
+    return row
 
 
 class Journal:
     """Finished rows, kept beside the output so that a killed run resumes."""
 
     def __init__(self, output: PathLike | None, methods: Mapping[str, Method]) -> None:
-        self.path = None if output is None else Path(f"{os.fspath(output)}.partial")
+        is_file = output is not None and (os.path.isfile(output) or not os.path.exists(output))
+        self.output, self.path = output, Path(f"{output}.partial") if is_file else None
         self.versions = {name: version_of(method) for name, method in methods.items()}
         self.rows: dict[tuple[str, str], dict[str, Any]] = {}
         if self.path is None:
@@ -128,12 +134,13 @@ class Journal:
 
     def save(self, rows: list[dict[str, Any]]) -> None:
         """Writes the output, and removes the journal."""
-        if self.path:
+        if self.output is not None:
             text = io.StringIO()
             writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
             writer.writeheader()
             writer.writerows(rows)
-            call(library.skf_text_save, encode(text.getvalue()), encode(self.path.with_suffix("")))
+            call(library.skf_text_save, encode(text.getvalue()), encode(self.output))
+        if self.path:
             self.path.unlink()
 
 
@@ -163,8 +170,9 @@ def benchmark(method: Method, suite: str = "single", *, output: PathLike | None 
     """Runs a method's name, or a function from a Scenario to a draft, on a frozen suite.
 
     Gives a dict for each instance, with "instance", "method", "interference_dbm",
-    "best_known_dbm", "bound_dbm", "gap_db" and "seconds". Where the method has no plan, raises an
-    error or breaks a rule, the gap is None and "reason" says why.
+    "best_known_dbm", "bound_dbm", "gap_db", and the "seconds" that the method took before it was
+    scored. Where it has no plan, raises an error or breaks a rule, the gap is None and "reason"
+    says why.
 
     It runs in `threads` processes, by default one for each core. With `output` the rows are saved
     as CSV, and a stopped run resumes.

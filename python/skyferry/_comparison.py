@@ -1,9 +1,10 @@
 """Methods side by side, with intervals."""
 from __future__ import annotations
 
+import importlib
 import math
 import statistics
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Iterable, Mapping, NamedTuple, Sequence
 
 from ._benchmark import run_suite
@@ -39,12 +40,12 @@ def _mean(values: Sequence[float]) -> Mean:
     return Mean(mean, mean - half, mean + half)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison:
-    """What `compare` gives. Print it for a table. `rows` are those of `benchmark`."""
+    """What `compare` gives. It shows itself as a table. `rows` are those of `benchmark`."""
 
     suite: str
-    rows: list[dict[str, Any]] = field(repr=False)
+    rows: list[dict[str, Any]]
 
     @property
     def methods(self) -> list[str]:
@@ -68,7 +69,7 @@ class Comparison:
         base = dict.fromkeys(own, 0.0) if other is None else self._gaps_db(other)
         return _mean([db - base[instance] for instance, db in own.items() if instance in base])
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         first, losses = self.methods[0], []
         table = [["method", "solved", "gap in dB [95%]", f"above {first} [95%]", "seconds"]]
         for method in self.methods:
@@ -91,8 +92,8 @@ class Comparison:
         for place, method in enumerate(self.methods):
             gap, gaps_db = self.gap_db(method), sorted(self._gaps_db(method).values())
             solved = [count / len(self._rows(method)) for count in range(len(gaps_db) + 1)]
-            means.errorbar(gap.mean, place, xerr=gap.high - gap.mean, fmt=f"oC{place % 10}",
-                           capsize=4)
+            means.plot([gap.low, gap.high], [place, place], f"|-C{place % 10}")
+            means.plot(gap.mean, place, f"oC{place % 10}")
             shares.step([min([0, *gaps_db]), *gaps_db, end_db], solved + solved[-1:],
                         f"C{place % 10}", where="post", label=method)
         means.set_yticks(range(len(self.methods)), self.methods)
@@ -108,7 +109,7 @@ class Comparison:
 
 def _by_name(methods: Iterable[Method]) -> dict[str, Method]:
     named: dict[str, Method] = {}
-    for method in [methods] if isinstance(methods, str) else methods:
+    for method in methods:
         if name_of(method) in named:
             raise BadInput(f"two methods are called {name_of(method)}; give a dict that names each")
         named[name_of(method)] = method
@@ -122,7 +123,10 @@ def compare(methods: Iterable[Method] | Mapping[str, Method], suite: str = "sing
 
     It needs SciPy, and Matplotlib to save the picture `plot`.
     """
-    import scipy  # noqa: F401  (so that it is missed before the work, and not after)
+    for module in ["scipy"] if plot is None else ["scipy", "matplotlib"]:
+        importlib.import_module(module)  # so that it is missed before the work, and not after
+    if isinstance(methods, str) or callable(methods):
+        raise BadInput("give a list of methods, even of one")
     named = methods if isinstance(methods, Mapping) else _by_name(methods)
     if not named:
         raise BadInput("give at least one method")

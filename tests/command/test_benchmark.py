@@ -89,6 +89,7 @@ class Suites(Case):
                               (lambda: skyferry.benchmark("best"), "method"),
                               (lambda: skyferry.benchmark(3), "neither"),
                               (lambda: skyferry.benchmark("auto", threads=0), "threads"),
+                              (lambda: skyferry.compare(straight), "a list"),
                               (lambda: skyferry.compare([lambda _: 1, lambda _: 2]), "a dict")]:
             with self.assertRaisesRegex(skyferry.BadInput, phrase):
                 wrong()
