@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import json
 import os
-from typing import Any, Iterable, Mapping
+from typing import Any, Iterable, Mapping, NoReturn
 
 from ._calls import _strings
 from ._errors import Rejected
@@ -15,13 +15,14 @@ from ._scenario import ScenarioLike, opened
 def audit(scenario: ScenarioLike, plan: Plan | Mapping[str, Any] | PathLike, *,
           flown: Mapping[str, PathLike] | None = None, sent: PathLike | Iterable[PathLike] = (),
           csv: PathLike | None = None, report: PathLike | None = None,
-          **options: object) -> dict[str, Any]:
+          limit_dbm: float | None = None, threads: int | None = None,
+          **unknown: NoReturn) -> dict[str, Any]:
     """What a plan or a draft does as written; "kept" says if it keeps every limit and deadline.
 
     `flown` maps nodes to the logs of their tracks, and `sent` lists the nodes' sent.csv files.
     `csv` and `report` are paths to write.
     """
-    task, source, audited = Task(options, "audit"), opened(scenario), to_draft(plan)
+    task, source, audited = Task.of(locals(), "audit"), opened(scenario), to_draft(plan)
     tracks = [f"{node}={os.fspath(log)}" for node, log in (flown or {}).items()]
     text, files = Text(), [(csv, Text()), (report, Text())]
     try:

@@ -22,6 +22,7 @@ def plan(scenario: ScenarioLike, *, objective: str | None = None, limit_dbm: flo
          align_s: float | None = None, access: str | None = None, power: str | None = None,
          exceed: float | None = None, confidence: float | None = None,
          margin_db: float | None = None, overhead: float | None = None, method: str | None = None,
+         backtracking: float | None = None, start_seed: int | None = None,
          capacity: str | None = None, slot_s: float | None = None,
          time_limit_s: float | None = None, threads: int | None = None,
          **unknown: NoReturn) -> Plan:

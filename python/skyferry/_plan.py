@@ -78,6 +78,11 @@ class Plan:
         return {transfer["id"]: [_route(piece) for piece in transfer["pieces"]]
                 for transfer in self.to_dict()["transfers"]}
 
+    @property
+    def iterations_dbm(self) -> list[float | None]:
+        """With the method "paper", the interference after each of its iterations."""
+        return list(self.to_dict().get("iterations_dbm", ()))
+
     def powers(self, scenario: ScenarioLike) -> list[Power]:
         """Each sender's powers in order of time, as in the exported schedule.
 

@@ -205,11 +205,11 @@ class Python(Case):
 
     def test_each_option_is_in_its_calls_signature(self):
         for command in ["plan", "replan", "evaluate", "simulate", "export", "channel", "track",
-                        "generate", "sweep", "reproduce", "map fit", "init"]:
+                        "generate", "sweep", "reproduce", "map fit", "init", "audit"]:
             call = getattr(skyferry, command.replace("map fit", "fit_map"))
             named = {name for name, parameter in inspect.signature(call).parameters.items()
                      if parameter.kind == parameter.KEYWORD_ONLY}
-            self.assertEqual(named - {"lost", "rows", "folder"},
+            self.assertEqual(named - {"lost", "rows", "folder", "flown", "sent", "csv", "report"},
                              set(names(library.skf_option_name, command.encode())), command)
 
     def test_a_scenario_shows_its_whole_problem(self):
@@ -276,7 +276,8 @@ class Python(Case):
         still = skyferry.Scenario(ferry(radio_map={"type": "links"}))
         for pair, gain_db in [("a b", -80), ("a mast", -90), ("b mast", -90), ("drone mast", -90)]:
             still.set_gains(*pair.split(), [0], gain_db)
-        plan = skyferry.plan(still)
+        plan = skyferry.plan(still, method="paper", backtracking=0.2)
+        self.assertAlmostEqual(plan.iterations_dbm[-1], plan.interference_dbm, places=2)
         with self.assertWarnsRegex(skyferry.Note, "adaptive"):
             self.assertAlmostEqual(plan.powers(still)[0].power_dbm, plan.interference_dbm + 90, 5)
 
