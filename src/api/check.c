@@ -1,4 +1,5 @@
 #include "api/call.h"
+#include "audit/tightest.h"
 #include "check/verify.h"
 #include "core/units.h"
 #include "report/exports.h"
@@ -55,6 +56,16 @@ skf_code skf_simulate(const skf_scenario *scenario, const skf_plan *plan,
 static const char *const FOLDER_FORMATS[] = {"ion-nodes", "nodes", "replay", NULL};
 static FolderExporter *const FOLDER_EXPORTERS[] = {export_ion_nodes, export_nodes, export_replay};
 
+static bool export_summary(Call *call, const Scenario *scenario, const Plan *plan) {
+    Trace trace;
+    Text limits = {.pool = &call->pool};
+    if (!plan_exists(plan))
+        return summary_write(scenario, plan, NULL, "", &call->text);
+    return verify_quietly(&call->pool, scenario, plan, &call->control, &trace) &&
+           write_tightest(scenario, plan, &trace, &call->control, &limits) && text_done(&limits) &&
+           summary_write(scenario, plan, &trace, limits.at, &call->text);
+}
+
 static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
                         const char *format) {
     static const char *const FORMATS[] = {"schedule", "ion",     "hdtn",   "geojson",
@@ -71,7 +82,7 @@ static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
     if (index > COUNT_OF(EXPORTERS))
         return report_write(scenario, plan, &call->options, &call->text);
     if (index == COUNT_OF(EXPORTERS))
-        return summary_write(scenario, plan, &call->control, &call->text);
+        return export_summary(call, scenario, plan);
     return verify_quietly(&call->pool, scenario, plan, &call->control, &trace) &&
            EXPORTERS[index](&(Export){scenario, plan, &trace, &call->notes, &call->text});
 }

@@ -5,6 +5,7 @@
 #include "check/trace.h"
 #include "formats/flight/sent_log.h"
 
+#define DEFAULT_EXCEED 0.01
 #define SLIVER_S 1e-7 /* less than a log can tell */
 enum { LOGGED = -1 }; /* the `airing` of a moment that comes from a log */
 

@@ -4,8 +4,6 @@
 #include "radiomap/series.h"
 #include "scenario/licence.h"
 
-#define DEFAULT_EXCEED 0.01
-
 static bool check_hop(const Audit *audit, const Hop *hop) {
     const Scenario *scenario = audit->scenario;
     Error *error = audit->pool->error;

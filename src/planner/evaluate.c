@@ -166,7 +166,8 @@ static bool explain(Planning *planning, const Schedule *given, int hopeless_piec
     const char *id =
         problem->scenario->transfers.at[problem->demands.at[piece->demand].transfer].id;
     Text reason = {.pool = &plan->pool};
-    text_add(&reason, "the plan does not deliver \"%s\" at any interference: along ", id);
+    text_add(&reason, "the plan does not deliver \"%s\" %s: along ", id,
+             isnan(planning_limit_dbm(planning)) ? "at any interference" : "within the limits");
     for (int i = 0; i <= piece->hops; i++)
         text_add(&reason, "%s%s", i ? " -> " : "",
                  site_id(problem->scenario, given->stops.at[piece->first + i]));

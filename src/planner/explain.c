@@ -58,7 +58,7 @@ static bool find_alternatives(Planning *planning, bool *proven, bool *disconnect
 }
 
 static const char *obstacle(const Problem *problem, const Plan *plan) {
-    if (!isnan(plan->options.limit_dbm))
+    if (!isnan(licence_strictest_dbm(problem->scenario, plan->options.limit_dbm)))
         return "within the interference limit";
     for (int n = 0; n < problem->scenario->node_count; n++)
         if (isfinite(problem->scenario->sites.at[n].max_power_mw))
@@ -297,6 +297,8 @@ static bool search_and_describe(Planning *planning, bool proven, Text *reason) {
         describe_remedy(problem, plan, &conflict, reason);
     else if (!has_produced(problem))
         describe_alternatives(problem, plan, disconnected, reason);
+    if (!describe_radio_cause(planning, reason) && !was_stopped(problem->error))
+        return false;
     if (!isnan(plan->options.confidence)) {
         text_put(reason, " (on average; the confidence may need more room than that)");
         forget_figures(plan);

@@ -63,20 +63,24 @@ static bool offer_old_plan(Planning *planning) {
 /* Each changes a copy of the problem, and returns whether that is worth planning. */
 typedef bool (*Narrowing)(const Planning *planning, Problem *problem);
 
+static bool is_small(const Problem *problem) {
+    return problem_pieces(problem) * square(problem->links->node_count) *
+               problem->links->slots.count <=
+           SMALL_PROBLEM;
+}
+
 /* A large problem has no time for them, unless a confidence makes them necessary. */
 static bool may_lose_to_others(const Planning *planning) {
     const PlanOptions *options = &planning->plan->options;
-    const Problem *asked = &planning->asked;
     if (!isnan(options->confidence))
         return !method_is_published(options->method);
     if (options->method != METHOD_AUTO)
         return false;
-    double size =
-        problem_pieces(asked) * square(asked->links->node_count) * asked->links->slots.count;
+
     bool is_proven =
         planning->timetable.value <= planning->timetable.bound + dbm_to_level(OPTIMAL_DB) &&
         options->objective == OBJECTIVE_INTERFERENCE && options->partial != true;
-    return size <= SMALL_PROBLEM && !is_proven && !planning->is_impossible;
+    return is_small(&planning->asked) && !is_proven && !planning->is_impossible;
 }
 
 /* The search for one sender at a time sets its own plans beside this one. */
@@ -137,8 +141,12 @@ static bool whole_without_relays(const Planning *planning, Problem *problem) {
            as_whole_pieces(planning, problem);
 }
 
+static bool as_it_is(const Planning *planning, Problem *problem) {
+    return true;
+}
+
 static bool one_sender_at_a_time(const Planning *planning, Problem *problem) {
-    (void)planning;
+
     problem->shares_air = false;
     return true;
 }
@@ -195,6 +203,22 @@ static bool offer_narrower_plans(Planning *planning) {
            offer_narrower_plan(planning, in_halves) && offer_narrower_plan(planning, in_thirds);
 }
 
+/* Each channel alone, and all but each one. */
+static bool offer_fewer_channels(Planning *planning) {
+    int count = planning->asked.scenario->channel_count;
+    const Links *links = planning->asked.links;
+    bool lacks_plan = !timetable_exists(&planning->timetable) && !planning->is_impossible;
+    if (count == 1 || !(lacks_plan || (is_small(&planning->asked) && may_lose_to_others(planning))))
+        return true;
+    for (int set = 0; set < (count > 2 ? 2 * count : count); set++) {
+        unsigned channels = set < count ? 1U << set : ~(1U << (set - count));
+        TRY(planning->asked.links = links_on_channels(planning->pool, links, channels));
+        TRY(offer_narrower_plan(planning, as_it_is));
+        planning->asked.links = links;
+    }
+    return true;
+}
+
 /* The search for a shared plan starts from an exclusive one, but with a share of the time, and
  * before any confidence or choice of data. */
 static bool offer_exclusive_plans(Planning *planning) {
@@ -227,5 +251,5 @@ bool find_best_timetable(Planning *planning) {
     TRY(offer_known_plan(planning, direct, direct_db));
     if (asked->shares_air)
         TRY(offer_exclusive_plans(planning));
-    return offer_narrower_plans(planning);
+    return offer_narrower_plans(planning) && offer_fewer_channels(planning);
 }

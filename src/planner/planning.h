@@ -68,6 +68,9 @@ bool find_best_timetable(Planning *planning);
  * may turn up a plan after all, which is then the answer. */
 bool explain_failure(Planning *planning);
 
+/* Adds which limit, cap or minimum power is in the way, and how many dB more would do. */
+bool describe_radio_cause(const Planning *planning, Text *reason);
+
 /* As find_timetable, and then with the confidence that the options ask for. Gives up early if no
  * confidence could beat `to_beat`, which may be NULL. */
 bool find_confident_timetable(Planning *planning, const Timetable *to_beat);

@@ -2,6 +2,7 @@
 
 #include "core/units.h"
 #include "formats/text/escape.h"
+#include "scenario/licence.h"
 
 #define Z_95 1.959964
 enum { MOST_LISTED = 10 };
@@ -91,6 +92,11 @@ static void put_delivery(const Plan *plan, const Simulation *simulation, int tra
                  plan->deliveries.at[transfer].id, mean.value, 100 * whole.value);
 }
 
+/* What a node itself takes in. The simulator's figures count against the plan's level. */
+static double own_dbm(const Scenario *scenario, int tower, double mw) {
+    return to_db(mw) - offset_db(protected_site(scenario, tower));
+}
+
 static void put_exposures(const Scenario *scenario, const Simulation *simulation, Text *json,
                           Text *summary) {
     const Exposure *all = simulation->exposures;
@@ -100,9 +106,9 @@ static void put_exposures(const Scenario *scenario, const Simulation *simulation
         text_add(json, "%s\n    {\"id\": ", j ? "," : "");
         put_json_string(json, protected_site(scenario, j)->id);
         text_put(json, ", \"mean_dbm\": ");
-        put_json_number(json, to_db(all[j].mean_mw));
+        put_json_number(json, own_dbm(scenario, j, all[j].mean_mw));
         text_put(json, ", \"peak_dbm\": ");
-        put_json_number(json, to_db(all[j].peak_mw));
+        put_json_number(json, own_dbm(scenario, j, all[j].peak_mw));
         text_add(json, ", \"exceed_fraction\": %s}", digits_exact(all[j].exceed_fraction).text);
     }
     text_put(json, "\n  ]");
@@ -117,12 +123,9 @@ static void put_exposures(const Scenario *scenario, const Simulation *simulation
         if (next < 0)
             break;
         text_add(summary,
-                 "  %s: mean %.1f dBm, peak %.1f dBm, over the limit %.2f%% of the airtime%s\n",
-                 protected_site(scenario, next)->id, to_db(all[next].mean_mw),
-                 to_db(all[next].peak_mw), 100 * all[next].exceed_fraction,
-                 protected_site(scenario, next)->extra_protection_db != 0
-                     ? " (counting its extra protection)"
-                     : "");
+                 "  %s: mean %.1f dBm, peak %.1f dBm, over the limit %.2f%% of the airtime\n",
+                 protected_site(scenario, next)->id, own_dbm(scenario, next, all[next].mean_mw),
+                 own_dbm(scenario, next, all[next].peak_mw), 100 * all[next].exceed_fraction);
         last = next;
     }
 }

@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "check/verify.h"
 #include "core/units.h"
 #include "report/verdict.h"
 
@@ -85,6 +84,8 @@ static void list_hops(const Scenario *scenario, const Plan *plan, const HopFigur
                 put_range(text, figures->distance_m, 0, 14);
                 text_add(text, "  %8.4g", figures->bits / figures->airtime_s / BITS_PER_MBIT);
                 put_range(text, figures->power_dbm, 1, 16);
+                if (hop->channel_ghz > 0)
+                    text_add(text, "  on %g GHz", hop->channel_ghz);
                 if (hop->windows.count > 1)
                     text_add(text, "  in %d windows", hop->windows.count);
                 text_put(text, "\n");
@@ -157,20 +158,20 @@ static bool list_transfers(const Plan *plan, Text *text) {
     return true;
 }
 
-bool summary_write(const Scenario *scenario, const Plan *plan, Control *control, Text *text) {
+bool summary_write(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                   const char *limits, Text *text) {
     SCRATCH(scratch, text->pool->error);
-    Trace trace;
     Verdict verdict;
     HopFigures *figures;
-    if (plan_exists(plan))
-        TRY(verify_quietly(&scratch, scenario, plan, control, &trace));
-    TRY(verdict_write(&scratch, scenario, plan, plan_exists(plan) ? &trace : NULL, &verdict));
+
+    TRY(verdict_write(&scratch, scenario, plan, trace, &verdict));
     text_put(text, verdict.sentences.at);
     if (!plan_exists(plan))
         return text_done(text);
+    text_put(text, limits);
     TRY(ALLOC(&scratch, figures, plan->hop_count));
-    for (int i = 0; i < trace.moments.count; i++) {
-        const Moment *moment = &trace.moments.at[i];
+    for (int i = 0; i < trace->moments.count; i++) {
+        const Moment *moment = &trace->moments.at[i];
         const Airing *airing = &plan->airings.at[moment->airing];
         add_moment(scenario, moment, airing->window, &figures[airing->hop_number]);
     }
@@ -180,6 +181,6 @@ bool summary_write(const Scenario *scenario, const Plan *plan, Control *control,
         list_hops(scenario, plan, figures, text);
     }
     text_put(text, "\n");
-    verdict_assumptions(scenario, plan, &trace, text);
+    verdict_assumptions(scenario, plan, trace, text);
     return text_done(text);
 }

@@ -6,6 +6,7 @@
 #include "core/units.h"
 #include "report/sharing.h"
 #include "report/traffic.h"
+#include "scenario/licence.h"
 
 #define LIKELY 0.9 /* below this chance of arriving whole, the verdict points to --confidence */
 #define FULL_POWER 0.99 /* of a radio's most */
@@ -158,7 +159,6 @@ static void write_interference(const Scenario *scenario, const Plan *plan, const
     const Site *site = &scenario->sites.at[worst.site];
     bool at_full_power = sends_at_full_power(scenario, plan, trace); /* and so below the limit */
     double dbm = at_full_power ? to_db(worst.heard_mw) : plan->interference_dbm;
-    double over_db = dbm - to_db(scenario->noise_mw);
     if (at_full_power)
         text_add(
             text,
@@ -167,10 +167,11 @@ static void write_interference(const Scenario *scenario, const Plan *plan, const
     else
         text_put(text, "The");
     text_add(text,
-             " worst interference is %.2f dBm, %.1f dB %s the noise floor; the most exposed "
-             "protected node is \"%s\".\n",
-             dbm, fabs(over_db), over_db > 0 ? "above" : "below", site->id);
-    if (site->extra_protection_db != 0)
+             " worst interference is %.2f dBm%s; the most exposed protected node is \"%s\".\n", dbm,
+             licence_is_by_node(scenario) ? ", counted against the strictest limit" : "", site->id);
+    if (!isnan(plan->headroom_db) && !at_full_power)
+        text_add(text, "The headroom is %.2f dB.\n", plan->headroom_db);
+    if (site->extra_protection_db != 0 && site->limit_weight_db == 0)
         text_add(text, "That counts its extra protection of %+g dB; it receives %.2f dBm.\n",
                  site->extra_protection_db, dbm - site->extra_protection_db);
     text_add(&fact->key, "%.2f dBm", dbm);
@@ -303,14 +304,15 @@ static bool write_plan(const Scenario *scenario, const Plan *plan, const Trace *
     return true;
 }
 
-static void write_failure(const Plan *plan, Verdict *verdict) {
+static void write_failure(const Scenario *scenario, const Plan *plan, Verdict *verdict) {
     text_add(&verdict->sentences, "No plan (%s): %s.\n", STATUS_NAMES[plan->status],
              plan->reason ? plan->reason : "no reason is recorded");
     text_put(&verdict->facts[FACT_PROOF].key,
              plan->status == SKF_INFEASIBLE ? "Proven infeasible" : "Not proven either way");
-    if (isnan(plan->options.limit_dbm))
+    double limit_dbm = licence_strictest_dbm(scenario, plan->options.limit_dbm);
+    if (isnan(limit_dbm))
         return;
-    text_add(&verdict->facts[FACT_INTERFERENCE].key, "%.1f dBm", plan->options.limit_dbm);
+    text_add(&verdict->facts[FACT_INTERFERENCE].key, "%.1f dBm", limit_dbm);
     text_put(&verdict->facts[FACT_INTERFERENCE].rest, "is the limit asked for");
 }
 
@@ -322,7 +324,7 @@ bool verdict_write(Pool *pool, const Scenario *scenario, const Plan *plan, const
     if (trace)
         TRY(write_plan(scenario, plan, trace, verdict));
     else
-        write_failure(plan, verdict);
+        write_failure(scenario, plan, verdict);
     if (plan_is_replan(plan)) {
         Fact *fact = &verdict->facts[FACT_REPLAN];
         text_put(&fact->key, "A replan");
@@ -409,6 +411,10 @@ void verdict_assumptions(const Scenario *scenario, const Plan *plan, const Trace
         text_put(text, "Each node's extra_protection_db is added to its interference.\n");
         break;
     }
+    if (licence_is_by_node(scenario))
+        text_put(text, "A level in dBm is that of the node with the strictest limit; every other "
+                       "node may take in as "
+                       "much more as its own limit is higher.\n");
     double timing_s = 0;
     for (int s = 0; s < scenario->sites.count; s++)
         timing_s = greater(timing_s, scenario->sites.at[s].timing_error_s);

@@ -9,6 +9,7 @@
 #include "formats/text/escape.h"
 #include "planner/planner.h"
 #include "report/outcome.h"
+#include "scenario/licence.h"
 #include "study/generate.h"
 #include "study/inputs.h"
 #include "study/setting.h"
@@ -117,7 +118,8 @@ static bool put_simulation(const Study *study, const Scenario *scenario, const P
         Control control;
         Trace trace;
         control_start(&control, options);
-        TRY(trace_plan(&scratch, scenario, plan, &control, &trace) &&
+        TRY((scenario = scenario_under_limit(&scratch, scenario, plan->options.limit_dbm)) &&
+            trace_plan(&scratch, scenario, plan, &control, &trace) &&
             simulate(&scratch, scenario, plan, &trace, &control, &simulation) &&
             outcome_means(plan, &simulation, &delivered, &exceeded, scratch.error));
     }
