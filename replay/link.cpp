@@ -13,6 +13,7 @@ namespace {
 
 constexpr int TID = 0; /* best effort */
 constexpr int LONGEST_FRAME_US = 5484, LARGEST_AGGREGATE_BYTES = 65535;
+constexpr int MOST_FRAMING_BYTES = 7; /* of a packet in an aggregate: a delimiter and padding */
 /* These hold at the slowest rate, and each includes the gaps of 16 us. */
 constexpr int ANSWER_US = 84;
 constexpr int CONTROL_EXCHANGE_US = 160; /* a request or an action frame, and its answer */
@@ -32,10 +33,6 @@ int bytes_within(Time time, const WifiTxVector &vector) {
 
 int payload_bytes(const Packet &ip_packet) {
     return int(ip_packet.GetSize()) - UDP_IP_BYTES;
-}
-
-int subframe_bytes_of(const WifiMpdu &frame) {
-    return subframe_bytes(payload_bytes(*frame.GetPacket()) - LLC_BYTES);
 }
 
 } // namespace
@@ -77,6 +74,7 @@ void Link::follow(const Row *next_row, Leg *next_leg) {
     receiver.set_power(row->ack_power_dbm - setup.weaker_db);
     for (const Station *station : {&sender, &receiver})
         station->queue()->WipeAllExpiredMpdus();
+    next_steer.Cancel();
     step();
 }
 
@@ -104,8 +102,8 @@ int Link::room_bytes(const Time &delay) const {
 void Link::feed() {
     int room = room_bytes(MicroSeconds(ACCESS_US + TICK_US));
     bool ends_row = room < bytes_within(MicroSeconds(LONGEST_FRAME_US), vector);
-    for (const Ptr<WifiMpdu> &frame : queued_data())
-        room -= subframe_bytes_of(*frame);
+    Ptr<WifiMacQueue> queue = sender.queue();
+    room -= int(queue->GetNBytes() + MOST_FRAMING_BYTES * queue->GetNPackets());
     while (Block *block = next_block(room, ends_row)) {
         block->queued = true;
         room -= subframe_bytes(payload_bytes(*block->packet));
@@ -154,25 +152,19 @@ void Link::drop(WifiMacDropReason reason, const WifiMpdu &frame) {
     step_in(Time(0));
 }
 
-std::vector<Ptr<WifiMpdu>> Link::queued_data() const {
-    std::vector<Ptr<WifiMpdu>> frames;
-    for (Ptr<WifiMpdu> frame;
-         (frame = sender.queue()->PeekByTidAndAddress(TID, receiver.address(), frame));)
-        frames.push_back(frame);
-    return frames;
-}
-
 /* ---- The driver ---- */
 
 /* The MAC picks its own moment to send. So until the next call, no aggregate may be so large that
  * it would outlast the row, and the air counts as reserved if even one packet would. */
 void Link::steer() {
-    Time left = Seconds(row->end_s) - Simulator::Now(), lead = MicroSeconds(TICK_US);
+    Time end = Seconds(row->end_s), left = end - Simulator::Now(), lead = MicroSeconds(TICK_US);
+    Time calm = left - MicroSeconds(LONGEST_FRAME_US + ANSWER_US + CONTROL_EXCHANGE_US);
     int largest_bytes = 0;
     bool may_expire = false;
-    for (const Ptr<WifiMpdu> &frame : queued_data()) {
-        largest_bytes = std::max(largest_bytes, subframe_bytes_of(*frame));
-        may_expire |= frame->GetExpiryTime() <= Seconds(row->end_s);
+    for (Ptr<WifiMpdu> frame; calm <= lead && (frame = next_queued(frame));) {
+        int bytes = payload_bytes(*frame->GetPacket()) - LLC_BYTES;
+        largest_bytes = std::max(largest_bytes, subframe_bytes(bytes));
+        may_expire |= frame->GetExpiryTime() <= end;
     }
     if (may_expire) /* the MAC then follows an answer with a request, whatever is reserved */
         lead += MicroSeconds(CONTROL_EXCHANGE_US);
@@ -181,10 +173,13 @@ void Link::steer() {
     sender.limit_aggregates(std::max(room, 1));
     sender.keep_quiet(is_half_agreed() || !is_open || largest_bytes > room);
     receiver.keep_quiet(!is_open);
-    Time calm = left - MicroSeconds(LONGEST_FRAME_US + ANSWER_US + CONTROL_EXCHANGE_US);
-    next_steer.Cancel();
-    if (is_open)
+    if (is_open && !next_steer.IsRunning())
         next_steer = Simulator::Schedule(std::max(calm, MicroSeconds(TICK_US)), &Link::steer, this);
+}
+
+/* The sender's next packet of data; after null, the first. */
+Ptr<WifiMpdu> Link::next_queued(const Ptr<WifiMpdu> &frame) const {
+    return sender.queue()->PeekByTidAndAddress(TID, receiver.address(), frame);
 }
 
 /* ---- Three faults of ns-3 3.37, each of which would stall a link for good ---- */

@@ -44,8 +44,8 @@ class Link {
     Block *next_block(int room, bool ends_row);
     void receive(const ns3::Packet &packet);
     void drop(ns3::WifiMacDropReason reason, const ns3::WifiMpdu &frame);
-    std::vector<ns3::Ptr<ns3::WifiMpdu>> queued_data() const;
     void steer();
+    ns3::Ptr<ns3::WifiMpdu> next_queued(const ns3::Ptr<ns3::WifiMpdu> &frame) const;
     void follow_agreement(Agreement::State state);
     void ask_again();
     bool is_half_agreed() const;
