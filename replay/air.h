@@ -29,18 +29,22 @@ class Air : public ns3::PropagationLossModel {
     struct End {
         int node;
         size_t link;
+        double channel_ghz;
+        Station station;
     };
     struct Fade {
         double until_s = 0, db = 0;
     };
 
-    Station add_station(End end, const Listener &listener);
-    const Row *row_of(End end) const;
-    void audit(End sender, double power_dbm);
+    Station add_station(int node, const Row &row, const Listener &listener);
+    const Row *row_of(const End &end) const;
+    void audit(const End &sender, double power_dbm);
+    double channel_db(const End &sender, const End &hearer) const;
     double faded_gain_db(int from, int to) const;
     double DoCalcRxPower(double power_dbm, ns3::Ptr<ns3::MobilityModel> from,
                          ns3::Ptr<ns3::MobilityModel> to) const override;
     int64_t DoAssignStreams(int64_t first) override;
+    void DoDispose() override;
 
     const Setup &setup;
     ns3::YansWifiChannel *channel = nullptr; /* of the last link; ns-3's list of channels owns it */

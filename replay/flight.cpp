@@ -82,6 +82,7 @@ Flight fly(const Setup &setup, uint32_t seed, int run) {
     Simulator::Stop(Seconds(end_s + 1)); /* so that frames after the last row count too */
     Simulator::Run();
     Simulator::Destroy();
+    air->Dispose();
     Flight flight = {std::vector<Arrival>(routes.size()), air->frames, air->loud_frames};
     for (size_t t = 0; t < routes.size(); t++)
         for (const Route &route : routes[t])

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 #include <stdexcept>
+#include <tuple>
 
 #include <jansson.h>
 
@@ -51,8 +52,9 @@ static Piece read_piece(json_t *json) {
 static void read_radio(json_t *json, Plan &plan) {
     const char *rates = "", *ack_rate = "", *node = "";
     json_t *noise = nullptr, *dbm = nullptr;
-    unpack(json, "{s:s, s:F, s:s, s?F, s:o}", "rates", &rates, "bandwidth_mhz", &plan.bandwidth_mhz,
-           "ack_rate", &ack_rate, "sensitivity_dbm", &plan.sensitivity_dbm, "noise_dbm", &noise);
+    unpack(json, "{s:s, s?F, s:F, s:s, s?F, s:o}", "rates", &rates, "carrier_ghz",
+           &plan.carrier_ghz, "bandwidth_mhz", &plan.bandwidth_mhz, "ack_rate", &ack_rate,
+           "sensitivity_dbm", &plan.sensitivity_dbm, "noise_dbm", &noise);
     plan.radio = rates;
     plan.ack_rate = ack_rate;
     json_object_foreach(noise, node, dbm) {
@@ -140,6 +142,10 @@ static Row read_row(const CsvRow &csv, const Plan &plan, int mode_count, Schedul
     row.mode = read_whole(csv, "mode", 0, mode_count - 1);
     row.power_dbm = csv.finite("power_dbm");
     row.ack_power_dbm = csv.finite("ack_power_dbm");
+    row.channel_ghz = csv.has("channel_ghz") ? csv.finite("channel_ghz") : 0;
+    if (csv.has("channel_ghz") && !(row.channel_ghz > 0 && plan.carrier_ghz > 0))
+        throw std::runtime_error("channel_ghz must be above 0, and needs the carrier; replay the "
+                                 "folder of 'skyferry export --format replay'");
     return row;
 }
 
@@ -154,7 +160,7 @@ Schedule read_schedule(const std::string &path, const Plan &plan, int mode_count
     });
     std::stable_sort(rows.begin(), rows.end(),
                      [](const Row &a, const Row &b) { return a.start_s < b.start_s; });
-    std::map<std::pair<int, int>, size_t> links;
+    std::map<std::tuple<int, int, double>, size_t> links;
     std::vector<double> busy_until_s(schedule.nodes.size());
     double air_busy_until_s = 0;
     for (Row &row : rows) {
@@ -167,7 +173,8 @@ Schedule read_schedule(const std::string &path, const Plan &plan, int mode_count
         }
         schedule.is_shared |= air_busy_until_s > row.start_s + TOUCHING_S;
         air_busy_until_s = std::max(air_busy_until_s, row.end_s);
-        row.link = links.try_emplace({row.from, row.to}, links.size()).first->second;
+        row.link =
+            links.try_emplace({row.from, row.to, row.channel_ghz}, links.size()).first->second;
         schedule.rows_of.resize(links.size());
         schedule.rows_of[row.link].push_back(row);
     }

@@ -28,7 +28,7 @@ struct Plan {
     double slot_s = 0;
     std::vector<Transfer> transfers;
     std::string radio, ack_rate = "standard";
-    double bandwidth_mhz = NAN, sensitivity_dbm = -INFINITY;
+    double carrier_ghz = NAN, bandwidth_mhz = NAN, sensitivity_dbm = -INFINITY;
     std::map<std::string, double> noise_dbm; /* by node */
 };
 
@@ -42,11 +42,12 @@ struct Row {
     size_t link, transfer, piece, hop;
     int mode;
     double power_dbm, ack_power_dbm;
+    double channel_ghz; /* 0 if the schedule names none */
 };
 
 struct Schedule {
     std::vector<std::string> nodes;
-    std::vector<std::vector<Row>> rows_of; /* by link, which is a sender and a receiver; by time */
+    std::vector<std::vector<Row>> rows_of; /* by link: a sender, a receiver and a channel */
     bool is_shared = false;                /* some rows overlap */
 
     /* The link's first row that lasts into this time, or null. */

@@ -184,13 +184,12 @@ Ptr<WifiMpdu> Link::next_queued(const Ptr<WifiMpdu> &frame) const {
 
 /* ---- Three faults of ns-3 3.37, each of which would stall a link for good ---- */
 
-/* A sender whose request for block acknowledgements gets no response in time sends single packets.
- * If the response comes after all, the receiver waits for those packets again, and holds back the
- * next. A block acknowledgement request moves it on. */
+/* Until it has an agreement on block acknowledgements, a sender sends single packets. The receiver
+ * may wait for some of those again, and hold back all later ones. A request moves it on. */
 void Link::follow_agreement(Agreement::State state) {
     if (state == Agreement::NO_REPLY)
         next_request = Simulator::Now() + txop->GetFailedAddBaTimeout();
-    if (state == Agreement::ESTABLISHED && !next_request.IsZero())
+    if (state == Agreement::ESTABLISHED && txop->GetBaStartingSequence(receiver.address(), TID) > 0)
         txop->ScheduleBar(txop->PrepareBlockAckRequest(receiver.address(), TID));
 }
 

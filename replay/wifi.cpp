@@ -8,6 +8,7 @@
 #include <ns3/propagation-delay-model.h>
 #include <ns3/propagation-loss-model.h>
 #include <ns3/string.h>
+#include <ns3/table-based-error-rate-model.h>
 #include <ns3/vht-phy.h>
 #include <ns3/wifi-mac.h>
 #include <ns3/wifi-utils.h>
@@ -59,7 +60,6 @@ Station::Station(const WifiRadio &radio, const Ptr<YansWifiChannel> &channel, do
     phy.SetChannel(channel);
     phy.Set("ChannelSettings",
             StringValue("{0, " + std::to_string(radio.bandwidth_mhz) + ", BAND_5GHZ, 0}"));
-    phy.Set("RxNoiseFigure", DoubleValue(noise_dbm - thermal_noise_dbm(radio.bandwidth_mhz)));
     phy.Set("RxSensitivity", DoubleValue(floor_dbm));
     phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel", "MinimumRssi",
                                   DoubleValue(std::max(floor_dbm, radio.sensitivity_dbm)));
@@ -71,6 +71,11 @@ Station::Station(const WifiRadio &radio, const Ptr<YansWifiChannel> &channel, do
     NetDeviceContainer devices = wifi.Install(phy, mac, node);
     stream += wifi.AssignStreams(devices, stream);
     device = DynamicCast<WifiNetDevice>(devices.Get(0));
+    /* The PHY hides the stock parts that add up its noise, so it gets new ones. */
+    interference = CreateObject<InterferenceHelper>();
+    device->GetPhy()->SetInterferenceHelper(interference);
+    device->GetPhy()->SetErrorRateModel(CreateObject<TableBasedErrorRateModel>());
+    device->GetPhy()->SetRxNoiseFigure(noise_dbm - thermal_noise_dbm(radio.bandwidth_mhz));
 }
 
 Mac48Address Station::address() const {
@@ -102,6 +107,11 @@ void Station::keep_quiet(bool quiet) {
 
 Ptr<WifiMacQueue> Station::queue() const {
     return device->GetMac()->GetTxopQueue(AC_BE);
+}
+
+void Station::disturb(const Time &duration, double power_dbm) const {
+    RxPowerWattPerChannelBand power_w = {{{0, 0}, DbmToW(power_dbm)}};
+    interference->AddForeignSignal(duration, power_w);
 }
 
 void Station::send(const Ptr<Packet> &ip_packet, const Station &to) const {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <string>
 
+#include <ns3/interference-helper.h>
 #include <ns3/wifi-mac-queue.h>
 #include <ns3/wifi-net-device.h>
 #include <ns3/wifi-tx-vector.h>
@@ -49,9 +50,12 @@ class Station {
     /* A quiet station takes the air to be reserved, so it only answers. */
     void keep_quiet(bool quiet);
     ns3::Ptr<ns3::WifiMacQueue> queue() const;
+    /* A signal that it cannot decode, from now on. */
+    void disturb(const ns3::Time &duration, double power_dbm) const;
     void send(const ns3::Ptr<ns3::Packet> &ip_packet, const Station &to) const;
 
   private:
+    ns3::Ptr<ns3::InterferenceHelper> interference;
     int aggregate_bytes = 0;
     bool is_quiet = false;
 };

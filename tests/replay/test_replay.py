@@ -9,7 +9,7 @@ from pathlib import Path
 from support import PROJECT, SKYFERRY, Case, ferry
 
 REPLAY = Path(SKYFERRY).parent / "replay/skyferry-replay"
-HEADER = "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps,mode,ack_power_dbm\n"
+HEADER = "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps,mode,ack_power_dbm"
 # With this gain and noise, a power in dBm is also the SNR in dB.
 GAIN_DB = NOISE_DBM = -100
 
@@ -36,10 +36,17 @@ def row(start_s, end_s, hop="ab", transfer="t", number=1, dbm=30, mode=3, ack_db
 class Replay(Case):
     MODE_3_MBPS = 23.9  # 26 Mbit/s on the air, less 4.7% of headers and 3.6% between frames
 
-    def replay(self, transfers, rows, *flags, kappa="", gains=None, pairs=None, status=0):
-        self.write("plan.json", {"options": {"slot_s": 0.2}, "transfers": [
-            {"id": name, "pieces": pieces} for name, pieces in transfers.items()]})
-        self.write("schedule.csv", HEADER + "".join(rows))
+    def replay(self, transfers, rows, *flags, kappa="", gains=None, pairs=None, carrier_ghz=None,
+               status=0):
+        """With a carrier, each row ends in its channel."""
+        plan = {"options": {"slot_s": 0.2}, "transfers": [
+            {"id": name, "pieces": pieces} for name, pieces in transfers.items()]}
+        if carrier_ghz:
+            plan["wifi"] = {"rates": "802.11ac", "bandwidth_mhz": 20, "ack_rate": "standard",
+                            "noise_dbm": {}, "carrier_ghz": carrier_ghz}
+        self.write("plan.json", plan)
+        self.write("schedule.csv",
+                   HEADER + (",channel_ghz\n" if carrier_ghz else "\n") + "".join(rows))
         self.write("channel.csv", "time_s,from,to,gain_db,kappa\n" + "".join(
             f"0,{pair[0]},{pair[1]},{(gains or {}).get(pair, GAIN_DB)},{kappa}\n"
             for pair in pairs or ["ab", "ac", "ad", "bc", "bd", "cd"]))
@@ -139,6 +146,20 @@ class Replay(Case):
         jammed, clear = self.fractions(transfers, rows, gains={**apart, "bc": GAIN_DB - 5})
         self.assertLess(jammed, 0.1)
         self.assertEqual(clear, 1)
+
+    def on_channels(self, rows, channels_ghz, **options):
+        transfers = {"t": [piece(4, "ab")], "u": [piece(4, "cd")]}
+        rows = [f"{each.strip()},{ghz}\n" for each, ghz in zip(rows, channels_ghz)]
+        return self.fractions(transfers, rows, carrier_ghz=5, **options)
+
+    def test_a_channel_shifts_the_gain_and_reaches_another_25_db_down(self):
+        """At 5.5 GHz, gains are 0.83 dB lower. So 4.5 dB at the carrier is below a preamble's 4."""
+        rows = [row(0, 1, mode=0, dbm=4.5), row(1, 2, "cd", "u", mode=0, dbm=4.5)]
+        self.assertEqual(self.on_channels(rows, [5, 5.5]), [1, 0])
+        rows = [row(0, 0.19), row(0, 0.19, "cd", "u")]
+        self.assertEqual(self.on_channels(rows, [5, 5.02]), [1, 1])
+        self.assertLess(sum(self.on_channels(rows, [5, 5.01])), 1.2)
+        self.assertLess(self.on_channels(rows, [5, 5.02], gains={"bc": GAIN_DB + 20})[0], 0.1)
 
     def test_a_transfer_is_whole_only_with_every_piece_and_on_time_only_by_its_deadline(self):
         transfers = {"t": [piece(2, "ab"), piece(2, "acb")], "u": [piece(2, "ab"), piece(2, "")]}
