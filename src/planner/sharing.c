@@ -3,6 +3,7 @@
 #include "planner/planning.h"
 #include "solve/exclusive/parts.h"
 #include "solve/exclusive/solve.h"
+#include "solve/schedule/channels.h"
 #include "solve/schedule/finish.h"
 #include "solve/shared/islands.h"
 #include "solve/shared/shared_solve.h"
@@ -27,7 +28,7 @@ static bool plan_exclusively(const Island *island, double reserve, Answer *answe
     problem.control->limit_s = limit_s;
     if (!solved || isinf(answer->value))
         return solved;
-    TRY(finish_answer(&problem, answer, timetable));
+    TRY(cut_at_channels(&problem, &answer->schedule) && finish_answer(&problem, answer, timetable));
     if (answer->objective->is_level)
         timetable->value += held_back;
     return true;

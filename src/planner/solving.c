@@ -4,6 +4,7 @@
 #include "solve/energy/least_energy.h"
 #include "solve/exclusive/parts.h"
 #include "solve/quiet/quiet.h"
+#include "solve/schedule/channels.h"
 #include "solve/schedule/finish.h"
 
 /* Of what is left of a time limit. */
@@ -77,6 +78,8 @@ bool finish_timetable(Planning *planning) {
         timetable->value = -INFINITY; /* nothing is left to send */
         return true;
     }
+    if (isfinite(planning->answer.value))
+        TRY(cut_at_channels(problem, &planning->answer.schedule));
     if (problem->shares_air)
         return share_the_air(planning, has_time_to_share(problem));
     timetable->bound = planning->answer.bound;

@@ -91,6 +91,31 @@ class Draw:
             towers[0]["extra_protection_db"] = 6
         return towers
 
+    def license(self, scenario):
+        """Channels, bands, limits by node, and radios that differ."""
+        radio, nodes, towers = scenario["radio"], scenario["nodes"], scenario["protected"]
+        if self.also("channels", 0.3):
+            radio["channels_ghz"] = [2.4, 2.42, 2.43][:self.later.randint(2, 3)]
+            if self.also("own channels", 0.3):
+                self.later.choice(nodes)["channels_ghz"] = [2.42]
+        if "channels_ghz" in radio or self.also("bands", 0.1):
+            for tower in towers:
+                tower.update(carrier_ghz=self.later.choice([2.4, 2.42]), bandwidth_mhz=10,
+                             rejection_db=10)
+        if self.also("own limits", 0.15):
+            for tower in towers:
+                tower.update(self.later.choice([{"limit_dbm": -70}, {"limit_i_over_n_db": 20},
+                                                {"limit_dbuv_per_m": 75}]))
+        if len(towers) > 1 and self.also("tower off", 0.2):
+            towers[1]["active_s"] = [0.25 * self.horizon_s, 0.7 * self.horizon_s]
+        if self.also("tracking", 0.15):
+            self.later.choice(nodes)["antenna"] = {"tracking": True, "gain_dbi": 12,
+                                                   "beamwidth_deg": 40}
+        if self.also("eirp", 0.1):
+            radio["max_eirp_dbm"] = 15
+        if "rates" in radio and self.also("own rates", 0.2):
+            self.later.choice(nodes)["rates"] = [[3, 5], [12, 14]]
+
     def transfer(self, number, ids):
         source, *sinks = self.random.sample(ids, 3)
         transfer = {"id": f"t{number}", "from": source, "to": sinks[0],
@@ -149,6 +174,7 @@ def draw_job(seed):
                 "protected": draw.protected(),
                 "transfers": [draw.transfer(k, ids)
                               for k in range(draw.random.choice([1, 2, 2, 3]))]}
+    draw.license(scenario)
     return Job(scenario, draw.options(), draw.features)
 
 
@@ -160,6 +186,10 @@ def wider_choices(job, plan):
     if (options["objective"] != "energy" and "access" not in options
             and plan["options"]["power"] == "scheduled"):
         yield "shared air", Job(job.scenario, {**options, "access": "shared"})
+    if len(job.scenario["radio"].get("channels_ghz", [])) == 2 and "method" not in options:
+        wider = copy.deepcopy(job.scenario)
+        wider["radio"]["channels_ghz"].append(2.45)
+        yield "one more channel", Job(wider, options)
     if "method" not in options and not any("split" in transfer for transfer in transfers):
         yield "streams", Job(job.scenario, {**options, "split": "stream"})
 

@@ -8,7 +8,6 @@
 #include "solve/exclusive/parts.h"
 #include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
-#include "solve/schedule/channels.h"
 #include "solve/schedule/finish.h"
 
 /* All are shares of the energy. */
@@ -277,8 +276,7 @@ bool solve_least_energy(const Problem *problem, const Answer *first, Timetable *
     EnergyAnswer answer;
     double slack;
     TRY(schedule_copy(&laid_out, &first->schedule));
-    if (problem->scenario->channel_count > 1)
-        TRY(cut_at_channels(problem, &laid_out));
+
     TRY(schedule_lay_out(problem, &laid_out, laid_out.point, &slack));
     TRY(search_from(&scratch, problem, &laid_out, &answer));
     if (isinf(answer.energy_mj))

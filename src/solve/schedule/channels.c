@@ -158,6 +158,8 @@ static bool place_run(const Schedule *whole, ChannelRun run, HopRange *hop, cons
 }
 
 bool cut_at_channels(const Problem *problem, Schedule *schedule) {
+    if (problem->scenario->channel_count == 1 || !problem_has_streams(problem))
+        return true;
     SCRATCH(scratch, problem->error);
     Schedule cut = {.pool = &scratch, .point = schedule->point};
     ChannelRuns runs = {0};

@@ -1,7 +1,6 @@
 #include "solve/schedule/finish.h"
 
 #include "core/units.h"
-#include "solve/schedule/channels.h"
 
 #define TRIM_SHARE 0.5 /* of the gap within which a plan is optimal: what trimming may cost */
 
@@ -175,8 +174,7 @@ bool finish_answer(const Problem *problem, const Answer *answer, Timetable *time
     f.problem.links = &f.links;
     *schedule = (Schedule){.pool = &scratch};
     TRY(schedule_copy(schedule, &answer->schedule));
-    if (problem->scenario->channel_count > 1 && problem_has_streams(problem))
-        TRY(cut_at_channels(problem, schedule));
+
     if (problem->scenario->radio.mode_count)
         TRY(trim(&f));
     TRY(schedule_lay_out(&f.problem, schedule, schedule->point, &slack));
