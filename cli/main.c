@@ -3,23 +3,12 @@
 
 #include "cli.h"
 
-static const Command *const COMMANDS[] = {&INIT_COMMAND,
-                                          &PLAN_COMMAND,
-                                          &VERIFY_COMMAND,
-                                          &EVALUATE_COMMAND,
-                                          &CHANNEL_COMMAND,
-                                          &TRACK_COMMAND,
-                                          &GENERATE_COMMAND,
-                                          &SIMULATE_COMMAND,
-                                          &SWEEP_COMMAND,
-                                          &REPRODUCE_COMMAND,
-                                          &MAP_FIT_COMMAND,
-                                          &MAP_QUERY_COMMAND,
-                                          &REPLAN_COMMAND,
-                                          &EXPORT_COMMAND,
-                                          &REPORT_COMMAND,
-                                          &AUDIT_COMMAND,
-                                          NULL};
+static const Command *const COMMANDS[] = {&INIT_COMMAND,      &PLAN_COMMAND,     &VERIFY_COMMAND,
+                                          &EVALUATE_COMMAND,  &CHANNEL_COMMAND,  &TRACK_COMMAND,
+                                          &GENERATE_COMMAND,  &SIMULATE_COMMAND, &SWEEP_COMMAND,
+                                          &REPRODUCE_COMMAND, &MAP_FIT_COMMAND,  &MAP_QUERY_COMMAND,
+                                          &REPLAN_COMMAND,    &EXPORT_COMMAND,   &REPORT_COMMAND,
+                                          &AUDIT_COMMAND,     &WHATIF_COMMAND,   NULL};
 
 static void print_overview(FILE *stream) {
     fputs("Usage: skyferry COMMAND [ARGUMENTS]\n\n"

@@ -59,7 +59,7 @@ static bool is_option_of(const Command *command, const char *flag) {
 }
 
 static FlagKind flag_kind(const Command *command, const char *flag) {
-    static const char SWITCHES[] = "--compare --example --partial --quick --recount";
+    static const char SWITCHES[] = "--compare --example --lose-each --partial --quick --recount";
     if (!is_listed(command->flags, flag) && !is_option_of(command, flag))
         return UNKNOWN_FLAG;
     return is_listed(SWITCHES, flag) ? SWITCH_FLAG : VALUE_FLAG;

@@ -267,6 +267,11 @@ SKF_API skf_code skf_export_folder(const skf_scenario *scenario, const skf_plan 
 
 /* ---- Studies ---- */
 
+/* Plans the scenario as it is, and with each change that the options "lose_each", "delay_each" and
+ * "gateways" ask for. `csv` has a row for each, and `summary`, which may be NULL, ranks them. */
+SKF_API skf_code skf_whatif(const skf_scenario *scenario, const skf_options *options, char **csv,
+                            char **summary, skf_error *error);
+
 /* A random scenario, in the paper's setting or another "layout", as JSON for skf_scenario_parse. */
 SKF_API skf_code skf_generate(const skf_options *options, char **json, skf_error *error);
 

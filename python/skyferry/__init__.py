@@ -2,7 +2,7 @@
 
 Keyword options are the command's flags, with underscores: `method="paper"`, `limit_dbm=-95`.
 """
-from ._audit import audit
+from ._audit import audit, whatif
 from ._benchmark import benchmark, instances
 from ._calls import (channel, evaluate, export, export_folder, fit_map, generate, plan, query_map,
                      replan, simulate, track, verify)
@@ -18,4 +18,5 @@ __version__: str = _c.skf_version().decode()
 __all__ = ["BadInput", "Comparison", "Error", "Note", "Plan", "Rejected", "Scenario",
            "SystemFailure", "Transfer", "Window", "audit", "benchmark", "channel", "compare",
            "evaluate", "export", "export_folder", "fit_map", "generate", "init", "instances",
-           "plan", "query_map", "replan", "reproduce", "simulate", "sweep", "track", "verify"]
+           "plan", "query_map", "replan", "reproduce", "simulate", "sweep", "track", "verify",
+           "whatif"]

@@ -1,15 +1,19 @@
 """Audits, and questions of "what if"."""
 from __future__ import annotations
 
+import io
 import json
 import os
+from csv import DictReader
 from typing import Any, Iterable, Mapping, NoReturn
 
 from ._calls import _strings
 from ._errors import Rejected
-from ._library import PathLike, Task, Text, call, encode, library
+from ._library import PathLike, Task, Text, call, encode, library, unguarded
 from ._plan import Plan, to_draft
 from ._scenario import ScenarioLike, opened
+
+FIGURES = ("delay_s", "interference_dbm", "mean_level_dbm", "delivered_mbit")
 
 
 def audit(scenario: ScenarioLike, plan: Plan | Mapping[str, Any] | PathLike, *,
@@ -36,3 +40,14 @@ def audit(scenario: ScenarioLike, plan: Plan | Mapping[str, Any] | PathLike, *,
         if path is not None:
             call(library.skf_text_save, content.pointer, encode(path))
     return dict(json.loads(str(text)))
+
+
+def whatif(scenario: ScenarioLike, **options: object) -> list[dict[str, Any]]:
+    """Plans each change: `lose_each=True`, `delay_each=[30, 60]`, `gateways="sites.csv"`.
+
+    Returns a dict for each row of the command's CSV. An empty field is None.
+    """
+    task, source, text = Task(options, "whatif"), opened(scenario), Text()
+    task.run(library.skf_whatif, source.pointer, task.options, text.out, None)
+    return [{column: (float if column in FIGURES else unguarded)(field) if field else None
+             for column, field in row.items()} for row in DictReader(io.StringIO(str(text)))]

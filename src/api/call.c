@@ -65,12 +65,6 @@ bool call_give_both(Call *call, char **text, const Text *words, char **summary) 
     return false;
 }
 
-bool call_take_notes(Call *call, const Notes *notes) {
-    for (int i = 0; i < notes->lines.count; i++)
-        TRY(note(&call->notes, "%s", notes->lines.at[i]));
-    return true;
-}
-
 const char *skf_version(void) {
     return SKF_VERSION;
 }

@@ -41,9 +41,6 @@ bool call_give_text(Call *call, char **text);
 /* Also hands over a summary, if the caller wants one. */
 bool call_give_both(Call *call, char **text, const Text *words, char **summary);
 
-/* Adds another object's notes to the call's. */
-bool call_take_notes(Call *call, const Notes *notes);
-
 #define CLEAR_RESULT(result) ((result) ? (void)(*(result) = NULL) : (void)0)
 
 #endif

@@ -10,7 +10,7 @@
 
 static bool give_scenario(Call *call, Scenario *scenario, skf_scenario **result) {
     TRY(scenario);
-    if (!call_take_notes(call, &scenario->notes)) {
+    if (!notes_add_all(&call->notes, &scenario->notes)) {
         scenario_free(scenario);
         return false;
     }

@@ -2,6 +2,7 @@
 #include "study/generate.h"
 #include "study/reproduce.h"
 #include "study/sweep.h"
+#include "study/whatif.h"
 
 static bool run_study(Call *call, const Study *study, const char *csv_path, char **csv) {
     TRY(sweep_run(study, csv_path, &call->options, &call->notes, &call->text));
@@ -45,4 +46,17 @@ skf_code skf_generate(const skf_options *options, char **json, skf_error *error)
     return call_end(&call, call_begin(&call, options, error) && call_needs(&call, json, "json") &&
                                generate_scenario(&call.options, &call.text) &&
                                call_give_text(&call, json));
+}
+
+skf_code skf_whatif(const skf_scenario *scenario, const skf_options *options, char **csv,
+                    char **summary, skf_error *error) {
+    Call call;
+    Text words = {.pool = &call.pool};
+    CLEAR_RESULT(csv);
+    CLEAR_RESULT(summary);
+    return call_end(&call,
+                    call_begin(&call, options, error) &&
+                        call_needs(&call, scenario && csv, "scenario, csv") &&
+                        whatif_run(scenario, &call.options, &call.notes, &call.text, &words) &&
+                        call_give_both(&call, csv, &words, summary));
 }

@@ -216,10 +216,7 @@ static bool fly_log(Audit *audit, const char *pair, Scenario *flown) {
 }
 
 bool audit_tracks(Audit *audit, Scenario *flown) {
-    for (int i = 0; i < audit->flown_count; i++) {
+    for (int i = 0; i < audit->flown_count; i++)
         TRY(fly_log(audit, audit->flown_logs[i], flown));
-        for (int n = 0; n < flown->notes.lines.count; n++)
-            TRY(note(audit->notes, "%s", flown->notes.lines.at[n]));
-    }
-    return true;
+    return notes_add_all(audit->notes, &flown->notes);
 }

@@ -82,6 +82,9 @@ static const OptionEntry ENTRIES[] = {
     {FIELD(compare), GROUP_OTHER, WORD, 0, 0, SWITCH},
     {FIELD(tiles), GROUP_OTHER, TILE_ADDRESS, 0, 0, NULL},
     {FIELD(recount), GROUP_OTHER, WORD, 0, 0, SWITCH},
+    {FIELD(lose_each), GROUP_OTHER, WORD, 0, 0, SWITCH},
+    {FIELD(delay_each), GROUP_OTHER, PATH, 0, 0, NULL},
+    {FIELD(gateways), GROUP_OTHER, PATH, 0, 0, NULL},
     {FIELD(shard), GROUP_OTHER, SHARE, 0, 0, NULL},
     {FIELD(worker), GROUP_OTHER, SHARE, 0, 0, NULL},
 };
@@ -100,6 +103,7 @@ static const struct {
      "split align_s power exceed margin_db overhead capacity slot_s time_limit_s threads"},
     {"simulate", 0, "runs seed threads"},
     {"audit", 0, "limit_dbm threads"},
+    {"whatif", GROUP_PLAN, "lose_each delay_each gateways threads"},
     {"export", 0, "compare tiles threads"},
     {"channel", 0, "slot_s"},
     {"track", GROUP_TRACK, "horizon_s"},
@@ -218,7 +222,7 @@ static bool parse_value(Options *options, const OptionEntry *entry, const char *
         snprintf(field, NAME_BYTES, "%s", value);
     } else if (entry->kind == PATH) {
         if (!*value || strlen(value) >= PATH_BYTES)
-            return BAD_INPUT(error, "must be a path of 1 to %d bytes", PATH_BYTES - 1);
+            return BAD_INPUT(error, "must have 1 to %d bytes", PATH_BYTES - 1);
         snprintf(field, PATH_BYTES, "%s", value);
     } else if (entry->kind == TILE_ADDRESS) {
         TRY(tile_address_check(value, error));

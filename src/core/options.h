@@ -47,6 +47,9 @@ struct skf_options {
     char cell[NAME_BYTES];
     /* The report. */
     char tiles[TILE_ADDRESS_BYTES];
+    /* The questions of whatif. */
+    int lose_each;
+    char delay_each[PATH_BYTES], gateways[PATH_BYTES];
     /* The run itself. */
     double seed;
     int threads, runs, quick, example, compare, recount;

@@ -160,3 +160,9 @@ void put_names(Text *text, const char *const *names, int count, int most, const 
     if (count > most)
         text_add(text, " and %d more", count - most);
 }
+
+bool notes_add_all(Notes *notes, const Notes *others) {
+    for (int i = 0; i < others->lines.count; i++)
+        TRY(note(notes, "%s", others->lines.at[i]));
+    return true;
+}

@@ -56,5 +56,6 @@ typedef struct Notes {
 } Notes;
 
 bool note(Notes *notes, const char *format, ...) PRINTF_LIKE(2);
+bool notes_add_all(Notes *notes, const Notes *others);
 
 #endif

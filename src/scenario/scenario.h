@@ -93,7 +93,8 @@ typedef struct Transfer {
     /* Produced data comes into being evenly between two times. */
     bool produced;
     double produced_from_s, produced_to_s;
-    double max_age_s; /* infinite where there is no limit */
+    bool on_flight_clock; /* its times were given from its source's start_s */
+    double max_age_s;     /* infinite where there is no limit */
 } Transfer;
 
 /* --split overrides a transfer's own. */
@@ -112,7 +113,7 @@ static inline double produced_at_s(const Transfer *transfer, double share) {
 
 struct skf_scenario {
     Pool pool;
-    const char *name, *json; /* of the file */
+    const char *name, *json, *folder; /* of the file */
     double horizon_s;
     double slot_s;     /* NaN if the file leaves it open */
     double row_step_s; /* every change in a "links" map falls on a multiple of this; or 0 */

@@ -32,7 +32,8 @@ class Antennas(Case):
         nodes = [{"id": f"p{i}", "position": list(100 * unit(*direction) + [0, 0, 200])}
                  for i, direction in enumerate(directions)]
         return self.scenario_path(ferry(
-            nodes=nodes, slot_s=100, transfers=[{"id": "t", "from": "p0", "to": "p1", "size_mbit": 1}],
+            nodes=nodes, slot_s=100,
+            transfers=[{"id": "t", "from": "p0", "to": "p1", "size_mbit": 1}],
             protected=[{"id": "mast", "position": [0, 0, 200], "antenna": antenna}]))
 
     def gains(self, antenna, directions):
@@ -68,7 +69,7 @@ class Antennas(Case):
         antenna = {"pattern": str(SAMPLES / "panel.msi"), "azimuth_deg": 90}
         expected = {(90, -5): 17, (120, -5): 14, (50, -5): 14, (90, 5): 14, (90, -2.5): 16.625,
                     (90, 60): -5, (270, 0): -11.75, (180, 60): -13}
-        np.testing.assert_allclose(self.gains(antenna, expected), list(expected.values()), atol=0.01)
+        np.testing.assert_allclose(self.gains(antenna, expected), [*expected.values()], atol=0.01)
         antenna.update(downtilt_deg=10, gain_dbi=15)
         np.testing.assert_allclose(self.gains(antenna, [(90, -15), (90, -5)]), [15, 12], atol=0.01)
 
@@ -88,7 +89,7 @@ class Antennas(Case):
                                    atol=0.001)
 
     def test_refusals(self):
-        for text, cause in [(PANEL.split("345.0")[0] + "345 9\n350 9\n355 9\nVERTICAL 72\n0 0\n180 9", "VERTICAL has 2 of its 72 rows"),
+        for text, cause in [(PANEL.rsplit("345.0", 1)[0], "VERTICAL has 69 of its 72 rows"),
                             (PANEL.replace("15.0\t0.75", "15.0\tx"), "a.msi: line 10: a row must"),
                             (PANEL.replace("GAIN", "GIAN"), "GAIN is missing"),
                             (PANEL + PANEL, "a second pattern"), ("id,x\n1,2", "is this an MSI")]:

@@ -17,8 +17,8 @@ def hop(ends, window, dbm):
 
 
 def draft(**routes):
-    return {"skyferry": 1, "options": {"power": "scheduled"},
-            "transfers": [{"id": name, "pieces": [{"hops": hops}]} for name, hops in routes.items()]}
+    transfers = [{"id": name, "pieces": [{"hops": hops}]} for name, hops in routes.items()]
+    return {"skyferry": 1, "options": {"power": "scheduled"}, "transfers": transfers}
 
 
 class Auditing(Case):
@@ -32,7 +32,8 @@ class Drafts(Auditing):
     def pose(self, plan, kappa="", mast=(), radio=(), **transfer):
         """10 MHz. A milliwatt gives each link an SNR of 1, and each tower -100 or -103 dBm."""
         gains = [("a,r", -90), ("r,b", -90), ("c,d", -90), ("c,r", -200), ("a,d", -200),
-                 *((f"{node},mast", -100) for node in "arbcd"), *((f"{node},far", -103) for node in "arbcd")]
+                 *((f"{node},mast", -100) for node in "arbcd"),
+                 *((f"{node},far", -103) for node in "arbcd")]
         self.write("links.csv", "time_s,from,to,gain_db,kappa\n" + "".join(
             f"0,{pair},{db},{kappa}\n" for pair, db in gains))
         transfers = [{"id": "t", "from": "a", "to": "b", "size_mbit": 100, **transfer},
@@ -55,7 +56,8 @@ class Drafts(Auditing):
         self.assertAlmostEqual(audit["energy_j"], 0.02 + 0.03)
         self.assertEqual((mast["over_limit_s"], far["over_limit_s"]), (10, 0))
         self.assertAlmostEqual(mast["limit_dbm"], -99)
-        self.assertEqual([(e["from"], e["start_s"], e["end_s"]) for e in mast["excesses"]], [("r", 40, 50)])
+        self.assertEqual([(e["from"], e["start_s"], e["end_s"]) for e in mast["excesses"]],
+                         [("r", 40, 50)])
         np.testing.assert_allclose([audit["transfers"][0][key] for key in
                                     ["delivered_mbit", "arrival_s", "age_s"]], [100, 45, 41])
         self.assertEqual([(row["start_utc"], row["interference_dbm"], row["over_limit"])
@@ -103,14 +105,16 @@ class Drafts(Auditing):
 
         def log(*lines, day=14):
             self.write("sent.csv", SENT + "".join(
-                f"{line[0]},2026-03-{day}T12:00:{line[1]}Z,{','.join(map(str, line[1:]))},0\n" for line in lines))
+                f"{line[0]},2026-03-{day}T12:00:{line[1]}Z,{','.join(map(str, line[1:]))},0\n"
+                for line in lines))
             return "--sent", "sent.csv", "--limit-dbm", -100
 
         first, second = ("a", 10, 20, "r", "t", "data", 0), ("a", 20, 30, "r", "t", "data", 0)
         self.audit(*log(first, second, ("r", 10, 30, "a", "t", "ack", 0)))
         self.assertIn('"r" covers only 10.00 to 30.00 s', self.done.stderr)
         audit = self.audit(*log(first, (*second[:-1], 6)), "--report", "page.html", status=1)
-        self.assertIn("by 6.0 dB from a, at 20.00 to 30.00 s, 2026-03-14T12:00:20", self.done.stdout)
+        self.assertIn("by 6.0 dB from a, at 20.00 to 30.00 s, 2026-03-14T12:00:20",
+                      self.done.stdout)
         self.assertIn('no log is of "r"', self.done.stderr)
         self.assertEqual(audit["planned"]["protected"][0]["over_limit_s"], 0)
         self.assertEqual(report_data(self.read("page.html"))["charts"][0]["flown"],
@@ -125,7 +129,7 @@ class Drafts(Auditing):
 
     def test_a_draft_that_cannot_be_read_as_written(self):
         for route, cause in [([hop("ax", [0, 1], 0)], 'hop 1: unknown node "x"'),
-                             ([{"from": "a", "to": "r", "windows": [[0, 1]]}], "neither power_dbm")]:
+                             ([{"from": "a", "to": "r", "windows": [[0, 1]]}], "neither power")]:
             self.pose(draft(t=route))
             self.refused(["audit", "scenario.json", "plan.json"], cause)
 
@@ -158,7 +162,7 @@ class Flights(Auditing):
         for span in [range(30), range(120, 201)]:
             audit = self.audit(*self.log(0, span))
             self.assertIn("covers only part", self.done.stderr)
-            self.assertAlmostEqual(audit["interference_dbm"], audit["planned"]["interference_dbm"], 2)
+            self.assertAlmostEqual(audit["headroom_db"], 0, 2)
         arguments = ["audit", "scenario.json", "plan.json"]
         self.refused([*arguments, *self.log(86400)], "log.csv", "another day")
         self.refused([*arguments, "--flown", "dron=log.csv"], 'did you mean "drone"')
@@ -194,6 +198,7 @@ class LakeWheeler(Auditing, DataCase):
         self.assertAlmostEqual(late_s, statistics.median(lags_s), delta=3)
 
         self.write("late.csv", "time_unix,lat,lon,alt_m\n" + "".join(
-            f"{float(row['time_unix']) + 25},{row['lat']},{row['lon']},{row['alt_m']}\n" for row in log))
+            f"{float(row['time_unix']) + 25},{row['lat']},{row['lon']},{row['alt_m']}\n"
+            for row in log))
         later_s = self.audit("--flown", "survey=late.csv", status=1)["nodes"][1]["late_s"]
         self.assertAlmostEqual(later_s - late_s, 25, delta=1)

@@ -60,4 +60,5 @@ class Input(Case):
             self.plan(self.listed("id,x,y\nA,500,200\nB,800,-300"), *options)
             path = self.listed("id,x,y,frequency_mhz,bandwidth_mhz,eirp_dbm\n"
                                "A,500,200,3500,10,58\nA,500,200,3502,20,58\nB,800,-300,800,10,58")
-            self.assertIn("eirp_dbm is not used", self.run_command("verify", path, "plan.json").stderr)
+            self.assertIn("eirp_dbm is not used",
+                          self.run_command("verify", path, "plan.json").stderr)

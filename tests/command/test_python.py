@@ -91,6 +91,13 @@ class Python(Case):
         self.assertAlmostEqual(audit["headroom_db"], -3, delta=0.01)
         self.assertIn("the limit was passed", self.read("audit.html"))
 
+    def test_whatif_gives_a_dict_for_each_change(self):
+        scenario = ferry()
+        unchanged, _, later = skyferry.whatif(scenario, delay_each=[10, 25])
+        scenario["nodes"][1]["start_s"] = 25
+        self.assertEqual((unchanged["node"], later["node"], later["delay_s"]), (None, "drone", 25))
+        self.assertAlmostEqual(later["interference_dbm"], self.dbm(scenario), places=5)
+
     def test_notes_are_warnings(self):
         scenario = ferry(protected=[])
         scenario["radio"]["max_power_dbm"] = 20

@@ -297,6 +297,7 @@ static bool read_text(const char *path, const char *json, const char *folder, Sc
     if (!json)
         TRY(source_open(&scratch, path, &scenario->notes, &source) && source_finish(&source));
     TRY(scenario->json = pool_string(&scenario->pool, json ? json : source.text.at));
+    TRY(scenario->folder = pool_string(&scenario->pool, folder));
     pool_clear(&scratch);
     return doc_parse(&scratch, scenario->json, &root) && read_root(&root, folder, scenario);
 }

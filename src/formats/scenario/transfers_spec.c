@@ -40,10 +40,19 @@ static bool read_ends(Scenario *scenario, const Doc *doc, Transfer *transfer) {
     return true;
 }
 
-static bool read_times(const Scenario *scenario, const Doc *doc, Transfer *transfer) {
-    transfer->deadline_s = scenario->horizon_s;
+/* On a flight's clock, the horizon stays the default deadline, and the latest. */
+static bool read_times(Scenario *scenario, const Doc *doc, double zero_s, Transfer *transfer) {
+    double deadline_s = NAN;
     TRY(doc_number(doc, "release_s", 0, MAX_TIME_S, &transfer->release_s) &&
-        doc_number(doc, "deadline_s", 1e-9, MAX_TIME_S, &transfer->deadline_s));
+        doc_number(doc, "deadline_s", 1e-9, MAX_TIME_S, &deadline_s));
+    transfer->release_s = greater(0, zero_s + transfer->release_s);
+    transfer->deadline_s = given_or(zero_s + deadline_s, scenario->horizon_s);
+    if (transfer->on_flight_clock && transfer->deadline_s > scenario->horizon_s) {
+        TRY(note(&scenario->notes,
+                 "transfer \"%s\" is due at %g s, so it is planned for the horizon of %g s",
+                 transfer->id, transfer->deadline_s, scenario->horizon_s));
+        transfer->deadline_s = scenario->horizon_s;
+    }
     if (transfer->deadline_s > scenario->horizon_s)
         return DOC_FAIL(doc, "deadline_s (%g) is past horizon_s (%g)", transfer->deadline_s,
                         scenario->horizon_s);
@@ -53,7 +62,7 @@ static bool read_times(const Scenario *scenario, const Doc *doc, Transfer *trans
     return true;
 }
 
-static bool read_production(const Doc *doc, Transfer *transfer) {
+static bool read_production(const Doc *doc, double zero_s, Transfer *transfer) {
     Doc produced = doc_get(doc, "produced_s");
     double span[2];
     transfer->max_age_s = INFINITY;
@@ -64,6 +73,8 @@ static bool read_production(const Doc *doc, Transfer *transfer) {
         return true;
     TRY(doc_numbers(&produced, 2, MAX_TIME_S, "[from, to]", span) &&
         doc_number(doc, "max_age_s", 1e-9, MAX_TIME_S, &transfer->max_age_s));
+    span[0] += zero_s;
+    span[1] += zero_s;
     if (span[0] < 0)
         return DOC_FAIL(&produced, "starts at %g s, before the plan does", span[0]);
     if (span[1] <= span[0])
@@ -92,15 +103,19 @@ static bool read_split(const Doc *doc, Transfer *transfer) {
 }
 
 static bool read_transfer(Scenario *scenario, const Doc *doc) {
+    static const char *const CLOCKS[] = {"scenario", "flight", NULL};
     Transfer transfer = {0};
+    int clock = 0;
     Doc id = doc_get(doc, "id");
-    TRY(doc_keys(
-            doc,
-            "!id !from !to !size_mbit release_s deadline_s produced_s max_age_s split priority") &&
+    TRY(doc_keys(doc, "!id !from !to !size_mbit release_s deadline_s produced_s max_age_s split "
+                      "priority clock") &&
         doc_id(&scenario->pool, &id, &transfer.id) && read_ends(scenario, doc, &transfer) &&
         doc_number(doc, "size_mbit", 1e-9, 1e12, &transfer.size_mbit) &&
         doc_number(doc, "priority", -1e9, 1e9, &transfer.priority) &&
-        read_times(scenario, doc, &transfer) && read_production(doc, &transfer) &&
+        doc_word(doc, "clock", CLOCKS, &clock));
+    transfer.on_flight_clock = clock;
+    double zero_s = transfer.on_flight_clock ? scenario->sites.at[transfer.from].track.start_s : 0;
+    TRY(read_times(scenario, doc, zero_s, &transfer) && read_production(doc, zero_s, &transfer) &&
         read_split(doc, &transfer));
     for (int t = 0; t < scenario->transfers.count; t++)
         if (strcmp(scenario->transfers.at[t].id, transfer.id) == 0)
