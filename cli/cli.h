@@ -55,7 +55,8 @@ int load_inputs(Session *session);
 /* Writes session->text to a file, or to standard output for "-" or NULL, and frees it. */
 int write_text(Session *session, const char *path);
 
-/* The same, for the text that a call has just made or failed to make. */
+/* The same, for the text that a call has just made or failed to make. A plan that fails its
+ * check may have one too. */
 int write_result(Session *session, skf_code code);
 
 /* For a call that makes a file's text and a summary: saves the one if asked, and prints the other.

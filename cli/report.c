@@ -3,7 +3,8 @@
 int write_report(Session *session, const char *path) {
     int status = status_of(session, skf_export(session->scenario, session->plan, "report",
                                                session->options, &session->text, &session->error));
-    return status ? status : write_text(session, path);
+    int written = session->text ? write_text(session, path) : 0;
+    return written ? written : status;
 }
 
 static int run(Session *session) {

@@ -250,5 +250,6 @@ int write_with_summary(Session *session, skf_code code) {
 
 int write_result(Session *session, skf_code code) {
     int status = status_of(session, code);
-    return status ? status : write_text(session, session->output);
+    int written = session->text ? write_text(session, session->output) : 0;
+    return written ? written : status;
 }

@@ -255,7 +255,8 @@ SKF_API skf_code skf_audit(const skf_scenario *scenario, const skf_plan *plan,
                            char **html, char **summary, skf_error *error);
 
 /* `format` is "summary", "report" (HTML), "schedule", "ion", "hdtn", "geojson" or "kml".
- * SKF_REJECTED if the plan fails its check, or would after the format's rounding. */
+ * SKF_REJECTED if the plan fails its check, or would after the format's rounding. A report or a map
+ * of such a plan is then still given, if it can be drawn, and says that the plan fails. */
 SKF_API skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,
                             const skf_options *options, char **text, skf_error *error);
 

@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "api/call.h"
 #include "audit/tightest.h"
 #include "check/verify.h"
@@ -66,8 +68,8 @@ static bool export_summary(Call *call, const Scenario *scenario, const Plan *pla
            summary_write(scenario, plan, &trace, limits.at, &call->text);
 }
 
-static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
-                        const char *format) {
+static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan, const char *format,
+                        Text *findings) {
     static const char *const FORMATS[] = {"schedule", "ion",     "hdtn",   "geojson",
                                           "kml",      "summary", "report", NULL};
     static Exporter *const EXPORTERS[] = {export_schedule, export_ion, export_hdtn, export_geojson,
@@ -80,23 +82,31 @@ static bool export_plan(Call *call, const Scenario *scenario, const Plan *plan,
     if (!word_choose(FORMATS, format, &index, &call->error))
         return FAILED_AT(&call->error, "format");
     if (index > COUNT_OF(EXPORTERS))
-        return report_write(scenario, plan, &call->options, &call->text);
+        return report_write(scenario, plan, &call->options, findings, &call->text);
     if (index == COUNT_OF(EXPORTERS))
         return export_summary(call, scenario, plan);
-    return verify_quietly(&call->pool, scenario, plan, &call->control, &trace) &&
-           EXPORTERS[index](&(Export){scenario, plan, &trace, &call->notes, &call->text});
+    if (EXPORTERS[index] == export_geojson || EXPORTERS[index] == export_kml)
+        TRY(trace_to_show(scenario, plan, &call->control, findings, &trace));
+    else
+        TRY(verify_quietly(&call->pool, scenario, plan, &call->control, &trace));
+    return EXPORTERS[index](&(Export){scenario, plan, &trace, &call->notes, &call->text,
+                                      findings->size ? findings->at : NULL});
 }
 
 skf_code skf_export(const skf_scenario *scenario, const skf_plan *plan, const char *format,
                     const skf_options *options, char **text, skf_error *error) {
     Call call;
+    Text findings = {.pool = &call.pool};
     CLEAR_RESULT(text);
-    return call_end(&call, call_begin(&call, options, error) &&
-                               call_needs(&call, scenario && plan && format && text,
-                                          "scenario, plan, format, text") &&
-                               call_as_planned(&call, &scenario, plan) &&
-                               export_plan(&call, scenario, plan, format) &&
-                               call_give_text(&call, text));
+    return call_end(
+        &call,
+        call_begin(&call, options, error) &&
+            call_needs(&call, scenario && plan && format && text, "scenario, plan, format, text") &&
+            call_as_planned(&call, &scenario, plan) &&
+            export_plan(&call, scenario, plan, format, &findings) && call_give_text(&call, text) &&
+            (!findings.size ||
+             FAIL(&call.error, SKF_REJECTED, "the plan fails its check, and is shown as such: %.*s",
+                  (int)strcspn(findings.at, "\n"), findings.at)));
 }
 
 static bool export_folder(Call *call, const Scenario *scenario, const Plan *plan,

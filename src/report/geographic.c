@@ -8,6 +8,7 @@
 #include "terrain/terrain.h"
 
 #define TOLERANCE_M 0.25
+#define FAILING_TITLE "Skyferry plan that fails its check"
 #define UNDATED_UNIX_S 946684800.0
 
 static bool check_placed(const Export *out) {
@@ -131,7 +132,13 @@ static bool put_link_geometry(const Export *out, Link link) {
 bool export_geojson(const Export *out) {
     Text *json = out->text;
     TRY(check_placed(out));
-    text_put(json, "{\"type\": \"FeatureCollection\", \"features\": [");
+    text_put(json, "{\"type\": \"FeatureCollection\", ");
+    if (out->findings) {
+        text_put(json, "\"name\": \"" FAILING_TITLE "\", \"description\": ");
+        put_json_string(json, out->findings);
+        text_put(json, ", ");
+    }
+    text_put(json, "\"features\": [");
     for (int s = 0; s < out->scenario->sites.count; s++)
         TRY(put_site_feature(out, &out->scenario->sites.at[s]));
     for (int a = 0; a < out->plan->airings.count; a++) {
@@ -196,7 +203,15 @@ bool export_kml(const Export *out) {
         kml,
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<kml xmlns=\"http://www.opengis.net/kml/2.2\" "
         "xmlns:gx=\"http://www.google.com/kml/ext/2.2\">\n"
-        "<Document><name>Skyferry plan</name>\n"
+        "<Document>");
+    text_add(kml, "<name>%s</name>\n", out->findings ? FAILING_TITLE : "Skyferry plan");
+    if (out->findings) {
+        text_put(kml, "<Snippet>");
+        put_xml_text(kml, out->findings);
+        text_put(kml, "</Snippet>\n");
+    }
+    text_put(
+        kml,
         "<Style "
         "id=\"node\"><LineStyle><color>ffb27200</color><width>2</width></LineStyle></Style>\n"
         "<Style id=\"protected\"><IconStyle><color>ff005ed5</color></IconStyle></Style>\n"

@@ -1,5 +1,6 @@
 /* For each node: when to send what to whom, at what power and rate. */
 #include "core/units.h"
+#include "formats/text/date.h"
 #include "formats/text/escape.h"
 #include "report/schedule_rows.h"
 
@@ -25,6 +26,10 @@ static void end_row(const Export *out, const ScheduleRow *row) {
     if (out->scenario->names_channels)
         text_add(out->text, ",%s",
                  digits_exact(out->scenario->channels_ghz[row->first->channel]).text);
+    double zero_s = out->scenario->start_unix_s;
+    if (!isnan(zero_s))
+        text_add(out->text, ",%s,%s", format_utc(zero_s + row->first->start_s).text,
+                 format_utc(zero_s + row->end_s).text);
     text_put(out->text, "\n");
 }
 
@@ -76,9 +81,10 @@ bool export_schedule(const Export *out) {
     Moment *moments = pool_copy(&scratch, out->trace->moments.at, count, sizeof *moments);
     TRY(moments && choose_time_decimals(out, &time_decimals));
     sort_items(moments, count, sizeof *moments, compare_by_sender);
-    text_add(out->text, "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps%s%s\n",
+    text_add(out->text, "node,start_s,end_s,to,transfer,piece,power_dbm,rate_mbps%s%s%s\n",
              has_modes ? ",mode,ack_power_dbm" : "",
-             out->scenario->names_channels ? ",channel_ghz" : "");
+             out->scenario->names_channels ? ",channel_ghz" : "",
+             isnan(out->scenario->start_unix_s) ? "" : ",start_utc,end_utc");
     for (int i = 0; i < count;) {
         ScheduleRow row = next_row(moments, count, &i);
         if (has_modes)

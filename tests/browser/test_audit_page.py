@@ -22,3 +22,13 @@ class AuditPage(BrowserCase):
         self.assertIn(f"{MAST} dBm {level_dbm:.1f} {level_dbm:.1f}", towers)
         self.assertRegex(excesses, r"12:01:\d\d.* drone")
         self.assertEqual((len(self.find_all("canvas")), self.find_all("img")), (1, []))
+
+    def test_the_report_of_a_plan_that_fails_says_so(self):
+        scenario = ferry()
+        self.plan(scenario, "--power", "scheduled")
+        scenario["nodes"][1]["start_s"] = 25
+        self.run_command("report", self.scenario_path(scenario), "plan.json", "-o", "report.html",
+                         status=1)
+        self.open()
+        self.assertEqual(self.find("#headline").text, "This plan fails its check.")
+        self.assertIn("too few bits", self.find("#facts").text)

@@ -1,7 +1,9 @@
 """Audits, against closed forms, simulation and logs that are made here."""
+import itertools
 import json
 import math
 import statistics
+from datetime import datetime
 
 import numpy as np
 
@@ -157,6 +159,27 @@ class Flights(Auditing):
         moved = self.audit(status=1)
         self.assertAlmostEqual(flown["interference_dbm"], moved["interference_dbm"], 4)
         self.assertGreater(flown["interference_dbm"], flown["planned"]["interference_dbm"] + 1)
+
+    def test_the_schedule_has_utc(self):
+        schedule = self.run_command("export", "scenario.json", "plan.json", "--format", "schedule")
+        for row, end in itertools.product(rows(schedule.stdout), ["start", "end"]):
+            self.assertAlmostEqual(datetime.fromisoformat(row[f"{end}_utc"]).timestamp(),
+                                   START_UNIX_S + float(row[f"{end}_s"]), delta=0.00051)
+
+    def test_a_plan_that_fails_is_shown_but_not_handed_to_radios(self):
+        self.scenario["nodes"][1]["start_s"] = 25
+        self.scenario_path({**self.scenario, "origin": {"lat": 0, "lon": 10}})
+        self.refused(["report", "scenario.json", "plan.json", "-o", "page.html"], "fails", status=1)
+        page = report_data(self.read("page.html"))
+        self.assertIn("too few bits", page["findings"])
+        self.assertNotIn("verdict", page)
+        export = ["export", "scenario.json", "plan.json", "--format"]
+        shown = json.loads(self.run_command(*export, "geojson", status=1).stdout)
+        self.assertEqual(shown["description"], page["findings"])
+        self.assertIn("fails its check</name>", self.run_command(*export, "kml", status=1).stdout)
+        self.assertEqual(self.run_command(*export, "schedule", status=1).stdout, "")
+        self.write("plan.json", self.read("plan.json").replace('"drone"', '"gone"'))
+        self.assertEqual(self.run_command(*export, "kml", status=1).stdout, "")
 
     def test_a_part_of_a_log_is_not_a_drone_that_stands_still(self):
         for span in [range(30), range(120, 201)]:

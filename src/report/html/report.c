@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "check/interference.h"
-#include "check/verify.h"
 #include "check/warnings.h"
+#include "report/exports.h"
 #include "report/html/exposure.h"
 #include "report/html/members.h"
 #include "report/html/rivals.h"
@@ -50,8 +50,6 @@ static bool put_verdict(const Scenario *scenario, const Plan *plan, const Trace 
         text_put(json, "}");
     }
     text_put(json, "]");
-    put_number_member(json, "most_senders",
-                      trace && trace->sharing ? trace->sharing->most_senders : 1);
     return true;
 }
 
@@ -70,12 +68,17 @@ static void put_figures(const Scenario *scenario, const Plan *plan, Text *json) 
 
 /* `trace` is NULL when there is no plan. */
 static bool put_data(const Scenario *scenario, const Plan *plan, const Trace *trace,
-                     const Options *options, Text *json) {
+                     const Options *options, const Text *findings, Text *json) {
     text_add(json, "{\"version\": \"%s\"", SKF_VERSION);
     put_string_member(json, "tiles", options->tiles);
     put_figures(scenario, plan, json);
-    TRY(put_verdict(scenario, plan, trace, json) && put_notes(scenario, trace, json) &&
-        scene_write(scenario, json));
+    put_number_member(json, "most_senders",
+                      trace && trace->sharing ? trace->sharing->most_senders : 1);
+    if (findings->size) /* then none of the plan's claims is repeated */
+        put_string_member(json, "findings", findings->at);
+    else
+        TRY(put_verdict(scenario, plan, trace, json));
+    TRY(put_notes(scenario, trace, json) && scene_write(scenario, json));
     transfers_write(scenario, plan, json);
     if (trace)
         TRY(windows_write(scenario, plan, trace, json) &&
@@ -96,16 +99,17 @@ static bool check_blame(const Scenario *scenario, const Plan *plan, Error *error
     return true;
 }
 
-bool report_write(const Scenario *scenario, const Plan *plan, const Options *options, Text *html) {
+bool report_write(const Scenario *scenario, const Plan *plan, const Options *options,
+                  Text *findings, Text *html) {
     SCRATCH(scratch, html->pool->error);
     Text json = {.pool = &scratch};
     Trace trace;
     Control control;
     control_start(&control, options);
     if (plan_exists(plan))
-        TRY(verify_quietly(&scratch, scenario, plan, &control, &trace));
+        TRY(trace_to_show(scenario, plan, &control, findings, &trace));
     else
         TRY(check_blame(scenario, plan, scratch.error));
-    return put_data(scenario, plan, plan_exists(plan) ? &trace : NULL, options, &json) &&
+    return put_data(scenario, plan, plan_exists(plan) ? &trace : NULL, options, findings, &json) &&
            page_write("report.html", json.at, html);
 }

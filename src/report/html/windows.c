@@ -1,6 +1,7 @@
 #include "report/html/windows.h"
 
 #include "check/interference.h"
+#include "check/rules.h"
 #include "core/units.h"
 
 #define FARTHEST_DB 1000 /* JSON has no infinity */
@@ -73,10 +74,13 @@ bool windows_write(const Scenario *scenario, const Plan *plan, const Trace *trac
         const Airing *airing = &plan->airings.at[a];
         const skf_window *window = &airing->window;
         double share = given_or(trace->airing_bits[a] / hop_bits[airing->hop_number], 0);
+        double mbit = hop_mbit(airing_piece(plan, airing), airing->hop);
+        if (hop_bits[airing->hop_number] < mbit * BITS_PER_MBIT * (1 - BITS_TOLERANCE))
+            mbit = hop_bits[airing->hop_number] / BITS_PER_MBIT;
         text_add(json, "%s[%.9g,%.9g,%d,%d,%d,%zu,%d,%.8g", a ? "," : "", window->start_s,
                  window->end_s, scenario_find(scenario, window->from),
                  scenario_find(scenario, window->to), airing->delivery, window->piece, airing->hop,
-                 share * hop_mbit(airing_piece(plan, airing), airing->hop));
+                 share * mbit);
         put_samples(plan, trace, a, most_moments, json);
         text_put(json, "]");
     }

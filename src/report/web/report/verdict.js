@@ -1,7 +1,7 @@
 // The verdict in two lines, and in full behind a button.
 "use strict";
 
-const linesOf = (text) => text.split("\n").filter(Boolean);
+const linesOf = (text = "") => text.split("\n").filter(Boolean);
 const [FAILURE, ...REMEDIES] = clausesOf(DATA.reason);
 
 function leadOverRivals() {
@@ -11,6 +11,7 @@ function leadOverRivals() {
 }
 
 function factsOfVerdict() {
+  if (DATA.findings) return [{ key: "Broken", rest: linesOf(DATA.findings)[0], warning: true }, { key: "", rest: "skyferry audit says what it does to each protected node." }];
   const more = HAS_PLAN ? leadOverRivals() : REMEDIES.map((remedy) => ({ key: "", rest: sentence(remedy) }));
   return [...DATA.facts.filter((fact) => fact.key), ...more];
 }
@@ -25,7 +26,7 @@ function samplingCaveats() {
 
 function fillDetails() {
   byId("details-title").textContent = `Skyferry plan for ${DATA.name}`;
-  const parts = [["The verdict", linesOf(DATA.verdict)], ["What it rests on", linesOf(DATA.assumptions)],
+  const parts = [["The rules that it breaks", linesOf(DATA.findings)], ["The verdict", linesOf(DATA.verdict)], ["What it rests on", linesOf(DATA.assumptions)],
     ["Notes on the scenario and the plan", DATA.notes], ["Notes on this page", samplingCaveats()]];
   for (const [title, lines] of parts) {
     if (!lines.length) continue;
@@ -43,7 +44,8 @@ function addWords(parent, text) {
 
 function showVerdict() {
   document.title = `Skyferry plan: ${DATA.name}`;
-  byId("headline").textContent = HAS_PLAN ? linesOf(DATA.verdict)[0] : `No plan: ${FAILURE}.`;
+  const headline = DATA.findings ? "This plan fails its check." : linesOf(DATA.verdict)[0];
+  byId("headline").textContent = HAS_PLAN ? headline : `No plan: ${FAILURE}.`;
   for (const { key, rest, warning } of factsOfVerdict()) {
     const item = add(byId("facts"), "li");
     add(item, "strong", key, warning ? "badge trouble" : undefined);
