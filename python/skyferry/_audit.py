@@ -5,7 +5,7 @@ import io
 import json
 import os
 from csv import DictReader
-from typing import Any, Iterable, Mapping, NoReturn
+from typing import Any, Iterable, Mapping, NoReturn, Sequence
 
 from ._calls import _strings
 from ._errors import Rejected
@@ -42,11 +42,14 @@ def audit(scenario: ScenarioLike, plan: Plan | Mapping[str, Any] | PathLike, *,
     return dict(json.loads(str(text)))
 
 
-def whatif(scenario: ScenarioLike, **options: object) -> list[dict[str, Any]]:
-    """Plans each change: `lose_each=True`, `delay_each=[30, 60]`, `gateways="sites.csv"`.
+def whatif(scenario: ScenarioLike, *, lose_each: bool | None = None,
+           delay_each: float | Sequence[float] | None = None, gateways: PathLike | None = None,
+           **options: object) -> list[dict[str, Any]]:
+    """Plans the scenario as it is and with each change, with the options of `plan`.
 
     Returns a dict for each row of the command's CSV. An empty field is None.
     """
+    options.update(lose_each=lose_each, delay_each=delay_each, gateways=gateways)
     task, source, text = Task(options, "whatif"), opened(scenario), Text()
     task.run(library.skf_whatif, source.pointer, task.options, text.out, None)
     return [{column: (float if column in FIGURES else unguarded)(field) if field else None

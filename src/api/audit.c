@@ -24,6 +24,13 @@ static bool give_evidence(Call *call, const Audit *audit, char **const *results)
            FAIL(&call->error, SKF_REJECTED, "a limit or a deadline was missed");
 }
 
+/* The audit's own limit serves a draft whose scenario has one for only some nodes. */
+static bool weigh_as_planned(Call *call, const Scenario **scenario, Plan plan) {
+    if (isnan(plan.options.limit_dbm) && isnan((*scenario)->limit_dbm))
+        plan.options.limit_dbm = call->options.plan.limit_dbm;
+    return call_as_planned(call, scenario, &plan);
+}
+
 skf_code skf_audit(const skf_scenario *scenario, const skf_plan *plan, const char *const *flown,
                    size_t flown_count, const char *const *sent, size_t sent_count,
                    const skf_options *options, char **json, char **csv, char **html, char **summary,
@@ -36,7 +43,7 @@ skf_code skf_audit(const skf_scenario *scenario, const skf_plan *plan, const cha
         !call_needs(
             &call, scenario && plan && all_named(flown, flown_count) && all_named(sent, sent_count),
             "scenario, plan, the logs") ||
-        !call_as_planned(&call, &scenario, plan))
+        !weigh_as_planned(&call, &scenario, *plan))
         return call_end(&call, false);
     Audit audit = {&call.pool,     &call.notes, &call.control,
                    scenario,       plan,        call.options.plan.limit_dbm,

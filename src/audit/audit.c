@@ -13,6 +13,10 @@ static bool check_hop(const Audit *audit, const Hop *hop) {
     if (imax(from, to) >= scenario->node_count)
         return BAD_INPUT(error, "\"%s\" is not a node of the fleet",
                          site_id(scenario, imax(from, to)));
+    if (hop->channel_ghz > 0 && hop_channel(scenario, hop, from, to) < 0)
+        return BAD_INPUT(error, "the scenario has no channel at %g GHz", hop->channel_ghz);
+    if (scenario->channel_count > 1 && !(hop->channel_ghz > 0))
+        TRY(note(audit->notes, "a hop without channel_ghz takes the lowest channel of its link"));
     if (!hop->windows.count)
         return note(audit->notes, "a hop without windows carries nothing; evaluate can time it");
     bool is_set = protected_count(scenario) ? !isnan(hop_limit_dbm(audit->plan, hop))
@@ -93,6 +97,8 @@ static bool fix_powers(const Audit *audit, Plan *plan, Hop **hops) {
     TRY(ALLOC(&scratch, open, plan->hop_count));
     for (int h = 0; h < plan->hop_count; h++)
         any |= open[h] = !hops[h]->powers.count;
+    if (!any) /* a draft need not say so */
+        plan->options.power = POWER_SCHEDULED;
     if (any && plan->options.power == POWER_SCHEDULED)
         TRY(trace_plan(&scratch, audit->scenario, plan, audit->control, &trace));
     for (int i = 0; i < trace.moments.count; i++) {
@@ -132,11 +138,13 @@ static bool trace_best_modes(Pool *pool, const Audit *audit, const Scenario *sce
                              const Plan *plan, Hop **hops, Trace *trace) {
     TRY(trace_plan(pool, scenario, plan, audit->control, trace));
     Step every = {0};
-    int open = 0;
-    for (int h = 0; scenario->radio.mode_count && h < plan->hop_count; h++)
+    int open = 0, most_modes = 0, count;
+    for (int n = 0; n < scenario->node_count; n++)
+        most_modes = node_modes(scenario, n, &count) ? imax(most_modes, count) : 0;
+    for (int h = 0; most_modes && h < plan->hop_count; h++)
         if (!hops[h]->modes.count && ++open)
             hops[h]->modes = (Steps){&every, 1, 1};
-    for (int m = 0; open && m < scenario->radio.mode_count; m++) {
+    for (int m = 0; open && m < most_modes; m++) {
         SCRATCH(scratch, pool->error);
         Trace other;
         every.value = m;

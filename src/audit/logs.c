@@ -120,6 +120,7 @@ static bool add_line(const Audit *audit, const LoggedLine *line, Trace *air) {
     Moment moment = {.airing = LOGGED,
                      .from = line->node,
                      .to = line->to,
+                     .channel = line->channel,
                      .limit_mw = NAN,
                      .power_mw = from_db(line->power_dbm)};
     for (moment.slot = (int)(greater(line->start_s, 0) / slot_s);

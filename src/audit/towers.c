@@ -221,7 +221,10 @@ static bool hear_tower(void *context, int index, int worker, Error *error) {
                       from_db(ear.site->extra_protection_db);
     OverlapSweep sweep = sweep_start(census->air, &census->agenda, 0, room);
     for (Overlap overlap; sweep_next(&sweep, &overlap);) {
-        if (overlap_is_rounding(&overlap, census->scenario->horizon_s))
+        overlap.start_s = greater(overlap.start_s, ear.site->active_from_s);
+        overlap.end_s = lesser(overlap.end_s, ear.site->active_to_s);
+        if (overlap.end_s <= overlap.start_s ||
+            overlap_is_rounding(&overlap, census->scenario->horizon_s))
             continue;
         TRY(gather(&ear, &overlap));
         Spell spell = hear_sum(&ear, &overlap, tower->limit_mw);

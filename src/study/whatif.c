@@ -31,7 +31,7 @@ typedef struct Variant {
     VEC(const char *) limited_by;
 } Variant;
 
-typedef struct Asking {
+typedef struct Inquiry {
     const Scenario *scenario;
     Options options; /* of one plan */
     Control control;
@@ -39,7 +39,7 @@ typedef struct Asking {
     Pool *pools; /* [worker] */
     Notes notes; /* of the unchanged scenario's plan */
     atomic_int done;
-} Asking;
+} Inquiry;
 
 /* Takes a node out, with its own data. A transfer that has no other sink is then to blame. */
 static bool lose_node(Pool *pool, const Scenario *scenario, json_t *root, Variant *variant) {
@@ -155,18 +155,18 @@ static Plan *plan_briefly(Pool *pool, const Scenario *scenario, Options options,
     return plan && pool_defer(pool, plan_free, plan) ? plan : NULL;
 }
 
-static bool answer(Asking *asking, Pool *lasting, Variant *variant) {
+static bool answer(Inquiry *inquiry, Pool *lasting, Variant *variant) {
     SCRATCH(scratch, lasting->error);
-    const Scenario *scenario = asking->scenario;
+    const Scenario *scenario = inquiry->scenario;
     Notes notes = {.pool = &scratch};
-    Options options = asking->options;
+    Options options = inquiry->options;
     if (variant->kind != CHANGE_NONE)
-        TRY(make_change(&scratch, lasting, asking->scenario, variant, &scenario));
+        TRY(make_change(&scratch, lasting, inquiry->scenario, variant, &scenario));
     variant->status = STATUS_NAMES[SKF_INFEASIBLE];
     if (!scenario)
         return true;
     Plan *plan = plan_briefly(&scratch, scenario, options,
-                              variant->kind == CHANGE_NONE ? &asking->notes : &notes);
+                              variant->kind == CHANGE_NONE ? &inquiry->notes : &notes);
     TRY(plan);
     if (!variant->limited_by.count) {
         variant->status = STATUS_NAMES[plan->status];
@@ -175,8 +175,8 @@ static bool answer(Asking *asking, Pool *lasting, Variant *variant) {
         variant->mean_dbm = mean_level_dbm(plan);
         for (int i = 0; i < plan->limited_by.count; i++)
             TRY(PUSH(lasting, variant->limited_by,
-                     asking->scenario->transfers
-                         .at[scenario_find_transfer(asking->scenario, plan->limited_by.at[i])]
+                     inquiry->scenario->transfers
+                         .at[scenario_find_transfer(inquiry->scenario, plan->limited_by.at[i])]
                          .id));
     }
     bool may_leave_out =
@@ -193,32 +193,32 @@ static bool answer(Asking *asking, Pool *lasting, Variant *variant) {
 /* One change that cannot be planned, such as one that makes a deadline too late, spoils no other.
  */
 static bool try_variant(void *context, int index, int worker, Error *error) {
-    Asking *asking = context;
-    Variant *variant = &asking->variants.at[index];
-    Pool *lasting = &asking->pools[worker];
+    Inquiry *inquiry = context;
+    Variant *variant = &inquiry->variants.at[index];
+    Pool *lasting = &inquiry->pools[worker];
     lasting->error = error;
     if (index == 0)
-        asking->notes.pool = lasting;
+        inquiry->notes.pool = lasting;
     variant->dbm = variant->mean_dbm = variant->value = NAN;
-    if (!answer(asking, lasting, variant)) {
+    if (!answer(inquiry, lasting, variant)) {
         TRY(error->code == SKF_BAD_INPUT && index > 0 &&
             (variant->refusal = pool_string(lasting, error->message)));
         variant->status = "refused";
         variant->delivered_mbit = NAN;
         variant->short_mbit = INFINITY;
     }
-    int done = ++asking->done, count = asking->variants.count;
+    int done = ++inquiry->done, count = inquiry->variants.count;
     if (worker == 0)
-        control_describe(&asking->control, "[%-*.*s] %d of %d plans", BAR_WIDTH,
+        control_describe(&inquiry->control, "[%-*.*s] %d of %d plans", BAR_WIDTH,
                          BAR_WIDTH * done / count, "####################", done, count);
-    return !control_cancelled(&asking->control) || FAIL(error, SKF_STOPPED, "stopped on request");
+    return !control_cancelled(&inquiry->control) || FAIL(error, SKF_STOPPED, "stopped on request");
 }
 
-static bool list_delays(Pool *pool, const char *list, Asking *asking) {
-    const Scenario *scenario = asking->scenario;
+static bool list_delays(Pool *pool, const char *list, Inquiry *inquiry) {
+    const Scenario *scenario = inquiry->scenario;
     char *rest = pool_string(pool, list);
     TRY(rest);
-    int before = asking->variants.count;
+    int before = inquiry->variants.count;
     for (char *item; (item = strsep(&rest, ","));) {
         double delay_s;
         if (!parse_number(trim(item), &delay_s) || fabs(delay_s) > MAX_TIME_S)
@@ -226,14 +226,14 @@ static bool list_delays(Pool *pool, const char *list, Asking *asking) {
         for (const Site *site = scenario->sites.at;
              site < scenario->sites.at + scenario->node_count; site++)
             if (site->track.fixes.count && !site->still)
-                TRY(PUSH(pool, asking->variants, (Variant){CHANGE_DELAY, site, delay_s}));
+                TRY(PUSH(pool, inquiry->variants, (Variant){CHANGE_DELAY, site, delay_s}));
     }
-    return asking->variants.count > before ||
+    return inquiry->variants.count > before ||
            BAD_INPUT(pool->error, "--delay-each: no node of %s moves", scenario->name);
 }
 
-static bool list_gateways(Pool *pool, const char *path, Notes *notes, Asking *asking) {
-    Scenario *sites = scenario_copy(pool, asking->scenario);
+static bool list_gateways(Pool *pool, const char *path, Notes *notes, Inquiry *inquiry) {
+    Scenario *sites = scenario_copy(pool, inquiry->scenario);
     TRY(sites);
     sites->sites.count = sites->node_count;
     Placing placing = {sites, "", .has_origin = sites->geographic, .has_local = true,
@@ -241,15 +241,15 @@ static bool list_gateways(Pool *pool, const char *path, Notes *notes, Asking *as
     TRY(towers_read(&placing, &(TowerFile){path, default_protected(), NAN, NAN}));
     for (int j = 0; j < protected_count(sites); j++) {
         Site *site = &sites->sites.at[sites->node_count + j];
-        if (scenario_find(asking->scenario, site->id) >= 0) /* such as a list without ids */
+        if (scenario_find(inquiry->scenario, site->id) >= 0) /* such as a list without ids */
             TRY(site->id = pool_format(pool, "%s (gateway)", site->id));
-        TRY(PUSH(pool, asking->variants, (Variant){CHANGE_GATEWAY, site}));
+        TRY(PUSH(pool, inquiry->variants, (Variant){CHANGE_GATEWAY, site}));
     }
     return notes_add_all(notes, &sites->notes);
 }
 
-static bool list_variants(Pool *pool, const Options *options, Notes *notes, Asking *asking) {
-    const Scenario *scenario = asking->scenario;
+static bool list_variants(Pool *pool, const Options *options, Notes *notes, Inquiry *inquiry) {
+    const Scenario *scenario = inquiry->scenario;
     bool moves = *options->delay_each || *options->gateways;
     if (options->lose_each != true && !moves)
         return BAD_INPUT(pool->error,
@@ -258,11 +258,11 @@ static bool list_variants(Pool *pool, const Options *options, Notes *notes, Aski
         return BAD_INPUT(pool->error,
                          "%s: \"links\" gives every gain, so no node can be delayed or added",
                          scenario->name);
-    TRY(PUSH(pool, asking->variants, (Variant){CHANGE_NONE}));
+    TRY(PUSH(pool, inquiry->variants, (Variant){CHANGE_NONE}));
     for (int n = 0; options->lose_each == true && n < scenario->node_count; n++)
-        TRY(PUSH(pool, asking->variants, (Variant){CHANGE_LOSE, &scenario->sites.at[n]}));
-    return (!*options->delay_each || list_delays(pool, options->delay_each, asking)) &&
-           (!*options->gateways || list_gateways(pool, options->gateways, notes, asking));
+        TRY(PUSH(pool, inquiry->variants, (Variant){CHANGE_LOSE, &scenario->sites.at[n]}));
+    return (!*options->delay_each || list_delays(pool, options->delay_each, inquiry)) &&
+           (!*options->gateways || list_gateways(pool, options->gateways, notes, inquiry));
 }
 
 static bool put_row(const Variant *variant, Text *csv) {
@@ -321,17 +321,17 @@ static void describe(const Variant *variant, const Variant *base, int objective,
     text_put(text, "\n");
 }
 
-static void put_summary(Asking *asking, int objective, Text *text) {
+static void put_summary(Inquiry *inquiry, int objective, Text *text) {
     static const char *const TITLES[] = {
         "Unchanged: ", "Losing a node and its own data, the worst first:\n",
         "A late drone, the worst first:\n", "A further gateway, the best first:\n"};
-    Variant *variants = asking->variants.at;
-    for (int i = 0; i < asking->variants.count; i++) /* so that less is better */
+    Variant *variants = inquiry->variants.at;
+    for (int i = 0; i < inquiry->variants.count; i++) /* so that less is better */
         variants[i].value = objective == OBJECTIVE_INTERFERENCE ? NAN
                             : objective == OBJECTIVE_VOLUME     ? -variants[i].value
                                                                 : variants[i].value;
-    SORT(asking->variants, compare_variants);
-    for (int i = 0, rank = 0; i < asking->variants.count; i++) {
+    SORT(inquiry->variants, compare_variants);
+    for (int i = 0, rank = 0; i < inquiry->variants.count; i++) {
         rank = i && variants[i].kind == variants[i - 1].kind ? rank + 1 : 0;
         text_put(text, rank == 0             ? TITLES[variants[i].kind]
                        : rank == MOST_RANKED ? "  and more, in the CSV\n"
@@ -353,31 +353,32 @@ static int is_stopped(void *control, const char *activity) {
 bool whatif_run(const Scenario *scenario, const Options *options, Notes *notes, Text *csv,
                 Text *summary) {
     SCRATCH(scratch, csv->pool->error);
-    Asking asking = {scenario, *options};
+    Inquiry inquiry = {scenario, *options};
     PlanOptions usual = options_unset().plan;
     Slots slots;
     TRY(planner_options(&(Request){scenario, options, notes}, &usual, &slots, scratch.error) &&
-        list_variants(&scratch, options, notes, &asking));
-    control_start(&asking.control, options);
-    control_describe(&asking.control, "[%*s] 0 of %d plans", BAR_WIDTH, "", asking.variants.count);
-    asking.options.plan.minimise = usual.minimise; /* a brief plan has another default */
-    asking.options.threads = 1;
-    asking.options.on_progress = is_stopped;
-    asking.options.progress_user = &asking.control;
-    TRY((asking.pools = pool_branches(&scratch, asking.control.threads)) &&
-        parallel_for(&asking.control, asking.variants.count, try_variant, &asking, true,
+        list_variants(&scratch, options, notes, &inquiry));
+    control_start(&inquiry.control, options);
+    control_describe(&inquiry.control, "[%*s] 0 of %d plans", BAR_WIDTH, "",
+                     inquiry.variants.count);
+    inquiry.options.plan.minimise = usual.minimise; /* a brief plan has another default */
+    inquiry.options.threads = 1;
+    inquiry.options.on_progress = is_stopped;
+    inquiry.options.progress_user = &inquiry.control;
+    TRY((inquiry.pools = pool_branches(&scratch, inquiry.control.threads)) &&
+        parallel_for(&inquiry.control, inquiry.variants.count, try_variant, &inquiry, true,
                      scratch.error));
-    TRY(notes_add_all(notes, &asking.notes));
+    TRY(notes_add_all(notes, &inquiry.notes));
     text_put(
         csv,
         "change,node,delay_s,status,interference_dbm,mean_level_dbm,delivered_mbit,limited_by\n");
-    for (const Variant *variant = asking.variants.at; variant <= &LAST(asking.variants);
+    for (const Variant *variant = inquiry.variants.at; variant <= &LAST(inquiry.variants);
          variant++) {
         TRY(put_row(variant, csv));
         if (variant->refusal)
             TRY(note(notes, "%s \"%s\" is refused: %s", CHANGE_NAMES[variant->kind],
                      variant->site->id, variant->refusal));
     }
-    put_summary(&asking, usual.objective, summary);
+    put_summary(&inquiry, usual.objective, summary);
     return text_done(csv) && text_done(summary);
 }

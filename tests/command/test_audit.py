@@ -20,7 +20,7 @@ def hop(ends, window, dbm):
 
 def draft(**routes):
     transfers = [{"id": name, "pieces": [{"hops": hops}]} for name, hops in routes.items()]
-    return {"skyferry": 1, "options": {"power": "scheduled"}, "transfers": transfers}
+    return {"skyferry": 1, "transfers": transfers}
 
 
 class Auditing(Case):
@@ -101,6 +101,34 @@ class Drafts(Auditing):
         mast, far = self.audit()["protected"]
         self.assertAlmostEqual(mast["peak_dbm"], level_dbm - 27)
         self.assertAlmostEqual(far["peak_dbm"], level_dbm - 30 + 10 * math.log10(99), delta=0.05)
+
+    def test_a_licence_counts_by_channel_and_active_time(self):
+        """The mast's noise is -99 dBm. It hears the second channel in full, from 20 to 44.5 s."""
+        route = [{**hop("ar", [10, 30], 0), "channel_ghz": 2},
+                 {**hop("rb", [40, 60], 0), "channel_ghz": 2.2}]
+        mast = {"carrier_ghz": 2.2, "bandwidth_mhz": 10, "limit_i_over_n_db": -6}
+        second_dbm = -100 - 20 * math.log10(1.1)
+        self.pose(draft(t=route), radio={"channels_ghz": [2, 2.2]},
+                  mast={**mast, "active_s": [20, 44.5]})
+        self.refused(["audit", "scenario.json", "plan.json"], '"far" has none')
+        tower = self.audit("--limit-dbm", -90, "--csv", "series.csv", status=1)["protected"][0]
+        self.assertEqual((tower["unit"], tower["over_limit_s"]), ("dB I/N", 4.5))
+        np.testing.assert_allclose([tower["peak"], tower["limit_dbm"]], [second_dbm + 99, -105])
+        first = rows(self.read("series.csv"))[0]
+        self.assertEqual((first["start_s"], first["interference_dbm"]), ("20.000000", "-125.000"))
+        self.write("sent.csv", "node,start_s,end_s,to,transfer,power_dbm,channel_ghz\n"
+                               "a,10,30,r,t,0,2.2")
+        logged = self.audit("--limit-dbm", -90, "--sent", "sent.csv", status=1)
+        self.assertEqual(logged["protected"][0]["over_limit_s"], 14.5)
+
+    def test_a_tracking_dish_points_away_from_the_mast(self):
+        scenario = ferry(slot_s=100)
+        scenario["nodes"][0]["antenna"] = {"tracking": True, "gain_dbi": 24, "beamwidth_deg": 8}
+        self.scenario_path(scenario)
+        self.write("plan.json", draft(t=[hop("ab", [0, 100], 10)]))
+        loss_db = 20 * math.log10(4 * math.pi * math.hypot(500, 200, 28) * 3.5 / 0.299792458)
+        fade_db = 10 * math.log10(37.566 / 20)  # 99% of a chi-square law, for a shape of 10
+        self.assertAlmostEqual(self.audit()["interference_dbm"], 4 - loss_db + fade_db, 3)
 
     def test_logged_powers(self):
         self.pose(draft(t=[hop("ar", [10, 30], 0), hop("rb", [40, 50], 0)]))

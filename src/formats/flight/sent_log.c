@@ -35,6 +35,18 @@ static bool read_node(const SentReader *reader, const Table *table, int column, 
            BAD_INPUT(reader->pool->error, "\"%s\" is protected, not a node of the fleet", id);
 }
 
+/* A line that names none is on the lowest that its sender has. */
+static bool read_channel(const Scenario *scenario, Table *table, LoggedLine *line) {
+    double ghz;
+    TRY(table_number(table, CHANNEL, &ghz));
+    line->channel = isnan(ghz + scenario->carrier_ghz)
+                        ? __builtin_ctz(scenario->sites.at[line->node].channels)
+                        : scenario_find_channel(scenario, ghz);
+    return line->channel >= 0 ||
+           BAD_INPUT(table->cells.pool->error,
+                     "the scenario has no channel at %g GHz; add it to channels_ghz", ghz);
+}
+
 static bool read_row(void *context, Table *table) {
     const SentReader *reader = context;
     Error *error = reader->pool->error;
@@ -46,7 +58,7 @@ static bool read_row(void *context, Table *table) {
     TRY(read_node(reader, table, NODE, &line.node) && read_node(reader, table, TO, &line.to) &&
         table_require(table, START, &line.start_s) && table_require(table, END, &line.end_s) &&
         table_require(table, POWER, &line.power_dbm) && table_number(table, MODE, &line.mode) &&
-        table_number(table, CHANNEL, &line.channel_ghz) &&
+        read_channel(reader->scenario, table, &line) &&
         table_number(table, FILE_BYTES, &line.file_bytes));
     if (line.transfer < 0)
         return BAD_INPUT(error, "the scenario has no transfer \"%.300s\"", transfer);

@@ -5,12 +5,12 @@
 #include "scenario/scenario.h"
 
 typedef struct LoggedLine {
-    int node, to, transfer;
+    int node, to, transfer, channel;
     bool is_ack;
     double start_s, end_s; /* on the scenario's clock */
     double power_dbm, file_bytes;
-    double mode, channel_ghz; /* NaN if the line has none */
-    double zero_unix_s;       /* the node's own time 0; NaN if the line has no date */
+    double mode;        /* NaN if the line has none */
+    double zero_unix_s; /* the node's own time 0; NaN if the line has no date */
     const char *path;
 } LoggedLine;
 typedef VEC(LoggedLine) LoggedLines;
