@@ -42,6 +42,10 @@ def audit(scenario: ScenarioLike, plan: Plan | Mapping[str, Any] | PathLike, *,
     return dict(json.loads(str(text)))
 
 
+def _value(column: str, field: str) -> float | str:
+    return float(field) if column in FIGURES else unguarded(field)
+
+
 def whatif(scenario: ScenarioLike, *, lose_each: bool | None = None,
            delay_each: float | Sequence[float] | None = None, gateways: PathLike | None = None,
            **options: object) -> list[dict[str, Any]]:
@@ -52,5 +56,5 @@ def whatif(scenario: ScenarioLike, *, lose_each: bool | None = None,
     options.update(lose_each=lose_each, delay_each=delay_each, gateways=gateways)
     task, source, text = Task(options, "whatif"), opened(scenario), Text()
     task.run(library.skf_whatif, source.pointer, task.options, text.out, None)
-    return [{column: (float if column in FIGURES else unguarded)(field) if field else None
-             for column, field in row.items()} for row in DictReader(io.StringIO(str(text)))]
+    return [{column: _value(column, field) if field else None for column, field in row.items()}
+            for row in DictReader(io.StringIO(str(text)))]
