@@ -38,7 +38,7 @@ static void put_row(NodeFile *file, const ScheduleRow *row) {
     Text *text = &file->windows;
     text_add(text, "\n    {\"start_s\": %s", digits_exact(first->start_s).text);
     put_json_finite(text, "end_s", row->end_s);
-    put_json_finite(text, "channel_ghz", scenario->carrier_ghz);
+    put_json_finite(text, "channel_ghz", scenario->channels_ghz[first->channel]);
     bool sends = first->from == file->node;
     if (sends)
         put_json_finite(text, "power_dbm", row_power_dbm(file->out, row));

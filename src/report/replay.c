@@ -10,6 +10,7 @@ static void put_radio(const Scenario *scenario, Text *text) {
     const Radio *radio = &scenario->radio;
     put_json_key(text, ",\n \"wifi\": {", "rates", radio->preset);
     put_json_key(text, ", ", "ack_rate", radio->ack_rate == ACK_LOWEST ? "lowest" : "standard");
+    put_json_finite(text, "carrier_ghz", scenario->carrier_ghz);
     put_json_finite(text, "bandwidth_mhz", scenario->bandwidth_hz / 1e6);
     put_json_finite(text, "sensitivity_dbm", rounded_dbm(radio->sensitivity_mw));
     for (int node = 0; node < scenario->node_count; node++) {
@@ -100,12 +101,26 @@ static bool save_gains(const Export *out, const char *folder) {
     return save_in(folder, "channel.csv", out->text);
 }
 
+static bool check_radios(const Export *out, Error *error) {
+    const Radio *radio = &out->scenario->radio;
+    const Moment *first = out->trace->moments.at;
+    if (!is_wifi(radio) || !radio->acknowledged)
+        return BAD_INPUT(error, "the replay flies only Wi-Fi with acknowledgements; plan with a "
+                                "radio.rates of \"802.11n\" or \"802.11ac\"");
+    for (const Moment *m = first; m < first + out->trace->moments.count; m++) {
+        RadioMode mode = link_mode(out->scenario, m->from, m->to, m->mode);
+        if (m->mode >= radio->mode_count || mode.snr_db != radio->modes[m->mode].snr_db ||
+            mode.mbps != radio->modes[m->mode].mbps)
+            return BAD_INPUT(error,
+                             "the replay has one radio for all, but %s -> %s has other rates",
+                             site_id(out->scenario, m->from), site_id(out->scenario, m->to));
+    }
+    return true;
+}
+
 bool export_replay(const Export *out, const char *folder) {
-    if (!is_wifi(&out->scenario->radio) || !out->scenario->radio.acknowledged)
-        return BAD_INPUT(out->text->pool->error,
-                         "the replay flies only Wi-Fi with acknowledgements; plan with a "
-                         "radio.rates of \"802.11n\" or \"802.11ac\"");
-    return make_folder(folder, out->text->pool->error) && export_schedule(out) &&
+    Error *error = out->text->pool->error;
+    return check_radios(out, error) && make_folder(folder, error) && export_schedule(out) &&
            save_in(folder, "schedule.csv", out->text) && save_gains(out, folder) &&
            save_json(out, folder);
 }

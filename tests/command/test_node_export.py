@@ -26,7 +26,10 @@ class Export(Case):
         return {schedule["node"]: schedule for schedule in schedules}
 
     def test_rows_are_those_of_the_schedule_at_both_ends(self):
-        self.plan(ferry(radio=WIFI, start_utc="2030-01-02T03:04:05Z"))
+        scenario = ferry(radio={**WIFI, "channels_ghz": [5.2, 5.24]},
+                         start_utc="2030-01-02T03:04:05Z")
+        scenario["nodes"][0]["channels_ghz"], scenario["nodes"][2]["channels_ghz"] = [5.2], [5.24]
+        self.plan(scenario)
         nodes = self.export()
         table = rows(self.run_command("export", "scenario.json", "plan.json",
                                       "--format", "schedule").stdout)
@@ -38,7 +41,8 @@ class Export(Case):
                  for window in schedule["windows"] for row in window["rows"]],
                 sorted((float(row["start_s"]),
                         float(row["power_dbm" if row["node"] == name else "ack_power_dbm"]),
-                        int(row["mode"]) * (row["node"] == name), 5.2)
+                        int(row["mode"]) * (row["node"] == name),
+                        5.2 if row["node"] == "a" else 5.24)
                        for row in table if name in (row["node"], row["to"])))
         self.assertEqual([window["bytes"] for window in nodes["drone"]["windows"]],
                          [[[0, 25000000]]] * 2)

@@ -161,6 +161,10 @@ class ReplayFolder(Pair):
     def test_another_radio_is_refused(self):
         self.plan(self.pair())
         self.refused(self.EXPORT, "the replay flies only Wi-Fi")
+        scenario = self.pair(10, bandwidth_mhz=20, rates="802.11n")
+        scenario["nodes"][1]["rates"] = TABLE
+        self.plan(scenario)
+        self.refused(self.EXPORT, "a -> b has other rates")
         self.assertFalse((self.folder / "out").exists())
 
 

@@ -155,11 +155,11 @@ static bool decodes(double snr, int mode) {
            snr >= air.physics->threshold_db[mode == BASIC ? 0 : mode];
 }
 
-/* NaN for a radio that is in no network. */
-static double power_of(int radio) {
+/* NaN for a radio that is in no network on that frame's channel. */
+static double power_of(int radio, const Frame *frame) {
     WifiState state;
     require(nl80211_get_state(&air.stations[radio].link, &state) == 0, "nl80211");
-    return state.channel.centre_mhz ? state.power_dbm : NAN;
+    return state.channel.centre_mhz == (int)frame->frequency ? state.power_dbm : NAN;
 }
 
 static void print_burst(int radio, Kind kind) {
@@ -232,8 +232,8 @@ static double frame_s(const Frame *frame, int mode) {
 
 static Exchange begin_exchange(int radio, double now_s) {
     const Frame *first = queued(radio, 0);
-    Exchange x = {radio, destination(first),          1, mode_of(first),
-                  now_s, .power_dbm = power_of(radio)};
+    Exchange x = {
+        radio, destination(first), 1, mode_of(first), now_s, .power_dbm = power_of(radio, first)};
     double air_s = PREAMBLE_S + frame_s(first, x.mode);
     for (; x.mode != BASIC && x.frames < air.stations[radio].count && x.frames < MOST_AGGREGATED;
          x.frames++) {
@@ -253,7 +253,7 @@ static Exchange begin_exchange(int radio, double now_s) {
     if (x.to == EVERYONE)
         return x;
     x.end_s += ACK_S;
-    double answer_dbm = x.to < air.count ? power_of(x.to) : NAN;
+    double answer_dbm = x.to < air.count ? power_of(x.to, first) : NAN;
     if (!isnan(answer_dbm) && decodes(snr_db(radio, x.to, x.power_dbm, now_s), x.mode)) {
         record(x.to, ACK, (Burst){answer_dbm, now_s, now_s, ACK_S, BASIC, 1});
         x.answer_arrives = decodes(snr_db(x.to, radio, answer_dbm, now_s), BASIC);

@@ -19,6 +19,8 @@ PREAMBLE_DB = 4  # below this, ns-3 sees no frame at all
 # The least SNR at which ns-3 loses at most 1% of the packets, for MCS 0 to 7.
 THRESHOLDS_DB = [1.6, 4.7, 7.2, 10.5, 13.6, 18.0, 19.4, 20.6]
 LEAST_DBM = 0
+# So that a relay has to change its channel. The gains differ by only 0.03 dB.
+OWN_CHANNELS_GHZ = {"clinic": [5.765], "medicine": [5.765, 5.785]}
 Burst = namedtuple("Burst", "node kind power_dbm mode first_s last_s frames air_s")
 
 FLIGHT = """
@@ -70,6 +72,9 @@ class Storm(Case):
         self.scenario = json.loads(self.read("scenario.json"))
         self.scenario["radio"]["rates"] = "802.11n"
         self.scenario["radio"]["fade_s"] = self.scenario["slot_s"] / FADES_PER_SLOT
+        for node in self.scenario["nodes"]:
+            if node["id"] in OWN_CHANNELS_GHZ:
+                node["channels_ghz"] = OWN_CHANNELS_GHZ[node["id"]]
         if not RUNS:
             self.scenario["transfers"] = [each for each in self.scenario["transfers"]
                                           if each["id"] == "x-rays"]
@@ -187,7 +192,8 @@ class Storm(Case):
         self.assertGreater(len(lines), 10)
         for line in lines:
             start_s, end_s = float(line["start_s"]), float(line["end_s"])
-            self.assertEqual(float(line["channel_ghz"]), self.scenario["radio"]["carrier_ghz"])
+            self.assertEqual(float(line["channel_ghz"]),
+                             5.765 if line["node"] == "clinic" else 5.785)
             self.assertIn((float(line["power_dbm"]), int(line["mode"])),
                           self.planned(line["node"], start_s, end_s + 0.01))
 

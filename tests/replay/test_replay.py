@@ -228,11 +228,12 @@ class Plans(Case):
         self.plan(scenario, "--confidence", 0.95, "--threads", 1)
         self.assertGreaterEqual(self.fly("--runs", 5)["on_time_runs"], 4)
 
-    def test_a_folder_brings_the_radio_and_the_times(self):
+    def test_a_folder_brings_the_radio_its_channel_and_the_times(self):
         """Answers at 6 Mbit/s are planned too quiet for the standard's 24."""
         scenario = ferry(horizon_s=1, transfers=[
             {"id": "t", "from": "a", "to": "drone", "size_mbit": 15, "release_s": 0.5}])
-        scenario["radio"].update(rates="802.11n", bandwidth_mhz=20, ack_rate="lowest")
+        scenario["radio"].update(rates="802.11n", bandwidth_mhz=20, ack_rate="lowest",
+                                 channels_ghz=[3.2])
         scenario["radio_map"].update(kappa_air=1000, kappa_los=1000)
         self.plan(scenario, "--confidence", 0.99)
         self.assertEqual(self.fly("--runs", 1)["on_time_runs"], 1)
