@@ -57,7 +57,7 @@ class Toy:
                 base_db = draw.uniform(-100, -75) - 15 * (one + other == "ad")
                 self.gain_db[one, other] = self.gain_db[other, one] = [
                     round(base_db + draw.gauss(0, 7), 2) for _ in range(SLOTS)]
-        self.mbit = draw.choice([3, 10, 30])
+        self.mbit = draw.choice([3.13, 10.37, 29.71])  # no hop ends just as a slot does
 
     @staticmethod
     def draw_tower(draw, name):
@@ -199,7 +199,7 @@ class Channels(Case):
                     before_db = headroom_db
 
     def test_a_stream_takes_the_best_channel_of_each_slot(self):
-        toy = Toy(2)
+        toy = Toy(10)
         self.write("links.csv", toy.links_csv())
         for node in toy.nodes.values():
             node.pop("channels_ghz", None)
