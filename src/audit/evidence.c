@@ -9,7 +9,7 @@
 enum { MOST_LISTED = 8, MOST_CHARTED = 12 };
 
 static bool has_logs(const Audit *audit) {
-    return audit->flown_count || audit->sent_count;
+    return audit->flown_count || audit->lines.count;
 }
 
 static double headroom_db(const TowerAccount *tower) {
@@ -153,8 +153,8 @@ bool evidence_csv(const Audit *audit, Text *csv) {
                   "from,power,track\n");
     for (int j = 0; j < protected_count(audit->scenario); j++) {
         const TowerAccount *tower = &audit->flown.towers[j];
-        for (const Spell *spell = tower->spells.at; spell < tower->spells.at + tower->spells.count;
-             spell++) {
+        for (int k = 0; k < tower->spells.count; k++) {
+            const Spell *spell = &tower->spells.at[k];
             put_csv_field(csv, protected_site(audit->scenario, j)->id);
             text_add(csv, ",%s,%s,%.6f,%.6f,%.3f,%s,%s,", utc_of(audit, spell->start_s).text,
                      utc_of(audit, spell->end_s).text, spell->start_s, spell->end_s,

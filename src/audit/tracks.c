@@ -131,7 +131,7 @@ static bool compare_paths(Audit *audit, const Site *planned, const char *path, T
     SCRATCH(scratch, audit->pool->error);
     double horizon_s = audit->scenario->horizon_s;
     Track meant, flown;
-    Fix marks[MARKS + 1];
+    Fix marks[MARKS + 1] = {0};
     Encounter median = {0};
     /* A drone that is late or early flies parts of its path that lie outside the horizon. */
     TRY(outline_between(&scratch, planned->track, -horizon_s, 2 * horizon_s, &meant) &&

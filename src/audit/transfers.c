@@ -54,11 +54,12 @@ static void carry(const Scenario *scenario, const Plan *plan, const Moment *mome
 static double held_since_s(const Scenario *scenario, const History *history,
                            const Transfer *transfer) {
     double since_s = NAN;
-    for (const Flown *flown = history->windows.at;
-         flown < history->windows.at + history->windows.count; flown++)
+    for (int i = 0; i < history->windows.count; i++) {
+        const Flown *flown = &history->windows.at[i];
         if (strcmp(flown->transfer, transfer->id) == 0 &&
             transfer_ends_at(scenario, transfer, flown->to))
             since_s = fmax(since_s, flown->end_s);
+    }
     return since_s;
 }
 

@@ -8,7 +8,8 @@ static bool is_in_fleet(const Scenario *scenario, const char *id) {
 
 static bool can_be_drawn(const Scenario *scenario, const Piece *piece) {
     TRY(!piece->held_by || is_in_fleet(scenario, piece->held_by));
-    for (const Hop *hop = piece->hops.at; hop < piece->hops.at + piece->hops.count; hop++) {
+    for (int k = 0; k < piece->hops.count; k++) {
+        const Hop *hop = &piece->hops.at[k];
         TRY(is_in_fleet(scenario, hop->from) && is_in_fleet(scenario, hop->to));
         for (int w = 0; w < hop->windows.count; w++)
             TRY(hop->windows.at[w].start_s <= hop->windows.at[w].end_s);

@@ -298,6 +298,11 @@ static int compare_variants(const void *left, const void *right) {
     return order ? order : ORDER(a->site, b->site);
 }
 
+/* To a tenth, without a minus on zero. */
+static double change_db(double dbm, double base_dbm) {
+    return round(10 * (dbm - base_dbm)) / 10 + 0.0;
+}
+
 static void describe(const Variant *variant, const Variant *base, int objective, Text *text) {
     static const char *const UNITS[] = {
         [OBJECTIVE_TIME] = "s", [OBJECTIVE_VOLUME] = "Mbit", [OBJECTIVE_ENERGY] = "J"};
@@ -312,8 +317,8 @@ static void describe(const Variant *variant, const Variant *base, int objective,
     else if (variant == base || isnan(base->dbm))
         text_add(text, "peak %.1f dBm, mean level %.1f dBm", variant->dbm, variant->mean_dbm);
     else
-        text_add(text, "peak %+.1f dB, mean level %+.1f dB", variant->dbm - base->dbm,
-                 variant->mean_dbm - base->mean_dbm);
+        text_add(text, "peak %+.1f dB, mean level %+.1f dB", change_db(variant->dbm, base->dbm),
+                 change_db(variant->mean_dbm, base->mean_dbm));
     if (variant->short_mbit > 0)
         text_add(text, "; %.6g Mbit would fit", variant->delivered_mbit);
     text_put(text, variant->limited_by.count ? "; limited by " : "");

@@ -152,6 +152,9 @@ class Drafts(Auditing):
         quiet = self.audit(*log(("a", 10, 30, "r", "t", "data", -10)), status=1)
         self.assertAlmostEqual(quiet["transfers"][0]["delivered_mbit"], 200 * math.log2(1.1))
         self.assertAlmostEqual(self.audit(*log(first))["energy_j"], 0.03)
+        self.audit(*log())
+        self.assertIn("has no lines", self.done.stderr)
+        self.assertIn("As written", self.done.stdout)
         arguments = ["audit", "scenario.json", "plan.json"]
         self.refused([*arguments, *log(first, day=15)], "sent.csv", "another day")
         self.refused([*arguments, *log(("x", *first[1:]))], "sent.csv: line 2", 'unknown node "x"')

@@ -120,6 +120,7 @@ bool sent_logs_read(Pool *pool, const Scenario *scenario, const char *const *pat
                     Notes *notes, LoggedLines *lines, double *start_unix_s) {
     SCRATCH(scratch, pool->error);
     LoggedLines all = {0};
+    TRY(RESERVE(pool, *lines, 1)); /* so that even an empty list can be walked by pointer */
     for (int f = 0; f < count; f++)
         if (!read_file(&(SentReader){&scratch, scenario, &all, paths[f]}, notes))
             return FAILED_AT(pool->error, "%s", source_name(paths[f]));
