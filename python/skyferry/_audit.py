@@ -48,13 +48,20 @@ def _value(column: str, field: str) -> float | str:
 
 def whatif(scenario: ScenarioLike, *, lose_each: bool | None = None,
            delay_each: float | Sequence[float] | None = None, gateways: PathLike | None = None,
-           **options: object) -> list[dict[str, Any]]:
+           objective: str | None = None, limit_dbm: float | None = None,
+           minimise: str | None = None, split: int | str | None = None, partial: bool | None = None,
+           align_s: float | None = None, access: str | None = None, power: str | None = None,
+           exceed: float | None = None, confidence: float | None = None,
+           margin_db: float | None = None, overhead: float | None = None, method: str | None = None,
+           backtracking: float | None = None, start_seed: int | None = None,
+           capacity: str | None = None, slot_s: float | None = None,
+           time_limit_s: float | None = None, threads: int | None = None,
+           **unknown: NoReturn) -> list[dict[str, Any]]:
     """Plans the scenario as it is and with each change, with the options of `plan`.
 
     Returns a dict for each row of the command's CSV. An empty field is None.
     """
-    options.update(lose_each=lose_each, delay_each=delay_each, gateways=gateways)
-    task, source, text = Task(options, "whatif"), opened(scenario), Text()
+    task, source, text = Task.of(locals(), "whatif"), opened(scenario), Text()
     task.run(library.skf_whatif, source.pointer, task.options, text.out, None)
     return [{column: _value(column, field) if field else None for column, field in row.items()}
             for row in DictReader(io.StringIO(str(text)))]

@@ -212,7 +212,7 @@ class Python(Case):
 
     def test_each_option_is_in_its_calls_signature(self):
         for command in ["plan", "replan", "evaluate", "simulate", "export", "channel", "track",
-                        "generate", "sweep", "reproduce", "map fit", "init", "audit"]:
+                        "generate", "sweep", "reproduce", "map fit", "init", "audit", "whatif"]:
             call = getattr(skyferry, command.replace("map fit", "fit_map"))
             named = {name for name, parameter in inspect.signature(call).parameters.items()
                      if parameter.kind == parameter.KEYWORD_ONLY}
