@@ -41,7 +41,7 @@ typedef struct Links {
     OpenLinks open;
     Power *power;
     Gains *gains;
-    EndTable *noise; /* see signal.c; NULL where no protected node transmits */
+    EndTable *noise; /* the share of SNR that is left; NULL where no protected node transmits */
     Asker asker;
     WhenFull when_full;
 } Links;

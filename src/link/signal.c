@@ -2,28 +2,6 @@
 
 #include "core/units.h"
 
-/* The share of a receiver's SNR that is left when protected nodes transmit. */
-static bool fill_noise(const void *context, Asker asker, Pool *pool, End end, int block,
-                       void *entry) {
-    const Links *links = context;
-    double *kept = entry;
-    Stretch receiver;
-    stretch_of_block(links->scenario, end.node, links->slots, block, &receiver);
-    channel_noise(links->scenario, &receiver, end.channel, end.peer, kept);
-    for (int i = 0; i < BLOCK; i++)
-        kept[i] = receiver.site->noise_mw / kept[i];
-    return true;
-}
-
-bool signal_start(Pool *pool, Links *links) {
-    for (int j = 0; j < protected_count(links->scenario) && !links->noise; j++)
-        if (protected_site(links->scenario, j)->transmit_mw > 0)
-            TRY(links->noise = end_table_new(pool, links->scenario, links->block_count,
-                                             links->control->threads, BLOCK * sizeof(double),
-                                             fill_noise, links));
-    return true;
-}
-
 static void scale_row(double *row, double factor) {
     for (int i = 0; i < BLOCK; i++)
         row[i] *= factor;

@@ -9,9 +9,6 @@ typedef struct SignalRoom {
     double gains[MOST_GAIN_ROWS * BLOCK], ack_power_mw[BLOCK];
 } SignalRoom;
 
-/* Sets `links->noise`. */
-bool signal_start(Pool *pool, Links *links);
-
 /* Leaves the powers unset. The gains are valid until the next query. */
 bool find_gains(const Links *links, BlockKey key, int channel, SignalRoom *room, Signal *signal);
 
