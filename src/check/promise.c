@@ -116,7 +116,7 @@ double promised_power_mw(const PlanOptions *options, double limit_mw, double cap
 double exceed_chance(double gain, Neighbour *neighbours, int count) {
     Strongest strongest = strongest_of(neighbours, count, -INFINITY);
     double y = log(gain) + 1e-9;
-    return y < strongest.low ? 1 : chance_above(&strongest, y);
+    return y >= strongest.low ? chance_above(&strongest, y) : 1; /* also for no number */
 }
 
 /* The paper's (26), by the trapezoid rule over the logarithm of the fading. */

@@ -21,6 +21,12 @@ class Damage(Case):
         self.damaged["interference_dbm"] -= 0.001
         self.rejected("too few bits")
 
+    def test_scheduled_power_without_a_level(self):
+        self.scenario["radio_map"]["kappa"] = 2
+        self.damaged = self.plan(self.scenario, "--power", "scheduled")
+        self.damaged["interference_dbm"] = None
+        self.rejected("no interference limit")
+
     def test_overlap(self):
         self.first["windows"].append([1, 2])
         self.rejected("overlapping windows")
