@@ -236,13 +236,13 @@ FadingCache *fading_caches(Pool *pool, int count) {
     return caches;
 }
 
-typedef struct Share {
+typedef struct Quantile {
     const Fading *law;
     double share;
-} Share;
+} Quantile;
 
 static double share_surplus(void *context, double y) {
-    const Share *wanted = context;
+    const Quantile *wanted = context;
     return fading_cdf(wanted->law, y) - wanted->share;
 }
 
@@ -252,7 +252,7 @@ double fading_quantile(const Fading *law, double share) {
         return 0;
     if (share == 0)
         return -INFINITY;
-    return root_find(share_surplus, &(Share){law, share}, law->low, log(DBL_MIN), law->last,
+    return root_find(share_surplus, &(Quantile){law, share}, law->low, log(DBL_MIN), law->last,
                      tolerance)
         .fails;
 }

@@ -10,12 +10,12 @@
 #define AT_MINIMUM (0.02 * NATS_PER_DB)
 
 /* The end of a link that may send less, in the longest window of the data that sets the level. */
-typedef struct Bottleneck {
+typedef struct TightestEnd {
     End end;
     int first_slot, last_slot;
-} Bottleneck;
+} TightestEnd;
 
-static bool find_bottleneck(const Problem *problem, const Answer *answer, Bottleneck *neck) {
+static bool find_tightest_end(const Problem *problem, const Answer *answer, TightestEnd *tightest) {
     const Schedule *schedule = &answer->schedule;
     const ScheduledWindow *longest = schedule->windows.at;
     double longest_s = 0;
@@ -42,24 +42,24 @@ static bool find_bottleneck(const Problem *problem, const Answer *answer, Bottle
     TRY(links_least_level(links, sender, slot, 1, &sender_level));
     if (problem->scenario->radio.acknowledged && protected_count(problem->scenario))
         TRY(links_least_level(links, receiver, slot, 1, &receiver_level));
-    *neck = (Bottleneck){receiver_level > sender_level ? receiver : sender,
-                         span_slot(links->slots, (Span){longest->start_s, longest->start_s}),
-                         span_slot(links->slots, (Span){longest->end_s, longest->end_s})};
+    *tightest = (TightestEnd){receiver_level > sender_level ? receiver : sender,
+                              span_slot(links->slots, (Span){longest->start_s, longest->start_s}),
+                              span_slot(links->slots, (Span){longest->end_s, longest->end_s})};
     return true;
 }
 
-static const Site *nearest_to_limit(const Links *links, Bottleneck neck) {
+static const Site *nearest_to_limit(const Links *links, TightestEnd tightest) {
     const Scenario *scenario = links->scenario;
-    int slot = (neck.first_slot + neck.last_slot) / 2;
+    int slot = (tightest.first_slot + tightest.last_slot) / 2;
     const Site *nearest = protected_site(scenario, 0);
     double most_db = -INFINITY;
     Stretch sender;
-    stretch_of_block(scenario, neck.end.node, links->slots, slot / BLOCK, &sender);
+    stretch_of_block(scenario, tightest.end.node, links->slots, slot / BLOCK, &sender);
     for (int j = 0; j < protected_count(scenario); j++) {
         const Site *tower = protected_site(scenario, j);
         Channel channel;
-        channel_exposure(scenario, &sender, neck.end.peer, tower->index, false, &channel);
-        double gain_db = channel.gain_db[slot % BLOCK] + protection_db(tower, neck.end.channel);
+        channel_exposure(scenario, &sender, tightest.end.peer, tower->index, false, &channel);
+        double gain_db = channel.gain_db[slot % BLOCK] + protection_db(tower, tightest.end.channel);
         if (gain_db > most_db)
             nearest = tower;
         most_db = greater(most_db, gain_db);
@@ -98,11 +98,11 @@ static double rounded_up_db(double db) {
 
 static bool describe_limit(const Planning *planning, const Problem *unlimited, const Answer *answer,
                            Text *reason) {
-    Bottleneck neck;
+    TightestEnd tightest;
     const Site *at_minimum;
-    TRY(find_bottleneck(unlimited, answer, &neck) &&
+    TRY(find_tightest_end(unlimited, answer, &tightest) &&
         find_node_at_minimum(unlimited, answer, &at_minimum));
-    const Site *tower = nearest_to_limit(unlimited->links, neck);
+    const Site *tower = nearest_to_limit(unlimited->links, tightest);
     double limit_dbm = planning_limit_dbm(planning);
     double own_mw = from_db(limit_dbm - tower->limit_weight_db);
     text_add(reason, "; the limit that binds is that of \"%s\", %.6g %s", tower->id,
@@ -137,7 +137,7 @@ static bool describe_caps(Pool *pool, const Planning *planning, const Problem *p
     Raising raising = {pool, *problem, problem->links->margin_db};
     Answer answer = answer_start(pool, OBJECTIVE_TIME);
     Bracket bracket;
-    Bottleneck neck;
+    TightestEnd tightest;
     double surplus;
     TRY(root_bisect(try_raise, &raising, (Interval){0, MOST_RAISE_DB}, RAISE_TOLERANCE_DB,
                     &bracket));
@@ -148,10 +148,10 @@ static bool describe_caps(Pool *pool, const Planning *planning, const Problem *p
     if (isinf(answer.value))
         return true;
     answer.value = problem->levels.highest;
-    TRY(find_bottleneck(&raising.problem, &answer, &neck));
-    const Site *node = &problem->scenario->sites.at[neck.end.node];
+    TRY(find_tightest_end(&raising.problem, &answer, &tightest));
+    const Site *node = &problem->scenario->sites.at[tightest.end.node];
     if (isinf(node->max_power_mw))
-        node = &problem->scenario->sites.at[neck.end.peer];
+        node = &problem->scenario->sites.at[tightest.end.peer];
     if (node->eirp_binds)
         text_add(reason, "; the cap that binds is the max_eirp_dbm of \"%s\", %g", node->id,
                  node->max_eirp_dbm);
