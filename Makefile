@@ -22,7 +22,7 @@ plan_demo = $(BUILD)/skyferry plan $(demo_scenario) --confidence 0.95
 
 .PHONY: all library demo install package with-tests test test-browser test-install test-threads \
         test-clang test-aarch64 with-replay replay test-replay node node-package rehearse test-radio \
-        bench-confidence bench-node coverage fuzz bench lint format clean
+        bench-confidence bench-channels bench-node coverage fuzz bench lint format clean
 
 all:
 	@scripts/dependencies build node
@@ -94,6 +94,9 @@ test-radio: all
 bench-confidence: all
 	$(PYTHON) -B bench/confidence.py $(BUILD)/skyferry examples/storm/scenario.json \
 	    tests/cases/delivery-hour/scenario.json $(MORE)
+
+bench-channels: all
+	$(PYTHON) -B bench/channels.py $(BUILD)/skyferry $(OLDER)
 
 bench-node: all
 	$(PYTHON) -B bench/node.py $(BUILD)

@@ -38,7 +38,7 @@ class LakeWheeler(DataCase):
         for timing_error_s in [0, 15]:
             plan = self.plan(self.flown_scenario(False, timing_error_s), "--power", "scheduled")
             results.append(json.loads(self.run_command(
-                "simulate", flown, "plan.json", "--runs", 200, "-o", "-").stdout))
+                "simulate", flown, "plan.json", "--runs", 600, "-o", "-").stdout))
             print(timing_error_s, plan["interference_dbm"], *(results[-1][key] for key in [
                 "delivered_fraction", "whole_probability", "exceed_fraction"]))
         self.assertGreater(results[0]["exceed_fraction_interval"][0], 0.01)

@@ -22,7 +22,7 @@ class Damage(Case):
         self.rejected("too few bits")
 
     def test_scheduled_power_without_a_level(self):
-        self.scenario["radio_map"]["kappa"] = 2
+        self.scenario["radio_map"]["kappa_air"] = 2
         self.damaged = self.plan(self.scenario, "--power", "scheduled")
         self.damaged["interference_dbm"] = None
         self.rejected("no interference limit")
