@@ -1,5 +1,7 @@
 #include "audit/audit.h"
 
+#include <string.h>
+
 #include "core/limits.h"
 #include "radiomap/series.h"
 #include "scenario/licence.h"
@@ -38,6 +40,10 @@ static bool check_plan(const Audit *audit) {
         if (scenario_find_transfer(audit->scenario, delivery->id) < 0)
             return BAD_INPUT(audit->pool->error, "the plan has a transfer \"%s\", which %s has not",
                              delivery->id, audit->scenario->name);
+        for (int before = 0; before < d; before++)
+            if (strcmp(audit->plan->deliveries.at[before].id, delivery->id) == 0)
+                return BAD_INPUT(audit->pool->error, "the plan lists the transfer \"%s\" twice",
+                                 delivery->id);
         for (int p = 0; p < delivery->pieces.count; p++)
             for (int h = 0; h < delivery->pieces.at[p].hops.count; h++)
                 if (!check_hop(audit, &delivery->pieces.at[p].hops.at[h]))

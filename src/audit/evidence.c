@@ -242,6 +242,10 @@ bool evidence_page(const Audit *audit, Text *html) {
 static void describe_tower(const Audit *audit, int j, Text *text) {
     const Site *site = protected_site(audit->scenario, j);
     const TowerAccount *tower = &audit->flown.towers[j];
+    if (!tower->spells.count) {
+        text_add(text, "  %s: nothing was sent while it listened\n", site->id);
+        return;
+    }
     Spell worst = {0}, excess;
     int count = 0;
     for (int at = 0; next_excess(tower, &at, &excess); count++)

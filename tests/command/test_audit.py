@@ -165,6 +165,8 @@ class Drafts(Auditing):
                              ([{"from": "a", "to": "r", "windows": [[0, 1]]}], "neither power")]:
             self.pose(draft(t=route))
             self.refused(["audit", "scenario.json", "plan.json"], cause)
+        self.write("plan.json", {"skyferry": 1, "transfers": [{"id": "t", "pieces": []}] * 2})
+        self.refused(["audit", "scenario.json", "plan.json"], '"t" twice')
 
 
 class Flights(Auditing):

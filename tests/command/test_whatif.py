@@ -5,7 +5,7 @@ from support import EAST, NORTH, Case, ferry, hops, rows
 
 
 def two_ferries():
-    scenario = ferry(slot_s=2, origin={"lat": 0, "lon": 10})
+    scenario = ferry(slot_s=10, origin={"lat": 0, "lon": 10})
     scenario["nodes"] += [{"id": "other", "track": [[0, 0, 90, 60], [80, 1000, 90, 60]],
                            "start_s": 5}, {"id": "c", "position": [900, -300, 2]}]
     scenario["transfers"].append({"id": "u", "from": "other", "to": ["b", "c"], "size_mbit": 20,
@@ -58,7 +58,7 @@ class WhatIf(Case):
             self.assertAlmostEqual(float(row["mean_level_dbm"]), sum(levels) / len(levels), 4)
 
     def test_without_a_plan_it_gives_what_fits(self):
-        scenario = ferry(slot_s=2)
+        scenario = ferry(slot_s=10)
         options = "--split", "stream", "--limit-dbm", -105
         row = self.ask(scenario, "--lose-each", *options)["lose", "drone"]
         partial = self.plan(edited(scenario, row), "--partial", *options)
@@ -67,8 +67,8 @@ class WhatIf(Case):
                                200 - partial["transfers"][0]["left_out_mbit"], 4)
 
     def test_a_table_of_links_can_only_lose_nodes(self):
-        self.run_command("channel", self.scenario_path(ferry(slot_s=2)), "-o", "links.csv")
-        scenario = ferry(slot_s=2, radio_map={"type": "links", "file": "links.csv"})
+        self.run_command("channel", self.scenario_path(ferry(slot_s=10)), "-o", "links.csv")
+        scenario = ferry(slot_s=10, radio_map={"type": "links", "file": "links.csv"})
         row = self.ask(scenario, "--lose-each")["lose", "drone"]
         self.refused(["whatif", "scenario.json", "--delay-each", 5], '"links" gives every gain')
         self.assertAlmostEqual(float(row["interference_dbm"]),
