@@ -122,36 +122,88 @@ static void take_produced_part(const Transfer *transfer, const Piece *piece, Dem
     demand->deadline_s = lesser(transfer->deadline_s, demand->deadline_s + ease_s);
 }
 
-/* Each piece is a demand of its own. */
+static bool read_route(Pool *pool, const Scenario *scenario, const Piece *piece, Ints *route) {
+    TRY(PUSH(pool, *route, scenario_find(scenario, piece->hops.at[0].from)));
+    for (int h = 0; h < piece->hops.count; h++)
+        TRY(PUSH(pool, *route, scenario_find(scenario, piece->hops.at[h].to)));
+    return true;
+}
+
+static bool piece_demand_of(Planning *planning, int transfer, const Piece *piece, Demand *demand) {
+    const Scenario *scenario = planning->problem.scenario;
+    TRY(transfer_demand(planning->pool, &planning->problem, transfer, demand) &&
+        read_route(planning->pool, scenario, piece, &demand->route));
+    demand->sources.at[0] = demand->route.at[0];
+    demand->sinks = (Ints){.at = &LAST(demand->route), .count = 1};
+    demand->bits = piece->size_mbit * BITS_PER_MBIT;
+    if (demand->split != SPLIT_STREAM || !planning->problem.has_routes || piece->sent_mbit > 0)
+        demand->split = 1;
+    if (demand->produced)
+        take_produced_part(&scenario->transfers.at[transfer], piece, demand);
+    demand->release_s = greater(demand->release_s, given_or(planning->plan->history.at_s, 0));
+    demand->ahead_node = piece->sent_mbit > 0 ? demand->route.at[1] : -1;
+    demand->ahead_bits = piece->sent_mbit * BITS_PER_MBIT;
+    return true;
+}
+
+/* An earlier demand that the schedule's last piece can stream together with, or -1. */
+static int find_same_stream(const Problem *problem, const Schedule *schedule, const Demand *own) {
+    const ScheduledPiece *last = &LAST(schedule->pieces);
+    for (const ScheduledPiece *piece = schedule->pieces.at; piece < last; piece++) {
+        const Demand *other = &problem->demands.at[piece->demand];
+        if (own->split == SPLIT_STREAM && other->split == SPLIT_STREAM && !own->produced &&
+            own->transfer == other->transfer && ints_equal(&own->route, &other->route) &&
+            memcmp(&schedule->channels.at[piece->first], &schedule->channels.at[last->first],
+                   last->hops * sizeof(unsigned)) == 0)
+            return piece->demand;
+    }
+    return -1;
+}
+
+/* Each piece is a demand of its own, except for those of a stream on one route. */
 static bool add_piece(Planning *planning, int transfer, const Piece *piece, Schedule *schedule) {
     Problem *problem = &planning->problem;
-    const Scenario *scenario = problem->scenario;
     if (!piece->hops.count)
         return PUSH(planning->pool, planning->arrived, (TimedPiece){transfer, *piece});
-    Ints route = {0};
-    TRY(PUSH(planning->pool, route, scenario_find(scenario, piece->hops.at[0].from)));
-    for (int h = 0; h < piece->hops.count; h++)
-        TRY(PUSH(planning->pool, route, scenario_find(scenario, piece->hops.at[h].to)));
     Demand demand;
-    TRY(transfer_demand(planning->pool, problem, transfer, &demand));
-    demand.sources.at[0] = route.at[0];
-    demand.bits = piece->size_mbit * BITS_PER_MBIT;
-    demand.split = 1;
-    if (demand.produced)
-        take_produced_part(&scenario->transfers.at[transfer], piece, &demand);
-    demand.release_s = greater(demand.release_s, given_or(planning->plan->history.at_s, 0));
-    demand.ahead_node = piece->sent_mbit > 0 ? route.at[1] : -1;
-    demand.ahead_bits = piece->sent_mbit * BITS_PER_MBIT;
-    TRY(problem_add(planning->pool, problem, demand) &&
-        schedule_add_piece(schedule, problem->demands.count - 1, demand.bits, route.at,
+    TRY(piece_demand_of(planning, transfer, piece, &demand) &&
+        schedule_add_piece(schedule, problem->demands.count, demand.bits, demand.route.at,
                            piece->hops.count));
     for (int h = 0; h < piece->hops.count; h++) {
-        int channel = scenario_find_channel(scenario, piece->hops.at[h].channel_ghz);
+        int channel = scenario_find_channel(problem->scenario, piece->hops.at[h].channel_ghz);
         if (channel >= 0)
             schedule->channels.at[LAST(schedule->pieces).first + h] = 1U << channel;
         TRY(add_windows(schedule, &piece->hops.at[h], h, hop_mbit(piece, h) * BITS_PER_MBIT));
     }
+    int same = find_same_stream(problem, schedule, &demand);
+    if (same < 0)
+        return problem_add(planning->pool, problem, demand);
+    LAST(schedule->pieces).demand = same;
+    problem->demands.at[same].bits += demand.bits;
     return true;
+}
+
+typedef struct DraftKind {
+    bool has_windows, has_free_hops, has_powers;
+    bool has_loop; /* a route that comes to a node twice */
+} DraftKind;
+
+static void add_kind(const Piece *piece, DraftKind *kind) {
+    for (const Hop *hop = piece->hops.at; hop && hop <= &LAST(piece->hops); hop++) {
+        kind->has_windows |= hop->windows.count > 0;
+        kind->has_free_hops |= !hop->windows.count;
+        kind->has_powers |= hop->powers.count > 0;
+        for (const Hop *earlier = piece->hops.at; earlier < hop; earlier++)
+            kind->has_loop |= strcmp(earlier->from, hop->to) == 0;
+    }
+}
+
+static DraftKind kind_of(const Plan *draft) {
+    DraftKind kind = {0};
+    for (int t = 0; t < draft->deliveries.count; t++)
+        for (int p = 0; p < draft->deliveries.at[t].pieces.count; p++)
+            add_kind(&draft->deliveries.at[t].pieces.at[p], &kind);
+    return kind;
 }
 
 static bool explain(Planning *planning, const Schedule *given, int hopeless_piece) {
@@ -186,15 +238,19 @@ bool evaluate_draft(Planning *planning) {
     const Plan *draft = checked_copy(planning);
     TRY(draft);
     Schedule given = {.pool = planning->pool};
-    bool has_free_hops = false;
+    DraftKind kind = kind_of(planning->request->draft);
+    planning->problem.has_routes = !kind.has_windows && !kind.has_loop;
+    if (kind.has_powers)
+        TRY(note(planning->request->notes,
+                 "evaluate sets the powers itself, and ignores those of the plan; audit tells what "
+                 "the plan does with its own"));
     for (int t = 0; t < draft->deliveries.count; t++)
         for (int p = 0; p < draft->deliveries.at[t].pieces.count; p++)
             TRY(add_piece(planning, t, &draft->deliveries.at[t].pieces.at[p], &given));
-    for (int w = 0; w < given.windows.count; w++)
-        has_free_hops |= !given.windows.at[w].pinned;
+
     if (!given.pieces.count)
         return true; /* everything arrived before a replan */
-    if (has_free_hops && given.pieces.count > 1)
+    if (kind.has_free_hops && given.pieces.count > 1)
         TRY(note(planning->request->notes,
                  "several pieces share the air, so their timing is the best that a search found; "
                  "give windows to score a timing of your own"));

@@ -1,4 +1,5 @@
 """Scoring plans from elsewhere, against closed forms and the planner's own figures."""
+import collections
 import copy
 import itertools
 import json
@@ -22,6 +23,15 @@ def routes_of(plan):
     for hop in hops(plan):
         del hop["windows"]
     return plan
+
+
+def route_loads(plan):
+    loads = collections.Counter()
+    for transfer in plan["transfers"]:
+        for piece in transfer["pieces"]:
+            route = (transfer["id"], *(hop["to"] for hop in piece["hops"]))
+            loads[route] += piece["size_mbit"]
+    return loads
 
 
 class EvaluateCase(Case):
@@ -137,9 +147,25 @@ class OwnPlans(EvaluateCase):
             plan = self.plan(scenario, *options)
             plan["transfers"].reverse()
             self.assert_scores(scenario, plan, plan["interference_dbm"])
-        dbm = self.evaluate(scenario, routes_of(plan))["interference_dbm"]
-        self.assertTrue(EXPECTED["three-transfers"]["stream_tight"] < dbm
-                        < plan["interference_dbm"] + 0.5, dbm)
+
+    def test_routes_alone_are_timed_as_the_planner_would(self):
+        scenario = CASES / "three-transfers/scenario.json"
+        for options, within_db in [([], 0.3), (["--split=stream"], 0.05)]:
+            plan = self.plan(scenario, *options)
+            scored = self.evaluate(scenario, routes_of(plan))
+            self.assertGreater(scored["interference_dbm"], plan["lower_bound_dbm"])
+            self.assertLess(scored["interference_dbm"], plan["interference_dbm"] + within_db)
+            self.assertNotIn("lower_bound_dbm", scored)
+            loads = route_loads(scored)
+            for route, mbit in route_loads(plan).items():
+                self.assertAlmostEqual(loads.pop(route), mbit, delta=1e-6)
+            self.assertFalse(loads)
+
+    def test_given_powers_get_a_note(self):
+        plan = self.plan(ferry(), "--power", "scheduled")
+        del plan["options"]
+        self.evaluate(ferry(), plan, "--power", "scheduled")
+        self.assertIn("audit", self.done.stderr)
 
     def test_a_replan_keeps_its_history(self):
         self.plan(ferry(), "--split", 3)

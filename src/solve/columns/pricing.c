@@ -108,6 +108,8 @@ bool pricing_start(Pool *pool, const Network *network, const bool *included, Con
     *pricing =
         (Pricing){.network = network, .included = included, .pool = pool, .control = control};
     TRY(ALLOC(pool, pricing->distance, demands) && ALLOC(pool, pricing->searchers, workers));
+    if (network->problem->has_routes)
+        return true; /* without batches */
     for (int w = 0; w < workers; w++)
         TRY(pool_adopt(pool, &pricing->searchers[w].pool));
     for (Direction direction = FORWARD; direction <= BACKWARD; direction++)
@@ -304,6 +306,10 @@ static bool price_batch(void *context, int index, int worker, Error *error) {
 
 static bool price_batches(Pricing *pricing) {
     Error *error = pricing->pool->error;
+    if (pricing->network->problem->has_routes)
+        return price_routes(pricing->pool, pricing->network, pricing->included, pricing->prices,
+                            pricing->worth, pricing->distance,
+                            pricing->finds_paths ? &pricing->found : NULL);
     if (pricing->control)
         return parallel_for(pricing->control, pricing->batches.count, price_batch, pricing, false,
                             error);

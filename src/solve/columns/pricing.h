@@ -6,17 +6,7 @@
 #ifndef SKF_SOLVE_COLUMNS_PRICING_H
 #define SKF_SOLVE_COLUMNS_PRICING_H
 
-#include "solve/network/shortest_paths.h"
-
-/* Its arcs are arcs[first] to before arcs[first + count]. */
-typedef struct PricedPath {
-    int demand, first, count;
-} PricedPath;
-
-typedef struct PricedPaths {
-    VEC(PricedPath) list;
-    Arcs arcs;
-} PricedPaths;
+#include "solve/columns/route_pricing.h"
 
 typedef struct Pricing {
     double *distance; /* by demand: the price of a unit on its cheapest path */

@@ -2,8 +2,10 @@
 
 #include "core/random.h"
 #include "core/units.h"
+#include "solve/joint/relax_and_route.h"
 #include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
+#include "solve/schedule/merge_windows.h"
 
 /* The search lays out this many windows, which takes about a second, or fewer for a small draft. */
 #define MOST_EFFORT 4e6
@@ -207,6 +209,34 @@ static bool anneal(RouteTiming *timing, Random *random, double effort) {
     return !best.windows.count || offer(timing, &best);
 }
 
+/* The master problem chooses channels freely. */
+static void restore_channels(const Schedule *given, Schedule *schedule) {
+    for (const ScheduledPiece *own = given->pieces.at; own <= &LAST(given->pieces); own++)
+        for (int p = 0; p < schedule->pieces.count; p++)
+            if (schedule->pieces.at[p].demand == own->demand)
+                copy_items(&schedule->channels.at[schedule->pieces.at[p].first],
+                           &given->channels.at[own->first], own->hops, sizeof(unsigned));
+}
+
+/* The planner's own search, held to the routes. */
+static bool offer_master(RouteTiming *timing, double *bound) {
+    const Problem *problem = timing->problem;
+    SCRATCH(scratch, problem->error);
+    Answer theirs = answer_like(&scratch, timing->answer);
+    double most_scale;
+    theirs.value = timing->answer->value;
+    TRY(schedule_copy(&theirs.schedule, &timing->answer->schedule));
+    LevelSearch search = level_search_start(problem, &theirs);
+    bool ok = relax_and_route(&search, problem_has_whole_pieces(problem), &most_scale) &&
+              merge_windows(problem, &theirs, timing->answer->value);
+    TRY(ok || was_stopped(problem->error));
+    *bound = theirs.bound;
+    if (isinf(theirs.value))
+        return true;
+    restore_channels(timing->given, &theirs.schedule);
+    return offer(timing, &theirs.schedule);
+}
+
 bool route_timing_solve(const Problem *problem, const Schedule *given, Answer *answer,
                         int *hopeless_piece) {
     SCRATCH(scratch, problem->error);
@@ -215,13 +245,18 @@ bool route_timing_solve(const Problem *problem, const Schedule *given, Answer *a
     TRY(schedule_copy(&timing.current, given) && time_pieces_alone(&timing, hopeless_piece));
     if (*hopeless_piece >= 0)
         return true;
-    if (given->pieces.count == 1)
+    if (given->pieces.count == 1 && !problem_has_streams(problem))
         return offer(&timing, &timing.current);
     SORT(timing.current.windows, compare_by_middle);
     TRY(offer(&timing, &timing.current));
     if (count_free_windows(given) == 0)
         return true;
     TRY(offer_in_turn(&timing));
+    double bound = -INFINITY;
+    if (problem->has_routes)
+        TRY(offer_master(&timing, &bound));
+    if (answer->value <= bound + WORTH_MORE_WINDOWS)
+        return true;
     Random random = random_start(1, 0);
     double effort = lesser(MOST_EFFORT, EFFORT_PER_WINDOW_CUBED * pow(given->windows.count, 3));
     if (isinf(answer->value))

@@ -82,7 +82,8 @@ bool relax_and_route(LevelSearch *search, bool routes, double *most_scale) {
     if (!routes || !relaxation.master || is_finished(search->judge, search->answer))
         return true;
     const Master *master = relaxation.master;
-    if (is_too_large_to_search(problem) && !isfinite(problem->control->limit_s)) {
+    if (is_too_large_to_search(problem) && !problem->has_routes &&
+        !isfinite(problem->control->limit_s)) {
         Ints hardest = {0};
         TRY(find_hardest(&scratch, master, &hardest) && search_near_level(search, &hardest));
     }

@@ -293,8 +293,22 @@ static bool add_direct_links(Network *network) {
     return network_add_links(network, receivers_of);
 }
 
+static bool add_route_links(Network *network) {
+    const Problem *problem = network->problem;
+    SCRATCH(scratch, problem->error);
+    Ints *receivers_of;
+    TRY(ALLOC(&scratch, receivers_of, network->node_count));
+    for (const Demand *demand = problem->demands.at; demand <= &LAST(problem->demands); demand++)
+        for (int h = 0; h + 1 < demand->route.count; h++)
+            TRY(ints_insert(&scratch, &receivers_of[demand->route.at[h]], demand->route.at[h + 1]));
+    network->exhaustive = true;
+    return network_add_links(network, receivers_of);
+}
+
 static bool add_first_arcs(Network *network, double level_log_mw) {
     bool has_relays = false, added;
+    if (network->problem->has_routes)
+        return add_route_links(network);
     for (int n = 0; n < network->node_count; n++)
         has_relays |= network->relays[n];
     if (has_relays && network->node_count <= MOST_NODES_FOR_ALL_LINKS)

@@ -17,6 +17,7 @@ typedef struct Production {
 typedef struct Demand {
     int transfer;
     Ints sources, sinks;
+    Ints route;  /* the nodes that it must pass, from source to sink; see Problem.has_routes */
     int origin;  /* the transfer's own source. At any other, the data fills a relay's buffer. */
     double bits; /* its weight in the concurrent flow */
     double release_s, deadline_s;
@@ -40,7 +41,8 @@ typedef struct Problem {
     Interval levels;       /* worth trying, in ln(mW); the highest is the user's limit, if any */
     double natural_log_mw; /* a level to start from; see links_natural_level */
     bool direct_only, shares_air;
-    const bool *barred;   /* by node: it may not relay; or NULL */
+    bool has_routes;    /* every demand has a given route. Only the master problem keeps to them */
+    const bool *barred; /* by node: it may not relay; or NULL */
     bool skips_baselines; /* nobody will set this plan beside theirs */
     bool unpruned;        /* scan every link; for tests and benchmarks */
     int switched_off;     /* Heuristic flags */
@@ -114,6 +116,14 @@ static inline double hop_bits(const Demand *demand, int from, int to, double bit
     if (to == demand->ahead_node && ints_contain(&demand->sources, from))
         return bits - demand->ahead_bits;
     return bits;
+}
+
+/* Does the demand's given route, if any, have this hop? */
+static inline bool route_allows(const Demand *demand, int from, int to) {
+    for (int h = 0; h + 1 < demand->route.count; h++)
+        if (demand->route.at[h] == from)
+            return demand->route.at[h + 1] == to;
+    return !demand->route.count;
 }
 
 #endif

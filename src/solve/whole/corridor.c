@@ -143,13 +143,16 @@ bool corridors_choose(Pool *pool, const Master *relaxed, const Schedule *incumbe
     for (int n = 0; n < network->node_count; n++)
         if (network->sends[n] || network->receives[n])
             TRY(PUSH(pool, everyone, n));
-    *corridors = (Corridors){.everyone = everyone.count <= MOST_NODES_FOR_EVERYONE};
+    bool has_routes = network->problem->has_routes;
+    *corridors = (Corridors){.everyone = !has_routes && everyone.count <= MOST_NODES_FOR_EVERYONE};
     TRY(ALLOC(pool, corridors->nodes_of, demands));
-    if (!corridors->everyone)
+    if (!corridors->everyone && !has_routes)
         TRY(choose_by_price(pool, relaxed, incumbent, corridors->nodes_of));
     for (int d = 0; d < demands; d++) {
         if (corridors->everyone)
             corridors->nodes_of[d] = everyone;
+        const Ints *route = &network->problem->demands.at[d].route;
+        TRY(insert_all(pool, &corridors->nodes_of[d], route->at, route->count));
         corridors->most_nodes = imax(corridors->most_nodes, corridors->nodes_of[d].count);
     }
     return true;

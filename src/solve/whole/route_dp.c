@@ -188,6 +188,8 @@ static void expand_member(RouteDp *dp, int cell, int from) {
     for (int to = 0; to < dp->members; to++) {
         if (dp->roles[to] != ROLE_RELAY && dp->roles[to] != ROLE_SINK)
             continue;
+        if (!route_allows(own_demand(dp), dp->node[from], dp->node[to]))
+            continue;
         Tried tried = dp->tried[from * dp->members + to];
         bool beaten = !dp->request.held_bits && !(cost + tried.alone < dp->cheapest[to]);
         if (!beaten && cost + tried.onward < dp->limit && isfinite(floors[to]) &&
