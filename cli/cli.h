@@ -26,8 +26,8 @@ typedef struct Command {
 /* One run of a command. Whatever it holds is freed when the command returns. */
 struct Session {
     const Command *command;
-    const char **inputs, **lost, **flown, **sent;
-    int input_count, lost_count, flown_count, sent_count;
+    const char **inputs, **lost, **late, **flown, **sent;
+    int input_count, lost_count, late_count, flown_count, sent_count;
     bool compare, tiles; /* flags that concern only the report */
     const char *output, *report, *csv, *format, *at_s;
     skf_options *options;

@@ -12,9 +12,12 @@ static int run(Session *session) {
         return status;
     skf_plan *previous = session->plan;
     watch_progress(session->options);
-    status = status_of(session, skf_replan(session->scenario, previous, at_s, session->lost,
-                                           (size_t)session->lost_count, session->options,
-                                           &session->plan, &session->error));
+    status =
+        status_of(session, skf_replan_as_flown(session->scenario, previous, at_s, session->lost,
+                                               (size_t)session->lost_count, session->late,
+                                               (size_t)session->late_count, session->sent,
+                                               (size_t)session->sent_count, session->options,
+                                               &session->plan, &session->error));
     skf_plan_free(previous);
     /* An answer without windows must not replace the plan that the fleet is flying. */
     if (!status && !has_plan(session) && same_file(session->output, session->inputs[1]))
@@ -24,13 +27,15 @@ static int run(Session *session) {
 
 const Command REPLAN_COMMAND = {
     "replan",
-    "SCENARIO PLAN --at-s T [--lost NODE]... [-o PLAN]",
+    "SCENARIO PLAN --at-s T [--lost NODE]... [--late NODE=S]... [-o PLAN]",
     "Keep what has happened, and plan the rest again",
     "SCENARIO may have changed. The old plan's options carry over.\n"
     "\nOptions:\n"
     "  -o PLAN             write the new plan, with the history of the old one\n"
     "  --at-s T            the time now\n"
     "  --lost NODE         is gone from T on, with its data; may be repeated\n"
+    "  --late NODE=S       runs S seconds behind the scenario; may be repeated\n"
+    "  --sent FILE         a node's sent.csv, which says what it has sent; may be repeated\n"
     "  --recount           SCENARIO describes the past too: count what finished hops carried\n"
     "                      under it, instead of taking them as planned\n"
     "  --limit-dbm X       another limit on the interference\n"
@@ -48,4 +53,4 @@ const Command REPLAN_COMMAND = {
     2,
     false,
     run,
-    "-o --at-s --lost"};
+    "-o --at-s --lost --late --sent"};

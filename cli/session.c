@@ -80,6 +80,8 @@ static int set_flag(Session *session, const char *flag, const char *value) {
         session->at_s = value;
     else if (strcmp(flag, "--lost") == 0)
         session->lost[session->lost_count++] = value;
+    else if (strcmp(flag, "--late") == 0)
+        session->late[session->late_count++] = value;
     else if (strcmp(flag, "--flown") == 0)
         session->flown[session->flown_count++] = value;
     else if (strcmp(flag, "--sent") == 0)
@@ -191,10 +193,12 @@ int run_command(const Command *command, int count, char **arguments) {
                        .options = skf_options_new(),
                        .inputs = calloc((size_t)count + 1, sizeof(char *)),
                        .lost = calloc((size_t)count + 1, sizeof(char *)),
+                       .late = calloc((size_t)count + 1, sizeof(char *)),
                        .flown = calloc((size_t)count + 1, sizeof(char *)),
                        .sent = calloc((size_t)count + 1, sizeof(char *))};
     int status = EXIT_SYSTEM;
-    if (session.options && session.inputs && session.lost && session.flown && session.sent) {
+    if (session.options && session.inputs && session.lost && session.late && session.flown &&
+        session.sent) {
         skf_options_on_note(session.options, print_note, NULL);
         status = parse(&session, count, arguments);
         if (!status)
@@ -211,6 +215,7 @@ int run_command(const Command *command, int count, char **arguments) {
     skf_options_free(session.options);
     free(session.inputs);
     free(session.lost);
+    free(session.late);
     free(session.flown);
     free(session.sent);
     return status;

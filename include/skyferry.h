@@ -199,6 +199,14 @@ SKF_API skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previo
                             const char *const *lost, size_t lost_count, const skf_options *options,
                             skf_plan **plan, skf_error *error);
 
+/* The same, with more of what happened. `late` lists "NODE=SECONDS" for nodes that run late, and
+ * `sent` the paths of the nodes' logs, which then say what was sent. */
+SKF_API skf_code skf_replan_as_flown(const skf_scenario *scenario, const skf_plan *previous,
+                                     double at_s, const char *const *lost, size_t lost_count,
+                                     const char *const *late, size_t late_count,
+                                     const char *const *sent, size_t sent_count,
+                                     const skf_options *options, skf_plan **plan, skf_error *error);
+
 /* Scores a plan that was made elsewhere. The result has the least interference at which the given
  * windows deliver; hops without windows are timed first. If no interference is enough, its status
  * is SKF_UNKNOWN. SKF_REJECTED if `draft` breaks a rule. The options of `draft` carry over. */

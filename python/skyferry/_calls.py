@@ -37,16 +37,21 @@ def plan(scenario: ScenarioLike, *, objective: str | None = None, limit_dbm: flo
 
 
 def replan(scenario: ScenarioLike, previous: Plan, at_s: float, *, lost: str | Iterable[str] = (),
+           late: Mapping[str, float] | None = None, sent: PathLike | Iterable[PathLike] = (),
            recount: bool | None = None, partial: bool | None = None, limit_dbm: float | None = None,
            confidence: float | None = None, margin_db: float | None = None,
            overhead: float | None = None, access: str | None = None, split: int | str | None = None,
            time_limit_s: float | None = None, threads: int | None = None,
            **unknown: NoReturn) -> Plan:
-    """Keeps what `previous` has sent by `at_s`, and plans the rest without the `lost` nodes."""
+    """Keeps what `previous` has sent by `at_s`, and plans the rest without the `lost` nodes.
+
+    `late` maps nodes to the seconds that they run late. `sent` names the nodes' logs.
+    """
     task = Task.of(locals(), "replan")
     source, old, result = opened(scenario), to_c(previous), Owned(library.skf_plan_free)
-    task.run(library.skf_replan, source.pointer, old.pointer, c_double(at_s), *_strings(lost),
-             task.options, result.out)
+    delays = [f"{node}={float(late_s)!r}" for node, late_s in (late or {}).items()]
+    task.run(library.skf_replan_as_flown, source.pointer, old.pointer, c_double(at_s),
+             *_strings(lost), *_strings(delays), *_strings(sent), task.options, result.out)
     return from_c(result)
 
 

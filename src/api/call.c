@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "check/verify.h"
+#include "formats/scenario/edited.h"
 #include "formats/text/save.h"
 #include "plan/plan.h"
 #include "scenario/licence.h"
@@ -133,6 +134,7 @@ static bool with_planned_tilt(Call *call, const Scenario **scenario, const Plan 
 }
 
 bool call_as_planned(Call *call, const Scenario **scenario, const Plan *plan) {
+    TRY(*scenario = scenario_running_late(&call->pool, *scenario, &plan->history.late));
     TRY(*scenario = scenario_under_limit(&call->pool, *scenario, plan->options.limit_dbm));
     return plan->is_draft ||
            (with_planned_preset(call, scenario, plan) && with_planned_tilt(call, scenario, plan));

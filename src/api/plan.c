@@ -1,5 +1,6 @@
 #include "api/call.h"
 #include "formats/plan/plan_file.h"
+#include "formats/scenario/edited.h"
 #include "planner/planner.h"
 #include "report/schedule_rows.h"
 
@@ -28,9 +29,18 @@ skf_code skf_solve(const skf_scenario *scenario, const skf_options *options, skf
                                run_planner(&call, &request, plan));
 }
 
-skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previous, double at_s,
-                    const char *const *lost, size_t lost_count, const skf_options *options,
-                    skf_plan **plan, skf_error *error) {
+static bool run_late(Call *call, Request *request, const char *const *late, size_t late_count) {
+    TRY(ASSIGN(&call->pool, request->late, request->previous->history.late));
+    for (size_t i = 0; i < late_count; i++)
+        TRY(late_nodes_add(&call->pool, request->scenario, late[i], &request->late));
+    request->scenario = scenario_running_late(&call->pool, request->scenario, &request->late);
+    return request->scenario != NULL;
+}
+
+skf_code skf_replan_as_flown(const skf_scenario *scenario, const skf_plan *previous, double at_s,
+                             const char *const *lost, size_t lost_count, const char *const *late,
+                             size_t late_count, const char *const *sent, size_t sent_count,
+                             const skf_options *options, skf_plan **plan, skf_error *error) {
     Call call;
     Request request = {scenario,
                        &call.options,
@@ -38,13 +48,24 @@ skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previous, doub
                        .previous = previous,
                        .at_s = at_s,
                        .lost = lost,
-                       .lost_count = (int)lost_count};
+                       .lost_count = (int)lost_count,
+                       .sent = sent,
+                       .sent_count = (int)sent_count};
+    bool has_names =
+        all_named(lost, lost_count) && all_named(late, late_count) && all_named(sent, sent_count);
     CLEAR_RESULT(plan);
-    return call_end(
-        &call, call_begin(&call, options, error) &&
-                   call_needs(&call, scenario && previous && plan && all_named(lost, lost_count),
-                              "scenario, previous, plan, the lost ids") &&
-                   run_planner(&call, &request, plan));
+    return call_end(&call, call_begin(&call, options, error) &&
+                               call_needs(&call, scenario && previous && plan && has_names,
+                                          "scenario, previous, plan, the lost ids, the lists") &&
+                               run_late(&call, &request, late, late_count) &&
+                               run_planner(&call, &request, plan));
+}
+
+skf_code skf_replan(const skf_scenario *scenario, const skf_plan *previous, double at_s,
+                    const char *const *lost, size_t lost_count, const skf_options *options,
+                    skf_plan **plan, skf_error *error) {
+    return skf_replan_as_flown(scenario, previous, at_s, lost, lost_count, NULL, 0, NULL, 0,
+                               options, plan, error);
 }
 
 skf_code skf_evaluate(const skf_scenario *scenario, const skf_plan *draft,
@@ -55,6 +76,8 @@ skf_code skf_evaluate(const skf_scenario *scenario, const skf_plan *draft,
     return call_end(&call,
                     call_begin(&call, options, error) &&
                         call_needs(&call, scenario && draft && plan, "scenario, draft, plan") &&
+                        (request.scenario =
+                             scenario_running_late(&call.pool, scenario, &draft->history.late)) &&
                         run_planner(&call, &request, plan));
 }
 

@@ -30,7 +30,7 @@ Plan *plan_new(Error *error) {
                    .earliest_deadline_s = NAN,
                    .remedy = {NAN, NAN, NAN},
                    .solve_s = NAN,
-                   .history = {.at_s = NAN, .interference_dbm = NAN}};
+                   .history = {.at_s = NAN, .interference_dbm = NAN, .previous_dbm = NAN}};
     return plan;
 }
 
@@ -58,17 +58,22 @@ double plan_margin_db(const Plan *plan) {
 }
 
 bool plan_is_limited_by(const Plan *plan, const char *transfer_id) {
-    for (int i = 0; i < plan->limited_by.count; i++)
-        if (strcmp(plan->limited_by.at[i], transfer_id) == 0)
+    return ids_contain(&plan->limited_by, transfer_id);
+}
+
+bool ids_contain(const Ids *ids, const char *id) {
+    for (int i = 0; i < ids->count; i++)
+        if (strcmp(ids->at[i], id) == 0)
             return true;
     return false;
 }
 
+bool ids_add(Pool *pool, Ids *ids, const char *id) {
+    return ids_contain(ids, id) || PUSH(pool, *ids, id);
+}
+
 bool plan_has_lost(const Plan *plan, const char *id) {
-    for (int i = 0; i < plan->history.lost.count; i++)
-        if (strcmp(plan->history.lost.at[i], id) == 0)
-            return true;
-    return false;
+    return ids_contain(&plan->history.lost, id);
 }
 
 static int compare_airings(const void *left, const void *right) {

@@ -63,11 +63,23 @@ typedef struct Flown {
     bool abandoned; /* what it moved is of no use to the new plan */
 } Flown;
 
+typedef struct LateNode {
+    const char *id;
+    double start_s; /* the scenario's */
+    double late_s;
+} LateNode;
+typedef VEC(LateNode) LateNodes;
+typedef VEC(const char *) Ids;
+
 typedef struct History {
     double at_s; /* NaN for a first plan */
-    VEC(const char *) lost;
+    Ids lost;
+    LateNodes late;
     VEC(Flown) windows;
     double interference_dbm;
+    /* What the last replan changed. */
+    double previous_dbm;
+    Ids moved, rescheduled; /* transfers, and the nodes that need a new schedule */
 } History;
 
 /* A window with its place in the plan. */
@@ -89,7 +101,7 @@ struct skf_plan {
     skf_status status;
     bool is_draft; /* it came from elsewhere, and only an evaluation can use it */
     const char *reason;
-    VEC(const char *) limited_by; /* transfers that set the peak, or that make a plan impossible */
+    Ids limited_by; /* transfers that set the peak, or that make a plan impossible */
     PlanOptions options;
     bool whole_slots; /* its powers keep the limit throughout each slot, and not only at the middle
                        */
@@ -180,5 +192,10 @@ double delivery_arrival_s(const Delivery *delivery);
  */
 bool history_trace(const History *history, const Delivery *delivery, const char *source, bool *used,
                    double *missing_mbit, Error *error);
+
+bool ids_contain(const Ids *ids, const char *id);
+
+/* Unless it is there. */
+bool ids_add(Pool *pool, Ids *ids, const char *id);
 
 #endif

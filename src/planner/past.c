@@ -4,10 +4,14 @@
 
 #include "check/trace.h"
 #include "core/units.h"
+#include "formats/flight/sent_log.h"
 
 /* The planner's tabulated rates may lie this far above the exact ones. What a hop lacks for that
  * reason counts as sent, or its rest could miss a window that the old plan just fills. */
 #define RATE_ROUNDING 1e-6
+#define EARLY_END_SHARE                                                                            \
+    0.15 /* of a window, which a node that is ahead of its pace leaves unused                      \
+          */
 
 double past_cut_s(const Past *past, const skf_window *window) {
     bool broken = plan_has_lost(past->planning->plan, window->from) ||
@@ -33,7 +37,7 @@ static bool is_in_fleet(const Scenario *scenario, const char *id) {
 }
 
 /* A changed scenario may say that a finished hop fell short. Only the user knows whether it
- * describes the past. If it does, the piece got no further. */
+ * describes the past. If it does, or a log says so, the piece got no further. */
 static bool review_piece(Past *past, const char *transfer, const Piece *piece, int first_hop) {
     const Request *request = past->planning->request;
     for (int h = 0; h < piece->hops.count && is_over(past, first_hop + h); h++) {
@@ -42,7 +46,7 @@ static bool review_piece(Past *past, const char *transfer, const Piece *piece, i
             !hop->windows.count || !is_in_fleet(request->scenario, hop->from) ||
             !is_in_fleet(request->scenario, hop->to))
             continue;
-        if (request->options->recount != true)
+        if (request->options->recount != true && !past->logged[first_hop + h])
             return note(request->notes,
                         "under this scenario, \"%s\" did not fully reach \"%s\" in the windows "
                         "already flown. It is taken to have done so, as planned; if the scenario "
@@ -68,6 +72,74 @@ static bool review_flown(Past *past) {
     return true;
 }
 
+/* A log does not say when it began or ended, so it speaks only from its first line to its last. */
+static Window logged_span(const LoggedLines *lines, int node) {
+    Window span = {INFINITY, -INFINITY};
+    for (int i = 0; i < lines->count; i++)
+        if (lines->at[i].node == node)
+            span = (Window){lesser(span.start_s, lines->at[i].start_s),
+                            greater(span.end_s, lines->at[i].end_s)};
+    return span;
+}
+
+static double logged_mbit(const Scenario *scenario, const LoggedLines *lines,
+                          const skf_window *window, double until_s) {
+    int from = scenario_find(scenario, window->from), to = scenario_find(scenario, window->to);
+    int transfer = scenario_find_transfer(scenario, window->transfer);
+    double bytes = 0;
+    for (int i = 0; i < lines->count; i++) {
+        const LoggedLine *line = &lines->at[i];
+        double middle_s = (line->start_s + line->end_s) / 2;
+        if (line->node == from && line->to == to && line->transfer == transfer && !line->is_ack &&
+            middle_s >= window->start_s && middle_s < until_s)
+            bytes += line->file_bytes;
+    }
+    return 8 * bytes / BITS_PER_MBIT;
+}
+
+/* What a sender logged takes the place of the plan, for as long as its log speaks. */
+static bool follow_logs(Past *past, const Trace *trace) {
+    const Request *request = past->planning->request;
+    const Scenario *scenario = past->planning->problem.scenario;
+    LoggedLines lines = {0};
+    Ids unlogged = {0};
+    double start_unix_s;
+    TRY(sent_logs_read(past->pool, scenario, request->sent, request->sent_count, request->notes,
+                       &lines, &start_unix_s));
+    for (int i = 0; i < lines.count; i++)
+        if (!lines.at[i].is_ack && isnan(lines.at[i].file_bytes))
+            return BAD_INPUT(
+                past->pool->error,
+                "%s: the line for %g s has no file_bytes, so it does not say what was sent",
+                lines.at[i].path, lines.at[i].start_s);
+    for (int a = 0; a < past->old->airings.count; a++) {
+        const Airing *airing = &past->old->airings.at[a];
+        const skf_window *window = &airing->window;
+        double end_s = past_cut_s(past, window), outside_mbit = 0;
+        if (end_s <= window->start_s)
+            continue;
+        Window span = logged_span(&lines, scenario_find(scenario, window->from));
+        for (int m = trace->first_moment[a]; m < trace->first_moment[a + 1]; m++) {
+            const Moment *moment = &trace->moments.at[m];
+            outside_mbit += flown_mbit(scenario, moment, end_s) -
+                            fmax(0, flown_mbit(scenario, moment, lesser(end_s, span.end_s)) -
+                                        flown_mbit(scenario, moment, span.start_s));
+        }
+        if (outside_mbit > EARLY_END_SHARE * past->airing_mbit[a])
+            TRY(ids_add(past->pool, &unlogged, window->from));
+        past->logged[airing->hop_number] |= window->start_s < span.end_s && end_s > span.start_s;
+        double mbit = outside_mbit + logged_mbit(scenario, &lines, window, end_s);
+        past->flown_mbit[airing->hop_number] += mbit - past->airing_mbit[a];
+        past->airing_mbit[a] = mbit;
+    }
+    for (int i = 0; i < unlogged.count; i++)
+        TRY(note(request->notes,
+                 "the logs do not cover all that \"%s\" was to send by now; for the rest it is "
+                 "taken to have sent as planned",
+                 unlogged.at[i]));
+    return true;
+}
+
 static bool measure_flown(Past *past) {
     const Plan *old = past->old;
     Trace trace;
@@ -78,6 +150,7 @@ static bool measure_flown(Past *past) {
         ALLOC(past->pool, past->flown_s, old->hop_count) &&
         ALLOC(past->pool, past->total_s, old->hop_count) &&
         ALLOC(past->pool, past->recounted, old->hop_count) &&
+        ALLOC(past->pool, past->logged, old->hop_count) &&
         ALLOC(past->pool, past->airing_mbit, old->airings.count));
     for (int a = 0; a < old->airings.count; a++) {
         const Airing *airing = &old->airings.at[a];
@@ -92,6 +165,8 @@ static bool measure_flown(Past *past) {
         past->flown_s[airing->hop_number] += end_s - airing->window.start_s;
         past->total_s[airing->hop_number] += airing->window.end_s - airing->window.start_s;
     }
+    if (past->planning->request->sent_count)
+        TRY(follow_logs(past, &trace));
     return review_flown(past);
 }
 
@@ -111,6 +186,8 @@ static bool record_history(const Past *past) {
     Plan *plan = past->planning->plan;
     const Plan *old = past->old;
     plan->history.at_s = past->resume_s;
+    plan->history.late = past->planning->request->late;
+    plan->history.previous_dbm = old->interference_dbm;
     plan->history.interference_dbm = old->history.interference_dbm;
     for (int i = 0; i < old->history.windows.count; i++)
         TRY(PUSH(&plan->pool, plan->history.windows, old->history.windows.at[i]));
@@ -134,10 +211,6 @@ static bool record_history(const Past *past) {
     return true;
 }
 
-static bool add_lost(Plan *plan, const char *id) {
-    return plan_has_lost(plan, id) || PUSH(&plan->pool, plan->history.lost, id);
-}
-
 static bool old_plan_names(const Plan *old, const char *id) {
     for (int a = 0; a < old->airings.count; a++)
         if (strcmp(old->airings.at[a].window.from, id) == 0 ||
@@ -153,7 +226,7 @@ static bool list_lost(const Past *past) {
     Plan *plan = past->planning->plan;
     Error *error = past->pool->error;
     for (int i = 0; i < past->old->history.lost.count; i++)
-        TRY(add_lost(plan, past->old->history.lost.at[i]));
+        TRY(ids_add(&plan->pool, &plan->history.lost, past->old->history.lost.at[i]));
     for (int i = 0, node; i < request->lost_count; i++) {
         if (!old_plan_names(past->old, request->lost[i])) {
             if (!scenario_require(scenario, request->lost[i], &node, error))
@@ -162,13 +235,13 @@ static bool list_lost(const Past *past) {
                 return BAD_INPUT(error, "--lost: \"%s\" is protected, not a node of the fleet",
                                  request->lost[i]);
         }
-        TRY(add_lost(plan, request->lost[i]));
+        TRY(ids_add(&plan->pool, &plan->history.lost, request->lost[i]));
     }
     for (int i = 0; i < 2 * past->old->airings.count; i++) {
         const char *id = i % 2 ? past->old->airings.at[i / 2].window.to
                                : past->old->airings.at[i / 2].window.from;
         if (!is_in_fleet(scenario, id) && !plan_has_lost(plan, id))
-            TRY(add_lost(plan, id) &&
+            TRY(ids_add(&plan->pool, &plan->history.lost, id) &&
                 note(request->notes, "\"%s\" is no longer in the fleet, so it counts as lost", id));
     }
     return true;

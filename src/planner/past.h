@@ -11,6 +11,7 @@ typedef struct Past {
     double at_s, resume_s;                               /* they differ where windows are aligned */
     double *flown_mbit, *total_mbit, *flown_s, *total_s; /* by hop of the old plan */
     bool *recounted;     /* the same: it moved only what was flown */
+    bool *logged;        /* the same: its sender's log says what it moved */
     double *airing_mbit; /* flown, by airing */
 } Past;
 

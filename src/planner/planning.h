@@ -97,4 +97,7 @@ bool compare_plan(const Planning *planning);
 /* Publishes the timetable, and sets its value to the energy that it radiates. */
 bool measure_energy(const Planning *planning, Timetable *timetable);
 
+/* Fills in what a published replan has changed, and warns if its level rose. */
+bool list_changes(const Planning *planning);
+
 #endif

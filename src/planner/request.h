@@ -16,6 +16,9 @@ typedef struct Request {
     double at_s;
     const char *const *lost;
     int lost_count;
+    LateNodes late;          /* the scenario has them late already */
+    const char *const *sent; /* the paths of the nodes' logs */
+    int sent_count;
     const Plan *draft; /* for an evaluation */
 } Request;
 

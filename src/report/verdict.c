@@ -267,6 +267,32 @@ static void write_confidence(const Plan *plan, Text *text) {
     text_put(text, ".\n");
 }
 
+static void write_ids(Text *text, const char *heading, const Ids *ids) {
+    enum { MOST_IDS = 12 };
+    text_add(text, "%s: %s", heading, ids->count ? "" : "none");
+    for (int i = 0; i < imin(ids->count, MOST_IDS); i++)
+        text_add(text, "%s\"%s\"", i ? ", " : "", ids->at[i]);
+    if (ids->count > MOST_IDS)
+        text_add(text, " and %d more", ids->count - MOST_IDS);
+    text_put(text, ".\n");
+}
+
+static void write_changes(const Plan *plan, Text *text) {
+    const History *history = &plan->history;
+    for (int i = 0; i < history->late.count; i++)
+        text_add(text, "\"%s\" runs %g s late.\n", history->late.at[i].id,
+                 history->late.at[i].late_s);
+    if (!isnan(history->previous_dbm) && !isnan(plan->interference_dbm))
+        text_add(text,
+                 "The interference was %.2f dBm in the old plan, and is now %.2f dBm (%+.2f dB).\n",
+                 history->previous_dbm, plan->interference_dbm,
+                 plan->interference_dbm - history->previous_dbm);
+    if (isnan(history->previous_dbm) && !history->rescheduled.count)
+        return; /* as in a replan of release 1.1, which does not say */
+    write_ids(text, "Transfers that moved", &history->moved);
+    write_ids(text, "Radios that need a new schedule", &history->rescheduled);
+}
+
 static void write_history(const History *history, Text *text) {
     int abandoned = 0;
     for (int i = 0; i < history->windows.count; i++)
@@ -299,8 +325,10 @@ static bool write_plan(const Scenario *scenario, const Plan *plan, const Trace *
     }
     write_limits(plan, text);
     write_confidence(plan, text);
-    if (plan_is_replan(plan))
+    if (plan_is_replan(plan)) {
         write_history(&plan->history, text);
+        write_changes(plan, text);
+    }
     return true;
 }
 

@@ -8,6 +8,7 @@
 #include "core/control.h"
 #include "core/limits.h"
 #include "formats/ground/towers.h"
+#include "formats/scenario/edited.h"
 #include "formats/scenario/scenario_file.h"
 #include "formats/text/escape.h"
 #include "planner/planner.h"
@@ -109,24 +110,10 @@ static bool make_change(Pool *pool, Pool *lasting, const Scenario *scenario, Var
         TRY(lose_node(lasting, scenario, root.value, variant));
     if (variant->kind == CHANGE_GATEWAY && !add_gateway(scenario, root.value, site))
         return NO_MEMORY(pool->error);
-    if (variant->kind == CHANGE_DELAY &&
-        json_object_set_new(json_array_get(json_object_get(root.value, "nodes"), site->index),
-                            "start_s", json_real(site->track.start_s + variant->delay_s)) != 0)
-        return NO_MEMORY(pool->error);
-    if (!json_array_size(json_object_get(root.value, "transfers")))
-        return true;
-    if (scenario->map->by_time)
-        json_object_del(json_object_get(root.value, "radio_map"), "file");
-    char *text = json_dumps(root.value, JSON_COMPACT);
-    Scenario *result =
-        text ? scenario_parse(text, scenario->name, scenario->folder, pool->error) : NULL;
-    free(text);
-    TRY((text || NO_MEMORY(pool->error)) && result && pool_defer(pool, scenario_free, result));
-    if (scenario->map->by_time) { /* its gains may have come from memory */
-        result->map = scenario->map;
-        result->row_step_s = scenario->row_step_s;
-    }
-    *changed = result;
+    if (variant->kind == CHANGE_DELAY)
+        TRY(edit_start(root.value, site, site->track.start_s + variant->delay_s, pool->error));
+    if (json_array_size(json_object_get(root.value, "transfers")))
+        TRY(*changed = scenario_edited(pool, scenario, root.value));
     return true;
 }
 

@@ -117,17 +117,35 @@ static bool read_delivery(Plan *plan, const Doc *doc) {
     return PUSH(&plan->pool, plan->deliveries, delivery);
 }
 
+static bool read_ids(Plan *plan, const Doc *doc, const char *key, Ids *ids) {
+    Doc list;
+    TRY(doc_list(doc, key, MAX_ROWS, &list));
+    for (int i = 0; i < doc_count(&list); i++) {
+        Doc item = doc_item(&list, i);
+        const char *id;
+        TRY(doc_id(&plan->pool, &item, &id) && PUSH(&plan->pool, *ids, id));
+    }
+    return true;
+}
+
 static bool read_history(Plan *plan, const Doc *doc) {
     History *history = &plan->history;
-    Doc lost, windows;
-    TRY(doc_keys(doc, "!at_s lost interference_dbm windows") &&
+    Doc late, windows;
+    TRY(doc_keys(doc, "!at_s lost late previous_dbm moved rescheduled interference_dbm windows") &&
+        doc_number(doc, "previous_dbm", -1000, 1000, &history->previous_dbm) &&
         doc_number(doc, "at_s", 0, MAX_TIME_S, &history->at_s) &&
         doc_number(doc, "interference_dbm", -1000, 1000, &history->interference_dbm) &&
-        doc_list(doc, "lost", MAX_NODES, &lost) && doc_list(doc, "windows", MAX_ROWS, &windows));
-    for (int i = 0; i < doc_count(&lost); i++) {
-        Doc item = doc_item(&lost, i);
-        const char *id;
-        TRY(doc_id(&plan->pool, &item, &id) && PUSH(&plan->pool, history->lost, id));
+        read_ids(plan, doc, "lost", &history->lost) &&
+        read_ids(plan, doc, "moved", &history->moved) &&
+        read_ids(plan, doc, "rescheduled", &history->rescheduled) &&
+        doc_list(doc, "late", MAX_NODES, &late) && doc_list(doc, "windows", MAX_ROWS, &windows));
+    for (int i = 0; i < doc_count(&late); i++) {
+        Doc item = doc_item(&late, i);
+        LateNode node = {0};
+        TRY(doc_keys(&item, "!id !start_s !late_s") && read_id(plan, &item, "id", &node.id) &&
+            doc_number(&item, "start_s", -MAX_TIME_S, MAX_TIME_S, &node.start_s) &&
+            doc_number(&item, "late_s", -MAX_TIME_S, MAX_TIME_S, &node.late_s) &&
+            PUSH(&plan->pool, history->late, node));
     }
     for (int i = 0; i < doc_count(&windows); i++) {
         Doc item = doc_item(&windows, i);

@@ -75,14 +75,31 @@ static void put_piece(Text *json, const Piece *piece, double slot_s) {
     text_put(json, piece->hops.count ? "\n      ]}" : "]}");
 }
 
+static void put_ids(Text *json, const char *key, const Ids *ids) {
+    text_add(json, ", \"%s\": [", key);
+    for (int i = 0; i < ids->count; i++) {
+        text_put(json, i ? ", " : "");
+        put_json_string(json, ids->at[i]);
+    }
+    text_put(json, "]");
+}
+
 static void put_history(Text *json, const History *history) {
     put_key_number(json, ",\n  \"history\": {", "at_s", history->at_s);
-    text_put(json, ", \"lost\": [");
-    for (int i = 0; i < history->lost.count; i++) {
-        text_put(json, i ? ", " : "");
-        put_json_string(json, history->lost.at[i]);
+    put_ids(json, "lost", &history->lost);
+    for (int i = 0; i < history->late.count; i++) {
+        put_key_string(json, i ? ", {" : ", \"late\": [{", "id", history->late.at[i].id);
+        put_key_number(json, ", ", "start_s", history->late.at[i].start_s);
+        put_key_number(json, ", ", "late_s", history->late.at[i].late_s);
+        text_put(json, i + 1 < history->late.count ? "}" : "}]");
     }
-    put_key_number(json, "], ", "interference_dbm", history->interference_dbm);
+    if (!isnan(history->previous_dbm))
+        put_key_number(json, ", ", "previous_dbm", history->previous_dbm);
+    if (history->moved.count)
+        put_ids(json, "moved", &history->moved);
+    if (history->rescheduled.count)
+        put_ids(json, "rescheduled", &history->rescheduled);
+    put_key_number(json, ", ", "interference_dbm", history->interference_dbm);
     text_put(json, ", \"windows\": [");
     for (int i = 0; i < history->windows.count; i++) {
         const Flown *flown = &history->windows.at[i];
