@@ -6,7 +6,7 @@
 #include "core/limits.h"
 #include "core/text.h"
 #include "formats/scenario/scenario_file.h"
-#include "radiomap/map.h"
+#include "radiomap/radiomap.h"
 
 const Scenario *scenario_edited(Pool *pool, const Scenario *scenario, json_t *root) {
     if (scenario->map->by_time)
