@@ -26,7 +26,8 @@ static void check_bound(Checker *checker) {
         breach(checker, "wrong bound", "the lower bound of %.9g dBm is above the plan's %.9g dBm",
                plan->lower_bound_dbm, plan->interference_dbm);
     double beaten_by = plan->objective_bound - plan->objective_value;
-    if (plan->options.objective == OBJECTIVE_VOLUME)
+    if (plan->options.objective == OBJECTIVE_VOLUME ||
+        plan->options.objective == OBJECTIVE_INTERFERENCE) /* the Mbit of --partial */
         beaten_by = -beaten_by;
     if (beaten_by > BOUND_ROUNDING * plan->objective_value)
         breach(checker, "wrong bound", "the plan's %.9g is better than its bound of %.9g",
@@ -52,6 +53,13 @@ void check_claims(Checker *checker) {
     else if (plan->headroom_db > limit_dbm - plan->interference_dbm + HEADROOM_ROUNDING_DB)
         breach(checker, "wrong headroom", "it is %.9g dB, not the %.9g dB that the plan claims",
                limit_dbm - plan->interference_dbm, plan->headroom_db);
+    double mbit = 0;
+    for (int d = 0; d < plan->deliveries.count; d++)
+        mbit += delivery_mbit(&plan->deliveries.at[d]);
+    if (plan->options.objective == OBJECTIVE_INTERFERENCE &&
+        plan->objective_value > mbit * (1 + BOUND_ROUNDING))
+        breach(checker, "wrong size", "the plan carries %.9g Mbit, not the %.9g that it claims",
+               mbit, plan->objective_value);
     check_hop_levels(checker);
     if (checker->counts_bits)
         check_bound(checker);

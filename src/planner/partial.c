@@ -4,6 +4,7 @@
 #include "solve/exclusive/parts.h"
 #include "solve/exclusive/solve.h"
 #include "solve/partial/feasibility.h"
+#include "solve/partial/most_flow.h"
 #include "solve/partial/selection.h"
 
 #define TIME_BEFORE_SHARING 0.5 /* of what is left of a time limit */
@@ -46,4 +47,38 @@ bool choose_what_fits(Planning *planning) {
     bool ok = choose_among_ties(planning);
     control->limit_s = limit_s;
     return ok;
+}
+
+/* Of what is asked. What a node has of a piece already counts as carried. */
+static bool prove_left_out(const Planning *planning, double *least_bits) {
+    SCRATCH(scratch, planning->pool->error);
+    Problem cut = planning->asked, relaxed;
+    cut.direct_only = false;
+    TRY(parts_cut_finely(&scratch, &cut) && parts_relax(&scratch, &cut, &relaxed));
+    for (Demand *demand = relaxed.demands.at; demand <= &LAST(relaxed.demands); demand++) {
+        demand->bits -= demand->ahead_bits;
+        demand->ahead_bits = 0;
+    }
+    double most_bits = problem_bits(&relaxed);
+    TRY(bound_most_flow(&relaxed, &most_bits));
+    *least_bits = problem_bits(&relaxed) - most_bits;
+    return true;
+}
+
+bool state_carried(const Planning *planning) {
+    const Scenario *scenario = planning->problem.scenario;
+    Plan *plan = planning->plan;
+    if (plan->options.partial != true || plan->options.objective != OBJECTIVE_INTERFERENCE)
+        return true;
+    double asked_mbit = 0, carried_mbit = 0, least_bits = 0;
+    for (int t = 0; t < scenario->transfers.count; t++) {
+        asked_mbit += scenario->transfers.at[t].size_mbit;
+        carried_mbit += delivery_mbit(&plan->deliveries.at[t]);
+    }
+    if (plan->status == SKF_PARTIAL && !plan_is_shared(plan) &&
+        !control_expired(planning->problem.control))
+        TRY(prove_left_out(planning, &least_bits) || was_stopped(planning->pool->error));
+    plan->objective_value = carried_mbit;
+    plan->objective_bound = asked_mbit - least_bits / BITS_PER_MBIT;
+    return true;
 }

@@ -51,7 +51,8 @@ static bool make_plan(Request *request, Control *control, Plan *plan) {
     TRY(request->draft ? score_draft(&planning) : find_plan(&planning));
     if (!timetable_exists(&planning.timetable))
         return true;
-    TRY(publish(&planning, &planning.timetable) && compare_plan(&planning));
+    TRY(publish(&planning, &planning.timetable) && state_carried(&planning) &&
+        compare_plan(&planning));
     return !request->previous || list_changes(&planning);
 }
 

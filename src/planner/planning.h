@@ -100,4 +100,7 @@ bool measure_energy(const Planning *planning, Timetable *timetable);
 /* Fills in what a published replan has changed, and warns if its level rose. */
 bool list_changes(const Planning *planning);
 
+/* With --partial, the published plan's value becomes the Mbit that it carries, with a bound. */
+bool state_carried(const Planning *planning);
+
 #endif

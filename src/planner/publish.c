@@ -39,8 +39,8 @@ static void order_pieces(const Transfer *transfer, Delivery *delivery) {
 }
 
 static bool add_pieces(Plan *plan, const TimedPiece *pieces, int count) {
-    for (const TimedPiece *timed = pieces; timed < pieces + count; timed++)
-        TRY(PUSH(&plan->pool, plan->deliveries.at[timed->transfer].pieces, timed->piece));
+    for (int i = 0; i < count; i++)
+        TRY(PUSH(&plan->pool, plan->deliveries.at[pieces[i].transfer].pieces, pieces[i].piece));
     return true;
 }
 

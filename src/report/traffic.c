@@ -28,6 +28,10 @@ void write_left_out(const Plan *plan, Verdict *verdict) {
     if (count > MOST_LISTED)
         text_add(text, ", and data of %d more", count - MOST_LISTED);
     text_put(text, mbit > 0 ? ". The figures below are for the data that it carries.\n" : ".\n");
+    if (plan->options.objective == OBJECTIVE_INTERFERENCE &&
+        plan->objective_bound < (mbit + plan_left_out_mbit(plan)) * (1 - OPTIMAL_SHARE))
+        text_add(text, "It is proven that no plan carries more than %.6g Mbit.\n",
+                 plan->objective_bound);
     text_add(&fact->key, "%.6g Mbit left out", plan_left_out_mbit(plan));
     text_put(&fact->rest, "of ");
     put_names(&fact->rest, names, count, 2, "");

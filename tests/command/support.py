@@ -75,6 +75,13 @@ def hops(plan):
             for hop in piece["hops"]]
 
 
+def routes_of(plan):
+    plan = copy.deepcopy(plan)
+    for hop in hops(plan):
+        del hop["windows"]
+    return plan
+
+
 class Case(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()

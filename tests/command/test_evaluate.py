@@ -1,12 +1,11 @@
 """Scoring plans from elsewhere, against closed forms and the planner's own figures."""
 import collections
-import copy
 import itertools
 import json
 import math
 import random
 
-from support import CASES, EXPECTED, Case, ferry, hops, slow
+from support import CASES, EXPECTED, Case, ferry, hops, routes_of, slow
 
 TOLERANCE_DB = 0.001
 
@@ -16,13 +15,6 @@ def draft_of(*pieces):
     return {"skyferry": 1, "transfers": [{"id": "t", "pieces": [
         {"hops": [{"from": sender, "to": receiver, **({"windows": windows} if windows else {})}
                   for sender, receiver, *windows in piece]} for piece in pieces]}]}
-
-
-def routes_of(plan):
-    plan = copy.deepcopy(plan)
-    for hop in hops(plan):
-        del hop["windows"]
-    return plan
 
 
 def route_loads(plan):

@@ -8,7 +8,7 @@ import subprocess
 import unittest
 
 from feature_draws import draw_job, eased_scenarios, wider_choices
-from support import SKYFERRY, Case, slow
+from support import SKYFERRY, Case, routes_of, slow
 
 QUICK_JOBS = 40
 CONFIDENT_SHARING_SEEDS = (926, 1564)  # shared air needs more margin there than exclusive
@@ -117,6 +117,8 @@ class FeaturePairs(Case):
         if scorable:
             self.assert_no_worse(job, self.answer("evaluate", job, "scored", "plan.json"), plan,
                                  "evaluate")
+            self.write("routes.json", routes_of(plan))
+            self.answer("evaluate", job, "scored", "routes.json")
 
     def check_job(self, job, chooser):
         plan = self.answer("plan", job, "plan", *job.flags())

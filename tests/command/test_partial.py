@@ -36,8 +36,11 @@ def draw_transfers(seed, count):
 class Partial(Case):
     def carried(self, scenario, *options):
         self.last = self.plan(scenario, "--partial", *(options or LIMIT))
-        return [sum(piece["size_mbit"] for piece in each["pieces"])
-                for each in self.last["transfers"]]
+        mbits = [sum(piece["size_mbit"] for piece in each["pieces"])
+                 for each in self.last["transfers"]]
+        if self.last["options"]["objective"] == "interference":
+            self.assertAlmostEqual(self.last["objective"]["value"], sum(mbits), delta=1e-6)
+        return mbits
 
     def test_one_link_equals_enumeration(self):
         partial = 0
@@ -47,6 +50,8 @@ class Partial(Case):
             carried = self.carried(one_link(self, transfers))
             self.assertEqual(by_priority(transfers, carried), by_priority(transfers, best), seed)
             partial += self.last["status"] == "partial"
+            most_mbit = max(sum(mbits) for mbits, chosen in choices(transfers) if fits(chosen))
+            self.assertGreaterEqual(self.last["objective"]["bound"], most_mbit - 1e-9, seed)
         self.assertGreater(partial, 7)
 
     def test_a_fleet_equals_planning_every_subset(self):
@@ -93,6 +98,8 @@ class Partial(Case):
         scenario["nodes"].append({"id": "c"})
         for mbit, expected in zip(self.carried(scenario), [5, 45]):
             self.assertAlmostEqual(mbit, expected, delta=0.02)
+        self.assertTrue(50 <= self.last["objective"]["bound"] < 50.01, self.last["objective"])
+        self.assertIn("no plan carries more than 50", self.done.stdout)
 
     def test_the_objective_chooses_among_equals(self):
         self.carried(one_link(self, [transfer("hurried", 3.9, deadline_s=4),

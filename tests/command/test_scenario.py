@@ -73,7 +73,8 @@ class Meaning(Case):
     def test_demo_beats_direct_sending(self):
         plan = self.plan(DEMO)
         self.assertGreater(plan["direct_dbm"] - plan["interference_dbm"], 10)
-        for phrase in ["worst interference", "most exposed", "than sending directly", "power (dBm)"]:
+        for phrase in ["worst interference", "most exposed", "than sending directly",
+                       "power (dBm)"]:
             self.assertIn(phrase, self.done.stdout)
 
     def test_protection_and_noise_shift_the_limit(self):

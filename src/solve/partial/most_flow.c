@@ -1,13 +1,14 @@
 #include "solve/partial/most_flow.h"
 
 #include "core/units.h"
+#include "solve/columns/arc_generation.h"
 #include "solve/columns/pricing.h"
 #include "solve/lp/lp.h"
 #include "solve/network/arc_search.h"
 #include "solve/problem/tolerances.h"
 #include "solve/schedule/buffers.h"
 
-enum { MOST_CELLS = 512, MOST_ROUNDS = 300 };
+enum { MOST_CELLS = 512, MOST_ROUNDS = 300, MOST_ARC_ROUNDS = 12 };
 #define FLOW_GAP 2e-5   /* of the bits that are maximised */
 #define HOLD_SLACK 1e-7 /* of the held bits, so that the simplex method finds them feasible */
 
@@ -158,4 +159,46 @@ bool find_most_flow(const Problem *problem, const bool *open, double *bits, bool
     *exact = converged && network->exhaustive && network->cells.fine &&
              !windows_cost_time(problem) && !buffers_can_fill(problem, 1);
     return true;
+}
+
+/* At any prices, a plan carries at most what all airtime costs, and of each demand what its
+ * cheapest path leaves of a unit's worth. That is taken on the real slots and the whole fleet. */
+static bool prove_most_bits(Pool *pool, const MostFlow *m, double *most_bits) {
+    const Problem *problem = m->network->problem;
+    Network *fine = network_for_streams(pool, problem, INT32_MAX, problem->levels.highest);
+    Pricing pricing;
+    double *prices, worth = gain_of(m, 0), units = 0;
+    bool exact;
+    TRY(fine && network_set_level(fine, problem->levels.highest) &&
+        ALLOC(pool, prices, fine->cells.count) &&
+        pricing_start(pool, fine, m->open, problem->control, &pricing));
+    cells_carry_prices(&m->network->cells, m->lp.duals.at, &fine->cells, prices);
+    for (int cell = 0; cell < fine->cells.count; cell++) {
+        prices[cell] = greater(prices[cell], LEAST_PRICE);
+        units += prices[cell] / worth;
+    }
+    TRY(generate_arcs(fine, &pricing, (Prices){prices, NULL}, MOST_ARC_ROUNDS, &exact));
+    double bits = units * fine->unit_bits;
+    for (int d = 0; d < problem->demands.count; d++)
+        bits += problem->demands.at[d].bits *
+                greater(0, 1 - pricing.distance[d] * (1 - FLOAT_SAFETY) / worth);
+    if (exact)
+        *most_bits = lesser(*most_bits, bits);
+    return true;
+}
+
+bool bound_most_flow(const Problem *problem, double *most_bits) {
+    SCRATCH(scratch, problem->error);
+    Network *network = network_for_streams(&scratch, problem, MOST_CELLS, problem->levels.highest);
+    bool *open, converged;
+    int columns;
+    TRY(network && ALLOC(&scratch, open, problem->demands.count));
+    for (int d = 0; d < problem->demands.count; d++)
+        open[d] = true;
+    MostFlow m = {network, open, .maximises_open = true};
+    TRY(network_set_level(network, problem->levels.highest) && start(&scratch, &m, problem) &&
+        add_paths(&m, NULL, &columns));
+    if (columns)
+        TRY(maximise(&m, true, &converged));
+    return prove_most_bits(&scratch, &m, most_bits);
 }

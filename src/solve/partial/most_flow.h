@@ -13,4 +13,8 @@
  * had every link in every slot, and that nothing which it leaves out matters here. */
 bool find_most_flow(const Problem *problem, const bool *open, double *bits, bool *exact);
 
+/* Lowers `most_bits` to what is proven of the total that any plan with one sender at a time
+ * carries, whatever the priorities. */
+bool bound_most_flow(const Problem *problem, double *most_bits);
+
 #endif
