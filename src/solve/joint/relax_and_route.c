@@ -18,9 +18,7 @@ bool is_finished(const Problem *problem, const Answer *answer) {
 }
 
 bool is_too_large_to_search(const Problem *problem) {
-    const Links *links = problem->links;
-    return problem_pieces(problem) * square(links->node_count) * links->slots.count >
-           MOST_SEARCHED_RATES;
+    return problem_rates(problem) > MOST_SEARCHED_RATES;
 }
 
 /* The whole pieces that pay most in the relaxation. */

@@ -124,14 +124,14 @@ static bool offer_rival(const Problem *problem, Answer *rival, Answer *answer) {
  * paper's method is tried where it is too. */
 static bool try_baselines(const Problem *problem, Answer *answer) {
     SCRATCH(scratch, problem->error);
-    const Links *links = problem->links;
     Problem direct = *problem;
     Answer without_relays = answer_like(&scratch, answer), paper = answer_like(&scratch, answer);
     direct.direct_only = true;
     if (answer->objective->is_level) /* which spares the search where it cannot win */
         direct.levels.highest = lesser(direct.levels.highest, answer->value);
     TRY(solve_auto(&direct, &without_relays) && offer_rival(problem, &without_relays, answer));
-    double rates = problem_pieces(problem) * square(links->node_count) * links->slots.count;
+    double rates =
+        problem_pieces(problem) * square(problem->links->node_count) * problem->links->slots.count;
     if (rates <= MOST_PAPER_RATES && paper_can_solve(problem, answer) && has_gap(problem, answer))
         TRY(paper_solve(problem, METHOD_PAPER, &paper) && offer_rival(problem, &paper, answer));
     return true;

@@ -129,6 +129,28 @@ static int count_streams(const Problem *problem) {
     return count;
 }
 
+Span problem_span(const Problem *problem) {
+    Span span = {INFINITY, 0};
+    for (int d = 0; d < problem->demands.count; d++)
+        span = (Span){lesser(span.start_s, problem->demands.at[d].release_s),
+                      greater(span.end_s, problem->demands.at[d].deadline_s)};
+    return span;
+}
+
+double problem_piece_slots(const Problem *problem) {
+    Span span = problem_span(problem);
+    Slots slots = problem->links->slots;
+    return problem_pieces(problem) *
+           clamp(ceil((span.end_s - span.start_s) / slots.length_s), 1, slots.count);
+}
+
+double problem_rates(const Problem *problem) {
+    int nodes = problem->links->node_count;
+    for (int n = 0; problem->barred && n < problem->links->node_count; n++)
+        nodes -= problem->barred[n];
+    return problem_piece_slots(problem) * square(nodes);
+}
+
 bool problem_has_streams(const Problem *problem) {
     return count_streams(problem) > 0;
 }

@@ -78,6 +78,14 @@ bool problem_of_transfers(Pool *pool, const Problem *problem, const Ints *transf
 
 double problem_bits(const Problem *problem);
 int problem_pieces(const Problem *problem); /* a stream counts as one */
+
+/* From the first release to the last deadline. */
+Span problem_span(const Problem *problem);
+
+/* The measures of its size: pieces times the slots of that span, and that times its links. */
+double problem_piece_slots(const Problem *problem);
+double problem_rates(const Problem *problem);
+
 bool problem_has_streams(const Problem *problem);
 bool problem_has_whole_pieces(const Problem *problem);
 

@@ -2,9 +2,11 @@
 
 #include "core/units.h"
 #include "solve/joint/relax_and_route.h"
+#include "solve/joint/stages.h"
 #include "solve/problem/tolerances.h"
 #include "solve/quiet/make_way.h"
 #include "solve/quiet/residual.h"
+#include "solve/schedule/spells.h"
 
 /* Each round is a solve of the transfers that are left. A small problem can afford them all. A
  * larger one stops once they add up to this many solves of the whole, unless they still gain much;
@@ -27,7 +29,7 @@ typedef struct Quieting {
 } Quieting;
 
 static bool is_small(const Problem *problem) {
-    return (double)problem_pieces(problem) * problem->links->slots.count <= SMALL_PROBLEM;
+    return problem_piece_slots(problem) <= SMALL_PROBLEM;
 }
 
 static double share_of_demands(const Problem *problem, const bool *group) {
@@ -246,11 +248,14 @@ static bool adopt(const Quieting *q, Answer *answer) {
     return schedule_copy(&answer->schedule, &schedule) && update_limiting(q, answer);
 }
 
-bool quieten(const Problem *problem, Answer *answer) {
+static bool quieten_spell(const Problem *problem, Answer *answer) {
     SCRATCH(scratch, problem->error);
     Quieting q = {problem, problem->scenario->transfers.count};
     bool *limiting;
-    if (q.transfers == 1 || !problem->demands.count || isinf(answer->value))
+    bool has_others = false;
+    for (int d = 1; d < problem->demands.count; d++)
+        has_others |= problem->demands.at[d].transfer != problem->demands.at[0].transfer;
+    if (!has_others || isinf(answer->value))
         return true;
     control_describe(problem->control, "lowering the transfers that do not set the peak");
     TRY(start(&scratch, &q, answer) && ALLOC(&scratch, limiting, q.transfers));
@@ -262,4 +267,24 @@ bool quieten(const Problem *problem, Answer *answer) {
     if (q.changed)
         TRY(adopt(&q, answer));
     return true;
+}
+
+static bool solve_and_quieten(const Problem *problem, Answer *answer) {
+    return solve_auto(problem, answer) && quieten_spell(problem, answer);
+}
+
+/* The search for the peak has left the quieter spells unfinished. */
+bool quieten(const Problem *problem, Answer *answer) {
+    SCRATCH(scratch, problem->error);
+    Spells spells;
+    if (problem->scenario->transfers.count == 1 || isinf(answer->value))
+        return true;
+    TRY(spells_find(&scratch, problem, answer, &spells));
+    if (spells.count <= 1)
+        return quieten_spell(problem, answer);
+    for (int s = 0; s < spells.count && !control_expired(problem->control); s++) {
+        bool sets_peak = spells.at[s].answer.value > answer->value - WORTH_OWN_LEVEL;
+        TRY(spell_solve(&spells, s, sets_peak ? quieten_spell : solve_and_quieten));
+    }
+    return spells_join(problem, &spells, true, answer);
 }
