@@ -15,7 +15,7 @@ typedef struct Cutting {
     double longest_share;
 } Cutting;
 
-/* The first is for aligned windows only, where each hop of each part takes a whole step. */
+/* The first is only for where windows cost time, since each hop of each part needs its own. */
 static const Cutting CUTTINGS[] = {{4, 0.75}, {20, 0.5}, {100, 0.25}};
 
 static bool can_be_cut(const Demand *demand) {
@@ -103,6 +103,7 @@ static bool raise_bound_by_relaxation(const Problem *problem, int method, Answer
     SCRATCH(scratch, problem->error);
     Problem relaxed;
     TRY(parts_relax(&scratch, problem, &relaxed));
+    relaxed.seeks_bound = true;
     Answer best = answer_like(&scratch, answer);
     best.bound = answer->bound;
     TRY(solve(&relaxed, method, &best));
@@ -126,8 +127,11 @@ static bool is_settled(const Answer *answer) {
     return isfinite(answer->value) && answer->value <= answer->bound + gap;
 }
 
-/* Solves `finer`, and makes it the problem unless an earlier cutting did better. */
-static bool try_cutting(const Problem *finer, int method, Problem *problem, Answer *answer) {
+/* Solves `finer`, and makes it the problem unless an earlier cutting did better. It is
+ * `fine_enough` if its own bound is that of every cutting, and more parts would cost more windows.
+ */
+static bool try_cutting(const Problem *finer, int method, Problem *problem, Answer *answer,
+                        bool *fine_enough) {
     SCRATCH(scratch, problem->error);
     Answer trial = answer_like(&scratch, answer);
     trial.bound = answer->bound;
@@ -144,7 +148,10 @@ static bool try_cutting(const Problem *finer, int method, Problem *problem, Answ
     }
     if (is_settled(answer))
         return true;
-    return raise_bound_by_relaxation(finer, method, answer);
+    TRY(raise_bound_by_relaxation(finer, method, answer));
+    *fine_enough = windows_cost_time(problem) && answer->objective->is_level &&
+                   isfinite(answer->value) && trial.bound < answer->bound + CLOSE_LEVEL;
+    return true;
 }
 
 bool solve_in_parts(Pool *pool, Problem *problem, int method, Answer *answer) {
@@ -152,13 +159,14 @@ bool solve_in_parts(Pool *pool, Problem *problem, int method, Answer *answer) {
         return solve(problem, method, answer);
     const Problem whole = *problem;
     int tried_count = 0;
-    for (int i = problem->align_s > 0 ? 0 : 1; i < COUNT_OF(CUTTINGS); i++) {
+    for (int i = windows_cost_time(problem) ? 0 : 1; i < COUNT_OF(CUTTINGS); i++) {
         Problem finer;
+        bool fine_enough = false;
         TRY(cut(pool, &whole, CUTTINGS[i], &finer));
         if (finer.demands.count != tried_count)
-            TRY(try_cutting(&finer, method, problem, answer));
+            TRY(try_cutting(&finer, method, problem, answer, &fine_enough));
         tried_count = finer.demands.count;
-        if (is_settled(answer) || control_expired(problem->control))
+        if (fine_enough || is_settled(answer) || control_expired(problem->control))
             break;
     }
     return true;

@@ -85,7 +85,8 @@ static bool solve_with_master(const Problem *problem, Answer *answer) {
         return deliver_soonest(problem, answer);
     LevelSearch search = level_search_start(problem, answer);
     double most_scale;
-    return relax_and_route(&search, problem_has_whole_pieces(problem), &most_scale);
+    bool routes = problem_has_whole_pieces(problem) && !problem->seeks_bound;
+    return relax_and_route(&search, routes, &most_scale);
 }
 
 /* The master problem knows nothing of aligned windows or guard times, and packs buffers only
@@ -145,7 +146,7 @@ static bool run_stages(const Problem *problem, Answer *answer, double *value_lim
     TRY(open_cheaply(problem, answer));
     if (!is_finished(problem, answer))
         TRY(solve_with_master(problem, answer));
-    if (!has_gap(problem, answer))
+    if (problem->seeks_bound || !has_gap(problem, answer))
         return true;
     TRY(merge_windows(problem, answer, *value_limit));
     if (master_is_approximate(problem))
@@ -170,5 +171,5 @@ bool solve_auto(const Problem *problem, Answer *answer) {
     double value_limit = answer->value;
     if (!run_stages(problem, answer, &value_limit) && !was_stopped(problem->error))
         return false;
-    return merge_windows(problem, answer, value_limit);
+    return problem->seeks_bound || merge_windows(problem, answer, value_limit);
 }

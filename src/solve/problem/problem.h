@@ -43,6 +43,7 @@ typedef struct Problem {
     bool direct_only, shares_air;
     bool has_routes;    /* every demand has a given route. Only the master problem keeps to them */
     const bool *barred; /* by node: it may not relay; or NULL */
+    bool seeks_bound;   /* nobody will use its plan */
     bool skips_baselines; /* nobody will set this plan beside theirs */
     bool unpruned;        /* scan every link; for tests and benchmarks */
     int switched_off;     /* Heuristic flags */
