@@ -75,6 +75,15 @@ const Links *links_with_margin(Pool *pool, const Links *links, double margin_db)
     return weaker->gains ? weaker : NULL;
 }
 
+const Links *links_alone_in_shared_air(Pool *pool, const Links *links) {
+    Links *alone = pool_copy(pool, links, 1, sizeof *links);
+    if (!alone || !(alone->power = power_new(pool, links->scenario, links->options, links->slots,
+                                             links->control->threads)))
+        return NULL;
+    power_count_by_node(alone->power);
+    return alone;
+}
+
 const Links *links_among(Pool *pool, const Links *links, const Ints *nodes) {
     Links *fewer = pool_copy(pool, links, 1, sizeof *links);
     double *off_s = pool_copy(pool, links->on_s, links->node_count, sizeof *off_s);

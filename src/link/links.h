@@ -52,6 +52,9 @@ const Links *links_new(Pool *pool, const Scenario *scenario, const PlanOptions *
 /* With another margin. The gains of `links` are forgotten, so that only one set takes memory. */
 const Links *links_with_margin(Pool *pool, const Links *links, double margin_db);
 
+/* No link of a shared plan is faster than these, which serve only for its bound. */
+const Links *links_alone_in_shared_air(Pool *pool, const Links *links);
+
 /* With the radios of all other nodes off. */
 const Links *links_among(Pool *pool, const Links *links, const Ints *nodes);
 

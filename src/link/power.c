@@ -7,6 +7,7 @@
 #include "scenario/licence.h"
 
 enum { FEWEST_TOWERS_TO_PRUNE = 16 };
+#define EXCEED_ALLOWANCE 1.02 /* covers the tolerance of the check on shared air */
 
 /* Where a cap meets adaptive power, E[max(ln H, c)] replaces E[ln H]. Its curves are computed
  * only for blocks in which c falls between `floor` and `top`. */
@@ -31,6 +32,7 @@ struct Power {
     FadingCache *laws; /* [worker] */
     Term *terms;       /* [worker][lane][protected] */
     double *ceilings;  /* [worker][protected] */
+    bool by_node;
 };
 
 /* One end of a link in one block. */
@@ -150,6 +152,18 @@ static void repeat_last_slot(double *row, int real_slots) {
         row[i] = row[i - 1];
 }
 
+static double scheduled_log_peak(const Power *power, Peak *peak) {
+    if (!power->by_node)
+        return peak_quantile(peak, power->options->exceed);
+    double highest = -INFINITY;
+    for (int t = 0; t < peak->count; t++) {
+        Peak alone = {&peak->terms[t], 1, true, peak->terms[t].log_gain + peak->terms[t].law->low};
+        highest =
+            greater(highest, peak_quantile(&alone, EXCEED_ALLOWANCE * power->options->exceed));
+    }
+    return highest;
+}
+
 static bool fill_block(const void *context, Asker asker, Pool *pool, End end, int block,
                        void *entry) {
     const Power *power = context;
@@ -169,7 +183,7 @@ static bool fill_block(const void *context, Asker asker, Pool *pool, End end, in
         for (int i = 0; i < real_slots; i++) {
             double top = peak_trim(&peaks[i]);
             double log_peak =
-                scheduled ? peak_quantile(&peaks[i], power->options->exceed) : peak_mean(&peaks[i]);
+                scheduled ? scheduled_log_peak(power, &peaks[i]) : peak_mean(&peaks[i]);
             out->per_limit[i] = exp(-greater(log_peak, WEAKEST_EXPOSURE_DB * NATS_PER_DB));
             if (!out->cap)
                 continue;
@@ -217,6 +231,10 @@ Power *power_new(Pool *pool, const Scenario *scenario, const PlanOptions *option
               ALLOC(pool, power->ceilings, (size_t)workers * towers) &&
               ALLOC(pool, power->terms, (size_t)workers * BLOCK * towers);
     return ok ? power : NULL;
+}
+
+void power_count_by_node(Power *power) {
+    power->by_node = true;
 }
 
 static bool draw_curves(Power *power, Asker asker, End end, int block, CapBlock *cap) {

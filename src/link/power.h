@@ -26,4 +26,8 @@ bool power_is_known(const Power *power, End end, int block);
 /* BLOCK powers per mW of interference, before any cap. NULL when out of memory. */
 const double *power_per_limit(Power *power, Asker asker, End end, int block);
 
+/* Before any query: scheduled power may exceed the limit that often at each protected node, as
+ * shared air allows, and not only at all of them together. */
+void power_count_by_node(Power *power);
+
 #endif

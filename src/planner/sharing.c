@@ -3,6 +3,8 @@
 #include "planner/planning.h"
 #include "solve/exclusive/parts.h"
 #include "solve/exclusive/solve.h"
+#include "solve/joint/relax_and_route.h"
+#include "solve/joint/simple_bounds.h"
 #include "solve/schedule/channels.h"
 #include "solve/schedule/finish.h"
 #include "solve/shared/islands.h"
@@ -79,6 +81,33 @@ static bool plan_islands(Planning *planning, bool *apart) {
     return true;
 }
 
+/* Sharing does not help a source, which sends on one link at a time, nor a whole piece, which takes
+ * its hops in turn. Unlike the solver's bound, this one knows modes, acknowledgements and guards.
+ */
+static bool bound_by_lone_links(const Planning *planning, double *bound) {
+    SCRATCH(scratch, planning->pool->error);
+    Answer lone = answer_like(&scratch, &planning->answer);
+    Problem relaxed;
+    Ints everyone = {0};
+    bool has_one_source_each = true;
+    *bound = -INFINITY;
+    if (!lone.objective->is_level || is_too_large_to_search(&planning->problem))
+        return true;
+    TRY(parts_relax(&scratch, &planning->problem, &relaxed));
+    TRY(relaxed.links = links_alone_in_shared_air(&scratch, relaxed.links));
+    for (int d = 0; d < relaxed.demands.count; d++) {
+        has_one_source_each &= relaxed.demands.at[d].sources.count == 1;
+        TRY(PUSH(&scratch, everyone, d));
+    }
+    lone.bound = relaxed.levels.lowest;
+    EarliestArrival *search = earliest_arrival_new(&scratch, &relaxed);
+    bool ok = search && (!has_one_source_each || source_bound(&relaxed, &lone)) &&
+              piece_bound(&relaxed, search, &everyone, &lone);
+    if (lone.bound > relaxed.levels.lowest)
+        *bound = lone.bound;
+    return ok || was_stopped(scratch.error);
+}
+
 bool share_the_air(Planning *planning, bool has_time) {
     SCRATCH(scratch, planning->pool->error);
     Problem *problem = &planning->problem;
@@ -90,7 +119,12 @@ bool share_the_air(Planning *planning, bool has_time) {
         TRY(parts_cut_finely(planning->pool, problem));
     if (!has_time || control_expired(problem->control))
         return true;
-    TRY(plan_islands(planning, &apart) && island_of_all(&scratch, problem, &all));
-    return shared_solve(&(SharedRequest){problem, &all.sites, &planning->answer, 0, !apart},
-                        &planning->timetable);
+    double lone_bound;
+    TRY(bound_by_lone_links(planning, &lone_bound));
+    if (planning->timetable.value > lone_bound + planning->answer.objective->proof_gap)
+        TRY(plan_islands(planning, &apart) && island_of_all(&scratch, problem, &all) &&
+            shared_solve(&(SharedRequest){problem, &all.sites, &planning->answer, 0, !apart},
+                         &planning->timetable));
+    planning->timetable.bound = greater(planning->timetable.bound, lone_bound);
+    return true;
 }

@@ -85,6 +85,24 @@ class Rules(Case):
         self.assertAlmostEqual(found["delivered_fraction"], mbit / 100, delta=0.01)
 
 
+class LoneLinks(Case):
+    def test_the_bound_knows_a_mode_and_counts_each_tower_by_itself(self):
+        """The mode needs 10 dBm, which reaches each of three masts through Rayleigh fading."""
+        masts = ["m1", "m2", "m3"]
+        self.write("links.csv", "time_s,from,to,gain_db,kappa\n0,a,b,-90,\n" + "".join(
+            f"0,{node},{mast},-100,1\n" for node in "ab" for mast in masts))
+        for split in 1, "stream":
+            plan = self.plan({
+                "skyferry": 1, "horizon_s": 20, "slot_s": 1,
+                "radio": {"bandwidth_mhz": 1, "noise_dbm": -90, "rates": [[10, 2]]},
+                "radio_map": {"type": "links", "file": "links.csv"},
+                "nodes": [{"id": "a"}, {"id": "b"}], "protected": [{"id": m} for m in masts],
+                "transfers": [{"id": "t", "from": "a", "to": "b", "size_mbit": 1, "split": split}]},
+                "--access", "shared")
+            least_dbm = -90 + 10 * math.log10(math.log(100))
+            self.assertTrue(least_dbm - 0.05 < plan["lower_bound_dbm"] <= least_dbm, plan)
+
+
 class Planning(Case):
     @slow
     def test_town_moves_what_the_reference_does(self):
