@@ -20,7 +20,7 @@ static const char *base_name(const char *path) {
 }
 
 /* Only how a name starts can make it something other than a path. */
-const char *local_name(Pool *pool, const char *path) {
+static const char *local_name(Pool *pool, const char *path) {
     const char *lead = *path != '/' ? "./" : is_like("/vsi*", path) ? "/." : "";
     return pool_format(pool, "%s%s", lead, path);
 }

@@ -21,9 +21,6 @@ bool datasets_find(const Gdal *gdal, const Formats *formats, const char *path, c
 /* The dataset lives as long as `pool`. NULL with the error set. */
 GDALDatasetH dataset_open(Pool *pool, const Gdal *gdal, const Formats *formats, const char *name);
 
-/* GDAL's name for a path. NULL with the error set. */
-const char *local_name(Pool *pool, const char *path);
-
 /* The file's format, or NULL if it has none of these. */
 const char *driver_of(const Gdal *gdal, const Formats *formats, const char *name);
 

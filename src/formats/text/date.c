@@ -102,10 +102,8 @@ static bool take_word(DateReading *reading) {
         return true;
     }
     if (strncasecmp(word, "z", length) == 0 || strncasecmp(word, "utc", length) == 0 ||
-        strncasecmp(word, "gmt", length) == 0) {
-        reading->date.has_zone = true;
+        strncasecmp(word, "gmt", length) == 0)
         return true;
-    }
     for (int i = 0; i < COUNT_OF(FILLERS); i++) /* also covers the T of ISO 8601, and "th" */
         if (strncasecmp(word, FILLERS[i], length) == 0)
             return true;
@@ -116,7 +114,6 @@ static bool take_zone(DateReading *reading) {
     int sign = *reading->at++ == '-' ? -1 : 1, hours = take_pair(reading, ':'),
         minutes = take_pair(reading, ':');
     reading->zone_s = sign * (hours * 3600 + minutes * 60);
-    reading->date.has_zone = true;
     return hours <= 14 && minutes < 60;
 }
 
@@ -157,7 +154,7 @@ static bool take_serial_day(DateReading *reading) {
 }
 
 bool parse_date(const char *text, Date *date) {
-    DateReading reading = {.at = text, .date = {NAN, NAN, false}};
+    DateReading reading = {.at = text, .date = {NAN, NAN}};
     bool serial = take_serial_day(&reading);
     while (*reading.at) {
         if (at_digit(&reading, 0))

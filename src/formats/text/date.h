@@ -13,7 +13,6 @@ enum { FIRST_SERIAL_DAY = 32874, LAST_SERIAL_DAY = 73051 };
 typedef struct Date {
     double day_s;  /* midnight in Unix time; NaN if there is no date, or day and month could swap */
     double time_s; /* since then, less any zone offset; NaN if there is no time */
-    bool has_zone;
 } Date;
 
 bool parse_date(const char *text, Date *date);

@@ -21,7 +21,7 @@ typedef struct Parsing {
     bool stopped;
 } Parsing;
 
-static const char *cell(const Table *table, int field) {
+const char *table_field(const Table *table, int field) {
     return field >= 0 && field < table->starts.count ? table->cells.at + table->starts.at[field]
                                                      : "";
 }
@@ -48,7 +48,7 @@ static void on_row(int terminator, void *context) {
     Table *table = parsing->table;
     if (parsing->stopped)
         return;
-    while (table->starts.count && !*cell(table, table->starts.count - 1))
+    while (table->starts.count && !*table_field(table, table->starts.count - 1))
         table->starts.count--;
     parsing->stopped = table->starts.count && !parsing->reader(parsing->context, table);
     if (parsing->stopped)
@@ -152,9 +152,9 @@ static void list_headings(Table *table) {
         bool used = false;
         for (int c = 0; c < table->layout->count; c++)
             used |= table->field_of[c] == field;
-        list_heading(table->found, cell(table, field));
+        list_heading(table->found, table_field(table, field));
         if (!used)
-            list_heading(table->unused, cell(table, field));
+            list_heading(table->unused, table_field(table, field));
     }
 }
 
@@ -171,7 +171,7 @@ static bool hunt_header(void *context, Table *table) {
     TRY(ALLOC(&scratch, headings, table->starts.count));
     bool all_words = table->starts.count > 2, parted_otherwise = false;
     for (int field = 0; field < table->starts.count; field++) {
-        headings[field] = cell(table, field);
+        headings[field] = table_field(table, field);
         all_words &= isalpha((unsigned char)*headings[field]) != 0;
         parted_otherwise |= table->separator == ' ' && has_inner_separator(headings[field]);
     }
@@ -306,15 +306,19 @@ static bool check_headings(const Table *table, Error *error) {
     return true;
 }
 
+/* Runs a reader over the first lines, until it has seen enough. */
+static bool hunt_with(Table *table, RowReader reader, Hunt *hunt) {
+    hunt->over = false;
+    return parse(table, false, reader, hunt) || hunt->over;
+}
+
 bool table_open(Source *source, const Layout *layout, Table *table) {
     Error *error = source->text.pool->error;
     *table = (Table){.source = source, .layout = layout, .cells.pool = source->text.pool};
     Hunt hunt = {0};
     for (const char *separator = ",;\t| "; *separator && !table->header_line; separator++) {
         table->separator = *separator;
-        hunt.over = false;
-        if (!parse(table, false, hunt_header, &hunt) && !hunt.over)
-            return false;
+        TRY(hunt_with(table, hunt_header, &hunt));
     }
     if (!table->header_line) {
         const char *first = source->text.at + strspn(source->text.at, " \t\n");
@@ -324,13 +328,8 @@ bool table_open(Source *source, const Layout *layout, Table *table) {
             return refuse_header(table, &hunt, first);
         imply_header(table);
     }
-    hunt.over = false;
-    TRY(check_headings(table, error));
-    if (!parse(table, false, hunt_units, &hunt) && !hunt.over)
-        return false;
-    hunt.over = false;
-    if (!parse(table, false, hunt_decimal, &hunt) && !hunt.over)
-        return false;
+    TRY(check_headings(table, error) && hunt_with(table, hunt_units, &hunt) &&
+        hunt_with(table, hunt_decimal, &hunt));
     if (!table->decimal && hunt.saw_comma && table->separator == ';')
         table->decimal = ',';
     return true;
@@ -351,7 +350,7 @@ static bool repeats_header(const Table *table) {
 
 static bool forward_row(void *context, Table *table) {
     const Forward *forward = context;
-    const char *first = cell(table, 0);
+    const char *first = table_field(table, 0);
     bool comment = *first == '#' && (table->starts.count == 1 || first[1] == ' ');
     if (table->line <= imax(table->header_line, table->units_line) || comment ||
         repeats_header(table))
@@ -371,9 +370,5 @@ bool table_read(Table *table, RowReader reader, void *context) {
 }
 
 const char *table_text(const Table *table, int column) {
-    return cell(table, table->field_of[column]);
-}
-
-const char *table_field(const Table *table, int field) {
-    return cell(table, field);
+    return table_field(table, table->field_of[column]);
 }
