@@ -4,25 +4,8 @@
 #include <string.h>
 
 #include "core/limits.h"
-#include "formats/text/json_text.h"
 
 enum { FORMAT_VERSION = 1 };
-
-bool doc_parse(Pool *pool, const char *text, Doc *root) {
-    if (strncmp(text, "\xEF\xBB\xBF", 3) == 0)
-        text += 3;
-    if (!text[strspn(text, " \t\r\n")])
-        return BAD_INPUT(pool->error, "the file is empty");
-    *root = (Doc){json_from_text(pool, text, 1), pool->error, ""};
-    TRY(root->value);
-    return json_is_object(root->value) ||
-           BAD_INPUT(pool->error, "line 1: the file must hold one JSON object");
-}
-
-bool doc_parse_line(Pool *pool, const char *text, long line, Doc *root) {
-    *root = (Doc){json_from_text(pool, text, line), pool->error, ""};
-    return root->value != NULL;
-}
 
 bool doc_read(Pool *pool, const char *path, Notes *notes, Doc *root) {
     SCRATCH(scratch, pool->error);

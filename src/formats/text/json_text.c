@@ -1,9 +1,9 @@
-#include "formats/text/json_text.h"
-
+/* Hands text to jansson, within limits and safely when memory runs out. */
 #include <errno.h>
 #include <string.h>
 
 #include "core/limits.h"
+#include "formats/text/doc.h"
 
 #define FLAGS (JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL)
 
@@ -66,25 +66,32 @@ static void release(void *value) {
     json_decref(value);
 }
 
-json_t *json_from_text(Pool *pool, const char *text, long first_line) {
+bool doc_parse_line(Pool *pool, const char *text, long line, Doc *root) {
     size_t longest = 0, blanks = 16;
-    if (!check_size(text, first_line, &longest, pool->error))
-        return NULL;
+    TRY(check_size(text, line, &longest, pool->error));
     while (blanks < longest)
         blanks *= 2;
     Feed feed = {{"[\"", NULL, "\",", text, "]"}, {2, blanks, 2, strlen(text), 1}, 0};
     json_error_t problem;
     errno = 0;
     json_t *pair = json_load_callback(feed_next, &feed, FLAGS, &problem);
-    if (!pair && (errno == ENOMEM || json_error_code(&problem) == json_error_out_of_memory)) {
-        (void)NO_MEMORY(pool->error);
-        return NULL;
-    }
+    if (!pair && (errno == ENOMEM || json_error_code(&problem) == json_error_out_of_memory))
+        return NO_MEMORY(pool->error);
+    *root = (Doc){json_array_get(pair, 1), pool->error, ""};
     if (json_array_size(pair) == 2)
-        return pool_defer(pool, release, pair) ? json_array_get(pair, 1) : NULL;
+        return pool_defer(pool, release, pair);
     json_decref(pair);
     json_decref(json_loads(text, FLAGS, &problem)); /* describes the fault in the user's terms */
-    (void)BAD_INPUT(pool->error, "line %ld, column %d: bad JSON: %s", first_line - 1 + problem.line,
-                    problem.column, problem.text);
-    return NULL;
+    return BAD_INPUT(pool->error, "line %ld, column %d: bad JSON: %s", line - 1 + problem.line,
+                     problem.column, problem.text);
+}
+
+bool doc_parse(Pool *pool, const char *text, Doc *root) {
+    if (strncmp(text, "\xEF\xBB\xBF", 3) == 0)
+        text += 3;
+    if (!text[strspn(text, " \t\r\n")])
+        return BAD_INPUT(pool->error, "the file is empty");
+    TRY(doc_parse_line(pool, text, 1, root));
+    return json_is_object(root->value) ||
+           BAD_INPUT(pool->error, "line 1: the file must hold one JSON object");
 }
