@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "core/units.h"
 
@@ -115,6 +116,12 @@ int word_index(const char *const *words, const char *word) {
         if (strcmp(words[i], word) == 0)
             return i;
     return -1;
+}
+
+bool is_one_of(const char *word, const char *const *words) {
+    while (*words && strcasecmp(word, *words) != 0)
+        words++;
+    return *words;
 }
 
 bool word_choose(const char *const *words, const char *word, int *index, Error *error) {

@@ -44,6 +44,9 @@ void suggestion_offer(Suggestion *suggestion, const char *candidate);
 /* The position of `word` in a NULL-terminated list, or -1. */
 int word_index(const char *const *words, const char *word);
 
+/* Is the word in such a list, in any letter case? */
+bool is_one_of(const char *word, const char *const *words);
+
 /* As word_index, with an error that lists the choices. */
 bool word_choose(const char *const *words, const char *word, int *index, Error *error);
 

@@ -23,10 +23,6 @@ static bool add(const Search *search, const char *name) {
     return kept && PUSH(pool, *search->files, kept);
 }
 
-static bool is_one_of(const char *name, const char *first, const char *second) {
-    return strcasecmp(name, first) == 0 || strcasecmp(name, second) == 0;
-}
-
 /* A path, perhaps into an archive. A colon marks a URL or a driver's own kind of name. */
 static bool is_local(const char *name) {
     bool packed = strncmp(name, "/vsizip/", 8) == 0 || strncmp(name, "/vsigzip/", 9) == 0;
@@ -47,15 +43,17 @@ static bool add_source(const Search *search, const CPLXMLNode *node) {
 
 /* Other kinds of VRT run code, or name files in ways of their own. */
 static bool is_plain(const Gdal *gdal, const CPLXMLNode *node) {
-    const char *name = node->pszValue, *value = gdal->CPLGetXMLValue(node, "", "");
-    if (strcasecmp(name, "subClass") == 0)
-        return is_one_of(value, "VRTWarpedDataset", "VRTWarpedRasterBand") ||
-               strcasecmp(value, "VRTSourcedRasterBand") == 0;
-    return !is_one_of(name, "OpenOptions", "VerticalShiftGrids") &&
-           !is_one_of(name, "GeoLocTransformer", "RPCTransformer");
+    static const char *const CLASSES[] = {"VRTWarpedDataset", "VRTWarpedRasterBand",
+                                          "VRTSourcedRasterBand", NULL};
+    static const char *const REFUSED[] = {"OpenOptions", "VerticalShiftGrids", "GeoLocTransformer",
+                                          "RPCTransformer", NULL};
+    if (strcasecmp(node->pszValue, "subClass") == 0)
+        return is_one_of(gdal->CPLGetXMLValue(node, "", ""), CLASSES);
+    return !is_one_of(node->pszValue, REFUSED);
 }
 
 static bool add_sources(const Search *search, const CPLXMLNode *node, int depth) {
+    static const char *const SOURCES[] = {"SourceFilename", "SourceDataset", NULL};
     Error *error = search->gdal->pool->error;
     if (depth > MAX_NESTING)
         return BAD_INPUT(error, "it is nested past the limit of %d levels", MAX_NESTING);
@@ -67,7 +65,7 @@ static bool add_sources(const Search *search, const CPLXMLNode *node, int depth)
                              "a VRT may only join and warp rasters, but this has %.60s; convert it "
                              "with gdal_translate",
                              search->gdal->CPLGetXMLValue(node, "", node->pszValue));
-        if (is_one_of(node->pszValue, "SourceFilename", "SourceDataset"))
+        if (is_one_of(node->pszValue, SOURCES))
             TRY(add_source(search, node));
         TRY(add_sources(search, node->psChild, depth + 1));
     }

@@ -70,18 +70,11 @@ static bool read_level(const FootprintReader *reader, const Doc *feature, const 
     return true;
 }
 
-static bool is_listed(const char *const *names, const char *name) {
-    for (; *names; names++)
-        if (strcasecmp(*names, name) == 0)
-            return true;
-    return false;
-}
-
 static void list_likely_height(void *context, const char *name, const Doc *property) {
     static const char *const HINTS[] = {"height", "hgt",    "hoehe",  "hauteur",
                                         "altura", "levels", "floors", "stor"};
-    if (is_listed(ROOF.metres, name) || is_listed(ROOF.storeys, name) ||
-        is_listed(BASE.metres, name) || !(geojson_length_m(property, 1) > 0))
+    if (is_one_of(name, ROOF.metres) || is_one_of(name, ROOF.storeys) ||
+        is_one_of(name, BASE.metres) || !(geojson_length_m(property, 1) > 0))
         return;
     for (int i = 0; i < COUNT_OF(HINTS); i++)
         if (strcasestr(name, HINTS[i]))

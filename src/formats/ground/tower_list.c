@@ -99,12 +99,6 @@ typedef struct ListedTower {
     VEC(Band) bands;
 } ListedTower;
 
-static bool is_one_of(const char *text, const char *const *words) {
-    while (*words && strcasecmp(text, *words) != 0)
-        words++;
-    return *words;
-}
-
 bool says_omnidirectional(int column, const char *text) {
     static const char *const YES[] = {"y", "yes", "true", "1", NULL};
     static const char *const NO[] = {"n", "no", "false", "0", NULL};

@@ -20,14 +20,6 @@ static bool is_same_id(const char *a, const char *b) {
     return id_length(a) == id_length(b) && strncasecmp(a, b, (size_t)id_length(a)) == 0;
 }
 
-static bool says_yes(const char *text) {
-    static const char *const WORDS[] = {"true", "1", "yes", "y", "serving"};
-    for (int i = 0; i < COUNT_OF(WORDS); i++)
-        if (strcasecmp(text, WORDS[i]) == 0)
-            return true;
-    return false;
-}
-
 /* The physical id is best, since neighbours have no other. A cell id may only count the sectors of
  * one station. */
 static HeardCell cell_of(const CellRow *row) {
@@ -52,6 +44,7 @@ static void count_strongest(CellChoice *choice, const Reading *reading, int cell
 }
 
 bool cell_choice_add(CellChoice *choice, const CellRow *row, const Reading *reading, int *cell) {
+    static const char *const YES[] = {"true", "1", "yes", "y", "serving", NULL};
     HeardCell named = cell_of(row);
     *cell = 0;
     while (*cell < choice->cells.count && choice->cells.at[*cell].hash != named.hash)
@@ -65,7 +58,7 @@ bool cell_choice_add(CellChoice *choice, const CellRow *row, const Reading *read
     heard->wanted |= !*choice->wanted || is_same_id(choice->wanted, heard->name) ||
                      is_same_id(choice->wanted, row->id);
     heard->readings++;
-    heard->serving += says_yes(row->serving);
+    heard->serving += is_one_of(row->serving, YES);
     count_strongest(choice, reading, *cell);
     return true;
 }

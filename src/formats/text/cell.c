@@ -39,11 +39,8 @@ static bool respell(const char *text, char decimal, char *plain, size_t room) {
 }
 
 static bool says_missing(const char *text) {
-    static const char *const WORDS[] = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"};
-    for (int i = 0; !isdigit((unsigned char)*text) && i < COUNT_OF(WORDS); i++)
-        if (strcasecmp(text, WORDS[i]) == 0)
-            return true;
-    return false;
+    static const char *const WORDS[] = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", NULL};
+    return !isdigit((unsigned char)*text) && is_one_of(text, WORDS);
 }
 
 /* NaN if the text is no plain number. */
