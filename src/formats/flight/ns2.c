@@ -6,6 +6,7 @@
 #include "core/limits.h"
 #include "core/units.h"
 #include "formats/flight/readers.h"
+#include "formats/text/marks.h"
 
 #define FARTHEST_M 1e8
 
@@ -27,8 +28,7 @@ static char *next_word(char **cursor) {
 }
 
 static bool read_number(char *word, double limit, double *value, Error *error) {
-    if (strchr(word, ','))
-        *strchr(word, ',') = '.';
+    with_decimal_point(word);
     return (parse_number(word, value) && fabs(*value) <= limit) ||
            BAD_INPUT(error, "\"%.40s\" is not a number within %g", word, limit);
 }

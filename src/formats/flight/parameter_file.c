@@ -21,12 +21,10 @@ static bool read_value(char *text, bool has_type, double *value) {
     if (isdigit((unsigned char)rest[strspn(rest, BETWEEN)]))
         return false;
     *end = '\0';
-    char *comma = strchr(number, ',');
-    if (looks_grouped(number) && (comma || memchr(text, ';', gap))) /* it may be thousands */
+    if (looks_grouped(number) &&
+        (strchr(number, ',') || memchr(text, ';', gap))) /* it may be thousands */
         return false;
-    if (comma)
-        *comma = '.';
-    return parse_number(number, value);
+    return parse_number(with_decimal_point(number), value);
 }
 
 static bool read_line(char *line, ParameterFile *file, Error *error) {

@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "formats/flight/readers.h"
+#include "formats/text/marks.h"
 
 enum { INDEX, CURRENT, FRAME, COMMAND, PARAM, LAT = 8, LON, ALTITUDE, FIELDS = 12 };
 
@@ -13,13 +14,11 @@ static bool split_row(char *line, double *values, Error *error) {
         commas += *at == ',';
     const char *separators = commas == FIELDS - 1 && !strpbrk(line, "\t;") ? " ," : " \t;";
     for (char *field; (field = strsep(&line, separators));) {
-        field = trim(field);
+        field = with_decimal_point(trim(field));
         if (!*field)
             continue;
         if (count == FIELDS)
             return BAD_INPUT(error, "the row has more than %d fields", FIELDS);
-        if (strchr(field, ','))
-            *strchr(field, ',') = '.';
         values[count] = NAN;
         if (strcasecmp(field + (*field == '-'), "nan") != 0 && !parse_number(field, &values[count]))
             return BAD_INPUT(error, "field %d: \"%.40s\" is not a number", count + 1, field);

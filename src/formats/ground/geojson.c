@@ -6,6 +6,7 @@
 
 #include "core/limits.h"
 #include "formats/text/heading.h"
+#include "formats/text/marks.h"
 
 typedef struct Walk {
     GeometryReader *reader;
@@ -166,10 +167,8 @@ static double take_number(const char **text) {
     *text += strspn(*text, " ");
     int digits = (int)strspn(*text, "0123456789.,");
     snprintf(number, sizeof number, "%.*s", digits, *text);
-    if (strchr(number, ','))
-        *strchr(number, ',') = '.';
     *text += digits + strspn(*text + digits, " ");
-    return parse_number(number, &value) ? value : NAN;
+    return parse_number(with_decimal_point(number), &value) ? value : NAN;
 }
 
 static double length_of(const char *text, double bare_m) {

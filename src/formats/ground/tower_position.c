@@ -6,6 +6,7 @@
 
 #include "core/units.h"
 #include "formats/text/heading.h"
+#include "formats/text/marks.h"
 
 enum { LATITUDE, LONGITUDE };
 enum { WHOLE, DEGREES, MINUTES, SECONDS, HEMISPHERE, PARTS }; /* as in a tower list's columns */
@@ -214,8 +215,7 @@ static double read_half(const char *start, const char *end) {
     while (end > start && strchr(" ,;/", end[-1]))
         end--;
     snprintf(half, sizeof half, "%.*s", (int)(end - start), start);
-    if (strchr(half, ','))
-        *strchr(half, ',') = '.';
+    with_decimal_point(half);
     if (!*half)
         return NAN;
     return parse_number(half, &degrees) ? degrees : parse_degrees(half);

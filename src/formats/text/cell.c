@@ -90,9 +90,7 @@ double parse_degrees(const char *text) {
         char number[LONGEST_NUMBER];
         size_t length = strspn(text, DIGITS ".,");
         snprintf(number, sizeof number, "%.*s", (int)length, text);
-        if (strchr(number, ','))
-            *strchr(number, ',') = '.';
-        if (!parse_number(number, &part) || (parts > 0 && part > 60))
+        if (!parse_number(with_decimal_point(number), &part) || (parts > 0 && part > 60))
             return NAN;
         degrees += share * part;
         share /= 60;
@@ -114,9 +112,9 @@ static double read_minutes_and_seconds(const char *text) {
     if (sscanf(text, "%15[0-9]%*1[mM] %15[0-9.,]%*1[sS]%n", minutes, seconds, &end) != 2 || !end ||
         text[end])
         return NAN;
-    if (strchr(seconds, ','))
-        *strchr(seconds, ',') = '.';
-    return parse_number(minutes, &whole) && parse_number(seconds, &rest) ? 60 * whole + rest : NAN;
+    return parse_number(minutes, &whole) && parse_number(with_decimal_point(seconds), &rest)
+               ? 60 * whole + rest
+               : NAN;
 }
 
 /* A number and then its unit, such as "98 ft". NaN if it is nothing of the kind. */

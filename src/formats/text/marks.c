@@ -19,3 +19,10 @@ char evident_mark(const char *text) {
     const char *mark = dot ? dot : comma;
     return mark && mark == strchr(text, *mark) && isdigit((unsigned char)mark[1]) ? *mark : '\0';
 }
+
+char *with_decimal_point(char *number) {
+    char *comma = strchr(number, ',');
+    if (comma)
+        *comma = '.';
+    return number;
+}

@@ -10,4 +10,7 @@ bool looks_grouped(const char *text);
 /* The decimal mark that a number can only be using, or 0. */
 char evident_mark(const char *text);
 
+/* Turns the first comma into a point, in place. */
+char *with_decimal_point(char *number);
+
 #endif

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/limits.h"
+#include "formats/text/marks.h"
 
 /* New versions of Expat deprecate the calls for a line and a column; older ones have no others. */
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
@@ -104,9 +105,7 @@ bool xml_read(Source *source, XmlReader *reader, void *context) {
 bool xml_number(const char *text, const char *what, double *value, Error *error) {
     char copy[64];
     snprintf(copy, sizeof copy, "%s", text ? text : "");
-    char *number = trim(copy);
-    if (strchr(number, ','))
-        *strchr(number, ',') = '.'; /* written under a decimal-comma locale */
+    char *number = with_decimal_point(trim(copy)); /* for a decimal-comma locale */
     *value = NAN;
     return !*number || parse_number(number, value) ||
            BAD_INPUT(error, "%s: \"%s\" is not a number", what, number);
