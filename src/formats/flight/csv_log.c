@@ -126,11 +126,10 @@ static bool read_row(void *context, Table *table) {
     if (!drones_meet(&reader->drones, table_text(table, reader->drone_column)))
         return true;
     if (lacks_fix(table))
-        return note(table->source->notes, "%s: rows without a 3D fix are skipped",
-                    table->source->name);
+        return source_note(table->source, "rows without a 3D fix are skipped");
     if (is_other_instance(reader, table))
-        return note(table->source->notes, "%s: of the instances in column \"%s\", only %g is read",
-                    table->source->name, table->heading[LOG_INSTANCE], reader->instance);
+        return source_note(table->source, "of the instances in column \"%s\", only %g is read",
+                           table->heading[LOG_INSTANCE], reader->instance);
     LogEntry entry = {.line = table->line};
     TRY(table_number(table, rows->geographic ? LOG_LON : LOG_X, &entry.at.x) &&
         table_number(table, rows->geographic ? LOG_LAT : LOG_Y, &entry.at.y) &&

@@ -80,8 +80,8 @@ static bool settle_clock(const CsvRows *rows, Range time, double *unit_s) {
     *unit_s = 1;
     if (counts_days(rows, time)) {
         *unit_s = DAY_S;
-        return note(source->notes, "%s: column \"%s\" is taken as days, as spreadsheets count them",
-                    source->name, table->heading[LOG_TIME]);
+        return source_note(source, "column \"%s\" is taken as days, as spreadsheets count them",
+                           table->heading[LOG_TIME]);
     }
     if (!rows->bare_clock)
         return true;
@@ -89,18 +89,19 @@ static bool settle_clock(const CsvRows *rows, Range time, double *unit_s) {
         *unit_s = time.first < 1e14 && !table_has(table, LOG_PX4) ? 1e-3
                   : time.first < 1e17                             ? 1e-6
                                                                   : 1e-9;
-        return note(source->notes, "%s: column \"%s\" is taken as Unix time in units of %g s",
-                    source->name, table->heading[LOG_TIME], *unit_s);
+        return source_note(source, "column \"%s\" is taken as Unix time in units of %g s",
+                           table->heading[LOG_TIME], *unit_s);
     }
     if (!counts_microseconds(rows, time))
         return true;
     *unit_s = 1e-6;
     if (table_has(table, LOG_PX4))
         return true;
-    return note(source->notes,
-                "%s: column \"%s\" is taken as microseconds, as PX4 writes it; if it is not, name "
-                "it time_s or time_ms",
-                source->name, table->heading[LOG_TIME]);
+    return source_note(
+        source,
+        "column \"%s\" is taken as microseconds, as PX4 writes it; if it is not, name "
+        "it time_s or time_ms",
+        table->heading[LOG_TIME]);
 }
 
 /* MAVLink and PX4 send positions as whole numbers: degrees times 10^7, and millimetres. */
@@ -117,9 +118,8 @@ static bool settle_scales(const CsvRows *rows, const Ranges *ranges, Point *scal
         size_of(ranges->z) > HIGHEST_GROUND_M || ranges->z.high - ranges->z.low > TALLEST_FLIGHT_M;
     bool millimetres = rows->bare_heights && ranges->z.whole && (from_autopilot || too_high);
     *scale = (Point){DEGREES_PER_E7, DEGREES_PER_E7, millimetres ? 1e-3 : 1};
-    return note(table->source->notes,
-                "%s: latitudes and longitudes are taken as degrees times 10^7%s",
-                table->source->name, millimetres ? ", and heights as millimetres" : "");
+    return source_note(table->source, "latitudes and longitudes are taken as degrees times 10^7%s",
+                       millimetres ? ", and heights as millimetres" : "");
 }
 
 /* Autopilots give local positions as north, east and down, and call them x, y and z. */
@@ -131,11 +131,11 @@ static bool settle_axes(const CsvRows *rows, Range z, bool *down, bool *north_fi
     *north_first = *down && !rows->geographic && is_headed(rows, LOG_X, "x local_position_ned.x");
     if (!*down || named_down || px4)
         return true;
-    return note(
-        source->notes,
-        "%s: z is mostly negative, so it is taken as down%s, as autopilots log it; if it is "
+    return source_note(
+        source,
+        "z is mostly negative, so it is taken as down%s, as autopilots log it; if it is "
         "up, name it height_m",
-        source->name, *north_first ? ", x as north and y as east" : "");
+        *north_first ? ", x as north and y as east" : "");
 }
 
 bool settle_csv_units(CsvRows *rows, double *clock_unit_s) {

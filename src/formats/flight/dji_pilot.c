@@ -98,9 +98,9 @@ bool read_dji_pilot(Source *source, const Options *options, FlightFile *file) {
     if (strcasestr(reader.finish, "Land"))
         TRY(mission_add(reader.pool, mission,
                         (MissionItem){LAST(mission->items).id, MAV_LAND, FRAME_NO_POSITION}));
-    return note(source->notes,
-                "%s: the mission does not say where the drone takes off, so the flight starts in "
-                "the air at its first waypoint%s",
-                source->name,
-                strcasestr(reader.finish, "Home") ? ", and its return home is left out" : "");
+    return source_note(
+        source,
+        "the mission does not say where the drone takes off, so the flight starts in "
+        "the air at its first waypoint%s",
+        strcasestr(reader.finish, "Home") ? ", and its return home is left out" : "");
 }

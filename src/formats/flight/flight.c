@@ -12,8 +12,7 @@ static bool set_height(const Source *source, double height_m, const Ground *grou
     for (int i = 0; i < track->fixes.count; i++)
         has_heights |= track->fixes.at[i].at.z != 0;
     if (has_heights && !isnan(height_m))
-        return BAD_INPUT(source->text.pool->error,
-                         "the file has heights of its own, so height_m cannot be given");
+        return SOURCE_FAIL(source, "the file has heights of its own, so height_m cannot be given");
     if (has_heights)
         return true;
     flight->datum = DATUM_SETTLED;
@@ -21,23 +20,19 @@ static bool set_height(const Source *source, double height_m, const Ground *grou
     for (Fix *fix = track->fixes.at; fix <= &LAST(track->fixes); fix++)
         fix->at.z = ground_z_m(ground, flight, fix->at) + given_or(height_m, 0);
     if (isnan(height_m))
-        return note(
-            source->notes,
-            "%s: the file has no heights above the ground, so it stays at 0 m; set height_m",
-            source->name);
+        return source_note(
+            source, "the file has no heights above the ground, so it stays at 0 m; set height_m");
     return true;
 }
 
 static bool note_unused_options(const Source *source, const Options *options,
                                 const FlightFile *file) {
     if (*options->node && !file->chose_node)
-        TRY(note(source->notes, "%s: the file does not name its flights, so node is not used",
-                 source->name));
+        TRY(source_note(source, "the file does not name its flights, so node is not used"));
     if (file->holds != HOLDS_MISSION &&
         (options->autopilot >= 0 || options->vehicle >= 0 || *options->params))
-        TRY(note(source->notes,
-                 "%s: this is no mission, so autopilot, vehicle and params are not used",
-                 source->name));
+        TRY(source_note(source,
+                        "this is no mission, so autopilot, vehicle and params are not used"));
     return true;
 }
 

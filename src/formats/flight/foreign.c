@@ -53,10 +53,9 @@ static const Foreign FORMATS[] = {
 
 static bool refuse(const Source *source, const Foreign *format) {
     const char *quote = format->after && strchr(source->name, ' ') ? "\"" : "";
-    return BAD_INPUT(source->text.pool->error,
-                     "this is %s, which Skyferry does not read; %s%s%s%s%s", format->what,
-                     format->advice, quote, format->after ? source->name : "", quote,
-                     format->after ? format->after : "");
+    return SOURCE_FAIL(source, "this is %s, which Skyferry does not read; %s%s%s%s%s", format->what,
+                       format->advice, quote, format->after ? source->name : "", quote,
+                       format->after ? format->after : "");
 }
 
 /* Each packet follows the microseconds since 1970, as eight bytes with the highest first. */

@@ -89,10 +89,8 @@ static bool close_track(KmlReader *reader) {
         LogEntry entry = reader->places.at[i];
         entry.time_s = reader->times_s.count ? reader->times_s.at[i] : NAN;
         if (entry.time_s <= covered_s)
-            TRY(note(log->source->notes,
-                     "%s: its tracks overlap in time, and the one that "
-                     "comes first is kept; node picks one by its name",
-                     log->source->name));
+            TRY(source_note(log->source, "its tracks overlap in time, and the one that "
+                                         "comes first is kept; node picks one by its name"));
         else
             TRY(logbook_add(log, entry));
     }
@@ -160,10 +158,9 @@ bool read_kml(Source *source, const Options *options, FlightFile *file) {
     for (int i = 0; reader.clamped[kind] && i < log->entries.count; i++)
         log->entries.at[i].at.z = 0;
     if (kind == LINE && reader.lines[TRACE])
-        TRY(note(source->notes, "%s: lines on the ground are left out", source->name));
+        TRY(source_note(source, "lines on the ground are left out"));
     if (reader.lines[kind] > 1)
-        TRY(note(source->notes, "%s: its %d lines are flown one after another", source->name,
-                 reader.lines[kind]));
+        TRY(source_note(source, "its %d lines are flown one after another", reader.lines[kind]));
     file->holds = HOLDS_LOG;
     file->log = *log;
     file->log.follows_ground = true;

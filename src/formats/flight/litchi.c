@@ -65,8 +65,7 @@ static bool read_row(void *context, Table *table) {
         table_number(table, CRUISE, &speed_mps) && read_stay_s(table, &point.param[0]));
     TRY(table_number(table, CURVE, &curve_m) &&
         (!(curve_m > 5) ||
-         note(table->source->notes, "%s: curves are left out, so each waypoint is flown through",
-              table->source->name)));
+         source_note(table->source, "curves are left out, so each waypoint is flown through")));
     point.frame = mode == ABOVE_TERRAIN ? FRAME_TERRAIN : FRAME_ABOVE_HOME;
     /* A waypoint's speed holds on the way to the next one, and 0 means the cruise speed. */
     return mission_add(pool, mission, point) &&
@@ -82,7 +81,6 @@ bool read_litchi(Source *source, const Options *options, FlightFile *file) {
     file->mission.autopilot = AUTOPILOT_DJI;
     file->mission.starts_airborne = true;
     TRY(table_open(source, &LAYOUT, &table) && table_read(&table, read_row, &file->mission));
-    return note(source->notes,
-                "%s: a Litchi mission has no home, so the flight starts and ends in the air",
-                source->name);
+    return source_note(source,
+                       "a Litchi mission has no home, so the flight starts and ends in the air");
 }

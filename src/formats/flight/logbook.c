@@ -20,9 +20,7 @@ bool logbook_add(Logbook *log, LogEntry entry) {
     Pool *pool = log->source->text.pool;
     Point at = entry.at;
     if (isnan(at.x + at.y) || (log->geographic && at.x == 0 && at.y == 0))
-        return note(log->source->notes,
-                    "%s: rows without a position fix (empty, or 0, 0) are skipped",
-                    log->source->name);
+        return source_note(log->source, "rows without a position fix (empty, or 0, 0) are skipped");
     if (log->geographic && !geo_valid((LatLon){at.y, at.x}))
         return BAD_INPUT(pool->error, "%g, %g is not a latitude and longitude; are they swapped?",
                          at.y, at.x);
@@ -37,9 +35,9 @@ bool logbook_add(Logbook *log, LogEntry entry) {
 bool logbook_clock(Logbook *log, const char *text, double *time_s) {
     Date date;
     if (!parse_date(text, &date) || isnan(date.time_s))
-        return BAD_INPUT(log->source->text.pool->error,
-                         "\"%.60s\" is not a time; write seconds, or the form 2026-12-20T05:27:02Z",
-                         text);
+        return SOURCE_FAIL(
+            log->source, "\"%.60s\" is not a time; write seconds, or the form 2026-12-20T05:27:02Z",
+            text);
     if (isnan(log->last_clock_s))
         log->dateless = isnan(date.day_s);
     *time_s = date.time_s + date.day_s;
@@ -58,9 +56,8 @@ static bool project(Logbook *log, Flight *flight) {
     for (int i = 0; i < log->entries.count; i++) {
         LatLon place = {entries[i].at.y, entries[i].at.x};
         if (geo_distance_m(place, flight->frame.origin) > MAX_DISTANCE_M)
-            return BAD_INPUT(log->source->text.pool->error,
-                             "line %ld: %g, %g is over %g km from the first point", entries[i].line,
-                             place.lat, place.lon, MAX_DISTANCE_M / 1000);
+            return SOURCE_FAIL(log->source, "line %ld: %g, %g is over %g km from the first point",
+                               entries[i].line, place.lat, place.lon, MAX_DISTANCE_M / 1000);
         entries[i].at = frame_project(&flight->frame, place, entries[i].at.z);
     }
     return true;
@@ -73,8 +70,7 @@ static bool fill_heights(Logbook *log) {
         height_m = entries[i].at.z;
     for (int i = 0; i < log->entries.count; i++) {
         if (isnan(entries[i].at.z) && !isnan(height_m))
-            TRY(note(log->source->notes, "%s: points without a height keep the one before",
-                     log->source->name));
+            TRY(source_note(log->source, "points without a height keep the one before"));
         height_m = given_or(entries[i].at.z, height_m);
         entries[i].at.z = given_or(height_m, 0);
     }
@@ -112,10 +108,9 @@ static bool note_gap(const Source *source, const LogEntry *entries, int count) {
         double step_s = entries[i].time_s - entries[i - 1].time_s;
         if (step_s > greater(SHORTEST_GAP_S, FIXES_IN_A_GAP * usual_s) &&
             point_distance(entries[i].at, entries[i - 1].at) > SHORTEST_GAP_M)
-            return note(
-                source->notes,
-                "%s: line %ld: there is no fix for %.0f s; gaps are flown in a straight line",
-                source->name, entries[i].line, step_s);
+            return source_note(
+                source, "line %ld: there is no fix for %.0f s; gaps are flown in a straight line",
+                entries[i].line, step_s);
     }
     return true;
 }
@@ -133,15 +128,13 @@ static bool settle_times(Logbook *log, int first, int last, Pool *pool, Flight *
                 "one with \"node\" or --node, by a GPX track's name or a CSV column drone_id",
                 entries[i].line, entries[timed].time_s - entries[i].time_s);
         if (i > timed + 1)
-            TRY(note(source->notes,
-                     "%s: points without a time are timed by distance from their neighbours",
-                     source->name));
+            TRY(source_note(source,
+                            "points without a time are timed by distance from their neighbours"));
         interpolate(&entries[timed], &entries[i]);
         timed = i;
     }
     if (first > 0 || last + 1 < log->entries.count)
-        TRY(note(source->notes, "%s: points before the first time or after the last are skipped",
-                 source->name));
+        TRY(source_note(source, "points before the first time or after the last are skipped"));
     double start_s = entries[first].time_s, duration_s = entries[last].time_s - start_s;
     if (!(duration_s <= MAX_TIME_S))
         return BAD_INPUT(pool->error,
@@ -164,9 +157,9 @@ static bool fly_path(Pool *pool, const Logbook *log, const Options *options, Fli
     Waypoints path = {0};
     double speed_mps = given_or(options->speed_mps, DEFAULT_SPEED_MPS);
     if (isnan(options->speed_mps))
-        TRY(note(log->source->notes,
-                 "%s: the file has no times, so it is flown at %g m/s; set speed_mps",
-                 log->source->name, speed_mps));
+        TRY(source_note(log->source,
+                        "the file has no times, so it is flown at %g m/s; set speed_mps",
+                        speed_mps));
     for (int i = 0; i < log->entries.count; i++)
         TRY(PUSH(log->source->text.pool, path,
                  (Waypoint){log->entries.at[i].at, speeds_from(options, speed_mps)}));

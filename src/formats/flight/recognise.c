@@ -61,7 +61,6 @@ static bool read_entry(const Archive *archive, long index, FlightReader *reader,
 
 /* A KMZ from DJI or Google Earth, or a zip archive of one flight file. */
 static bool read_archive(Source *source, const Options *options, FlightFile *file) {
-    Error *error = source->text.pool->error;
     Archive archive;
     int count;
     TRY(archive_open(source, &archive));
@@ -70,26 +69,25 @@ static bool read_archive(Source *source, const Options *options, FlightFile *fil
         int templates;
         long template = archive_find(&archive, "template.kml", &templates);
         if (count > 1)
-            return BAD_INPUT(error, "the zip archive holds %d DJI missions; unzip it, and give one",
-                             count);
+            return SOURCE_FAIL(
+                source, "the zip archive holds %d DJI missions; unzip it, and give one", count);
         if (template >= 0)
             TRY(read_entry(&archive, template, read_wpml_template, options, file));
         return read_entry(&archive, index, read_wpml, options, file);
     }
     if (archive_find(&archive, "xl/workbook.xml", &count) >= 0 ||
         archive_find(&archive, "content.xml", &count) >= 0)
-        return BAD_INPUT(error, "this zip archive is a spreadsheet; save it as CSV");
+        return SOURCE_FAIL(source, "this zip archive is a spreadsheet; save it as CSV");
     index = archive_find(&archive, ".kml", &count);
     if (count > 1) /* Google Earth opens the first */
-        TRY(note(source->notes, "%s: of its %d KML files, only the first is read", source->name,
-                 count));
+        TRY(source_note(source, "of its %d KML files, only the first is read", count));
     if (index < 0)
         index = archive_find(&archive, "", &count);
     else
         count = 1;
     if (count != 1)
-        return BAD_INPUT(
-            error,
+        return SOURCE_FAIL(
+            source,
             "the zip archive holds %d files, and no KML or DJI mission; unzip it, and give one",
             count);
     return read_entry(&archive, index, read_text, options, file);

@@ -321,8 +321,8 @@ bool read_wpml(Source *source, const Options *options, FlightFile *file) {
     if (fabs(file->mission.return_m) > HIGHEST_M)
         return BAD_INPUT(reader.pool->error, "globalRTHHeight is out of range");
     if (reader.flown > 1)
-        TRY(note(source->notes,
-                 "%s: its %d waylines are flown one after another; node picks one by its waylineId",
-                 source->name, reader.flown));
+        TRY(source_note(
+            source, "its %d waylines are flown one after another; node picks one by its waylineId",
+            reader.flown));
     return add_finish(&reader, source->notes);
 }

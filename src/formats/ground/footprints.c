@@ -17,6 +17,7 @@
 typedef struct FootprintReader {
     Placing *placing;
     const char *path;
+    Source source;
     Buildings *buildings;
     Pool *scratch;
     Doubles heights_m; /* of the buildings that have one */
@@ -50,8 +51,7 @@ static bool read_storeys(const FootprintReader *reader, const Doc *property, dou
     }
     if (count < 2)
         return true;
-    return note(&reader->placing->scenario->notes,
-                "%s: where storeys are given as a list, the most are taken", reader->path);
+    return source_note(&reader->source, "where storeys are given as a list, the most are taken");
 }
 
 /* NaN if the feature has none that makes sense. */
@@ -115,28 +115,24 @@ static bool read_polygon(void *context, const Doc *feature, const char *type, co
     static const char *const UNDERGROUND[] = {"is_underground", NULL};
     FootprintReader *reader = context;
     if (strcasecmp(type, "Polygon") != 0)
-        return note(&reader->placing->scenario->notes,
-                    "%s: shapes that are not polygons are skipped", reader->path);
+        return source_note(&reader->source, "shapes that are not polygons are skipped");
     if (json_is_true(geojson_property(feature, UNDERGROUND).value))
         return true;
     Doc outline = doc_item(rings, 0);
     if (doc_count(&outline) < 3)
-        return note(&reader->placing->scenario->notes,
-                    "%s: outlines with fewer than three corners are skipped", reader->path);
+        return source_note(&reader->source, "outlines with fewer than three corners are skipped");
     double height_m, base_m;
     TRY(read_level(reader, feature, &ROOF, &height_m) &&
         read_level(reader, feature, &BASE, &base_m));
     if (base_m > 0 && !(height_m > base_m)) {
         height_m = base_m + STOREY_M;
-        TRY(note(&reader->placing->scenario->notes,
-                 "%s: a part with a base but no roof above it is taken as one storey",
-                 reader->path));
+        TRY(source_note(&reader->source,
+                        "a part with a base but no roof above it is taken as one storey"));
     }
     if (isnan(height_m) && is_other_area(feature))
-        return note(
-            &reader->placing->scenario->notes,
-            "%s: polygons without a height, whose \"building\" is empty or \"no\", are skipped",
-            reader->path);
+        return source_note(
+            &reader->source,
+            "polygons without a height, whose \"building\" is empty or \"no\", are skipped");
     if (isnan(height_m)) {
         reader->unknown++;
         geojson_each_property(feature, list_likely_height, reader);
@@ -175,29 +171,29 @@ static bool complete(FootprintReader *reader, double height_m) {
         SORT(reader->heights_m, compare_doubles);
         height_m = reader->heights_m.count ? reader->heights_m.at[reader->heights_m.count / 2]
                                            : DEFAULT_HEIGHT_M;
-        TRY(note(&scenario->notes,
-                 "%s: %d of %d buildings have no height, and are taken as %.1f m high%s",
-                 reader->path, reader->unknown, reader->unknown + reader->heights_m.count, height_m,
-                 reader->heights_m.count ? ", the median of the rest" : ""));
+        TRY(source_note(&reader->source,
+                        "%d of %d buildings have no height, and are taken as %.1f m high%s",
+                        reader->unknown, reader->unknown + reader->heights_m.count, height_m,
+                        reader->heights_m.count ? ", the median of the rest" : ""));
     }
     if (*reader->unused)
-        TRY(note(&scenario->notes,
-                 "%s: these properties are not used, though they may be heights: %s", reader->path,
-                 reader->unused));
+        TRY(source_note(&reader->source,
+                        "these properties are not used, though they may be heights: %s",
+                        reader->unused));
     for (Point *at = buildings->corners.at; at <= &LAST(buildings->corners); at++)
         at->z = given_or(at->z, height_m);
     if (any_among_sites(buildings, scenario))
         return true;
-    return note(&scenario->notes, "%s: no building stands among the nodes, so every link is clear",
-                reader->path);
+    return source_note(&reader->source,
+                       "no building stands among the nodes, so every link is clear");
 }
 
 static bool read_file(FootprintReader *reader) {
-    Source source;
-    TRY(source_open_raw(reader->scratch, reader->path, &reader->placing->scenario->notes, &source));
-    if (is_layer_file(&source))
-        return layers_read(&source, reader->path, "*build*", read_polygon, reader);
-    return source_decode(&source) && geojson_read(&source, read_polygon, reader);
+    Source *source = &reader->source;
+    TRY(source_open_raw(reader->scratch, reader->path, &reader->placing->scenario->notes, source));
+    if (is_layer_file(source))
+        return layers_read(source, reader->path, "*build*", read_polygon, reader);
+    return source_decode(source) && geojson_read(source, read_polygon, reader);
 }
 
 bool read_buildings(Placing *placing, const Doc *doc) {

@@ -232,10 +232,10 @@ static bool add_antenna(TowerList *list, const TowerRow *row) {
     if (elsewhere && row->id_is_own && isnan(row->value[TOWER_AZIMUTH]))
         return BAD_INPUT(pool->error, "the id \"%s\" is used twice, at different places", row->id);
     if (elsewhere)
-        TRY(note(list->source->notes,
-                 "%s: rows with one id lie at different places, so each is protected, with #2, #3 "
-                 "and so on after the id",
-                 list->source->name));
+        TRY(source_note(
+            list->source,
+            "rows with one id lie at different places, so each is protected, with #2, #3 "
+            "and so on after the id"));
     if (list->towers.count >= MAX_PROTECTED)
         return BAD_INPUT(pool->error,
                          "there are more protected nodes than the limit of %d; radius_m keeps only "
@@ -250,16 +250,15 @@ static bool add_antenna(TowerList *list, const TowerRow *row) {
 static bool add_sectors(TowerList *list, TowerRow *row) {
     const char *at = row->azimuths;
     if (strchr(at, ',') && strpbrk(at, ";/|"))
-        return BAD_INPUT(
-            list->source->text.pool->error,
+        return SOURCE_FAIL(
+            list->source,
             "write the azimuths \"%.60s\" with one kind of mark between them, and with "
             "decimal points",
             at);
     for (char *end; *(at += strspn(at, BETWEEN_AZIMUTHS)); at = end) {
         row->value[TOWER_AZIMUTH] = strtod(at, &end);
         if (end == at || !strchr(BETWEEN_AZIMUTHS, *end))
-            return BAD_INPUT(list->source->text.pool->error, "\"%.60s\" is not a list of azimuths",
-                             row->azimuths);
+            return SOURCE_FAIL(list->source, "\"%.60s\" is not a list of azimuths", row->azimuths);
         TRY(add_antenna(list, row));
     }
     return true;
@@ -284,7 +283,6 @@ static bool split_active(TowerRow *row, Error *error) {
 static bool drop_doubtful(const TowerList *list, TowerRow *row) {
     double *value = row->value,
            lowest_mhz = row->bare_frequency ? LOWEST_BARE_MHZ : 1e3 * LOWEST_CARRIER_GHZ;
-    const char *name = list->source->name;
     bool doubtful = value[TOWER_BANDWIDTH] < NARROWEST_MHZ || value[TOWER_BANDWIDTH] > WIDEST_MHZ;
     for (int c = TOWER_CARRIER; c < TOWER_BANDWIDTH; c++)
         doubtful |= value[c] < lowest_mhz || value[c] > 1e3 * HIGHEST_CARRIER_GHZ ||
@@ -292,9 +290,9 @@ static bool drop_doubtful(const TowerList *list, TowerRow *row) {
     for (int c = TOWER_CARRIER; doubtful && c <= TOWER_BANDWIDTH; c++)
         value[c] = NAN;
     if (doubtful || row->bare_frequency)
-        TRY(note(list->source->notes, "%s: %s", name,
-                 doubtful
-                     ? "some frequencies or bandwidths are not understood, so those towers "
+        TRY(source_note(
+            list->source, "%s",
+            doubtful ? "some frequencies or bandwidths are not understood, so those towers "
                        "hear every channel; give one number in a cell, and its unit in the heading"
                      : "frequencies and bandwidths without a unit are taken as MHz"));
     static const double RANGES[][2] = {{0, MOST_NOISE_FIGURE_DB}, {1, ALL_ROUND_DEG}, {-200, 200}};
@@ -303,9 +301,8 @@ static bool drop_doubtful(const TowerList *list, TowerRow *row) {
         const char *key = TOWER_COLUMNS[c].names;
         if (value[c] < range[0] || value[c] > range[1]) {
             value[c] = NAN;
-            TRY(note(list->source->notes,
-                     "%s: cells of %.*s that are not from %g to %g are not used", name,
-                     (int)strcspn(key, " "), key, range[0], range[1]));
+            TRY(source_note(list->source, "cells of %.*s that are not from %g to %g are not used",
+                            (int)strcspn(key, " "), key, range[0], range[1]));
         }
     }
     return true;
@@ -353,10 +350,9 @@ static bool apply_settings(const TowerList *list, const double *value, Site *sit
             given_or(value[TOWER_ELECTRICAL_TILT], antenna->electrical_tilt_deg);
     } else if (fabs(value[TOWER_DOWNTILT]) > 0 || fabs(value[TOWER_ELECTRICAL_TILT]) > 0 ||
                value[TOWER_BEAMWIDTH] < ALL_ROUND_DEG) {
-        return note(list->source->notes,
-                    "%s: a tower without an azimuth has the same gain in all directions, so its "
-                    "downtilt and beamwidth are not used",
-                    list->source->name);
+        return source_note(list->source,
+                           "a tower without an azimuth has the same gain in all directions, so its "
+                           "downtilt and beamwidth are not used");
     }
     return true;
 }
@@ -379,9 +375,8 @@ static bool apply_licence(const TowerList *list, const ListedTower *tower, Site 
         return true;
     /* Release 1.1 dropped the column, and the plans that it made must still hold. */
     if (licence->kind == LIMIT_NONE && isnan(scenario->limit_dbm) && !scenario->names_channels)
-        return note(list->source->notes,
-                    "%s: eirp_dbm is not used until the scenario states a limit or channels_ghz",
-                    list->source->name);
+        return source_note(
+            list->source, "eirp_dbm is not used until the scenario states a limit or channels_ghz");
     site->transmit_mw = from_db(value[TOWER_EIRP] - antenna_peak_db(&site->antenna));
     return true;
 }
@@ -389,7 +384,7 @@ static bool apply_licence(const TowerList *list, const ListedTower *tower, Site 
 bool note_unused_columns(const Source *source, const char *unused) {
     if (!*unused)
         return true;
-    return note(source->notes, "%s: these columns are not used: %s", source->name, unused);
+    return source_note(source, "these columns are not used: %s", unused);
 }
 
 bool tower_list_finish(TowerList *list, const char *unused) {
@@ -410,13 +405,13 @@ bool tower_list_finish(TowerList *list, const char *unused) {
                       (Point){tower->at.x, tower->at.y, tower->value[TOWER_HEIGHT]}));
     }
     if (list->near < list->rows)
-        TRY(note(source->notes, "%s: %ld of %ld rows are within %g m of the fleet", source->name,
-                 list->near, list->rows, list->reach.radius_m));
+        TRY(source_note(source, "%ld of %ld rows are within %g m of the fleet", list->near,
+                        list->rows, list->reach.radius_m));
     if (list->merged)
-        TRY(note(
-            source->notes,
-            "%s: rows with one id, place and azimuth are taken as the bands of one tower, with "
+        TRY(source_note(
+            source,
+            "rows with one id, place and azimuth are taken as the bands of one tower, with "
             "their greatest height, gain and power, so %ld rows make %d",
-            source->name, list->near, list->towers.count));
+            list->near, list->towers.count));
     return note_unused_columns(source, unused);
 }

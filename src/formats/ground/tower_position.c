@@ -108,15 +108,15 @@ int tower_heading_match(const char *heading, int column, double *scale) {
 bool check_position_columns(const Table *table) {
     if (!table_has(table, TOWER_STRAY_PART))
         return true;
-    return BAD_INPUT(
-        table->cells.pool->error,
+    return TABLE_FAIL(
+        table,
         "line %d: column \"%s\" looks like part of a position, but is not understood; " ADVICE,
         table->header_line, table->heading[TOWER_STRAY_PART]);
 }
 
 static bool refuse_cell(const Table *table, int column, const char *problem) {
-    return BAD_INPUT(table->cells.pool->error, "column \"%s\": \"%.60s\" %s",
-                     table->heading[column], table_text(table, column), problem);
+    return TABLE_FAIL(table, "column \"%s\": \"%.60s\" %s", table->heading[column],
+                      table_text(table, column), problem);
 }
 
 static bool add_minutes(Table *table, int first, double *degrees) {
@@ -137,8 +137,8 @@ static bool add_minutes(Table *table, int first, double *degrees) {
         TRY(!isnan(minutes) || refuse_cell(table, first, "has no minutes"));
     if (!table_has(table, first + SECONDS) || !isnan(seconds))
         return true;
-    return note(table->source->notes, "%s: column \"%s\": seconds that are missing are taken as 0",
-                table->source->name, table->heading[first + SECONDS]);
+    return source_note(table->source, "column \"%s\": seconds that are missing are taken as 0",
+                       table->heading[first + SECONDS]);
 }
 
 static bool apply_hemisphere(const Table *table, int axis, double *degrees) {
@@ -178,10 +178,9 @@ static bool check_neighbours(const Table *table, LatLon place) {
         bool lacks_sign = degrees > 0 && !table_has(table, first + HEMISPHERE) &&
                           strcmp(next, axis == LATITUDE ? "S" : "W") == 0;
         if (lacks_sign || with_minutes == 2)
-            return BAD_INPUT(
-                table->cells.pool->error,
-                "the \"%s\" after column \"%s\" looks like part of a position; " ADVICE, next,
-                table->heading[first]);
+            return TABLE_FAIL(
+                table, "the \"%s\" after column \"%s\" looks like part of a position; " ADVICE,
+                next, table->heading[first]);
     }
     return true;
 }
@@ -240,10 +239,10 @@ static bool read_pair(Table *table, LatLon *place) {
         *place = (LatLon){place->lon, place->lat};
     if (letter || is_wkt || after_axis(heading, LONGITUDE) || after_axis(heading, LATITUDE))
         return true;
-    return note(table->source->notes,
-                "%s: column \"%s\" is taken as latitude and then longitude; name it lat_lon, or "
-                "lon_lat for the other order",
-                table->source->name, heading);
+    return source_note(table->source,
+                       "column \"%s\" is taken as latitude and then longitude; name it lat_lon, or "
+                       "lon_lat for the other order",
+                       heading);
 }
 
 bool read_tower_position(Table *table, LatLon *place) {

@@ -71,10 +71,10 @@ static bool read_azimuths(Table *table, TowerRow *row) {
         TRY(table_number(table, TOWER_AZIMUTH, &row->value[TOWER_AZIMUTH]));
     if (row->azimuths || !lists_azimuths(text, false))
         return true;
-    return note(table->source->notes,
-                "%s: column \"%s\": its commas are taken as decimal marks; between two sectors, "
-                "write a slash",
-                table->source->name, table->heading[TOWER_AZIMUTH]);
+    return source_note(table->source,
+                       "column \"%s\": its commas are taken as decimal marks; between two sectors, "
+                       "write a slash",
+                       table->heading[TOWER_AZIMUTH]);
 }
 
 static bool read_registry_cell(Table *table, int column, TowerRow *row) {
@@ -91,8 +91,7 @@ static bool read_registry_cell(Table *table, int column, TowerRow *row) {
 static bool read_row(void *context, Table *table) {
     TowerTableReader *reader = context;
     if (is_footnote(table))
-        return note(table->source->notes, "%s: line %ld is taken as a footnote",
-                    table->source->name, table->line);
+        return source_note(table->source, "line %ld is taken as a footnote", table->line);
     TowerRow row = {csv_field_text(table_text(table, reader->id_column)),
                     reader->id_column == TOWER_ID, reader->geographic};
     TRY(read_position(table, &row));
@@ -171,7 +170,6 @@ bool read_tower_table(Placing *placing, const TowerFile *file, Source *source) {
         table_read(&table, read_row, &reader));
     if (table_has(&table, reader.height_column) &&
         may_be_sea_level(table.heading[reader.height_column]))
-        TRY(note(source->notes, "%s: altitudes are taken as heights above the ground",
-                 source->name));
+        TRY(source_note(source, "altitudes are taken as heights above the ground"));
     return tower_list_finish(&reader.list, table.unused);
 }

@@ -155,8 +155,7 @@ static bool answer_row(void *context, Table *table) {
     }
     if (isnan(at.x)) {
         text_put(asking->csv, ",,,,\n");
-        return note(table->source->notes, "%s: rows without a position get empty answers",
-                    table->source->name);
+        return source_note(table->source, "rows without a position get empty answers");
     }
     Prediction prediction = fitted_predict(&asking->map, at, -1);
     TRY(prediction_p99_db(asking->laws, &asking->map, prediction, &p99_db));

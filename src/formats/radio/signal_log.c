@@ -77,7 +77,6 @@ typedef struct SignalLogReader {
 } SignalLogReader;
 
 bool read_point(const Frame *frame, Table *table, double height_m, Point *at) {
-    Error *error = table->cells.pool->error;
     LatLon place;
     TRY(table_number(table, POINT_LAT, &place.lat) && table_number(table, POINT_LON, &place.lon) &&
         table_number(table, POINT_HEIGHT, &at->z));
@@ -86,11 +85,11 @@ bool read_point(const Frame *frame, Table *table, double height_m, Point *at) {
     if (isnan(place.lat + place.lon + at->z) || (place.lat == 0 && place.lon == 0))
         return true;
     if (!geo_valid(place) || geo_distance_m(place, frame->origin) > MAX_DISTANCE_M)
-        return BAD_INPUT(
-            error, "%g, %g is over %g km from the transmitter; are latitude and longitude swapped?",
+        return TABLE_FAIL(
+            table, "%g, %g is over %g km from the transmitter; are latitude and longitude swapped?",
             place.lat, place.lon, MAX_DISTANCE_M / 1000);
     if (fabs(at->z) > 1e5)
-        return BAD_INPUT(error, "the height of %g m is out of range", at->z);
+        return TABLE_FAIL(table, "the height of %g m is out of range", at->z);
     *at = frame_project(frame, place, at->z);
     return true;
 }

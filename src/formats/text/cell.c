@@ -50,16 +50,16 @@ static bool read_plain(const Table *table, int column, const char *text, double 
         char mark = strchr(text, ',') ? ',' : '.';
         decimal = table->decimal ? table->decimal : mark;
         if (mark == ',' ? !table->decimal && table->separator != ';' : table->decimal == ',')
-            return BAD_INPUT(table->cells.pool->error,
-                             "column \"%s\": \"%s\" could be a fraction or thousands; write it "
-                             "without a thousands mark",
-                             table->heading[column], text);
+            return TABLE_FAIL(table,
+                              "column \"%s\": \"%s\" could be a fraction or thousands; write it "
+                              "without a thousands mark",
+                              table->heading[column], text);
         /* Semicolons come from the countries that write thousands with a point. */
         if (mark == '.' && !table->decimal && table->separator == ';' && table->source->notes)
-            TRY(note(table->source->notes,
-                     "%s: column \"%s\": its points are taken as decimal marks; if they mark "
-                     "thousands, remove them",
-                     table->source->name, table->heading[column]));
+            TRY(source_note(table->source,
+                            "column \"%s\": its points are taken as decimal marks; if they mark "
+                            "thousands, remove them",
+                            table->heading[column]));
     }
     if (!decimal)
         decimal = table->decimal == ',' ? ',' : '.';
@@ -130,9 +130,8 @@ static bool read_with_unit(const Table *table, int column, const char *text, dou
     if (isnan(scale) || length >= LONGEST_NUMBER)
         return true;
     if (table->scale[column] > 0 && table->scale[column] != scale)
-        return BAD_INPUT(table->cells.pool->error,
-                         "column \"%s\": \"%.60s\" has another unit than its heading",
-                         table->heading[column], text);
+        return TABLE_FAIL(table, "column \"%s\": \"%.60s\" has another unit than its heading",
+                          table->heading[column], text);
     char number[LONGEST_NUMBER];
     snprintf(number, sizeof number, "%.*s", (int)length, text);
     TRY(read_plain(table, column, number, value));
@@ -156,16 +155,15 @@ bool table_number(Table *table, int column, double *value) {
     if (isnan(*value))
         TRY(read_with_unit(table, column, text, value));
     if (isnan(*value))
-        return BAD_INPUT(table->cells.pool->error, "column \"%s\": \"%.60s\" is not a number",
-                         table->heading[column], text);
+        return TABLE_FAIL(table, "column \"%s\": \"%.60s\" is not a number", table->heading[column],
+                          text);
     return true;
 }
 
 bool table_require(Table *table, int column, double *value) {
     TRY(table_number(table, column, value));
-    return !isnan(*value) ||
-           BAD_INPUT(table->cells.pool->error, "column \"%s\" needs a number, but has \"%.60s\"",
-                     table->heading[column], table_text(table, column));
+    return !isnan(*value) || TABLE_FAIL(table, "column \"%s\" needs a number, but has \"%.60s\"",
+                                        table->heading[column], table_text(table, column));
 }
 
 int table_infinity(const Table *table, int column) {

@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -19,6 +21,15 @@ static const uint16_t WINDOWS_1252[32] = {
 
 const char *source_name(const char *path) {
     return strcmp(path, "-") == 0 ? "standard input" : path;
+}
+
+bool source_note(const Source *source, const char *format, ...) {
+    char line[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    return note(source->notes, "%s: %s", source->name, line);
 }
 
 /* The length of the valid UTF-8 sequence at `bytes`, or 0. */
@@ -79,7 +90,6 @@ static void emit(Source *source, uint32_t code) {
 }
 
 static bool decode(Source *source) {
-    Error *error = source->text.pool->error;
     const unsigned char *raw = source->raw;
     size_t at = 0, end = source->ended ? source->raw_size
                                        : source->raw_size - 4; /* a character may be cut */
@@ -96,20 +106,19 @@ static bool decode(Source *source) {
         uint32_t code = 0;
         if (source->unit_bytes > 1) {
             if (!read_wide(source, &at, &code))
-                return BAD_INPUT(error, "the text is not valid UTF-%d", 8 * source->unit_bytes);
+                return SOURCE_FAIL(source, "the text is not valid UTF-%d", 8 * source->unit_bytes);
         } else {
             size_t length = read_utf8(raw + at, source->raw_size - at, &code);
             if (!length) {
                 code = raw[at] < 0xA0 ? WINDOWS_1252[raw[at] & 0x1F] : raw[at];
                 if (source->notes)
-                    TRY(note(source->notes,
-                             "%s: the text is not UTF-8, so it is read as Windows-1252",
-                             source->name));
+                    TRY(source_note(source,
+                                    "the text is not UTF-8, so it is read as Windows-1252"));
             }
             at += length ? length : 1;
         }
         if (code == 0)
-            return BAD_INPUT(error, "this is not a text file: it holds a zero byte");
+            return SOURCE_FAIL(source, "this is not a text file: it holds a zero byte");
         emit(source, code);
     }
     source->raw_size -= at;
@@ -123,9 +132,8 @@ static bool detect_encoding(Source *source) {
     if (source->raw_size < 4)
         return true;
     if (memcmp(b, "PK\3\4", 4) == 0)
-        return BAD_INPUT(
-            source->text.pool->error,
-            "this is a zip archive, such as .xlsx or .kmz; save it as CSV or unzip it");
+        return SOURCE_FAIL(
+            source, "this is a zip archive, such as .xlsx or .kmz; save it as CSV or unzip it");
     bool little = (b[0] == 0xFF && b[1] == 0xFE) || (b[0] && !b[1]);
     source->big_endian = (b[0] == 0xFE && b[1] == 0xFF) || !b[0];
     if (little || source->big_endian)
@@ -151,7 +159,6 @@ static bool fetch_file(Source *source, unsigned char *bytes, int wanted, int *go
 }
 
 static bool read_more(Source *source) {
-    Error *error = source->text.pool->error;
     int wanted = CHUNK - (int)source->raw_size, got;
     TRY(source->fetch(source, source->raw + source->raw_size, wanted, &got, &source->packed_bytes));
     source->raw_size += (size_t)got;
@@ -159,9 +166,10 @@ static bool read_more(Source *source) {
     source->ended = got < wanted;
     if (source->packed_bytes > 0 && source->total_bytes > RATIO_CHECKED_FROM &&
         source->total_bytes / MAX_UNPACK_RATIO > (size_t)source->packed_bytes)
-        return BAD_INPUT(error, "it unpacks past the limit of %d times its size", MAX_UNPACK_RATIO);
+        return SOURCE_FAIL(source, "it unpacks past the limit of %d times its size",
+                           MAX_UNPACK_RATIO);
     if (source->total_bytes >> 36)
-        return BAD_INPUT(error, "it is larger than the limit of 64 GiB");
+        return SOURCE_FAIL(source, "it is larger than the limit of 64 GiB");
     return true;
 }
 
@@ -202,8 +210,7 @@ bool source_open(Pool *pool, const char *path, Notes *notes, Source *source) {
 
 static bool check_size(const Source *source) {
     if (source->text.size > MAX_FILE_BYTES)
-        return BAD_INPUT(source->text.pool->error, "it is larger than the limit of %d MiB",
-                         MAX_FILE_BYTES >> 20);
+        return SOURCE_FAIL(source, "it is larger than the limit of %d MiB", MAX_FILE_BYTES >> 20);
     return true;
 }
 

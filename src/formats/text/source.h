@@ -37,6 +37,12 @@ bool source_start(Source *source);
 /* Instead of decoding a source, puts all its bytes in `text`, up to the limit on a file's size. */
 bool source_keep_bytes(Source *source);
 
+/* A note that starts with the file's name. */
+bool source_note(const Source *source, const char *format, ...) PRINTF_LIKE(2);
+
+/* Refuses the file as bad input. */
+#define SOURCE_FAIL(source, ...) BAD_INPUT((source)->text.pool->error, __VA_ARGS__)
+
 /* Appends the next part to `text`. */
 bool source_more(Source *source);
 

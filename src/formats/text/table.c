@@ -197,20 +197,18 @@ void table_leave_out(Table *table, int column) {
 }
 
 bool table_lacks(const Table *table, const char *name) {
-    return BAD_INPUT(table->cells.pool->error,
-                     "line %d: the column \"%.*s\" is missing; the headings are %s",
-                     table->header_line, (int)strcspn(name, " "), name, table->found);
+    return TABLE_FAIL(table, "line %d: the column \"%.*s\" is missing; the headings are %s",
+                      table->header_line, (int)strcspn(name, " "), name, table->found);
 }
 
 static bool refuse_header(Table *table, const Hunt *hunt, const char *first_line) {
     const Layout *layout = table->layout;
-    Error *error = table->cells.pool->error;
     table->header_line = hunt->best_line;
     if (hunt->best_line && __builtin_popcountll(hunt->missing) == 1)
         return table_lacks(table, layout->columns[__builtin_ctzll(hunt->missing)].names);
     if (!hunt->best_line)
-        return BAD_INPUT(
-            error, "line 1: found no header with the columns %s; the file starts \"%.*s\"",
+        return TABLE_FAIL(
+            table, "line 1: found no header with the columns %s; the file starts \"%.*s\"",
             layout->needs_in_words, imin(200, (int)strcspn(first_line, "\n")), first_line);
     char missing[HEADING_LIST_BYTES] = "", name[64];
     for (int c = 0; c < layout->count; c++) {
@@ -219,8 +217,8 @@ static bool refuse_header(Table *table, const Hunt *hunt, const char *first_line
         if (hunt->missing & NEED(c))
             list_heading(missing, name);
     }
-    return BAD_INPUT(error, "line %d: the columns %s are missing; the headings are %s",
-                     hunt->best_line, missing, table->found);
+    return TABLE_FAIL(table, "line %d: the columns %s are missing; the headings are %s",
+                      hunt->best_line, missing, table->found);
 }
 
 static void imply_header(Table *table) {
@@ -251,7 +249,6 @@ static bool holds_units(const Table *table) {
 }
 
 static bool take_units(Table *table) {
-    Error *error = table->cells.pool->error;
     table->units_line = (int)table->line;
     for (int c = 0; c < table->layout->count; c++) {
         Measure measure = table->layout->columns[c].measure;
@@ -263,12 +260,12 @@ static bool take_units(Table *table) {
             continue;
         double scale = unit_scale(measure, text);
         if (isnan(scale))
-            return BAD_INPUT(error,
-                             "line %ld: column \"%s\" has the unit \"%.40s\", which is not known",
-                             table->line, table->heading[c], text);
+            return TABLE_FAIL(table,
+                              "line %ld: column \"%s\" has the unit \"%.40s\", which is not known",
+                              table->line, table->heading[c], text);
         if (table->scale[c] > 0 && table->scale[c] != scale)
-            return BAD_INPUT(error, "line %ld: column \"%s\" has another unit here, \"%.40s\"",
-                             table->line, table->heading[c], text);
+            return TABLE_FAIL(table, "line %ld: column \"%s\" has another unit here, \"%.40s\"",
+                              table->line, table->heading[c], text);
         table->scale[c] = scale;
     }
     return true;
@@ -356,9 +353,9 @@ static bool forward_row(void *context, Table *table) {
         repeats_header(table))
         return true;
     if (table->header_line && table->starts.count > table->header_fields)
-        return BAD_INPUT(table->cells.pool->error,
-                         "the row has %d fields, but the header has %d; is a separator unquoted?",
-                         table->starts.count, table->header_fields);
+        return TABLE_FAIL(table,
+                          "the row has %d fields, but the header has %d; is a separator unquoted?",
+                          table->starts.count, table->header_fields);
     table->rows++;
     return forward->reader(forward->context, table);
 }

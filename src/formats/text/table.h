@@ -47,6 +47,8 @@ bool table_open(Source *source, const Layout *layout, Table *table);
 typedef bool (*RowReader)(void *context, Table *table);
 bool table_read(Table *table, RowReader reader, void *context);
 
+#define TABLE_FAIL(table, ...) SOURCE_FAIL((table)->source, __VA_ARGS__)
+
 static inline bool table_has(const Table *table, int column) {
     return table->field_of[column] >= 0;
 }
