@@ -42,14 +42,11 @@ static bool read_place(MissionItem *point, char *text, Error *error) {
 }
 
 static bool close_placemark(const DjiPilotReader *reader) {
-    bool own_speed = reader->speed_mps > 0 && !reader->keeps_wayline_speed;
-    MissionItem speed = {
-        reader->point.id, MAV_SPEED,
-        .param = {SPEED_OVER_GROUND, own_speed ? reader->speed_mps : BACK_TO_CRUISE}};
+    double speed_mps = reader->keeps_wayline_speed ? 0 : reader->speed_mps;
     if (isnan(reader->point.place.lat))
         return true;
     return mission_add(reader->pool, reader->mission, reader->point) &&
-           mission_add(reader->pool, reader->mission, speed);
+           mission_add_speed(reader->pool, reader->mission, reader->point.id, speed_mps);
 }
 
 static bool read_element(void *context, const XmlEvent *event) {

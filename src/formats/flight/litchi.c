@@ -69,11 +69,7 @@ static bool read_row(void *context, Table *table) {
     point.frame = mode == ABOVE_TERRAIN ? FRAME_TERRAIN : FRAME_ABOVE_HOME;
     /* A waypoint's speed holds on the way to the next one, and 0 means the cruise speed. */
     return mission_add(pool, mission, point) &&
-           mission_add(pool, mission,
-                       (MissionItem){.id = point.id,
-                                     .command = MAV_SPEED,
-                                     .param = {SPEED_OVER_GROUND,
-                                               speed_mps > 0 ? speed_mps : BACK_TO_CRUISE}});
+           mission_add_speed(pool, mission, point.id, speed_mps);
 }
 
 bool read_litchi(Source *source, const Options *options, FlightFile *file) {

@@ -141,17 +141,13 @@ static bool read_aircraft(const Doc *doc, Mission *mission) {
 }
 
 static bool read_home(const Doc *doc, Mission *mission) {
-    double home[3];
     Doc position = doc_get(doc, "plannedHomePosition");
     if (!position.value)
         return true;
-    for (int i = 0; i < 3; i++)
-        home[i] = number_at(&position, i);
-    if (isnan(home[0] + home[1]))
+    LatLon home = {number_at(&position, 0), number_at(&position, 1)};
+    if (isnan(home.lat + home.lon))
         return DOC_FAIL(&position, "must be [lat, lon, altitude]");
-    mission->has_home = home[0] != 0 || home[1] != 0;
-    mission->home = (LatLon){home[0], home[1]};
-    mission->home_altitude_m = mission->has_home && fabs(home[2]) < HIGHEST_M ? home[2] : NAN;
+    mission_set_home(mission, home, number_at(&position, 2));
     return true;
 }
 

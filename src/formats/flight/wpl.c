@@ -45,12 +45,7 @@ static bool read_row(Pool *pool, char *line, Mission *mission) {
     bool at_sea_level = item.frame == FRAME_SEA_LEVEL || item.frame == FRAME_SEA_LEVEL_INT;
     if (item.id == 0 && !mission->items.count && item.command == MAV_WAYPOINT &&
         (at_sea_level || !(item.altitude_m > 0))) {
-        mission->has_home =
-            !isnan(item.place.lat + item.place.lon) && (item.place.lat != 0 || item.place.lon != 0);
-        mission->home = item.place;
-        mission->home_altitude_m = mission->has_home && at_sea_level && fabs(item.altitude_m) < 1e5
-                                       ? item.altitude_m
-                                       : NAN;
+        mission_set_home(mission, item.place, at_sea_level ? item.altitude_m : NAN);
         item = (MissionItem){.command = MAV_DELAY}; /* it stays, as a target for jumps */
     }
     return mission_add(pool, mission, item);

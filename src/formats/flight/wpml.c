@@ -84,23 +84,17 @@ static bool read_triple(const XmlEvent *event, double values[3], Error *error) {
 
 static bool read_take_off_point(void *context, const XmlEvent *event) {
     WpmlReader *reader = context;
-    Mission *mission = reader->mission;
     double values[3];
     if (event->attributes || strcmp(event->name, "takeoffrefpoint") != 0 || !*event->text)
         return true;
     TRY(read_triple(event, values, reader->pool->error));
-    mission->home = (LatLon){values[0], values[1]};
-    mission->has_home = values[0] != 0 || values[1] != 0;
-    mission->home_altitude_m = mission->has_home && fabs(values[2]) < HIGHEST_M ? values[2] : NAN;
+    mission_set_home(reader->mission, (LatLon){values[0], values[1]}, values[2]);
     return true;
 }
 
 static bool add_speed(const WpmlReader *reader, int id, double speed_mps) {
-    bool cruises = !(speed_mps > 0) || speed_mps == reader->mission->rotor_mps;
-    return mission_add(
-        reader->pool, reader->mission,
-        (MissionItem){id, MAV_SPEED,
-                      .param = {SPEED_OVER_GROUND, cruises ? BACK_TO_CRUISE : speed_mps}});
+    bool cruises = speed_mps == reader->mission->rotor_mps;
+    return mission_add_speed(reader->pool, reader->mission, id, cruises ? 0 : speed_mps);
 }
 
 static bool curves(const Placemark *point) {

@@ -73,4 +73,10 @@ Mission mission_start(const char *name);
 
 bool mission_add(Pool *pool, Mission *mission, MissionItem item);
 
+/* Adds a change of the speed over the ground. One that is not positive means the cruise speed. */
+bool mission_add_speed(Pool *pool, Mission *mission, int id, double speed_mps);
+
+/* A place of 0, 0 or NaN is no home. */
+void mission_set_home(Mission *mission, LatLon place, double altitude_m);
+
 #endif
