@@ -19,21 +19,15 @@ typedef struct Encounter {
     double cost_m, apart_m, late_s;
 } Encounter;
 
-static Point minus(Point a, Point b) {
-    return (Point){a.x - b.x, a.y - b.y, a.z - b.z};
-}
-
-static double dot(Point a, Point b) {
-    return a.x * b.x + a.y * b.y + a.z * b.z;
-}
-
 /* A mark on the flown path, at its nearest point of one planned leg. */
 static Encounter meet(const Fix *mark, const Fix *leg) {
-    Point along = minus(leg[1].at, leg->at), heading = minus(mark[1].at, mark->at);
-    double share = clamp(dot(minus(mark->at, leg->at), along) / (dot(along, along) + 1e-9), 0, 1);
+    Point along = point_minus(leg[1].at, leg->at), heading = point_minus(mark[1].at, mark->at);
+    double share = clamp(
+        point_dot(point_minus(mark->at, leg->at), along) / (point_dot(along, along) + 1e-9), 0, 1);
     double apart_m = point_distance(mark->at, point_between(leg->at, leg[1].at, share));
     double late_s = mark->time_s - leg->time_s - share * (leg[1].time_s - leg->time_s);
-    double cosine = dot(along, heading) / sqrt(dot(along, along) * dot(heading, heading) + 1e-9);
+    double cosine = point_dot(along, heading) /
+                    sqrt(point_dot(along, along) * point_dot(heading, heading) + 1e-9);
     return (Encounter){apart_m + TURNED_M * (1 - cosine) + LATE_M_PER_S * fabs(late_s), apart_m,
                        late_s};
 }

@@ -32,9 +32,8 @@ static double corner_mps(const Waypoint *corner) {
     if (corner->turn == TURN_AT_SPEED)
         return straight_mps;
     Point a = corner[-1].at, b = corner->at, c = corner[1].at;
-    double cosine =
-        ((b.x - a.x) * (c.x - b.x) + (b.y - a.y) * (c.y - b.y) + (b.z - a.z) * (c.z - b.z)) /
-        (point_distance(a, b) * point_distance(b, c));
+    double cosine = point_dot(point_minus(b, a), point_minus(c, b)) /
+                    (point_distance(a, b) * point_distance(b, c));
     return straight_mps * clamp((cosine - STOP_COSINE) / (1 - STOP_COSINE), 0, 1);
 }
 

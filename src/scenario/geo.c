@@ -5,13 +5,17 @@
 #define EQUATOR_M 6378137.0
 #define ECCENTRICITY2 6.69437999014e-3
 
-static double dot(Point a, Point b) {
+double point_dot(Point a, Point b) {
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
 static Point step(Point from, Point direction, double length) {
     return (Point){from.x + length * direction.x, from.y + length * direction.y,
                    from.z + length * direction.z};
+}
+
+Point point_minus(Point a, Point b) {
+    return step(a, b, -1);
 }
 
 static Point earth_centred(LatLon place) {
@@ -31,8 +35,8 @@ Frame frame_at(LatLon origin) {
 }
 
 Point frame_project(const Frame *frame, LatLon place, double height_m) {
-    Point offset = step(earth_centred(place), frame->centre, -1);
-    return (Point){dot(offset, frame->east), dot(offset, frame->north), height_m};
+    Point offset = point_minus(earth_centred(place), frame->centre);
+    return (Point){point_dot(offset, frame->east), point_dot(offset, frame->north), height_m};
 }
 
 static Point onto_unit_sphere(Point p) {
@@ -43,9 +47,9 @@ LatLon frame_unproject(const Frame *frame, Point point) {
     /* Drop from the plane along its normal until the ellipsoid is met. */
     Point above = step(step(frame->centre, frame->east, point.x), frame->north, point.y);
     Point p = onto_unit_sphere(above), d = onto_unit_sphere(frame->up);
-    double half = dot(p, d), excess = dot(p, p) - 1;
+    double half = point_dot(p, d), excess = point_dot(p, p) - 1;
     Point on = step(above, frame->up,
-                    -excess / (half + sqrt(greater(0, half * half - dot(d, d) * excess))));
+                    -excess / (half + sqrt(greater(0, half * half - point_dot(d, d) * excess))));
     return (LatLon){atan2(on.z, (1 - ECCENTRICITY2) * hypot(on.x, on.y)) / RADIANS_PER_DEGREE,
                     atan2(on.y, on.x) / RADIANS_PER_DEGREE};
 }
@@ -63,10 +67,10 @@ double longitude_near(double lon, double near_lon) {
 }
 
 double point_distance(Point a, Point b) {
-    Point offset = step(a, b, -1);
-    return sqrt(dot(offset, offset));
+    Point offset = point_minus(a, b);
+    return sqrt(point_dot(offset, offset));
 }
 
 Point point_between(Point a, Point b, double share) {
-    return step(a, step(b, a, -1), share);
+    return step(a, point_minus(b, a), share);
 }

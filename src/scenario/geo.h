@@ -30,6 +30,8 @@ bool geo_valid(LatLon place);
 /* The same meridian, written within 180 degrees of `near_lon`, and so perhaps beyond 180. */
 double longitude_near(double lon, double near_lon);
 
+Point point_minus(Point a, Point b);
+double point_dot(Point a, Point b);
 double point_distance(Point a, Point b);
 Point point_between(Point a, Point b, double share);
 

@@ -19,8 +19,7 @@ static bool bounces(const Fix *fix) {
         return false;
     Point in = velocity(fix - 1), out = velocity(fix);
     double time_s = (fix[1].time_s - fix[-1].time_s) / 2;
-    return in.x * out.x + in.y * out.y + in.z * out.z < 0 &&
-           point_distance(in, out) > HARDEST_TURN_MPS2 * time_s;
+    return point_dot(in, out) < 0 && point_distance(in, out) > HARDEST_TURN_MPS2 * time_s;
 }
 
 bool track_zigzags(const Track *track) {
