@@ -3,6 +3,7 @@
 #define SKF_AUDIT_ACCOUNT_H
 
 #include "check/trace.h"
+#include "core/units.h"
 #include "formats/flight/sent_log.h"
 
 #define DEFAULT_EXCEED 0.01
@@ -22,6 +23,10 @@ typedef struct TowerAccount {
     double limit_mw; /* less its extra protection; infinite if it has none */
     double peak_mw, over_s;
 } TowerAccount;
+
+static inline double headroom_db(const TowerAccount *tower) {
+    return to_db(tower->limit_mw / tower->peak_mw);
+}
 
 typedef struct TransferAccount {
     double due_mbit, delivered_mbit;

@@ -12,10 +12,6 @@ static bool has_logs(const Audit *audit) {
     return audit->flown_count || audit->lines.count;
 }
 
-static double headroom_db(const TowerAccount *tower) {
-    return to_db(tower->limit_mw / tower->peak_mw);
-}
-
 static int towers_over(const Audit *audit) {
     int count = 0;
     for (int j = 0; j < protected_count(audit->scenario); j++)
@@ -59,8 +55,7 @@ static Stamp utc_of(const Audit *audit, double time_s) {
 /* ---- JSON ---- */
 
 static void start_entry(Text *json, int index, const char *id) {
-    text_add(json, "%s\n    {\"id\": ", index ? "," : "");
-    put_json_string(json, id);
+    put_json_key(json, index ? ",\n    {" : "\n    {", "id", id);
 }
 
 static void put_tower(const Audit *audit, const Site *site, const TowerAccount *tower, Text *json) {

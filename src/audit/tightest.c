@@ -6,10 +6,6 @@
 
 enum { MOST_LISTED = 3 };
 
-static double headroom_db(const TowerAccount *tower) {
-    return to_db(tower->limit_mw / tower->peak_mw);
-}
-
 bool write_tightest(const Scenario *scenario, const Plan *plan, const Trace *trace,
                     Control *control, Text *text) {
     SCRATCH(scratch, text->pool->error);

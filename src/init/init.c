@@ -6,6 +6,7 @@
 #include "core/units.h"
 #include "formats/scenario/scenario_file.h"
 #include "formats/text/escape.h"
+#include "formats/text/source.h"
 #include "init/new_file.h"
 #include "init/survey.h"
 
@@ -45,7 +46,7 @@ static bool id_is_taken(const Draft *draft, const char *id) {
 
 /* A drone is named after its file. */
 static const char *new_id(const Draft *draft, const char *path) {
-    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    const char *name = base_name(path);
     int length = (int)(strrchr(name, '.') - name);
     const char *id = pool_format(draft->pool, "%.*s", length, name);
     for (int number = 2; id && id_is_taken(draft, id); number++)
@@ -140,8 +141,7 @@ static bool write_draft(const Draft *draft, Text *json) {
     for (int i = 0; i < draft->guesses.lines.count; i++)
         text_add(&description, " %s", draft->guesses.lines.at[i]);
     TRY(text_done(&description));
-    text_put(json, "{\n  \"skyferry\": 1,\n  \"description\": ");
-    put_json_string(json, description.at);
+    put_json_key(json, "{\n  \"skyferry\": 1,\n  ", "description", description.at);
     if (!isnan(draft->horizon_s))
         text_add(json, ",\n  \"horizon_s\": %s", digits_exact(draft->horizon_s).text);
     int tiles = count_files(draft, USE_TERRAIN);
@@ -154,21 +154,17 @@ static bool write_draft(const Draft *draft, Text *json) {
     put_files(draft, USE_BUILDINGS, ", \"buildings\": ", "", json);
     text_put(json, "},\n  \"nodes\": [");
     put_base(draft->drones.at[0].flight, json);
-    for (int i = 0; i < draft->drones.count; i++) {
-        text_put(json, ",\n    {\"id\": ");
-        put_json_string(json, draft->drones.at[i].id);
-        text_put(json, ", \"flight\": ");
-        put_json_string(json, draft->drones.at[i].path);
-        if (is_used(draft, draft->drones.at[i].parameters)) {
-            text_put(json, ", \"params\": ");
-            put_json_string(json, draft->drones.at[i].parameters);
-        }
+    for (const Drone *drone = draft->drones.at; drone <= &LAST(draft->drones); drone++) {
+        put_json_key(json, ",\n    {", "id", drone->id);
+        put_json_key(json, ", ", "flight", drone->path);
+        if (is_used(draft, drone->parameters))
+            put_json_key(json, ", ", "params", drone->parameters);
         text_put(json, "}");
     }
     text_put(json, "\n  ],\n  \"protected\": [");
     put_files(draft, USE_TOWERS, "{\"file\": ", "}", json);
-    text_put(json, "],\n  \"transfers\": [\n    {\"id\": \"data\", \"from\": ");
-    put_json_string(json, draft->drones.at[0].id);
+    put_json_key(json, "],\n  \"transfers\": [\n    {\"id\": \"data\", ", "from",
+                 draft->drones.at[0].id);
     text_add(json, ", \"to\": \"" BASE_ID "\", \"size_mbit\": %g}\n  ]\n}\n", GUESSED_MBIT);
     return text_done(json);
 }

@@ -5,6 +5,7 @@
 
 #include "formats/ground/towers.h"
 #include "formats/text/columns.h"
+#include "formats/text/source.h"
 
 /* Each list has a space after every word. */
 #define FLIGHT_ENDINGS ".plan .waypoints .mission .gpx .tcl .ns_movements .wpml "
@@ -133,7 +134,7 @@ static Look look_of_name(const char *name) {
 }
 
 bool look_at(const char *path, Error *error, Look *look) {
-    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    const char *name = base_name(path);
     Error failure = {0};
     SCRATCH(scratch, &failure);
     Notes notes = {&scratch};

@@ -22,8 +22,7 @@ static bool make_folders(const char *path, Error *error) {
     TRY(folder);
     for (char *slash = strchr(folder + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
-        if (mkdir(folder, 0777) != 0 && errno != EEXIST)
-            return write_failed(folder, error);
+        TRY(make_folder(folder, error));
         *slash = '/';
     }
     return true;

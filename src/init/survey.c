@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "formats/flight/flight.h"
+#include "formats/text/source.h"
 
 enum { DEEPEST_FOLDER = 4, MOST_FILES = 10000, MOST_NAMED = 3 };
 
@@ -85,7 +86,7 @@ static size_t stem_of(const char *path, int *rank) {
                                          "_estimator_",
                                          "_vehicle_local_position",
                                          "_home_position"};
-    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    const char *name = base_name(path);
     for (*rank = 0; *rank < COUNT_OF(TOPICS); ++*rank)
         if (strstr(name, TOPICS[*rank]))
             return (size_t)(strstr(name, TOPICS[*rank]) - path);
@@ -146,8 +147,7 @@ static bool sort_file(Sorting *sorting, const char *name) {
 }
 
 static bool share_folder(const char *a, const char *b) {
-    const char *slash = strrchr(a, '/');
-    size_t length = slash ? (size_t)(slash + 1 - a) : 0;
+    size_t length = (size_t)(base_name(a) - a);
     return strncmp(a, b, length) == 0 && !strchr(b + length, '/');
 }
 

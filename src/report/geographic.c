@@ -132,25 +132,19 @@ static bool put_link_geometry(const Export *out, Link link) {
 bool export_geojson(const Export *out) {
     Text *json = out->text;
     TRY(check_placed(out));
-    text_put(json, "{\"type\": \"FeatureCollection\", ");
-    if (out->findings) {
-        text_put(json, "\"name\": \"" FAILING_TITLE "\", \"description\": ");
-        put_json_string(json, out->findings);
-        text_put(json, ", ");
-    }
-    text_put(json, "\"features\": [");
+    text_put(json, "{\"type\": \"FeatureCollection\"");
+    if (out->findings)
+        put_json_key(json, ", \"name\": \"" FAILING_TITLE "\", ", "description", out->findings);
+    text_put(json, ", \"features\": [");
     for (int s = 0; s < out->scenario->sites.count; s++)
         TRY(put_site_feature(out, &out->scenario->sites.at[s]));
     for (int a = 0; a < out->plan->airings.count; a++) {
         const skf_window *window = &out->plan->airings.at[a].window;
-        const char *keys[] = {"transfer", "from", "to"},
-                   *ids[] = {window->transfer, window->from, window->to};
         Link link = link_of(out, a);
         text_put(json, ",\n  {\"type\": \"Feature\", \"properties\": {\"kind\": \"window\"");
-        for (int i = 0; i < COUNT_OF(keys); i++) {
-            text_add(json, ", \"%s\": ", keys[i]);
-            put_json_string(json, ids[i]);
-        }
+        put_json_key(json, ", ", "transfer", window->transfer);
+        put_json_key(json, ", ", "from", window->from);
+        put_json_key(json, ", ", "to", window->to);
         text_add(json,
                  ", \"piece\": %zu, \"start_s\": %s, \"end_s\": %s, \"moved_mbit\": %.7g, "
                  "\"peak_power_dbm\": %.2f",

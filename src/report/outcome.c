@@ -103,8 +103,7 @@ static void put_exposures(const Scenario *scenario, const Simulation *simulation
     int towers = protected_count(scenario);
     text_put(json, ",\n  \"protected\": [");
     for (int j = 0; j < towers; j++) {
-        text_add(json, "%s\n    {\"id\": ", j ? "," : "");
-        put_json_string(json, protected_site(scenario, j)->id);
+        put_json_key(json, j ? ",\n    {" : "\n    {", "id", protected_site(scenario, j)->id);
         text_put(json, ", \"mean_dbm\": ");
         put_json_number(json, own_dbm(scenario, j, all[j].mean_mw));
         text_put(json, ", \"peak_dbm\": ");
@@ -142,8 +141,7 @@ bool outcome_write(const Scenario *scenario, const Plan *plan, const Simulation 
     put_estimate(json, ",\n  ", "exceed_fraction", exceeded);
     text_put(json, ",\n  \"transfers\": [");
     for (int t = 0; t < plan->deliveries.count; t++) {
-        text_add(json, "%s\n    {\"id\": ", t ? "," : "");
-        put_json_string(json, plan->deliveries.at[t].id);
+        put_json_key(json, t ? ",\n    {" : "\n    {", "id", plan->deliveries.at[t].id);
         put_delivery(plan, simulation, t, values, json, summary);
         text_put(json, "}");
     }

@@ -61,8 +61,7 @@ static double odd_dbm(const Steps *powers, double found) {
 bool note_linux_powers(const Scenario *scenario, const Plan *plan, Notes *notes) {
     double dbm = NAN;
     for (int a = 0; a < plan->airings.count && is_wifi(&scenario->radio); a++) {
-        const Airing *airing = &plan->airings.at[a];
-        const Hop *hop = &airing_piece(plan, airing)->hops.at[airing->hop];
+        const Hop *hop = airing_hop(plan, &plan->airings.at[a]);
         dbm = odd_dbm(&hop->ack_powers, odd_dbm(&hop->powers, dbm));
     }
     return isnan(dbm) ||

@@ -60,10 +60,7 @@ static void list_hops(const Scenario *scenario, const Plan *plan, const HopFigur
                       Text *text) {
     int width = 0, decimals = (int)clamp(3 - floor(log10(scenario->horizon_s)), 1, 9);
     for (int a = 0; a < plan->airings.count; a++)
-        width =
-            imax(width,
-                 label_width(
-                     &airing_piece(plan, &plan->airings.at[a])->hops.at[plan->airings.at[a].hop]));
+        width = imax(width, label_width(airing_hop(plan, &plan->airings.at[a])));
     text_add(text, "\n  %-*s  %16s  %14s  %8s  %16s\n", width, "hop", "time (s)", "distance (m)",
              "Mbit/s", "power (dBm)");
     for (int d = 0; d < plan->deliveries.count; d++) {

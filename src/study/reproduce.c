@@ -167,8 +167,7 @@ bool reproduce(const char *folder, const Options *given, Notes *notes, Error *er
     Options options = *given;
     Text data = {.pool = &scratch}, html = {.pool = &scratch};
     options.shard.index = options.worker.index = -1;
-    if (mkdir(folder, 0777) != 0 && errno != EEXIST)
-        return write_failed(folder, error);
+    TRY(make_folder(folder, error));
     text_add(&data, "{\"quick\": %s", options.quick > 0 ? "true" : "false");
     for (int i = 0; i < COUNT_OF(FIGURES); i++) {
         Text csv = {.pool = &scratch};

@@ -6,17 +6,13 @@
 #include <string.h>
 
 #include "core/limits.h"
+#include "formats/text/source.h"
 
 #define SRTM_CORNER "[NS][0-9][0-9][EW][0-9][0-9][0-9]*"
 enum { CORNER_LETTERS = 7 };
 
 static bool is_like(const char *pattern, const char *name) {
     return fnmatch(pattern, name, FNM_CASEFOLD | FNM_EXTMATCH) == 0;
-}
-
-static const char *base_name(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
 }
 
 /* Only how a name starts can make it something other than a path. */

@@ -297,7 +297,11 @@ const char *path_from(Pool *pool, const char *folder, const char *path) {
     return joined;
 }
 
-const char *folder_of(Pool *pool, const char *path) {
+const char *base_name(const char *path) {
     const char *slash = strrchr(path, '/');
-    return pool_format(pool, "%.*s", slash ? (int)(slash - path) + 1 : 0, path);
+    return slash ? slash + 1 : path;
+}
+
+const char *folder_of(Pool *pool, const char *path) {
+    return pool_format(pool, "%.*s", (int)(base_name(path) - path), path);
 }

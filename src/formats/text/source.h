@@ -64,5 +64,6 @@ bool check_id(const char *id, Error *error);
 /* `path` as seen from `folder`, which is empty or ends in a slash. */
 const char *path_from(Pool *pool, const char *folder, const char *path);
 const char *folder_of(Pool *pool, const char *path);
+const char *base_name(const char *path);
 
 #endif
