@@ -58,6 +58,16 @@ bool control_cancelled(Control *control) {
     return control->cancelled;
 }
 
+static int poll_outer(void *control, const char *activity) {
+    return control_cancelled(control);
+}
+
+void control_nest(Control *control, Options *options) {
+    options->threads = 1;
+    options->on_progress = poll_outer;
+    options->progress_user = control;
+}
+
 bool control_expired(Control *control) {
     return control_cancelled(control) ||
            (isfinite(control->limit_s) && clock_s() - control->started_s > control->limit_s);

@@ -27,6 +27,9 @@ void control_describe(Control *control, const char *format, ...) PRINTF_LIKE(2);
 /* Has the user asked to stop? Any thread may ask. */
 bool control_cancelled(Control *control);
 
+/* Sets the options of a call that is one of many: it takes one thread, and stops with `control`. */
+void control_nest(Control *control, Options *options);
+
 /* Cancelled, or out of time: keep the best plan so far and stop improving it. */
 bool control_expired(Control *control);
 

@@ -128,10 +128,6 @@ static bool put_simulation(const Study *study, const Scenario *scenario, const P
     return true;
 }
 
-static int is_cancelled(void *control, const char *activity) {
-    return control_cancelled(control);
-}
-
 /* NULL with SKF_REJECTED or SKF_BAD_INPUT if only this run is lost. */
 static Plan *run_function(const Study *study, const Method *method, const Options *given,
                           Request request, Error *error) {
@@ -154,9 +150,7 @@ bool trial_run(const Study *study, int run, const Options *given, Control *contr
     SCRATCH(scratch, error);
     const Method *method = &study->methods.at[run % study->methods.count];
     Options options = options_unset();
-    options.threads = 1;
-    options.on_progress = is_cancelled;
-    options.progress_user = control;
+    control_nest(control, &options);
     const char **values;
     TRY(ALLOC(&scratch, values, study->parameters.count) &&
         choose_values(study, run, &options, values, row));

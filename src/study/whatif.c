@@ -338,10 +338,6 @@ static void put_summary(Inquiry *inquiry, int objective, Text *text) {
     }
 }
 
-static int is_stopped(void *control, const char *activity) {
-    return control_cancelled(control);
-}
-
 bool whatif_run(const Scenario *scenario, const Options *options, Notes *notes, Text *csv,
                 Text *summary) {
     SCRATCH(scratch, csv->pool->error);
@@ -354,9 +350,7 @@ bool whatif_run(const Scenario *scenario, const Options *options, Notes *notes, 
     control_describe(&inquiry.control, "[%*s] 0 of %d plans", BAR_WIDTH, "",
                      inquiry.variants.count);
     inquiry.options.plan.minimise = usual.minimise; /* a brief plan has another default */
-    inquiry.options.threads = 1;
-    inquiry.options.on_progress = is_stopped;
-    inquiry.options.progress_user = &inquiry.control;
+    control_nest(&inquiry.control, &inquiry.options);
     TRY((inquiry.pools = pool_branches(&scratch, inquiry.control.threads)) &&
         parallel_for(&inquiry.control, inquiry.variants.count, try_variant, &inquiry, true,
                      scratch.error));
