@@ -1,6 +1,6 @@
 /* Contact plans for the DTN routers ION and HDTN. They hold the chosen hops only. */
 #include "formats/text/escape.h"
-#include "report/routers.h"
+#include "report/contacts.h"
 
 bool export_ion(const Export *out) {
     SCRATCH(scratch, out->text->pool->error);

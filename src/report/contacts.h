@@ -39,4 +39,15 @@ bool contacts_bottleneck(const Contacts *contacts, double late_s, Bottleneck *wo
 /* Commands for ionadmin: the epoch if the scenario has one, the ranges and the contacts. */
 bool contacts_write_ion(const Contacts *contacts, Text *text);
 
+/* ---- Notes on where a real router would not do what the plan says ---- */
+
+/* A router starts each contact late, and ION charges more than a bundle's size. */
+bool note_short_contacts(const Contacts *contacts);
+
+/* Left to itself, a router picks its own routes through the contacts. */
+bool note_own_routes(const Contacts *contacts);
+
+/* Even with pinned routes, ION sends to each neighbour in the order that data reached it. */
+bool note_queue_order(const Contacts *contacts);
+
 #endif

@@ -5,8 +5,8 @@
 #include "core/units.h"
 #include "formats/text/escape.h"
 #include "formats/text/save.h"
+#include "report/contacts.h"
 #include "report/page.h"
-#include "report/routers.h"
 
 enum {
     FIRST_PORT = 4556,       /* the IonBundle Protocol's own; each node has the next */

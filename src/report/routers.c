@@ -1,8 +1,8 @@
-#include "report/routers.h"
-
+/* Notes on where a real router would not do what the plan says, each with what helps. */
 #include <string.h>
 
 #include "core/units.h"
+#include "report/contacts.h"
 
 /* Three of ION's daemons, each waking once a second, stand between a contact's start and its first
  * byte. HDTN counts from when each router loads the plan, which is taken to be a second apart. */

@@ -1,7 +1,7 @@
-#include "report/sharing.h"
-
+/* What a summary says about who is on the air together. */
 #include "check/interference.h"
 #include "core/units.h"
+#include "report/wording.h"
 
 #define FULL_AIR 0.8     /* of the plan's span */
 #define BUSIEST_NODE 0.7 /* of the airtime: above it, one radio is the bottleneck, not the air */

@@ -1,6 +1,6 @@
-#include "report/traffic.h"
-
+/* The verdict's sentences about single transfers. */
 #include "core/units.h"
+#include "report/wording.h"
 
 #define WORTH_SAYING_DB 0.05
 enum { MOST_LISTED = 5 };

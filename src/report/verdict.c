@@ -4,8 +4,7 @@
 
 #include "check/whole_chance.h"
 #include "core/units.h"
-#include "report/sharing.h"
-#include "report/traffic.h"
+#include "report/wording.h"
 #include "scenario/licence.h"
 
 #define LIKELY 0.9 /* below this chance of arriving whole, the verdict points to --confidence */

@@ -2,7 +2,7 @@
 #ifndef SKF_REPORT_WORDING_H
 #define SKF_REPORT_WORDING_H
 
-#include "core/text.h"
+#include "check/trace.h"
 
 typedef enum {
     FACT_LEFT_OUT,
@@ -24,5 +24,17 @@ typedef struct Verdict {
     Text sentences; /* one to a line */
     Fact facts[FACT_KINDS];
 } Verdict;
+
+/* What a partial plan delivers, and what it does not. */
+void write_left_out(const Plan *plan, Verdict *verdict);
+
+/* Which transfers and which hop set the peak, and what dropping or delaying them would gain. */
+void write_limits(const Plan *plan, Text *text);
+
+/* How old produced data gets, where its age is limited. */
+void write_ages(const Scenario *scenario, const Plan *plan, Text *text);
+
+/* For a shared plan, how many send at once. For an exclusive one, whether sharing may pay. */
+void write_sharing(const Plan *plan, const Trace *trace, Verdict *verdict);
 
 #endif

@@ -1,7 +1,7 @@
-#include "formats/radio/antenna_spec.h"
-
+/* A site's "antenna". */
 #include "formats/ground/towers.h"
 #include "formats/radio/msi.h"
+#include "formats/radio/specs.h"
 
 #define ROUND_WITHIN_DB 3.0 /* a horizontal cut this even needs no azimuth */
 

@@ -1,7 +1,7 @@
-#include "formats/radio/licence_spec.h"
-
+/* The keys of a scenario that state its licence: channels, bands and limits. */
 #include "core/limits.h"
 #include "core/units.h"
+#include "formats/radio/specs.h"
 #include "radiomap/antenna.h"
 #include "scenario/licence.h"
 

@@ -1,7 +1,7 @@
-#include "formats/radio/map_spec.h"
-
+/* The scenario's "radio_map". */
 #include "formats/ground/footprints.h"
 #include "formats/radio/links_csv.h"
+#include "formats/radio/specs.h"
 #include "radiomap/antenna.h"
 #include "radiomap/model.h"
 #include "radiomap/series.h"

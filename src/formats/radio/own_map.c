@@ -1,11 +1,11 @@
-#include "formats/radio/own_map.h"
-
+/* A site's "map": the path of a fitted map, or an object that places a grid. */
 #include <string.h>
 
 #include "core/gaps.h"
 #include "core/units.h"
 #include "formats/radio/map_file.h"
 #include "formats/radio/npy.h"
+#include "formats/radio/specs.h"
 #include "radiomap/raster.h"
 #include "terrain/terrain.h"
 

@@ -1,7 +1,7 @@
-#include "formats/radio/radio_spec.h"
-
+/* The keys of a scenario that describe a real radio. */
 #include "core/limits.h"
 #include "core/units.h"
+#include "formats/radio/specs.h"
 #include "scenario/radio_presets.h"
 
 #define MOST_SNR_DB 200.0

@@ -1,5 +1,5 @@
-#include "scenario/mission/acceptance.h"
-
+/* What an autopilot checks before it takes a mission, or starts on it. */
+#include "scenario/mission/autopilot.h"
 #include "scenario/mission/commands.h"
 
 enum { MOST_REJECTED = 20 }; /* items that get a note of their own */

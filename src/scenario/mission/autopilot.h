@@ -29,4 +29,7 @@ typedef struct Aircraft {
 bool aircraft_choose(const Mission *mission, const Options *options, Notes *notes,
                      Aircraft *aircraft);
 
+/* Gives a note for each reason to reject the mission, which is flown all the same. */
+bool note_rejections(const Mission *mission, const Aircraft *aircraft, Notes *notes);
+
 #endif

@@ -1,7 +1,7 @@
-#include "scenario/mission/homing.h"
-
+/* A return home: to which place, how high and how fast, and what the aircraft does there. */
 #include "core/units.h"
 #include "scenario/mission/commands.h"
+#include "scenario/mission/pilot.h"
 #include "scenario/mission/speeds.h"
 
 #define SHALLOWEST_CONE_SLOPE 0.5 /* ArduCopter takes less as no cone */

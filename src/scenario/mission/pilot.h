@@ -32,4 +32,8 @@ bool pilot_land(Pilot *pilot, Point at);
 /* A VTOL aircraft changes between its rotors and its wing. */
 void pilot_transition(Pilot *pilot, bool to_wing);
 
+/* A return home. `pattern` is the index of the item that starts the mission's landing, or -1. It
+ * stays only if the return goes on with that item. */
+bool fly_home(Pilot *pilot, int *pattern);
+
 #endif

@@ -2,11 +2,11 @@
 
 #include "core/limits.h"
 #include "core/units.h"
-#include "scenario/mission/acceptance.h"
 #include "scenario/mission/altitudes.h"
+#include "scenario/mission/autopilot.h"
 #include "scenario/mission/commands.h"
 #include "scenario/mission/conditions.h"
-#include "scenario/mission/homing.h"
+#include "scenario/mission/pilot.h"
 #include "scenario/mission/speeds.h"
 
 enum { MAX_STEPS = 5000000 };
