@@ -1,8 +1,6 @@
 /* What each protected node takes in, and from whom. */
 #include "audit/account.h"
 
-#include <string.h>
-
 #include "check/overlaps.h"
 #include "check/sums.h"
 #include "core/root.h"

@@ -1,6 +1,5 @@
 #include "init/new_file.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>

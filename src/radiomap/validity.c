@@ -1,6 +1,5 @@
 #include "radiomap/validity.h"
 
-#include "core/units.h"
 #include "terrain/diffraction.h"
 
 typedef struct Validity {

@@ -1,5 +1,4 @@
 /* The verdict's sentences about single transfers. */
-#include "core/units.h"
 #include "report/wording.h"
 
 #define WORTH_SAYING_DB 0.05

@@ -1,9 +1,5 @@
 #include "study/reproduce.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "check/promise.h"

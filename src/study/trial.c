@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "check/verify.h"
 #include "core/random.h"
 #include "core/units.h"
 #include "formats/scenario/scenario_file.h"

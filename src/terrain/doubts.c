@@ -1,7 +1,5 @@
 #include "terrain/doubts.h"
 
-#include "core/units.h"
-
 #define FOOT_M 0.3048
 #define CLIFF_M 20.0      /* from one cell to the next; a coast mostly rises by less */
 #define CLIFF_SHARE 0.9   /* of the edge of zeros that are voids beyond doubt */

@@ -1,5 +1,4 @@
 /* Litchi's waypoint missions, as CSV. */
-#include "core/units.h"
 #include "formats/flight/readers.h"
 #include "formats/text/columns.h"
 

@@ -1,6 +1,4 @@
 /* Apart from doc.c, which skyferry-node links without the planner's options. */
-#include <stdio.h>
-
 #include "core/options.h"
 #include "formats/text/doc.h"
 

@@ -2,7 +2,6 @@
 
 #include "core/units.h"
 #include "scenario/mission/commands.h"
-#include "scenario/plausible.h"
 
 typedef struct Altitudes {
     const MissionItem *first; /* of the items above sea level; NULL if there are none */

@@ -1,6 +1,5 @@
 #include "scenario/mission/conditions.h"
 
-#include "core/units.h"
 #include "scenario/mission/speeds.h"
 
 bool waiting_add(Waiting *waiting, const MissionItem *item, Error *error) {

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "core/units.h"
-
 #define AIRCRAFT(autopilot, vehicle) (1 << ((autopilot)*VEHICLE_COUNT + (vehicle)))
 enum {
     COPTER = AIRCRAFT(AUTOPILOT_ARDUPILOT, VEHICLE_MULTIROTOR),
