@@ -16,12 +16,13 @@ bool write_tightest(const Scenario *scenario, const Plan *plan, const Trace *tra
                    .limit_dbm = given_or(plan->options.limit_dbm, scenario->limit_dbm),
                    .exceed = given_or(plan->options.exceed, DEFAULT_EXCEED)};
     Trace air;
+    Account account;
     if (isnan(licence_strictest_dbm(scenario, audit.limit_dbm)) || !trace->moments.count)
         return true;
     TRY(ALLOC(&scratch, audit.nodes, scenario->node_count) &&
         audit_air(&audit, plan, trace, false, &air) &&
-        audit_towers(&audit, scenario, &air, &audit.planned));
-    TowerAccount *towers = audit.planned.towers;
+        audit_towers(&audit, scenario, &air, &account));
+    TowerAccount *towers = account.towers;
     text_add(text, "The tightest protected nodes, by what they take in %g%% of the time:\n",
              100 * (1 - audit.exceed));
     for (int listed = 0; listed < imin(protected_count(scenario), MOST_LISTED); listed++) {
