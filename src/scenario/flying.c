@@ -37,15 +37,15 @@ static double corner_mps(const Waypoint *corner) {
     return straight_mps * clamp((cosine - STOP_COSINE) / (1 - STOP_COSINE), 0, 1);
 }
 
-typedef struct Leg {
+typedef struct FlownLeg {
     Pool *pool;
     Track *track;
     Point from, to;
     double length_m, flown_m;
-} Leg;
+} FlownLeg;
 
 /* Flies for `duration_s` while the speed changes evenly. */
-static bool ramp(Leg *leg, double from_mps, double to_mps, double duration_s) {
+static bool ramp(FlownLeg *leg, double from_mps, double to_mps, double duration_s) {
     if (duration_s < 1e-9)
         return true;
     double start_s = LAST(leg->track->fixes).time_s, start_m = leg->flown_m;
@@ -61,7 +61,7 @@ static bool ramp(Leg *leg, double from_mps, double to_mps, double duration_s) {
 
 static bool fly_leg(Pool *pool, double accel_mps2, const Waypoint *to, double entry_mps,
                     double exit_mps, Track *track) {
-    Leg leg = {pool, track, to[-1].at, to->at, point_distance(to[-1].at, to->at), 0};
+    FlownLeg leg = {pool, track, to[-1].at, to->at, point_distance(to[-1].at, to->at), 0};
     double ends = (square(entry_mps) + square(exit_mps)) / 2;
     double peak_mps = lesser(cruise_mps(to), sqrt(accel_mps2 * leg.length_m + ends));
     double level_m = leg.length_m - (square(peak_mps) - ends) / accel_mps2;
