@@ -164,9 +164,11 @@ static inline unsigned link_channels(const Scenario *scenario, int from, int to)
 }
 
 /* Goes through a set of channels, in which bit c stands for channel c. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `c` is a name that the loop declares. */
 #define FOR_CHANNELS(c, set)                                                                       \
     for (int c = 0; (set) >> (c); c++)                                                             \
         if ((set) >> (c)&1)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The channel with this centre, or -1. */
 int scenario_find_channel(const Scenario *scenario, double centre_ghz);
