@@ -11,15 +11,15 @@
 enum { LOGGED = -1 }; /* the `airing` of a moment that comes from a log */
 
 /* A time in which a protected node takes in one power: the 1 - exceed quantile, with no offset. */
-typedef struct Spell {
+typedef struct TowerSpell {
     double start_s, end_s, mw;
     int sender;  /* the loudest */
     bool logged; /* its power comes from its log */
     bool over;
-} Spell;
+} TowerSpell;
 
 typedef struct TowerAccount {
-    VEC(Spell) spells;
+    VEC(TowerSpell) spells;
     double limit_mw; /* less its extra protection; infinite if it has none */
     double peak_mw, over_s;
 } TowerAccount;

@@ -31,10 +31,10 @@ bool audit_is_kept(const Audit *audit) {
 }
 
 /* The next time over the limit that one sender causes, from spell `*at` on. */
-static bool next_excess(const TowerAccount *tower, int *at, Spell *excess) {
-    const Spell *spells = tower->spells.at;
-    for (*excess = (Spell){0}; *at < tower->spells.count; ++*at) {
-        const Spell *spell = &spells[*at];
+static bool next_excess(const TowerAccount *tower, int *at, TowerSpell *excess) {
+    const TowerSpell *spells = tower->spells.at;
+    for (*excess = (TowerSpell){0}; *at < tower->spells.count; ++*at) {
+        const TowerSpell *spell = &spells[*at];
         if (excess->over && spell->over &&
             (spell->sender != excess->sender || spell->start_s > excess->end_s + ONE_EXCESS_S))
             break;
@@ -66,7 +66,7 @@ static void put_tower(const Audit *audit, const Site *site, const TowerAccount *
     put_number_member(json, "peak", licence_figure(site, tower->peak_mw));
     put_number_member(json, "limit", licence_figure(site, tower->limit_mw));
     text_put(json, ", \"excesses\": [");
-    Spell excess;
+    TowerSpell excess;
     for (int at = 0, count = 0; next_excess(tower, &at, &excess); count++) {
         text_add(json, "%s{\"start_s\": %.6f, \"end_s\": %.6f", count ? ", " : "", excess.start_s,
                  excess.end_s);
@@ -149,7 +149,7 @@ bool evidence_csv(const Audit *audit, Text *csv) {
     for (int j = 0; j < protected_count(audit->scenario); j++) {
         const TowerAccount *tower = &audit->flown.towers[j];
         for (int k = 0; k < tower->spells.count; k++) {
-            const Spell *spell = &tower->spells.at[k];
+            const TowerSpell *spell = &tower->spells.at[k];
             put_csv_field(csv, protected_site(audit->scenario, j)->id);
             text_add(csv, ",%s,%s,%.6f,%.6f,%.3f,%s,%s,", utc_of(audit, spell->start_s).text,
                      utc_of(audit, spell->end_s).text, spell->start_s, spell->end_s,
@@ -241,7 +241,7 @@ static void describe_tower(const Audit *audit, int j, Text *text) {
         text_add(text, "  %s: nothing was sent while it listened\n", site->id);
         return;
     }
-    Spell worst = {0}, excess;
+    TowerSpell worst = {0}, excess;
     int count = 0;
     for (int at = 0; next_excess(tower, &at, &excess); count++)
         worst = excess.mw > worst.mw ? excess : worst;

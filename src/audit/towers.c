@@ -140,8 +140,8 @@ static bool gather(Ear *ear, const Overlap *overlap) {
 /* A sum's quantile is estimated from its means, and the root of the squares of its rises above
  * them. That is exact for one sender and without fading. Near the limit, the sum's own law decides.
  */
-static Spell hear_sum(Ear *ear, const Overlap *overlap, double limit_mw) {
-    Spell spell = {overlap->start_s, overlap->end_s};
+static TowerSpell hear_sum(Ear *ear, const Overlap *overlap, double limit_mw) {
+    TowerSpell spell = {overlap->start_s, overlap->end_s};
     double loudest_mw = -1, rises = 0;
     for (int i = 0; i < ear->count; i++) {
         Summand summand = ear->summands[i];
@@ -165,8 +165,8 @@ static Spell hear_sum(Ear *ear, const Overlap *overlap, double limit_mw) {
     return spell;
 }
 
-static bool record(Ear *ear, Pool *pool, Spell spell, TowerAccount *tower) {
-    Spell *last = tower->spells.count ? &LAST(tower->spells) : NULL;
+static bool record(Ear *ear, Pool *pool, TowerSpell spell, TowerAccount *tower) {
+    TowerSpell *last = tower->spells.count ? &LAST(tower->spells) : NULL;
     spell.over = spell.mw > tower->limit_mw * OVER_FACTOR;
     tower->over_s += spell.over ? spell.end_s - spell.start_s : 0;
     if (last && spell.start_s - last->end_s <= SLIVER_S && last->sender == spell.sender &&
@@ -194,7 +194,7 @@ static double peak_surplus(void *context, double log_mw) {
 
 /* The highest estimate is worked out in full, and stays on its side of the limit. */
 static void refine_peak(Ear *ear, TowerAccount *tower) {
-    Spell *peak = &tower->spells.at[ear->peak_spell];
+    TowerSpell *peak = &tower->spells.at[ear->peak_spell];
     double guess = log(tower->peak_mw), limit_mw = tower->limit_mw;
     double mw = exp(root_find(peak_surplus, ear, guess, guess - 5, guess + 5, 1e-6).works);
     peak->mw = tower->peak_mw =
@@ -225,7 +225,7 @@ static bool hear_tower(void *context, int index, int worker, Error *error) {
             overlap_is_rounding(&overlap, census->scenario->horizon_s))
             continue;
         TRY(gather(&ear, &overlap));
-        Spell spell = hear_sum(&ear, &overlap, tower->limit_mw);
+        TowerSpell spell = hear_sum(&ear, &overlap, tower->limit_mw);
         if (ear.count == 1 && !isnan(ear.senders[0]->limit_mw))
             TRY(adaptive_mw(&ear, ear.senders[0], &spell.mw));
         TRY(record(&ear, &census->pools[worker], spell, tower));
