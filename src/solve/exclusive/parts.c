@@ -8,6 +8,9 @@
 #define CLOSE_SHARE 1e-4
 #define SHORTEST_PART 1e-4 /* of the time that a transfer is produced in */
 
+#define WIDE_GAP (0.4 * NATS_PER_DB)
+enum { SUBPARTS = 4, MOST_REFINEMENTS = 3, MOST_LIMITING_PARTS = 60 };
+
 typedef struct Cutting {
     int parts; /* equal ones, of a whole transfer */
     /* A part is halved while its production takes more than this share of the time that its first
@@ -154,6 +157,46 @@ static bool try_cutting(const Problem *finer, int method, Problem *problem, Answ
     return true;
 }
 
+/* Cuts the parts that set the level again. Where a few seconds of the flight do, that gains most.
+ */
+static bool cut_limiting(Pool *pool, const Problem *problem, const Answer *answer, Problem *finer) {
+    *finer = *problem;
+    finer->demands.at = NULL;
+    finer->demands.count = finer->demands.room = 0;
+    for (int d = 0; d < problem->demands.count; d++) {
+        const Demand *demand = &problem->demands.at[d];
+        if (!can_be_cut(demand) || !ints_contain(&answer->limiting, d)) {
+            TRY(PUSH(pool, finer->demands, *demand));
+            continue;
+        }
+        double from_s = demand->production.from_s, length_s = demand->production.to_s - from_s;
+        for (int k = 0; k < SUBPARTS; k++)
+            TRY(add_parts(pool, finer, demand, (Cutting){1, INFINITY},
+                          from_s + length_s * k / SUBPARTS,
+                          k + 1 < SUBPARTS ? from_s + length_s * (k + 1) / SUBPARTS
+                                           : demand->production.to_s));
+    }
+    return true;
+}
+
+static bool refine_limiting(Pool *pool, Problem *problem, int method, Answer *answer) {
+    for (int round = 0; round < MOST_REFINEMENTS && !control_expired(problem->control); round++) {
+        Problem finer;
+        bool fine_enough = false;
+        int count = problem->demands.count;
+        if (!answer->objective->is_level || isinf(answer->value) || problem->align_s > 0 ||
+            method_is_published(method) || answer->value - answer->bound < WIDE_GAP ||
+            answer->limiting.count > MOST_LIMITING_PARTS || count > MAX_PIECES / SUBPARTS)
+            break;
+        TRY(cut_limiting(pool, problem, answer, &finer));
+        if (finer.demands.count > count)
+            TRY(try_cutting(&finer, method, problem, answer, &fine_enough));
+        if (fine_enough || problem->demands.count == count)
+            break;
+    }
+    return true;
+}
+
 bool solve_in_parts(Pool *pool, Problem *problem, int method, Answer *answer) {
     if (!problem_has_parts(problem))
         return solve(problem, method, answer);
@@ -167,7 +210,7 @@ bool solve_in_parts(Pool *pool, Problem *problem, int method, Answer *answer) {
             TRY(try_cutting(&finer, method, problem, answer, &fine_enough));
         tried_count = finer.demands.count;
         if (fine_enough || is_settled(answer) || control_expired(problem->control))
-            break;
+            return true;
     }
-    return true;
+    return refine_limiting(pool, problem, method, answer);
 }
