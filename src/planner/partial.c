@@ -68,15 +68,14 @@ static bool prove_left_out(const Planning *planning, double *least_bits) {
 bool state_carried(const Planning *planning) {
     const Scenario *scenario = planning->problem.scenario;
     Plan *plan = planning->plan;
-    if (plan->options.partial != true || plan->options.objective != OBJECTIVE_INTERFERENCE)
+    if (plan->status != SKF_PARTIAL || plan->options.objective != OBJECTIVE_INTERFERENCE)
         return true;
     double asked_mbit = 0, carried_mbit = 0, least_bits = 0;
     for (int t = 0; t < scenario->transfers.count; t++) {
         asked_mbit += scenario->transfers.at[t].size_mbit;
         carried_mbit += delivery_mbit(&plan->deliveries.at[t]);
     }
-    if (plan->status == SKF_PARTIAL && !plan_is_shared(plan) &&
-        !control_expired(planning->problem.control))
+    if (!plan_is_shared(plan) && !control_expired(planning->problem.control))
         TRY(prove_left_out(planning, &least_bits) || was_stopped(planning->pool->error));
     plan->objective_value = carried_mbit;
     plan->objective_bound = asked_mbit - least_bits / BITS_PER_MBIT;

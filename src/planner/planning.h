@@ -100,7 +100,8 @@ bool measure_energy(const Planning *planning, Timetable *timetable);
 /* Fills in what a published replan has changed, and warns if its level rose. */
 bool list_changes(const Planning *planning);
 
-/* With --partial, the published plan's value becomes the Mbit that it carries, with a bound. */
+/* If the published plan leaves data out, its value becomes the Mbit that it carries, with a bound.
+ */
 bool state_carried(const Planning *planning);
 
 #endif

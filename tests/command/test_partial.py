@@ -38,7 +38,7 @@ class Partial(Case):
         self.last = self.plan(scenario, "--partial", *(options or LIMIT))
         mbits = [sum(piece["size_mbit"] for piece in each["pieces"])
                  for each in self.last["transfers"]]
-        if self.last["options"]["objective"] == "interference":
+        if (self.last["status"], self.last["options"]["objective"]) == ("partial", "interference"):
             self.assertAlmostEqual(self.last["objective"]["value"], sum(mbits), delta=1e-6)
         return mbits
 
@@ -51,7 +51,8 @@ class Partial(Case):
             self.assertEqual(by_priority(transfers, carried), by_priority(transfers, best), seed)
             partial += self.last["status"] == "partial"
             most_mbit = max(sum(mbits) for mbits, chosen in choices(transfers) if fits(chosen))
-            self.assertGreaterEqual(self.last["objective"]["bound"], most_mbit - 1e-9, seed)
+            if self.last["status"] == "partial":
+                self.assertGreaterEqual(self.last["objective"]["bound"], most_mbit - 1e-9, seed)
         self.assertGreater(partial, 7)
 
     def test_a_fleet_equals_planning_every_subset(self):
