@@ -49,8 +49,13 @@ static bool compare_with_direct(const Problem *problem, Plan *plan) {
     direct.levels.highest = greater(direct.levels.highest, problem_top_log_mw(problem));
     Answer answer = answer_start(&scratch, OBJECTIVE_INTERFERENCE);
     TRY(solve(&direct, METHOD_DIRECT, &answer));
-    if (!control_expired(problem->control))
-        plan->direct_dbm = level_to_dbm(answer.value);
+    if (control_expired(problem->control))
+        return true;
+    plan->direct_dbm = level_to_dbm(answer.value);
+    /* That has the margin, but no spare airtime. With both, the direct plan was offered and lost.
+     */
+    if (!isnan(plan->options.confidence) && plan->options.method == METHOD_AUTO)
+        plan->direct_dbm = greater(plan->direct_dbm, plan->interference_dbm);
     return true;
 }
 
