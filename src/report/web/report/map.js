@@ -84,7 +84,6 @@ function showMap() {
   const pointOf = (place) => map.project(place).subtract(map.getPixelBounds().min);
   let [involved, routeLabels, frame] = [new Set(), [], frameOf(map, [])];
   const drawMoving = () => {
-    if (!view.now) return;
     const points = SITES.map((site) => pointOf(placeAt(site, view.now.time)));
     drawMarkers(markers, frame.size, points, view.now, involved);
     drawLabels(labels, labelsOfSites(points, frame.size, view.now, involved, routeLabels), frame);

@@ -40,7 +40,7 @@ function showProtected() {
   const fill = () => {
     body.replaceChildren();
     updates = TOWERS.slice(0, showAll.count(TOWERS.length)).map((tower) => addTowerRow(body, tower));
-    if (view.now) updates.forEach((update) => update(view.now));
+    updates.forEach((update) => update(view.now));
   };
   const showAll = addShowAll(section, FEW_TOWERS, fill);
   fill();

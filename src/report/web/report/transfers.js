@@ -51,7 +51,7 @@ function showTransfers() {
       item.hidden = !shown.has(transfer);
       button.setAttribute("aria-expanded", transfer === view.chosen);
     }
-    if (view.now) showProgress(view.now);
+    showProgress(view.now);
   };
   const search = addSearch(byId("transfers"), relist);
   const list = add(byId("transfers"), "ul", undefined, "rows");

@@ -53,7 +53,7 @@ function timeToShow(transfer, time) {
 }
 
 const view = {
-  now: null,
+  now: stateAt(FIRST_S, null),
   chosen: null,
   tower: null, // the protected node that the timeline shows; null for whichever hears the most
   timeListeners: [],
@@ -75,9 +75,11 @@ const view = {
     this.timeListeners.forEach((listener) => listener(this.now));
   },
   choose(transfer) {
+    const time = timeToShow(transfer, this.now.time);
     this.chosen = transfer;
+    this.now = stateAt(time, transfer); // listeners draw, and must not see the last choice's data
     this.choiceListeners.forEach((listener) => listener(transfer));
-    this.setTime(timeToShow(transfer, this.now?.time ?? -Infinity));
+    this.setTime(time);
   },
   chooseTower(tower) {
     this.tower = tower;
