@@ -86,7 +86,7 @@ for (const transfer of TRANSFERS) {
   transfer.links = linksOf(transfer);
   transfer.arrival = transfer.windows.length ? extent(transfer.windows.map((window) => window.end))[1] : null;
   transfer.size_mbit = transfer.planned_mbit + transfer.left_out_mbit;
-  transfer.atFault = !HAS_PLAN && (transfer.limiting || TRANSFERS.length === 1);
+  transfer.atFault = DATA.status === "infeasible" && (transfer.limiting || TRANSFERS.length === 1);
   transfer.leftOut = HAS_PLAN && transfer.left_out_mbit > 0;
   transfer.setsPeak = HAS_PLAN && transfer.limiting && !ALL_SET_THE_PEAK;
 }

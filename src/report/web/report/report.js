@@ -15,5 +15,5 @@ if (DATA.placed) showSideView();
 else add(byId("side-view"), "p", "Without positions, there is no view from the side.", "soft");
 
 // The page opens on the only transfer, or on the one at fault; and on the first hand-over.
-view.choose(TRANSFERS.length === 1 || !HAS_PLAN ? WORST_FIRST[0] : null);
+view.choose(TRANSFERS.length === 1 || WORST_FIRST[0].atFault ? WORST_FIRST[0] : null);
 if (WINDOWS.length) view.setTime(halfwayTime([WINDOWS[0]]));
