@@ -7,15 +7,15 @@ const SIDE_MARGINS = { left: 44, right: 12, top: 36, bottom: 20 };
 const LEAST_HEIGHT_SHOWN_M = 20;
 
 // The link on the air, which stays `previous` while that sends. Or else the next link, as it will
-// be at its start, or the last as it was at its end.
-function linkToShow(now, previous) {
+// be at its start, or the last as it was at its end. With `direct`, the one from source to sink.
+function linkToShow(now, previous, direct) {
+  const windows = view.windows();
+  if (direct || !windows.length) return { link: directLink(view.transfers()[0]), time: now.time, caption: "Source to sink: " };
   const sending = sendersInOrder(now).map(({ window }) => window).filter(({ transfer }) => view.shows(transfer));
   if (sending.length) {
     const link = sending.find((window) => previous && pairOf(window) === pairOf(previous)) ?? sending[0];
     return { link, time: now.time, active: true, caption: "" };
   }
-  const windows = view.windows();
-  if (!windows.length) return { link: directLink(view.transfers()[0]), time: now.time, caption: "Source to sink: " };
   const next = windows.find((window) => window.end > now.time);
   if (!next) return { link: windows.at(-1), time: windows.at(-1).end, caption: `Last hop, at ${seconds(windows.at(-1).end)}: ` };
   if (next.start <= now.time) return { link: next, time: now.time, caption: "Silent: " };
@@ -82,9 +82,13 @@ function showSideView() {
   const svg = addSvg(frame, "svg", { role: "img" });
   let [shown, size] = [{}, frame.getBoundingClientRect()];
   const redraw = () => {
-    shown = linkToShow(view.now, shown.link);
+    offer.hidden = !view.chosen?.windows.length;
+    shown = linkToShow(view.now, shown.link, direct.checked && !offer.hidden);
     drawSideView(svg, size, shown);
   };
+  const offer = add(frame, "label", undefined, "screen");
+  const direct = Object.assign(add(offer, "input"), { type: "checkbox", onchange: redraw });
+  offer.append("Direct link");
   view.timeListeners.push(redraw);
   new ResizeObserver(() => {
     size = frame.getBoundingClientRect();
