@@ -35,6 +35,7 @@ function transfersMatching(text) {
 }
 
 function showTransfers() {
+  const section = byId("transfers");
   const rows = new Map(WORST_FIRST.map((transfer) => [transfer, makeTransferRow(transfer)]));
   const asked = sum(TRANSFERS.map((transfer) => transfer.size_mbit));
   const decimals = clamp(2 - Math.floor(Math.log10(asked)), 0, 9);
@@ -53,10 +54,10 @@ function showTransfers() {
     }
     showProgress(view.now);
   };
-  const search = addSearch(byId("transfers"), relist);
-  const list = add(byId("transfers"), "ul", undefined, "rows");
+  const search = addSearch(section, relist);
+  const list = add(section, "ul", undefined, "rows");
   list.append(...[...rows.values()].map(({ item }) => item));
-  const showAll = addShowAll(byId("transfers"), FEW_TRANSFERS, relist);
+  const showAll = addShowAll(section, FEW_TRANSFERS, relist);
 
   view.timeListeners.push(showProgress);
   view.choiceListeners.push((transfer) => {
@@ -64,7 +65,7 @@ function showTransfers() {
     relist();
     if (!transfer) return;
     addStory(rows.get(transfer).item, transfer);
-    if (byId("panel").scrollHeight > byId("panel").clientHeight) rows.get(transfer).item.scrollIntoView({ block: "nearest" });
+    if (section.scrollHeight > section.clientHeight) rows.get(transfer).item.scrollIntoView({ block: "nearest" });
   });
   document.addEventListener("keydown", (event) => {
     if (event.key !== "Escape" || !view.chosen || byId("details").open) return;
