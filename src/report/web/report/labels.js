@@ -11,7 +11,7 @@ const LABEL_SPOTS = LABEL_GAPS.flatMap(([gap, cost]) => LABEL_DIRECTIONS.map((di
 const NEAR_SPOTS = LABEL_SPOTS.slice(0, 2 * LABEL_DIRECTIONS.length);
 const POINT_RADIUS = 7;
 const ROUTE_CELL = 5;
-const SPOT_COSTS = { moving: 1.5, onRoute: 3, nearerToRival: 9, onRival: 20 };
+const SPOT_COSTS = { moving: 1.5, onRoute: 3, nearerToRival: 9, onPoint: 40 };
 
 const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: `600 12px ${getComputedStyle(document.body).fontFamily}` });
 
@@ -58,7 +58,8 @@ function costOfSpot(label, spot, rivals, placed, frame) {
   let { cost } = spot;
   if (coversRoute(box, frame.routeCells)) cost += SPOT_COSTS.onRoute;
   if (nearestRival < distanceTo(box, label.point)) cost += SPOT_COSTS.nearerToRival;
-  if (nearestRival < POINT_RADIUS) cost += label.required ? SPOT_COSTS.onRival : Infinity;
+  const coversPoint = nearestRival < POINT_RADIUS || frame.markers.some((point) => distanceTo(box, point) < POINT_RADIUS);
+  if (coversPoint) cost += label.required ? SPOT_COSTS.onPoint : Infinity;
   return cost;
 }
 
@@ -75,8 +76,9 @@ function findSpot(label, rivals, placed, frame, previous) {
   return best ?? (label.required ? LABEL_SPOTS[0] : null);
 }
 
-function drawLabel(svg, { text, kind, point, box, width }) {
+function drawLabel(svg, { text, kind, point, box, width, onPress }) {
   const group = addSvg(svg, "g", { class: `label ${kind}` });
+  group.onpointerdown = onPress; // playback replaces a label before a click could end
   addSvg(group, "path", { d: outlineOf([point, nearestIn(box, point)]) });
   addSvg(group, "rect", { x: box.left, y: box.top, width, height: LABEL_HEIGHT, rx: kind === "number" ? LABEL_HEIGHT / 2 : 3 });
   addSvg(group, "text", { x: box.left + width / 2, y: box.top + 12.5 }, text);
@@ -84,9 +86,9 @@ function drawLabel(svg, { text, kind, point, box, width }) {
 
 let previousSpots = new Map();
 
-// Each label has a `key`, a `text`, a `kind`, a `point` and perhaps `required`; the earlier ones get
-// the better spots. `frame` has the map's `size`, the boxes that controls have `covered`, and the
-// `routeCells`.
+// Each label has a `key`, a `text`, a `kind`, a `point` and perhaps `required` and `onPress`; the
+// earlier ones get the better spots. `frame` has the map's `size`, the boxes that controls have
+// `covered`, the `routeCells`, and the points of the `markers`.
 function drawLabels(svg, labels, frame) {
   const placed = [];
   const spots = new Map();

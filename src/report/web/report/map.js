@@ -38,9 +38,8 @@ function endsToLabel(inView, size) {
 function othersToLabel({ onAir }, involved) {
   const sending = onAir.filter(({ window }) => view.shows(window.transfer)).flatMap(({ window }) => [window.from, window.to]);
   const ifFew = (sites) => (sites.length <= MOST_OTHER_LABELS ? sites : []);
-  const towers = view.tower ? [view.tower] : [];
   return [...new Set([
-    ...towers, ...ifFew(sending), ...ifFew([...involved]), ...(CROWDED ? [] : TOWERS.slice(0, NAMED_TOWERS)),
+    ...ifFew(sending), ...ifFew([...involved]), ...(CROWDED ? [] : TOWERS.slice(0, NAMED_TOWERS)),
     ...(view.chosen?.windows.length ? [] : ifFew(FLEET)), ...ifFew(SITES.filter((site) => site.protected)),
   ])];
 }
@@ -52,8 +51,9 @@ function labelsOfSites(points, size, now, involved, routeLabels) {
   const ends = endsToLabel(inView, size);
   const labelOfEnd = (site) => ({ ...labelOf(site, ends.length <= MOST_OTHER_LABELS || SINKS.has(site) ? "end" : "end light"), required: true });
   const isNeeded = ({ site, point }) => L.bounds([0, 0], size).contains(point) && !(site && point.distanceTo(points[site.index]) < SAME_PLACE);
-  const others = othersToLabel(now, involved).filter((site) => inView(site) && !ends.includes(site));
+  const others = othersToLabel(now, involved).filter((site) => inView(site) && !ends.includes(site) && site !== view.tower);
   return [
+    ...(view.tower && inView(view.tower) ? [{ ...labelOf(view.tower, "end tower"), required: true }] : []),
     ...ends.filter((site) => !site.moving).map(labelOfEnd),
     ...routeLabels.filter(isNeeded).map((label) => ({ ...label, required: true })),
     ...ends.filter((site) => site.moving).map(labelOfEnd),
@@ -86,7 +86,7 @@ function showMap() {
   const drawMoving = () => {
     const points = SITES.map((site) => pointOf(placeAt(site, view.now.time)));
     drawMarkers(markers, frame.size, points, view.now, involved);
-    drawLabels(labels, labelsOfSites(points, frame.size, view.now, involved, routeLabels), frame);
+    drawLabels(labels, labelsOfSites(points, frame.size, view.now, involved, routeLabels), { ...frame, markers: CROWDED ? [] : points });
   };
   const drawAll = () => {
     const drawn = drawRoutes(routes, pointOf);
@@ -96,16 +96,16 @@ function showMap() {
   const fit = () => {
     const [across, down] = [byId("map").clientWidth / 12, byId("map").clientHeight / 14];
     const padding = { paddingTopLeft: [across, Math.max(down, CONTROLS_SIZE)], paddingBottomRight: [across, down] };
-    map.invalidateSize({ pan: false }).fitBounds(placesToShow(), { ...padding, maxZoom: 20, animate: false });
+    const places = [...placesToShow(), ...(view.tower ? [placeAt(view.tower, view.tower.peakTime)] : [])];
+    map.invalidateSize({ pan: false }).fitBounds(places, { ...padding, maxZoom: 20, animate: false });
+    involved = involvedNodes();
     previousSpots.clear();
     drawAll();
   };
   map.on("move zoom", drawAll);
   view.timeListeners.push(drawMoving);
-  view.choiceListeners.push(() => {
-    involved = involvedNodes();
-    fit();
-  });
+  view.choiceListeners.push(fit);
+  view.towerListeners.push(fit);
   new ResizeObserver(fit).observe(byId("map"));
   window.matchMedia("print").addEventListener("change", fit);
   addLayers(map);

@@ -5,7 +5,7 @@ const FEW_TOWERS = 4;
 
 function addTowerRow(body, tower) {
   const row = add(body, "tr");
-  const button = addButton(add(row, "th"), tower.id, "name", () => view.chooseTower(view.tower === tower ? null : tower));
+  const button = addButton(add(row, "th"), tower.id, "name", () => view.chooseTower(tower));
   button.title = "Go to its peak, and show it in the timeline";
   const meter = add(add(row, "td"), "div", undefined, "meter");
   const fill = add(meter, "div", undefined, "fill");
@@ -44,11 +44,13 @@ function showProtected() {
   };
   const showAll = addShowAll(section, FEW_TOWERS, fill);
   fill();
+  const leave = addButton(section, "Back to all nodes", "more", () => view.chooseTower(null));
   const loudest = Object.assign(add(section, "p"), { id: "loudest", hidden: TOWERS.length <= FEW_TOWERS });
   section.querySelector(".scroll").before(loudest);
   add(section, "p", meaningOfReadings(), "soft");
   view.timeListeners.push((now) => {
     setText(loudest, loudestNow(now));
+    leave.hidden = !view.tower;
     updates.forEach((update) => update(now));
   });
 }

@@ -114,8 +114,8 @@ function hopNumbers(routes, pointOf) {
   const hops = routes.flatMap((route) => route.hops);
   return view.chosen.links.flatMap((link) => {
     const hop = hops.find((drawn) => pairOf(drawn) === link.pair);
-    if (!hop) return [];
-    return [{ key: `hop ${link.number}`, text: String(link.number), kind: "number", point: pointOf(placeBetween(...endsOf(hop), 0.5)) }];
+    const label = { key: `hop ${link.number}`, text: String(link.number), kind: "number", onPress: () => view.setTime(link.halfway) };
+    return hop ? [{ ...label, point: pointOf(placeBetween(...endsOf(hop), 0.5)) }] : [];
   });
 }
 

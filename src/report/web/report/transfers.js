@@ -47,6 +47,7 @@ function showTransfers() {
   const relist = () => {
     const matching = transfersMatching(search.value);
     const shown = new Set([...matching.slice(0, showAll.count(matching.length)), view.chosen]);
+    none.textContent = matching.length ? "" : "No transfer or node has that in its name.";
     listed = WORST_FIRST.filter((transfer) => shown.has(transfer));
     for (const [transfer, { item, button }] of rows) {
       item.hidden = !shown.has(transfer);
@@ -55,21 +56,17 @@ function showTransfers() {
     showProgress(view.now);
   };
   const search = addSearch(section, relist);
-  const list = add(section, "ul", undefined, "rows");
-  list.append(...[...rows.values()].map(({ item }) => item));
+  const none = Object.assign(add(section, "div", undefined, "soft"), { role: "status" });
+  add(section, "ul", undefined, "rows").append(...[...rows.values()].map(({ item }) => item));
   const showAll = addShowAll(section, FEW_TRANSFERS, relist);
 
   view.timeListeners.push(showProgress);
   view.choiceListeners.push((transfer) => {
+    if (byId("story")?.contains(document.activeElement)) byId("story").previousSibling.focus();
     byId("story")?.remove();
     relist();
     if (!transfer) return;
     addStory(rows.get(transfer).item, transfer);
     if (section.scrollHeight > section.clientHeight) rows.get(transfer).item.scrollIntoView({ block: "nearest" });
-  });
-  document.addEventListener("keydown", (event) => {
-    if (event.key !== "Escape" || !view.chosen || byId("details").open) return;
-    if (byId("story").contains(document.activeElement)) rows.get(view.chosen).button.focus();
-    view.choose(null);
   });
 }
