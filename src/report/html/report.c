@@ -77,7 +77,8 @@ static bool put_data(const Scenario *scenario, const Plan *plan, const Trace *tr
     if (findings->size) /* then none of the plan's claims is repeated */
         put_string_member(json, "findings", findings->at);
     else
-        TRY(put_verdict(scenario, plan, trace, json));
+        TRY(put_verdict(scenario, plan, trace, json) &&
+            shortfall_write(scenario, plan, options, json));
     TRY(put_notes(scenario, trace, json) && scene_write(scenario, json));
     transfers_write(scenario, plan, json);
     if (trace)

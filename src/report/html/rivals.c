@@ -3,6 +3,8 @@
 #include "planner/planner.h"
 #include "report/html/members.h"
 
+#define LONGEST_EXPLANATION_S 15.0
+
 /* The nodes of a plan that has one piece; otherwise none. */
 static void put_route(const Plan *plan, Text *json) {
     if (plan->deliveries.count != 1 || plan->deliveries.at->pieces.count != 1)
@@ -48,6 +50,25 @@ static Options rival_options(const Plan *plan, const Options *given, bool stream
     if (streams)
         options.plan.split = 1;
     return options;
+}
+
+bool shortfall_write(const Scenario *scenario, const Plan *plan, const Options *given, Text *json) {
+    if (plan->status != SKF_PARTIAL || plan_is_replan(plan))
+        return true;
+    SCRATCH(scratch, json->pool->error);
+    Notes notes = {.pool = &scratch};
+    Options options = *given;
+    options_overlay(&options.plan, &plan->options);
+    options.plan.partial = 0;
+    options.plan.time_limit_s = fmin(options.plan.time_limit_s, LONGEST_EXPLANATION_S);
+    Plan *whole = planner_run(
+        &(Request){.scenario = scenario, .options = &options, .notes = &notes}, scratch.error);
+    if (!whole)
+        return scratch.error->code == SKF_BAD_INPUT;
+    if (whole->status == SKF_INFEASIBLE)
+        put_string_member(json, "shortfall", whole->reason);
+    plan_free(whole);
+    return true;
 }
 
 bool rivals_write(const Scenario *scenario, const Plan *plan, const Options *given, Text *json) {

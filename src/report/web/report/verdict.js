@@ -2,18 +2,20 @@
 "use strict";
 
 const linesOf = (text = "") => text.split("\n").filter(Boolean);
-const [FAILURE, ...REMEDIES] = clausesOf(DATA.reason);
+const UNPROVEN_SHORTFALL = "no plan was found that carries the rest in time; try --split stream, a later deadline or a higher priority";
+const [FAILURE, ...REMEDIES] = clausesOf(HAS_PLAN ? DATA.shortfall ?? UNPROVEN_SHORTFALL : DATA.reason);
 
 function leadOverRivals() {
   const others = (DATA.rivals ?? []).slice(1).filter((rival) => rival.dbm !== null);
   const lead = extent(others.map((rival) => rival.dbm))[0] - DATA.interference_dbm;
-  return others.length && lead >= 0.05 ? [{ key: `${lead.toFixed(1)} dB`, rest: "below other methods" }] : [];
+  return HAS_PLAN && others.length && lead >= 0.05 ? [{ key: `${lead.toFixed(1)} dB`, rest: "below other methods" }] : [];
 }
 
 function factsOfVerdict() {
   if (DATA.findings) return [{ key: "Broken", rest: linesOf(DATA.findings)[0], warning: true }, { key: "", rest: "skyferry audit says what it does to each protected node." }];
-  const more = HAS_PLAN ? leadOverRivals() : REMEDIES.map((remedy) => ({ key: "", rest: sentence(remedy) }));
-  return [...DATA.facts.filter((fact) => fact.key), ...more];
+  const reasons = DATA.status === "partial" ? [FAILURE, ...REMEDIES] : HAS_PLAN ? [] : REMEDIES;
+  const facts = DATA.facts.filter((fact) => fact.key);
+  return facts.toSpliced(1, 0, ...reasons.map((reason) => ({ key: "", rest: sentence(reason) }))).concat(leadOverRivals());
 }
 
 function samplingCaveats() {
