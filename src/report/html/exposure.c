@@ -2,10 +2,12 @@
 
 #include <string.h>
 
+#include "audit/account.h"
 #include "check/overlaps.h"
 #include "core/special.h"
 #include "core/units.h"
 #include "radiomap/channel.h"
+#include "report/html/members.h"
 #include "scenario/licence.h"
 
 #define FAINTEST_DBM (-300.0)
@@ -65,7 +67,7 @@ static const float *gains_from(const ExposureSurvey *survey, Block *block, End e
             channel_exposure(scenario, &sender, end.peer, tower->index, false, &channel);
             for (int i = 0; i < BLOCK; i++)
                 (*gains)[i * survey->towers + j] =
-                    (float)usual_gain(survey, &channel, i, protection_db(tower, end.channel));
+                    (float)usual_gain(survey, &channel, i, tower->taken_db[end.channel]);
         }
     }
     return &(*gains)[(size_t)(slot % BLOCK) * survey->towers];
@@ -146,60 +148,84 @@ static double written_dbm(double mw) {
 
 typedef struct TowerPeak {
     int tower;
-    double mw, time_s;
+    double level_db; /* its worst, as it counts against the plan's level */
 } TowerPeak;
 
 static int compare_peaks(const void *left, const void *right) {
     const TowerPeak *a = left, *b = right;
-    return a->mw != b->mw ? ORDER(b->mw, a->mw) : ORDER(a->tower, b->tower);
+    return a->level_db != b->level_db ? ORDER(b->level_db, a->level_db) : ORDER(a->tower, b->tower);
 }
 
-/* The loudest first. */
-static void find_peaks(const ExposureSurvey *survey, TowerPeak *peaks) {
-    for (int j = 0; j < survey->towers; j++)
-        peaks[j].tower = j;
-    for (int s = 0; s < survey->samples.count; s++) {
-        const Sample *sample = &survey->samples.at[s];
-        for (int j = 0; j < survey->towers; j++)
-            if (sample->heard_mw[j] > peaks[j].mw)
-                peaks[j] =
-                    (TowerPeak){j, sample->heard_mw[j], (sample->start_s + sample->end_s) / 2};
-    }
-    sort_items(peaks, survey->towers, sizeof *peaks, compare_peaks);
+/* The site, its highest sample, and the time of that. */
+static void put_peak(const ExposureSurvey *survey, int tower, Text *json) {
+    const Sample *top = survey->samples.at;
+    for (int s = 1; s < survey->samples.count; s++)
+        if (survey->samples.at[s].heard_mw[tower] > top->heard_mw[tower])
+            top = &survey->samples.at[s];
+    text_add(json, "[%d,%.1f,%.9g]", survey->scenario->node_count + tower,
+             written_dbm(top->heard_mw[tower]), (top->start_s + top->end_s) / 2);
 }
 
-/* A start, an end, the most that any node hears, and then what the first few of `peaks` hear. */
+/* As in an audit: `worst_dbm` allows for fading. `unit_db` turns dBm into the unit of the limit. */
+static void put_account(const Site *site, const TowerAccount *account, Text *json) {
+    text_add(json, "{\"unit\": \"%s\"", LIMIT_UNITS[site->licence.kind]);
+    put_number_member(json, "unit_db", licence_figure(site, 1));
+    put_number_member(json, "offset_db", offset_db(site));
+    put_number_member(json, "limit_dbm", to_db(account->limit_mw));
+    text_add(json, ", \"worst_dbm\": %.3f}", written_dbm(account->peak_mw));
+}
+
+/* A start, an end, the highest level with the nodes' offsets, and then what the first few of
+ * `peaks` take in themselves. */
 static void put_sample(const ExposureSurvey *survey, const Sample *sample, const TowerPeak *peaks,
                        int few, Text *json) {
-    double most_mw = 0;
+    double most_dbm = FAINTEST_DBM;
     for (int j = 0; j < survey->towers; j++)
-        most_mw = greater(most_mw, sample->heard_mw[j]);
-    text_add(json, "[%.9g,%.9g,%.1f", sample->start_s, sample->end_s, written_dbm(most_mw));
+        most_dbm = greater(most_dbm, to_db(sample->heard_mw[j]) +
+                                         offset_db(protected_site(survey->scenario, j)));
+    text_add(json, "[%.9g,%.9g,%.1f", sample->start_s, sample->end_s, most_dbm);
     for (int i = 0; i < few; i++)
         text_add(json, ",%.1f", written_dbm(sample->heard_mw[peaks[i].tower]));
     text_put(json, "]");
 }
 
-bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *json) {
+bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                    Control *control, Text *json) {
     SCRATCH(scratch, json->pool->error);
     ExposureSurvey survey = {scenario, trace, plan->options.power == POWER_ADAPTIVE,
                              protected_count(scenario)};
-    if (!survey.towers)
-        return true;
-    TowerPeak *peaks;
-    TRY(take_samples(&scratch, &survey) && ALLOC(&scratch, peaks, survey.towers));
+    if (survey.towers)
+        TRY(take_samples(&scratch, &survey));
     if (!survey.samples.count)
         return true;
-    find_peaks(&survey, peaks);
-    text_add(json, ", \"exposure\": {\"merged\": %s, \"peaks\": [",
-             survey.overlaps_per_sample > 1 ? "true" : "false");
+    Audit audit = {&scratch,
+                   .control = control,
+                   .scenario = scenario,
+                   .plan = plan,
+                   .limit_dbm = given_or(plan->options.limit_dbm, scenario->limit_dbm),
+                   .exceed = given_or(plan->options.exceed, DEFAULT_EXCEED)};
+    Trace air;
+    TowerPeak *peaks;
+    TRY(ALLOC(&scratch, audit.nodes, scenario->node_count) &&
+        audit_air(&audit, plan, trace, false, &air) &&
+        audit_towers(&audit, scenario, &air, &audit.planned) &&
+        ALLOC(&scratch, peaks, survey.towers));
+    const TowerAccount *accounts = audit.planned.towers;
     for (int j = 0; j < survey.towers; j++)
-        text_add(json, "%s[%d,%.1f,%.9g]", j ? "," : "", scenario->node_count + peaks[j].tower,
-                 written_dbm(peaks[j].mw), peaks[j].time_s);
-    text_put(json, "], \"samples\": [");
+        peaks[j] = (TowerPeak){j, to_db(accounts[j].peak_mw) + offset_db(protected_site(scenario, j))};
+    sort_items(peaks, survey.towers, sizeof *peaks, compare_peaks);
+    text_add(json, ", \"exposure\": {\"merged\": %s", survey.overlaps_per_sample > 1 ? "true" : "false");
+    for (int j = 0; j < survey.towers; j++) {
+        text_put(json, j ? "," : ", \"peaks\": [");
+        put_peak(&survey, peaks[j].tower, json);
+    }
+    for (int j = 0; j < survey.towers; j++) {
+        text_put(json, j ? "," : "], \"accounts\": [");
+        put_account(protected_site(scenario, peaks[j].tower), &accounts[peaks[j].tower], json);
+    }
     int few = imin(survey.towers, MOST_WRITTEN_VALUES / survey.samples.count);
     for (int s = 0; s < survey.samples.count; s++) {
-        text_put(json, s ? "," : "");
+        text_put(json, s ? "," : "], \"samples\": [");
         put_sample(&survey, &survey.samples.at[s], peaks, few, json);
     }
     text_put(json, "]}");

@@ -4,8 +4,9 @@
 
 #include "check/trace.h"
 
-/* Appends a member to an open JSON object. With scheduled power the values are means. Adaptive
+/* Appends a member to an open JSON object. With scheduled power the samples are means. Adaptive
  * power follows the fading, so there they are geometric means. */
-bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *json);
+bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *trace,
+                    Control *control, Text *json);
 
 #endif

@@ -68,7 +68,7 @@ static void put_figures(const Scenario *scenario, const Plan *plan, Text *json) 
 
 /* `trace` is NULL when there is no plan. */
 static bool put_data(const Scenario *scenario, const Plan *plan, const Trace *trace,
-                     const Options *options, const Text *findings, Text *json) {
+                     const Options *options, Control *control, const Text *findings, Text *json) {
     text_add(json, "{\"version\": \"%s\"", SKF_VERSION);
     put_string_member(json, "tiles", options->tiles);
     put_figures(scenario, plan, json);
@@ -83,7 +83,7 @@ static bool put_data(const Scenario *scenario, const Plan *plan, const Trace *tr
     transfers_write(scenario, plan, json);
     if (trace)
         TRY(windows_write(scenario, plan, trace, json) &&
-            exposure_write(scenario, plan, trace, json));
+            exposure_write(scenario, plan, trace, control, json));
     if (options->compare > 0)
         TRY(rivals_write(scenario, plan, options, json));
     text_put(json, "}");
@@ -111,6 +111,6 @@ bool report_write(const Scenario *scenario, const Plan *plan, const Options *opt
         TRY(trace_to_show(scenario, plan, &control, findings, &trace));
     else
         TRY(check_blame(scenario, plan, scratch.error));
-    return put_data(scenario, plan, plan_exists(plan) ? &trace : NULL, options, findings, &json) &&
+    return put_data(scenario, plan, plan_exists(plan) ? &trace : NULL, options, &control, findings, &json) &&
            page_write("report.html", json.at, html);
 }

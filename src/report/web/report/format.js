@@ -8,7 +8,8 @@ const clockTime = (time) => time.toFixed(TIME_DECIMALS);
 const seconds = (time) => `${clockTime(time)} s`;
 const megabits = (mbit) => `${digits(mbit, 6)} Mbit`;
 const dbm = (value, decimals = 1) => `${value.toFixed(decimals)} dBm`;
-const signedDb = (value) => `${value > -0.05 ? "+" : "-"}${Math.abs(value).toFixed(1)} dB`;
+const signedDb = (value) => `${value > -0.05 ? "+" : ""}${fixed(value)} dB`;
+const fixed = (value, decimals = 1) => value.toFixed(decimals).replace(/^-(?=[0.]+$)/, ""); // never "-0.0"
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const linkName = ({ from, to }) => `${from.id} → ${to.id}`;
 const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;

@@ -23,7 +23,7 @@ function showLegend() {
   addKey(DATA.placed ? "fixed" : "node", [["M8 3h8v8h-8Z", "key-node"]]);
   if (DATA.lost.length) addKey("lost", [["M8 3L16 11M16 3L8 11", "key-lost"]]);
   addKey("idle", [[disc(3.5), "key-idle"]]);
-  if (SITES.length > FLEET.length) addKey(TOWERS.length ? "protected (solid: at limit)" : "protected", [["M12 1L18 12H6Z", "key-tower"]]);
+  if (SITES.length > FLEET.length) addKey(TOWERS.length ? `protected (solid: ${HAS_LIMITS ? "at limit" : "worst"})` : "protected", [["M12 1L18 12H6Z", "key-tower"]]);
   if (FLOWN.length) addKey("flown before the replan", [["M2 2h20v10h-20Z", "flown"]]);
   addKey("release, deadline", [["M8 2H4V12H8M16 2H20V12H16", "key-window"]]);
   if (DATA.cost) addKey("costly to send from", [["M2 1h20v12h-20Z", "key-cost"]], "cost");

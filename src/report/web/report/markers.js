@@ -4,14 +4,14 @@
 const COLOURS = Object.fromEntries(["ink", "idle", "data", "on-air", "interference"].map((name) => [name, colour(name)]));
 const FADED = 0.3;
 const FILL_STEPS = 16;
-const METER_RANGE_DB = 30; // below the limit, where a protected node's marker and meter start
+const METER_RANGE_DB = 30; // below its ceiling, where a protected node's marker and meter start
 const CROWDED = SITES.length > 80;
 
 const translucent = (hex, opacity) => `rgb(${channelsOf(hex).join(" ")} / ${opacity})`;
 
-// From 0, far below the limit or in silence, to 1 at the limit.
-function nearnessToLimit(heard) {
-  return heard === undefined ? 0 : clamp(1 + (heard - DATA.interference_dbm) / METER_RANGE_DB, 0, 1);
+// From 0, far below the node's ceiling or in silence, to 1 at it.
+function nearness(tower, heard) {
+  return heard === undefined ? 0 : clamp(1 + (heard - ceilingOf(tower)) / METER_RANGE_DB, 0, 1);
 }
 
 // A city has a thousand markers. Each look is drawn once, and then stamped wherever it is needed.
@@ -46,10 +46,10 @@ function stamp(pen, { x, y }, shape, radius, fill, stroke, lineWidth) {
   pen.drawImage(image, Math.round(x * ratio) / ratio - side / 2, Math.round(y * ratio) / ratio - side / 2, side, side);
 }
 
-// A triangle fills as its node nears the limit. In a crowd, the others shrink and fade.
+// A triangle fills as its node nears its ceiling. In a crowd, the others shrink and fade.
 function drawTowers(pen, points, { exposure }) {
   for (const site of SITES.slice(FLEET.length)) {
-    const share = Math.round(FILL_STEPS * nearnessToLimit(exposure?.heard[site.column]) ** 3) / FILL_STEPS;
+    const share = Math.round(FILL_STEPS * nearness(site, exposure?.heard[site.column]) ** 3) / FILL_STEPS;
     const fill = translucent(COLOURS.interference, share);
     pen.globalAlpha = CROWDED ? FADED + (1 - FADED) * share : 1;
     stamp(pen, points[site.index], "triangle", CROWDED ? 2.2 + 2 * share : 5.5, fill, COLOURS.interference, 1.2);

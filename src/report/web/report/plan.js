@@ -103,5 +103,14 @@ const FEW_TRANSFERS = 5;
 
 // The protected nodes, the most exposed first. The first many have a `column` in EXPOSURES.
 const EXPOSURES = (DATA.exposure?.samples ?? []).map(([start, end, most, ...heard]) => ({ start, end, most, heard }));
-const TOWERS = (DATA.exposure?.peaks ?? []).map(([site, peak, peakTime], rank) => (
-  Object.assign(SITES[site], { peak, peakTime, column: rank < EXPOSURES[0].heard.length ? rank : undefined })));
+const TOWERS = (DATA.exposure?.peaks ?? []).map(([site, , peakTime], rank) => (
+  Object.assign(SITES[site], DATA.exposure.accounts[rank], { peakTime, column: rank < EXPOSURES[0].heard.length ? rank : undefined })));
+const HAS_LIMITS = TOWERS.some((tower) => tower.limit_dbm !== null);
+// Then no one figure in dBm speaks for all nodes, and what they share is their headroom.
+const LIMITS_DIFFER = HAS_LIMITS && TOWERS.some((tower) => tower.offset_db || tower.unit !== "dBm");
+
+// What a node is measured against, in its own dBm: its limit, or else the plan's worst interference.
+const ceilingOf = (tower) => tower.limit_dbm ?? DATA.interference_dbm - tower.offset_db;
+const headroomOf = (tower) => ceilingOf(tower) - tower.worst_dbm;
+// The same for the plan's levels, which count each node's offset.
+const TOP_LEVEL_DBM = TOWERS.length ? ceilingOf(TOWERS[0]) + TOWERS[0].offset_db : null;

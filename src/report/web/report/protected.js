@@ -1,41 +1,52 @@
-// What each protected node hears from all senders together, against the limit.
+// What each protected node takes in from all senders together, in the unit of its limit.
 "use strict";
 
 const FEW_TOWERS = 4;
+const SILENCE_DBM = -250; // below this, a node is not listening
 
+const figureAt = (tower, heard) => (heard > SILENCE_DBM ? fixed(heard + tower.unit_db) : "–");
+
+// The bar is the node's peak, and the line in it is now.
 function addTowerRow(body, tower) {
   const row = add(body, "tr");
   const button = addButton(add(row, "th"), tower.id, "name", () => view.chooseTower(tower));
-  button.title = "Go to its peak, and show it in the timeline";
+  button.title = `Go to the peak at ${tower.id}, and show it in the timeline`;
   const meter = add(add(row, "td"), "div", undefined, "meter");
-  const fill = add(meter, "div", undefined, "fill");
-  add(meter, "div", undefined, "peak").style.left = `${100 * nearnessToLimit(tower.peak)}%`;
+  add(meter, "div", undefined, "fill").style.width = `${100 * nearness(tower, tower.worst_dbm)}%`;
+  const mark = add(meter, "div", undefined, "now");
   const reading = add(row, "td");
-  add(row, "td", tower.peak.toFixed(1));
+  add(row, "td", figureAt(tower, tower.worst_dbm));
+  if (HAS_LIMITS) {
+    const headroom = tower.worst_dbm > SILENCE_DBM ? `headroom ${fixed(headroomOf(tower))} dB` : "takes in nothing";
+    add(add(body, "tr", undefined, "remark"), "td", `limit ${digits(tower.limit_dbm + tower.unit_db, 5)} ${tower.unit}; ${headroom}`, "soft").colSpan = 4;
+  }
   return ({ exposure }) => {
     const heard = exposure?.heard[tower.column];
-    fill.style.width = `${100 * nearnessToLimit(heard)}%`;
-    setText(reading, heard === undefined ? "–" : heard.toFixed(1));
+    mark.style.width = `${100 * nearness(tower, heard)}%`;
+    setText(reading, figureAt(tower, heard));
     button.setAttribute("aria-pressed", view.tower === tower);
   };
 }
 
-// Among many, the one that hears the most now is seldom among the first few.
+// Among many, the one that counts the most now is seldom among the first few.
 function loudestNow({ exposure }) {
-  if (!exposure) return "All are quiet now.";
-  const tower = TOWERS[exposure.heard.indexOf(exposure.most)];
-  return `Loudest now: ${dbm(exposure.most)}${tower ? `, at ${tower.id}` : ""}`;
+  if (!exposure || exposure.most < SILENCE_DBM) return "All are quiet now.";
+  const levels = exposure.heard.map((heard, column) => heard + TOWERS[column].offset_db);
+  const [, top] = extent(levels);
+  if (top < exposure.most - 0.11) return "Loudest now: one of the least exposed"; // both are rounded to 0.1 dB
+  const tower = TOWERS[levels.indexOf(top)];
+  return `${LIMITS_DIFFER ? "Tightest" : "Loudest"} now: ${figureAt(tower, exposure.heard[tower.column])} ${tower.unit}, at ${tower.id}`;
 }
 
 function meaningOfReadings() {
-  if (DATA.options.power === "adaptive") return "Typical dBm. Power follows the fading, so that no node ever hears more than the limit.";
-  return `Mean dBm of all senders together. Fading lifts it past the limit at most ${digits(100 * DATA.options.exceed)}% of the time.`;
+  if (DATA.options.power === "adaptive") return "Now is a typical value. Power follows the fading, and the peak allows for that.";
+  return `Now is a mean. Fading passes the peak at most ${digits(100 * DATA.options.exceed)}% of the time.`;
 }
 
 function showProtected() {
   const section = Object.assign(byId("protected"), { hidden: false });
-  section.querySelector("small").textContent = `limit ${dbm(DATA.interference_dbm, 2)}`;
-  const [body] = addTable(section, ["Most exposed", "To the limit", "Now", "Peak"], []).tBodies;
+  section.querySelector("small").textContent = LIMITS_DIFFER ? "each in the unit of its limit" : "dBm";
+  const [body] = addTable(section, ["Most exposed", HAS_LIMITS ? "To its limit" : "To the worst", "Now", "Peak"], []).tBodies;
   let updates = [];
   const fill = () => {
     body.replaceChildren();

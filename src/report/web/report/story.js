@@ -15,7 +15,9 @@ function addTerms(parent, terms) {
 function termsOf(transfer) {
   const terms = [["Release", seconds(transfer.release_s)], ["Deadline", seconds(transfer.deadline_s)]];
   if (transfer.arrival !== null) terms.push(["Arrives", seconds(transfer.arrival)]);
-  if (transfer.interference_dbm !== null) terms.push(["Interference", dbm(transfer.interference_dbm, 2)]);
+  if (transfer.interference_dbm !== null) {
+    terms.push(LIMITS_DIFFER ? ["Headroom", `${fixed(TOP_LEVEL_DBM - transfer.interference_dbm, 2)} dB`] : ["Interference", dbm(transfer.interference_dbm, 2)]);
+  }
   if (transfer.produced_s) terms.push(["Produced", `${span(transfer.produced_s, clockTime)} s`]);
   if (transfer.max_age_s) terms.push(["Age limit", seconds(transfer.max_age_s)]);
   if (transfer.leftOut) terms.push(["Left out", megabits(transfer.left_out_mbit)]);

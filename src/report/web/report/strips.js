@@ -3,6 +3,7 @@
 
 const TIME_BINS = 1000;
 const STRIP_HEIGHT = 100;
+const CEILING_NAME = HAS_LIMITS ? "limit" : "worst";
 
 // The span of time that the timeline shows.
 const axis = { start: 0, end: DATA.horizon_s };
@@ -66,7 +67,7 @@ function addStrip(parent, { name, unit, style, spans, valueOf, read, decimals = 
   addSvg(plot, "path", { class: "band", d: band });
   if (limit !== undefined) addSvg(plot, "path", { class: "limit", d: `M0 ${yOf(limit)}H${TIME_BINS}` });
   const scale = add(row, "span", undefined, "scale");
-  if (values.length) [limit === undefined ? top : "limit", bottom].forEach((text) => add(scale, "span", text));
+  if (values.length) [limit === undefined ? top : CEILING_NAME, bottom].forEach((text) => add(scale, "span", text));
   return (now) => {
     const current = read(now);
     const places = current.length > 1 ? 0 : decimals; // a range needs the room
@@ -101,12 +102,15 @@ function senderStrip() {
 }
 
 function interferenceStrip() {
-  const tower = view.tower?.column === undefined ? null : view.tower;
-  const valueOf = tower ? (exposure) => exposure.heard[tower.column] : (exposure) => exposure.most;
-  return {
-    name: tower ? `At ${tower.id}` : "Interference", unit: "dBm", style: "interference", spans: EXPOSURES, valueOf,
-    read: ({ exposure }) => (exposure ? [valueOf(exposure)] : []), low: DATA.interference_dbm - METER_RANGE_DB, limit: DATA.interference_dbm,
-  };
+  const strip = (name, unit, heardIn, top, shift) => ({
+    name, unit, style: "interference", spans: EXPOSURES.filter((exposure) => heardIn(exposure) > SILENCE_DBM),
+    valueOf: (exposure) => heardIn(exposure) + shift, low: top + shift - METER_RANGE_DB, limit: top + shift,
+    read: ({ exposure }) => (exposure && heardIn(exposure) > SILENCE_DBM ? [heardIn(exposure) + shift] : []),
+  });
+  const { tower } = view;
+  if (tower?.column !== undefined) return strip(`At ${tower.id}`, tower.unit, ({ heard }) => heard[tower.column], ceilingOf(tower), tower.unit_db);
+  if (LIMITS_DIFFER) return strip("Against the limits", "dB", ({ most }) => most, TOP_LEVEL_DBM, -TOP_LEVEL_DBM);
+  return strip("Interference", "dBm", ({ most }) => most, TOP_LEVEL_DBM, 0);
 }
 
 // For a transfer without a route: data must leave while the first is strong, and arrive after that.
@@ -121,7 +125,7 @@ function reachStrips(transfer) {
 }
 
 function stripsInView() {
-  if (view.chosen?.source_gain_db && !view.chosen.windows.length) return reachStrips(view.chosen);
-  if (!view.windows().length) return [];
-  return [...(SENDS_AT_ONCE ? [senderStrip()] : []), ...linkStrips(), ...(EXPOSURES.length ? [interferenceStrip()] : [])];
+  const interference = EXPOSURES.length ? [interferenceStrip()] : [];
+  if (view.windows().length) return [...(SENDS_AT_ONCE ? [senderStrip()] : []), ...linkStrips(), ...interference];
+  return [...(view.chosen?.source_gain_db ? reachStrips(view.chosen) : []), ...(view.tower ? interference : [])];
 }

@@ -11,11 +11,16 @@ function leadOverRivals() {
   return HAS_PLAN && others.length && lead >= 0.05 ? [{ key: `${lead.toFixed(1)} dB`, rest: "below other methods" }] : [];
 }
 
+function mostExposed([tower] = TOWERS) {
+  if (!(tower?.worst_dbm > SILENCE_DBM)) return [];
+  return [HAS_LIMITS ? { key: `${fixed(headroomOf(tower), 2)} dB`, rest: `headroom, at ${tower.id}` } : { key: tower.id, rest: "is most exposed" }];
+}
+
 function factsOfVerdict() {
   if (DATA.findings) return [{ key: "Broken", rest: linesOf(DATA.findings)[0], warning: true }, { key: "", rest: "skyferry audit says what it does to each protected node." }];
   const reasons = DATA.status === "partial" ? [FAILURE, ...REMEDIES] : HAS_PLAN ? [] : REMEDIES;
   const facts = DATA.facts.filter((fact) => fact.key);
-  return facts.toSpliced(1, 0, ...reasons.map((reason) => ({ key: "", rest: sentence(reason) }))).concat(leadOverRivals());
+  return facts.toSpliced(1, 0, ...reasons.map((reason) => ({ key: "", rest: sentence(reason) })), ...mostExposed()).concat(leadOverRivals());
 }
 
 function samplingCaveats() {
