@@ -75,6 +75,7 @@ static bool put_sites(Scene *scene, bool placed) {
         text_add(scene->json, "%s{\"id\": ", s ? "," : "");
         put_json_string(scene->json, site->id);
         put_flag_member(scene->json, "protected", site->protected);
+        put_flag_member(scene->json, "tracking", site->antenna.tracking);
         if (placed)
             TRY(put_path(scene, site));
         text_put(scene->json, "}");

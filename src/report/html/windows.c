@@ -84,6 +84,11 @@ bool windows_write(const Scenario *scenario, const Plan *plan, const Trace *trac
         put_samples(plan, trace, a, most_moments, json);
         text_put(json, "]");
     }
+    for (int a = 0; scenario->names_channels && a < plan->airings.count; a++) {
+        const Airing *airing = &plan->airings.at[a];
+        text_add(json, "%s%.9g", a ? "," : "], \"window_ghz\": [",
+                 airing_piece(plan, airing)->hops.at[airing->hop].channel_ghz);
+    }
     text_put(json, "]");
     put_flown(scenario, &plan->history, json);
     return true;

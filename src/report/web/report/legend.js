@@ -17,6 +17,7 @@ function showLegend() {
     if (DRONES.length) addKey("carried", [["M4 7H20", "carry key-carry"]]);
     addKey("data held", [[disc(6), "key-held"]]);
     addKey("on the air", [["M2 7H22", "key-on-air"]]);
+    if (FLEET.some((site) => site.tracking)) addKey("tracking antenna", [["M2 7L22 1V13Z", "key-beam"]]);
   }
   if (TRANSFERS.some((transfer) => transfer.atFault || transfer.leftOut)) addKey("no route", arrow("key-stranded"));
   if (DRONES.length) addKey("drone", [[disc(4.5), "key-node"]]);

@@ -77,12 +77,24 @@ function drawHoldings(pen, points, { held }, involved, radius) {
   }
 }
 
+// A tracking antenna's beam, not to scale.
+function drawBeam(pen, at, aim) {
+  const angle = Math.atan2(aim.y - at.y, aim.x - at.x);
+  pen.fillStyle = translucent(COLOURS["on-air"], 0.35);
+  pen.beginPath();
+  pen.arc(at.x, at.y, 40, angle - 0.35, angle + 0.35);
+  pen.lineTo(at.x, at.y);
+  pen.fill();
+}
+
 // A ring marks the sender, so that a link shows even if its ends are too close to tell apart.
 function drawLinks(pen, points, { onAir }) {
   for (const { window } of onAir) {
     const [from, to] = [points[window.from.index], points[window.to.index]];
     const weight = view.shows(window.transfer) ? 1 : 0.5;
     pen.globalAlpha = view.shows(window.transfer) ? 1 : FADED;
+    if (window.from.tracking) drawBeam(pen, from, to);
+    if (window.to.tracking) drawBeam(pen, to, from);
     pen.beginPath();
     pen.moveTo(to.x, to.y);
     pen.lineTo(from.x, from.y);

@@ -14,8 +14,8 @@ const TRANSFERS = DATA.transfers.map((transfer, index) => ({
 
 const SINKS = new Set(TRANSFERS.flatMap((transfer) => transfer.sinks));
 
-function readWindow([start, end, from, to, transfer, piece, hop, mbit, ...rows]) {
-  const window = { start, end, from: SITES[from], to: SITES[to], transfer: TRANSFERS[transfer], piece, hop, mbit };
+function readWindow([start, end, from, to, transfer, piece, hop, mbit, ...rows], index) {
+  const window = { start, end, from: SITES[from], to: SITES[to], transfer: TRANSFERS[transfer], piece, hop, mbit, ghz: DATA.window_ghz?.[index] };
   window.samples = rows.map(([start, end, sent, power, mbps, snr, mode], i) => (
     { window, start, end, sentBefore: i ? rows[i - 1][2] : 0, sent, power, mbps, snr, mode }));
   return window;

@@ -10,7 +10,7 @@ function sendersInOrder({ onAir }) {
 function showSenders() {
   const section = byId("senders");
   section.style.setProperty("--rows", SENDS_AT_ONCE ? FEW_SENDERS : 1);
-  const [body] = addTable(section, ["Link", "Transfer", "dBm", "Mbit/s"], []).tBodies;
+  const [body] = addTable(section, ["Link", "Transfer", "dBm", "Mbit/s", ...(DATA.window_ghz ? ["GHz"] : [])], []).tBodies;
   const update = (now) => {
     const samples = sendersInOrder(now);
     setText(title, samples.length ? `On the air: ${counted(samples.length, "sender")}` : "Nobody is sending");
@@ -19,8 +19,8 @@ function showSenders() {
     shown.forEach(({ window, power, mbps }, i) => {
       const row = body.rows[i] ?? body.insertRow();
       row.className = view.shows(window.transfer) ? "" : "soft";
-      [linkName(window), window.transfer.id, power.toFixed(1), mbps.toFixed(mbps < 10 ? 2 : 1)].forEach((text, cell) => (
-        setText(row.cells[cell] ?? row.insertCell(), text)));
+      const texts = [linkName(window), window.transfer.id, power.toFixed(1), mbps.toFixed(mbps < 10 ? 2 : 1), ...(DATA.window_ghz ? [`${window.ghz}`] : [])];
+      texts.forEach((text, cell) => setText(row.cells[cell] ?? row.insertCell(), text));
     });
   };
   const title = add(byId("link-title"), "span");

@@ -47,6 +47,7 @@ function hopColumns() {
     ["Mbit/s", (link, samples) => (samples.length ? digits(rate(samples), 3) : "–")],
     ["Power (dBm)", (link, samples) => span(samples.map((sample) => sample.power), whole)],
     ...(DATA.placed ? [["Range (m)", (link, samples) => span(distances(link, samples), whole)]] : []),
+    ...(DATA.window_ghz ? [["GHz", ({ windows }) => [...new Set(windows.map(({ ghz }) => ghz))].join(", ")]] : []),
   ];
 }
 
