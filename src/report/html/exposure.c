@@ -212,9 +212,11 @@ bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *tra
         ALLOC(&scratch, peaks, survey.towers));
     const TowerAccount *accounts = audit.planned.towers;
     for (int j = 0; j < survey.towers; j++)
-        peaks[j] = (TowerPeak){j, to_db(accounts[j].peak_mw) + offset_db(protected_site(scenario, j))};
+        peaks[j] =
+            (TowerPeak){j, to_db(accounts[j].peak_mw) + offset_db(protected_site(scenario, j))};
     sort_items(peaks, survey.towers, sizeof *peaks, compare_peaks);
-    text_add(json, ", \"exposure\": {\"merged\": %s", survey.overlaps_per_sample > 1 ? "true" : "false");
+    text_add(json, ", \"exposure\": {\"merged\": %s",
+             survey.overlaps_per_sample > 1 ? "true" : "false");
     for (int j = 0; j < survey.towers; j++) {
         text_put(json, j ? "," : ", \"peaks\": [");
         put_peak(&survey, peaks[j].tower, json);

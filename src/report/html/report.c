@@ -111,6 +111,7 @@ bool report_write(const Scenario *scenario, const Plan *plan, const Options *opt
         TRY(trace_to_show(scenario, plan, &control, findings, &trace));
     else
         TRY(check_blame(scenario, plan, scratch.error));
-    return put_data(scenario, plan, plan_exists(plan) ? &trace : NULL, options, &control, findings, &json) &&
+    return put_data(scenario, plan, plan_exists(plan) ? &trace : NULL, options, &control, findings,
+                    &json) &&
            page_write("report.html", json.at, html);
 }
