@@ -2,10 +2,30 @@
 import math
 
 from browser import BrowserCase
+from streets import street
 from support import PROJECT
 
 STORM = PROJECT / "examples/storm/scenario.json"
 PHONE = {"width": 360, "height": 740}
+
+
+def one_too_large():
+    scenario = street(pairs=2)
+    scenario["radio"]["max_power_dbm"] = 0
+    scenario["transfers"][1].update(size_mbit=1e5, release_s=2)
+    return scenario
+
+
+def licensed():
+    """Two channels, a tracking antenna, and a different kind of limit at each tower."""
+    scenario = street()
+    scenario["radio"]["channels_ghz"] = [3.5, 3.52]
+    scenario["nodes"][0]["antenna"] = {"tracking": True, "gain_dbi": 10, "beamwidth_deg": 40}
+    limits = [{"limit_i_over_n_db": 20}, {"limit_dbm": -75, "extra_protection_db": 3},
+              {"limit_dbuv_per_m": 70}]
+    for tower, limit in zip(scenario["protected"], limits, strict=True):
+        tower.update(limit)
+    return scenario
 
 
 def number(text):
@@ -50,6 +70,13 @@ class ReportCase(BrowserCase):
 
     def readings(self):
         return dict(zip(self.texts(".strip .name span"), self.texts(".strip output"), strict=True))
+
+    def ground_hides(self, link):
+        return self.script("""
+            const [ground, link] = ['.ground', arguments[0]].map((part) => (
+                document.querySelector('#side-view ' + part)));
+            return Array.from({length: 99}, (_, i) => link.getTotalLength() * (i + 1) / 100)
+                .some((length) => ground.isPointInFill(link.getPointAtLength(length)))""", link)
 
     def labels(self):
         """By text: the label's box, and the point that its line starts from."""

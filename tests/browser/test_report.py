@@ -2,20 +2,13 @@
 import json
 import math
 
-from report_page import STORM, ReportCase, number
+from report_page import STORM, ReportCase, number, one_too_large
 from streets import SHARED, loss_db, street
 from support import CASES, DEMO, PROJECT, ferry, hops, rows, wall
 
 
 def link(hop):
     return f'{hop["from"]} → {hop["to"]}'
-
-
-def one_too_large():
-    scenario = street(pairs=2)
-    scenario["radio"]["max_power_dbm"] = 0
-    scenario["transfers"][1].update(size_mbit=1e5, release_s=2)
-    return scenario
 
 
 class Report(ReportCase):
@@ -104,13 +97,6 @@ class Report(ReportCase):
         self.find_all("#protected .name")[-1].click()
         self.assertEqual(self.readings()[f"At {tower}"], f"{peak_dbm} dBm")
 
-    def ground_hides_the_link(self):
-        return self.script("""
-            const [ground, link] = ['.ground', '.key-on-air'].map((part) => (
-                document.querySelector('#side-view ' + part)));
-            return Array.from({length: 99}, (_, i) => link.getTotalLength() * (i + 1) / 100)
-                .some((length) => ground.isPointInFill(link.getPointAtLength(length)))""")
-
     def test_the_side_view_shows_the_ridge(self):
         self.report(PROJECT / "examples/hills/scenario.json")
         self.assertTrue(self.find(".leaflet-ground-pane img").is_displayed())
@@ -118,7 +104,7 @@ class Report(ReportCase):
             self.scrub(time_s)
             self.assertEqual(self.texts("#side-view .end"), ["courier", "village"])
             self.assertEqual(self.texts("#side-view .height")[1], "15 m above ground")
-            self.assertEqual(self.ground_hides_the_link(), hidden)
+            self.assertEqual(self.ground_hides(".key-on-air"), hidden)
 
     def test_the_side_view_shows_a_wall(self):
         self.report(wall(), "--method", "direct")

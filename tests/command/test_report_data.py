@@ -58,6 +58,22 @@ class Report(Case):
         self.assertAlmostEqual(data["exposure"]["peaks"][0][1], data["interference_dbm"],
                                delta=0.06)
 
+    def test_a_node_takes_in_its_own_power_whatever_its_limit(self):
+        scenario = street(pairs=1)
+        scenario["protected"][0].update(limit_i_over_n_db=30, extra_protection_db=4)
+        scenario["protected"].append({"id": "far", "position": [0, 4000, 30], "limit_dbm": -100})
+        data = self.report(scenario, "--power", "scheduled", "--method", "direct")
+        (hop,) = hops(self.planned)
+        heard = self.heard(data, 5.1)
+        for tower in scenario["protected"]:
+            self.assertAlmostEqual(heard[tower["id"]], step_at(hop["power_dbm"], 5.1)
+                                   - loss_db([0, 0, 30], tower["position"]), delta=0.06)
+        tightest, other = data["exposure"]["accounts"]
+        self.assertAlmostEqual(tightest["limit_dbm"] - tightest["worst_dbm"],
+                               self.planned["headroom_db"], delta=0.01)
+        self.assertEqual((tightest["unit"], other["unit"]), ("dB I/N", "dBm"))
+        self.assertAlmostEqual(tightest["limit_dbm"] + tightest["unit_db"], 30 - 4)
+
     def test_adaptive_power_holds_one_protected_node_at_the_limit(self):
         data = self.report(fading(street(pairs=1), 1))
         self.assertAlmostEqual(self.heard(data, 5.1)["tower0"], data["interference_dbm"],
