@@ -28,7 +28,7 @@ class Report(ReportCase):
             self.assertEqual(len(self.find_all(".route.faded")), 2)
             table = self.rows("#hops")
             for i, hop in enumerate(route):
-                (name,), (times, mbit, *_) = table[2 * i:2 * i + 2]
+                (name, *_), (times, mbit, *_) = table[2 * i:2 * i + 2]
                 self.assertEqual(name, f"{i + 1}{link(hop)}")
                 start_s, end_s = map(float, times.split(" to "))
                 self.assertAlmostEqual(start_s, hop["windows"][0][0], delta=0.051)
@@ -59,7 +59,7 @@ class Report(ReportCase):
         pictures = set()
         for row in schedule[::len(schedule) // 15]:
             self.scrub((float(row["start_s"]) + float(row["end_s"])) / 2)
-            ((name, transfer, power_dbm, _),) = self.rows("#senders")
+            ((name, transfer, power_dbm, *_),) = self.rows("#senders")
             self.assertEqual((name, transfer), (f'{row["node"]} → {row["to"]}', row["transfer"]))
             self.assertAlmostEqual(float(power_dbm), float(row["power_dbm"]), delta=0.051)
             readings = self.readings()

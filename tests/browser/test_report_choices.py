@@ -66,7 +66,8 @@ class Choices(ReportCase):
         for selector in ["#protected tbody tr", ".strip:has(.interference)"]:
             self.assert_uncovered(selector)
         self.open(**PHONE)
-        for time_s in range(0, 901, 100):
+        self.choose("line-photos")
+        for time_s in [255, *range(0, 901, 100)]:
             self.scrub(time_s)
             labels = self.labels().values()
             self.assertGreater(min(distance(a["point"], b) for a in labels for b in labels), 5)
@@ -130,7 +131,8 @@ class Choices(ReportCase):
                       self.texts("#facts li"))
         self.choose("a0b0")
         channel = str(hops(plan)[0]["channel_ghz"])
-        self.assertEqual((self.rows("#hops")[1][-1], self.rows("#senders")[0][-1]), (channel,) * 2)
+        self.assertEqual((self.rows("#hops")[0][-1], self.rows("#senders")[0][-1]),
+                         (f"{channel} GHz", channel))
         self.assertIn("tracking antenna", self.texts("#legend li"))
         self.choose_all()
 

@@ -11,7 +11,7 @@ const LABEL_SPOTS = LABEL_GAPS.flatMap(([gap, cost]) => LABEL_DIRECTIONS.map((di
 const NEAR_SPOTS = LABEL_SPOTS.slice(0, 2 * LABEL_DIRECTIONS.length);
 const POINT_RADIUS = 7;
 const ROUTE_CELL = 5;
-const SPOT_COSTS = { moving: 1.5, onRoute: 3, nearerToRival: 9, onPoint: 40 };
+const SPOT_COSTS = { moving: 1.5, onRoute: 3, nearerToRival: 9, onPoint: 40, swapped: 100 };
 
 const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: `600 12px ${getComputedStyle(document.body).fontFamily}` });
 
@@ -53,13 +53,14 @@ function costOfSpot(label, spot, rivals, placed, frame) {
   const box = boxAt(label, spot);
   if (box.left < 2 || box.top < 2 || box.right > frame.size.x - 2 || box.bottom > frame.size.y - 2) return Infinity;
   if (frame.covered.some((other) => boxesMeet(box, other))) return Infinity;
-  if (placed.some((other) => boxesMeet(box, other.box) || wouldSwap(label, box, other))) return Infinity;
+  if (placed.some((other) => boxesMeet(box, other.box))) return Infinity;
   const [nearestRival] = extent(rivals.map((other) => distanceTo(box, other.point)));
   let { cost } = spot;
   if (coversRoute(box, frame.routeCells)) cost += SPOT_COSTS.onRoute;
   if (nearestRival < distanceTo(box, label.point)) cost += SPOT_COSTS.nearerToRival;
   const coversPoint = nearestRival < POINT_RADIUS || frame.markers.some((point) => distanceTo(box, point) < POINT_RADIUS);
   if (coversPoint) cost += label.required ? SPOT_COSTS.onPoint : Infinity;
+  if (placed.some((other) => wouldSwap(label, box, other))) cost += label.required ? SPOT_COSTS.swapped : Infinity;
   return cost;
 }
 

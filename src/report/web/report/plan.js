@@ -114,3 +114,7 @@ const ceilingOf = (tower) => tower.limit_dbm ?? DATA.interference_dbm - tower.of
 const headroomOf = (tower) => ceilingOf(tower) - tower.worst_dbm;
 // The same for the plan's levels, which count each node's offset.
 const TOP_LEVEL_DBM = TOWERS.length ? ceilingOf(TOWERS[0]) + TOWERS[0].offset_db : null;
+
+// Several nodes often tie at the top. Then the one that the verdict names comes first.
+const leadsTie = (tower) => headroomOf(tower) < headroomOf(TOWERS[0]) + 0.01 && Boolean(DATA.verdict?.includes(`"${tower.id}"`));
+const MOST_EXPOSED_FIRST = TOWERS.toSorted((a, b) => leadsTie(b) - leadsTie(a));

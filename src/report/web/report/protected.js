@@ -50,7 +50,7 @@ function showProtected() {
   let updates = [];
   const fill = () => {
     body.replaceChildren();
-    updates = TOWERS.slice(0, showAll.count(TOWERS.length)).map((tower) => addTowerRow(body, tower));
+    updates = MOST_EXPOSED_FIRST.slice(0, showAll.count(TOWERS.length)).map((tower) => addTowerRow(body, tower));
     updates.forEach((update) => update(view.now));
   };
   const showAll = addShowAll(section, FEW_TOWERS, fill);

@@ -47,14 +47,14 @@ function hopColumns() {
     ["Mbit/s", (link, samples) => (samples.length ? digits(rate(samples), 3) : "–")],
     ["Power (dBm)", (link, samples) => span(samples.map((sample) => sample.power), whole)],
     ...(DATA.placed ? [["Range (m)", (link, samples) => span(distances(link, samples), whole)]] : []),
-    ...(DATA.window_ghz ? [["GHz", ({ windows }) => [...new Set(windows.map(({ ghz }) => ghz))].join(", ")]] : []),
   ];
 }
 
 // A hop's name takes a row of its own, since ids may be long.
 function addHop(table, link, columns) {
   const body = add(table, "tbody");
-  const name = Object.assign(add(add(body, "tr"), "th"), { colSpan: columns.length, scope: "rowgroup" });
+  const name = Object.assign(add(add(body, "tr"), "th"), { colSpan: columns.length - (DATA.window_ghz ? 1 : 0), scope: "rowgroup" });
+  if (DATA.window_ghz) add(name.parentNode, "td", `${[...new Set(link.windows.map(({ ghz }) => ghz))].join(", ")} GHz`, "soft");
   const button = addButton(name, undefined, "hop", () => view.setTime(link.halfway));
   add(button, "span", link.number, "number");
   button.append(linkName(link));

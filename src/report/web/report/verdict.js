@@ -11,16 +11,18 @@ function leadOverRivals() {
   return HAS_PLAN && others.length && lead >= 0.05 ? [{ key: `${lead.toFixed(1)} dB`, rest: "below other methods" }] : [];
 }
 
-function mostExposed([tower] = TOWERS) {
+function mostExposed(facts) {
+  const [tower] = MOST_EXPOSED_FIRST;
   if (!(tower?.worst_dbm > SILENCE_DBM)) return [];
-  return [HAS_LIMITS ? { key: `${fixed(headroomOf(tower), 2)} dB`, rest: `headroom, at ${tower.id}` } : { key: tower.id, rest: "is most exposed" }];
+  if (HAS_LIMITS) return [{ key: `${fixed(headroomOf(tower), 2)} dB`, rest: `headroom, at ${tower.id}` }];
+  return facts.some(({ rest }) => rest.endsWith(`, at ${tower.id}`)) ? [] : [{ key: tower.id, rest: "is most exposed" }];
 }
 
 function factsOfVerdict() {
   if (DATA.findings) return [{ key: "Broken", rest: linesOf(DATA.findings)[0], warning: true }, { key: "", rest: "skyferry audit says what it does to each protected node." }];
   const reasons = DATA.status === "partial" ? [FAILURE, ...REMEDIES] : HAS_PLAN ? [] : REMEDIES;
   const facts = DATA.facts.filter((fact) => fact.key);
-  return facts.toSpliced(1, 0, ...reasons.map((reason) => ({ key: "", rest: sentence(reason) })), ...mostExposed()).concat(leadOverRivals());
+  return facts.toSpliced(1, 0, ...reasons.map((reason) => ({ key: "", rest: sentence(reason) })), ...mostExposed(facts)).concat(leadOverRivals());
 }
 
 function samplingCaveats() {
@@ -52,7 +54,9 @@ function addWords(parent, text) {
 function showVerdict() {
   document.title = `Skyferry plan: ${DATA.name}`;
   const headline = DATA.findings ? "This plan fails its check." : linesOf(DATA.verdict)[0];
-  byId("headline").textContent = HAS_PLAN ? headline : `No plan: ${FAILURE}.`;
+  const [claim] = clausesOf(headline);
+  byId("headline").textContent = HAS_PLAN ? claim : `No plan: ${FAILURE}.`;
+  if (HAS_PLAN) add(byId("headline"), "small", headline.slice(claim.length));
   for (const { key, rest, warning } of factsOfVerdict()) {
     const item = add(byId("facts"), "li");
     add(item, "strong", key, warning ? "badge trouble" : undefined);
