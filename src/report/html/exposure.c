@@ -1,4 +1,4 @@
-#include "report/html/exposure.h"
+#include "report/html/parts.h"
 
 #include <string.h>
 

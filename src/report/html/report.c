@@ -5,12 +5,8 @@
 #include "check/interference.h"
 #include "check/warnings.h"
 #include "report/exports.h"
-#include "report/html/exposure.h"
 #include "report/html/members.h"
-#include "report/html/rivals.h"
-#include "report/html/scene.h"
-#include "report/html/transfers.h"
-#include "report/html/windows.h"
+#include "report/html/parts.h"
 #include "report/page.h"
 #include "report/verdict.h"
 

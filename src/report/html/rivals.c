@@ -1,4 +1,4 @@
-#include "report/html/rivals.h"
+#include "report/html/parts.h"
 
 #include "planner/planner.h"
 #include "report/html/members.h"

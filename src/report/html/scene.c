@@ -1,4 +1,4 @@
-#include "report/html/scene.h"
+#include "report/html/parts.h"
 
 #include "core/units.h"
 #include "radiomap/buildings.h"

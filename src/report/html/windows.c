@@ -1,4 +1,4 @@
-#include "report/html/windows.h"
+#include "report/html/parts.h"
 
 #include "check/interference.h"
 #include "check/rules.h"

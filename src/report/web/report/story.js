@@ -3,25 +3,21 @@
 
 const FEW_HOPS = 6;
 
-function addTerms(parent, terms) {
-  const list = add(parent, "dl", undefined, "terms");
-  for (const [term, value] of terms) {
+const levelTerm = (level) => (LIMITS_DIFFER ? ["Headroom", `${fixed(TOP_LEVEL_DBM - level, 2)} dB`] : ["Interference", dbm(level, 2)]);
+
+function addTerms(list, transfer) {
+  const addTerm = (term, value) => {
     const pair = add(list, "div");
     add(pair, "dt", term);
     add(pair, "dd", value);
-  }
-}
-
-function termsOf(transfer) {
-  const terms = [["Release", seconds(transfer.release_s)], ["Deadline", seconds(transfer.deadline_s)]];
-  if (transfer.arrival !== null) terms.push(["Arrives", seconds(transfer.arrival)]);
-  if (transfer.interference_dbm !== null) {
-    terms.push(LIMITS_DIFFER ? ["Headroom", `${fixed(TOP_LEVEL_DBM - transfer.interference_dbm, 2)} dB`] : ["Interference", dbm(transfer.interference_dbm, 2)]);
-  }
-  if (transfer.produced_s) terms.push(["Produced", `${span(transfer.produced_s, clockTime)} s`]);
-  if (transfer.max_age_s) terms.push(["Age limit", seconds(transfer.max_age_s)]);
-  if (transfer.leftOut) terms.push(["Left out", megabits(transfer.left_out_mbit)]);
-  return terms;
+  };
+  addTerm("Release", seconds(transfer.release_s));
+  addTerm("Deadline", seconds(transfer.deadline_s));
+  if (transfer.arrival !== null) addTerm("Arrives", seconds(transfer.arrival));
+  if (transfer.interference_dbm !== null) addTerm(...levelTerm(transfer.interference_dbm));
+  if (transfer.produced_s) addTerm("Produced", `${span(transfer.produced_s, clockTime)} s`);
+  if (transfer.max_age_s) addTerm("Age limit", seconds(transfer.max_age_s));
+  if (transfer.leftOut) addTerm("Left out", megabits(transfer.left_out_mbit));
 }
 
 function remarkOn(transfer) {
@@ -78,7 +74,7 @@ function addHopTable(parent, { links }) {
 
 function addStory(parent, transfer) {
   const story = Object.assign(add(parent, "div"), { id: "story" });
-  addTerms(story, termsOf(transfer));
+  addTerms(add(story, "dl", undefined, "terms"), transfer);
   if (remarkOn(transfer)) add(story, "p", remarkOn(transfer), "soft");
   if (transfer.links.length) addHopTable(story, transfer);
 }

@@ -23,11 +23,6 @@ function makeTransferRow(transfer) {
   return { item, button, progress };
 }
 
-function addSearch(section, onInput) {
-  const attributes = { type: "search", placeholder: "Find a transfer or a node", ariaLabel: "Find a transfer or a node", oninput: onInput };
-  return Object.assign(add(section, "input", undefined, "screen"), attributes, { hidden: TRANSFERS.length < SEARCHED_FROM });
-}
-
 function transfersMatching(text) {
   const wanted = text.trim().toLowerCase();
   const named = (transfer) => [transfer, transfer.source, ...transfer.sinks, ...transfer.links.map((link) => link.to)];
@@ -47,7 +42,7 @@ function showTransfers() {
   const relist = () => {
     const matching = transfersMatching(search.value);
     const shown = new Set([...matching.slice(0, showAll.count(matching.length)), view.chosen]);
-    none.textContent = matching.length ? "" : "No transfer or node has that in its name.";
+    byId("no-match").hidden = matching.length > 0;
     listed = WORST_FIRST.filter((transfer) => shown.has(transfer));
     for (const [transfer, { item, button }] of rows) {
       item.hidden = !shown.has(transfer);
@@ -55,9 +50,8 @@ function showTransfers() {
     }
     showProgress(view.now);
   };
-  const search = addSearch(section, relist);
-  const none = Object.assign(add(section, "div", undefined, "soft"), { role: "status" });
-  add(section, "ul", undefined, "rows").append(...[...rows.values()].map(({ item }) => item));
+  const search = Object.assign(section.querySelector("input"), { oninput: relist, hidden: TRANSFERS.length < SEARCHED_FROM });
+  section.querySelector(".rows").append(...[...rows.values()].map(({ item }) => item));
   const showAll = addShowAll(section, FEW_TRANSFERS, relist);
 
   view.timeListeners.push(showProgress);
