@@ -4,9 +4,10 @@
 
 #include "check/trace.h"
 
-/* The sites and their paths, the buildings and the ground. */
+/* The sites and their paths, the buildings and the ground. Metres are drawn at latitude 0. */
 bool scene_write(const Scenario *scenario, Text *json);
 
+/* The plan may be one that does not exist. */
 void transfers_write(const Scenario *scenario, const Plan *plan, Text *json);
 bool windows_write(const Scenario *scenario, const Plan *plan, const Trace *trace, Text *json);
 

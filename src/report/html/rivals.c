@@ -31,10 +31,8 @@ static void put_rival(const char *method, const Plan *plan, const char *refusal,
 }
 
 static bool has_streams(const Scenario *scenario, const Plan *plan) {
-    if (plan->options.split >= 0)
-        return plan->options.split == SPLIT_STREAM;
     for (int t = 0; t < scenario->transfers.count; t++)
-        if (scenario->transfers.at[t].split == SPLIT_STREAM)
+        if (transfer_split(&plan->options, &scenario->transfers.at[t]) == SPLIT_STREAM)
             return true;
     return false;
 }

@@ -5,7 +5,7 @@
 const DIAGRAM_RADIUS_DEGREES = 0.01;
 
 // A scenario without positions gets a diagram: the fleet on a ring, and the protected outside it.
-function arrangeOnRings() {
+if (!DATA.placed) {
   const rings = [[FLEET, 1], [SITES.filter((site) => site.protected), 1.35]];
   for (const [sites, size] of rings) {
     sites.forEach((site, i) => {
@@ -15,8 +15,6 @@ function arrangeOnRings() {
     });
   }
 }
-
-if (!DATA.placed) arrangeOnRings();
 
 const placeOfFix = ([, lat, lng, z]) => ({ lat, lng, z });
 

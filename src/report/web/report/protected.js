@@ -46,6 +46,7 @@ function meaningOfReadings() {
 function showProtected() {
   const section = Object.assign(byId("protected"), { hidden: false });
   section.querySelector("small").textContent = LIMITS_DIFFER ? "each in the unit of its limit" : "dBm";
+  const loudest = Object.assign(add(section, "p"), { id: "loudest", hidden: TOWERS.length <= FEW_TOWERS });
   const [body] = addTable(section, ["Most exposed", HAS_LIMITS ? "To its limit" : "To the worst", "Now", "Peak"], []).tBodies;
   let updates = [];
   const fill = () => {
@@ -56,8 +57,6 @@ function showProtected() {
   const showAll = addShowAll(section, FEW_TOWERS, fill);
   fill();
   const leave = addButton(section, "Back to all nodes", "more", () => view.chooseTower(null));
-  const loudest = Object.assign(add(section, "p"), { id: "loudest", hidden: TOWERS.length <= FEW_TOWERS });
-  section.querySelector(".scroll").before(loudest);
   add(section, "p", meaningOfReadings(), "soft");
   view.timeListeners.push((now) => {
     setText(loudest, loudestNow(now));
