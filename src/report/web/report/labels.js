@@ -15,8 +15,8 @@ const SPOT_COSTS = { moving: 1.5, onRoute: 3, nearerToRival: 9, onPoint: 40, swa
 
 const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: `600 12px ${getComputedStyle(document.body).fontFamily}` });
 
-function boxAt({ point, width }, { gap, direction: [east, south] }) {
-  const left = point.x + east * gap + ((Math.sign(east) - 1) * width) / 2;
+function boxAt({ point, width, mapWidth }, { gap, direction: [east, south] }) {
+  const left = east ? point.x + east * gap - (east < 0 ? width : 0) : clamp(point.x - width / 2, 3, mapWidth - width - 3);
   const top = point.y + south * gap + ((Math.sign(south) - 1) * LABEL_HEIGHT) / 2;
   return { left, top, right: left + width, bottom: top + LABEL_HEIGHT };
 }
@@ -95,7 +95,7 @@ function drawLabels(svg, labels, frame) {
   const spots = new Map();
   for (const wanted of labels) {
     const text = shortened(wanted.text, LONGEST_LABEL);
-    const label = { ...wanted, text, width: Math.max(LABEL_HEIGHT, ruler.measureText(text).width + 8) };
+    const label = { ...wanted, text, mapWidth: frame.size.x, width: Math.max(LABEL_HEIGHT, ruler.measureText(text).width + 8) };
     const rivals = labels.filter((other) => other !== wanted && (other.required || spots.has(other.key)));
     const spot = findSpot(label, rivals, placed, frame, previousSpots.get(label.key));
     if (!spot) continue;

@@ -14,7 +14,7 @@ function leadOverRivals() {
 function mostExposed(facts) {
   const [tower] = MOST_EXPOSED_FIRST;
   if (!(tower?.worst_dbm > SILENCE_DBM)) return [];
-  if (HAS_LIMITS) return [{ key: `${fixed(headroomOf(tower), 2)} dB`, rest: `headroom, at ${tower.id}` }];
+  if (HAS_LIMITS) return [{ key: `${fixed(headroomOf(TOWERS[0]), 2)} dB`, rest: `headroom, at ${tower.id}` }];
   return facts.some(({ rest }) => rest.endsWith(`, at ${tower.id}`)) ? [] : [{ key: tower.id, rest: "is most exposed" }];
 }
 
