@@ -205,15 +205,14 @@ bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *tra
                    .limit_dbm = given_or(plan->options.limit_dbm, scenario->limit_dbm),
                    .exceed = given_or(plan->options.exceed, DEFAULT_EXCEED)};
     Trace air;
+    Account account;
     TowerPeak *peaks;
     TRY(ALLOC(&scratch, audit.nodes, scenario->node_count) &&
         audit_air(&audit, plan, trace, false, &air) &&
-        audit_towers(&audit, scenario, &air, &audit.planned) &&
-        ALLOC(&scratch, peaks, survey.towers));
-    const TowerAccount *accounts = audit.planned.towers;
+        audit_towers(&audit, scenario, &air, &account) && ALLOC(&scratch, peaks, survey.towers));
     for (int j = 0; j < survey.towers; j++)
-        peaks[j] =
-            (TowerPeak){j, to_db(accounts[j].peak_mw) + offset_db(protected_site(scenario, j))};
+        peaks[j] = (TowerPeak){j, to_db(account.towers[j].peak_mw) +
+                                      offset_db(protected_site(scenario, j))};
     sort_items(peaks, survey.towers, sizeof *peaks, compare_peaks);
     text_add(json, ", \"exposure\": {\"merged\": %s",
              survey.overlaps_per_sample > 1 ? "true" : "false");
@@ -223,7 +222,8 @@ bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *tra
     }
     for (int j = 0; j < survey.towers; j++) {
         text_put(json, j ? "," : "], \"accounts\": [");
-        put_account(protected_site(scenario, peaks[j].tower), &accounts[peaks[j].tower], json);
+        put_account(protected_site(scenario, peaks[j].tower), &account.towers[peaks[j].tower],
+                    json);
     }
     int few = imin(survey.towers, MOST_WRITTEN_VALUES / survey.samples.count);
     for (int s = 0; s < survey.samples.count; s++) {
