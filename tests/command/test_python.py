@@ -195,7 +195,7 @@ class Python(Case):
             skyferry.evaluate(ferry(), draft)
 
     def test_each_call_takes_its_commands_flags(self):
-        arguments = {"o", "report", "compare", "tiles", "format", "at_s", "lost"}
+        arguments = {"o", "report", "compare", "tiles", "format", "at_s", "lost", "late", "sent"}
         for command in ["plan", "replan", "evaluate", "simulate", "channel", "track", "generate",
                         "sweep", "reproduce", "map fit", "init"]:
             flags = re.findall(r"^  --?([a-z][a-z0-9-]*) ",
@@ -217,7 +217,8 @@ class Python(Case):
             call = getattr(skyferry, command.replace("map fit", "fit_map"))
             named = {name for name, parameter in inspect.signature(call).parameters.items()
                      if parameter.kind == parameter.KEYWORD_ONLY}
-            self.assertEqual(named - {"lost", "rows", "folder", "flown", "sent", "csv", "report"},
+            arguments = {"lost", "late", "rows", "folder", "flown", "sent", "csv", "report"}
+            self.assertEqual(named - arguments,
                              set(names(library.skf_option_name, command.encode())), command)
 
     def test_a_scenario_shows_its_whole_problem(self):

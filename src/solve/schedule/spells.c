@@ -73,8 +73,13 @@ static bool start_spell(Pool *pool, const Problem *whole, const Answer *answer, 
         if (number_of[d] >= 0 && ints_contain(&answer->limiting, d))
             TRY(answer_blame(&spell->answer, number_of[d]));
     }
-    return append_pieces(&part, &answer->schedule, number_of, 0) &&
-           answer_offer(problem, &spell->answer, &part, answer->value, 0);
+    TRY(append_pieces(&part, &answer->schedule, number_of, 0) &&
+        answer_offer(problem, &spell->answer, &part, answer->value, 0));
+    if (spell->answer.value <= answer->value || isinf(spell->answer.value))
+        return true;
+    double slack; /* the search ended a hair above a level that is known to work */
+    spell->answer.value = answer->value;
+    return schedule_lay_out(problem, &spell->answer.schedule, answer->schedule.point, &slack);
 }
 
 bool spells_find(Pool *pool, const Problem *problem, const Answer *answer, Spells *spells) {
@@ -131,7 +136,7 @@ bool spells_join(const Problem *problem, const Spells *spells, bool keeps_levels
         return answer_offer(problem, answer, &joined, peak, 0);
     TRY(schedule_lay_out(problem, &joined, objective_point(answer->objective, problem, peak),
                          &slack));
-    if (slack < 0 || peak > answer->value + WORTH_MORE_WINDOWS)
+    if (slack < 0 || peak > answer->value)
         return true;
     answer->value = peak;
     return schedule_copy(&answer->schedule, &joined);
