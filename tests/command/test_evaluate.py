@@ -153,6 +153,12 @@ class OwnPlans(EvaluateCase):
                 self.assertAlmostEqual(loads.pop(route), mbit, delta=1e-6)
             self.assertFalse(loads)
 
+    def test_flags_apply_before_the_draft_is_checked(self):
+        draft = {**draft_of([("a", "b")]), "options": {"exceed": 0.05}}
+        scored = self.evaluate(ferry(), draft, "--power", "scheduled")
+        self.assertEqual(scored["options"]["exceed"], 0.05)
+        self.refused(["evaluate", self.scenario_path(ferry()), "draft.json"], "exceed", "scheduled")
+
     def test_given_powers_get_a_note(self):
         plan = self.plan(ferry(), "--power", "scheduled")
         del plan["options"]

@@ -189,7 +189,8 @@ static bool read_options(Plan *plan, const Doc *root, const Doc *doc) {
     plan->options = options.plan;
     TRY(read_access(root, &plan->options));
     options_complete(&plan->options);
-    if (plan->options.power == POWER_ADAPTIVE && !isnan(plan->options.exceed))
+    /* A draft is checked once the flags have been applied to it. */
+    if (plan->options.power == POWER_ADAPTIVE && !isnan(plan->options.exceed) && !plan->is_draft)
         return DOC_FAIL(doc, "\"exceed\" needs scheduled power");
     return true;
 }
