@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "api/call.h"
-#include "audit/evidence.h"
+#include "report/audit/evidence.h"
 
 /* The CSV comes first, since the others list its note. */
 static EvidenceWriter *const WRITERS[] = {evidence_csv, evidence_json, evidence_page,

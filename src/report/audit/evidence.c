@@ -1,4 +1,4 @@
-#include "audit/evidence.h"
+#include "report/audit/evidence.h"
 
 #include "formats/text/date.h"
 #include "report/html/members.h"

@@ -1,6 +1,6 @@
 /* An audit in writing. */
-#ifndef SKF_AUDIT_EVIDENCE_H
-#define SKF_AUDIT_EVIDENCE_H
+#ifndef SKF_REPORT_AUDIT_EVIDENCE_H
+#define SKF_REPORT_AUDIT_EVIDENCE_H
 
 #include "audit/account.h"
 
