@@ -16,8 +16,9 @@ enum { MOST_COST_STEPS = 50 };
 static LinkSlot slot_of(const Scenario *scenario, Signal signal, int channel, int lane) {
     const Radio *radio = &scenario->radio;
     const double *gains = signal.gains + lane;
-    LinkSlot slot = {&scenario->sites.at[signal.from], &scenario->sites.at[signal.to], channel,
-                     .snr_per_mw = gains[SNR_ROW], .most_mw = signal.power_mw[lane]};
+    LinkSlot slot = {&scenario->sites.at[signal.from], &scenario->sites.at[signal.to],
+                     .channel = channel, .snr_per_mw = gains[SNR_ROW],
+                     .most_mw = signal.power_mw[lane]};
     if (radio->mode_count) {
         slot.kappa = gains[KAPPA_ROW];
         slot.error_db = gains[ERROR_ROW];

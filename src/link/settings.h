@@ -13,7 +13,6 @@
 
 typedef struct LinkSlot {
     const Site *sender, *receiver;
-    int channel;
     double snr_per_mw, ack_snr_per_mw;
     double sensed_mw, ack_sensed_mw; /* the powers that just reach the sensitivity */
     double most_mw, most_ack_mw;     /* within the caps and the limit on interference */
@@ -21,6 +20,7 @@ typedef struct LinkSlot {
     /* With a rate table: silence, and then each setting that is best at some worth. */
     const Setting *hull;
     int hull_count;
+    int channel;
 } LinkSlot;
 
 /* Fills BLOCK slots, without their hulls. Each has the channel on which it can be loudest. */

@@ -71,13 +71,15 @@ static void add_tracking(const Scenario *scenario, const Stretch *end, const Str
         first_s += offset_s[peer] - offset_s[end->site->index];
     else if (!aim->still)
         reach = timing_slots(aim, end->step_s) + timing_slots(end->site, end->step_s);
+    for (int i = 0; i < BLOCK; i++)
+        best_db[i] = -INFINITY;
     for (int shift = -reach; shift <= reach; shift++) {
         track_sample(&aim->track, first_s + shift * end->step_s, end->step_s, BLOCK, x, y, z);
         for (int i = 0; i < BLOCK; i++) {
             double gain_db =
                 antenna_aimed_gain_db(&end->site->antenna, stretch_point(end, i),
                                       (Point){x[i], y[i], z[i]}, stretch_point(other, i));
-            best_db[i] = shift == -reach ? gain_db : greater(best_db[i], gain_db);
+            best_db[i] = greater(best_db[i], gain_db);
         }
     }
     for (int i = 0; i < BLOCK; i++)

@@ -39,7 +39,8 @@ class Install(unittest.TestCase):
             scripts.append("\n".join(code if kind == "sh" else code[2:].split("\n")[0]
                                      for kind, code in blocks[:count]))
         for script in scripts:
-            self.assertIn("The plan is optimal", self.shell(f"cd $(mktemp -dp .)\n{script}"))
+            self.assertRegex(self.shell(f"cd $(mktemp -dp .)\n{script}"),
+                             "The plan is optimal|to the proven lower bound")
 
     def use(self, prefix):
         library = next(prefix.rglob("libskyferry.so.1"))

@@ -171,7 +171,8 @@ bool cut_at_channels(const Problem *problem, Schedule *schedule) {
         ALLOC(&scratch, cuts, schedule->pieces.count));
     for (int w = 0; w < schedule->windows.count; w++)
         TRY(add_runs(&scratch, problem, schedule, w, &runs));
-    for (const ChannelRun *run = runs.at; run <= &LAST(runs); run++) {
+    for (int r = 0; r < runs.count; r++) {
+        const ChannelRun *run = &runs.at[r];
         HopRange *hop = &ranges[window_stop(schedule, &schedule->windows.at[run->window])];
         if (run->channel >= 0) {
             hop->bits[run->channel] += run->bits;
@@ -180,10 +181,10 @@ bool cut_at_channels(const Problem *problem, Schedule *schedule) {
     }
     for (int p = 0; p < schedule->pieces.count; p++)
         TRY(cut_piece(&scratch, schedule, p, ranges, &cuts[p], &cut));
-    for (const ChannelRun *run = runs.at; run <= &LAST(runs); run++) {
-        const ScheduledWindow *window = &schedule->windows.at[run->window];
-        TRY(place_run(schedule, *run, &ranges[window_stop(schedule, window)], &cuts[window->piece],
-                      &cut));
+    for (int r = 0; cut.pieces.count && r < runs.count; r++) {
+        const ScheduledWindow *window = &schedule->windows.at[runs.at[r].window];
+        TRY(place_run(schedule, runs.at[r], &ranges[window_stop(schedule, window)],
+                      &cuts[window->piece], &cut));
     }
     return schedule_copy(schedule, &cut);
 }

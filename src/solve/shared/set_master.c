@@ -33,7 +33,7 @@ static bool fix_hop_channels(SetMaster *master) {
                     channel_merit(air, middle_slot(master->timeline, cell), c, hop->from, hop->to));
             if (merit > best_merit)
                 master->hop_channels[(size_t)hop->from * air->sites.count + hop->to] =
-                    (char)(c + 1);
+                    (unsigned char)(c + 1);
             best_merit = greater(best_merit, merit);
         }
     }

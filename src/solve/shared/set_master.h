@@ -72,11 +72,12 @@ typedef struct SetMaster {
     SharedCommodities commodities;
     Penalties penalties;
     VEC(SharedArc) arcs;
-    char *hop_channels; /* [from][to]: one more than the channel of a whole piece's hop; or NULL */
-    int *first_arc;     /* [cell][sender], or -1 */
-    int *owners;        /* [cell][node]: the only hop that it may serve, or -1; see diving.h */
-    Ints *cell_arcs;    /* [cell] */
-    LinkSets *sets;     /* [period] */
+    unsigned char
+        *hop_channels; /* [from][to]: one more than the channel of a whole piece's hop; or NULL */
+    int *first_arc;    /* [cell][sender], or -1 */
+    int *owners;       /* [cell][node]: the only hop that it may serve, or -1; see diving.h */
+    Ints *cell_arcs;   /* [cell] */
+    LinkSets *sets;    /* [period] */
     double scale;
     double scale_guess; /* from the duals: sizes the commodities' rows while `scale` is far off */
     double least_arc_value;  /* for the penalties */
