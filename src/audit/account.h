@@ -79,6 +79,11 @@ double audit_logged_mbit(const Audit *audit, int transfer);
 bool audit_air(const Audit *audit, const Plan *plan, const Trace *trace, bool logged, Trace *air);
 
 bool audit_towers(const Audit *audit, const Scenario *scenario, const Trace *air, Account *account);
+
+/* Only the towers' account of a plan as written, under its own limit, with no logs. */
+bool audit_planned_towers(Pool *pool, const Scenario *scenario, const Plan *plan,
+                          const Trace *trace, Control *control, Account *account);
+
 bool audit_transfers(const Audit *audit, const Plan *plan, const Trace *trace, Account *account);
 
 #endif

@@ -9,22 +9,14 @@ enum { MOST_LISTED = 3 };
 bool write_tightest(const Scenario *scenario, const Plan *plan, const Trace *trace,
                     Control *control, Text *text) {
     SCRATCH(scratch, text->pool->error);
-    Audit audit = {&scratch,
-                   .control = control,
-                   .scenario = scenario,
-                   .plan = plan,
-                   .limit_dbm = given_or(plan->options.limit_dbm, scenario->limit_dbm),
-                   .exceed = given_or(plan->options.exceed, DEFAULT_EXCEED)};
-    Trace air;
     Account account;
-    if (isnan(licence_strictest_dbm(scenario, audit.limit_dbm)) || !trace->moments.count)
+    double limit_dbm = given_or(plan->options.limit_dbm, scenario->limit_dbm);
+    if (isnan(licence_strictest_dbm(scenario, limit_dbm)) || !trace->moments.count)
         return true;
-    TRY(ALLOC(&scratch, audit.nodes, scenario->node_count) &&
-        audit_air(&audit, plan, trace, false, &air) &&
-        audit_towers(&audit, scenario, &air, &account));
+    TRY(audit_planned_towers(&scratch, scenario, plan, trace, control, &account));
     TowerAccount *towers = account.towers;
     text_add(text, "The tightest protected nodes, by what they take in %g%% of the time:\n",
-             100 * (1 - audit.exceed));
+             100 * (1 - given_or(plan->options.exceed, DEFAULT_EXCEED)));
     for (int listed = 0; listed < imin(protected_count(scenario), MOST_LISTED); listed++) {
         int next = 0;
         for (int j = 1; j < protected_count(scenario); j++)

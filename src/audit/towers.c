@@ -248,3 +248,17 @@ bool audit_towers(const Audit *audit, const Scenario *scenario, const Trace *air
            agenda_make(&scratch, air, air->slots.count, &census.agenda) &&
            parallel_for(audit->control, towers, hear_tower, &census, true, scratch.error);
 }
+
+bool audit_planned_towers(Pool *pool, const Scenario *scenario, const Plan *plan,
+                          const Trace *trace, Control *control, Account *account) {
+    Audit audit = {pool,
+                   .control = control,
+                   .scenario = scenario,
+                   .plan = plan,
+                   .limit_dbm = given_or(plan->options.limit_dbm, scenario->limit_dbm),
+                   .exceed = given_or(plan->options.exceed, DEFAULT_EXCEED)};
+    Trace air;
+    return ALLOC(pool, audit.nodes, scenario->node_count) &&
+           audit_air(&audit, plan, trace, false, &air) &&
+           audit_towers(&audit, scenario, &air, account);
+}

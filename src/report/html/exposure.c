@@ -198,18 +198,10 @@ bool exposure_write(const Scenario *scenario, const Plan *plan, const Trace *tra
         TRY(take_samples(&scratch, &survey));
     if (!survey.samples.count)
         return true;
-    Audit audit = {&scratch,
-                   .control = control,
-                   .scenario = scenario,
-                   .plan = plan,
-                   .limit_dbm = given_or(plan->options.limit_dbm, scenario->limit_dbm),
-                   .exceed = given_or(plan->options.exceed, DEFAULT_EXCEED)};
-    Trace air;
     Account account;
     TowerPeak *peaks;
-    TRY(ALLOC(&scratch, audit.nodes, scenario->node_count) &&
-        audit_air(&audit, plan, trace, false, &air) &&
-        audit_towers(&audit, scenario, &air, &account) && ALLOC(&scratch, peaks, survey.towers));
+    TRY(audit_planned_towers(&scratch, scenario, plan, trace, control, &account) &&
+        ALLOC(&scratch, peaks, survey.towers));
     for (int j = 0; j < survey.towers; j++)
         peaks[j] = (TowerPeak){j, to_db(account.towers[j].peak_mw) +
                                       offset_db(protected_site(scenario, j))};
