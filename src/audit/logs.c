@@ -12,12 +12,8 @@ static double outside_s(const Moment *moment, Window span) {
 
 /* A log does not say when it began or ended, so one that stops early may have been cut. */
 static bool find_span(Audit *audit, const Trace *planned_air, int node) {
-    Window span = {INFINITY, -INFINITY};
+    Window span = logged_span(&audit->lines, node);
     double airtime_s = 0, unlogged_s = 0;
-    for (const LoggedLine *line = audit->lines.at; line < audit->lines.at + audit->lines.count;
-         line++)
-        if (line->node == node)
-            span = (Window){lesser(span.start_s, line->start_s), greater(span.end_s, line->end_s)};
     for (int i = 0; i < planned_air->moments.count; i++) {
         const Moment *moment = &planned_air->moments.at[i];
         airtime_s += moment->from == node ? moment_s(moment) : 0;

@@ -72,16 +72,6 @@ static bool review_flown(Past *past) {
     return true;
 }
 
-/* A log does not say when it began or ended, so it speaks only from its first line to its last. */
-static Window logged_span(const LoggedLines *lines, int node) {
-    Window span = {INFINITY, -INFINITY};
-    for (int i = 0; i < lines->count; i++)
-        if (lines->at[i].node == node)
-            span = (Window){lesser(span.start_s, lines->at[i].start_s),
-                            greater(span.end_s, lines->at[i].end_s)};
-    return span;
-}
-
 static double logged_mbit(const Scenario *scenario, const LoggedLines *lines,
                           const skf_window *window, double until_s) {
     int from = scenario_find(scenario, window->from), to = scenario_find(scenario, window->to);

@@ -132,3 +132,12 @@ bool sent_logs_read(Pool *pool, const Scenario *scenario, const char *const *pat
     SORT(*lines, compare_lines);
     return true;
 }
+
+Window logged_span(const LoggedLines *lines, int node) {
+    Window span = {INFINITY, -INFINITY};
+    for (int i = 0; i < lines->count; i++)
+        if (lines->at[i].node == node)
+            span = (Window){lesser(span.start_s, lines->at[i].start_s),
+                            greater(span.end_s, lines->at[i].end_s)};
+    return span;
+}

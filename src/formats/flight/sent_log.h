@@ -2,6 +2,7 @@
 #ifndef SKF_FORMATS_SENT_LOG_H
 #define SKF_FORMATS_SENT_LOG_H
 
+#include "plan/plan.h"
 #include "scenario/scenario.h"
 
 typedef struct LoggedLine {
@@ -19,5 +20,8 @@ typedef VEC(LoggedLine) LoggedLines;
  * the scenario's, or else the latest that the logs have, or else NaN. */
 bool sent_logs_read(Pool *pool, const Scenario *scenario, const char *const *paths, int count,
                     Notes *notes, LoggedLines *lines, double *start_unix_s);
+
+/* A log does not say when it began or ended, so it speaks only from its first line to its last. */
+Window logged_span(const LoggedLines *lines, int node);
 
 #endif
